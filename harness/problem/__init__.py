@@ -1,0 +1,1 @@
+"""Instances, plans and fronts, and a reader for each file format."""

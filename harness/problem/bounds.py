@@ -1,0 +1,19 @@
+"""The stated limits on input. docs/input.md lists them, and a test keeps the two equal."""
+
+FILE_BYTES = 16_000_000
+NESTING = 32
+VALUES = 600_000  # in one YAML or JSON file, with its aliases expanded
+CITIES = 1_000
+FLIGHTS = 150_000
+PASSENGERS = 5_000
+PLANES = 5_000
+MAGNITUDE = 10**15
+DECIMALS = 20
+FORMULA_LENGTH = 500
+NAME_LENGTH = 200
+SUITE_INSTANCES = 10_000
+SUITE_FLIGHTS = 1_000_000
+SEEDS = 10_000
+RUNS = 1_000_000
+PLAN_STEPS = 200_000
+POINTS = 200_000

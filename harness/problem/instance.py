@@ -1,0 +1,153 @@
+"""A MultiZenoTravel instance."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from harness.problem.numbers import Number, common_unit, format_number
+from harness.problem.text import digest
+
+OBJECTIVES = ("cost", "risk")
+START = 0
+
+Edge = tuple[int, int, Number]
+
+# Words that a city may not be called in PDDL: the language's own, and those of our domains.
+_RESERVED = re.compile(
+    r"(plane|person)[0-9]+|define|domain|problem|requirements|types|constants|predicates|functions"
+    r"|objects?|init|goal|metric|minimize|maximize|action|parameters|precondition|effect|duration"
+    r"|condition|and|or|not|imply|exists|forall|when|either|at|over|start|end|all|number|assign"
+    r"|increase|decrease|scale-up|scale-down|total-time|total-cost|undefined|derived|atomic|time"
+    r"|strips|typing|equality|fluents|adl|always|sometime|within|constraints|preferences?|length"
+    r"|serial|parallel|process|event|is-violated|unknown|oneof|observe|contingent|task|method"
+    r"|[a-z]+-(preconditions|effects?|actions?|predicates|costs|fluents|inequalities|once|after"
+    r"|before|within|during|initial-literals|initial-effects|most-once)"
+    r"|plane|person|city|aircraft|fly|fly-empty|flyvide|from|to|plane-at|person-at|connected"
+    r"|flight-time|landing-cost|flight-price|spent|in-time|libre|path|timeterre|citythreat"
+)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Everyone must get from the first city to the last. Make one with `load_instance`."""
+
+    passengers: int
+    planes: int
+    cities: tuple[str, ...]
+    costs: tuple[Number, ...]  # of landing, by city; zero at both ends
+    flights: tuple[Edge, ...]  # (city, later city, duration), sorted
+    objective: str = "cost"
+    name: str = field(default="instance", compare=False)
+
+    def __repr__(self) -> str:
+        size = f"n={self.central_cities} t={self.passengers} p={self.planes}"
+        return f"<Instance {self.name}: {size} {self.objective}>"
+
+    @property
+    def goal(self) -> int:
+        return len(self.cities) - 1
+
+    @property
+    def central_cities(self) -> int:
+        return len(self.cities) - 2
+
+    @property
+    def useful_planes(self) -> int:
+        return min(self.planes, self.passengers)
+
+    @property
+    def least_trips(self) -> int:
+        """Every plan crosses between the start and the goal this often, or does as much."""
+        return 2 * self.passengers - self.useful_planes
+
+    @cached_property
+    def durations(self) -> tuple[dict[int, Number], ...]:
+        """For each city, the duration of the flight to each of its neighbours."""
+        table: tuple[dict[int, Number], ...] = tuple({} for _ in self.cities)
+        for one, other, duration in self.flights:
+            table[one][other] = table[other][one] = duration
+        return table
+
+    @cached_property
+    def time_unit(self) -> Number:
+        return common_unit(duration for _, _, duration in self.flights)
+
+    @cached_property
+    def cost_unit(self) -> Number:
+        return common_unit(self.costs)
+
+    @cached_property
+    def pddl_names(self) -> tuple[str, ...]:
+        """Each city's own name in lower case where PDDL allows it, and else `city<number>`."""
+        names: list[str] = []
+        taken: set[str] = set()
+        own = {city.lower() for city in self.cities}
+        for number, city in enumerate(self.cities):
+            name = city.lower()
+            usable = city.isascii() and re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name)
+            if not usable or _RESERVED.fullmatch(name) or name in taken:
+                name = f"city{number}"
+                while name in own:
+                    name += "x"
+            names.append(name)
+            taken.add(name)
+        return tuple(names)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for instances of equal content, whatever their files and names."""
+        parts = [self.passengers, self.planes, self.objective, *self.pddl_names]
+        parts += map(format_number, self.costs)
+        parts += (f"{one}-{other}:{format_number(time)}" for one, other, time in self.flights)
+        return digest(" ".join(map(str, parts)))
+
+    def goal_is_reachable(self) -> bool:
+        return self.goal in hops_from(self.durations, START)
+
+    def as_document(self) -> dict[str, object]:
+        """The instance in the form that lists flights, as its reader takes it."""
+        return {
+            "passengers": self.passengers,
+            "planes": self.planes,
+            "objective": self.objective,
+            "start": self.cities[START],
+            "goal": self.cities[self.goal],
+            "costs": dict(zip(self.cities[1:-1], self.costs[1:-1], strict=True)),
+            "flights": [[self.cities[a], self.cities[b], time] for a, b, time in self.flights],
+        }
+
+
+def hops_from(neighbours: Sequence[Iterable[int]], source: int, last: int = -1) -> dict[int, int]:
+    """The fewest flights to each city that can be reached without flying on from `last`."""
+    hops = {source: 0}
+    queue = [source]
+    for city in queue:
+        for neighbour in neighbours[city] if city != last else ():
+            if neighbour not in hops:
+                hops[neighbour] = hops[city] + 1
+                queue.append(neighbour)
+    return hops
+
+
+def sorted_flights(flights: Iterable[Edge]) -> tuple[Edge, ...]:
+    return tuple(sorted({(min(a, b), max(a, b), duration) for a, b, duration in flights}))
+
+
+def clique(
+    passengers: int,
+    planes: int,
+    costs: Sequence[Number],
+    from_start: Sequence[Number],
+    to_goal: Sequence[Number] | None = None,
+    between: Iterable[Edge] = (),
+    objective: str = "cost",
+    name: str = "instance",
+) -> Instance:
+    """An instance whose central cities all have a flight to the start and one to the goal."""
+    goal = len(costs) + 1
+    flights = [(START, city, time) for city, time in enumerate(from_start, start=1)]
+    flights += [(city, goal, time) for city, time in enumerate(to_goal or from_start, start=1)]
+    cities = tuple(f"city{number}" for number in range(goal + 1))
+    edges = sorted_flights([*flights, *between])
+    return Instance(passengers, planes, cities, (0, *costs, 0), edges, objective, name)

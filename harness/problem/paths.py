@@ -1,0 +1,58 @@
+"""Paths through the flight graph that no other path beats in both time and cost."""
+
+import heapq
+from collections.abc import Callable, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from harness.problem.numbers import Number
+
+Amount = TypeVar("Amount", int, Number)
+
+
+class Path(NamedTuple, Generic[Amount]):
+    time: Amount
+    cost: Amount  # of every landing, so without the first city
+    cities: tuple[int, ...]
+
+
+def efficient_paths(
+    durations: Sequence[Mapping[int, Amount]],
+    costs: Sequence[Amount],
+    source: int,
+    check: Callable[[], None] = lambda: None,
+) -> list[list[Path[Amount]]]:
+    """For each city, the non-dominated paths to it, fastest first (Martins' label setting)."""
+    found: list[list[Path[Amount]]] = [[] for _ in durations]
+    queue: list[Path[Amount]] = [Path(0, 0, (source,))]
+    while queue:
+        path = heapq.heappop(queue)
+        known = found[path.cities[-1]]
+        if known and known[-1].cost <= path.cost:
+            continue
+        check()
+        known.append(path)
+        for city, duration in durations[path.cities[-1]].items():
+            cost = path.cost + costs[city]
+            if not found[city] or cost < found[city][-1].cost:
+                heapq.heappush(queue, Path(path.time + duration, cost, (*path.cities, city)))
+    return found
+
+
+def extreme_path(
+    durations: Sequence[Mapping[int, Amount]], costs: Sequence[Amount], by_cost: bool
+) -> Path[Amount] | None:
+    """The fastest or the cheapest path from the first city to the last, if there is one."""
+    settled: set[int] = set()
+    queue: list[tuple[Amount, Path[Amount]]] = [(0, Path(0, 0, (0,)))]
+    while queue:
+        _, path = heapq.heappop(queue)
+        here = path.cities[-1]
+        if here == len(costs) - 1:
+            return path
+        if here not in settled:
+            settled.add(here)
+            for city in durations[here].keys() - settled:
+                time, cost = path.time + durations[here][city], path.cost + costs[city]
+                longer = Path(time, cost, (*path.cities, city))
+                heapq.heappush(queue, (cost if by_cost else time, longer))
+    return None

@@ -1,0 +1,82 @@
+"""A plan, and its replay: the only source of any plan's makespan and cost."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from harness.problem.errors import InvalidPlanError
+from harness.problem.instance import START, Instance
+from harness.problem.numbers import Number, exact
+
+
+class Point(NamedTuple):
+    """A plan's two objectives, as exact numbers. `cost` holds the risk where that is the aim."""
+
+    makespan: Number
+    cost: Number
+
+
+class Flight(NamedTuple):
+    """One step of a plan. Planes and passengers count from 0."""
+
+    plane: int
+    origin: int
+    destination: int
+    passenger: int | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A valid plan at its earliest schedule. Only `replay` makes one."""
+
+    instance: Instance
+    flights: tuple[Flight, ...]
+    departures: tuple[Number, ...]
+    point: Point
+    written_makespan: Number | None = None  # of a timed plan, separations included
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.flights)} flights: {self.point}>"
+
+
+class StepError(InvalidPlanError):
+    """A flight that cannot be flown, with its position among those replayed."""
+
+    def __init__(self, position: int, cause: str) -> None:
+        super().__init__(f"step {position + 1}: {cause}")
+        self.position = position
+        self.cause = cause
+
+
+def replay(instance: Instance, flights: Iterable[Flight]) -> Plan:
+    """Fly each flight as early as the order of its plane's and its passenger's flights allows."""
+    flights = tuple(flights)
+    names, durations = instance.pddl_names, instance.durations
+    planes: list[tuple[int, Number]] = [(START, 0)] * instance.planes
+    people: list[tuple[int, Number]] = [(START, 0)] * instance.passengers
+    departures = []
+    for position, (plane, origin, destination, passenger) in enumerate(flights):
+        duration = durations[origin].get(destination)
+        if duration is None:
+            cause = f"there is no flight from {names[origin]} to {names[destination]}"
+            raise StepError(position, cause)
+        city, departure = planes[plane]
+        if city != origin:
+            raise StepError(position, f"plane{plane + 1} is in {names[city]}, not {names[origin]}")
+        if passenger is not None:
+            city, ready = people[passenger]
+            if city != origin:
+                cause = f"person{passenger + 1} is in {names[city]}, not {names[origin]}"
+                raise StepError(position, cause)
+            departure = max(departure, ready)
+            people[passenger] = (destination, departure + duration)
+        planes[plane] = (destination, departure + duration)
+        departures.append(departure)
+    for passenger, (city, _) in enumerate(people):
+        if city != instance.goal:
+            cause = f"person{passenger + 1} is in {names[city]}, not at the goal {names[-1]}"
+            raise InvalidPlanError(f"after the last step ({len(flights)}): {cause}", True)
+    landings = [instance.costs[flight.destination] for flight in flights]
+    cost = max(landings) if instance.objective == "risk" else sum(landings)
+    point = Point(exact(max(time for _, time in planes)), exact(cost))
+    return Plan(instance, flights, tuple(departures), point)

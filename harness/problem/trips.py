@@ -1,0 +1,61 @@
+"""Plans in terms of trips, each from the start or the goal to one of the two."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from harness.problem.plan import Flight
+
+Route = tuple[int, ...]  # the cities from the start to the goal
+
+
+class Handover(NamedTuple):
+    """One plane leaves a passenger at `route[stop]` and turns back; another fetches them."""
+
+    route: Route
+    stop: int
+
+
+@dataclass
+class Itinerary:
+    """A plane's drop-offs, then an odd number of crossings, then its fetches.
+
+    Drop-offs and fetches are positions in the plan's list of handovers.
+    """
+
+    drop_offs: list[int] = field(default_factory=list)
+    crossings: list[Route] = field(default_factory=list)
+    fetches: list[int] = field(default_factory=list)
+
+
+def along(plane: int, cities: Sequence[int], passenger: int | None = None) -> Iterator[Flight]:
+    return (Flight(plane, here, there, passenger) for here, there in pairwise(cities))
+
+
+def trip_flights(itineraries: Sequence[Itinerary], handovers: Sequence[Handover]) -> list[Flight]:
+    """The flights in an order that can be replayed. Handover k carries passenger k."""
+    flights: list[Flight] = []
+    passengers = count(len(handovers))
+    for plane, itinerary in enumerate(itineraries):
+        for passenger in itinerary.drop_offs:
+            route, stop = handovers[passenger]
+            flights += along(plane, route[: stop + 1], passenger)
+            flights += along(plane, route[stop::-1])
+        for position, route in enumerate(itinerary.crossings):
+            if position % 2:
+                flights += along(plane, route[::-1])
+            else:
+                flights += along(plane, route, next(passengers))
+    for plane, itinerary in enumerate(itineraries):
+        for passenger in itinerary.fetches:
+            route, stop = handovers[passenger]
+            flights += along(plane, route[stop:][::-1])
+            flights += along(plane, route[stop:], passenger)
+    return flights
+
+
+def shuttle_flights(route: Route, passengers: int, planes: int) -> list[Flight]:
+    """Everyone by one route, shared evenly between the planes, with no handover."""
+    shares = [len(range(plane, passengers, planes)) for plane in range(min(planes, passengers))]
+    return trip_flights([Itinerary(crossings=[route] * (2 * share - 1)) for share in shares], [])

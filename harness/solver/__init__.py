@@ -1,0 +1,1 @@
+"""Exact fronts. docs/exact-fronts.md says why each method is exact."""

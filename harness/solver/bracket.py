@@ -1,0 +1,138 @@
+"""The best points found and the bounds proved so far. The front is exact when the two meet."""
+
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from harness.parallel import Clock, Progress, run_tasks
+from harness.problem.errors import HarnessError
+
+
+class Found(NamedTuple):
+    """A point in the network's units, with what its method needs to build the plan."""
+
+    makespan: int
+    cost: int
+    recipe: object
+
+
+class Question(NamedTuple):
+    """What is the cheapest plan within the deadline, if one costs less than `below`?"""
+
+    deadline: int
+    below: int
+
+
+class Answer(NamedTuple):
+    found: Found | None
+    proved: bool  # that no plan within the deadline is cheaper than this one, or than `below`
+
+
+Asker = Callable[[Question, Clock], Answer]
+
+
+class Bracket:
+    def __init__(self, least_makespan: int, least_cost: int) -> None:
+        self.points: list[Found] = []
+        self._makespans: list[int] = []
+        # The lower bound, as a cost that holds from each time until the next.
+        self._times = [least_makespan]
+        self._floors = [least_cost]
+        self.questions = 0
+
+    def add(self, found: Found) -> None:
+        after = bisect_right(self._makespans, found.makespan)
+        if after and self.points[after - 1].cost <= found.cost:
+            return
+        first = last = bisect_left(self._makespans, found.makespan)
+        while last < len(self.points) and self.points[last].cost >= found.cost:
+            last += 1
+        self.points[first:last] = [found]
+        self._makespans[first:last] = [found.makespan]
+
+    def set_bound(self, steps: Iterable[tuple[int, int]]) -> None:
+        """Replace the bound by a better staircase. Its first step is the least makespan."""
+        self._times, self._floors = (list(part) for part in zip(*steps, strict=True))
+
+    def prove(self, deadline: int, floor: int | None) -> None:
+        """Record that no plan within the deadline costs less than `floor`, or that none exists."""
+        after = bisect_right(self._times, deadline)
+        if not after or (floor is not None and self._floors[after - 1] >= floor):
+            return
+        if self._times[after : after + 1] != [deadline + 1]:
+            self._times.insert(after, deadline + 1)
+            self._floors.insert(after, self._floors[after - 1])
+        if floor is None:
+            del self._times[:after], self._floors[:after]
+            return
+        first = after - 1
+        while first and self._floors[first - 1] <= floor:
+            first -= 1
+        self._times[first:after] = [self._times[first]]
+        self._floors[first:after] = [floor]
+
+    def floor(self, deadline: int) -> int | None:
+        after = bisect_right(self._times, deadline)
+        return self._floors[after - 1] if after else None
+
+    def best_cost(self, deadline: int) -> int | None:
+        after = bisect_right(self._makespans, deadline)
+        return self.points[after - 1].cost if after else None
+
+    def is_open(self, deadline: int) -> bool:
+        floor, best = self.floor(deadline), self.best_cost(deadline)
+        if best is not None and (floor is None or best < floor):
+            raise HarnessError(f"a plan beats the solver's own lower bound at deadline {deadline}")
+        return floor is not None and (best is None or floor < best)
+
+    def open_deadlines(self) -> list[int]:
+        """Both sides only fall with time, so it is enough to look just before each point."""
+        return [makespan - 1 for makespan in self._makespans if self.is_open(makespan - 1)]
+
+    def open_since(self, deadline: int) -> int:
+        """The first deadline for which the best known plan is the same as for this one."""
+        after = bisect_right(self._makespans, deadline)
+        return self._makespans[after - 1] if after else self._times[0]
+
+    @property
+    def lower_bound(self) -> list[tuple[int, int]]:
+        return list(zip(self._times, self._floors, strict=True))
+
+
+class Closer:
+    """Asks a method about the open deadlines, several at a time, until none is left to ask."""
+
+    def __init__(self, bracket: Bracket, infinity: int, progress: Progress) -> None:
+        self.bracket = bracket
+        self.infinity = infinity
+        self.progress = progress
+        self.waiting = deque(bracket.open_deadlines())
+        self.asked: set[int] = set()
+        self.running: set[int] = set()
+
+    def run(self, ask: Asker, jobs: int, clock: Clock) -> None:
+        run_tasks(ask, self._next_question, self._take_answer, jobs, clock)
+
+    def _next_question(self) -> Question | None:
+        # With nothing waiting, an idle process looks into the middle of a running question's range.
+        middles = [(self.bracket.open_since(end) + end) // 2 for end in self.running]
+        while self.waiting or middles:
+            deadline = self.waiting.popleft() if self.waiting else middles.pop()
+            if deadline not in self.asked and self.bracket.is_open(deadline):
+                self.asked.add(deadline)
+                self.running.add(deadline)
+                best = self.bracket.best_cost(deadline)
+                return Question(deadline, self.infinity if best is None else best)
+        return None
+
+    def _take_answer(self, question: Question, answer: Answer) -> None:
+        self.running.remove(question.deadline)
+        self.bracket.questions += 1
+        if answer.found:
+            self.bracket.add(answer.found)
+            self.waiting.append(answer.found.makespan - 1)
+        if answer.proved:
+            floor = answer.found.cost if answer.found else question.below
+            self.bracket.prove(question.deadline, None if floor >= self.infinity else floor)
+        self.progress(len(self.asked) - len(self.running), len(self.asked) + len(self.waiting))

@@ -1,0 +1,97 @@
+"""Asymmetric cliques and arbitrary graphs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from harness.parallel import Clock, Progress
+from harness.problem.instance import START
+from harness.problem.paths import Path, efficient_paths
+from harness.problem.plan import Flight
+from harness.problem.trips import trip_flights
+from harness.solver.bracket import Answer, Asker, Bracket, Question
+from harness.solver.estimates import Estimates
+from harness.solver.handovers import HandoverSearch
+from harness.solver.network import Network
+from harness.solver.schedules import ScheduleSearch
+from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
+
+
+class GeneralMethod:
+    def __init__(self, network: Network, slowest: int, clock: Clock) -> None:
+        """`slowest` is the makespan of some plan of the least cost."""
+        self.network = network
+        self.name = "schedule-search" if network.central_flights else "handover-search"
+        durations, costs, goal = network.durations, network.costs, network.goal
+        self.from_start = efficient_paths(durations, costs, START, clock.check)
+        self.horizon = network.planes * slowest
+        # Each passenger lands in each city at most once, after an empty path of no more landings.
+        landings = 2 * network.passengers * len(costs) if network.central_flights else 1
+        self.infinity = max(network.trips, landings) * sum(costs) + 1
+        longest = sum(max(times.values(), default=0) for times in durations)
+        largest = max(self.infinity, self.horizon + longest + 2)
+        self.dtype = number_type(4 * largest * (network.trips + 2))
+        options = staircase(self.from_start[goal], self.dtype)
+        self.table = TripTable(options, network.trips, self.horizon, self.infinity, clock)
+        one_stop = [
+            Path(west + durations[goal][city], costs[city], (START, city, goal))
+            for city, west in durations[START].items()
+            if city in durations[goal]
+        ]
+        self.handovers = HandoverSearch(network, [*self.from_start[goal], *one_stop], self.table)
+        if network.central_flights:
+            self.schedules = ScheduleSearch(Estimates(network, self.horizon, self.dtype, clock))
+            self.with_central_flight = self._bound_central_flights(clock)
+
+    def start(self, bracket: Bracket, jobs: int, clock: Clock, progress: Progress) -> None:
+        """Bound every plan by its trips, as if the planes could share them perfectly."""
+        times, costs = self.table.row(self.network.trips)
+        least = bracket.lower_bound[0][0]
+        makespans = [max(least, -(-time // self.network.planes)) for time in times.tolist()]
+        bracket.set_bound(dict(zip(makespans, costs.tolist(), strict=True)).items())
+
+    def passes(self) -> Sequence[Asker]:
+        """Quick passes come first: they spread good points, which prune and survive a time-out."""
+        searches = [self._quick_handovers, self._all_handovers]
+        return [*searches, self._all_schedules] if self.network.central_flights else searches
+
+    def _quick_handovers(self, question: Question, clock: Clock) -> Answer:
+        return Answer(self.handovers.cheapest(question, clock, quick=True), False)
+
+    def _all_handovers(self, question: Question, clock: Clock) -> Answer:
+        found = self.handovers.cheapest(question, clock)
+        if not self.network.central_flights:
+            return Answer(found, True)
+        times, costs = self.with_central_flight
+        within = costs[times <= self.network.planes * question.deadline]
+        return Answer(found, not (within < (found.cost if found else question.below)).any())
+
+    def _all_schedules(self, question: Question, clock: Clock) -> Answer:
+        return Answer(self.schedules.cheapest(question, clock), True)
+
+    def _bound_central_flights(self, clock: Clock) -> Staircase:
+        """The least pooled time and cost of a plan that uses any central flight.
+
+        That flight lies on one of the plan's trips, or comes on top of all of them.
+        """
+        network = self.network
+        from_goal = self.schedules.estimates.paths_from(network.goal)
+        on_a_trip, on_top = [], []
+        for one, other, time in network.central_flights:
+            clock.check()
+            on_top.append((time, min(network.costs[one], network.costs[other])))
+            on_a_trip += [
+                (west.time + time + east.time, west.cost + east.cost)
+                for first, second in ((one, other), (other, one))
+                for west in self.from_start[first]
+                for east in from_goal[second]
+            ]
+        cases = (network.trips - 1, on_a_trip), (network.trips, on_top)
+        return union(
+            [
+                add(self.table.row(trips), staircase(pairs, self.dtype), self.horizon, clock)
+                for trips, pairs in cases
+            ]
+        )
+
+    def flights(self, recipe: Any) -> list[Flight]:
+        return recipe if isinstance(recipe, list) else trip_flights(*recipe)

@@ -1,0 +1,199 @@
+"""The cheapest plan within a deadline that is made of crossings and handovers.
+
+Without central flights every point of the front has such a plan. Sets of handovers grow one at a
+time, whole layers at once; the table of crossings completes each set exactly.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.parallel import Clock
+from harness.problem.paths import Path
+from harness.problem.trips import Handover, Itinerary
+from harness.solver.bracket import Found, Question
+from harness.solver.network import Network
+from harness.solver.staircase import Array, TripTable
+from harness.solver.waiting import Link, Order, order_handovers
+
+_CELLS = 6_000_000  # bounds the memory that growing one layer takes
+_STOP, _DROPPER, _FETCHER = range(3)
+
+Trips = tuple[list[Itinerary], list[Handover]]
+
+
+class _Layer(NamedTuple):
+    """Sets of equally many handovers, one in each row."""
+
+    loads: Array  # the time that they take of each plane
+    costs: Array
+    moves: Array  # for each handover: its stop, its dropper, its fetcher
+
+    def take(self, rows: Array | slice) -> "_Layer":
+        return _Layer(self.loads[rows], self.costs[rows], self.moves[rows])
+
+
+class HandoverSearch:
+    def __init__(self, network: Network, routes: Sequence[Path[int]], table: TripTable) -> None:
+        self.planes, self.trips, self.table = network.planes, network.trips, table
+        by_value = {(route.time, route.cost): route.cities for route in routes}
+        options = zip(*(part.tolist() for part in table.options), strict=True)
+        self.crossings = [by_value[option] for option in options]
+        stops: dict[tuple[int, int, int], Handover] = {}
+        for route in routes:
+            west = 0
+            for stop, (here, there) in enumerate(pairwise(route.cities[:-1]), start=1):
+                west += network.durations[here][there]
+                stops[west, route.time - west, route.cost] = Handover(route.cities, stop)
+        values = np.array(sorted(stops), dtype=table.keys.dtype).reshape(-1, 3)
+        values = values[[(values <= row).all(axis=1).sum() == 1 for row in values]]
+        self.stops = [stops[tuple(row)] for row in values.tolist()]
+        self.west, self.east, self.prices = values.T
+
+    def cheapest(self, question: Question, clock: Clock, quick: bool = False) -> Found | None:
+        """The best plan below the question's cost. A quick search looks only at likely ones."""
+        search = _Search(self, question, clock)
+        search.run(beam=200 if quick else None)
+        # Merging sets of equal loads is sound until a wait rules out the one that was kept.
+        if not quick and search.doubt < search.below:
+            search.merge_loads = False
+            search.run(beam=None)
+        return search.best
+
+
+class _Search:
+    def __init__(self, setting: HandoverSearch, question: Question, clock: Clock) -> None:
+        self.setting, self.table, self.clock = setting, setting.table, clock
+        self.planes = setting.planes
+        self.deadline, self.below = question
+        self.doubt = self.below  # the least cost of a set that only waiting ruled out
+        self.merge_loads = True
+        self.best: Found | None = None
+
+    def run(self, beam: int | None) -> None:
+        dtype = self.table.keys.dtype
+        moves = np.zeros((1, 0, 3), dtype=np.int32)
+        pending = [_Layer(np.zeros((1, self.planes), dtype), np.zeros(1, dtype), moves)]
+        while pending:
+            self.clock.check()
+            layer = self._promising(pending.pop())
+            if len(layer.costs):
+                self._complete(layer)
+            if len(layer.costs) and self._crossings(layer) > self.planes:
+                layer = self._promising(layer).take(slice(beam))
+                touched = min(self.planes, 2 * layer.moves.shape[1] + 2)
+                cells = len(self.setting.stops) * touched**2 * (self.planes + layer.moves.shape[1])
+                rows = max(1, _CELLS // max(1, cells))
+                if len(layer.costs) > rows and not beam:
+                    pending.append(layer.take(slice(rows, None)))
+                grown = self._promising(self._merged(self._grow(layer.take(slice(rows)))))
+                pending.append(grown.take(slice(beam and 10 * beam)))
+
+    def _crossings(self, layer: _Layer) -> int:
+        return int(self.setting.trips - 2 * layer.moves.shape[1])
+
+    def _promising(self, layer: _Layer) -> _Layer:
+        """Those that may still win if the planes could pool their time, best first."""
+        pooled = self.planes * self.deadline - layer.loads.sum(axis=1)
+        bounds = layer.costs + self.table.cost(self._crossings(layer), pooled)
+        rows = np.flatnonzero(bounds < self.below)
+        return layer.take(rows[np.argsort(bounds[rows], kind="stable")])
+
+    def _grow(self, layer: _Layer) -> _Layer:
+        setting, depth = self.setting, layer.moves.shape[1]
+        pooled = self.planes * self.deadline - layer.loads.sum(axis=1)
+        left = pooled[:, None] - 2 * (setting.west + setting.east)
+        costs = layer.costs[:, None] + 2 * setting.prices
+        rows, stops = np.nonzero(
+            costs + self.table.cost(self._crossings(layer) - 2, left) < self.below
+        )
+        parents, costs = layer.take(rows), costs[rows, stops]
+        room = self.deadline - self.table.options.times[0]  # every plane crosses at least once
+        can_drop = parents.loads + 2 * setting.west[stops, None] <= room
+        can_fetch = parents.loads + 2 * setting.east[stops, None] <= room
+        if self.merge_loads:
+            # A drop-off and a fetch at one stop take a plane as long as two crossings do.
+            row, earlier = np.nonzero(parents.moves[:, :, _STOP] == stops[:, None])
+            can_drop[row, parents.moves[row, earlier, _FETCHER]] = False
+            can_fetch[row, parents.moves[row, earlier, _DROPPER]] = False
+        # Planes without a handover are alike, so only the first of them is tried.
+        fresh = parents.moves[:, :, _DROPPER:].max(axis=(1, 2), initial=-1) + 1
+        parts = []
+        for dropper, fetcher in permutations(range(min(self.planes, 2 * depth + 2)), 2):
+            in_order = (dropper <= fresh) & (fetcher <= np.maximum(fresh, dropper + 1))
+            chosen = np.flatnonzero(can_drop[:, dropper] & can_fetch[:, fetcher] & in_order)
+            loads = parents.loads[chosen]
+            loads[:, dropper] += 2 * setting.west[stops[chosen]]
+            loads[:, fetcher] += 2 * setting.east[stops[chosen]]
+            moves = np.empty((len(chosen), depth + 1, 3), dtype=np.int32)
+            moves[:, :depth] = parents.moves[chosen]
+            moves[:, depth] = 0, dropper, fetcher
+            moves[:, depth, _STOP] = stops[chosen]
+            parts.append(_Layer(loads, costs[chosen], moves))
+        if not parts:
+            return layer.take(slice(0))
+        return _Layer(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+    def _merged(self, layer: _Layer) -> _Layer:
+        if self.merge_loads:
+            keys = np.sort(layer.loads, axis=1)
+        else:
+            keys = np.sort(layer.moves @ np.array([self.planes**2, self.planes, 1]), axis=1)
+        order = np.lexsort((layer.costs, *keys.T))
+        first = np.ones(len(order), dtype=bool)
+        first[1:] = (keys[order[1:]] != keys[order[:-1]]).any(axis=1)
+        return layer.take(order[first])
+
+    def _complete(self, layer: _Layer) -> None:
+        """Give each set its best crossings, and keep the cheapest set that can be flown."""
+        round_trips = (self._crossings(layer) - self.planes) // 2
+        totals = self._shares(layer.loads, round_trips)[-1][:, round_trips] + layer.costs
+        rows = np.flatnonzero(totals < self.below)
+        for row in rows[np.argsort(totals[rows], kind="stable")]:
+            moves = layer.moves[row].tolist()
+            west, east = self.setting.west, self.setting.east
+            links = [Link(int(west[stop]), int(east[stop]), *planes) for stop, *planes in moves]
+            order = order_handovers(links, self.planes, self.deadline, self.clock)
+            if order:
+                self.below = int(totals[row])
+                self.best = self._found(layer.loads[row], moves, order, round_trips)
+                return
+            self.doubt = min(self.doubt, int(totals[row]))
+
+    def _shares(self, loads: Array, round_trips: int) -> list[Array]:
+        """For the first 1, 2, ... planes: the least cost of their crossings, by round trips."""
+        crossings = 2 * np.arange(round_trips + 1) + 1
+        shares: list[Array] = []
+        for load in loads.T:
+            self.clock.check()
+            distinct, inverse = np.unique(load, return_inverse=True)
+            own = self.table.cost(crossings, self.deadline - distinct[:, None])[inverse]
+            best = own + shares[-1][:, :1] if shares else own
+            for count in range(1, round_trips + 1) if shares else ():
+                more = own[:, :-count] + shares[-1][:, count : count + 1]
+                np.minimum(best[:, count:], more, out=best[:, count:])
+            shares.append(best)
+        return shares
+
+    def _crossing_counts(self, loads: Array, round_trips: int) -> Iterator[tuple[int, int]]:
+        shares = self._shares(loads[None, :], round_trips)
+        for plane in range(self.planes - 1, 0, -1):
+            counts = np.arange(round_trips + 1)
+            own = self.table.cost(2 * counts + 1, self.deadline - loads[plane])
+            count = int(np.argmin(own + shares[plane - 1][0, round_trips - counts]))
+            round_trips -= count
+            yield plane, 2 * count + 1
+        yield 0, 2 * round_trips + 1
+
+    def _found(self, loads: Array, moves: list[list[int]], order: Order, round_trips: int) -> Found:
+        itineraries = [Itinerary() for _ in range(self.planes)]
+        makespan = order.finish
+        for plane, count in self._crossing_counts(loads, round_trips):
+            room = self.deadline - loads[plane]
+            routes = [self.setting.crossings[at] for at in self.table.choices(count, room)]
+            itineraries[plane] = Itinerary(order.drop_offs[plane], routes, order.fetches[plane])
+            makespan = max(makespan, int(loads[plane] + self.table.time(count, room)[0]))
+        handovers = [self.setting.stops[move[_STOP]] for move in moves]
+        return Found(makespan, self.below, (itineraries, handovers))

@@ -1,0 +1,183 @@
+"""Branch and bound over all schedules, in order of time. Exact on any graph, waiting included.
+
+The plane whose event comes first moves next. One that lands with a passenger lets them out, and
+then retires or flies empty to where it will load, perhaps right there. One that is there to load
+takes a passenger on any flight, or waits until one lands.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from harness.parallel import Clock
+from harness.problem.instance import START
+from harness.problem.plan import Flight
+from harness.problem.trips import along
+from harness.solver.bracket import Found, Question
+from harness.solver.estimates import Cities, Estimates
+
+# In this order at equal times, so that a passenger lands before a plane looks for one.
+_STARTS, _LANDS, _LOADS = range(3)
+_MOST_STATES_KEPT = 3_000_000
+
+Plane = tuple[int, int, int]  # the time of its next event, which event, and in which city
+
+
+class _Move(NamedTuple):
+    time: int
+    cost: int
+    event: int
+    cities: tuple[int, ...]  # flown through
+    passengers: Cities  # afterwards
+    times: list[int]  # the estimate afterwards
+    costs: list[int]
+    to_goal: int
+
+
+class ScheduleSearch:
+    def __init__(self, estimates: Estimates) -> None:
+        self.estimates = estimates
+        self.network = estimates.network
+        self._moves: dict[tuple[Cities, Cities, int, int], list[_Move]] = {}
+
+    def cheapest(self, question: Question, clock: Clock) -> Found | None:
+        self.estimates.clock = clock
+        deadline, below = question
+        best: tuple[int, Any] | None = None
+        seen: dict[Any, list[tuple[int, int]]] = {}
+        # A state: its bound, the pooled time it needs, its cost, its passengers (those in the air
+        # count at their destination), its planes, the cities of planes that wait, its last move.
+        planes = ((0, _STARTS, START),) * self.network.planes
+        pending: list[Any] = [(0, 0, 0, (START,) * self.network.passengers, planes, (), None)]
+        visited = 0
+        while pending:
+            bound, _, cost, passengers, planes, waiting, trail = pending.pop()
+            if bound >= below:
+                continue
+            if not passengers:
+                below, best = cost, (cost, trail)
+                continue
+            if not (visited := visited + 1) % 256:
+                clock.check()
+                if len(seen) > _MOST_STATES_KEPT:
+                    seen.clear()
+            planes, waiting = _settle(passengers, planes, waiting)
+            if not planes:
+                continue
+            now = planes[0][0]
+            key = passengers, waiting, *[(time - now, event, city) for time, event, city in planes]
+            earlier = seen.setdefault(key, [])
+            if any(time <= now and spent <= cost for time, spent in earlier):
+                continue
+            earlier.append((now, cost))
+            children = self._children(deadline, below, cost, passengers, planes, waiting, trail)
+            pending += sorted(children, key=lambda child: child[:2], reverse=True)
+        return self._found(*best) if best else None
+
+    def _children(
+        self,
+        deadline: int,
+        below: int,
+        cost: int,
+        passengers: Cities,
+        planes: tuple[Plane, ...],
+        waiting: Cities,
+        trail: Any,
+    ) -> Iterator[Any]:
+        mover, others = planes[0], planes[1:]
+        now, event, city = mover
+        if event == _LANDS and city in waiting:
+            at = waiting.index(city)
+            waiting, others = waiting[:at] + waiting[at + 1 :], ((now, _LOADS, city), *others)
+        places = tuple(sorted([plane[2] for plane in others] + list(waiting)))
+        pooled = sum(deadline - plane[0] for plane in others) + len(waiting) * (deadline - now)
+        if event != _LOADS and places:
+            times, costs = self.estimates.steps(passengers, places)
+            if (at := bisect_right(times, pooled)) and cost + costs[at - 1] < below:
+                slack = times[at - 1] - pooled
+                yield cost + costs[at - 1], slack, cost, passengers, others, waiting, trail
+        left = deadline - now
+        for move in self._moves_from(passengers, places, city, event == _LOADS):
+            time, price, then, cities, after, times, costs, to_goal = move
+            if time + to_goal > left:
+                continue
+            at = bisect_right(times, pooled + left - time)
+            if at and (bound := cost + price + costs[at - 1]) < below:
+                fleet = tuple(sorted([*others, (now + time, then, cities[-1])]))
+                slack = times[at - 1] + time - left - pooled
+                yield bound, slack, cost + price, after, fleet, waiting, (trail, move)
+
+    def _moves_from(self, passengers: Cities, others: Cities, city: int, loads: bool) -> list[_Move]:
+        key = passengers, others, city, loads
+        if key not in self._moves:
+            if len(self._moves) > _MOST_STATES_KEPT // 50:
+                self._moves.clear()
+            moves = self._loaded_flights if loads else self._empty_flights
+            self._moves[key] = [
+                _Move(time, cost, event, cities, after, *steps, self.estimates.to_goal[cities[-1]])
+                for time, cost, event, cities, after in moves(passengers, city)
+                for steps in [self.estimates.steps(after, tuple(sorted([*others, cities[-1]])))]
+            ]
+        return self._moves[key]
+
+    def _loaded_flights(self, passengers: Cities, city: int) -> Iterator[Any]:
+        """Nobody is flown back to the start: they could as well have stayed there."""
+        at = passengers.index(city)
+        rest = passengers[:at] + passengers[at + 1 :]
+        for there, time in self.network.durations[city].items():
+            if there != START:
+                after = rest if there == self.network.goal else tuple(sorted([*rest, there]))
+                yield time, self.network.costs[there], _LANDS, (city, there), after
+
+    def _empty_flights(self, passengers: Cities, city: int) -> Iterator[Any]:
+        for there, paths in enumerate(self.estimates.paths_from(city)[:-1]):
+            if there != START or passengers[0] == START:
+                for path in paths:
+                    yield path.time, path.cost, _LOADS, path.cities, passengers
+
+    def _found(self, cost: int, trail: Any) -> Found:
+        """Give the moves to planes and passengers: whichever has been in the city longest."""
+        moves = []
+        while trail:
+            trail, move = trail
+            moves.append(move)
+        planes: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        people: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+        planes[START] = [(0, plane) for plane in range(self.network.planes)]
+        people[START] = [(0, person) for person in range(self.network.passengers)]
+        flights: list[Flight] = []
+        makespan = 0
+        for move in reversed(moves):
+            origin, destination = move.cities[0], move.cities[-1]
+            if origin == destination:
+                continue
+            departure, plane = _take_first(planes[origin])
+            person = None
+            if move.event == _LANDS:
+                ready, person = _take_first(people[origin])
+                departure = max(departure, ready)
+                people[destination].append((departure + move.time, person))
+            planes[destination].append((departure + move.time, plane))
+            makespan = max(makespan, departure + move.time)
+            flights += along(plane, move.cities, person)
+        return Found(makespan, cost, flights)
+
+
+def _take_first(queue: list[tuple[int, int]]) -> tuple[int, int]:
+    return queue.pop(queue.index(min(queue)))
+
+
+def _settle(
+    passengers: Cities, planes: tuple[Plane, ...], waiting: Cities
+) -> tuple[tuple[Plane, ...], Cities]:
+    """Set aside the first planes for as long as they are there to load and find nobody."""
+    while planes and planes[0][1] == _LOADS:
+        city = planes[0][2]
+        in_the_air = sum(event == _LANDS and there == city for _, event, there in planes)
+        if passengers.count(city) > in_the_air:
+            break
+        if city == START:
+            return (), ()
+        planes, waiting = planes[1:], tuple(sorted([*waiting, city]))
+    return planes, waiting

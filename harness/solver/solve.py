@@ -1,0 +1,145 @@
+"""Choosing the fastest sound method for an instance, and running it to a front."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from harness.parallel import Clock, OutOfTimeError, Progress, available_cores, no_progress
+from harness.problem.errors import HarnessError, InputError
+from harness.problem.front import Front, non_dominated
+from harness.problem.instance import Instance
+from harness.problem.numbers import Number, exact
+from harness.problem.paths import extreme_path
+from harness.problem.plan import Flight, Point, replay
+from harness.problem.trips import Route, shuttle_flights
+from harness.solver.bracket import Bracket, Closer, Found
+from harness.solver.general import GeneralMethod
+from harness.solver.network import Network, build_network
+from harness.solver.symmetric import SymmetricMethod
+
+# Part of the cache's key. Raise it when a change could alter any front.
+SOLVER_VERSION = 1
+
+
+class _Shuttle(NamedTuple):
+    route: Route
+
+
+@dataclass
+class _Solve:
+    """What one call has found so far, over all the networks that it solves."""
+
+    jobs: int
+    clock: Clock
+    progress: Progress
+    plans: dict[Point, Callable[[], list[Flight]]] = field(default_factory=dict)
+    bound: list[Point] = field(default_factory=list)
+    methods: set[str] = field(default_factory=set)
+    questions: int = 0
+    stopped: str | None = None
+
+
+def solve_exactly(
+    instance: Instance,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = no_progress,
+) -> Front:
+    """The exact front; or, on a time-out or Ctrl-C, the best one found and a lower bound."""
+    state = _Solve(jobs or available_cores(), Clock(time_limit), progress)
+    network = build_network(instance, instance.flights, instance.costs)
+    with state.clock.ended_by_interrupt():
+        if instance.objective == "risk":
+            _solve_risk(instance, network, state)
+        elif bracket := _first_bracket(network):
+            _solve_network(network, bracket, state)
+    if not state.plans:
+        raise InputError(f"{instance.name}: the goal cannot be reached from the start")
+    points, bound = non_dominated(state.plans), non_dominated(state.bound)
+    proved = points == bound
+    if not proved and not state.stopped:
+        raise HarnessError(f"{instance.name}: the solver ended with its bounds apart")
+    stats = {
+        "method": "+".join(sorted(state.methods)) or "shortest-paths",
+        "points": len(points),
+        "proved_points": len(set(points) & set(bound)),
+        "deadlines_searched": state.questions,
+        "seconds": round(state.clock.elapsed, 4),
+    }
+    return Front(
+        points,
+        proved,
+        () if proved else bound,
+        stats if proved else stats | {"stopped": state.stopped},
+        lambda index: replay(instance, state.plans[points[index]]()),
+    )
+
+
+def _solve_risk(instance: Instance, whole: Network, state: _Solve) -> None:
+    """For each threshold, the least makespan over the cities at or below it."""
+    costs = instance.costs
+    flights = [flight for flight in instance.flights if flight[1] in whole.durations[flight[0]]]
+    for risk in sorted(set(costs)):
+        # Once stopped, one bound over all the cities serves for every threshold that is left.
+        most = max(costs) if state.stopped else risk
+        allowed = [flight for flight in flights if max(costs[flight[0]], costs[flight[1]]) <= most]
+        network = build_network(instance, allowed, (0,) * len(costs))
+        bracket = _first_bracket(network)
+        best = min(state.plans).makespan if state.plans else math.inf
+        if bracket and bracket.lower_bound[0][0] * network.time_unit < best:
+            known, state.plans = state.plans, {}
+            _solve_network(network, bracket, state, cost_offset=risk)
+            # A plan that is not the best for its threshold may stay below that threshold.
+            state.plans = {replay(instance, f()).point: f for f in state.plans.values()} | known
+        if most == max(costs):
+            break
+
+
+def _first_bracket(network: Network) -> Bracket | None:
+    """The fastest and the cheapest route give two plans and a bound at once, if there is any."""
+    fastest, cheapest = (extreme_path(network.durations, network.costs, by) for by in (False, True))
+    if not fastest or not cheapest:
+        return None
+    share = -(-network.trips * fastest.time // network.planes)
+    bracket = Bracket(share, network.trips * cheapest.cost)
+    crossings = 2 * -(-network.passengers // network.planes) - 1
+    for route in (fastest, cheapest):
+        cost = network.trips * route.cost
+        bracket.add(Found(crossings * route.time, cost, _Shuttle(route.cities)))
+    return bracket
+
+
+def _solve_network(
+    network: Network, bracket: Bracket, state: _Solve, cost_offset: Number = 0
+) -> None:
+    method: SymmetricMethod | GeneralMethod | None = None
+    try:
+        if not state.stopped:
+            if network.is_symmetric:
+                method = SymmetricMethod(network, state.clock)
+            else:
+                method = GeneralMethod(network, bracket.points[-1].makespan, state.clock)
+            state.methods.add(method.name)
+            method.start(bracket, state.jobs, state.clock, state.progress)
+            for ask in method.passes():
+                Closer(bracket, method.infinity, state.progress).run(ask, state.jobs, state.clock)
+    except OutOfTimeError:
+        state.stopped = state.clock.reason
+    except MemoryError:
+        state.stopped = "out of memory"
+
+    def flights(recipe: object) -> list[Flight]:
+        if isinstance(recipe, _Shuttle):
+            return shuttle_flights(recipe.route, network.passengers, network.planes)
+        assert method is not None
+        return method.flights(recipe)
+
+    def point(makespan: int, cost: int) -> Point:
+        return Point(exact(makespan * network.time_unit), exact(cost * network.cost_unit + cost_offset))
+
+    for found in bracket.points:
+        state.plans[point(found.makespan, found.cost)] = partial(flights, found.recipe)
+    state.bound += [point(*step) for step in bracket.lower_bound]
+    state.questions += bracket.questions

@@ -1,0 +1,134 @@
+"""Staircases of (time, cost), and the table of them for any number of trips."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.parallel import Clock
+
+Array = NDArray[Any]
+
+_BLOCK = 2_000_000  # sums formed at once
+_MOST_STEPS = 60_000_000  # in one table, which then takes 2 GB
+
+
+class Staircase(NamedTuple):
+    """Times that rise and costs that fall, both strictly."""
+
+    times: Array
+    costs: Array
+
+
+def number_type(largest: int) -> Any:
+    """Machine integers where they cannot overflow, and else Python's, which are slow but exact."""
+    return np.int64 if largest < 2**62 else object
+
+
+def prune(times: Array, costs: Array) -> Staircase:
+    order = np.argsort(times, kind="stable")
+    times, costs = _drops(times[order], costs[order])
+    last = np.ones(len(times), dtype=bool)
+    last[:-1] = times[:-1] != times[1:]
+    return Staircase(times[last], costs[last])
+
+
+def _drops(times: Array, costs: Array) -> Staircase:
+    keep = np.ones(len(costs), dtype=bool)
+    keep[1:] = costs[1:] < np.minimum.accumulate(costs)[:-1]
+    return Staircase(times[keep], costs[keep])
+
+
+def staircase(pairs: Sequence[Sequence[Any]], dtype: Any) -> Staircase:
+    return prune(*(np.array([pair[part] for pair in pairs], dtype=dtype) for part in (0, 1)))
+
+
+def union(parts: Sequence[Staircase]) -> Staircase:
+    return prune(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def add(large: Staircase, small: Staircase, horizon: int, clock: Clock) -> Staircase:
+    """The best sums of a step of each, up to the horizon."""
+    size = len(large.times)
+    if not size or not len(small.times):
+        return Staircase(large.times[:0], large.costs[:0])
+    if large.times[-1] - large.times[0] < 16 * size and large.times.dtype != object:
+        span = large.times[-1] + small.times[-1] - large.times[0] - small.times[0]
+        if span < 32 * size * len(small.times) and size > 16:
+            return _add_dense(large, small, horizon)
+    parts: list[Staircase] = []
+    rows = max(1, _BLOCK // size)
+    for first in range(0, len(small.times), rows):
+        clock.check()
+        times = (small.times[first : first + rows, None] + large.times).ravel()
+        costs = (small.costs[first : first + rows, None] + large.costs).ravel()
+        inside = times <= horizon
+        parts = [union([*parts, Staircase(times[inside], costs[inside])])]
+    return parts[0]
+
+
+def _add_dense(large: Staircase, small: Staircase, horizon: int) -> Staircase:
+    """With a cell for each time no sorting is needed, which wins when most cells are steps."""
+    first = large.times[0] + small.times[0]
+    cells = np.repeat(large.costs, np.diff(large.times, append=large.times[-1] + 1))
+    length = max(0, min(horizon, large.times[-1] + small.times[-1]) - first + 1)
+    best = np.full(length, large.costs[0] + small.costs[0])
+    shifts = (small.times - small.times[0]).tolist()
+    for shift, cost in zip(shifts, small.costs.tolist(), strict=True):
+        window = best[shift : shift + len(cells)]
+        np.minimum(window, cells[: len(window)] + cost, out=window)
+    return _drops(np.arange(first, first + length), best)
+
+
+class TripTable:
+    """The least cost of exactly m trips within a time, for every m and time at once."""
+
+    def __init__(
+        self, options: Staircase, most_trips: int, horizon: int, infinity: int, clock: Clock
+    ) -> None:
+        self.options = options
+        self.horizon = horizon
+        self.infinity = infinity
+        dtype = options.times.dtype
+        row = staircase([(0, 0)], dtype)
+        keys, costs, size = [], [], 0
+        # All rows share one sorted array. Each starts with a step at time -1 that means "none".
+        for trips in range(most_trips + 1):
+            clock.check()
+            if trips:
+                row = add(row, options, horizon, clock)
+            if (size := size + len(row.times)) > _MOST_STEPS:
+                raise MemoryError
+            offset = trips * (horizon + 2)
+            keys += [np.array([offset], dtype), row.times + (offset + 1)]
+            costs += [np.array([infinity], dtype), row.costs]
+        self.keys, self.costs = np.concatenate(keys), np.concatenate(costs)
+
+    def _find(self, trips: Any, time: Any) -> Any:
+        dtype = self.keys.dtype
+        time = np.minimum(np.maximum(np.array(time, dtype, ndmin=1), -1), self.horizon)
+        key = np.asarray(trips).astype(dtype) * (self.horizon + 2) + time + 1
+        return np.searchsorted(self.keys, key, side="right") - 1
+
+    def cost(self, trips: Any, time: Any) -> Array:
+        """The least cost, or `infinity`. The arguments broadcast against each other."""
+        return self.costs[self._find(trips, time)]  # type: ignore[no-any-return]
+
+    def time(self, trips: Any, time: Any) -> Array:
+        """The time that the cheapest choice really takes."""
+        return self.keys[self._find(trips, time)] % (self.horizon + 2) - 1  # type: ignore[no-any-return]
+
+    def row(self, trips: int) -> Staircase:
+        first, last = self._find(trips, [-1, self.horizon]) + 1
+        return Staircase(self.keys[first:last] % (self.horizon + 2) - 1, self.costs[first:last])
+
+    def choices(self, trips: int, time: int) -> list[int]:
+        """Which options make up the cheapest choice, found by walking the table backwards."""
+        chosen = []
+        time = self.time(trips, time)[0]
+        for left in range(trips - 1, -1, -1):
+            totals = self.cost(left, time - self.options.times) + self.options.costs
+            chosen.append(int(np.argmin(totals)))
+            time -= self.options.times[chosen[-1]]
+        return chosen

@@ -1,0 +1,207 @@
+"""Symmetric cliques: a partition of the trips between planes, bounded for all deadlines at once.
+
+Times here are loads: half of a plane's flying time, as a trip through a city lasts twice its
+flight. The bound ignores that planes with an even number of trips need a handover. Pairing such
+planes up usually meets it; `link_forest` settles the deadlines where it does not.
+"""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from harness.parallel import Clock, Progress, map_tasks
+from harness.problem.instance import START
+from harness.problem.plan import Flight
+from harness.problem.trips import Handover, Itinerary, trip_flights
+from harness.solver.bracket import Answer, Asker, Bracket, Found, Question
+from harness.solver.link_forest import Forest, Tree, cheapest_forest
+from harness.solver.network import Network
+from harness.solver.staircase import Array, TripTable, number_type, staircase
+
+_CELLS_IN_A_CHUNK = 150_000
+
+# The trips of each plane, and for each pair of even planes the option that they share.
+Pairing = tuple[int, Array, Array]
+
+
+class SymmetricMethod:
+    name = "partition"
+
+    def __init__(self, network: Network, clock: Clock) -> None:
+        self.planes, self.trips, self.goal = network.planes, network.trips, network.goal
+        cities = {(time, network.costs[c]): c for c, time in network.durations[START].items()}
+        self.infinity = self.trips * max(cost for _, cost in cities) + 1
+        self.share = -(-self.trips // self.planes)
+        largest = max(self.infinity, self.share * max(cities)[0] + 2)
+        dtype = number_type(4 * largest * (self.trips + 2) * (self.planes + 1))
+        options = staircase(list(cities), dtype)
+        self.cities = [cities[pair] for pair in zip(*(a.tolist() for a in options), strict=True)]
+        # The cheapest city alone, shared evenly, takes this long. Nothing slower is of use.
+        horizon = self.share * int(options.times[-1])
+        self.most_trips = self.trips - self.planes + 1
+        if options.times[0]:
+            self.most_trips = min(self.most_trips, horizon // int(options.times[0]))
+        self.table = TripTable(options, self.most_trips, horizon, self.infinity, clock)
+
+    def start(self, bracket: Bracket, jobs: int, clock: Clock, progress: Progress) -> None:
+        deadlines = self._deadlines()
+        width = max(16, _CELLS_IN_A_CHUNK // self.most_trips)
+        chunks = [deadlines[first : first + width] for first in range(0, len(deadlines), width)]
+        steps: list[tuple[int, int]] = []
+        done: list[int] = []
+
+        def finished(chunk: Array, result: tuple[list[tuple[int, int]], list[Found]]) -> None:
+            steps.extend(result[0])
+            for found in result[1]:
+                bracket.add(found)
+            done.append(len(chunk))
+            progress(len(done), len(chunks))
+
+        map_tasks(self._bound_chunk, chunks, finished, jobs, clock)
+        bracket.set_bound(sorted(steps))
+
+    def passes(self) -> Sequence[Asker]:
+        return [self._settle]
+
+    def _deadlines(self) -> Array:
+        """The bound can only change where some plane's staircase has a step."""
+        table = self.table
+        times = table.keys % (table.horizon + 2) - 1
+        times = times[times >= self.share * table.options.times[0]]
+        if times.dtype != object and table.horizon < 4 * len(times):
+            return np.flatnonzero(np.bincount(times))
+        return np.unique(times)
+
+    def _bound_chunk(self, loads: Array, clock: Clock) -> tuple[list[tuple[int, int]], list[Found]]:
+        costs = self.table.cost(np.arange(1, self.most_trips + 1)[:, None], loads)
+        first, last = self._useful_counts(costs)
+        # The remainder counts even planes, so that ties go to the partition with the fewest.
+        scale = self.planes + 1
+        window = costs[first - 1 : last] * scale + (np.arange(first, last + 1)[:, None] + 1) % 2
+        totals, counts = best_split(window, self.planes, self.trips - self.planes * first, clock)
+        totals = totals // scale
+        drops = np.flatnonzero(np.diff(totals, prepend=self.infinity) < 0)
+        drops = drops[totals[drops] < self.infinity]
+        steps = list(zip((2 * loads[drops]).tolist(), totals[drops].tolist(), strict=True))
+        return steps, self._pair_up(loads[drops], counts[drops] + first)
+
+    def _useful_counts(self, costs: Array) -> tuple[int, int]:
+        """The range of trips a plane can make in a partition that beats the even split.
+
+        Subtract the line through the even split's two counts. That split then sums to zero, so a
+        better one needs a count whose excess the other planes' shortfalls can outweigh.
+        """
+        low = self.trips // self.planes
+        if low >= self.most_trips:
+            return low, low
+        slope = costs[low] - costs[low - 1]
+        excess = costs - costs[low - 1] - slope * (np.arange(1, len(costs) + 1)[:, None] - low)
+        useful = np.flatnonzero((excess + (self.planes - 1) * excess.min(axis=0) < 0).any(axis=1))
+        counts = [max(1, low - 1), min(self.most_trips, low + 2), *(useful + 1).tolist()]
+        return min(counts), max(counts)
+
+    def _pair_up(self, loads: Array, counts: Array) -> list[Found]:
+        """Real plans: even planes in pairs, each pair with the cheapest city to share."""
+        table, (times, prices) = self.table, self.table.options
+        counts = np.take_along_axis(counts, np.argsort(counts + counts % 2 * self.trips), axis=1)
+        costs, used = table.cost(counts, loads[:, None]), table.time(counts, loads[:, None])
+        shared = np.full((len(loads), self.planes // 2), -1)
+        for pair in range(self.planes // 2):
+            both = slice(2 * pair, 2 * pair + 2)
+            one, other = counts[:, both].T
+            # Two planes with equal counts fly the same trips, so they share a city for free.
+            rows = np.flatnonzero((one % 2 == 0) & (one != other))
+            if len(rows):
+                left = loads[rows, None] - times
+                totals = sum(table.cost(part[rows, None] - 1, left) for part in (one, other))
+                shared[rows, pair] = option = np.argmin(totals + 2 * prices, axis=1)
+                rest = counts[rows, both] - 1, (loads[rows] - times[option])[:, None]
+                costs[rows, both] = table.cost(*rest) + prices[option, None]
+                used[rows, both] = table.time(*rest) + times[option, None]
+        columns = (2 * used.max(axis=1)).tolist(), costs.sum(axis=1).tolist(), loads.tolist()
+        return [
+            Found(makespan, cost, (load, counts[row], shared[row]))
+            for row, (makespan, cost, load) in enumerate(zip(*columns, strict=True))
+            if cost < self.infinity
+        ]
+
+    def _settle(self, question: Question, clock: Clock) -> Answer:
+        load = question.deadline // 2
+        sizes = self.planes, self.trips, self.most_trips
+        forest = cheapest_forest(self.table, *sizes, load, question.below, clock)
+        if forest is None:
+            return Answer(None, True)
+        itineraries, handovers = self._itineraries(forest)
+        price = dict(zip(self.cities, zip(*self.table.options, strict=True), strict=True))
+        totals = []
+        for plane in itineraries:
+            routes = plane.crossings + [handovers[h].route for h in plane.drop_offs + plane.fetches]
+            totals.append([sum(int(price[route[1]][part]) for route in routes) for part in (0, 1)])
+        makespan, cost = 2 * max(time for time, _ in totals), sum(cost for _, cost in totals)
+        return Answer(Found(makespan, cost, forest), True)
+
+    def flights(self, recipe: Any) -> list[Flight]:
+        forest = recipe if isinstance(recipe, Forest) else self._forest(cast(Pairing, recipe))
+        return trip_flights(*self._itineraries(forest))
+
+    def _forest(self, pairing: Pairing) -> Forest:
+        load, counts, shared = pairing
+        trees = [Tree(int(count), ()) for count in counts if count % 2]
+        for pair in range((self.planes - len(trees)) // 2):
+            one, other = counts[2 * pair : 2 * pair + 2].tolist()
+            option = int(shared[pair]) if one != other else self.table.choices(one, load)[0]
+            trees.append(Tree(one - 1, ((option, Tree(other - 1, ())),)))
+        return Forest(load, tuple(trees))
+
+    def _itineraries(self, forest: Forest) -> tuple[list[Itinerary], list[Handover]]:
+        """Each plane fetches only from its parent, so none fetches twice and none waits in vain."""
+        times = self.table.options.times
+        routes = [(START, city, self.goal) for city in self.cities]
+        itineraries: list[Itinerary] = []
+        handovers: list[Handover] = []
+        pending: list[tuple[Tree, list[int], int]] = [(t, [], forest.load) for t in forest.trees]
+        for tree, fetches, room in pending:
+            plane = Itinerary(fetches=fetches)
+            for option, child in tree.links:
+                plane.drop_offs.append(len(handovers))
+                pending.append((child, [len(handovers)], forest.load - times[option]))
+                handovers.append(Handover(routes[option], 1))
+            room -= sum(times[option] for option, _ in tree.links)
+            plane.crossings = [routes[k] for k in self.table.choices(tree.crossings, room)]
+            itineraries.append(plane)
+        return itineraries, handovers
+
+
+def best_split(costs: Array, parts: int, total: int, clock: Clock) -> tuple[Array, Array]:
+    """In each column, the least sum of `parts` rows whose numbers add up to `total`, and the rows.
+
+    A min-plus power by halving. `total` must be within reach of that many rows.
+    """
+    powers = {1: costs[: total + 1]}
+    columns = np.arange(costs.shape[1])
+    ceiling = parts * costs.max() + 1
+
+    def power(count: int) -> Array:
+        if count not in powers:
+            one, other = power(count // 2), power(count - count // 2)
+            size = min(len(one) + len(other) - 1, total + 1)
+            best = np.full((size, len(columns)), ceiling, dtype=costs.dtype)
+            for row in range(len(one)):
+                clock.check()
+                window = best[row : row + len(other)]
+                np.minimum(window, other[: len(window)] + one[row], out=window)
+            powers[count] = best
+        return powers[count]
+
+    def split(count: int, sums: Array) -> list[Array]:
+        if count == 1:
+            return [sums]
+        one, other = power(count // 2), power(count - count // 2)
+        rest = sums - np.arange(len(one))[:, None]
+        inside = (rest >= 0) & (rest < len(other))
+        first = np.argmin(np.where(inside, one + other[rest * inside, columns], ceiling), axis=0)
+        return split(count // 2, first) + split(count - count // 2, sums - first)
+
+    rows = np.stack(split(parts, np.full(len(columns), total)), axis=1)
+    return costs[rows, columns[:, None]].sum(axis=1), rows

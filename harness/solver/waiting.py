@@ -1,0 +1,79 @@
+"""Ordering a plan's handovers so that no wait for a passenger breaks the deadline.
+
+Drop-offs come first and fetches last. A fetch that waits ends a fixed time after its passenger
+was dropped, whatever the crossings are, so the handovers can be ordered on their own.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from harness.parallel import Clock
+
+
+class Link(NamedTuple):
+    west: int  # flying time between the start and the place of the handover
+    east: int  # and between that place and the goal
+    dropper: int
+    fetcher: int
+
+
+class Order(NamedTuple):
+    finish: int  # no plan with this order ends earlier
+    drop_offs: list[list[int]]  # for each plane, positions among the links
+    fetches: list[list[int]]
+
+
+def order_handovers(
+    links: Sequence[Link], planes: int, deadline: int, clock: Clock
+) -> Order | None:
+    """An order that meets the deadline, if there is one. Tries every order of the drop-offs."""
+    drop_offs: list[list[int]] = [[] for _ in range(planes)]
+    landed: dict[int, int] = {}
+
+    def next_drop_offs() -> Iterator[int]:
+        left = [at for at in range(len(links)) if at not in landed]
+        plane = min(links[at].dropper for at in left)
+        distinct = {links[at]: at for at in left if links[at].dropper == plane}
+        return iter(sorted(distinct.values(), key=lambda at: _johnson(links[at])))
+
+    pending = [next_drop_offs()] if links else []
+    while len(landed) < len(links):
+        clock.check()
+        chosen = next(pending[-1], None)
+        if chosen is None:
+            pending.pop()
+            if not pending:
+                return None
+        else:
+            earlier = drop_offs[links[chosen].dropper]
+            landed[chosen] = sum(2 * links[at].west for at in earlier) + links[chosen].west
+            earlier.append(chosen)
+            if _fetch(links, landed, drop_offs).finish <= deadline:
+                if len(landed) < len(links):
+                    pending.append(next_drop_offs())
+                continue
+        drop_offs[links[landed.popitem()[0]].dropper].pop()
+    return _fetch(links, landed, drop_offs)
+
+
+def _johnson(link: Link) -> tuple[bool, int]:
+    """Johnson's rule for two machines: the best order for two planes, and a good guess for more."""
+    return (False, link.west) if link.west <= link.east else (True, -link.east)
+
+
+def _fetch(links: Sequence[Link], landed: dict[int, int], drop_offs: list[list[int]]) -> Order:
+    """Fetch in the order in which the fetches can begin, which is optimal (Jackson's rule).
+
+    A passenger whose drop-off is not placed yet counts as the next one of their plane.
+    """
+    busy = [sum(2 * links[at].west for at in plane) for plane in drop_offs]
+    releases = [
+        landed.get(at, busy[link.dropper] + link.west) - link.east for at, link in enumerate(links)
+    ]
+    fetches: list[list[int]] = [[] for _ in drop_offs]
+    ends = [0] * len(drop_offs)
+    for at in sorted(range(len(links)), key=releases.__getitem__):
+        link = links[at]
+        fetches[link.fetcher].append(at)
+        ends[link.fetcher] = max(ends[link.fetcher], releases[at]) + 2 * link.east
+    return Order(max(ends), drop_offs, fetches)
