@@ -24,7 +24,7 @@ _RESERVED = re.compile(
     r"|[a-z]+-(preconditions|effects?|actions?|predicates|costs|fluents|inequalities|once|after"
     r"|before|within|during|initial-literals|initial-effects|most-once)"
     r"|plane|person|city|aircraft|fly|fly-empty|flyvide|from|to|plane-at|person-at|connected"
-    r"|flight-time|landing-cost|flight-price|spent|in-time|libre|path|timeterre|citythreat"
+    r"|flight-time|landing-cost|flight-price|spent|risk|multizeno|in-time|libre|path|timeterre|citythreat"
 )
 
 

@@ -4,7 +4,10 @@ import heapq
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from harness.problem.numbers import Number
+from harness.problem.errors import InputError
+from harness.problem.instance import START, Instance
+from harness.problem.numbers import Number, exact
+from harness.problem.plan import Point
 
 Amount = TypeVar("Amount", int, Number)
 
@@ -56,3 +59,15 @@ def extreme_path(
                 longer = Path(time, cost, (*path.cities, city))
                 heapq.heappush(queue, (cost if by_cost else time, longer))
     return None
+
+
+def simple_bound(instance: Instance) -> Point:
+    """No plan is faster, and none is cheaper: every trip takes at least the best route."""
+    fastest, cheapest = (extreme_path(instance.durations, instance.costs, by) for by in (False, True))
+    if not fastest or not cheapest:
+        raise InputError(f"{instance.name}: the goal cannot be reached from the start")
+    unit, trips = instance.time_unit, instance.least_trips
+    makespan = -(-trips * fastest.time // (instance.useful_planes * unit)) * unit
+    if instance.objective == "risk":
+        return Point(exact(makespan), min(instance.costs[city] for city in instance.durations[START]))
+    return Point(exact(makespan), exact(trips * cheapest.cost))

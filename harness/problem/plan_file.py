@@ -46,15 +46,35 @@ def has_steps(text: str) -> bool:
     return any(_MEANT_AS_STEP.match(line) or _match_step(line) for line in lines)
 
 
-def parse_plans(instance: Instance, text: str) -> list[Plan]:
+class Verdict(NamedTuple):
+    outcome: Plan | InvalidPlanError
+    last_line: int
+
+
+def judge_plans(instance: Instance, text: str) -> list[Verdict]:
     """Read and replay a plan, or several that blank lines or comments keep apart."""
     blocks = _read_blocks(instance, text)
-    if len(blocks) > 1:
-        try:
-            return [_replay_steps(instance, block) for block in blocks]
-        except InvalidPlanError:
-            pass  # the gaps were only layout
-    return [_replay_steps(instance, [step for block in blocks for step in block])]
+    if not blocks:
+        cause = "no step found, such as (fly plane1 city0 city1 person1)"
+        return [Verdict(InvalidPlanError(cause, unfinished=True), 1)]
+    apart = [_judge(instance, block) for block in blocks]
+    valid = [isinstance(verdict.outcome, Plan) for verdict in apart]
+    if len(blocks) == 1 or all(valid):
+        return apart
+    # The gaps may be only layout.
+    whole = _judge(instance, [step for block in blocks for step in block])
+    return [whole] if isinstance(whole.outcome, Plan) or not any(valid) else apart
+
+
+def _judge(instance: Instance, block: list[_Step | Verdict]) -> Verdict:
+    for step in block:
+        if isinstance(step, Verdict):
+            return step
+    steps = [step for step in block if isinstance(step, _Step)]
+    try:
+        return Verdict(_replay_steps(instance, steps), steps[-1].line)
+    except InvalidPlanError as error:
+        return Verdict(error, steps[-1].line)
 
 
 def _match_step(line: str) -> re.Match[str] | None:
@@ -64,13 +84,13 @@ def _match_step(line: str) -> re.Match[str] | None:
     return match
 
 
-def _read_blocks(instance: Instance, text: str) -> list[list[_Step]]:
+def _read_blocks(instance: Instance, text: str) -> list[list[_Step | Verdict]]:
     cities = {name.lower(): number for number, name in enumerate(instance.cities)}
     cities |= {name: number for number, name in enumerate(instance.pddl_names)}
     note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
     scale = int(note[1]) if note else 1
     lines = text.rstrip().lower().split("\n")
-    blocks: list[list[_Step]] = [[]]
+    blocks: list[list[_Step | Verdict]] = [[]]
     count = 0
     for number, written in enumerate(lines, start=1):
         line = " ".join(written.split())
@@ -90,10 +110,12 @@ def _read_blocks(instance: Instance, text: str) -> list[list[_Step]]:
             start, duration = (_time(match[part], scale) for part in ("start", "duration"))
         except InputError as error:
             cut_off = not match and number == len(lines)
-            raise InvalidPlanError(f"step {count} (line {number}): {error}", cut_off) from None
-        blocks[-1].append(_Step(count, number, flight, start, duration))
-    if not count:
-        raise InvalidPlanError("no step found, such as (fly plane1 city0 city1 person1)", True)
+            refusal = InvalidPlanError(f"step {count} (line {number}): {error}", cut_off)
+            blocks[-1].append(Verdict(refusal, number))
+            if count > bounds.PLAN_STEPS:
+                break
+        else:
+            blocks[-1].append(_Step(count, number, flight, start, duration))
     return [block for block in blocks if block]
 
 
@@ -181,11 +203,15 @@ def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty")
     names = instance.pddl_names
     plane_free: dict[int, Number] = {}
     person_free: dict[int | None, Number] = {}
-    rows = []
-    for flight in plan.flights:
+    rows: list[tuple[Number, str]] = []
+    for position in sorted(range(len(plan.flights)), key=plan.departures.__getitem__):
+        flight = plan.flights[position]
         plane, origin, destination, person = flight
         duration = instance.durations[origin][destination]
         start = max(plane_free.get(plane, 0), person_free.get(person, 0))
+        if instance.objective == "risk" and rows:
+            # Take-offs read and write the risk, so PDDL lets no two of them coincide.
+            start = max(start, rows[-1][0] + SEPARATION)
         plane_free[plane] = start + duration + SEPARATION
         route = f"plane{plane + 1} {names[origin]} {names[destination]}"
         action = f"({empty_flight} {route})"
