@@ -1,0 +1,1 @@
+"""The methods of Quemy, Schoenauer and Dréo (arXiv:2304.14659). Baselines, never proofs."""

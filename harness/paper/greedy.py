@@ -1,0 +1,89 @@
+"""The greedy schedule of a PPP (section "Computing the Shortest Makespan").
+
+The paper calls it optimal. It is not: sharing patterns between planes is multiprocessor scheduling.
+"""
+
+from collections import defaultdict
+from itertools import count
+from typing import NamedTuple
+
+from harness.paper.patterns import PPP, City, Pattern
+from harness.problem.numbers import Number
+from harness.problem.plan import Flight
+from harness.problem.trips import along
+
+
+class Schedule(NamedTuple):
+    """For each plane, the cities of its patterns."""
+
+    makespan: Number  # as the paper reckons it; only a replay gives the real one
+    drop_offs: list[list[int]]
+    crossings: list[list[int]]  # A, Ā, A, ...
+    fetches: list[list[int]]
+
+
+def greedy_schedule(cities: list[City], ppp: PPP, planes: int) -> Schedule:
+    loads: list[Number] = [0] * planes
+    drop_offs, crossings, fetches = ([[] for _ in loads] for _ in range(3))  # type: ignore[var-annotated]
+
+    def longest_first(chosen: tuple[int, ...]) -> list[int]:
+        return sorted(chosen, key=lambda k: cities[k].outward + cities[k].onward, reverse=True)
+
+    def give_half(k: int, westward: bool) -> None:
+        plane = loads.index(min(loads))
+        loads[plane] += (cities[k].b if westward else cities[k].b_bar).duration
+        (drop_offs if westward else fetches)[plane].append(k)
+
+    # Step 1: the longer half of each pair of B and B̄.
+    pairs = longest_first(ppp.b)
+    for k in pairs:
+        give_half(k, westward=cities[k].outward >= cities[k].onward)
+    # Step 2: the p longest A, one for each plane, since each must end at the goal.
+    forth, back = longest_first(ppp.a), longest_first(ppp.a_bar)
+    for plane, k in zip(sorted(range(planes), key=loads.__getitem__), forth, strict=False):
+        loads[plane] += cities[k].a.duration
+        crossings[plane].append(k)
+    # Step 3: the other crossings. A plane that is given an Ā needs an A as well.
+    for there, home in zip(forth[planes:], back, strict=True):
+        plane = loads.index(min(loads))
+        loads[plane] += cities[home].a_bar.duration + cities[there].a.duration
+        crossings[plane] += home, there
+    # Step 4: the shorter half of each pair.
+    for k in pairs:
+        give_half(k, westward=cities[k].outward < cities[k].onward)
+    return Schedule(max(loads), drop_offs, crossings, fetches)
+
+
+def schedule_flights(cities: list[City], schedule: Schedule) -> list[Flight]:
+    """Every plane's B, then the crossings, then every B̄, so that nobody is fetched too soon."""
+    flights: list[Flight] = []
+    newcomers = count()
+    left_in: defaultdict[int, list[int]] = defaultdict(list)
+    carried_on: defaultdict[int, list[int]] = defaultdict(list)
+
+    def fly(plane: int, pattern: Pattern, passenger: int | None) -> None:
+        loaded = range(len(pattern.cities))[pattern.loaded][:-1]
+        for position, flight in enumerate(along(plane, pattern.cities)):
+            flights.append(flight._replace(passenger=passenger if position in loaded else None))
+
+    for plane, k in _in_turns(schedule.drop_offs):
+        left_in[k].append(next(newcomers))
+        fly(plane, cities[k].b, left_in[k][-1])
+    for plane, crossings in enumerate(schedule.crossings):
+        for position, k in enumerate(crossings):
+            if position % 2 == 0:
+                fly(plane, cities[k].a, next(newcomers))
+            elif cities[k].virtual:
+                carried_on[k].append(left_in[k].pop(0))
+                fly(plane, cities[k].a_bar, carried_on[k][-1])
+            else:
+                fly(plane, cities[k].a_bar, None)
+    for plane, k in _in_turns(schedule.fetches):
+        fly(plane, cities[k].b_bar, (carried_on if cities[k].virtual else left_in)[k].pop(0))
+    return flights
+
+
+def _in_turns(lists: list[list[int]]) -> list[tuple[int, int]]:
+    """Each plane's first, then each plane's second, so that the first left is the first fetched."""
+    turns = ((turn, plane, k) for plane, own in enumerate(lists) for turn, k in enumerate(own))
+    return [(plane, k) for _, plane, k in sorted(turns)]

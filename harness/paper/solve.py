@@ -1,0 +1,143 @@
+"""The paper's solver: reduce to a clique, list PPPs, schedule each greedily, keep the best."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from harness.paper.enumeration import ENUMERATIONS
+from harness.paper.greedy import greedy_schedule, schedule_flights
+from harness.paper.patterns import PPP, City, patterns_of
+from harness.paper.reduction import clique_cities, is_clique, reduce_graph, reduce_to_short_paths
+from harness.paper.virtual_cities import can_be_flown, virtual_cities
+from harness.parallel import Clock, OutOfTimeError, Progress, available_cores, map_tasks, no_progress
+from harness.problem.errors import InputError
+from harness.problem.front import Front, non_dominated
+from harness.problem.instance import Instance
+from harness.problem.numbers import Number
+from harness.problem.paths import simple_bound
+from harness.problem.plan import Plan, Point, replay
+
+_ITERATIONS_IN_A_TASK = 200
+
+Task = tuple[list[Any], tuple[Point, ...]]  # iterations, and the front so far
+
+
+@dataclass
+class _Tally:
+    """The paper's set S, cut down to the PPPs whose replayed plans are not dominated."""
+
+    best: dict[Point, PPP] = field(default_factory=dict)
+    costs: set[Number] = field(default_factory=set)
+    iterations: int = 0
+    schedules: int = 0
+
+
+@dataclass(frozen=True)
+class _Search:
+    instance: Instance
+    cities: list[City]
+    method: str
+    pruning: bool
+
+    def plan(self, ppp: PPP) -> Plan:
+        schedule = greedy_schedule(self.cities, ppp, self.instance.useful_planes)
+        return replay(self.instance, schedule_flights(self.cities, schedule))
+
+    def work(self, task: Task, clock: Clock) -> _Tally:
+        iterations, front = task
+        passengers, planes = self.instance.passengers, self.instance.useful_planes
+        total: Callable[[list[Number]], Number] = max if self.instance.objective == "risk" else sum
+        tally = _Tally(iterations=len(iterations))
+        for iteration in iterations:
+            for ppp in ENUMERATIONS[self.method].ppps(iteration, passengers, planes):
+                clock.check()
+                if self.cities[-1].virtual and not can_be_flown(self.cities, ppp):
+                    continue
+                patterns = patterns_of(self.cities, ppp)
+                tally.costs.add(cost := total([pattern.cost for pattern in patterns]))
+                to_beat = _least_makespan(front, cost)
+                # Ψ-domination: not even a perfect share between the planes would be fast enough.
+                sequential = sum([pattern.duration for pattern in patterns])
+                if self.pruning and to_beat is not None and sequential >= planes * to_beat:
+                    continue
+                tally.schedules += 1
+                if to_beat is None or greedy_schedule(self.cities, ppp, planes).makespan < to_beat:
+                    point = self.plan(ppp).point  # a replay adds any waiting
+                    tally.best.setdefault(point, ppp)
+                    front = non_dominated([*front, point])
+        return tally
+
+
+def _least_makespan(front: tuple[Point, ...], cost: Number) -> Number | None:
+    at = bisect_left(front, -cost, key=lambda point: -point.cost)
+    return front[at].makespan if at < len(front) else None
+
+
+def solve_by_paper(
+    instance: Instance,
+    method: str,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = no_progress,
+    pruning: bool = True,
+    longest_path: int | None = None,
+    found: Callable[[list[Plan]], None] | None = None,
+) -> Front:
+    """The front that the paper's method finds. `found` is told of new plans as they come."""
+    clock = Clock(time_limit)
+    stats: dict[str, Any] = {"method": method}
+    with clock.ended_by_interrupt():
+        try:
+            search = _Search(instance, _cities(instance, longest_path, clock), method, pruning)
+        except OutOfTimeError:
+            raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
+        tally = _Tally()
+        size = len(search.cities), instance.passengers, instance.useful_planes
+        expected = ENUMERATIONS[method].count(*size)
+
+        def finished(_: object, part: _Tally) -> None:
+            known, candidates = tally.best, part.best | tally.best
+            tally.best = {point: candidates[point] for point in non_dominated(candidates)}
+            tally.costs |= part.costs
+            tally.iterations += part.iterations
+            tally.schedules += part.schedules
+            progress(tally.iterations, expected)
+            if found and (new := tally.best.keys() - known.keys()):
+                found([search.plan(tally.best[point]) for point in sorted(new)])
+
+        # The first PPP of either listing, so that even the shortest time gives a plan.
+        first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
+        finished(None, _Tally({search.plan(first).point: first}))
+        tasks = ((batch, tuple(tally.best)) for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1]))
+        try:
+            map_tasks(search.work, tasks, finished, jobs or available_cores(), clock)
+        except OutOfTimeError:
+            stats["stopped"] = clock.reason
+    points = tuple(tally.best)
+    stats |= {
+        "points": len(points),
+        "cities": len(search.cities),
+        "iterations": tally.iterations,
+        "distinct_costs": len(tally.costs),
+        "schedules": tally.schedules,
+        "seconds": round(clock.elapsed, 4),
+    }
+    bound = (simple_bound(instance),)
+    return Front(points, False, bound, stats, lambda at: search.plan(tally.best[points[at]]))
+
+
+def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
+    if is_clique(instance):
+        real = clique_cities(instance)
+        return real + virtual_cities(instance, real)
+    if longest_path:
+        return reduce_to_short_paths(instance, longest_path, clock.check)
+    return reduce_graph(instance, clock.check)
+
+
+def _batches(iterations: Iterator[Any], passengers: int) -> Iterator[list[Any]]:
+    """An iteration's work grows fast with the passengers, and a task that is cut off is lost."""
+    size = max(1, _ITERATIONS_IN_A_TASK >> max(0, passengers - 5))
+    return iter(lambda: list(islice(iterations, size)), [])
