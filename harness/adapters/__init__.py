@@ -1,0 +1,1 @@
+"""Planners behind one interface, and the strategies that sweep them."""

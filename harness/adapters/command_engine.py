@@ -1,0 +1,85 @@
+"""Command lines as unified-planning engines."""
+
+import importlib.util
+import signal
+import subprocess
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from unified_planning.engines import PDDLPlanner, PlanGenerationResult
+from unified_planning.engines import PlanGenerationResultStatus as Status
+from unified_planning.engines.results import LogLevel, LogMessage
+from unified_planning.model import ProblemKind
+
+from harness.adapters.call import PLAN_FILE
+from harness.adapters.planner import fill
+from harness.pddl.writing import write_pddl
+from harness.problem.text import write_text
+
+
+class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
+    """Leaves its plans as files in the current directory, where the harness reads them.
+
+    The stock class reads one plan, after the planner has ended, with a parser that refuses much
+    of what planners write.
+    """
+
+    name = "command"
+
+    def __init__(self, command: Sequence[str], values: dict[str, object]) -> None:
+        super().__init__()
+        self.command, self.values = command, values
+        self.launched: Callable[[], None] = lambda: None
+        self.write: Callable[[Any], tuple[str, str]] = write_pddl
+
+    @staticmethod
+    def supported_kind() -> ProblemKind:
+        return ProblemKind()
+
+    @staticmethod
+    def supports(problem_kind: ProblemKind) -> bool:
+        return True  # only trying it can tell
+
+    def _get_cmd(self, domain_filename: str, problem_filename: str, plan_filename: str) -> list[str]:
+        files = {"domain": domain_filename, "problem": problem_filename, "plan": plan_filename}
+        values = self.values | {key: Path(name).absolute() for key, name in files.items()}
+        return [fill(word, values) for word in self.command]
+
+    def _result_status(self, problem: Any, plan: Any, retval: int, log_messages: Any = None) -> Any:
+        return Status.INTERNAL_ERROR if retval else Status.UNSOLVABLE_INCOMPLETELY
+
+    def _solve(
+        self, problem: Any, heuristic: Any = None, timeout: Any = None, output_stream: Any = None
+    ) -> PlanGenerationResult:
+        files = "domain.pddl", "problem.pddl"
+        for name, text in zip(files, self.write(problem), strict=True):
+            write_text(Path(name), text)
+        command = self._get_cmd(*files, PLAN_FILE)
+        self.launched()
+        code = subprocess.run(command, stdout=output_stream, stderr=output_stream, check=False).returncode
+        cause = f"exit code {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
+        status = self._result_status(problem, None, code)
+        return PlanGenerationResult(status, None, self.name, None, [LogMessage(LogLevel.INFO, cause)])
+
+
+class LPG(CommandPlanner):
+    """The engine in up-lpg cannot read LPG's plans, so only its binary is used."""
+
+    name = "lpg"
+
+    def __init__(self, values: dict[str, object], **options: object) -> None:
+        package = importlib.util.find_spec("up_lpg")
+        assert package and package.origin
+        # LPG's own clock is set late. It stops at a thousand ever better plans.
+        defaults = {"n": 1000, "seed": "{seed}", "cputime": int(str(values["time"])) + 2}
+        command = [str(Path(package.origin).with_name("lpg"))]
+        for key, value in (defaults | options).items():
+            if value is not False:
+                command += [f"-{key}"] if value is True else [f"-{key}", str(value)]
+        super().__init__(command, values)
+
+    def _get_cmd(self, domain_filename: str, problem_filename: str, plan_filename: str) -> list[str]:
+        """With relative names: a long path overflows LPG's buffers."""
+        files = ["-o", domain_filename, "-f", problem_filename, "-out", plan_filename]
+        return [fill(word, self.values) for word in self.command] + files

@@ -1,0 +1,124 @@
+"""Whether a planner can run here, and exactly which version of it would."""
+
+import hashlib
+import importlib.metadata
+import importlib.util
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.adapters.planner import PLACEHOLDER, Planner
+from harness.problem.errors import InputError, quote
+from harness.problem.numbers import to_json
+from harness.problem.text import digest
+
+
+class Package(NamedTuple):
+    name: str
+    needs: str = ""  # a program that pip cannot install
+
+
+# Known here, so that asking about them does not cost the seconds of importing unified-planning.
+PACKAGES = {
+    "lpg": Package("up-lpg"),
+    "kairos": Package("up-kairos"),
+    "fast-downward": Package("up-fast-downward"),
+    "fast-downward-opt": Package("up-fast-downward"),
+    "aries": Package("up-aries"),
+    "enhsp": Package("up-enhsp", "java"),
+    "enhsp-any": Package("up-enhsp", "java"),
+    "enhsp-opt": Package("up-enhsp", "java"),
+}
+_HARNESS = Path(__file__).parent.parent
+
+
+class NotInstalledError(InputError):
+    def __init__(self, planner: Planner, cause: str) -> None:
+        super().__init__(f"{planner.path}: {cause}")
+        self.cause = cause
+
+
+@dataclass(frozen=True)
+class Installation:
+    version: str
+    key: str  # changes with the planner's definition and with the files that it runs
+
+
+def inspect_planner(planner: Planner) -> Installation:
+    files = list(planner.depends)
+    if planner.kind == "command":
+        files += _named_files(resolve_command(planner))
+        version = f"sha256:{_digest_files(files)}"
+    elif planner.kind == "builtin":
+        files += [*sorted(_HARNESS.glob("paper/*.py")), _HARNESS / "adapters" / "nsga2.py"]
+        version = f"multizeno {package_version('multizeno')}"
+    elif package := PACKAGES.get(planner.target[0].lower()):
+        if not (number := package_version(package.name)):
+            command = f"{Path(sys.executable).name} -m pip install --only-binary {package.name} {package.name}"
+            cause = f"{package.name} is not installed. If it has a wheel for this platform: {command}"
+            raise NotInstalledError(planner, cause)
+        if package.needs and not shutil.which(package.needs):
+            raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
+        version = f"{package.name} {number}"
+    else:
+        from harness.adapters.engines import engine_class
+
+        module = engine_class(planner).__module__
+        files.append(Path(sys.modules[module].__file__ or ""))
+        owners = importlib.metadata.packages_distributions().get(module.partition(".")[0], [])
+        version = f"{owners[0]} {package_version(owners[0])}" if owners else f"sha256:{_digest_files(files)}"
+    key = digest(to_json([planner.definition(), version, _digest_files(files)]))
+    return Installation(version, key)
+
+
+def package_version(name: str) -> str | None:
+    try:
+        return importlib.metadata.version(name)
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def resolve_command(planner: Planner) -> list[str]:
+    """The command with absolute paths, since it runs in a directory of its own."""
+    program, *arguments = planner.target
+    beside = planner.folder / os.path.expanduser(program)
+    is_path = os.sep in program
+    found = None if is_path else shutil.which(program)
+    if not found and (is_path or beside.is_file()):
+        if not beside.is_file():
+            raise NotInstalledError(planner, f"command: the executable {beside} does not exist")
+        if not os.access(beside, os.X_OK):
+            raise NotInstalledError(planner, f"command: {beside} is not executable; try chmod +x")
+        found = str(beside)
+    if not found:
+        raise NotInstalledError(planner, f"command: the executable {quote(program)} is not on the PATH")
+    return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
+
+
+def _resolve_argument(planner: Planner, word: str) -> str:
+    """A word, or the value in `--option=value`, is a path if it names a file beside the YAML."""
+    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
+    path = os.path.join(planner.folder, value)
+    explicit = value.startswith(("./", "../")) and os.path.exists(path)
+    if not PLACEHOLDER.search(value) and (explicit or os.path.isfile(path)):
+        return option + equals + os.path.abspath(path)
+    return word
+
+
+def _named_files(command: list[str]) -> list[Path]:
+    values = (word.partition("=")[2] if word.startswith("-") else word for word in command)
+    return [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
+
+
+def _digest_files(paths: list[Path]) -> str:
+    digests = []
+    for path in paths:
+        try:
+            with open(path, "rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return digest(" ".join(digests))

@@ -1,0 +1,135 @@
+"""A planner as its YAML file describes it."""
+
+import difflib
+import re
+import shlex
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from harness.adapters.strategies import STRATEGIES
+from harness.pddl.request import DIALECTS, MODELS, Encoding
+from harness.problem.documents import Node, parse_name, read_document
+from harness.problem.errors import InputError, quote, suggest
+from harness.problem.families import matching_files
+
+KINDS = ("command", "engine", "builtin")
+KEYS = (
+    *KINDS,
+    *("model", "strategy", "parameters", "integers", "separation", "dialect", "depends"),
+    *("description", "format"),
+)
+PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time")
+PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
+# Each built-in planner's parameters, with their least and greatest values.
+BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10_000)}}
+
+
+@dataclass(frozen=True)
+class Planner:
+    name: str
+    path: Path
+    kind: str
+    target: tuple[str, ...]  # the command's words, or the name of the engine or the built-in
+    strategy: str = "single"
+    encoding: Encoding = field(default_factory=Encoding)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    depends: tuple[Path, ...] = ()
+    description: str = ""
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent.absolute()
+
+    @property
+    def is_domain_specific(self) -> bool:
+        return self.kind == "builtin"
+
+    def definition(self) -> dict[str, Any]:
+        """All that decides its behaviour, but for the files that it runs."""
+        return {
+            self.kind: list(self.target) if self.kind == "command" else self.target[0],
+            "strategy": self.strategy,
+            "parameters": self.parameters,
+            **vars(self.encoding),
+        }
+
+
+def read_planner(path: Path) -> Planner:
+    document = read_document(path)
+    fields = document.fields(KEYS)
+    kinds = [kind for kind in KINDS if kind in fields]
+    if len(kinds) != 1:
+        raise document.error("give exactly one of the keys command, engine and builtin")
+    kind = kinds[0]
+    strategy = fields["strategy"].choice(STRATEGIES) if "strategy" in fields else "single"
+    encoding = _encoding(fields)
+    if strategy == "deadline" and encoding.model == "sequential":
+        raise fields["strategy"].error("a sequential model has no makespan to bound; use weighted")
+    if encoding.dialect != "standard" and (kind, strategy, encoding.model) != ("command", "single", "temporal"):
+        raise fields["dialect"].error("needs a command, the temporal model and the strategy single")
+    if kind == "builtin" and strategy != "single":
+        raise fields["strategy"].error("a built-in planner finds its front in a single call")
+    if kind == "command" and "parameters" in fields:
+        raise fields["parameters"].error("are for an engine; put a command's options in it")
+    if kind == "command":
+        target = _command(fields[kind])
+    else:
+        target = (fields[kind].choice(BUILTINS) if kind == "builtin" else fields[kind].name(),)
+    try:
+        name = parse_name(path.stem)
+    except InputError as error:
+        raise InputError(f"{path}: the planner's name {error}") from None
+    return Planner(
+        name,
+        path,
+        kind,
+        target,
+        strategy,
+        encoding,
+        _parameters(fields["parameters"], kind, target[0]) if "parameters" in fields else {},
+        tuple(matching_files(fields["depends"], path.parent)) if "depends" in fields else (),
+        " ".join(fields["description"].text().split()) if "description" in fields else "",
+    )
+
+
+def _encoding(fields: dict[str, Node]) -> Encoding:
+    readers: dict[str, Any] = {
+        "model": lambda node: node.choice(MODELS),
+        "dialect": lambda node: node.choice(DIALECTS),
+        "integers": Node.boolean,
+        "separation": Node.number,
+    }
+    return Encoding(**{key: read(fields[key]) for key, read in readers.items() if key in fields})
+
+
+def _command(node: Node) -> tuple[str, ...]:
+    if isinstance(node.value, str):
+        try:
+            words = shlex.split(node.value)
+        except ValueError as error:
+            raise node.error(f"cannot be split into words: {error}") from None
+    else:
+        for item in node.items():
+            if isinstance(item.value, dict):
+                raise item.error('put quotes round a placeholder, as in "{plan}"')
+        words = [item.text() for item in node.items()]
+    if not words or not words[0].strip() or any("\0" in word for word in words):
+        raise node.error("is empty or holds a null character")
+    for name in (name for word in words for name in PLACEHOLDER.findall(word)):
+        close = difflib.get_close_matches(name.lower(), PLACEHOLDERS, cutoff=0.7)
+        if close and name.lower() not in PLACEHOLDERS:
+            raise node.error(f"unknown placeholder {quote(name)}; {suggest(name, PLACEHOLDERS)}")
+    return tuple(words)
+
+
+def _parameters(node: Node, kind: str, target: str) -> dict[str, Any]:
+    if kind == "builtin":
+        ranges = BUILTINS[target]
+        return {key: item.whole(*ranges[key]) for key, item in node.fields(ranges).items()}
+    return {key: item.plain() for key, item in node.mapping().items()}
+
+
+def fill(text: str, values: dict[str, object]) -> str:
+    """Replace our placeholders. Other braces stay as they are: planners' options use them too."""
+    return PLACEHOLDER.sub(lambda found: str(values.get(found[1].lower(), found[0])), text)

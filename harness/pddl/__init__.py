@@ -1,0 +1,1 @@
+"""The unified-planning model of an instance, and its PDDL."""

@@ -1,0 +1,184 @@
+"""An instance as a unified-planning problem: temporal (PDDL 2.1) or sequential with action costs."""
+
+from fractions import Fraction
+from typing import Any
+
+from unified_planning import model
+from unified_planning.environment import get_environment
+
+from harness.pddl.request import SLACK, Encoding, Request, UnsupportedError
+from harness.problem.instance import START, Instance
+from harness.problem.numbers import Number, exact
+
+_DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
+
+
+class Problem(model.Problem):  # type: ignore[misc]
+    """Remembers what unified-planning has no words for."""
+
+    time_scale: int = 1
+    metric_text: str | None = None  # a sum with total-time, to stand in the written problem
+
+
+def build_problem(
+    instance: Instance, encoding: Encoding, request: Request, sums_total_time: bool = False
+) -> Problem:
+    """`sums_total_time` if the PDDL is written by `harness.pddl.writing`, which can."""
+    if encoding.model == "temporal" and any(time == 0 for _, _, time in instance.flights):
+        raise UnsupportedError("a flight has duration 0, which no durative action in PDDL may have")
+    return _Builder(instance, encoding, request, sums_total_time).build()
+
+
+class _Builder:
+    def __init__(
+        self, instance: Instance, encoding: Encoding, request: Request, sums_total_time: bool
+    ) -> None:
+        self.instance, self.encoding, self.request = instance, encoding, request
+        self.temporal = encoding.model == "temporal"
+        mixed = bool(request.time_weight and request.cost_weight)
+        # Without a makespan in its metric, a planner is given each flight's duration as a price.
+        self.priced = bool(request.time_weight) and (not self.temporal or (mixed and not sums_total_time))
+        self.tracks_risk = instance.objective == "risk" and request.risk_limit is None
+        self.cost_scale = encoding.scale_to_whole(instance.cost_unit)
+        self.problem = Problem("multizeno")
+        self.problem.time_scale = encoding.time_scale(instance, request) if self.temporal else 1
+        environment = get_environment()
+        self.types, self.say = environment.type_manager, environment.expression_manager
+        self.kinds = {kind: self.types.UserType(kind) for kind in ("plane", "person", "city")}
+        self.fluents: dict[str, Any] = {}
+
+    def build(self) -> Problem:
+        instance, problem = self.instance, self.problem
+        self._declare_fluents()
+        planes = self._objects("plane", [f"plane{k + 1}" for k in range(instance.planes)])
+        people = self._objects("person", [f"person{k + 1}" for k in range(instance.passengers)])
+        cities = self._objects("city", list(instance.pddl_names))
+        for plane in planes:
+            self._set("plane-at", True, plane, cities[START])
+        for person in people:
+            self._set("person-at", True, person, cities[START])
+            problem.add_goal(self.fluents["person-at"](person, cities[-1]))
+        for city, cost in zip(cities, instance.costs, strict=True):
+            self._set("landing-cost", cost * self.cost_scale, city)
+        self._add_flights(cities)
+        actions = [self._action("fly"), self._action("fly-empty")]
+        problem.add_actions(actions)
+        self._add_bounds()
+        problem.add_quality_metric(self._metric(actions))
+        return problem
+
+    def _declare_fluents(self) -> None:
+        request = self.request
+        whole = self.encoding.integers
+        truth, number = self.types.BoolType(), self.types.IntType() if whole else self.types.RealType()
+        route = {"from": "city", "to": "city"}
+        counts_cost = request.budget is not None or (request.cost_weight and not self.priced)
+        wanted: list[tuple[object, str, Any, dict[str, str]]] = [
+            (True, "plane-at", truth, {"plane": "plane", "city": "city"}),
+            (True, "person-at", truth, {"person": "person", "city": "city"}),
+            (True, "connected", truth, route),
+            (request.deadline is not None, "in-time", truth, {}),
+            (self.temporal, "flight-time", number, route),
+            (counts_cost, "landing-cost", number, {"city": "city"}),
+            (self.priced, "flight-price", number, route),
+            (request.budget is not None, "spent", number, {}),
+            (self.tracks_risk, "risk", number, {}),
+        ]
+        for needed, name, kind, parameters in wanted:
+            if needed:
+                signature = {key: self.kinds[value] for key, value in parameters.items()}
+                self.fluents[name] = model.Fluent(name, kind, **signature)
+                default = False if kind is truth else 0
+                self.problem.add_fluent(self.fluents[name], default_initial_value=default)
+
+    def _objects(self, kind: str, names: list[str]) -> list[Any]:
+        return [self.problem.add_object(name, self.kinds[kind]) for name in names]
+
+    def _set(self, fluent: str, value: Number, *arguments: Any) -> None:
+        if fluent in self.fluents:
+            value = value if isinstance(value, bool) else exact(value)
+            self.problem.set_initial_value(self.fluents[fluent](*arguments), value)
+
+    def _add_flights(self, cities: list[Any]) -> None:
+        instance, request = self.instance, self.request
+        limit = request.risk_limit
+        flights = [
+            (origin, destination, time)
+            for one, other, time in instance.flights
+            if limit is None or max(instance.costs[one], instance.costs[other]) <= limit
+            for origin, destination in ((one, other), (other, one))
+        ]
+        for (origin, destination, time), price in zip(flights, self._prices(flights), strict=True):
+            route = cities[origin], cities[destination]
+            self._set("connected", True, *route)
+            self._set("flight-time", time * self.problem.time_scale, *route)
+            self._set("flight-price", price, *route)
+
+    def _prices(self, flights: list[tuple[int, int, Number]]) -> list[int]:
+        """The planes share the flying, so a flight adds about its p-th part to the makespan."""
+        if not self.priced:
+            return [0] * len(flights)
+        instance, request = self.instance, self.request
+        prices = [
+            request.time_weight * Fraction(time, instance.useful_planes)
+            + request.cost_weight * instance.costs[destination]
+            for _, destination, time in flights
+        ]
+        dearest = max(prices) or 1
+        return [round(price * _DEAREST_FLIGHT / dearest) for price in prices]
+
+    def _action(self, name: str) -> Any:
+        parameters = {"plane": "plane", "from": "city", "to": "city"}
+        parameters |= {"person": "person"} if name == "fly" else {}
+        kind = model.DurativeAction if self.temporal else model.InstantaneousAction
+        action = kind(name, **{key: self.kinds[value] for key, value in parameters.items()})
+        origin, destination = action.parameter("from"), action.parameter("to")
+        fluents = self.fluents
+        start, end = ([model.StartTiming()], [model.EndTiming()]) if self.temporal else ([], [])
+        require = action.add_condition if self.temporal else action.add_precondition
+        if self.temporal:
+            action.set_fixed_duration(fluents["flight-time"](origin, destination))
+        require(*start, fluents["connected"](origin, destination))
+        for mover in [key for key in ("plane", "person") if key in parameters]:
+            at = fluents[f"{mover}-at"]
+            require(*start, at(action.parameter(mover), origin))
+            action.add_effect(*start, at(action.parameter(mover), origin), False)
+            action.add_effect(*end, at(action.parameter(mover), destination), True)
+        if "in-time" in fluents:
+            require(*end, fluents["in-time"])
+        if "spent" in fluents:
+            action.add_increase_effect(*end, fluents["spent"], fluents["landing-cost"](destination))
+        if self.tracks_risk:
+            cost = fluents["landing-cost"](destination)
+            action.add_effect(*start, fluents["risk"], cost, self.say.LT(fluents["risk"], cost))
+        return action
+
+    def _add_bounds(self) -> None:
+        request, problem = self.request, self.problem
+        self._set("risk", 0)
+        self._set("spent", 0)
+        self._set("in-time", True)
+        if request.deadline is not None:
+            # PDDL has no timed goal, so every landing needs a fact that ends at the deadline.
+            closing = exact((request.deadline + SLACK * self.instance.time_unit) * problem.time_scale)
+            problem.add_timed_effect(model.GlobalStartTiming(closing), self.fluents["in-time"], False)
+        if request.budget is not None:
+            # As a precondition, the budget would stop two planes from flying at once.
+            most = exact(request.budget * self.cost_scale)
+            problem.add_goal(self.say.LE(self.fluents["spent"], most))
+
+    def _metric(self, actions: list[Any]) -> Any:
+        request = self.request
+        if self.tracks_risk:
+            return model.MinimizeExpressionOnFinalState(self.fluents["risk"]())
+        if not self.priced and not request.cost_weight:
+            return model.MinimizeMakespan()
+        if not self.priced and request.time_weight:
+            time = Fraction(request.time_weight, self.problem.time_scale)
+            cost = Fraction(request.cost_weight, self.cost_scale)
+            time_factor, cost_factor = (float(weight / min(time, cost)) for weight in (time, cost))
+            terms = f"(* {time_factor:.3f} (total-time)) (* {cost_factor:.3f} (total-cost))"
+            self.problem.metric_text = f"(:metric minimize (+ {terms}))"
+        name, keys = ("flight-price", ("from", "to")) if self.priced else ("landing-cost", ("to",))
+        costs = {action: self.fluents[name](*map(action.parameter, keys)) for action in actions}
+        return model.MinimizeActionCosts(costs)

@@ -1,0 +1,1 @@
+"""Suites, processes and their limits, stored results, and local and Slurm execution."""

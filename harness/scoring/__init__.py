@@ -1,0 +1,1 @@
+"""Indicators, audits of published fronts, and baselines."""
