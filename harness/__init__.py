@@ -1,1 +1,43 @@
+"""Exact Pareto fronts for MultiZenoTravel, and planners scored against them.
 
+The names in `__all__` are the whole public interface; docs/python.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from harness.api import check, read_results, run_suite, score, solve
+    from harness.problem.errors import HarnessError, InputError
+    from harness.problem.front import Front
+    from harness.problem.instance import Instance
+    from harness.problem.plan import Plan, Point
+    from harness.problem.reading import load_instance
+    from harness.scoring.files import Score
+
+__all__ = [
+    "Front",
+    "HarnessError",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Point",
+    "Score",
+    "check",
+    "load_instance",
+    "read_results",
+    "run_suite",
+    "score",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """On demand, so that a process that runs planners never loads the solver."""
+    if name not in __all__:
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    return getattr(import_module("harness.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -22,6 +22,7 @@ Progress = Callable[[int, int], None]  # told how much is done, and of how much
 
 # Work stays in this process for so long first, so that easy instances start no other.
 ALONE_SECONDS = 0.25
+_parent: int | None = None  # set in a worker, for every clock that it makes
 
 
 class OutOfTimeError(Exception):
@@ -31,10 +32,9 @@ class OutOfTimeError(Exception):
 class Clock:
     """Long loops call `check`, which raises once the time is up."""
 
-    def __init__(self, seconds: float | None = None, parent: int | None = None) -> None:
+    def __init__(self, seconds: float | None = None) -> None:
         self.started = time.monotonic()
         self.end = math.inf if seconds is None else self.started + seconds
-        self.parent = parent
         self.interrupted = False
 
     @property
@@ -48,7 +48,7 @@ class Clock:
     def check(self) -> None:
         if time.monotonic() >= self.end:
             raise OutOfTimeError
-        if self.parent is not None and os.getppid() != self.parent:
+        if _parent is not None and os.getppid() != _parent:
             os._exit(1)  # the parent was killed, and nobody wants the result
 
     @property
@@ -197,7 +197,8 @@ class _Pool:
 def _serve(work: Callable[[Any, Clock], Any], pipe: Connection, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    clock = Clock(parent=parent)
+    global _parent
+    _parent, clock = parent, Clock()
     while True:
         while not pipe.poll(0.2):
             clock.check()

@@ -37,7 +37,11 @@ class Call:
     def time_scale(self) -> int:
         encoding = self.planner.encoding
         scaled = self.planner.kind != "builtin" and encoding.dialect == "standard"
-        return encoding.time_scale(self.instance, self.request) if scaled and encoding.model == "temporal" else 1
+        return (
+            encoding.time_scale(self.instance, self.request)
+            if scaled and encoding.model == "temporal"
+            else 1
+        )
 
 
 class Outcome(NamedTuple):

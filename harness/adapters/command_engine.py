@@ -41,7 +41,9 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
     def supports(problem_kind: ProblemKind) -> bool:
         return True  # only trying it can tell
 
-    def _get_cmd(self, domain_filename: str, problem_filename: str, plan_filename: str) -> list[str]:
+    def _get_cmd(
+        self, domain_filename: str, problem_filename: str, plan_filename: str
+    ) -> list[str]:
         files = {"domain": domain_filename, "problem": problem_filename, "plan": plan_filename}
         values = self.values | {key: Path(name).absolute() for key, name in files.items()}
         return [fill(word, values) for word in self.command]
@@ -57,10 +59,14 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
             write_text(Path(name), text)
         command = self._get_cmd(*files, PLAN_FILE)
         self.launched()
-        code = subprocess.run(command, stdout=output_stream, stderr=output_stream, check=False).returncode
+        code = subprocess.run(
+            command, stdout=output_stream, stderr=output_stream, check=False
+        ).returncode
         cause = f"exit code {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
         status = self._result_status(problem, None, code)
-        return PlanGenerationResult(status, None, self.name, None, [LogMessage(LogLevel.INFO, cause)])
+        return PlanGenerationResult(
+            status, None, self.name, None, [LogMessage(LogLevel.INFO, cause)]
+        )
 
 
 class LPG(CommandPlanner):
@@ -79,7 +85,9 @@ class LPG(CommandPlanner):
                 command += [f"-{key}"] if value is True else [f"-{key}", str(value)]
         super().__init__(command, values)
 
-    def _get_cmd(self, domain_filename: str, problem_filename: str, plan_filename: str) -> list[str]:
+    def _get_cmd(
+        self, domain_filename: str, problem_filename: str, plan_filename: str
+    ) -> list[str]:
         """With relative names: a long path overflows LPG's buffers."""
         files = ["-o", domain_filename, "-f", problem_filename, "-out", plan_filename]
         return [fill(word, self.values) for word in self.command] + files

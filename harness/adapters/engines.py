@@ -97,6 +97,8 @@ def call_engine(call: Call, launched: Callable[[], None]) -> Outcome:
     kind = engine_class(planner)
     is_command = issubclass(kind, CommandPlanner)
     problem = build_problem(call.instance, planner.encoding, call.request, is_command)
+    if not is_command:
+        launched()  # an engine's constructor is the planner's work
     if planner.kind == "command":
         engine = CommandPlanner(resolve_command(planner), call.placeholders)
     else:
@@ -107,15 +109,14 @@ def call_engine(call: Call, launched: Callable[[], None]) -> Outcome:
         engine.write = lambda _: (published_dialect.DOMAIN, text)
     if is_command:
         engine.launched = launched
-    else:
-        if problem.kind.has_continuous_time() and not engine.supported_kind().has_continuous_time():
-            raise UnsupportedError("the engine is not temporal; set `model: sequential`")
-        launched()
+    elif planner.encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
+        raise UnsupportedError("the engine is not temporal; set `model: sequential`")
     engine.skip_checks = True  # `supports` errs in both directions
     solve = engine.get_solutions if kind.is_anytime_planner() else engine.solve
+    timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
     try:
         with exact_decimals():
-            answer = solve(problem, timeout=call.seconds, output_stream=sys.stdout)
+            answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
             return _keep_plans(answer if kind.is_anytime_planner() else [answer])
     except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
         raise UnsupportedError(f"the engine cannot take this problem: {error!r}") from None

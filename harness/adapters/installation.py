@@ -4,6 +4,7 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import os
+import shlex
 import shutil
 import sys
 from dataclasses import dataclass
@@ -57,8 +58,10 @@ def inspect_planner(planner: Planner) -> Installation:
         version = f"multizeno {package_version('multizeno')}"
     elif package := PACKAGES.get(planner.target[0].lower()):
         if not (number := package_version(package.name)):
-            command = f"{Path(sys.executable).name} -m pip install --only-binary {package.name} {package.name}"
-            cause = f"{package.name} is not installed. If it has a wheel for this platform: {command}"
+            command = f"{shlex.quote(sys.executable)} -m pip install {package.name}"
+            cause = (
+                f"{package.name} is not installed. If it has a wheel for this platform: {command}"
+            )
             raise NotInstalledError(planner, cause)
         if package.needs and not shutil.which(package.needs):
             raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
@@ -69,7 +72,11 @@ def inspect_planner(planner: Planner) -> Installation:
         module = engine_class(planner).__module__
         files.append(Path(sys.modules[module].__file__ or ""))
         owners = importlib.metadata.packages_distributions().get(module.partition(".")[0], [])
-        version = f"{owners[0]} {package_version(owners[0])}" if owners else f"sha256:{_digest_files(files)}"
+        version = (
+            f"{owners[0]} {package_version(owners[0])}"
+            if owners
+            else f"sha256:{_digest_files(files)}"
+        )
     key = digest(to_json([planner.definition(), version, _digest_files(files)]))
     return Installation(version, key)
 
@@ -94,7 +101,9 @@ def resolve_command(planner: Planner) -> list[str]:
             raise NotInstalledError(planner, f"command: {beside} is not executable; try chmod +x")
         found = str(beside)
     if not found:
-        raise NotInstalledError(planner, f"command: the executable {quote(program)} is not on the PATH")
+        raise NotInstalledError(
+            planner, f"command: the executable {quote(program)} is not on the PATH"
+        )
     return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
 
 

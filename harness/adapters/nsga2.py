@@ -28,7 +28,9 @@ _SECONDS_BETWEEN_FILES = 0.1
 
 def _routes(instance: Instance) -> list[Route]:
     """The non-dominated ways to each city and on from it, cheapest and fastest."""
-    west, east = (efficient_paths(instance.durations, instance.costs, hub) for hub in (START, instance.goal))
+    west, east = (
+        efficient_paths(instance.durations, instance.costs, hub) for hub in (START, instance.goal)
+    )
     routes = {path.cities for path in west[instance.goal]}
     for city in range(1, instance.goal):
         for end in (0, -1) if west[city] else ():
@@ -74,7 +76,9 @@ class _Plans(Problem):  # type: ignore[misc]
 class _Redraw(Mutation):  # type: ignore[misc]
     """Genes are choices with no order, so a mutation draws one anew."""
 
-    def _do(self, problem: Any, genomes: Any, *args: Any, random_state: Any = None, **kwargs: Any) -> Any:
+    def _do(
+        self, problem: Any, genomes: Any, *args: Any, random_state: Any = None, **kwargs: Any
+    ) -> Any:
         drawn = random_state.integers(problem.xu.astype(int) + 1, size=genomes.shape)
         return np.where(random_state.random(genomes.shape) < 2 / problem.n_var, drawn, genomes)
 

@@ -66,7 +66,11 @@ def read_planner(path: Path) -> Planner:
     encoding = _encoding(fields)
     if strategy == "deadline" and encoding.model == "sequential":
         raise fields["strategy"].error("a sequential model has no makespan to bound; use weighted")
-    if encoding.dialect != "standard" and (kind, strategy, encoding.model) != ("command", "single", "temporal"):
+    if encoding.dialect != "standard" and (kind, strategy, encoding.model) != (
+        "command",
+        "single",
+        "temporal",
+    ):
         raise fields["dialect"].error("needs a command, the temporal model and the strategy single")
     if kind == "builtin" and strategy != "single":
         raise fields["strategy"].error("a built-in planner finds its front in a single call")

@@ -62,7 +62,9 @@ def _ends_first(items: Sequence[Item]) -> list[Item]:
 
 def _weighted_requests(instance: Instance) -> list[Request]:
     """The weights are relative to the range between the fastest route and the cheapest."""
-    fastest, cheapest = (extreme_path(instance.durations, instance.costs, by) for by in (False, True))
+    fastest, cheapest = (
+        extreme_path(instance.durations, instance.costs, by) for by in (False, True)
+    )
     assert fastest and cheapest
     times = Fraction(cheapest.time - fastest.time or fastest.time or 1, instance.useful_planes)
     costs = fastest.cost - cheapest.cost or cheapest.cost or 1
@@ -118,7 +120,9 @@ class _BoundSweep:
     """
 
     def __init__(self, instance: Instance, by_deadline: bool) -> None:
-        self.turn: Callable[[Point], Point] = lambda point: point if by_deadline else Point(*point[::-1])
+        self.turn: Callable[[Point], Point] = lambda point: (
+            point if by_deadline else Point(*point[::-1])
+        )
         self.by_deadline = by_deadline
         self.unit = instance.time_unit if by_deadline else instance.cost_unit
         self.floor = self.turn(simple_bound(instance))
@@ -147,9 +151,16 @@ class _BoundSweep:
             width = float(self.front[-1][0] - self.floor[0] + self.unit)
             height = float(self.front[0][1] - self.floor[1]) or 1.0
             # Below the fastest plan, nothing is known of the cost: count it as the whole height.
-            lows = [Point(self.floor[0] - self.unit, self.front[0][1] + Fraction(height)), *self.front]
+            lows = [
+                Point(self.floor[0] - self.unit, self.front[0][1] + Fraction(height)),
+                *self.front,
+            ]
             gaps = [
-                _Gap(low[0], high[0], float(high[0] - low[0]) / width * float(low[1] - high[1]) / height)
+                _Gap(
+                    low[0],
+                    high[0],
+                    float(high[0] - low[0]) / width * float(low[1] - high[1]) / height,
+                )
                 for low, high in zip(lows, self.front, strict=False)
                 if high[0] > self.floor[0]
             ]

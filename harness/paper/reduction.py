@@ -37,7 +37,9 @@ def _without(instance: Instance, hub: int) -> Instance:
     return replace(instance, flights=tuple(f for f in instance.flights if hub not in f[:2]))
 
 
-def reduce_to_short_paths(instance: Instance, longest: int, check: Callable[[], None]) -> list[City]:
+def reduce_to_short_paths(
+    instance: Instance, longest: int, check: Callable[[], None]
+) -> list[City]:
     """The OpenFlights pipeline: one city for each Pareto-efficient path of few enough cities."""
     routes: list[tuple[int, ...]] = []
     partial: list[tuple[int, ...]] = [(START,)]
@@ -52,7 +54,9 @@ def reduce_to_short_paths(instance: Instance, longest: int, check: Callable[[], 
     if not routes:
         raise InputError(f"{instance.name}: no path of at most {longest} cities reaches the goal")
     efficient: list[City] = []
-    for city in sorted((_split_in_the_middle(instance, route) for route in routes), key=_objectives):
+    for city in sorted(
+        (_split_in_the_middle(instance, route) for route in routes), key=_objectives
+    ):
         if not efficient or city.a.cost < efficient[-1].a.cost:
             efficient.append(city)
     return efficient

@@ -11,7 +11,14 @@ from harness.paper.greedy import greedy_schedule, schedule_flights
 from harness.paper.patterns import PPP, City, patterns_of
 from harness.paper.reduction import clique_cities, is_clique, reduce_graph, reduce_to_short_paths
 from harness.paper.virtual_cities import can_be_flown, virtual_cities
-from harness.parallel import Clock, OutOfTimeError, Progress, available_cores, map_tasks, no_progress
+from harness.parallel import (
+    Clock,
+    OutOfTimeError,
+    Progress,
+    available_cores,
+    map_tasks,
+    no_progress,
+)
 from harness.problem.errors import InputError
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
@@ -110,7 +117,10 @@ def solve_by_paper(
         # The first PPP of either listing, so that even the shortest time gives a plan.
         first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
         finished(None, _Tally({search.plan(first).point: first}))
-        tasks = ((batch, tuple(tally.best)) for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1]))
+        tasks = (
+            (batch, tuple(tally.best))
+            for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1])
+        )
         try:
             map_tasks(search.work, tasks, finished, jobs or available_cores(), clock)
         except OutOfTimeError:

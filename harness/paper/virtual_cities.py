@@ -10,7 +10,9 @@ from harness.problem.instance import START, Instance
 
 def virtual_cities(instance: Instance, real: list[City]) -> list[City]:
     """One for each central flight from a city nearer the start to a city nearer the goal."""
-    central = [flight[:2] for flight in instance.flights if START < flight[0] < flight[1] < instance.goal]
+    central = [
+        flight[:2] for flight in instance.flights if START < flight[0] < flight[1] < instance.goal
+    ]
     cities = []
     for i, j in sorted(central + [(j, i) for i, j in central]):
         west, east = real[i - 1], real[j - 1]

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
@@ -10,20 +11,28 @@ from harness.problem.documents import FORMAT_VERSION
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.numbers import to_json
+from harness.problem.plan import Point
 from harness.problem.plan_file import format_plan
 from harness.problem.text import write_text
 
 log = logging.getLogger(__name__)
 
 
-def write_plans(front: Front, folder: Path, timed: bool = True, empty: str = "fly-empty") -> None:
+def write_plans(
+    front: Front,
+    folder: Path,
+    timed: bool = True,
+    empty: str = "fly-empty",
+    only: Container[Point] | None = None,
+) -> None:
     """`point-1.plan` is the fastest. Plans of an earlier, longer front are removed."""
-    digits = len(str(len(front.points)))
-    names = [f"point-{number + 1:0{digits}d}.plan" for number in range(len(front.points))]
-    for index, name in enumerate(names):
-        write_text(folder / name, format_plan(front.plan(index), timed, empty))
-    for path in set(folder.iterdir()) - {folder / name for name in names}:
-        if re.fullmatch(r"point-\d+\.plan", path.name):
+    digits, written = len(str(len(front.points))), set()
+    for index, point in enumerate(front.points):
+        if only is None or point in only:
+            written.add(path := folder / f"point-{index + 1:0{digits}d}.plan")
+            write_text(path, format_plan(front.plan(index), timed, empty))
+    for path in set(folder.glob("point-*.plan")) - written:
+        if re.fullmatch(r"point-\d+", path.stem):
             path.unlink()
 
 
@@ -32,7 +41,9 @@ def export(instance: Instance, front: Front, folder: Path, model: str, dialect: 
     write_text(folder / "instance.json", to_json(document) + "\n")
     write_text(folder / "front.json", to_json(front.as_document()) + "\n")
     published = dialect == "zenosolver"
-    write_plans(front, folder / "plans", model == MODELS[0], "flyVide" if published else "fly-empty")
+    write_plans(
+        front, folder / "plans", model == MODELS[0], "flyVide" if published else "fly-empty"
+    )
     try:
         if published:
             domain, problem = DOMAIN, published_problem(with_slow_central_flights(instance), front)

@@ -37,7 +37,9 @@ class _Builder:
         self.temporal = encoding.model == "temporal"
         mixed = bool(request.time_weight and request.cost_weight)
         # Without a makespan in its metric, a planner is given each flight's duration as a price.
-        self.priced = bool(request.time_weight) and (not self.temporal or (mixed and not sums_total_time))
+        self.priced = bool(request.time_weight) and (
+            not self.temporal or (mixed and not sums_total_time)
+        )
         self.tracks_risk = instance.objective == "risk" and request.risk_limit is None
         self.cost_scale = encoding.scale_to_whole(instance.cost_unit)
         self.problem = Problem("multizeno")
@@ -70,7 +72,10 @@ class _Builder:
     def _declare_fluents(self) -> None:
         request = self.request
         whole = self.encoding.integers
-        truth, number = self.types.BoolType(), self.types.IntType() if whole else self.types.RealType()
+        truth, number = (
+            self.types.BoolType(),
+            self.types.IntType() if whole else self.types.RealType(),
+        )
         route = {"from": "city", "to": "city"}
         counts_cost = request.budget is not None or (request.cost_weight and not self.priced)
         wanted: list[tuple[object, str, Any, dict[str, str]]] = [
@@ -160,8 +165,12 @@ class _Builder:
         self._set("in-time", True)
         if request.deadline is not None:
             # PDDL has no timed goal, so every landing needs a fact that ends at the deadline.
-            closing = exact((request.deadline + SLACK * self.instance.time_unit) * problem.time_scale)
-            problem.add_timed_effect(model.GlobalStartTiming(closing), self.fluents["in-time"], False)
+            closing = exact(
+                (request.deadline + SLACK * self.instance.time_unit) * problem.time_scale
+            )
+            problem.add_timed_effect(
+                model.GlobalStartTiming(closing), self.fluents["in-time"], False
+            )
         if request.budget is not None:
             # As a precondition, the budget would stop two planes from flying at once.
             most = exact(request.budget * self.cost_scale)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from harness.problem.instance import Instance
-from harness.problem.numbers import Number
+from harness.problem.numbers import Number, format_number
 
 MODELS = ("temporal", "sequential")
 DIALECTS = ("standard", "zenosolver")
@@ -25,6 +25,16 @@ class Request:
     deadline: Number | None = None
     budget: Number | None = None
     risk_limit: Number | None = None  # cities that cost more are closed
+
+    def __str__(self) -> str:
+        aim = "makespan" if self.time_weight else "cost"
+        if self.time_weight and self.cost_weight:
+            aim = f"{float(self.time_weight):.3g} * makespan + {float(self.cost_weight):.3g} * cost"
+        limits = {"makespan": self.deadline, "cost": self.budget, "risk": self.risk_limit}
+        within = (
+            f", {key} <= {format_number(most)}" for key, most in limits.items() if most is not None
+        )
+        return f"minimise {aim}{''.join(within)}"
 
 
 @dataclass(frozen=True)

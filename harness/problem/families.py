@@ -42,7 +42,9 @@ class Allowance:
         self.instances -= instances
         self.flights -= flights
         if self.instances < 0:
-            raise node.error(f"more than the limit of {bounds.SUITE_INSTANCES} instances in a suite")
+            raise node.error(
+                f"more than the limit of {bounds.SUITE_INSTANCES} instances in a suite"
+            )
         if self.flights < 0:
             raise node.error(f"more than the limit of {bounds.SUITE_FLIGHTS} flights in a suite")
 
@@ -88,7 +90,9 @@ def _counts(node: Node | None, most: int, least: int = 1) -> list[int | None]:
     return list(dict.fromkeys(item.whole(least, most) for item in node.one_or_more()))
 
 
-def _given_graphs(kind: str, fields: dict[str, Node], folder: Path, name: str) -> Iterator[Instance]:
+def _given_graphs(
+    kind: str, fields: dict[str, Node], folder: Path, name: str
+) -> Iterator[Instance]:
     if kind == "openflights":
         yield replace(airport_graph(fields[kind], folder), name=name)
     elif kind == "flights":
@@ -100,7 +104,9 @@ def _given_graphs(kind: str, fields: dict[str, Node], folder: Path, name: str) -
         stems = Counter(path.stem for path in paths)
         fleet = {key: 1 for key in _FLEET if key in fields}
         for path in paths:
-            instance = load_instance(path, passengers=fleet.get("passengers"), planes=fleet.get("planes"))
+            instance = load_instance(
+                path, passengers=fleet.get("passengers"), planes=fleet.get("planes")
+            )
             if instance.name == path.stem and stems[path.stem] > 1:
                 instance = replace(instance, name=f"{path.parent.name}-{path.name}")
             yield instance

@@ -112,7 +112,9 @@ class Formula:
                 return self._evaluate(chosen, variables)
             case ast.Call(ast.Name(name), arguments, []):
                 if name not in _FUNCTIONS:
-                    raise InputError(f"{self.shown} calls {quote(name)}; {suggest(name, _FUNCTIONS)}")
+                    raise InputError(
+                        f"{self.shown} calls {quote(name)}; {suggest(name, _FUNCTIONS)}"
+                    )
                 return apply(_FUNCTIONS[name], *arguments)
         raise InputError(f"{self.shown} holds something other than arithmetic")
 

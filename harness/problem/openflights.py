@@ -87,7 +87,9 @@ def _rows(path: Path, width: int) -> Iterator[list[str]]:
     delimiter = max(",;\t", key=text[:10_000].count)
     for number, line in enumerate(text.split("\n"), start=1):
         try:
-            row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+            row = next(
+                csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), []
+            )
         except csv.Error as error:
             raise InputError(f"{path}: line {number}: {error}") from None
         cells = ["" if cell.strip().upper() == "\\N" else cell.strip().upper() for cell in row]
@@ -177,7 +179,9 @@ def _cost_rule(node: Node, airport: Callable[[Node], str]) -> Callable[[str, flo
         return node.parse(lambda _: formula.value(from_start=from_start, to_goal=to_goal))
 
     if isinstance(node.value, dict):
-        table = {airport(replace(item, value=key)): item.number() for key, item in node.value.items()}
+        table = {
+            airport(replace(item, value=key)): item.number() for key, item in node.value.items()
+        }
         return listed
     formula = node.parse(lambda text: Formula(PAPER_COST if text.lower() == "paper" else text))
     return computed

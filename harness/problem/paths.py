@@ -63,11 +63,15 @@ def extreme_path(
 
 def simple_bound(instance: Instance) -> Point:
     """No plan is faster, and none is cheaper: every trip takes at least the best route."""
-    fastest, cheapest = (extreme_path(instance.durations, instance.costs, by) for by in (False, True))
+    fastest, cheapest = (
+        extreme_path(instance.durations, instance.costs, by) for by in (False, True)
+    )
     if not fastest or not cheapest:
         raise InputError(f"{instance.name}: the goal cannot be reached from the start")
     unit, trips = instance.time_unit, instance.least_trips
     makespan = -(-trips * fastest.time // (instance.useful_planes * unit)) * unit
     if instance.objective == "risk":
-        return Point(exact(makespan), min(instance.costs[city] for city in instance.durations[START]))
+        return Point(
+            exact(makespan), min(instance.costs[city] for city in instance.durations[START])
+        )
     return Point(exact(makespan), exact(trips * cheapest.cost))

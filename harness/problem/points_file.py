@@ -130,7 +130,9 @@ def _header(lines: list[str], at: int, source: str) -> _Layout | None:
             if len(row) != len(cells) and (delimiter == " " or used != delimiter or len(row) < 2):
                 continue
             place = f"{source}: line {at + 1}"
-            makespan, cost = (_column(cells, names, place) for names in (_MAKESPAN_NAMES, _COST_NAMES))
+            makespan, cost = (
+                _column(cells, names, place) for names in (_MAKESPAN_NAMES, _COST_NAMES)
+            )
             if makespan is not None and cost is not None:
                 return _Layout(used, (makespan, cost), len(cells), at + 1)
     return None

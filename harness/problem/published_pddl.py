@@ -83,7 +83,14 @@ class _Problem:
         for section in define[2:]:
             if isinstance(section, str) or section.head in self.sections:
                 raise self.error(define.line, "a section is repeated, or stray text lies between")
-            if section.head not in (":domain", ":requirements", ":objects", ":init", ":goal", ":metric"):
+            if section.head not in (
+                ":domain",
+                ":requirements",
+                ":objects",
+                ":init",
+                ":goal",
+                ":metric",
+            ):
                 raise self.error(section.line, f"{quote(section.head)} is not part of MultiZeno")
             self.sections[section.head] = section
         for needed in (":objects", ":init", ":goal"):
@@ -176,7 +183,9 @@ class _Problem:
         cities = (start, *(city for city in every_city if city not in (start, goal)), goal)
         costs = tuple(self._cost(city, city in (start, goal)) for city in cities)
         flights = sorted_flights(self._flights({city: at for at, city in enumerate(cities)}))
-        instance = Instance(len(people), len(planes), cities, costs, flights, self._objective(), name)
+        instance = Instance(
+            len(people), len(planes), cities, costs, flights, self._objective(), name
+        )
         if not instance.goal_is_reachable():
             raise self.error(self.sections[":init"].line, f"the goal {goal} cannot be reached")
         return instance
@@ -200,7 +209,9 @@ class _Problem:
         if len(words) % 3 or set(words[0::3]) != {"at"} or set(words[1::3]) != set(people):
             raise self.error(section.line, "the goal must place every person, and nothing else")
         if len(set(words[2::3])) > 1:
-            raise self.error(section.line, "people must reach several cities; MultiZeno has one goal")
+            raise self.error(
+                section.line, "people must reach several cities; MultiZeno has one goal"
+            )
         return words[2]
 
     def _cost(self, city: str, is_hub: bool) -> Number:
@@ -236,6 +247,8 @@ class _Problem:
                 raise self.error(line, "a plan's cost must start at 0")
         if metric := self.sections.get(":metric"):
             for word in metric.words():
-                if not re.fullmatch(r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+", word):
+                if not re.fullmatch(
+                    r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+", word
+                ):
                     raise self.error(metric.line, f"{quote(word)} in the metric is not MultiZeno's")
         return "risk" if self.facts["= risk"] else "cost"

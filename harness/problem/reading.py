@@ -35,9 +35,14 @@ def load_instance(
         instance = instance_from(parse_document(text, "the instance"), "instance")
     else:
         instance = _read(Path(source), passengers is not None and planes is not None)
-    for key, count, most in ("passengers", passengers, bounds.PASSENGERS), ("planes", planes, bounds.PLANES):
+    for key, count, most in (
+        ("passengers", passengers, bounds.PASSENGERS),
+        ("planes", planes, bounds.PLANES),
+    ):
         try:
-            changes: dict[str, Any] = {} if count is None else {key: parse_whole(str(count), 1, most)}
+            changes: dict[str, Any] = (
+                {} if count is None else {key: parse_whole(str(count), 1, most)}
+            )
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
         instance = replace(instance, **changes)

@@ -66,15 +66,19 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Write a whole file or nothing, so that no reader and no crash sees half of it."""
     draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not path.is_file() and not path.is_dir():
-            path.write_text(text, encoding="utf-8")  # a device or a pipe must not be replaced
+            path.write_bytes(data)  # a device or a pipe must not be replaced
             return
         try:
-            draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+            draft.write_bytes(data)
             os.replace(draft, path)
         finally:
             draft.unlink(missing_ok=True)
@@ -92,3 +96,8 @@ def file_name(name: str) -> str:
         return name
     readable = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:60]
     return f"{readable or 'name'}-{digest(name)[:8]}"
+
+
+def printable(text: str) -> str:
+    """A planner's output, safe to show: a terminal would obey its control characters."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)

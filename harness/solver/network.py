@@ -40,7 +40,9 @@ class Network:
         return not self.central_flights and west == east
 
 
-def build_network(instance: Instance, flights: Sequence[Edge], costs: tuple[Number, ...]) -> Network:
+def build_network(
+    instance: Instance, flights: Sequence[Edge], costs: tuple[Number, ...]
+) -> Network:
     """Divide by the common units, so that scaling an instance does not change the work."""
     flights = _without_useless_flights(flights, instance.goal)
     time_unit = common_unit(duration for _, _, duration in flights)

@@ -108,7 +108,9 @@ class ScheduleSearch:
                 slack = times[at - 1] + time - left - pooled
                 yield bound, slack, cost + price, after, fleet, waiting, (trail, move)
 
-    def _moves_from(self, passengers: Cities, others: Cities, city: int, loads: bool) -> list[_Move]:
+    def _moves_from(
+        self, passengers: Cities, others: Cities, city: int, loads: bool
+    ) -> list[_Move]:
         key = passengers, others, city, loads
         if key not in self._moves:
             if len(self._moves) > _MOST_STATES_KEPT // 50:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -46,11 +47,12 @@ def solve_exactly(
     jobs: int | None = None,
     time_limit: float | None = None,
     progress: Progress = no_progress,
+    survives_interrupt: bool = True,
 ) -> Front:
     """The exact front; or, on a time-out or Ctrl-C, the best one found and a lower bound."""
     state = _Solve(jobs or available_cores(), Clock(time_limit), progress)
     network = build_network(instance, instance.flights, instance.costs)
-    with state.clock.ended_by_interrupt():
+    with state.clock.ended_by_interrupt() if survives_interrupt else nullcontext():
         if instance.objective == "risk":
             _solve_risk(instance, network, state)
         elif bracket := _first_bracket(network):
@@ -137,7 +139,9 @@ def _solve_network(
         return method.flights(recipe)
 
     def point(makespan: int, cost: int) -> Point:
-        return Point(exact(makespan * network.time_unit), exact(cost * network.cost_unit + cost_offset))
+        return Point(
+            exact(makespan * network.time_unit), exact(cost * network.cost_unit + cost_offset)
+        )
 
     for found in bracket.points:
         state.plans[point(found.makespan, found.cost)] = partial(flights, found.recipe)

@@ -1,0 +1,68 @@
+"""multizeno audit"""
+
+from pathlib import Path
+from typing import Any
+
+from harness.cli import options
+from harness.cli.display import display
+from harness.pddl.export import write_plans
+from harness.problem.front import describe
+from harness.problem.numbers import to_json
+from harness.scoring.audit import Audit, audit_front, published_points
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "audit",
+        audit,
+        "hold a published front against the exact one",
+        "It lists the dominated, missing and unattainable points. The exit code is 1 if there is any.",
+        "problem.pddl",
+        "instance.yaml front.txt --plans proofs",
+    )
+    parser.add_argument("instance", type=Path, metavar="FILE", help=options.INSTANCE_HELP)
+    parser.add_argument(
+        "front",
+        nargs="?",
+        type=Path,
+        metavar="FRONT",
+        help="a file of points (default: the front in FILE's comments)",
+    )
+    parser.add_argument(
+        "--plans", type=Path, metavar="DIR", help="write a plan that proves each improvement"
+    )
+    options.add_json(parser)
+    options.add_solver_options(parser)
+    options.add_fleet(parser)
+
+
+def audit(arguments: options.Arguments) -> int:
+    from harness.solver.solve import solve_exactly
+
+    instance = options.instance_of(arguments)
+    published = published_points(arguments.front or arguments.instance, not arguments.front)
+    with display("Solving") as progress:
+        front = solve_exactly(instance, arguments.jobs, arguments.time, progress)
+    result = audit_front(published, front)
+    print(to_json(result.as_document()) if arguments.json else _as_text(instance.name, result))
+    if arguments.plans:
+        write_plans(front, arguments.plans, only={*result.missing, *result.dominated.values()})
+    return result.has_findings
+
+
+def _as_text(name: str, result: Audit) -> str:
+    kind = "exact front" if result.front.proved else "best front known (NOT PROVED)"
+    lists = {
+        "dominated": [
+            f"{describe(point)} by {describe(best)}" for point, best in result.dominated.items()
+        ],
+        "missing": [*map(describe, result.missing)],
+        "unattainable": [*map(describe, result.unattainable)],
+    }
+    if not result.front.proved:
+        lists["undecided"] = [*map(describe, result.undecided)]
+    counts = ", ".join(f"{len(items)} {finding}" for finding, items in lists.items())
+    lines = [f"{finding:<13}{item}" for finding, items in lists.items() for item in items]
+    total = f"{len(result.confirmed)} of the {len(result.front.points)} points of the {kind}"
+    return "\n".join([*lines, f"{name}: {total} are published; {counts}"])

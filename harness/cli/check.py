@@ -1,0 +1,70 @@
+"""multizeno check"""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from harness.cli import options
+from harness.cli.run import add_run_options, suite_and_execution
+from harness.problem.options import share
+from harness.problem.text import printable, write_text
+from harness.scoring.scores import TOLERANCE
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "check",
+        check,
+        "fail if a planner has got worse",
+        "It runs the planner afresh. The exit code is 1 on lost coverage, any invalid plan, or a "
+        "drop in the median hv_ratio over seeds. The verdict also goes to check.md in the results "
+        "directory, and to GitHub's job summary.",
+        "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --update",
+        "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --junit gate.xml",
+        "smoke --planner lpg-deadline --min-hv-ratio 0.95",
+    )
+    add = parser.add_argument_group("what the planner is held to").add_argument
+    ratio = {"type": options.parsed(share), "metavar": "X"}
+    add("--baseline", type=Path, metavar="FILE", help="earlier results, written by --update")
+    add("--update", action="store_true", help="write the baseline from this check")
+    add(
+        "--tolerance",
+        **ratio,
+        default=TOLERANCE,
+        help=f"how far below the baseline's worst seed the median may fall (default: {TOLERANCE})",
+    )
+    add("--min-hv-ratio", **ratio, help="the least median hv_ratio on every instance")
+    add("--whole-front", action="store_true", help="most seeds must hit every true point")
+    add("--allow-unproved", action="store_true", help="accept fronts that are not proved")
+    parser.add_argument("--junit", type=Path, metavar="FILE", help="write the verdict as JUnit XML")
+    parser.add_argument("--markdown", type=Path, metavar="FILE", help="write it as Markdown")
+    add_run_options(parser, "a shipped name or a YAML file", "results/<suite>-check")
+
+
+def check(arguments: options.Arguments) -> int:
+    suite, how = suite_and_execution(arguments)
+    from harness.reports.verdicts import to_junit, to_summary
+    from harness.scoring.gate import Demands
+    from harness.workflow import run_check
+
+    demands = Demands(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)
+    verdict = run_check(
+        suite,
+        how,
+        demands,
+        arguments.baseline,
+        arguments.update,
+        arguments.allow_unproved,
+        bool(arguments.instance),
+    )
+    print(printable(str(verdict)))
+    summary = to_summary(verdict)
+    for path in filter(None, (how.store(suite, "-check").folder / "check.md", arguments.markdown)):
+        write_text(path, summary)
+    if arguments.junit:
+        write_text(arguments.junit, to_junit(verdict))
+    if job_summary := os.environ.get("GITHUB_STEP_SUMMARY"):
+        with open(job_summary, "a", encoding="utf-8") as file:
+            file.write(summary)
+    return not verdict.passed

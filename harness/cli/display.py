@@ -1,0 +1,57 @@
+"""Progress on standard error: a bar on a terminal, and now and then a line in a log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from harness.parallel import Progress
+
+_QUIET_SECONDS = 1.0
+_BAR = 24
+
+
+def _clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        if minutes >= 60
+        else f"{minutes}:{seconds:02d}"
+    )
+
+
+@contextmanager
+def display(title: str, guess: float | None = None) -> Iterator[Progress]:
+    """It has no thread of its own, since the solver forks. Quick work shows nothing."""
+    is_terminal = sys.stderr.isatty()
+    started = time.monotonic()
+    due, shown = started + (0 if guess else _QUIET_SECONDS), ""
+
+    def progress(done: int, total: int) -> None:
+        nonlocal due, shown
+        now = time.monotonic()
+        if not total or (now < due and not (shown and done == total)):
+            return
+        elapsed = now - started
+        left = elapsed * (total - done) / done if done else guess
+        if guess and left is not None:
+            left = min(left, guess * (total - done + 1) / total)  # the first runs include start-up
+        line = f"{done}/{total}, {_clock(elapsed)} gone"
+        line += f", about {_clock(left)} left" if left is not None and done < total else ""
+        if is_terminal:
+            filled = _BAR * min(done, total) // total
+            print(
+                f"{title} [{'#' * filled:<{_BAR}}] {line}\x1b[K",
+                end="\r",
+                file=sys.stderr,
+                flush=True,
+            )
+        elif line != shown:
+            print(f"{title}: {line}", file=sys.stderr, flush=True)
+        due, shown = now + (0.1 if is_terminal else min(max(5, elapsed / 10), 300)), line
+
+    try:
+        yield progress
+    finally:
+        if is_terminal and shown:
+            print("\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,80 @@
+"""multizeno generate, and multizeno schema"""
+
+from pathlib import Path
+from typing import Any
+
+from harness.cli import options
+from harness.cli.display import display
+from harness.cli.printing import count
+from harness.pddl.request import DIALECTS, MODELS
+from harness.problem.errors import InputError
+from harness.problem.text import file_name, read_text
+from harness.running.shipped import ROOT
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "generate",
+        generate,
+        "write a suite's PDDL, fronts and plans",
+        "Each instance gets a directory with domain.pddl, problem.pddl, instance.json, front.json and a plan for each point.",
+        "classic --out pddl",
+        "shapes --out pddl --dialect zenosolver",
+    )
+    add = parser.add_argument
+    add("suite", metavar="SUITE", help=options.SUITE_HELP)
+    add("--out", type=Path, required=True, metavar="DIR", help="where to write")
+    add(
+        "--model",
+        **options.one_of(MODELS),
+        default=MODELS[0],
+        help="PDDL 2.1 with durative actions (default), or action costs",
+    )
+    add(
+        "--dialect",
+        **options.one_of(DIALECTS),
+        default=DIALECTS[0],
+        help="zenosolver: the published vocabulary, as DAE-YAHSP reads it",
+    )
+    options.add_solver_options(parser)
+
+    parser = options.command(
+        commands,
+        "schema",
+        lambda arguments: print(
+            read_text(ROOT / "schemas" / f"{arguments.kind}.schema.json"), end=""
+        ),
+        "print a JSON Schema for an editor",
+        "With it, an editor completes and checks the keys of a YAML file.",
+        "suite > suite.schema.json",
+    )
+    parser.add_argument(
+        "kind", **options.one_of(["suite", "planner", "instance"]), help="the kind of file"
+    )
+
+
+def generate(arguments: options.Arguments) -> None:
+    from harness.pddl.export import export
+    from harness.running.suite import read_suite
+    from harness.solver.solve import solve_exactly
+
+    if arguments.dialect != DIALECTS[0] and arguments.model != MODELS[0]:
+        raise InputError("the published vocabulary is temporal; leave out --model")
+    suite = read_suite(arguments.suite, with_planners=False)
+    lines = []
+    with display("Instances") as progress:
+        for _, instance in suite.cases:
+            # The cache holds no plans, so each instance is solved here.
+            front = solve_exactly(
+                instance,
+                arguments.jobs,
+                arguments.time or suite.front_time,
+                survives_interrupt=False,
+            )
+            folder = arguments.out / file_name(instance.name)
+            export(instance, front, folder, arguments.model, arguments.dialect)
+            verdict = "proved" if front.proved else "NOT PROVED"
+            lines.append(f"{folder}: {count(len(front.points), 'point')}, {verdict}")
+            progress(len(lines), len(suite.cases))
+    print("\n".join(lines))

@@ -1,0 +1,20 @@
+"""What several commands print alike."""
+
+from collections.abc import Sequence
+
+from harness.problem.numbers import format_number
+from harness.problem.plan import Point
+
+
+def print_points(points: Sequence[Point], objective: str, comment: str = "") -> None:
+    """In the form of a file of points, so that `score` and `audit` can read it back."""
+    rows = [
+        ("makespan", objective),
+        *((format_number(time), format_number(cost)) for time, cost in points),
+    ]
+    left, right = (max(len(row[at]) for row in rows) for at in (0, 1))
+    print("\n".join(f"{comment}{time:>{left}}  {cost:>{right}}" for time, cost in rows))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,61 @@
+"""multizeno report"""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from harness.cli import options
+from harness.cli.display import display
+from harness.scoring.scores import INDICATORS
+
+log = logging.getLogger(__name__)
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "report",
+        report,
+        "write tables, figures and an HTML page from results",
+        "Tables go to tables/ as LaTeX, Markdown and CSV; figures go to figures/ as PDF and SVG.",
+        "results/ipc-style",
+        "results/old results/new --indicator igd_plus --family linear --out paper",
+    )
+    add = parser.add_argument
+    add("directories", nargs="+", type=Path, metavar="DIR", help="results directories")
+    add("--out", type=Path, metavar="DIR", help="default: report/ in the first DIR")
+    add(
+        "--indicator",
+        **options.one_of(INDICATORS),
+        default=INDICATORS[0],
+        help="for the tables by family and by instance, and the tests (default: hv_ratio)",
+    )
+    for kind in "planner", "family", "instance":
+        add(
+            f"--{kind}",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help=f"only this {kind}, or those that match a pattern with *; may be repeated",
+        )
+    add(
+        "--mixed",
+        action="store_true",
+        help="merge directories whose limits or instances differ, with a note in every table",
+    )
+
+
+def report(arguments: options.Arguments) -> None:
+    from harness.reports.plain import to_text
+    from harness.reports.report import PAGE, REPORT, write_report
+    from harness.reports.tables import summary
+    from harness.running.store import Store
+    from harness.scoring.results import load_results
+
+    results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)
+    results = results.only(arguments.planner, arguments.family, arguments.instance)
+    folder = arguments.out or arguments.directories[0] / REPORT
+    with display("Figures") as progress:
+        write_report(results, folder, arguments.indicator, progress)
+    print(to_text(summary(results)), end="")
+    log.info("wrote %s, with tables/ and figures/ beside it", folder / PAGE)

@@ -1,0 +1,189 @@
+"""multizeno run, and the commands that tend its results: rescore and merge"""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from harness.cli import options
+from harness.cli.display import display
+from harness.cli.printing import count
+from harness.problem.errors import InputError
+from harness.problem.options import option
+
+if TYPE_CHECKING:
+    from harness.running.suite import Suite
+    from harness.scoring.results import Results
+    from harness.workflow import Execution
+
+log = logging.getLogger(__name__)
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "run",
+        run,
+        "run planners on a suite, and rank them",
+        "Each run is stored as it ends, and the same command resumes. It writes scores.csv and report/index.html.",
+        "smoke",
+        "ipc-style --planner ./my-planner.yaml --planner lpg-deadline --time 30m --seeds 5",
+        "ipc-style --backend slurm --site cluster.yaml --detach",
+    )
+    add_run_options(
+        parser,
+        "a shipped name or a YAML file, in place of the suite's; may be repeated",
+        "results/<suite>",
+    )
+    parser.add_argument(
+        "--detach",
+        action="store_true",
+        help="submit to Slurm and return; the same command picks it up again",
+    )
+
+    parser = options.command(
+        commands,
+        "rescore",
+        rescore,
+        "replay and score stored plans again",
+        "No planner is run, or needs to be installed.",
+        "results/ipc-style",
+    )
+    parser.add_argument("directory", type=Path, metavar="DIR", help="a results directory")
+
+    parser = options.command(
+        commands,
+        "merge",
+        merge,
+        "gather the shards of an experiment in one directory",
+        "They come from `run --shard K/N`, and are left as they are.",
+        "part1 part2 --out results/ipc-style",
+    )
+    parser.add_argument("parts", nargs="+", metavar="DIR", help="results directories")
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="where to gather them"
+    )
+
+
+def add_run_options(parser: Any, planner_help: str, default_out: str) -> None:
+    add = parser.add_argument
+    add("suite", metavar="SUITE", help=options.SUITE_HELP)
+    add("--planner", action="append", default=[], metavar="P", help=planner_help)
+    add("--out", metavar="DIR", help=f"the results directory (default: {default_out})")
+    seeds = parser.add_mutually_exclusive_group()
+    seeds.add_argument("--seeds", metavar="N", help="use the seeds 1 to N")
+    seeds.add_argument(
+        "--seed", action="append", metavar="K", help="use this seed; may be repeated"
+    )
+    add(
+        "--instance",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="only this instance, or those that match a pattern with *; may be repeated",
+    )
+    add("--front-time", metavar="S", help="the solver's time for each front (default: 10m)")
+    options.add_jobs(parser, "runs at once")
+    add("--shard", default="1/1", metavar="K/N", help="do only the K-th of N parts")
+    add(
+        "--backend",
+        **options.one_of(["local", "slurm"]),
+        default="local",
+        help="where runs are done (default: local)",
+    )
+    add(
+        "--site",
+        type=Path,
+        metavar="FILE",
+        help="Slurm settings in YAML: partition, account, setup, options",
+    )
+    add = parser.add_argument_group("limits of one run, in place of the suite's").add_argument
+    add("--time", metavar="S", help="wall time, such as 10, 90s or 30m")
+    add("--cpu", metavar="S", help="CPU time of all its processes")
+    add("--memory", metavar="SIZE", help="memory of all its processes, such as 8GB")
+    add("--output", metavar="SIZE", help="all that it writes (default: 256MB)")
+
+
+def suite_and_execution(
+    arguments: options.Arguments, detach: bool = False
+) -> tuple[Suite, Execution]:
+    from harness.running.limits import PARSERS
+    from harness.running.suite import load_suite
+
+    limits = {key: getattr(arguments, key) for key in PARSERS}
+    seeds = arguments.seed or arguments.seeds
+    suite = load_suite(
+        arguments.suite,
+        arguments.planner,
+        seeds,
+        arguments.instance,
+        arguments.front_time,
+        **limits,
+    )
+
+    from harness.running.conduct import Shard
+    from harness.running.site import Site, read_site
+    from harness.workflow import Execution
+
+    site = None
+    if arguments.backend == "slurm":
+        site = read_site(arguments.site) if arguments.site else Site()
+    elif arguments.site or detach:
+        raise InputError("--site and --detach need --backend slurm")
+    shard = option("--shard", arguments.shard, Shard.parse)
+    return suite, Execution(arguments.out, arguments.jobs, shard, site, detach, display)
+
+
+def run(arguments: options.Arguments) -> None:
+    suite, how = suite_and_execution(arguments, arguments.detach)
+    from harness.workflow import run_experiment
+
+    results = run_experiment(suite, how)
+    if how.detach and results.missing:
+        print(
+            f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. The same command picks the rest up."
+        )
+    else:
+        print_ranking(results, how.store(suite).folder)
+
+
+def rescore(arguments: options.Arguments) -> None:
+    from harness.running.store import Store
+    from harness.running.upkeep import rejudge
+    from harness.workflow import finish
+
+    store = Store(arguments.directory)
+    store.experiment()
+    with store.locked():
+        rejudge(store, display)
+        print_ranking(finish(store), store.folder)
+
+
+def merge(arguments: options.Arguments) -> None:
+    from harness.running import upkeep
+    from harness.running.store import Store
+    from harness.workflow import finish
+
+    target = Store(arguments.out)
+    with target.locked():
+        upkeep.merge([Store(part) for part in arguments.parts], target)
+        print_ranking(finish(target), target.folder)
+
+
+def print_ranking(results: Results, folder: Path) -> None:
+    from harness.reports.plain import to_text
+    from harness.reports.report import PAGE, REPORT, SCORES
+    from harness.reports.tables import summary
+
+    faults = defaultdict(list)
+    for row in results.rows:
+        if row.record.invalid or row.record.status in ("crashed", "unsupported"):
+            fault = "with an invalid plan" if row.record.invalid else row.record.status
+            faults[row.run.planner.name, fault].append(row)
+    for (name, fault), rows in faults.items():
+        example = f"{rows[0].run.instance.name}: {rows[0].record.reason}"
+        log.warning("%s: %s %s; on %s", name, count(len(rows), "run"), fault, example)
+    print(to_text(summary(results)), end="")
+    log.info("wrote %s and %s", folder / SCORES, folder / REPORT / PAGE)

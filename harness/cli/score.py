@@ -1,0 +1,59 @@
+"""multizeno score"""
+
+import logging
+from typing import Any
+
+from harness.cli import options
+from harness.cli.printing import count, print_points
+from harness.parallel import available_cores
+from harness.problem.front import describe
+from harness.problem.numbers import to_json
+from harness.scoring.scores import INDICATORS
+
+log = logging.getLogger(__name__)
+
+
+def add_commands(commands: Any) -> None:
+    parser = options.command(
+        commands,
+        "score",
+        score,
+        "score plans or points against an instance's front",
+        "Every plan is replayed. The exit code is 1 if any is invalid. A file of points has "
+        "the columns makespan and cost, in that order unless a header names them.",
+        "instance.yaml plan.1 plan.2",
+        "problem.pddl population.csv --json",
+    )
+    parser.add_argument("instance", metavar="INSTANCE", help=options.INSTANCE_HELP)
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of them"
+    )
+    options.add_json(parser)
+    options.add_solver_options(parser)
+    options.add_fleet(parser)
+
+
+def score(arguments: options.Arguments) -> int:
+    from harness.running.fronts import true_fronts
+    from harness.scoring.files import Evidence
+
+    instance = options.instance_of(arguments)
+    evidence = Evidence(instance, arguments.files)
+    front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
+    result = evidence.score(front)
+    for file, reason in result.invalid:
+        log.warning("%s: invalid: %s", file, reason)
+    if arguments.json:
+        print(to_json(result.as_document()))
+        return bool(result.invalid)
+    against = "the exact front" if front.proved else "the best front known, which is NOT PROVED"
+    print(f"{instance.name}: {count(len(result.points), 'non-dominated point')} against {against}")
+    for name in INDICATORS:
+        value = getattr(result, name)
+        print(f"{name:<10} {'n/a' if value is None else f'{value:.6f}'}")
+    for point in result.improvements:
+        print(f"{describe(point)} improves on the solver's front")
+    if result.points:
+        print()
+        print_points(result.points, instance.objective)
+    return bool(result.invalid)

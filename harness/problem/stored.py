@@ -1,0 +1,45 @@
+"""JSON that the harness wrote itself, read back with exact numbers."""
+
+import json
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeVar
+
+from harness.problem.documents import FORMAT_VERSION
+from harness.problem.errors import InputError
+from harness.problem.numbers import to_json
+from harness.problem.text import write_text
+
+Built = TypeVar("Built")
+
+
+class DamagedError(InputError):
+    pass
+
+
+def write_stored(path: Path, document: dict[str, Any]) -> None:
+    write_text(path, to_json({"format": FORMAT_VERSION} | document) + "\n")
+
+
+def read_stored(path: Path, build: Callable[[dict[str, Any]], Built]) -> Built:
+    try:
+        document = json.loads(path.read_bytes(), parse_float=_decimal)
+        if document["format"] <= FORMAT_VERSION:
+            return build(document)
+    except FileNotFoundError:
+        raise DamagedError(f"{path}: is missing") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise DamagedError(f"{path}: is damaged: {cause}") from None
+    raise InputError(f"{path}: is from a later release; upgrade multizeno")
+
+
+def _decimal(text: str) -> Fraction:
+    """Three times as fast as Fraction(text), which counts over ten thousand runs."""
+    whole, _, decimals = text.partition(".")
+    if decimals.isdigit():
+        return Fraction(int(whole + decimals), 10 ** len(decimals))
+    return Fraction(repr(float(text)))

@@ -1,0 +1,54 @@
+"""A table, before it has a format."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MISSING = "n/a"
+
+
+class Cell(NamedTuple):
+    text: str
+    value: float | None = None  # for sorting
+    spread: str = ""
+    coverage: str = ""  # where not every run has a plan
+    best: bool = False
+
+    @property
+    def aside(self) -> str:
+        """What follows the value, in smaller type."""
+        parts = self.spread and f"({self.spread})", self.coverage and f"[{self.coverage}]"
+        return " ".join(filter(None, parts))
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.aside}".rstrip()
+
+
+@dataclass
+class Table:
+    name: str  # of its files
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    labels: int = 1  # the columns on the left, which name the row
+    notes: list[str] = field(default_factory=list)
+    groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
+
+
+def number(value: float | None, decimals: int = 3) -> Cell:
+    return Cell(MISSING) if value is None else Cell(f"{value + 0:.{decimals}f}", value)
+
+
+def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -> list[Cell]:
+    """All that tie as printed are best. A distance competes only at the greatest coverage."""
+
+    def merit(cell: Cell, coverage: float) -> tuple[float, float] | None:
+        if cell.value is None or not coverage:
+            return None
+        return (0, float(cell.text)) if more_is_better else (coverage, -float(cell.text))
+
+    merits = list(map(merit, cells, coverages))
+    best = max(filter(None, merits), default=None)
+    return [
+        cell._replace(best=best is not None and own == best)
+        for cell, own in zip(cells, merits, strict=True)
+    ]

@@ -1,0 +1,90 @@
+"""Runs on this machine, on a pool of runners."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterable
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection, wait
+
+from harness.problem.errors import HarnessError, InputError
+from harness.running.process_tree import MARKER, kill_marked
+from harness.running.runner import Order
+
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from harness.running.runner import serve; serve(int(sys.argv[2]))"
+)
+
+
+class _Runner:
+    def __init__(self) -> None:
+        self.pipe, theirs = Pipe()
+        self.mark = os.urandom(8).hex()
+        paths = json.dumps([os.path.abspath(path) for path in sys.path])
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-c", _START, paths, str(theirs.fileno())],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,
+            env=os.environ | {MARKER: self.mark},
+        )
+        theirs.close()
+
+    def death(self) -> HarnessError:
+        return HarnessError(
+            f"a runner process died (exit code {self.process.wait()}). Finished runs are stored; "
+            "the same command goes on from there"
+        )
+
+    def await_end(self) -> None:
+        try:
+            self.process.wait(10)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+        if self.process.wait() < 0:
+            kill_marked(self.mark)
+
+
+def run_locally(orders: Iterable[Order], jobs: int, finished: Callable[[Order], None]) -> None:
+    """`finished` is told of each order once its draft is whole."""
+    if not hasattr(os, "fork"):
+        raise InputError("running planners needs Linux or macOS; on Windows, use WSL")
+    runners: dict[Connection, _Runner] = {}
+    busy: dict[Connection, Order] = {}
+
+    def collect() -> Connection:
+        ready = wait(list(busy))
+        pipe = next(pipe for pipe in busy if pipe in ready)
+        try:
+            error = pipe.recv()
+        except (EOFError, OSError):
+            raise runners[pipe].death() from None
+        if error:
+            raise error
+        finished(busy.pop(pipe))
+        return pipe
+
+    try:
+        for order in orders:
+            if len(runners) < jobs:
+                runner = _Runner()
+                runners[runner.pipe] = runner
+            else:
+                runner = runners[collect()]
+            busy[runner.pipe] = order
+            try:
+                runner.pipe.send(order)
+            except OSError:
+                raise runner.death() from None
+        while busy:
+            collect()
+    finally:
+        for pipe, runner in runners.items():
+            pipe.close()
+            if pipe in busy:
+                runner.process.terminate()  # it may be importing, and not yet watching its pipe
+        for runner in runners.values():
+            runner.await_end()

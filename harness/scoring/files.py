@@ -1,0 +1,133 @@
+"""Scoring plan files and files of points."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from harness.problem.errors import HarnessError, InputError
+from harness.problem.front import Front, describe, is_covered, non_dominated, point_documents
+from harness.problem.instance import Instance
+from harness.problem.numbers import format_number, parse_number
+from harness.problem.plan import Plan, Point
+from harness.problem.plan_file import has_steps, judge_plans
+from harness.problem.points_file import NoPointsError, ReadPoint, parse_points
+from harness.problem.text import read_text
+from harness.running.record import RefusedPlan, impossible_plan
+from harness.scoring.rounding import undo_rounding
+from harness.scoring.scores import INDICATORS
+
+Item = str | os.PathLike[str] | Plan | Sequence[Any]  # a file, a plan or a point
+
+
+@dataclass(frozen=True)
+class Score:
+    """How close some plans come to a front. The distances are None if no plan is valid."""
+
+    hv_ratio: float
+    igd: float | None
+    igd_plus: float | None
+    epsilon: float | None
+    hit_ratio: float
+    points: tuple[Point, ...]  # non-dominated, fastest first
+    invalid: tuple[RefusedPlan, ...]
+    proved: bool  # False: the scores are against the best front known
+    improvements: tuple[Point, ...]  # on a front that is not proved
+
+    def as_document(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in INDICATORS} | {
+            "proved": self.proved,
+            "points": point_documents(self.points),
+            "invalid": [plan._asdict() for plan in self.invalid],
+            "improvements": point_documents(self.improvements),
+        }
+
+
+class Evidence:
+    """What some files hold. It is read before the front is sought, so bad input fails at once."""
+
+    def __init__(self, instance: Instance, items: Iterable[Item]) -> None:
+        self.plans: list[tuple[str, Point]] = []
+        self.claims: dict[str, list[ReadPoint]] = {}
+        self.invalid: list[RefusedPlan] = []
+        for number, item in enumerate(items, start=1):
+            if isinstance(item, Plan):
+                if item.instance != instance:
+                    raise InputError(f"item {number}: this plan is for another instance")
+                self.plans.append((f"item {number}", item.point))
+                continue
+            if not isinstance(item, str | os.PathLike):
+                self.claims.setdefault("the points", []).append(
+                    ReadPoint(_point(item, number), number)
+                )
+                continue
+            path = Path(item)
+            inside = (
+                sorted(file for file in path.iterdir() if file.is_file())
+                if os.path.isdir(path)
+                else []
+            )
+            for file in inside or [path]:
+                self._read(instance, str(file), read_text(file))
+
+    def _read(self, instance: Instance, name: str, text: str) -> None:
+        if not has_steps(text):
+            try:
+                self.claims[name] = parse_points(text, name)
+            except NoPointsError:
+                self.invalid.append(RefusedPlan(name, "it holds no step of a plan, and no point"))
+            return
+        for outcome, _ in judge_plans(instance, text):
+            if isinstance(outcome, Plan):
+                self.plans.append((name, outcome.point))
+            else:
+                self.invalid.append(RefusedPlan(name, str(outcome)))
+
+    def score(self, front: Front) -> Score:
+        from harness.scoring.indicators import Scorer
+
+        points = []
+        for name, point in self.plans:
+            if front.rules_out(point):
+                raise HarnessError(impossible_plan(name, point))
+            points.append(point)
+        for name, claims in self.claims.items():
+            points += _possible_points(name, claims, front)
+        found = non_dominated(points)
+        scores = Scorer(non_dominated([*front.points, *found]))(found)
+        better = tuple(point for point in found if not is_covered(point, front.points))
+        return Score(*scores, found, tuple(self.invalid), front.proved, better)
+
+
+def _point(pair: Any, number: int) -> Point:
+    try:
+        texts = [
+            format_number(value) if isinstance(value, Fraction) else str(value) for value in pair
+        ]
+        return Point(*map(parse_number, texts))
+    except (TypeError, InputError) as error:
+        cause = (
+            error
+            if isinstance(error, InputError)
+            else "expected a file, a plan or (makespan, cost)"
+        )
+        raise InputError(f"item {number}: {cause}") from None
+
+
+def _possible_points(name: str, claims: list[ReadPoint], front: Front) -> list[Point]:
+    points = undo_rounding([claim.point for claim in claims], front.points)
+    for point, claim in zip(points, claims, strict=True):
+        if front.rules_out(point):
+            turned = not any(front.rules_out(Point(cost, time)) for time, cost in points)
+            hint = (
+                "Are the columns swapped? Without a header the order is makespan, cost"
+                if turned
+                else "Is the file for another instance?"
+            )
+            raise InputError(
+                f"{name}: line {claim.line}: {describe(claim.point)} beats the true front, "
+                f"so no plan reaches it. {hint}"
+            )
+    return points

@@ -1,0 +1,194 @@
+"""The regression gate: one planner's fresh results against a baseline or against thresholds."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean, median, median_low, variance
+
+from harness.problem.front import Front, describe
+from harness.problem.plan import Point
+from harness.running.experiment import InstanceEntry, Run
+from harness.scoring.baseline import DECIMALS, Achieved, Baseline
+from harness.scoring.results import Results, Row
+from harness.scoring.scores import TOLERANCE
+
+_POINTS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Demands:
+    baseline: Baseline | None = None
+    tolerance: float = TOLERANCE
+    min_hv_ratio: float | None = None
+    whole_front: bool = False
+
+
+@dataclass
+class Finding:
+    """On one instance, or on the suite as a whole."""
+
+    name: str
+    hv_ratio: float
+    before: float | None = None
+    proved: bool = True
+    seconds: float = 0.0
+    failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    repeat: str = ""  # the command for its worst run
+
+    @property
+    def lines(self) -> list[str]:
+        return [
+            *self.failures,
+            *self.notes,
+            *([f"repeat with: {self.repeat}"] if self.failures and self.repeat else []),
+        ]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    planner: str
+    suite: str
+    findings: tuple[Finding, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not any(finding.failures for finding in self.findings)
+
+    @property
+    def headline(self) -> str:
+        return f"{'PASSED' if self.passed else 'FAILED'}: {self.planner} on {self.suite}"
+
+    def __str__(self) -> str:
+        lines = []
+        for finding in self.findings:
+            before = "" if finding.before is None else f" (baseline {finding.before:.3f})"
+            mark = "" if finding.proved else ", front not proved"
+            lines.append(
+                f"{'FAIL' if finding.failures else 'ok':4}  {finding.name}: hv_ratio {finding.hv_ratio:.3f}{before}{mark}"
+            )
+            lines += [f"        {line}" for line in finding.lines]
+        return "\n".join([*lines, self.headline])
+
+
+def achieved(results: Results, entry: InstanceEntry) -> Achieved:
+    rows, front = results.rows_of(results.planners[0], entry), results.fronts[entry.name]
+    hits = set(front.points).intersection(point for row in rows for point in row.points)
+    return Achieved(
+        entry.fingerprint,
+        front.proved,
+        sum(bool(row.points) for row in rows),
+        tuple(round(row.scores.hv_ratio, DECIMALS) for row in rows),
+        tuple(sorted(point.makespan for point in hits)),
+    )
+
+
+def as_baseline(results: Results) -> Baseline:
+    experiment = results.experiments[0]
+    instances = {entry.name: achieved(results, entry) for entry in results.instances}
+    return Baseline(
+        experiment.suite, results.planners[0].name, experiment.limits, experiment.seeds, instances
+    )
+
+
+def judge(results: Results, demands: Demands, command: Callable[[Run], str]) -> Verdict:
+    findings = [_judge_instance(results, entry, demands, command) for entry in results.instances]
+    whole = Finding("whole suite", fmean(finding.hv_ratio for finding in findings))
+    whole.proved = all(finding.proved for finding in findings)
+    if not any(row.points for row in results.rows):
+        whole.failures.append(f"no run found a valid plan: {results.rows[0].record.reason}")
+        whole.repeat = command(results.rows[0].run)
+    if demands.baseline:
+        samples = [
+            before.hv_ratio
+            for entry in results.instances
+            if (before := demands.baseline.of(entry.name))
+        ]
+        whole.before = fmean(map(median, samples))
+        # Drops that each lie within an instance's spread can still add up.
+        error = math.sqrt(
+            sum(variance(sample) / len(sample) for sample in samples if sample[1:])
+        ) / len(samples)
+        allowed = demands.tolerance + 2 * error
+        if round(whole.before - whole.hv_ratio - allowed, DECIMALS) > 0:
+            whole.failures.append(
+                f"the mean hv_ratio fell by {whole.before - whole.hv_ratio:.3f}; {allowed:.3f} is allowed"
+            )
+    return Verdict(results.planners[0].name, results.title, (*findings, whole))
+
+
+def _judge_instance(
+    results: Results, entry: InstanceEntry, demands: Demands, command: Callable[[Run], str]
+) -> Finding:
+    rows, front = results.rows_of(results.planners[0], entry), results.fronts[entry.name]
+    now = achieved(results, entry)
+    worst = min(
+        rows, key=lambda row: (not row.record.invalid, bool(row.points), row.scores.hv_ratio)
+    )
+    seconds = sum(row.record.wall_time for row in rows)
+    finding = Finding(
+        entry.name, median(now.hv_ratio), None, front.proved, seconds, repeat=command(worst.run)
+    )
+    for row in rows:
+        if row.record.invalid:
+            finding.failures.append(
+                f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}"
+            )
+    if demands.min_hv_ratio is not None and finding.hv_ratio < demands.min_hv_ratio:
+        finding.failures.append(
+            f"the median hv_ratio is {finding.hv_ratio:.6g}, below {demands.min_hv_ratio:g}"
+        )
+    if demands.whole_front and median_low(row.scores.hit_ratio for row in rows) < 1:
+        missed = [point for point in front.points if point not in worst.points]
+        finding.failures.append(
+            f"it misses the whole front; seed {worst.run.seed} lacks {_listed(missed)}"
+        )
+    if demands.baseline and (before := demands.baseline.of(entry.name)):
+        _compare(finding, before, now, demands.tolerance)
+        _note_points(finding, before, now, front, worst)
+    if finding.failures:
+        finding.notes += [_why(row) for row in rows if not row.points and not row.record.invalid][
+            :3
+        ]
+    return finding
+
+
+def _compare(finding: Finding, before: Achieved, now: Achieved, tolerance: float) -> None:
+    finding.before = median(before.hv_ratio)
+    runs, earlier_runs = len(now.hv_ratio), len(before.hv_ratio)
+    coverage = f"{now.solved} of {runs} runs have a plan; the baseline has {before.solved} of {earlier_runs}"
+    if (before.solved == earlier_runs and now.solved < runs) or (before.solved and not now.solved):
+        finding.failures.append(f"lost coverage: {coverage}")
+    elif now.solved and not before.solved:
+        finding.notes.append(f"improved: {coverage}")
+    change, least = finding.hv_ratio - finding.before, min(before.hv_ratio)
+    if round(least - tolerance - finding.hv_ratio, DECIMALS) > 0:
+        finding.failures.append(
+            f"the median hv_ratio fell by {-change:.3f}, to below the baseline's worst seed "
+            f"({least:.3f}) less the tolerance ({tolerance:g})"
+        )
+    elif finding.hv_ratio > max(before.hv_ratio):
+        finding.notes.append(
+            f"improved: the median hv_ratio rose by {change:.3f}; --update keeps that"
+        )
+
+
+def _note_points(
+    finding: Finding, before: Achieved, now: Achieved, front: Front, worst: Row
+) -> None:
+    known = [point for point in front.points if point.makespan in before.hits]
+    if lost := [point for point in known if point.makespan not in now.hits]:
+        finding.notes.append(f"true points lost: {_listed(lost)}")
+    elif finding.failures and (lost := [point for point in known if point not in worst.points]):
+        finding.notes.append(f"true points lost by seed {worst.run.seed}: {_listed(lost)}")
+
+
+def _why(row: Row) -> str:
+    return f"seed {row.run.seed}: {row.record.status}: {row.record.reason}"
+
+
+def _listed(points: Sequence[Point]) -> str:
+    more = len(points) - _POINTS_SHOWN
+    return ", ".join(map(describe, points[:_POINTS_SHOWN])) + (
+        f" and {more} more" if more > 0 else ""
+    )

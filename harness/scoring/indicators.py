@@ -1,0 +1,62 @@
+"""The five scores of a set of points against a true front."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import moocore
+import numpy as np
+from pymoo.indicators.hv import HV
+from pymoo.indicators.igd import IGD
+from pymoo.indicators.igd_plus import IGDPlus
+
+from harness.problem.front import non_dominated
+from harness.problem.plan import Point
+from harness.scoring.scores import Scores
+
+REFERENCE = (1.1, 1.1)
+_PAIRS_AT_ONCE = 2_000_000  # pymoo's IGD holds every pair of points in memory
+
+
+class Scorer:
+    """pymoo is given only finite, normalised, non-dominated floats, and never an empty set.
+
+    It truncates integers, rates an empty set perfect, and lets dominated points improve IGD.
+    """
+
+    def __init__(self, front: Sequence[Point]) -> None:
+        self._true = set(front)
+        self._ideal = front[0].makespan, front[-1].cost
+        nadir = front[-1].makespan, front[0].cost
+        self._range = [
+            (most - least) or least or 1 for least, most in zip(self._ideal, nadir, strict=True)
+        ]
+        self._front = self._normalised(front)
+        self._volume = HV(ref_point=np.array(REFERENCE))
+        self._whole = float(self._volume(self._front))
+        self._igd_plus = IGDPlus(self._front)
+
+    def _normalised(self, points: Sequence[Point]) -> Any:
+        """Exact until the last division, so that large numbers with small ranges lose nothing."""
+        (fastest, cheapest), (times, costs) = self._ideal, self._range
+        return np.array(
+            [((time - fastest) / times, (cost - cheapest) / costs) for time, cost in points],
+            dtype=float,
+        )
+
+    def hv_ratio(self, points: Iterable[Point]) -> float:
+        found = non_dominated(points)
+        return float(self._volume(self._normalised(found))) / self._whole if found else 0.0
+
+    def __call__(self, points: Iterable[Point]) -> Scores:
+        if not (found := non_dominated(points)):
+            return Scores()
+        values = self._normalised(found)
+        step = max(1, _PAIRS_AT_ONCE // len(found))
+        parts = (self._front[at : at + step] for at in range(0, len(self._front), step))
+        return Scores(
+            hv_ratio=float(self._volume(values)) / self._whole,
+            igd=sum(float(IGD(part)(values)) * len(part) for part in parts) / len(self._front),
+            igd_plus=float(self._igd_plus(values)),
+            epsilon=float(moocore.epsilon_additive(values, ref=self._front)),
+            hit_ratio=len(self._true.intersection(found)) / len(self._true),
+        )

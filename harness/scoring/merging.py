@@ -1,0 +1,59 @@
+"""When several results directories may stand in one table."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from harness.problem.errors import InputError, quote
+from harness.running.experiment import Experiment, PlannerEntry
+from harness.running.store import Store
+
+Parts = Sequence[tuple[Store, Experiment]]
+
+
+def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
+    """Refuse what does not compare. With `mixed`, return what must then be said everywhere."""
+    first, base = parts[0]
+    remarks = []
+    seen: dict[str, tuple[str, Store]] = {}
+    for store, experiment in parts:
+        for entry in experiment.instances:
+            fingerprint, other = seen.setdefault(entry.name, (entry.fingerprint, store))
+            if fingerprint != entry.fingerprint:
+                both = f"{other.folder} and {store.folder}"
+                raise InputError(
+                    f"{both} have different instances under the name {quote(entry.name)}"
+                )
+        differences = []
+        if experiment.limits != base.limits:
+            differences.append(f"different limits ({base.limits}; {experiment.limits})")
+        if unshared := {entry.name for entry in experiment.instances} ^ {
+            entry.name for entry in base.instances
+        }:
+            differences.append(f"different instances ({quote(min(unshared))} is in only one)")
+        for difference in differences:
+            if not mixed:
+                both = f"{first.folder} and {store.folder}"
+                raise InputError(
+                    f"{both} have {difference}; --mixed merges them, with a note in every table"
+                )
+            remarks.append(f"Merged from results with {difference}.")
+    return list(dict.fromkeys(remarks))
+
+
+def planner_labels(
+    parts: Parts,
+) -> tuple[tuple[PlannerEntry, ...], dict[PlannerEntry, PlannerEntry]]:
+    """Two versions of a planner stay apart, each named after its directory."""
+    homes: dict[PlannerEntry, str] = {}
+    names = [store.folder.resolve().name for store, _ in parts]
+    for number, (name, (_, experiment)) in enumerate(zip(names, parts, strict=True), start=1):
+        for planner in experiment.planners:
+            homes.setdefault(planner, name if names.count(name) == 1 else f"{name} {number}")
+    versions = Counter(planner.name for planner in homes)
+    labels = {
+        planner: planner._replace(name=f"{planner.name} ({home})")
+        if versions[planner.name] > 1
+        else planner
+        for planner, home in homes.items()
+    }
+    return tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific)), labels

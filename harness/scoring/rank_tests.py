@@ -1,0 +1,85 @@
+"""Paired comparisons of planners: Wilcoxon's signed-rank test, with Holm's correction."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.running.experiment import InstanceEntry, PlannerEntry
+from harness.scoring.results import Results
+from harness.scoring.scores import RATIOS
+
+# With fewer differences, not even a clean sweep reaches p < 0.05.
+FEWEST_DIFFERENCES = 6
+_MOST_FOR_EXACT = 300
+_NO_PLAN = 1e100  # as a distance: worse than any plan's
+
+
+class Comparison(NamedTuple):
+    first: PlannerEntry
+    second: PlannerEntry
+    wins: int  # of the first
+    ties: int
+    losses: int
+    effect: float | None  # rank-biserial correlation: 1 if the first is always better
+    p_value: float | None
+    corrected: float | None = None
+
+
+def compare_planners(results: Results, indicator: str) -> list[Comparison]:
+    """An instance is one sample, by its median over seeds: seeds are not independent problems."""
+
+    def merit(planner: PlannerEntry, entry: InstanceEntry) -> float | None:
+        values = [getattr(row.scores, indicator) for row in results.rows_of(planner, entry)]
+        sign = 1 if indicator in RATIOS else -1
+        return (
+            sign * median(_NO_PLAN if value is None else value for value in values)
+            if values
+            else None
+        )
+
+    merits = {
+        planner: [merit(planner, entry) for entry in results.instances]
+        for planner in results.planners
+    }
+    comparisons = []
+    for first, second in combinations(results.planners, 2):
+        pairs = zip(merits[first], merits[second], strict=True)
+        gaps = [
+            round(one - other, 9) for one, other in pairs if one is not None and other is not None
+        ]
+        counts = sum(gap > 0 for gap in gaps), gaps.count(0), sum(gap < 0 for gap in gaps)
+        comparisons.append(Comparison(first, second, *counts, *signed_rank_test(gaps)))
+    corrected = iter(holm([item.p_value for item in comparisons if item.p_value is not None]))
+    return [
+        item if item.p_value is None else item._replace(corrected=next(corrected))
+        for item in comparisons
+    ]
+
+
+def signed_rank_test(gaps: Sequence[float]) -> tuple[float | None, float | None]:
+    """The effect size and the two-sided p-value. Zero differences are dropped."""
+    from scipy import stats
+
+    differences = np.array([gap for gap in gaps if gap])
+    if len(differences) < FEWEST_DIFFERENCES:
+        return None, None
+    ranks = stats.rankdata(abs(differences))
+    ahead, behind = ranks[differences > 0].sum(), ranks[differences < 0].sum()
+    effect = float((ahead - behind) / (ahead + behind))
+    if len(differences) > _MOST_FOR_EXACT:
+        return effect, float(stats.wilcoxon(differences, method="asymptotic").pvalue)
+    # SciPy's exact distribution assumes no tied ranks, and scores tie often. Doubled, ranks are whole.
+    chances = np.ones(1)
+    for rank in (2 * ranks).astype(int):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return effect, min(1.0, float(2 * chances[: int(2 * min(ahead, behind)) + 1].sum()))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    corrected, largest = list(p_values), 0.0
+    for place, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        corrected[at] = largest = max(largest, min(1.0, (len(p_values) - place) * p_values[at]))
+    return corrected

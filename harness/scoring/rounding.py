@@ -1,0 +1,52 @@
+"""Telling a rounded decimal from a different number."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from fractions import Fraction
+
+from harness.problem.numbers import Number, format_number
+from harness.problem.plan import Point
+
+_STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
+_FLOAT_NOISE = Fraction(1, 10**6)
+
+
+def undo_rounding(written: Sequence[Point], front: Sequence[Point]) -> list[Point]:
+    """The points, with each value that is a true point's value rounded put back."""
+    columns = (
+        _restore([point[axis] for point in written], sorted(point[axis] for point in front))
+        for axis in (0, 1)
+    )
+    return list(map(Point, *columns))
+
+
+def _places(value: Number) -> int:
+    return len(format_number(value).partition(".")[2])
+
+
+def _digits(value: Number) -> int:
+    return len(format_number(value).replace(".", "").strip("0"))
+
+
+def _restore(written: list[Number], exact: list[Number]) -> list[Number]:
+    """The precision is the column's: beside 13.25, a 12 means 12.00."""
+    distinct = set(written)
+    places = max(map(_places, distinct), default=0)
+    digits = max(map(_digits, distinct), default=0)
+    exact_places = max(map(_places, exact))
+
+    def is_rounded(value: Number, true: Number) -> bool:
+        error = abs(value - true)
+        if 0 < places < _places(true) and error < Fraction(1, 10**places):
+            return True
+        if digits == _STREAM_DIGITS < _digits(true):
+            return Fraction(f"{float(true):.{_STREAM_DIGITS}g}") == value
+        return _places(value) > exact_places and error <= _FLOAT_NOISE * true
+
+    def restored(value: Number) -> Number:
+        at = bisect_left(exact, value)
+        nearest = min(exact[max(0, at - 1) : at + 1], key=lambda true: abs(true - value))
+        return nearest if is_rounded(value, nearest) else value
+
+    table = {value: restored(value) for value in distinct}
+    return [table[value] for value in written]

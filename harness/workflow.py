@@ -1,0 +1,175 @@
+"""The steps of an experiment and of a check, in order. The commands and the API share them."""
+
+import logging
+import os
+import shlex
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from harness.problem.errors import HarnessError, InputError, quote
+from harness.problem.front import describe
+from harness.problem.text import file_name
+from harness.reports.report import remove_scores, write_scores
+from harness.running.conduct import (
+    Display,
+    Setup,
+    Shard,
+    no_display,
+    prepare,
+    run_here,
+    shard_of,
+    store_fronts,
+    stored_records,
+)
+from harness.running.experiment import Run
+from harness.running.record import Record
+from harness.running.shipped import shipped
+from harness.running.site import Site
+from harness.running.slurm import check_cluster, run_on_slurm
+from harness.running.store import Store
+from harness.running.suite import Suite
+from harness.scoring.baseline import read_baseline, refuse_unlike, write_baseline
+from harness.scoring.gate import Demands, Verdict, as_baseline, judge
+from harness.scoring.results import Results, load_results
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Where and how runs are done. None of it changes what a result means."""
+
+    out: str | os.PathLike[str] | None = None
+    jobs: int | None = None
+    shard: Shard = Shard()  # noqa: RUF009
+    site: Site | None = None  # for Slurm
+    detach: bool = False
+    display: Display = no_display
+
+    def store(self, suite: Suite, ending: str = "") -> Store:
+        return Store(self.out or Path("results", file_name(suite.name) + ending))
+
+
+def run_experiment(suite: Suite, how: Execution) -> Results:
+    store = how.store(suite)
+    results = _conduct(prepare(suite), suite, store, how, needs_proofs=False)
+    if others := store.count_runs() - len(results.rows):
+        log.warning(
+            "%s also holds %d runs of other instances, planners, seeds or limits; "
+            "they are kept, but left out of this table",
+            store.folder,
+            others,
+        )
+    return results
+
+
+def _conduct(
+    setup: Setup, suite: Suite, store: Store, how: Execution, needs_proofs: bool
+) -> Results:
+    if how.site:
+        check_cluster()
+    with store.locked():
+        store_fronts(setup, store, suite.front_time, how.jobs, how.display)
+        for entry in setup.experiment.instances if needs_proofs else ():
+            if not store.front(entry).proved:
+                cause = (
+                    f"the front of {quote(entry.name)} is not proved within {suite.front_time:g} s"
+                )
+                raise InputError(
+                    f"{suite.path}: {cause}; raise --front-time, or give --allow-unproved"
+                )
+        remove_scores(store.folder)
+        store.begin(setup.experiment)
+        runs = shard_of(setup.experiment.runs, how.shard)
+        known = stored_records(store, runs)
+        missing = [run for run in runs if run not in known]
+        log.info(
+            "%d runs: %d to do, %d stored already (%s)",
+            len(runs),
+            len(missing),
+            len(known),
+            suite.limits,
+        )
+        try:
+            if missing and how.site:
+                run_on_slurm(setup, store, missing, how.site, how.detach, how.display)
+            elif missing:
+                run_here(setup, store, missing, how.jobs, how.display)
+        except BaseException:
+            with suppress(InputError, HarnessError):
+                finish(store, known)  # a table of what was done until then
+            raise
+        return finish(store, known)
+
+
+def finish(store: Store, known: dict[Run, Record] | None = None) -> Results:
+    """Score what is stored, and write the table and the page."""
+    remove_scores(store.folder)
+    results = load_results([store], known=known)
+    write_scores(results, store.folder)
+    for row in results.rows:
+        for plan in row.improvements[:3]:
+            path = store.folder / row.run.folder / plan.file
+            log.warning(
+                "%s: %s improves on the front, which is not proved", path, describe(plan.point)
+            )
+    return results
+
+
+def run_check(
+    suite: Suite,
+    how: Execution,
+    demands: Demands,
+    baseline: Path | None = None,
+    update: bool = False,
+    allow_unproved: bool = False,
+    narrowed: bool = False,
+) -> Verdict:
+    """`narrowed` if the caller has left some of the suite's instances out."""
+    partial = narrowed or how.shard.of > 1
+    if len(suite.planners) != 1:
+        raise InputError("a check is of one planner; name it with --planner")
+    if not baseline and (update or (demands.min_hv_ratio is None and not demands.whole_front)):
+        raise InputError(
+            "give --baseline FILE" + ("" if update else ", --min-hv-ratio or --whole-front")
+        )
+    if update and partial:
+        raise InputError("--update needs the whole suite, without --instance or --shard")
+    # All the seeds of an instance are judged together, so a check's shards are of instances.
+    if not (cases := suite.cases[how.shard.number - 1 :: how.shard.of]):
+        raise InputError(f"{suite.path}: has too few instances for shard {how.shard.number}")
+    suite = replace(suite, cases=cases, planners_were_chosen=True)
+    setup = prepare(suite, afresh=True)
+    if baseline and not update:
+        demands = replace(demands, baseline=(stored := read_baseline(baseline)))
+        refuse_unlike(baseline, stored, setup.experiment, whole=not partial)
+    results = _conduct(
+        setup, suite, how.store(suite, "-check"), replace(how, shard=Shard()), not allow_unproved
+    )
+    verdict = judge(results, demands, lambda run: _repeating(suite, run))
+    if baseline and update and verdict.passed:
+        write_baseline(baseline, as_baseline(results))
+        log.info("wrote %s", baseline)
+    elif update:
+        log.warning("%s was not written, since the planner failed", baseline)
+    return verdict
+
+
+def _repeating(suite: Suite, run: Run) -> str:
+    def word(kind: str, path: Path) -> str:
+        return path.stem if path in shipped(kind).values() else os.path.join(".", path)
+
+    name = run.instance.name
+    words = [
+        "multizeno",
+        "run",
+        word("suite", suite.path),
+        "--planner",
+        word("planner", suite.planners[0]),
+    ]
+    words += [f"--instance={name}"] if name.startswith("-") else ["--instance", name]
+    words += ["--seed", str(run.seed)]
+    for key, value in suite.limits.as_text().items():
+        words += [f"--{key}", value]
+    return shlex.join([*words, "--out", f"results/repeat-{run.folder[-8:]}"])

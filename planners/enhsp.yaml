@@ -1,0 +1,5 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: ENHSP's anytime search, with flying time weighted against cost; needs Java
+engine: enhsp-any
+model: sequential
+strategy: weighted

@@ -1,0 +1,6 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: Fast Downward's anytime LAMA, with flying time weighted against cost
+engine: fast-downward
+model: sequential
+strategy: weighted
+integers: true

@@ -1,0 +1,7 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: Kairos, minimising cost under a sweep of deadlines
+engine: kairos
+parameters: {seed: "{seed}", threads: 1}
+model: temporal
+strategy: deadline
+separation: 0.001

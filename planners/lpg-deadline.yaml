@@ -1,0 +1,6 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: LPG, minimising cost under a sweep of deadlines
+engine: lpg
+model: temporal
+strategy: deadline
+separation: 0.001

@@ -1,0 +1,3 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: The paper's enumeration and greedy schedule (built in, domain-specific)
+builtin: paper
