@@ -53,7 +53,7 @@ def solve(
 
 
 def score(instance: Source, plans: File | Iterable[Item], *, time: Amount = None) -> Score:
-    """Score plan files, files of points, `Plan`s or (makespan, cost) pairs. `time` is the solver's."""
+    """Score files, `Plan`s or (makespan, cost) pairs. `time` limits the solver."""
     from harness.running.fronts import true_fronts
 
     instance = _instance(instance)

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/suite.schema.json
 description: Twenty instances of rising difficulty, over four shapes of front.
-limits: {time: 6, memory: 2GB}
+limits: {time: 5, memory: 2GB}
 seeds: [1]
 planners: [lpg-deadline, lpg-weighted, kairos, fast-downward, paper-greedy, nsga2]
 families:

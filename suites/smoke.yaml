@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/suite.schema.json
 description: Three small instances, to see that everything works.
-limits: {time: 2, memory: 2GB}
+limits: {time: 3, memory: 2GB}
 seeds: [1]
 planners: [lpg-deadline, kairos, fast-downward, paper-greedy, nsga2]
 families:

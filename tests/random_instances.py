@@ -28,7 +28,7 @@ def random_document(kind, seed, objective="cost"):
 
 
 def random_graph(draw, cities, longest, least=1, density=0.45):
-    """A random path from start to goal, which keeps the goal reachable, and random other flights."""
+    """A random path from start to goal, so that there is one, and random other flights."""
     names = [f"c{number}" for number in range(cities)]
     path = ["I", *draw.sample(names, draw.randint(1, min(3, cities))), "G"]
     pairs = {tuple(sorted(path[at : at + 2])) for at in range(len(path) - 1)}

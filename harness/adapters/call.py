@@ -1,9 +1,11 @@
 """One call of one planner. It happens in a process and a directory of its own."""
 
+import gc
 import math
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -54,11 +56,15 @@ class Outcome(NamedTuple):
 def preload(planner: Planner) -> None:
     """Import what the planner needs once, before any clock runs."""
     if planner.kind != "builtin":
-        from harness.adapters.engines import engine_class
+        from harness.adapters.engines import engine_class, warm_up
 
         engine_class(planner)
-    elif planner.target[0] == "nsga2":
-        import harness.adapters.nsga2  # noqa: F401
+        warm_up()
+    else:
+        import_module(
+            "harness.adapters.nsga2" if planner.target[0] == "nsga2" else "harness.paper.solve"
+        )
+    gc.freeze()  # or each forked call would copy all these pages, by collecting garbage in them
 
 
 def perform(call: Call, launched: Callable[[], None]) -> Outcome:

@@ -1,7 +1,6 @@
 """Finding a unified-planning engine, and putting one request to it."""
 
 import importlib
-import importlib.util
 import sys
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -22,10 +21,11 @@ from harness.adapters.installation import NotInstalledError, resolve_command
 from harness.adapters.planner import Planner, fill
 from harness.pddl import published_dialect
 from harness.pddl.model import build_problem
-from harness.pddl.request import UnsupportedError
-from harness.pddl.writing import exact_decimals
+from harness.pddl.request import Encoding, Request, UnsupportedError
+from harness.pddl.writing import exact_decimals, write_pddl
 from harness.problem import bounds
 from harness.problem.errors import quote, suggest
+from harness.problem.instance import clique
 from harness.problem.numbers import format_number
 from harness.problem.text import digest
 
@@ -48,7 +48,7 @@ def engine_class(planner: Planner) -> Any:
     if name.lower() == "lpg":
         return LPG
     factory = environment.factory
-    if importlib.util.find_spec("up_kairos") and "kairos" not in factory.engines:
+    if name.lower() == "kairos" and "kairos" not in factory.engines:
         factory.add_engine("kairos", "up_kairos", "KairosEngine")
     planners = {key.lower(): factory.engine(key) for key in factory.engines if "[" not in key}
     planners = {key: found for key, found in planners.items() if _is_planner(found)}
@@ -56,6 +56,12 @@ def engine_class(planner: Planner) -> Any:
         cause = f"engine: {quote(name)} is not an installed planner; {suggest(name, planners)}"
         raise NotInstalledError(planner, cause)
     return planners[name.lower()]
+
+
+@cache
+def warm_up() -> None:
+    """unified-planning builds its tables on first use, which each forked call would repeat."""
+    write_pddl(build_problem(clique(1, 1, [1], [1]), Encoding(), Request(deadline=2)))
 
 
 def _is_planner(found: Any) -> bool:

@@ -17,7 +17,7 @@ def add_commands(commands: Any) -> None:
         "audit",
         audit,
         "hold a published front against the exact one",
-        "It lists the dominated, missing and unattainable points. The exit code is 1 if there is any.",
+        "It lists the dominated, missing and unattainable points. If any, the exit code is 1.",
         "problem.pddl",
         "instance.yaml front.txt --plans proofs",
     )

@@ -18,7 +18,8 @@ def add_commands(commands: Any) -> None:
         "generate",
         generate,
         "write a suite's PDDL, fronts and plans",
-        "Each instance gets a directory with domain.pddl, problem.pddl, instance.json, front.json and a plan for each point.",
+        "Each instance gets a directory with domain.pddl, problem.pddl, instance.json, "
+        "front.json and a plan for each point.",
         "classic --out pddl",
         "shapes --out pddl --dialect zenosolver",
     )

@@ -20,7 +20,8 @@ def add_commands(commands: Any) -> None:
         planners,
         "show which planners work here, or try one",
         "Without a name it lists the shipped planners, with their versions or the command that "
-        "installs them. With one, it runs that planner on a tiny instance, and shows its log if it fails.",
+        "installs them. With one, it runs that planner on a tiny instance, "
+        "and shows its log if it fails.",
         "",
         "./my-planner.yaml",
     )

@@ -27,7 +27,8 @@ def add_commands(commands: Any) -> None:
         "run",
         run,
         "run planners on a suite, and rank them",
-        "Each run is stored as it ends, and the same command resumes. It writes scores.csv and report/index.html.",
+        "Each run is stored as it ends, and the same command resumes. "
+        "It writes scores.csv and report/index.html.",
         "smoke",
         "ipc-style --planner ./my-planner.yaml --planner lpg-deadline --time 30m --seeds 5",
         "ipc-style --backend slurm --site cluster.yaml --detach",
@@ -143,7 +144,8 @@ def run(arguments: options.Arguments) -> None:
     results = run_experiment(suite, how)
     if how.detach and results.missing:
         print(
-            f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. The same command picks the rest up."
+            f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. "
+            "The same command picks the rest up."
         )
     else:
         print_ranking(results, how.store(suite).folder)

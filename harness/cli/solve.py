@@ -29,7 +29,8 @@ def add_commands(commands: Any) -> None:
         "solve",
         solve,
         "print an instance's exact Pareto front",
-        "If --time runs out, or on Ctrl-C, it prints the best front found and a lower bound, marked not proved.",
+        "If --time runs out, or on Ctrl-C, it prints the best front found and a lower bound, "
+        "marked not proved.",
         "instance.yaml --json --plans plans",
         "instance.yaml --plot front.pdf --gantt plan.pdf --point 2",
         "-n 10 -t 8 -p 3 -C 2 -D 2 -r 100",
@@ -96,9 +97,8 @@ def _print_front(instance: Instance, front: Front) -> None:
     print(f"# {instance.name}: {count(len(front.points), 'point')}, {verdict}")
     print_points(front.points, instance.objective)
     if not front.proved:
-        print(
-            f"# Lower bound; {len(set(front.points) & set(front.lower_bound))} of the points meet it:"
-        )
+        met = set(front.points) & set(front.lower_bound)
+        print(f"# Lower bound; {len(met)} of the points meet it:")
         print_points(front.lower_bound, instance.objective, "# ")
 
 

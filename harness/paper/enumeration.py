@@ -17,7 +17,7 @@ Cities = tuple[int, ...]
 class Enumeration(NamedTuple):
     """Functions of n, t and p."""
 
-    count: Callable[[int, int, int], int]
+    size: Callable[[int, int, int], int]
     iterations: Callable[[int, int, int], Iterator[Any]]
     ppps: Callable[[Any, int, int], Iterator[PPP]]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from harness.paper.patterns import City, city_on
 from harness.problem.errors import InputError
 from harness.problem.instance import START, Instance
-from harness.problem.numbers import Number
+from harness.problem.numbers import Number, distance
 from harness.problem.paths import efficient_paths
 
 
@@ -68,4 +68,4 @@ def _objectives(city: City) -> tuple[Number, Number]:
 
 def _split_in_the_middle(instance: Instance, route: tuple[int, ...]) -> City:
     splits = (city_on(instance, route, stop) for stop in range(1, max(2, len(route) - 1)))
-    return min(splits, key=lambda city: abs(city.outward - city.onward))
+    return min(splits, key=lambda city: distance(city.outward, city.onward))

@@ -102,7 +102,7 @@ def solve_by_paper(
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
         tally = _Tally()
         size = len(search.cities), instance.passengers, instance.useful_planes
-        expected = ENUMERATIONS[method].count(*size)
+        expected = ENUMERATIONS[method].size(*size)
 
         def finished(_: object, part: _Tally) -> None:
             known, candidates = tally.best, part.best | tally.best

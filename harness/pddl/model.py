@@ -1,4 +1,4 @@
-"""An instance as a unified-planning problem: temporal (PDDL 2.1) or sequential with action costs."""
+"""An instance as a unified-planning problem: temporal, or sequential with action costs."""
 
 from fractions import Fraction
 from typing import Any
@@ -13,16 +13,9 @@ from harness.problem.numbers import Number, exact
 _DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
 
 
-class Problem(model.Problem):  # type: ignore[misc]
-    """Remembers what unified-planning has no words for."""
-
-    time_scale: int = 1
-    metric_text: str | None = None  # a sum with total-time, to stand in the written problem
-
-
 def build_problem(
     instance: Instance, encoding: Encoding, request: Request, sums_total_time: bool = False
-) -> Problem:
+) -> Any:
     """`sums_total_time` if the PDDL is written by `harness.pddl.writing`, which can."""
     if encoding.model == "temporal" and any(time == 0 for _, _, time in instance.flights):
         raise UnsupportedError("a flight has duration 0, which no durative action in PDDL may have")
@@ -42,14 +35,15 @@ class _Builder:
         )
         self.tracks_risk = instance.objective == "risk" and request.risk_limit is None
         self.cost_scale = encoding.scale_to_whole(instance.cost_unit)
-        self.problem = Problem("multizeno")
-        self.problem.time_scale = encoding.time_scale(instance, request) if self.temporal else 1
+        self.problem = model.Problem("multizeno")
+        self.problem.metric_text = None  # a sum with total-time, for which it has no words
+        self.time_scale = encoding.time_scale(instance, request) if self.temporal else 1
         environment = get_environment()
         self.types, self.say = environment.type_manager, environment.expression_manager
         self.kinds = {kind: self.types.UserType(kind) for kind in ("plane", "person", "city")}
         self.fluents: dict[str, Any] = {}
 
-    def build(self) -> Problem:
+    def build(self) -> Any:
         instance, problem = self.instance, self.problem
         self._declare_fluents()
         planes = self._objects("plane", [f"plane{k + 1}" for k in range(instance.planes)])
@@ -116,7 +110,7 @@ class _Builder:
         for (origin, destination, time), price in zip(flights, self._prices(flights), strict=True):
             route = cities[origin], cities[destination]
             self._set("connected", True, *route)
-            self._set("flight-time", time * self.problem.time_scale, *route)
+            self._set("flight-time", time * self.time_scale, *route)
             self._set("flight-price", price, *route)
 
     def _prices(self, flights: list[tuple[int, int, Number]]) -> list[int]:
@@ -165,9 +159,7 @@ class _Builder:
         self._set("in-time", True)
         if request.deadline is not None:
             # PDDL has no timed goal, so every landing needs a fact that ends at the deadline.
-            closing = exact(
-                (request.deadline + SLACK * self.instance.time_unit) * problem.time_scale
-            )
+            closing = exact((request.deadline + SLACK * self.instance.time_unit) * self.time_scale)
             problem.add_timed_effect(
                 model.GlobalStartTiming(closing), self.fluents["in-time"], False
             )
@@ -183,7 +175,7 @@ class _Builder:
         if not self.priced and not request.cost_weight:
             return model.MinimizeMakespan()
         if not self.priced and request.time_weight:
-            time = Fraction(request.time_weight, self.problem.time_scale)
+            time = Fraction(request.time_weight, self.time_scale)
             cost = Fraction(request.cost_weight, self.cost_scale)
             time_factor, cost_factor = (float(weight / min(time, cost)) for weight in (time, cost))
             terms = f"(* {time_factor:.3f} (total-time)) (* {cost_factor:.3f} (total-cost))"

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from unified_planning.io.pddl_writer import ConverterToPDDLString, PDDLWriter
+from unified_planning.model import Problem
 
-from harness.pddl.model import Problem
 from harness.problem.numbers import format_number
 
 
-class _StatedValuesOnly(Problem):
+class _StatedValuesOnly(Problem):  # type: ignore[misc]
     """The writer would list a value for every pair of cities, joined by a flight or not."""
 
     _kind: Any = None

@@ -1,6 +1,7 @@
 """Families of instances: a few keys that multiply out."""
 
 import glob
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -139,18 +140,20 @@ def _cliques(
     listed = [node for nodes in choices.values() for node in nodes if isinstance(node.value, list)]
     if "cities" not in fields and not listed:
         raise family.error("the key 'cities' is missing")
-    sizes = [size or len(listed[0].value) for size in _counts(fields.get("cities"), bounds.CITIES)]
+    sizes = [
+        size or len(listed[0].items()) for size in _counts(fields.get("cities"), bounds.CITIES)
+    ]
     seeds = _counts(fields.get("seed"), bounds.MAGNITUDE, least=0)
     between = fields.get("between")
-    for nodes in (seeds, *choices.values()):
-        copies *= len(nodes)
+    copies *= len(seeds) * math.prod(map(len, choices.values()))
     for size in sizes:
         central = 0 if between is None else size * (size - 1) // 2
-        central = len(between.value) if between and isinstance(between.value, list) else central
+        central = len(between.items()) if between and isinstance(between.value, list) else central
         if central > bounds.FLIGHTS:
             raise family.error(f"more than the limit of {bounds.FLIGHTS} flights")
         allowance.spend(family, copies, copies * (2 * size + central))
-    for size, seed, *picks in product(sizes, seeds, *(range(len(n)) for n in choices.values())):
+    combined = product(*(range(len(nodes)) for nodes in choices.values()))
+    for size, seed, picks in product(sizes, seeds, combined):
         picked = dict(zip(choices, picks, strict=True))
         costs, from_start, *to_goal = (
             _column(choices[key][pick], key, size, seed) for key, pick in picked.items()

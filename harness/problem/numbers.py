@@ -34,6 +34,10 @@ def exact(value: Number) -> Number:
     return value.numerator if value.denominator == 1 else value
 
 
+def distance(one: Number, other: Number) -> Number:
+    return max(one - other, other - one)
+
+
 def looks_like_number(text: str) -> bool:
     return bool(_DECIMAL.fullmatch(text) or _NOT_FINITE.fullmatch(text))
 

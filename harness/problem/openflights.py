@@ -183,5 +183,7 @@ def _cost_rule(node: Node, airport: Callable[[Node], str]) -> Callable[[str, flo
             airport(replace(item, value=key)): item.number() for key, item in node.value.items()
         }
         return listed
-    formula = node.parse(lambda text: Formula(PAPER_COST if text.lower() == "paper" else text))
+    formula: Formula = node.parse(
+        lambda text: Formula(PAPER_COST if text.lower() == "paper" else text)
+    )
     return computed

@@ -28,7 +28,7 @@ def efficient_paths(
     found: list[list[Path[Amount]]] = [[] for _ in durations]
     queue: list[Path[Amount]] = [Path(0, 0, (source,))]
     while queue:
-        path = heapq.heappop(queue)
+        path: Path[Amount] = heapq.heappop(queue)
         known = found[path.cities[-1]]
         if known and known[-1].cost <= path.cost:
             continue
@@ -48,7 +48,7 @@ def extreme_path(
     settled: set[int] = set()
     queue: list[tuple[Amount, Path[Amount]]] = [(0, Path(0, 0, (0,)))]
     while queue:
-        _, path = heapq.heappop(queue)
+        path: Path[Amount] = heapq.heappop(queue)[1]
         here = path.cities[-1]
         if here == len(costs) - 1:
             return path

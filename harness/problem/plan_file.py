@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.problem import bounds
 from harness.problem.errors import InputError, InvalidPlanError, quote
 from harness.problem.instance import Instance
-from harness.problem.numbers import DECIMAL, Number, exact, format_number, parse_number
+from harness.problem.numbers import DECIMAL, Number, distance, exact, format_number, parse_number
 from harness.problem.plan import Flight, Plan, StepError, replay
 
 # Planners round their times to three or four decimals, and some hold them in 32-bit floats.
@@ -182,7 +182,7 @@ def _check_times(instance: Instance, steps: list[_Step]) -> Number | None:
         if duration is None:
             return None  # the replay names the flight that does not exist
         written = duration if step.duration is None else step.duration
-        if abs(written - duration) > tolerance + RELATIVE_TOLERANCE * duration:
+        if distance(written, duration) > tolerance + RELATIVE_TOLERANCE * duration:
             cause = f"the flight takes {format_number(duration)}, not {format_number(written)}"
             raise step.error(cause)
         travellers = [f"plane{step.flight.plane + 1}"]

@@ -49,7 +49,7 @@ def parse_problem(text: str, source: str, name: str) -> Instance:
 
 
 def commented_front(text: str, source: str) -> list[ReadPoint]:
-    """The front in a problem's comments: rows of two numbers, or `Makespan =` and `Cost =` lines."""
+    """The front in a problem's comments: rows of two numbers, or `Makespan =` and `Cost =`."""
     points = []
     makespan, listing, dominated = None, False, False
     for number, line in enumerate(text.lower().split("\n"), start=1):

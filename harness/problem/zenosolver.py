@@ -51,7 +51,7 @@ class Generator:
             third = self._values("-W", self.function_w, falling)
         else:
             second, third = self._values("-D", self.function_d, falling), None
-        # ZenoSolver exchanges the two when the second starts by falling, which it nearly always does.
+        # ZenoSolver swaps the two when the second starts by falling, as it nearly always does.
         if cities == 1 or second[0] > second[1]:
             return Columns(second, first, third and third[::-1])
         return Columns(first, second, third)

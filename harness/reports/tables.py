@@ -99,7 +99,8 @@ def summary(results: Results) -> Table:
     times = [number(median(values) if values else None, 2) for values in firsts]
     columns.append(_mark_general(planners, times, samples, False))
     note = (
-        f"Score: the sum over {len(results.instances)} instances of the mean hv_ratio. Ratios are means "
+        f"Score: the sum over {len(results.instances)} instances of the mean hv_ratio. "
+        "Ratios are means "
         "over all runs; distances (means) and the first plan (median) are over solved runs only."
     )
     apart = [at for at, planner in enumerate(planners) if planner.domain_specific]
@@ -149,7 +150,8 @@ def _planner_table(
         )
     notes = [
         f"Median over seeds of {what} (interquartile range) [runs solved, where not all]; "
-        f"{'more' if indicator in RATIOS else 'less'} is better. Where no run is solved, the commonest status."
+        f"{'more' if indicator in RATIOS else 'less'} is better. "
+        "Where no run is solved, the commonest status."
     ]
     if any(planner.domain_specific for planner in planners):
         notes.append(f"\N{DAGGER} {_APART}.")
@@ -219,9 +221,11 @@ def rank_tests(results: Results, indicator: str) -> Table:
         for item in compare_planners(results, indicator)
     ]
     note = (
-        f"Two-sided Wilcoxon signed-rank tests on each instance's median {indicator}. The effect is "
-        "the rank-biserial correlation, positive where A is better. Bold: below 0.05 after Holm's "
-        f"correction. With fewer than {FEWEST_DIFFERENCES} instances that differ, there are too few samples to test."
+        f"Two-sided Wilcoxon signed-rank tests on each instance's median {indicator}. "
+        "The effect is the rank-biserial correlation, positive where A is better. "
+        "Bold: below 0.05 after Holm's correction. "
+        f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "
+        "there are too few samples to test."
     )
     notes = [note if rows else "One planner is too few for a test.", *results.caveats]
     header = ["Planner A", "Planner B", "A wins", "Ties", "B wins", "Effect", "p", "p (Holm)"]

@@ -65,12 +65,14 @@ class ProcessTree:
         return True
 
     def usage(self, memory_limit: int | None) -> Usage:
-        cpu_time, sizes = self.cpu_time_of_ended, {}
+        cpu_time, sizes, spaces = self.cpu_time_of_ended, {}, {}
         # Parents come first, so one that collects a child meanwhile cannot count it twice.
         for process in self.members():
             with suppress(psutil.Error), process.oneshot():
                 cpu_time += sum(process.cpu_times()[:4])
-                sizes[process] = process.memory_info().rss
+                space = spaces[process.pid] = process.memory_info()
+                # Until it executes its program, a spawned process shows its parent's memory.
+                sizes[process] = 0 if space == spaces.get(process.ppid()) else space.rss
         memory = self._total(sizes)
         if memory_limit and memory > memory_limit and len(sizes) > 1:
             # Resident sizes count a shared page once for each process. The exact sum is slow.

@@ -81,7 +81,7 @@ class _Run:
         call = Call(self.job.planner, self.job.instance, request, seed, seconds)
         self.record.calls += 1
         with open(self.log, "a") as log:
-            heading = f"--- call {self.record.calls}: {request}; seed {seed}; {seconds:.2f} s\n"
+            heading = f"\n--- call {self.record.calls}: {request}; seed {seed}; {seconds:.2f} s\n"
             self.our_bytes += log.write(heading)
         workplace = self.folder / f"call{self.record.calls}"
         workplace.mkdir()

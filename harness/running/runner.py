@@ -43,12 +43,13 @@ def serve(descriptor: int) -> None:
         while True:
             order = harness.recv()
             harness.send(_answer(order, harness))
-    except (AbandonedError, EOFError, OSError):
+    except (AbandonedError, EOFError, OSError, SystemExit):
         pass
     finally:
         ProcessTree(0).end()
         if order:
             shutil.rmtree(order.draft, ignore_errors=True)
+    os._exit(0)  # unloading the engines is slow, and some complain as they go
 
 
 def _leave(number: int, _: object) -> None:

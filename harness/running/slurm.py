@@ -119,9 +119,9 @@ def _submit(setup: Setup, store: Store, runs: list[Run], site: Site) -> dict[Pat
     seconds = _START_UP_SECONDS + each * (limits.time + _SECONDS_BESIDE_A_RUN)
     options = [f"--time={math.ceil(seconds / 60)}", "--ntasks=1", "--cpus-per-task=1"]
     # Where memory is not scheduled, nodes often claim to have none, and would refuse the request.
-    if limits.memory and "MEMORY" in settings.get("SelectTypeParameters", "").upper():
-        if not any(option.startswith("--mem") for option in site.options):
-            options.append(f"--mem={limits.memory // 1024**2 + _OUR_MEGABYTES}M")
+    is_scheduled = "MEMORY" in settings.get("SelectTypeParameters", "").upper()
+    if limits.memory and is_scheduled and not any(o.startswith("--mem") for o in site.options):
+        options.append(f"--mem={limits.memory // 1024**2 + _OUR_MEGABYTES}M")
     return dict(
         _submit_array(setup, store, tasks[at : at + size], site, options)
         for at in range(0, len(tasks), size)

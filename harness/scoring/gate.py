@@ -64,9 +64,8 @@ class Verdict:
         for finding in self.findings:
             before = "" if finding.before is None else f" (baseline {finding.before:.3f})"
             mark = "" if finding.proved else ", front not proved"
-            lines.append(
-                f"{'FAIL' if finding.failures else 'ok':4}  {finding.name}: hv_ratio {finding.hv_ratio:.3f}{before}{mark}"
-            )
+            score = f"{finding.name}: hv_ratio {finding.hv_ratio:.3f}{before}{mark}"
+            lines.append(f"{'FAIL' if finding.failures else 'ok':4}  {score}")
             lines += [f"        {line}" for line in finding.lines]
         return "\n".join([*lines, self.headline])
 
@@ -112,7 +111,8 @@ def judge(results: Results, demands: Demands, command: Callable[[Run], str]) -> 
         allowed = demands.tolerance + 2 * error
         if round(whole.before - whole.hv_ratio - allowed, DECIMALS) > 0:
             whole.failures.append(
-                f"the mean hv_ratio fell by {whole.before - whole.hv_ratio:.3f}; {allowed:.3f} is allowed"
+                f"the mean hv_ratio fell by {whole.before - whole.hv_ratio:.3f}; "
+                f"{allowed:.3f} is allowed"
             )
     return Verdict(results.planners[0].name, results.title, (*findings, whole))
 
@@ -156,7 +156,7 @@ def _judge_instance(
 def _compare(finding: Finding, before: Achieved, now: Achieved, tolerance: float) -> None:
     finding.before = median(before.hv_ratio)
     runs, earlier_runs = len(now.hv_ratio), len(before.hv_ratio)
-    coverage = f"{now.solved} of {runs} runs have a plan; the baseline has {before.solved} of {earlier_runs}"
+    coverage = f"{now.solved} of {runs} runs have a plan, against {before.solved} of {earlier_runs}"
     if (before.solved == earlier_runs and now.solved < runs) or (before.solved and not now.solved):
         finding.failures.append(f"lost coverage: {coverage}")
     elif now.solved and not before.solved:

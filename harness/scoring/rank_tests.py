@@ -71,7 +71,7 @@ def signed_rank_test(gaps: Sequence[float]) -> tuple[float | None, float | None]
     effect = float((ahead - behind) / (ahead + behind))
     if len(differences) > _MOST_FOR_EXACT:
         return effect, float(stats.wilcoxon(differences, method="asymptotic").pvalue)
-    # SciPy's exact distribution assumes no tied ranks, and scores tie often. Doubled, ranks are whole.
+    # SciPy's exact test assumes no tied ranks, and scores tie often. Doubled ranks are whole.
     chances = np.ones(1)
     for rank in (2 * ranks).astype(int):
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2

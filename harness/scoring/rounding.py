@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from harness.problem.numbers import Number, format_number
+from harness.problem.numbers import Number, distance, format_number
 from harness.problem.plan import Point
 
 _STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
@@ -36,7 +36,7 @@ def _restore(written: list[Number], exact: list[Number]) -> list[Number]:
     exact_places = max(map(_places, exact))
 
     def is_rounded(value: Number, true: Number) -> bool:
-        error = abs(value - true)
+        error = distance(value, true)
         if 0 < places < _places(true) and error < Fraction(1, 10**places):
             return True
         if digits == _STREAM_DIGITS < _digits(true):
@@ -45,7 +45,7 @@ def _restore(written: list[Number], exact: list[Number]) -> list[Number]:
 
     def restored(value: Number) -> Number:
         at = bisect_left(exact, value)
-        nearest = min(exact[max(0, at - 1) : at + 1], key=lambda true: abs(true - value))
+        nearest = min(exact[max(0, at - 1) : at + 1], key=lambda true: distance(true, value))
         return nearest if is_rounded(value, nearest) else value
 
     table = {value: restored(value) for value in distinct}

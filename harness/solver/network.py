@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from harness.problem.instance import START, Edge, Instance
-from harness.problem.numbers import Number, common_unit
+from harness.problem.numbers import Number, common_unit, distance
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def _without_useless_flights(flights: Sequence[Edge], goal: int) -> list[Edge]:
         return all(time < side[one] + side[other] for side in sides)
 
     def is_shortcut(one: int, other: int, time: Number) -> bool:
-        return one not in west or other not in west or time < abs(west[one] - west[other])
+        return one not in west or other not in west or time < distance(west[one], west[other])
 
     central = [
         flight
