@@ -24,11 +24,12 @@ FORMATS: dict[str, dict[str, None]] = {
     ".png": {},
 }
 COLUMN = 3.3  # inches
-_LINE = 0.135
+_LINE = 0.145
 _STYLE = {
-    "font.size": 7.5,
-    "axes.titlesize": 8,
-    "legend.fontsize": 7,
+    # It goes with a paper's Times, and embeds several times faster than the default.
+    "font.family": "STIXGeneral",
+    "font.size": 8.5,
+    "legend.fontsize": 8,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -73,7 +74,7 @@ def figure(
         sheet = Figure()
         axes = sheet.add_axes((0, 0, 1, 1))
         for axis in axes.xaxis, axes.yaxis:
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         yield axes
         # Asked for by hand, since Matplotlib leaves out a label that starts with an underscore.
         entries = [item for item in (*axes.lines, *axes.patches) if item.get_gid() == "legend"]
@@ -86,7 +87,7 @@ def figure(
         whole = below + height + 0.25
         sheet.set_size_inches(width, whole)
         axes.set_position((left / width, below / whole, 1 - (left + 0.14) / width, height / whole))
-        sheet.text(0.5, 1 - 0.05 / whole, shorten(title, 52), ha="center", va="top", size=8)
+        sheet.text(0.5, 1 - 0.05 / whole, shorten(title, 52), ha="center", va="top", size=9)
         if entries:
             spacing = {
                 "columnspacing": 1,
@@ -107,7 +108,7 @@ def figure(
             for item in entries:
                 item.set_gid(None)
         if lines:
-            sheet.text(0.5, 0.03 / whole, "\n".join(lines), ha="center", va="bottom", size=6.5)
+            sheet.text(0.5, 0.03 / whole, "\n".join(lines), ha="center", va="bottom", size=7.5)
         for path in paths:
             data, ending = io.BytesIO(), path.suffix.lower()
             sheet.savefig(data, format=ending[1:], metadata=FORMATS[ending])

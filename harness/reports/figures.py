@@ -96,7 +96,7 @@ def attainment(rows: list[Row], runs: int) -> Any:
 
 
 def _attainment(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
-    note = "Lines: attained by most seeds. Bands: from the best seed to the worst."
+    note = "Lines: attained by most seeds. Bands: best seed to worst."
     with figure(paths, f"{entry.name}: attainment", [note]) as axes:
         draw_front(axes, results.fronts[entry.name], entry.objective)
         planners = list(_planners(results, entry))

@@ -21,7 +21,7 @@ _SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "`": r"\texttt{\char18}",
     "[": "{[}",  # after \\ it would start an argument, as would a star
     "*": "{*}",
-    "\N{DAGGER}": r"\dag{}",
+    "\N{DAGGER}": r"$\dagger$",
     "ß": r"\ss{}",
     "ø": r"\o{}",
     "ł": r"\l{}",

@@ -75,7 +75,7 @@ def plot_plan(plan: Plan, path: Path) -> None:
                     label,
                     ha="center",
                     va="center",
-                    size=5 if upright else 6.5,
+                    size=6 if upright else 7.5,
                     rotation=90 * upright,
                 )
         for label, colour in ("with a passenger", _LOADED), ("empty", _EMPTY):

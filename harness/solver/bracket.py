@@ -107,7 +107,7 @@ class Closer:
         self.bracket = bracket
         self.infinity = infinity
         self.progress = progress
-        self.waiting = deque(bracket.open_deadlines())
+        self.waiting = deque(reversed(bracket.open_deadlines()))  # the tightest are the hardest
         self.asked: set[int] = set()
         self.running: set[int] = set()
 

@@ -1,6 +1,7 @@
 """Asymmetric cliques and arbitrary graphs."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from harness.parallel import Clock, Progress
@@ -12,6 +13,7 @@ from harness.solver.bracket import Answer, Asker, Bracket, Question
 from harness.solver.estimates import Estimates
 from harness.solver.handovers import HandoverSearch
 from harness.solver.network import Network
+from harness.solver.returns import least_makespan
 from harness.solver.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
 
@@ -46,13 +48,19 @@ class GeneralMethod:
         """Bound every plan by its trips, as if the planes could share them perfectly."""
         times, costs = self.table.row(self.network.trips)
         least = bracket.lower_bound[0][0]
+        if self.network.central_flights:
+            least = max(least, least_makespan(self.schedules.estimates))
         makespans = [max(least, -(-time // self.network.planes)) for time in times.tolist()]
         bracket.set_bound(dict(zip(makespans, costs.tolist(), strict=True)).items())
 
     def passes(self) -> Sequence[Asker]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
-        searches = [self._quick_handovers, self._all_handovers]
-        return [*searches, self._all_schedules] if self.network.central_flights else searches
+        searches: list[Asker] = [self._quick_handovers, self._all_handovers]
+        if self.network.central_flights:
+            planes = self.network.planes
+            counts = sorted({min(3, planes), min(4, planes), planes})
+            searches += [partial(self.schedules.cheapest, most_planes=count) for count in counts]
+        return searches
 
     def _quick_handovers(self, question: Question, clock: Clock) -> Answer:
         return Answer(self.handovers.cheapest(question, clock, quick=True), False)
@@ -64,9 +72,6 @@ class GeneralMethod:
         times, costs = self.with_central_flight
         within = costs[times <= self.network.planes * question.deadline]
         return Answer(found, not (within < (found.cost if found else question.below)).any())
-
-    def _all_schedules(self, question: Question, clock: Clock) -> Answer:
-        return Answer(self.schedules.cheapest(question, clock), True)
 
     def _bound_central_flights(self, clock: Clock) -> Staircase:
         """The least pooled time and cost of a plan that uses any central flight.

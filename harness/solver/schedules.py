@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 from harness.parallel import Clock
 from harness.problem.instance import START
-from harness.problem.plan import Flight
+from harness.problem.paths import Path
 from harness.problem.trips import along
-from harness.solver.bracket import Found, Question
+from harness.solver.bracket import Answer, Found, Question
 from harness.solver.estimates import Cities, Estimates
+from harness.solver.returns import most_returning_planes
 
 # In this order at equal times, so that a passenger lands before a plane looks for one.
 _STARTS, _LANDS, _LOADS = range(3)
@@ -41,15 +42,26 @@ class ScheduleSearch:
         self.network = estimates.network
         self._moves: dict[tuple[Cities, Cities, int, int], list[_Move]] = {}
 
-    def cheapest(self, question: Question, clock: Clock) -> Found | None:
+    def cheapest(self, question: Question, clock: Clock, most_planes: int) -> Answer:
+        """Among the plans in which at most so many planes ever fly empty."""
         self.estimates.clock = clock
         deadline, below = question
+        network = self.network
+        routes = [path for path in self.estimates.paths_from(START)[-1] if path.time <= deadline]
+        if not routes:
+            return Answer(None, True)
+        # The other planes each take one passenger across by the cheapest route in time.
+        crossing = routes[-1]
+        loaded = network.passengers * crossing.cost
+        searched = min(most_planes, most_returning_planes(self.estimates, below - 1 - loaded))
+        apart = network.planes - searched
         best: tuple[int, Any] | None = None
         seen: dict[Any, list[tuple[int, int]]] = {}
         # A state: its bound, the pooled time it needs, its cost, its passengers (those in the air
         # count at their destination), its planes, the cities of planes that wait, its last move.
-        planes = ((0, _STARTS, START),) * self.network.planes
-        pending: list[Any] = [(0, 0, 0, (START,) * self.network.passengers, planes, (), None)]
+        planes: tuple[Plane, ...] = ((0, _STARTS, START),) * searched
+        passengers: Cities = (START,) * (network.passengers - apart)
+        pending: list[Any] = [(0, 0, apart * crossing.cost, passengers, planes, (), None)]
         visited = 0
         while pending:
             bound, _, cost, passengers, planes, waiting, trail = pending.pop()
@@ -73,7 +85,8 @@ class ScheduleSearch:
             earlier.append((now, cost))
             children = self._children(deadline, below, cost, passengers, planes, waiting, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
-        return self._found(*best) if best else None
+        is_complete = searched >= most_returning_planes(self.estimates, below - 1 - loaded)
+        return Answer(self._found(*best, apart, crossing) if best else None, is_complete)
 
     def _children(
         self,
@@ -138,7 +151,7 @@ class ScheduleSearch:
                 for path in paths:
                     yield path.time, path.cost, _LOADS, path.cities, passengers
 
-    def _found(self, cost: int, trail: Any) -> Found:
+    def _found(self, cost: int, trail: Any, apart: int, crossing: Path[int]) -> Found:
         """Give the moves to planes and passengers: whichever has been in the city longest."""
         moves = []
         while trail:
@@ -146,10 +159,10 @@ class ScheduleSearch:
             moves.append(move)
         planes: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         people: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-        planes[START] = [(0, plane) for plane in range(self.network.planes)]
-        people[START] = [(0, person) for person in range(self.network.passengers)]
-        flights: list[Flight] = []
-        makespan = 0
+        planes[START] = [(0, plane) for plane in range(apart, self.network.planes)]
+        people[START] = [(0, person) for person in range(apart, self.network.passengers)]
+        flights = [flight for own in range(apart) for flight in along(own, crossing.cities, own)]
+        makespan = crossing.time if apart else 0
         for move in reversed(moves):
             origin, destination = move.cities[0], move.cities[-1]
             if origin == destination:
