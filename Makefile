@@ -13,7 +13,7 @@ suite = $(call quoted,$(or $(call given,SUITE),$(1)))
 run_flags = $(call flag,--time,TIME) $(call flag,--seeds,SEEDS) $(call flag,--jobs,JOBS) $(call flag,--out,OUT)
 planner_flags = $(foreach name,$(subst $(comma), ,$(call given,PLANNERS)),--planner $(call quoted,$(name)))
 stem = $(basename $(notdir $(or $(call given,$(1)),$(2))))
-baseline = $(or $(call given,BASELINE),results/baselines/$(call stem,PLANNER,lpg-deadline)-$(call stem,SUITE,gate).yaml)
+baseline = $(or $(call given,BASELINE),results/baselines/$(call stem,PLANNER,lpg-deadline)-$(call stem,SUITE,smoke).yaml)
 
 # A planner with no wheel for this platform is left out, with pip's reason, and never compiled.
 optional = for package in $(1); do \
@@ -25,7 +25,7 @@ optional = for package in $(1); do \
 
 help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
-	@echo "make check [PLANNER=lpg-deadline SUITE=gate BASELINE=FILE UPDATE=1]"
+	@echo "make check [PLANNER=lpg-deadline SUITE=smoke BASELINE=FILE UPDATE=1]"
 	@echo "make tables [SUITE=ipc-style | OUT=DIR]"
 	@echo "make install | install-extras | test | lint | bench [ZENOSOLVER=PATH ONLY=solver]"
 	@echo "make test-slurm | test-rendering | test-install"
@@ -58,7 +58,7 @@ suite: .venv/installed
 	@$(BIN)/multizeno run $(call suite,ipc-style) $(planner_flags) $(run_flags)
 
 check: .venv/installed
-	@$(BIN)/multizeno check $(call suite,gate) --planner $(call quoted,$(or $(call given,PLANNER),lpg-deadline)) \
+	@$(BIN)/multizeno check $(call suite,smoke) --planner $(call quoted,$(or $(call given,PLANNER),lpg-deadline)) \
 	  --baseline $(call quoted,$(baseline)) $(if $(filter-out 0 no,$(call given,UPDATE)),--update) $(run_flags)
 
 tables: .venv/installed

@@ -141,6 +141,8 @@ def run_check(
         raise InputError(f"{suite.path}: has too few instances for shard {how.shard.number}")
     suite = replace(suite, cases=cases, planners_were_chosen=True)
     setup = prepare(suite, afresh=True)
+    if baseline and len(suite.seeds) < 3:
+        log.warning("with fewer than 3 seeds, a random planner's noise can fail the check")
     if baseline and not update:
         demands = replace(demands, baseline=(stored := read_baseline(baseline)))
         refuse_unlike(baseline, stored, setup.experiment, whole=not partial)

@@ -21,7 +21,7 @@ STRATEGIES = ("single", "deadline", "weighted", "budget")
 Item = TypeVar("Item")
 
 _CALLS_IN_A_SWEEP = 24  # a first call gets this part of the run's time
-_SHORTEST_CALL = 0.15
+_SHORTEST_CALL = 0.3  # seconds; a planner takes a third of it to start
 _WEIGHTS, _WEIGHTS_WITH_TIME_SET_ASIDE = 17, 9
 _TRIES = 3  # of a question that the planner keeps leaving by itself, with nothing new
 

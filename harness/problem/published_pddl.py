@@ -173,7 +173,24 @@ class _Problem:
             raise self.error(self.sections[":objects"].line, cause)
         return names
 
+    def _infer_types(self) -> None:
+        """For objects that neither a type nor a fact such as (city city0) declares."""
+        places = {
+            city for key in ("path", "= timeterre") for pair in self.facts[key] for city in pair
+        }
+        for name in [name for name, kind in self.types.items() if not kind]:
+            if name in places:
+                self.types[name] = "city"
+            elif (name,) in self.facts["libre"] or re.fullmatch(r"plane\d+", name):
+                self.types[name] = "aircraft"
+            elif re.fullmatch(r"person\d+", name):
+                self.types[name] = "person"
+            else:
+                cause = f"{quote(name)} has no type; is it an aircraft, a person or a city?"
+                raise self.error(self.sections[":objects"].line, cause)
+
     def instance(self, name: str) -> Instance:
+        self._infer_types()
         planes = self._named("aircraft", bounds.PLANES)
         people = self._named("person", bounds.PASSENGERS)
         every_city = self._named("city", bounds.CITIES + 2)

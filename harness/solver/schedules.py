@@ -1,8 +1,9 @@
-"""Branch and bound over all schedules, in order of time. Exact on any graph, waiting included.
+"""Branch and bound over all schedules, in order of time. Exact on any graph.
 
 The plane whose event comes first moves next. One that lands with a passenger lets them out, and
-then retires or flies empty to where it will load, perhaps right there. One that is there to load
-takes a passenger on any flight, or waits until one lands.
+then retires at the goal, or flies empty to where it will load, perhaps right there. One that is
+there to load takes a passenger on any flight. It never waits for one: the plane that brings them
+could as well fly on, and leave its own further way to the one that came first.
 """
 
 from bisect import bisect_right
@@ -19,7 +20,7 @@ from harness.solver.estimates import Cities, Estimates
 from harness.solver.returns import most_returning_planes
 
 # In this order at equal times, so that a passenger lands before a plane looks for one.
-_STARTS, _LANDS, _LOADS = range(3)
+_LANDS, _LOADS = range(2)
 _MOST_STATES_KEPT = 3_000_000
 
 Plane = tuple[int, int, int]  # the time of its next event, which event, and in which city
@@ -58,13 +59,13 @@ class ScheduleSearch:
         best: tuple[int, Any] | None = None
         seen: dict[Any, list[tuple[int, int]]] = {}
         # A state: its bound, the pooled time it needs, its cost, its passengers (those in the air
-        # count at their destination), its planes, the cities of planes that wait, its last move.
-        planes: tuple[Plane, ...] = ((0, _STARTS, START),) * searched
+        # count at their destination), its planes, its last move.
+        planes: tuple[Plane, ...] = ((0, _LOADS, START),) * searched
         passengers: Cities = (START,) * (network.passengers - apart)
-        pending: list[Any] = [(0, 0, apart * crossing.cost, passengers, planes, (), None)]
+        pending: list[Any] = [(0, 0, apart * crossing.cost, passengers, planes, None)]
         visited = 0
         while pending:
-            bound, _, cost, passengers, planes, waiting, trail = pending.pop()
+            bound, _, cost, passengers, planes, trail = pending.pop()
             if bound >= below:
                 continue
             if not passengers:
@@ -74,16 +75,17 @@ class ScheduleSearch:
                 clock.check()
                 if len(seen) > _MOST_STATES_KEPT:
                     seen.clear()
-            planes, waiting = _settle(passengers, planes, waiting)
-            if not planes:
-                continue
-            now = planes[0][0]
-            key = passengers, waiting, *[(time - now, event, city) for time, event, city in planes]
+            now, event, city = planes[0]
+            if event == _LOADS:
+                in_the_air = sum(plane[1:] == (_LANDS, city) for plane in planes)
+                if passengers.count(city) <= in_the_air:
+                    continue
+            key = passengers, *[(time - now, event, city) for time, event, city in planes]
             earlier = seen.setdefault(key, [])
             if any(time <= now and spent <= cost for time, spent in earlier):
                 continue
             earlier.append((now, cost))
-            children = self._children(deadline, below, cost, passengers, planes, waiting, trail)
+            children = self._children(deadline, below, cost, passengers, planes, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
         is_complete = searched >= most_returning_planes(self.estimates, below - 1 - loaded)
         return Answer(self._found(*best, apart, crossing) if best else None, is_complete)
@@ -95,21 +97,15 @@ class ScheduleSearch:
         cost: int,
         passengers: Cities,
         planes: tuple[Plane, ...],
-        waiting: Cities,
         trail: Any,
     ) -> Iterator[Any]:
-        mover, others = planes[0], planes[1:]
-        now, event, city = mover
-        if event == _LANDS and city in waiting:
-            at = waiting.index(city)
-            waiting, others = waiting[:at] + waiting[at + 1 :], ((now, _LOADS, city), *others)
-        places = tuple(sorted([plane[2] for plane in others] + list(waiting)))
-        pooled = sum(deadline - plane[0] for plane in others) + len(waiting) * (deadline - now)
-        if event != _LOADS and places:
+        (now, event, city), others = planes[0], planes[1:]
+        places = tuple(sorted([plane[2] for plane in others]))
+        pooled = sum(deadline - plane[0] for plane in others)
+        if city == self.network.goal and others:
             times, costs = self.estimates.steps(passengers, places)
             if (at := bisect_right(times, pooled)) and cost + costs[at - 1] < below:
-                slack = times[at - 1] - pooled
-                yield cost + costs[at - 1], slack, cost, passengers, others, waiting, trail
+                yield cost + costs[at - 1], times[at - 1] - pooled, cost, passengers, others, trail
         left = deadline - now
         for move in self._moves_from(passengers, places, city, event == _LOADS):
             time, price, then, cities, after, times, costs, to_goal = move
@@ -119,7 +115,7 @@ class ScheduleSearch:
             if at and (bound := cost + price + costs[at - 1]) < below:
                 fleet = tuple(sorted([*others, (now + time, then, cities[-1])]))
                 slack = times[at - 1] + time - left - pooled
-                yield bound, slack, cost + price, after, fleet, waiting, (trail, move)
+                yield bound, slack, cost + price, after, fleet, (trail, move)
 
     def _moves_from(
         self, passengers: Cities, others: Cities, city: int, loads: bool
@@ -181,18 +177,3 @@ class ScheduleSearch:
 
 def _take_first(queue: list[tuple[int, int]]) -> tuple[int, int]:
     return queue.pop(queue.index(min(queue)))
-
-
-def _settle(
-    passengers: Cities, planes: tuple[Plane, ...], waiting: Cities
-) -> tuple[tuple[Plane, ...], Cities]:
-    """Set aside the first planes for as long as they are there to load and find nobody."""
-    while planes and planes[0][1] == _LOADS:
-        city = planes[0][2]
-        in_the_air = sum(event == _LANDS and there == city for _, event, there in planes)
-        if passengers.count(city) > in_the_air:
-            break
-        if city == START:
-            return (), ()
-        planes, waiting = planes[1:], tuple(sorted([*waiting, city]))
-    return planes, waiting

@@ -1,0 +1,67 @@
+"""Results directories with made-up runs, for the reports' tests and benchmarks."""
+
+import random
+
+import harness
+from harness.problem.instance import clique
+from harness.problem.plan import Point
+from harness.problem.stored import write_stored
+from harness.running.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.running.limits import Limits
+from harness.running.provenance import describe_machine, package_versions
+from harness.running.record import FoundPlan, Record
+from harness.running.store import Store
+
+
+def some_points(run, front):
+    draw = random.Random(run.folder)
+    chosen = draw.choices(front, k=draw.choice([0, 5, 20, 40]))
+    return [Point(time + draw.randrange(3), cost + draw.randrange(9)) for time, cost in chosen]
+
+
+def store_runs(folder, experiment, instances, points=some_points):
+    """`points` gives a run's points, or None if it is missing."""
+    store = Store(folder)
+    store.begin(experiment)
+    fronts = {name: harness.solve(instance) for name, instance in instances.items()}
+    for entry in experiment.instances:
+        store.add_instance(entry, instances[entry.name], fronts[entry.name])
+    for run in experiment.runs:
+        if (found := points(run, fronts[run.instance.name].points)) is not None:
+            record = Record(
+                "time-limit", "stopped", 10.0, 9.5, 2**27, 5, origin={"processor": "any"}
+            )
+            record.set_plans(
+                [FoundPlan("plan", (at + 1) / 5, point, None) for at, point in enumerate(found)], []
+            )
+            write_stored(store.folder / run.folder / "run.json", record.as_document())
+            (store.folder / run.folder / "log.txt").write_text(
+                "<script>document.title = 'obeyed'</script>\n"
+            )
+    return folder
+
+
+def made_up(
+    folder, planners, families, size=2, seeds=3, points=some_points, time=10.0, version="1"
+):
+    cases = [
+        (family, clique(3 + at % 4, 2, [30 + at, 20, 10], [2, 4, 6], name=f"{family}-{at}"))
+        for family in families
+        for at in range(size)
+    ]
+    experiment = Experiment(
+        "made-up",
+        Limits(time),
+        tuple(range(1, seeds + 1)),
+        tuple(PlannerEntry(name, name + version, version, False) for name in planners),
+        tuple(InstanceEntry.of(*case) for case in cases),
+        provenance={
+            "created": "",
+            "skipped": {},
+            "machine": describe_machine(),
+            "packages": package_versions(),
+        },
+    )
+    return store_runs(
+        folder, experiment, {instance.name: instance for _, instance in cases}, points
+    )

@@ -1,0 +1,106 @@
+"""Against the real cluster of with-slurm.sh, whose arrays hold at most four tasks."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import eventually, scores_in, scripted, start_command, tiny_suite, write
+
+pytestmark = pytest.mark.slurm
+SLURM = "--backend", "slurm"
+
+
+def layout(folder):
+    return sorted(
+        str(path.relative_to(folder))
+        for part in ("runs", "instances", "report")
+        for path in Path(folder, part).rglob("*")
+    )
+
+
+def test_more_runs_than_an_array_holds_give_what_a_local_run_gives(cli):
+    planner = scripted("mine", "assert os.environ['FROM_SETUP'] == 'a b'; plan.write_text(GOOD)")
+    suite = tiny_suite(planners=[planner, "example"], seeds=3, memory="500MB")
+    site = write(
+        "site.yaml", {"partition": "short", "account": "lab", "setup": ["export FROM_SETUP='a b'"]}
+    )
+    assert cli("run", suite, *SLURM, "--site", site, "--out", "on slurm 100%a").code == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FROM_SETUP", "a b")
+        cli("run", suite, "--out", "local")
+    assert layout("on slurm 100%a") == layout("local")
+    there, here = (
+        [(row["status"], row["hv_ratio"]) for row in scores_in(out)]
+        for out in ("on slurm 100%a", "local")
+    )
+    assert there == here and {status for status, _ in there} == {"solved"}
+
+
+def test_a_real_planner_detached_and_picked_up_again(cli):
+    words = "run", tiny_suite(planners=["lpg-deadline"], seeds=2, time=3), *SLURM, "--out", "out"
+    assert "0 of 2 runs are stored" in cli(*words, "--detach").out
+    assert "submitted" not in cli(*words, "--detach").err
+    assert "submitted 1 runs" in cli(*words, "--seeds", 3).err
+    assert [row["status"] for row in scores_in("out")] == ["solved"] * 3
+    assert len(list(Path("out/slurm").iterdir())) == 2
+
+
+def test_a_cancelled_task_is_submitted_again_and_is_no_crash():
+    body = """
+        started = Path(__file__).with_name(f"started{seed}")
+        if seed == 1 and not started.exists():
+            started.write_text("{SLURM_ARRAY_JOB_ID}_{SLURM_ARRAY_TASK_ID}".format(**os.environ))
+            time.sleep(300)
+        plan.write_text(GOOD)
+    """
+    process = start_command(
+        "run",
+        tiny_suite(planners=[scripted("slow", body)], seeds=2, time=200),
+        *SLURM,
+        "--out",
+        "out",
+    )
+    job = eventually(lambda: Path("started1").exists() and Path("started1").read_text())
+    subprocess.run(["scancel", job], check=True)
+    assert "1 runs were left undone" in process.communicate(timeout=150)[1]
+    assert [(row["status"], row["ended"]) for row in scores_in("out")] == [
+        ("solved", "finished")
+    ] * 2
+
+
+def test_arrays_are_split_when_runs_may_not_share_a_task(cli):
+    site = write("site.yaml", {"runs_per_task": 1, "max_array_size": 2, "max_parallel": 1})
+    assert (
+        cli(
+            "run",
+            tiny_suite(planners=["paper-greedy"], seeds=3),
+            *SLURM,
+            "--site",
+            site,
+            "--out",
+            "out",
+        ).code
+        == 0
+    )
+    sizes = [
+        len(json.loads(path.read_text())["tasks"])
+        for path in Path("out").glob("slurm/*/batch.json")
+    ]
+    assert (sorted(sizes), len(scores_in("out"))) == ([1, 2], 3)
+
+
+@pytest.mark.parametrize(
+    ("site", "message"),
+    [
+        ({"partition": "absent"}, "invalid partition"),
+        ({"setup": "no-such-module", "retries": 1}, "after 2 tries; a task's log ends: "),
+    ],
+)
+def test_a_wrong_site_file_is_a_clear_error(cli, site, message):
+    result = cli(
+        "run", tiny_suite(planners=["paper-greedy"]), *SLURM, "--site", write("site.yaml", site)
+    )
+    assert result.code == 2
+    assert message in result.err

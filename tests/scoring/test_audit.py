@@ -1,0 +1,53 @@
+import pytest
+
+import harness
+from tests.helpers import pairs, shared, write
+
+
+def test_each_kind_of_finding_and_the_plans_that_prove_them(cli, instance_file):
+    front = write("front.txt", "8 120\n8 120\n12 110\n16 79\n24 40\n")
+    result = cli("audit", instance_file, front, "--json", "--plans", "proofs")
+    assert result.code == 1
+    assert pairs(result.json["dominated"]) == [(12, 110)]
+    assert pairs(result.json["unattainable"]) == [(16, 79)]
+    assert pairs(result.json["missing"]) == [(12, 100), (16, 80), (20, 60)]
+    assert list(harness.score(instance_file, "proofs").points) == pairs(result.json["missing"])
+    assert "(12, 110) by (12, 100)" in cli("audit", instance_file, front).out
+
+
+@pytest.mark.parametrize(
+    ("cost", "published", "code"),
+    [
+        ("673.33333", "673.333", 0),
+        ("673.66666", "673.667", 0),
+        ("673.66666", "673.66", 0),
+        ("12345678", "1.23457e+07", 0),
+        ("0.1", "0.100000001", 0),
+        ("673.33333", "673.35", 1),
+        ("673", "674", 1),
+        ("673.5", "673.6", 1),
+        ("1234567", "1234568", 1),
+    ],
+)
+def test_rounding_is_no_finding_but_a_difference_is(cli, cost, published, code):
+    instance = write("i.yaml", {"passengers": 1, "planes": 1, "costs": [cost], "from_start": [1]})
+    assert cli("audit", instance, write("front", f"2 {published}\n")).code == code
+
+
+def test_no_front_is_no_pass(cli, instance_file):
+    assert cli("audit", instance_file).code == 2
+
+
+@pytest.mark.parametrize(
+    ("files", "counts"),
+    [
+        (["large-4.pddl"], (16, 39)),
+        (["large-9.pddl"], (59, 79)),
+        (["large-7.pddl"], (0, 0)),
+        (["large-4.pddl", "large-4-front.txt"], (16, 39)),
+    ],
+)
+def test_the_published_fronts(cli, files, counts):
+    result = cli("audit", *(shared(f"published/{name}") for name in files), "--json")
+    assert (len(result.json["dominated"]), len(result.json["missing"])) == counts
+    assert (result.code, result.json["unattainable"]) == (int(any(counts)), [])

@@ -1,0 +1,83 @@
+import shlex
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+import harness
+from harness.problem.plan_file import format_plan
+from tests.helpers import MULTIZENO3, scripted, tiny_suite, write
+
+BASELINE = "--baseline", "baseline.yaml"
+# What it writes lies in files that the harness does not know of, so only a fresh run sees a change.
+BODY = """
+    plans = Path(__file__).with_name("plans")
+    own = plans.with_name(f"plans{seed}")
+    plan.write_text((own if own.exists() else plans).read_text())
+"""
+
+
+def will_write(points, seed=""):
+    front = harness.solve(MULTIZENO3)
+    write(f"plans{seed}", "\n".join(format_plan(front.plan(at)) for at in points))
+
+
+@pytest.fixture
+def check(cli):
+    words = "check", tiny_suite(seeds=3), "--planner", scripted("mine", BODY)
+    return lambda *flags: cli(*words, *flags)
+
+
+def test_a_regression_is_explained_in_every_format(check, cli, monkeypatch):
+    will_write(range(5))
+    assert check(*BASELINE, "--update").code == 0
+    will_write([0, 4])
+    monkeypatch.setenv("GITHUB_STEP_SUMMARY", "job.md")
+    result = check(*BASELINE, "--junit", "gate.xml")
+    assert result.code == 1
+    failure = ElementTree.parse("gate.xml").find(".//testcase[@name='tiny-n3-t3-p2']/failure")
+    for text in result.out, failure.text, Path("job.md").read_text():
+        assert "fell by 0.641" in text
+        assert "true points lost: (12, 100), (16, 80), (20, 60)" in text
+    command = shlex.split(result.out.partition("repeat with: ")[2].splitlines()[0])
+    assert "0.359" in cli(*command[1:]).out
+    assert check(*BASELINE, "--tolerance", 0.7).code == 0
+
+
+def test_one_poor_seed_is_noise_but_no_plan_or_an_invalid_one_is_not(check):
+    will_write(range(4))
+    check(*BASELINE, "--update")
+    written = Path("baseline.yaml").read_bytes()
+    will_write(range(5)), will_write([0], seed=2)
+    result = check(*BASELINE)
+    assert (result.code, "improved" in result.out) == (0, True)
+    will_write([], seed=2)
+    result = check(*BASELINE)
+    assert (result.code, "lost coverage: 2 of 3" in result.out) == (1, True)
+    write("plans2", Path("plans").read_text() + "\n(fly plane1 city0 city4 person1)\n")
+    result = check(*BASELINE, "--update")
+    assert (result.code, "seed 2 wrote an invalid plan" in result.out) == (1, True)
+    assert Path("baseline.yaml").read_bytes() == written
+
+
+def test_thresholds_from_pytest():
+    suite, planner = tiny_suite(), scripted("mine", BODY)
+    will_write(range(4))
+    assert "PASSED" in harness.check(suite, planner, min_hv_ratio=0.9)
+    with pytest.raises(AssertionError, match=r"(?s)below 0\.99.*lacks \(24, 40\)"):
+        harness.check(suite, planner, min_hv_ratio=0.99, whole_front=True)
+    will_write([])
+    with pytest.raises(AssertionError, match="no run found a valid plan"):
+        harness.check(suite, planner, min_hv_ratio=0)
+
+
+def test_a_baseline_for_something_else_is_a_usage_error(cli):
+    suite = tiny_suite(planners=["paper-greedy"], passengers=[2, 3])
+    assert cli("check", suite, *BASELINE).code == 2
+    assert cli("check", suite).code == 2
+    cli("check", suite, *BASELINE, "--update")
+    assert cli("check", suite, *BASELINE, "--shard", "2/2").code == 0
+    assert "other limits" in cli("check", suite, *BASELINE, "--time", 3).err
+    for old, new in ("30", "31"), ("[2, 3]", "3"), ("[2, 3]", "[2, 3, 4]"):
+        result = cli("check", write("other.yaml", suite.read_text().replace(old, new)), *BASELINE)
+        assert (result.code, "baseline for another check" in result.err) == (2, True)

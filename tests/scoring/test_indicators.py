@@ -1,0 +1,107 @@
+import math
+import random
+from fractions import Fraction
+
+import pytest
+
+import harness
+from harness.problem.front import Front, non_dominated
+from harness.problem.plan import Point
+from harness.running import fronts
+from harness.scoring.indicators import Scorer
+from tests.helpers import FRONT3, MULTIZENO3, shuttle, write
+
+
+def by_definition(points, front):
+    ideal = front[0][0], front[-1][1]
+    spans = [
+        (most - least) or least or 1
+        for least, most in zip(ideal, (front[-1][0], front[0][1]), strict=True)
+    ]
+    found, true = (
+        [((x - ideal[0]) / spans[0], (y - ideal[1]) / spans[1]) for x, y in own]
+        for own in (non_dominated(points), front)
+    )
+
+    def volume(corners):
+        inside = [corner for corner in corners if max(corner) < 1.1]
+        return sum(
+            (after[0] - x) * (1.1 - y)
+            for (x, y), after in zip(inside, [*inside[1:], (1.1,)], strict=False)
+        )
+
+    def nearest(measure):
+        return [min(measure(a - x, b - y) for a, b in found) for x, y in true]
+
+    return (
+        volume(found) / volume(true),
+        sum(nearest(math.hypot)) / len(true),
+        sum(nearest(lambda x, y: math.hypot(max(x, 0), max(y, 0)))) / len(true),
+        max(nearest(max)),
+        len(set(points) & set(front)) / len(front),
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_scores_are_those_of_their_definitions(seed):
+    draw, offset = random.Random(seed), 10**17 * (seed % 3 == 0)
+    front = non_dominated(
+        Point(offset + draw.randint(0, 20), draw.randint(0, 20)) for _ in range(1 + seed % 9)
+    )
+    points = [
+        Point(x + draw.choice([0, 0, 3, 40]), y + draw.choice([0, 0, 2]))
+        for x, y in draw.choices(front, k=5)
+    ]
+    assert Scorer(front)(points) == pytest.approx(by_definition(points, front))
+
+
+def test_a_case_worked_by_hand():
+    result = harness.score(MULTIZENO3, [(8, 120), (24, 40), (24, 40), (30, 130)])
+    assert result.hv_ratio == pytest.approx(0.21 / 0.585)
+    assert (result.epsilon, result.hit_ratio, result.points) == (0.5, 0.4, ((8, 120), (24, 40)))
+    assert result.igd_plus == pytest.approx(0.2)
+
+
+def test_the_whole_front_is_perfect_and_no_plan_is_not():
+    assert Scorer([Point(*point) for point in FRONT3])(Point(*point) for point in FRONT3) == (
+        1,
+        0,
+        0,
+        0,
+        1,
+    )
+    nothing = harness.score(MULTIZENO3, [])
+    assert (nothing.hv_ratio, nothing.igd, nothing.igd_plus, nothing.epsilon) == (
+        0,
+        None,
+        None,
+        None,
+    )
+
+
+def test_a_rounded_decimal_is_still_a_hit():
+    instance = {"passengers": 1, "planes": 1, "costs": ["33.3333"], "from_start": [1]}
+    assert harness.score(instance, [(2, 33.33)]).points == ((2, Fraction("33.3333")),)
+    with pytest.raises(harness.InputError, match="beats the true front"):
+        harness.score(instance, [(2, 33.31)])
+
+
+@pytest.fixture
+def solver_says(monkeypatch, tmp_path):
+    monkeypatch.setenv("MULTIZENO_CACHE", str(tmp_path / "cache"))
+    return lambda front: monkeypatch.setattr(fronts, "solve_exactly", lambda *_, **__: front)
+
+
+def test_a_plan_that_beats_a_proved_front_is_our_fault(cli, instance_file, solver_says):
+    solver_says(Front((Point(13, 120),), True))
+    result = cli("score", instance_file, write("winner.plan", shuttle(1)))
+    assert (result.code, result.out) == (3, "")
+    assert "winner.plan" in result.err
+
+
+def test_a_plan_that_improves_an_open_front_is_kept_and_marked(cli, instance_file, solver_says):
+    solver_says(Front((Point(13, 120),), False, (Point(8, 40),)))
+    result = cli("score", instance_file, write("plan", shuttle(1)), "--json").json
+    assert (result["proved"], result["hv_ratio"]) == (False, 1)
+    assert result["improvements"] == [{"makespan": 12, "cost": 120}]
+    assert "NOT PROVED" in cli("score", instance_file, "plan").out
