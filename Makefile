@@ -27,7 +27,7 @@ help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
 	@echo "make check [PLANNER=lpg-deadline SUITE=smoke BASELINE=FILE UPDATE=1]"
 	@echo "make tables [SUITE=ipc-style | OUT=DIR]"
-	@echo "make install | install-extras | test | lint | bench [ZENOSOLVER=PATH ONLY=solver]"
+	@echo "make install | install-extras | test | lint | bench [ZENOSOLVER=PATH ONLY=symmetric]"
 	@echo "make test-slurm | test-rendering | test-install"
 
 .venv/installed: $(PINS)

@@ -2,11 +2,11 @@
 
 import random
 
-import harness
 from harness.problem.instance import clique
 from harness.problem.plan import Point
 from harness.problem.stored import write_stored
 from harness.running.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.running.fronts import true_fronts
 from harness.running.limits import Limits
 from harness.running.provenance import describe_machine, package_versions
 from harness.running.record import FoundPlan, Record
@@ -23,7 +23,8 @@ def store_runs(folder, experiment, instances, points=some_points):
     """`points` gives a run's points, or None if it is missing."""
     store = Store(folder)
     store.begin(experiment)
-    fronts = {name: harness.solve(instance) for name, instance in instances.items()}
+    solved = true_fronts(list(instances.values()), 1, None)
+    fronts = {name: solved[instance] for name, instance in instances.items()}
     for entry in experiment.instances:
         store.add_instance(entry, instances[entry.name], fronts[entry.name])
     for run in experiment.runs:

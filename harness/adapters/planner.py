@@ -29,6 +29,7 @@ BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10
 class Planner:
     name: str
     path: Path
+    folder: Path  # absolute, since each call has a directory of its own
     kind: str
     target: tuple[str, ...]  # the command's words, or the name of the engine or the built-in
     strategy: str = "single"
@@ -36,10 +37,6 @@ class Planner:
     parameters: dict[str, Any] = field(default_factory=dict)
     depends: tuple[Path, ...] = ()
     description: str = ""
-
-    @property
-    def folder(self) -> Path:
-        return self.path.parent.absolute()
 
     @property
     def is_domain_specific(self) -> bool:
@@ -87,6 +84,7 @@ def read_planner(path: Path) -> Planner:
     return Planner(
         name,
         path,
+        path.parent.absolute(),
         kind,
         target,
         strategy,

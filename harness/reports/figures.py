@@ -1,5 +1,6 @@
 """The figures of a report."""
 
+import gc
 import logging
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -21,7 +22,7 @@ from harness.running.experiment import InstanceEntry
 from harness.scoring.indicators import Scorer
 from harness.scoring.results import Results, Row
 
-MOST_INSTANCES = 100
+MOST_INSTANCES = 50
 _DASHES = ("-", "--", "-.", ":")
 log = logging.getLogger(__name__)
 
@@ -50,6 +51,7 @@ def write_figures(results: Results, folder: Path, progress: Progress) -> list[Pa
     names = sorted(
         drawings, key=lambda name: name == "size", reverse=True
     )  # a quick one goes first
+    gc.freeze()  # figures make much garbage, and each collection would walk all the results
     map_tasks(
         lambda name, _: drawings[name](paths[name]), names, finished, available_cores(), Clock()
     )
@@ -157,7 +159,7 @@ def _hits(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
                 linewidth=0,
             )
         axes.set_yticks([0.4 - level for level in range(len(names))], names)
-        axes.set(xlabel=f"{front_label(front.proved)}, fastest point first", xlim=edges[[0, -1]])
+        axes.set(xlabel=f"{front_label(front.proved)}, from the fastest point", xlim=edges[[0, -1]])
         axes.locator_params("x", integer=True, min_n_ticks=1)
         axes.tick_params("y", length=0)
         axes.spines["left"].set_visible(False)

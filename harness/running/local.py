@@ -85,6 +85,6 @@ def run_locally(orders: Iterable[Order], jobs: int, finished: Callable[[Order], 
         for pipe, runner in runners.items():
             pipe.close()
             if pipe in busy:
-                runner.process.terminate()  # it may be importing, and not yet watching its pipe
+                runner.process.terminate()  # it may still be starting, and not yet watch its pipe
         for runner in runners.values():
             runner.await_end()

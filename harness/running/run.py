@@ -111,7 +111,7 @@ class _Run:
         finally:
             tree.end()
             ours.close()
-        if not self.stopped and self.left():
+        if not self.stopped and self.elapsed < self.limits.time:
             watcher.look(self.elapsed)  # some write their plan when told to stop
         self.record.cpu_time = round(self.record.cpu_time + max(0, tree.cpu_time_of_ended), 3)
         return outcome, by_itself

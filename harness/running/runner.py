@@ -7,8 +7,9 @@ import os
 import platform
 import shutil
 import signal
-import sys
+import socket
 import tempfile
+from contextlib import suppress
 from datetime import UTC, datetime
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -22,8 +23,6 @@ from harness.running.provenance import processor
 from harness.running.record import LOG, PLAN_INDEX, PLANS, RECORD
 from harness.running.run import AbandonedError, Job, perform_run
 
-_SIGNALS = signal.SIGTERM, signal.SIGINT, signal.SIGHUP
-
 
 class Order(NamedTuple):
     job: Job
@@ -36,14 +35,13 @@ def serve(descriptor: int) -> None:
     os.set_inheritable(descriptor, False)
     harness = Connection(descriptor)
     adopt_orphans()
-    for number in _SIGNALS:
-        signal.signal(number, _leave)
+    _hang_up_on_signals(descriptor)
     order = None
     try:
         while True:
             order = harness.recv()
             harness.send(_answer(order, harness))
-    except (AbandonedError, EOFError, OSError, SystemExit):
+    except (AbandonedError, EOFError, OSError):
         pass
     finally:
         ProcessTree(0).end()
@@ -52,10 +50,17 @@ def serve(descriptor: int) -> None:
     os._exit(0)  # unloading the engines is slow, and some complain as they go
 
 
-def _leave(number: int, _: object) -> None:
-    for other in _SIGNALS:
-        signal.signal(other, signal.SIG_IGN)  # a second signal must not stop the cleaning up
-    sys.exit(128 + number)
+def _hang_up_on_signals(descriptor: int) -> None:
+    """An exception could strike anywhere, even in the cleaning up. A closed line cannot."""
+    runner = os.getpid()
+
+    def hang_up(*_: object) -> None:
+        if os.getpid() == runner:
+            with suppress(OSError), socket.socket(fileno=os.dup(descriptor)) as line:
+                line.shutdown(socket.SHUT_RDWR)
+
+    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
+        signal.signal(number, hang_up)
 
 
 def _answer(order: Order, harness: Connection) -> Exception | None:

@@ -152,7 +152,7 @@ def _submit_array(
         array,
         f"--job-name={folder.name}",
         f"--chdir={folder}",
-        "--output=task-%a.log",
+        f"--output={str(folder).replace('%', '%%')}/task-%a.log",
         "--parsable",
     ]
     job = (

@@ -61,15 +61,17 @@ def compare_planners(results: Results, indicator: str) -> list[Comparison]:
 
 def signed_rank_test(gaps: Sequence[float]) -> tuple[float | None, float | None]:
     """The effect size and the two-sided p-value. Zero differences are dropped."""
-    from scipy import stats
-
     differences = np.array([gap for gap in gaps if gap])
     if len(differences) < FEWEST_DIFFERENCES:
         return None, None
-    ranks = stats.rankdata(abs(differences))
+    sizes = abs(differences)
+    ordered = np.sort(sizes)
+    ranks = (ordered.searchsorted(sizes, "left") + ordered.searchsorted(sizes, "right") + 1) / 2
     ahead, behind = ranks[differences > 0].sum(), ranks[differences < 0].sum()
     effect = float((ahead - behind) / (ahead + behind))
     if len(differences) > _MOST_FOR_EXACT:
+        from scipy import stats
+
         return effect, float(stats.wilcoxon(differences, method="asymptotic").pvalue)
     # SciPy's exact test assumes no tied ranks, and scores tie often. Doubled ranks are whole.
     chances = np.ones(1)

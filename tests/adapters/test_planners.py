@@ -84,13 +84,19 @@ def test_a_flight_of_no_duration_is_unsupported_with_the_reason():
     assert "duration 0" in results.reason[0]
 
 
-def test_the_papers_pipeline_on_airports():
-    (row,) = (
-        harness.run_suite("openflights", planners=["paper-openflights"], time=2, out="out")
-        .query("instance == 'atl-pek-eleven-p3'")
-        .itertuples()
+def test_the_papers_pipeline_on_airports(cli):
+    cli(
+        "run",
+        "openflights",
+        "--planner",
+        "paper-openflights",
+        "--instance",
+        "*eleven-p3",
+        "--time",
+        2,
     )
-    assert (row.status, row.domain_specific, row.true_points) == ("solved", True, 70)
+    (row,) = scores_in("results/openflights")
+    assert (row["status"], row["domain_specific"], row["true_points"]) == ("solved", "true", "70")
 
 
 def test_the_memory_limit_holds_for_a_jvm():

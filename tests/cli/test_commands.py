@@ -28,7 +28,8 @@ def test_solve_prints_the_contracts_json_and_writes_plans(cli, instance_file):
 
 
 def test_solving_imports_nothing_heavy(instance_file):
-    code = f"import sys; from harness.cli.main import main; main(['solve', '{instance_file}']); print(*sys.modules)"
+    code = "import sys; from harness.cli.main import main; "
+    code += f"main(['solve', '{instance_file}']); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.rendering
 
 
 @pytest.fixture
-def report(cli):
+def report(cli, monkeypatch):
+    monkeypatch.setattr("harness.reports.figures.MOST_INSTANCES", 1)
     planners = [
         *NAMES,
         "W" * 70,

@@ -174,7 +174,7 @@ def test_a_write_that_fails_is_a_clear_error_and_no_result(cli):
 @pytest.mark.parametrize("proved", [True, False])
 def test_a_plan_that_beats_the_solvers_front(cli, monkeypatch, tmp_path, proved):
     monkeypatch.setenv("MULTIZENO_CACHE", str(tmp_path / "cache"))
-    front = Front((Point(9, 120),), proved, (Point(1, 1),))
+    front = Front((Point(9, 120),), proved, () if proved else (Point(1, 1),))
     monkeypatch.setattr(fronts, "solve_exactly", lambda *_, **__: front)
     suite = tiny_suite(planners=["paper-greedy"])
     result = cli("run", suite)
@@ -188,6 +188,7 @@ def test_a_plan_that_beats_the_solvers_front(cli, monkeypatch, tmp_path, proved)
     assert "not proved" in result.out
     assert cli("check", suite, "--min-hv-ratio", 0.5).code == 2
     assert "not proved" in cli("check", suite, "--min-hv-ratio", 0.5, "--allow-unproved").out
+    cli("run", suite, "--planner", "paper-greedy", "--planner", "paper-openflights")
     cli("report", OUT)
     marked = [
         path

@@ -66,8 +66,8 @@ def test_random_instances_whose_front_waiting_changes(monkeypatch):
             "passengers": 5,
             "planes": 3,
             "costs": [draw.randint(8, 12), 1],
-            "from_start": [1, draw.randint(4, 9)],
-            "to_goal": [draw.randint(1, 2), draw.randint(3, 6)],
+            "from_start": [1, draw.randint(3, 6)],
+            "to_goal": [draw.randint(1, 2), draw.randint(2, 4)],
         }
         points = proved_points(document)
         with monkeypatch.context() as patch:

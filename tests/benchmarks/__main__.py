@@ -1,0 +1,41 @@
+"""The speed and memory targets. The exit code is 1 if one is missed."""
+
+import argparse
+import os
+import sys
+import tempfile
+from contextlib import chdir
+from functools import partial
+from pathlib import Path
+
+from harness.running.provenance import describe_machine
+from tests.benchmarks import experiments, gate, solver
+
+GROUPS = {
+    "symmetric": solver.symmetric,
+    "general": solver.general,
+    "parallel": solver.parallel,
+    "planners": experiments.planners,
+    "large": experiments.large,
+    "gate": gate.gate,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("groups", nargs="*", help=f"of {', '.join(GROUPS)} (default: all but gate)")
+parser.add_argument("--zenosolver", type=Path, help="a ZenoSolver binary, to time beside ours")
+arguments = parser.parse_args()
+if unknown := set(arguments.groups) - set(GROUPS):
+    parser.error(f"there is no group {unknown.pop()}")
+chosen = [GROUPS[name] for name in arguments.groups or list(GROUPS)[:-1]]
+if arguments.zenosolver:
+    chosen.append(partial(solver.beside_zenosolver, arguments.zenosolver.absolute()))
+
+print("{processor}, {cores} cores".format(**describe_machine()))
+missed = False
+with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    os.environ["MULTIZENO_CACHE"] = os.path.join(folder, "cache")
+    for group in chosen:
+        for figure in group():
+            print(figure, flush=True)
+            missed |= figure.is_missed
+sys.exit(missed)

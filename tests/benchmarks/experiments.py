@@ -1,0 +1,75 @@
+import harness
+from harness.running.conduct import prepare
+from harness.running.suite import load_suite
+from tests.benchmarks.measuring import Figure, measured
+from tests.helpers import MULTIZENO3, tiny_suite, write
+from tests.made_up import store_runs
+
+
+def planners():
+    suite = write(
+        "multizeno3-suite.yaml",
+        {"families": [{"name": "a", "files": write("multizeno3.yaml", MULTIZENO3).name}]},
+    )
+    runs = harness.run_suite(suite, planners=["lpg-deadline"], time=10, seeds=6, out="lpg")
+    yield Figure(
+        "lpg-deadline on MultiZeno3 in 10 s, worst of 6 seeds",
+        5 * runs.hit_ratio.min(),
+        "points",
+        at_least=5,
+    )
+    # All of a run's wall time is ours when the planner returns at once. Its clock starts at the first call.
+    instant = write("instant-sweep.yaml", {"command": ["true"], "strategy": "weighted"})
+    runs = harness.run_suite("ipc-style", planners=[instant], time=60, out="overhead")
+    yield Figure(
+        "added to a call, worst ipc-style instance",
+        (runs.wall_time / (runs.calls - 1)).max(),
+        "s",
+        0.1,
+    )
+    suite = tiny_suite(planners=[write("instant.yaml", {"command": ["true"]})], seeds=200)
+    yield Figure(
+        "200 runs of a planner that returns at once",
+        200 / measured("run", suite, "--jobs", 2).seconds,
+        "runs/s",
+        at_least=10,
+    )
+
+
+def made_up_runs(name, suite, **overrides):
+    """Stored as a run would store them, with up to 40 plans each."""
+    setup = prepare(load_suite(suite, **overrides))
+    return store_runs(name, setup.experiment, setup.instances)
+
+
+def large():
+    names = [write(f"p{number}.yaml", {"command": ["true", number]}).name for number in range(4)]
+    for runs in 5_000, 10_000:
+        family = {
+            "name": "f",
+            "cities": 5,
+            "passengers": 6,
+            "planes": 2,
+            "costs": {"random": [1, 99], "sort": "descending"},
+            "from_start": "i",
+        }
+        suite = write(
+            f"s{runs}.yaml",
+            {
+                "planners": names,
+                "seeds": 10,
+                "families": [family | {"seed": list(range(runs // 40))}],
+            },
+        )
+        use = measured("run", suite, "--out", made_up_runs(f"r{runs}", suite))
+        yield Figure(f"resuming {runs} finished runs", use.seconds, "s", 10)
+        yield Figure("  its memory", use.megabytes, "MB", 500)
+    use = measured("report", "r10000")
+    yield Figure("the report for 10000 runs on 250 instances", use.seconds, "s", 60)
+    yield Figure("  its memory", use.megabytes, "MB", 1024)
+    yield Figure(
+        "the report for ipc-style",
+        measured("report", made_up_runs("ipc", "ipc-style")).seconds,
+        "s",
+        10,
+    )

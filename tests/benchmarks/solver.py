@@ -1,0 +1,96 @@
+import random
+import subprocess
+from dataclasses import replace
+
+import harness
+from harness.problem.instance import START, clique
+from harness.running.suite import read_suite
+from tests.benchmarks.measuring import Figure, measured, seconds
+from tests.helpers import MULTIZENO3, REFERENCE, ROOT, write
+from tests.random_instances import random_graph
+
+
+def linear(cities, passengers, planes, scale=1):
+    rising = [scale * i for i in range(1, cities + 1)]
+    return clique(passengers, planes, rising[::-1], rising)
+
+
+def proving(source, repeats=1, jobs=None):
+    instance = source if isinstance(source, harness.Instance) else harness.load_instance(source)
+
+    def prove():
+        assert harness.solve(instance, jobs=jobs).proved
+
+    return seconds(prove, repeats)
+
+
+def graph(seed, density):
+    return random_graph(random.Random(seed), 8, 100, density=density) | {
+        "passengers": 6,
+        "planes": 2,
+    }
+
+
+def symmetric():
+    proving(MULTIZENO3)  # imports
+    for size, target in ((10, 10, 2), 10), ((50, 30, 5), 50), ((100, 60, 10), 250):
+        name = "linear n={} t={} p={}".format(*size)
+        yield Figure(name, 1000 * proving(linear(*size), 5), "ms", target)
+        yield Figure(
+            f"{name}, numbers times a million",
+            1000 * proving(linear(*size, 10**6), 5),
+            "ms",
+            target,
+        )
+    use = measured("solve", "-n", 200, "-t", 600, "-p", 20)
+    yield Figure("linear n=200 t=600 p=20, whole process", use.seconds, "s", 30)
+    yield Figure("  its memory", use.megabytes, "MB", 2048)
+    small = write("small.yaml", MULTIZENO3)
+    yield Figure(
+        "multizeno solve on a small file", seconds(lambda: measured("solve", small), 5), "s", 0.6
+    )
+
+
+def general():
+    yield Figure(
+        "slowest reference case",
+        max(proving(case["instance"]) for case in REFERENCE.values()),
+        "s",
+        5,
+    )
+    yield Figure(
+        "slowest shapes instance",
+        max(proving(case.instance) for case in read_suite("shapes").cases),
+        "s",
+        10,
+    )
+    times = [proving(graph(seed, density)) for seed in range(10) for density in (0.45, 1)]
+    yield Figure("slowest of 20 random graphs, n=8 t=6 p=2", max(times), "s", 60)
+    airports = harness.load_instance(ROOT / "suites/instances/atl-pek-eleven.yaml")
+    to_hubs = tuple(
+        flight for flight in airports.flights if {START, airports.goal} & set(flight[:2])
+    )
+    times = [proving(replace(airports, flights=to_hubs, planes=planes)) for planes in range(2, 6)]
+    yield Figure("ATL-PEK, 11 stops, no central flights, slowest of p=2..5", max(times), "s", 30)
+    yield Figure("ATL-PEK, 11 stops, with central flights, p=2", proving(airports), "s", 600)
+    yield Figure(
+        "ATL-PEK, 50 airports, p=2", proving(ROOT / "suites/instances/atl-pek-fifty.yaml"), "s"
+    )
+
+
+def parallel():
+    hard = graph(7, 1) | {"passengers": 7}
+    one, two = (proving(hard, jobs=jobs) for jobs in (1, 2))
+    yield Figure("a random graph, n=8 t=7 p=2, one process", one, "s", at_least=20)
+    yield Figure("  speed-up with two", one / two, "times", at_least=1.6)
+
+
+def beside_zenosolver(program):
+    for size in 6, 7, 8:
+        command = [program, *f"-n {size} -t {size} -p 2".split()]
+        theirs = seconds(
+            lambda command=command: subprocess.run(command, capture_output=True, check=True)
+        )
+        ours = proving(linear(size, size, 2), 5)
+        yield Figure(f"ZenoSolver n=t={size} p=2", theirs, "s")
+        yield Figure(f"  against ours, in process ({1000 * ours:.1f} ms)", theirs / ours, "times")
