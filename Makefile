@@ -35,6 +35,7 @@ help:
 	@echo "Setting up .venv; this takes a minute or two, once." >&2
 	@$(PYTHON) -m venv .venv
 	@$(PIP) --editable .
+	@$(BIN)/python -m compileall -q harness
 	@$(call optional,up-lpg up-kairos up-fast-downward)
 	@touch $@
 

@@ -30,6 +30,7 @@ _STYLE = {
     "font.family": "STIXGeneral",
     "font.size": 8.5,
     "legend.fontsize": 8,
+    "axes.titley": 1,  # or each drawing would measure the axes to place an empty title
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -40,6 +41,8 @@ _STYLE = {
     "legend.frameon": False,
     "text.parse_math": False,  # a name may hold a dollar sign
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none",  # text stays text, and is quicker to write
+    "text.hinting": "no_hinting",
     "svg.hashsalt": "multizeno",
     "savefig.dpi": 300,
 }
@@ -87,6 +90,8 @@ def figure(
         whole = below + height + 0.25
         sheet.set_size_inches(width, whole)
         axes.set_position((left / width, below / whole, 1 - (left + 0.14) / width, height / whole))
+        axes.xaxis.set_label_coords(0.5, -0.24 / height)
+        axes.yaxis.set_label_coords((0.17 - left) / (width - left - 0.14), 0.5)
         sheet.text(0.5, 1 - 0.05 / whole, shorten(title, 52), ha="center", va="top", size=9)
         if entries:
             spacing = {

@@ -38,4 +38,4 @@ with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for figure in group():
             print(figure, flush=True)
             missed |= figure.is_missed
-sys.exit(missed)
+sys.exit(int(missed))

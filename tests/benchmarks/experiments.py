@@ -18,7 +18,7 @@ def planners():
         "points",
         at_least=5,
     )
-    # All of a run's wall time is ours when the planner returns at once. Its clock starts at the first call.
+    # All of a run's wall time is ours when the planner returns at once.
     instant = write("instant-sweep.yaml", {"command": ["true"], "strategy": "weighted"})
     runs = harness.run_suite("ipc-style", planners=[instant], time=60, out="overhead")
     yield Figure(

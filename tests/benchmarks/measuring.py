@@ -31,7 +31,7 @@ class Figure(NamedTuple):
             else ""
         )
         value = f"{self.value:.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return f"{self.name:<66}{value:>8} {self.unit:<7}{target}{'  MISSED' * self.is_missed}"
+        return f"{self.name:<66}{value:>8} {self.unit:<7}{target}{'  MISSED' if self.is_missed else ''}"
 
 
 def seconds(work, repeats=1):
