@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from harness.parallel import available_cores
 from harness.problem.errors import HarnessError, InputError, quote
 from harness.problem.front import describe
 from harness.problem.text import file_name
@@ -146,9 +147,9 @@ def run_check(
     if baseline and not update:
         demands = replace(demands, baseline=(stored := read_baseline(baseline)))
         refuse_unlike(baseline, stored, setup.experiment, whole=not partial)
-    results = _conduct(
-        setup, suite, how.store(suite, "-check"), replace(how, shard=Shard()), not allow_unproved
-    )
+    # Half the cores are left to whatever else a CI machine is doing.
+    how = replace(how, shard=Shard(), jobs=how.jobs or max(1, available_cores() // 2))
+    results = _conduct(setup, suite, how.store(suite, "-check"), how, not allow_unproved)
     verdict = judge(results, demands, lambda run: _repeating(suite, run))
     if baseline and update and verdict.passed:
         write_baseline(baseline, as_baseline(results))

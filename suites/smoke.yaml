@@ -10,9 +10,8 @@ families:
     planes: 2
     costs: 10 * (n + 1 - i)
     from_start: 2 * i
-  - name: convex
-    cities: 3
-    passengers: 3
+  - name: two-cities
+    passengers: 4
     planes: 2
-    costs: 60 / i
-    from_start: i + 1
+    costs: [60, 30]
+    from_start: [2, 4]

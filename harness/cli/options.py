@@ -59,9 +59,7 @@ def add_json(parser: Any) -> None:
 
 
 def add_jobs(parser: Any, what: str) -> None:
-    parser.add_argument(
-        "--jobs", type=parsed(job_count), metavar="N", help=f"{what} (default: the cores available)"
-    )
+    parser.add_argument("--jobs", type=parsed(job_count), metavar="N", help=f"{what}")
 
 
 def add_solver_options(parser: Any) -> None:
@@ -71,7 +69,7 @@ def add_solver_options(parser: Any) -> None:
         metavar="S",
         help="stop the solver after this time, such as 90 or 30m; a front may then be not proved",
     )
-    add_jobs(parser, "processes for the solver")
+    add_jobs(parser, "processes for the solver (default: the cores available)")
 
 
 def add_fleet(parser: Any) -> None:

@@ -86,7 +86,7 @@ def add_run_options(parser: Any, planner_help: str, default_out: str) -> None:
         help="only this instance, or those that match a pattern with *; may be repeated",
     )
     add("--front-time", metavar="S", help="the solver's time for each front (default: 10m)")
-    options.add_jobs(parser, "runs at once")
+    options.add_jobs(parser, "runs at once (default: the cores available; half of them for check)")
     add("--shard", default="1/1", metavar="K/N", help="do only the K-th of N parts")
     add(
         "--backend",

@@ -1,6 +1,5 @@
 """One run: a strategy's calls to a planner, under the limits, with every plan kept."""
 
-import math
 import os
 import shutil
 import signal
@@ -120,10 +119,9 @@ class _Run:
         self, call: Call, tree: ProcessTree, watcher: PlanWatcher, pipe: Connection
     ) -> tuple[Outcome, bool]:
         """Until the call ends or must end. Also tells which of the two it was."""
-        end = math.inf if self.started is None else self.started + self.limits.time
-        pause, given_bytes = 0.005, None
-        while (now := time.monotonic()) < end:
-            ready = wait([self.harness, pipe], min(pause, end - now))
+        pause, launched, given_bytes = 0.005, None, 0
+        while (left := self.limits.time - self.elapsed) > 0:
+            ready = wait([self.harness, pipe], min(pause, left))
             if self.harness in ready:
                 raise AbandonedError
             message = (
@@ -132,20 +130,27 @@ class _Run:
             if isinstance(message, Exception):
                 raise message
             if message and not isinstance(message, Outcome):
-                usage, given_bytes = message
-                tree.discount(usage)
-                self.started = self.started or time.monotonic()
-                end = min(time.monotonic() + call.seconds, self.started + self.limits.time)
+                ours, given_bytes = message
+                tree.discount(ours)
+                launched = time.monotonic()
+                self.started = self.started or launched
                 continue
             tree.reap()
-            if given_bytes is not None:
-                before = time.process_time()
+            has_had_its_time = False
+            if launched:
+                before, usage = time.process_time(), tree.usage(self.limits.memory)
                 watcher.look(min(self.elapsed, self.limits.time))
-                self.stopped = self._broken_limit(tree, watcher, given_bytes)
+                self.stopped = self._broken_limit(usage, watcher, given_bytes)
                 # Looking must not take the processor from the planners.
                 pause = min(max(0.01, 20 * (time.process_time() - before)), 0.2)
+                # On a busy machine, a few calls that get their share beat many that starve.
+                wall_time = time.monotonic() - launched
+                work = min(wall_time, max(usage.cpu_time / 0.9, wall_time / 2))
+                has_had_its_time = work >= call.seconds
             if outcome := self.stopped or message:
                 return outcome, outcome.ending in ("finished", "crashed")
+            if has_had_its_time:
+                break
         return Outcome("time-limit"), False
 
     def _receive(
@@ -160,10 +165,8 @@ class _Run:
         cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
         return Outcome("crashed", cause)
 
-    def _broken_limit(
-        self, tree: ProcessTree, watcher: PlanWatcher, given_bytes: int
-    ) -> Outcome | None:
-        limits, usage = self.limits, tree.usage(self.limits.memory)
+    def _broken_limit(self, usage: Usage, watcher: PlanWatcher, given_bytes: int) -> Outcome | None:
+        limits = self.limits
         self.record.peak_memory = max(self.record.peak_memory, usage.memory)
         if limits.memory and usage.memory > limits.memory:
             return Outcome(

@@ -31,7 +31,8 @@ class Figure(NamedTuple):
             else ""
         )
         value = f"{self.value:.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return f"{self.name:<66}{value:>8} {self.unit:<7}{target}{'  MISSED' if self.is_missed else ''}"
+        verdict = "  MISSED" if self.is_missed else ""
+        return f"{self.name:<66}{value:>8} {self.unit:<7}{target}{verdict}"
 
 
 def seconds(work, repeats=1):
