@@ -3,6 +3,7 @@
 import hashlib
 import importlib.metadata
 import importlib.util
+import logging
 import os
 import shlex
 import shutil
@@ -33,6 +34,8 @@ PACKAGES = {
     "enhsp-any": Package("up-enhsp", "java"),
     "enhsp-opt": Package("up-enhsp", "java"),
 }
+_LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
+log = logging.getLogger(__name__)
 _HARNESS = Path(__file__).parent.parent
 
 
@@ -51,7 +54,7 @@ class Installation:
 def inspect_planner(planner: Planner) -> Installation:
     files = list(planner.depends)
     if planner.kind == "command":
-        files += _named_files(resolve_command(planner))
+        files += _named_files(resolve_command(planner), planner.depends)
         version = f"sha256:{_digest_files(files)}"
     elif planner.kind == "builtin":
         files += [*sorted(_HARNESS.glob("paper/*.py")), _HARNESS / "adapters" / "nsga2.py"]
@@ -117,9 +120,14 @@ def _resolve_argument(planner: Planner, word: str) -> str:
     return word
 
 
-def _named_files(command: list[str]) -> list[Path]:
+def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:
     values = (word.partition("=")[2] if word.startswith("-") else word for word in command)
-    return [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
+    files = [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
+    # A log that the planner adds to would make every run stale as soon as it had run.
+    logs = [path for path in files if path.suffix in _LOG_ENDINGS and not os.access(path, os.X_OK)]
+    for path in set(logs) - {path.absolute() for path in depends}:
+        log.warning("%s is taken for a log; if the planner reads it, list it under depends", path)
+    return [path for path in files if path not in logs]
 
 
 def _digest_files(paths: list[Path]) -> str:

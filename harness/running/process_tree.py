@@ -73,22 +73,18 @@ class ProcessTree:
                 space = spaces[process.pid] = process.memory_info()
                 # Until it executes its program, a spawned process shows its parent's memory.
                 sizes[process] = 0 if space == spaces.get(process.ppid()) else space.rss
-        memory = self._total(sizes)
-        if memory_limit and memory > memory_limit and len(sizes) > 1:
+                if process.pid == self.child:
+                    sizes[process] = max(0, space.rss - self._child_memory)
+        if memory_limit and sum(sizes.values()) > memory_limit:
             # Resident sizes count a shared page once for each process. The exact sum is slow.
-            for process in sizes:
-                with suppress(psutil.Error, AttributeError):
-                    sizes[process] = (
-                        0 if not process.is_running() else process.memory_full_info().pss
-                    )
-            memory = self._total(sizes)
-        return Usage(max(0, cpu_time), memory)
-
-    def _total(self, sizes: dict[psutil.Process, int]) -> int:
-        own = self._child_memory
-        return sum(
-            max(0, size - own * (process.pid == self.child)) for process, size in sizes.items()
-        )
+            for process, size in sizes.items():
+                try:
+                    sizes[process] = min(size, getattr(process.memory_full_info(), "pss", size))
+                except psutil.NoSuchProcess:
+                    sizes[process] = 0
+                except psutil.AccessDenied:
+                    continue
+        return Usage(max(0, cpu_time), sum(sizes.values()))
 
     @property
     def cpu_time_of_ended(self) -> float:

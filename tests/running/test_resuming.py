@@ -61,6 +61,16 @@ def test_a_changed_executable_makes_its_runs_stale(cli):
     assert ([row["status"] for row in scores_in(OUT)], len(stored())) == (["no-plan"], 2)
 
 
+def test_a_log_that_the_command_names_does_not_make_them_stale(cli):
+    calls = write("calls.log", "")
+    suite = tiny_suite(
+        planners=[write("p.yaml", {"command": ["sh", "-c", 'echo x >> "$0"', calls.name]})]
+    )
+    for _ in range(2):
+        assert "calls.log is taken for a log" in cli("run", suite).err
+    assert calls.read_text() == "x\n"
+
+
 def test_a_damaged_run_is_set_aside_and_done_again(cli):
     suite = tiny_suite(planners=["paper-greedy"])
     cli("run", suite)
