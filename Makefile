@@ -4,16 +4,15 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet -c requirements/pins.txt
 PINS := pyproject.toml requirements/pins.txt
 
-# Only make's own command line sets these: TIME, for one, is a common environment variable.
-given = $(if $(filter command line,$(origin $(1))),$(value $(1)))
+# Values reach the command as they were typed, whatever they hold.
 quoted = '$(subst ','\'',$(1))'
-flag = $(if $(call given,$(2)),$(1) $(call quoted,$(call given,$(2))))
+flag = $(if $(value $(2)),$(1) $(call quoted,$(value $(2))))
 comma := ,
-suite = $(call quoted,$(or $(call given,SUITE),$(1)))
+suite = $(call quoted,$(or $(value SUITE),$(1)))
 run_flags = $(call flag,--time,TIME) $(call flag,--seeds,SEEDS) $(call flag,--jobs,JOBS) $(call flag,--out,OUT)
-planner_flags = $(foreach name,$(subst $(comma), ,$(call given,PLANNERS)),--planner $(call quoted,$(name)))
-stem = $(basename $(notdir $(or $(call given,$(1)),$(2))))
-baseline = $(or $(call given,BASELINE),results/baselines/$(call stem,PLANNER,lpg-deadline)-$(call stem,SUITE,smoke).yaml)
+planner_flags = $(foreach name,$(subst $(comma), ,$(value PLANNERS)),--planner $(call quoted,$(name)))
+stem = $(basename $(notdir $(or $(value $(1)),$(2))))
+baseline = $(or $(value BASELINE),results/baselines/$(call stem,PLANNER,lpg-deadline)-$(call stem,SUITE,smoke).yaml)
 
 # A planner with no wheel for this platform is left out, with pip's reason, and never compiled.
 optional = for package in $(1); do \
@@ -59,11 +58,11 @@ suite: .venv/installed
 	@$(BIN)/multizeno run $(call suite,ipc-style) $(planner_flags) $(run_flags)
 
 check: .venv/installed
-	@$(BIN)/multizeno check $(call suite,smoke) --planner $(call quoted,$(or $(call given,PLANNER),lpg-deadline)) \
-	  --baseline $(call quoted,$(baseline)) $(if $(filter-out 0 no,$(call given,UPDATE)),--update) $(run_flags)
+	@$(BIN)/multizeno check $(call suite,smoke) --planner $(call quoted,$(or $(value PLANNER),lpg-deadline)) \
+	  --baseline $(call quoted,$(baseline)) $(if $(filter-out 0 no,$(value UPDATE)),--update) $(run_flags)
 
 tables: .venv/installed
-	@$(BIN)/multizeno report $(call quoted,$(or $(call given,OUT),results/$(call stem,SUITE,ipc-style))) $(planner_flags)
+	@$(BIN)/multizeno report $(call quoted,$(or $(value OUT),results/$(call stem,SUITE,ipc-style))) $(planner_flags)
 
 test: .venv/testing
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
@@ -75,7 +74,7 @@ lint: .venv/linting
 	$(BIN)/lint-imports
 
 bench: .venv/testing
-	$(BIN)/python -m tests.benchmarks $(call flag,--zenosolver,ZENOSOLVER) $(call given,ONLY)
+	$(BIN)/python -m tests.benchmarks $(call flag,--zenosolver,ZENOSOLVER) $(value ONLY)
 
 test-slurm: .venv/testing
 	bash tests/running/with-slurm.sh $(BIN)/python -m pytest -m slurm

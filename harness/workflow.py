@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shlex
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -49,7 +50,9 @@ class Execution:
     display: Display = no_display
 
     def store(self, suite: Suite, ending: str = "") -> Store:
-        return Store(self.out or Path("results", file_name(suite.name) + ending))
+        is_plain = re.fullmatch(r"\w[\w .+-]{0,59}", suite.name)
+        name = suite.name if is_plain else file_name(suite.name)
+        return Store(self.out or Path("results", name + ending))
 
 
 def run_experiment(suite: Suite, how: Execution) -> Results:

@@ -46,6 +46,10 @@ def write_pddl(problem: Problem) -> tuple[str, str]:
     writer = PDDLWriter(view)
     with exact_decimals():
         domain, text = writer.get_domain(), writer.get_problem()
+    if ":durative-actions" in domain:
+        # These two are PDDL 3.1, and the writer declares neither for a duration alone.
+        domain = re.sub(" :action-costs| :numeric-fluents", "", domain)
+        domain = domain.replace(":durative-actions", ":fluents :durative-actions")
     if problem.metric_text:
         text = re.sub(r"\(:metric .*", problem.metric_text, text)
     return domain, text

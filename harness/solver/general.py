@@ -1,6 +1,6 @@
 """Asymmetric cliques and arbitrary graphs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -53,14 +53,16 @@ class GeneralMethod:
         makespans = [max(least, -(-time // self.network.planes)) for time in times.tolist()]
         bracket.set_bound(dict(zip(makespans, costs.tolist(), strict=True)).items())
 
-    def passes(self) -> Sequence[Asker]:
+    def passes(self, bracket: Bracket) -> Iterator[Asker]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
-        searches: list[Asker] = [self._quick_handovers, self._all_handovers]
+        yield self._quick_handovers
+        yield self._all_handovers
         if self.network.central_flights:
             planes = self.network.planes
-            counts = sorted({min(3, planes), min(4, planes), planes})
-            searches += [partial(self.schedules.cheapest, most_planes=count) for count in counts]
-        return searches
+            # No later deadline is asked about, and shorter tables are built faster.
+            self.schedules.estimates.horizon = planes * max(bracket.open_deadlines(), default=0)
+            for count in sorted({min(3, planes), min(4, planes), planes}):
+                yield partial(self.schedules.cheapest, most_planes=count)
 
     def _quick_handovers(self, question: Question, clock: Clock) -> Answer:
         return Answer(self.handovers.cheapest(question, clock, quick=True), False)

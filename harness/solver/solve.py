@@ -125,7 +125,7 @@ def _solve_network(
                 method = GeneralMethod(network, bracket.points[-1].makespan, state.clock)
             state.methods.add(method.name)
             method.start(bracket, state.jobs, state.clock, state.progress)
-            for ask in method.passes():
+            for ask in method.passes(bracket):
                 Closer(bracket, method.infinity, state.progress).run(ask, state.jobs, state.clock)
     except OutOfTimeError:
         state.stopped = state.clock.reason

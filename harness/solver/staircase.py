@@ -71,7 +71,9 @@ def add(large: Staircase, small: Staircase, horizon: int, clock: Clock) -> Stair
 def _add_dense(large: Staircase, small: Staircase, horizon: int) -> Staircase:
     """With a cell for each time no sorting is needed, which wins when most cells are steps."""
     first = large.times[0] + small.times[0]
-    cells = np.repeat(large.costs, np.diff(large.times, append=large.times[-1] + 1))
+    widths = np.ones(len(large.times), dtype=np.int64)
+    np.subtract(large.times[1:], large.times[:-1], out=widths[:-1])
+    cells = large.costs.repeat(widths)
     length = max(0, min(horizon, large.times[-1] + small.times[-1]) - first + 1)
     best = np.full(length, large.costs[0] + small.costs[0])
     shifts = (small.times - small.times[0]).tolist()

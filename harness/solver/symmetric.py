@@ -61,7 +61,7 @@ class SymmetricMethod:
         map_tasks(self._bound_chunk, chunks, finished, jobs, clock)
         bracket.set_bound(sorted(steps))
 
-    def passes(self) -> Sequence[Asker]:
+    def passes(self, bracket: Bracket) -> Sequence[Asker]:
         return [self._settle]
 
     def _deadlines(self) -> Array:

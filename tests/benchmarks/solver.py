@@ -79,8 +79,10 @@ def general():
 
 
 def parallel():
-    hard = graph(7, 1) | {"passengers": 7}
-    one, two = (proving(hard, jobs=jobs) for jobs in (1, 2))
+    hard = graph(3, 1) | {"passengers": 7}
+    # In turn, and the better of two, since a shared machine's speed drifts.
+    times = [proving(hard, jobs=jobs) for jobs in (1, 2, 1, 2)]
+    one, two = min(times[::2]), min(times[1::2])
     yield Figure("a random graph, n=8 t=7 p=2, one process", one, "s", at_least=20)
     yield Figure("  speed-up with two", one / two, "times", at_least=1.6)
 

@@ -89,6 +89,11 @@ def test_exported_plans_are_valid_and_cost_what_we_say(cli, name, model):
         assert harness.solve(folder / "problem.pddl").points == points
 
 
+def test_the_temporal_domain_is_pddl_2_1(cli):
+    domain = (generated(cli, MULTIZENO3) / "domain.pddl").read_text()
+    assert "(:requirements :strips :typing :fluents :durative-actions)" in domain
+
+
 def broken_versions(text):
     lines = text.splitlines()[1:]
     for at, line in enumerate(lines):
