@@ -53,9 +53,7 @@ def start_command(*words, **options):
 def write(path, content):
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    text = (
-        textwrap.dedent(content).lstrip("\n") if isinstance(content, str) else json.dumps(content)
-    )
+    text = textwrap.dedent(content) if isinstance(content, str) else json.dumps(content)
     path.write_text(text, encoding="utf-8")
     return path
 

@@ -1,6 +1,7 @@
 """The stated limits on input. docs/input.md lists them, and a test keeps the two equal."""
 
 FILE_BYTES = 16_000_000
+LINES = 1_000_000
 NESTING = 32
 VALUES = 600_000  # in one YAML or JSON file, with its aliases expanded
 CITIES = 1_000

@@ -14,7 +14,7 @@ from harness.problem.documents import Node
 from harness.problem.errors import InputError, quote
 from harness.problem.formulas import Formula
 from harness.problem.instance import START, Instance, hops_from, sorted_flights
-from harness.problem.numbers import DECIMAL, Number, parse_number
+from harness.problem.numbers import DECIMAL, Number, looks_like_number, parse_number
 from harness.problem.text import read_text
 
 _REQUIRED = ("airports", "routes", "start", "goal")
@@ -82,7 +82,7 @@ def airport_graph(node: Node, folder: Path) -> Instance:
     return Instance(1, 1, tuple(numbers), (0, *costs, 0), flights)
 
 
-def _rows(path: Path, width: int) -> Iterator[list[str]]:
+def _rows(path: Path, width: int) -> Iterator[tuple[int, list[str]]]:
     text = read_text(path)
     delimiter = max(",;\t", key=text[:10_000].count)
     for number, line in enumerate(text.split("\n"), start=1):
@@ -94,8 +94,8 @@ def _rows(path: Path, width: int) -> Iterator[list[str]]:
             raise InputError(f"{path}: line {number}: {error}") from None
         cells = ["" if cell.strip().upper() == "\\N" else cell.strip().upper() for cell in row]
         if len(cells) >= width:
-            yield cells
-        elif any(cells) and len(cells) > 1 and not line.lstrip().startswith("#"):
+            yield number, cells
+        elif any(cells) and len(cells) > 1 and not line.lstrip().startswith(("#", "sep=")):
             raise InputError(f"{path}: line {number}: has {len(cells)} fields, not {width} or more")
 
 
@@ -103,13 +103,17 @@ def read_airports(path: Path) -> tuple[dict[str, Position], dict[str, str]]:
     """Positions by name, and the name for each IATA or ICAO code. The name is IATA's if any."""
     positions: dict[str, Position] = {}
     codes: dict[str, str] = {}
-    for row in _rows(path, 8):
-        name = row[4] or row[5]
-        try:
-            latitude, longitude = (float(cell.replace(",", ".")) for cell in row[6:8])
-        except ValueError:
-            continue  # a header, or an airport with no position
-        if name and name not in positions and abs(latitude) <= 90 and abs(longitude) <= 180:
+    for number, row in _rows(path, 8):
+        name, degrees = row[4] or row[5], [cell.replace(",", ".") for cell in row[6:8]]
+        if not all(degrees) or not any(map(looks_like_number, [row[0], *degrees])):
+            continue  # an airport with no position, or a header
+        latitude, longitude = (
+            float(cell) if re.fullmatch(DECIMAL, cell) else math.nan for cell in degrees
+        )
+        if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+            cause = f"{quote(' '.join(row[6:8]))} is not a latitude and a longitude"
+            raise InputError(f"{path}: line {number}: {cause}")
+        if name and name not in positions:
             positions[name] = latitude, longitude
             codes |= {code: name for code in row[4:6] if code and code not in codes}
     if not positions:
@@ -121,10 +125,10 @@ def read_routes(path: Path, codes: dict[str, str]) -> Counter[tuple[str, str]]:
     """How many airlines fly non-stop from one airport to another."""
     routes: Counter[tuple[str, str]] = Counter()
     unknown = 0
-    for row in _rows(path, 5):
+    for _, row in _rows(path, 5):
         if row[2] not in codes or row[4] not in codes:
             unknown += 1
-        elif codes[row[2]] != codes[row[4]] and row[7:8] in ([], [""], ["0"]):
+        elif codes[row[2]] != codes[row[4]] and row[7:8] in ([], [""], ["0"], ["0.0"]):
             routes[codes[row[2]], codes[row[4]]] += 1
     if not routes:
         raise InputError(f"{path}: has no route between known airports; is it routes.dat?")

@@ -41,15 +41,16 @@ def parse_points(text: str, source: str) -> list[ReadPoint]:
         if len(line) > _LONGEST_LINE:
             raise InputError(f"{source}: line {number}: is too long for a point or a plan's step")
     layout = _find_layout(lines, source)
-    rows = [
-        (number, _cells(line, layout.delimiter))
+    data = [
+        (number, line)
         for number, line in enumerate(lines[layout.first :], start=layout.first + 1)
         if line.strip(",;\t ") and not _is_comment(line, layout.delimiter)
     ]
-    if not rows:
+    if not data:
         raise InputError(f"{source}: has a header but no point")
-    if len(rows) > bounds.POINTS:
+    if len(data) > bounds.POINTS:
         raise InputError(f"{source}: has more than the limit of {bounds.POINTS} points")
+    rows = [(number, _cells(line, layout.delimiter)) for number, line in data]
     written = [cell for _, cells in rows for at, cell in enumerate(cells) if at in layout.columns]
     mark = _decimal_mark(written, layout.delimiter, source)
     points = []
@@ -72,9 +73,10 @@ def _is_ragged(cells: list[str], layout: _Layout) -> bool:
 
 
 def _is_comment(line: str, delimiter: str) -> bool:
-    # A spreadsheet's row may begin with an empty cell.
+    # A spreadsheet's row may begin with an empty cell, or with an error such as #N/A.
     empty_cell = delimiter == ";" and line.startswith(";") and line.strip(";").count(";") > 0
-    return line.lstrip().startswith(_COMMENT_MARKS) and not empty_cell
+    failed_cell = re.match(r"\s*#(N/A|[A-Z/0]+[!?])\s*[,;\t]", line)
+    return line.lstrip().startswith(_COMMENT_MARKS) and not empty_cell and not failed_cell
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -162,8 +164,8 @@ def _check_titles(titles: list[str], delimiter: str, width: int, source: str) ->
     """What stands above the points is skipped, unless it may have been meant to order them."""
     numbered = [(number, line) for number, line in enumerate(titles, start=1) if line]
     for number, line in numbered:
-        cells = [] if line.startswith(_COMMENT_MARKS) else _cells(line, delimiter)
-        if cells and _is_number(cells[0]) and len(cells) <= width:
+        cells = [] if _is_comment(line, delimiter) else _cells(line, delimiter)
+        if cells and (_is_number(cells[0]) or cells[0][:1] == "#") and len(cells) <= width:
             raise InputError(f"{source}: line {number}: {quote(line)} is not two numbers")
         last = number == numbered[-1][0]
         cost_first = re.search(r"(cost|risk).{0,8}(makespan|time)|^\W*(cost|risk)\b", line.lower())

@@ -49,7 +49,13 @@ def decode(data: bytes, source: str) -> str:
     if "\0" in text:
         raise InputError(f"{source}: is a binary file, not text")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.isascii() else _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text))
+    if text.count("\n") > bounds.LINES:
+        raise InputError(f"{source}: has more than the limit of {bounds.LINES} lines")
+    return (
+        text
+        if text.isascii()
+        else _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,6 +1,7 @@
 import pytest
 
 from harness import InputError
+from harness.problem.openflights import read_airports
 from harness.running.suite import read_suite
 from tests.helpers import MULTIZENO3, ROOT, shared, write
 
@@ -97,6 +98,8 @@ def test_airports_with_missing_fields_one_way_routes_and_unknown_codes():
     assert airports(include=["BBB"], unit="mi", costs={"BBB": 7}).costs[1] == 7
     with pytest.raises(InputError, match="no airport 'ZZZ'"):
         airports(include=["ZZZ"])
+    with pytest.raises(InputError, match=r"line 4: .* is not a latitude and a longitude"):
+        read_airports(write("airports.dat", AIRPORTS.replace(",0,3,", ",0,(3),")))
 
 
 @pytest.mark.parametrize(

@@ -71,6 +71,7 @@ def test_both_forms_and_a_dictionary_agree():
         (BOMB, "aliases included"),
         ("passengers: [", "not valid YAML"),
         ("", "empty"),
+        ("\n" * 2_000_000 + CLIQUE, "limit of 1000000 lines"),
         ("a\0b" * 10, "binary"),
         ("2 4\n30 20\n", "give -t and -p"),
     ],

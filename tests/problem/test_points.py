@@ -42,6 +42,8 @@ def test_layouts(text):
         ("8 120\n12 nan\n", "NaN"),
         ("8 120\n-12 100\n", "negative"),
         ("makespan,cost\n", "no point"),
+        ("makespan,cost\n#DIV/0!,120\n12,100\n", "line 2: '#DIV/0!' is not a number"),
+        ("#N/A,120\n12,100\n", "line 1"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(text, cause):
