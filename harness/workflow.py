@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import shlex
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from harness.parallel import available_cores
 from harness.problem.errors import HarnessError, InputError, quote
 from harness.problem.front import describe
 from harness.problem.text import file_name
-from harness.reports.report import remove_scores, write_scores
+from harness.reports.report import REPORT, remove_scores, write_scores
 from harness.running.conduct import (
     Display,
     Setup,
@@ -24,7 +25,7 @@ from harness.running.conduct import (
     store_fronts,
     stored_records,
 )
-from harness.running.experiment import Run
+from harness.running.experiment import InstanceEntry, Run
 from harness.running.record import Record
 from harness.running.shipped import shipped
 from harness.running.site import Site
@@ -48,6 +49,7 @@ class Execution:
     site: Site | None = None  # for Slurm
     detach: bool = False
     display: Display = no_display
+    retry_crashed: bool = False
 
     def store(self, suite: Suite, ending: str = "") -> Store:
         is_plain = re.fullmatch(r"\w[\w .+-]{0,59}", suite.name)
@@ -57,7 +59,8 @@ class Execution:
 
 def run_experiment(suite: Suite, how: Execution) -> Results:
     store = how.store(suite)
-    results = _conduct(prepare(suite), suite, store, how, needs_proofs=False)
+    setup = prepare(suite)
+    results = _conduct(setup, suite, store, how, lambda entry: False)
     if others := store.count_runs() - len(results.rows):
         log.warning(
             "%s also holds %d runs of other instances, planners, seeds or limits; "
@@ -69,24 +72,27 @@ def run_experiment(suite: Suite, how: Execution) -> Results:
 
 
 def _conduct(
-    setup: Setup, suite: Suite, store: Store, how: Execution, needs_proofs: bool
+    setup: Setup,
+    suite: Suite,
+    store: Store,
+    how: Execution,
+    needs_proof: Callable[[InstanceEntry], bool],
 ) -> Results:
     if how.site:
         check_cluster()
     with store.locked():
         store_fronts(setup, store, suite.front_time, how.jobs, how.display)
-        for entry in setup.experiment.instances if needs_proofs else ():
+        for entry in filter(needs_proof, setup.experiment.instances):
             if not store.front(entry).proved:
-                cause = (
-                    f"the front of {quote(entry.name)} is not proved within {suite.front_time:g} s"
-                )
                 raise InputError(
-                    f"{suite.path}: {cause}; raise --front-time, or give --allow-unproved"
+                    f"{suite.path}: the front of {quote(entry.name)} is not proved within "
+                    f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
+                    "with a baseline that was written so"
                 )
         remove_scores(store.folder)
-        store.begin(setup.experiment)
+        is_new = store.begin(setup.experiment)
         runs = shard_of(setup.experiment.runs, how.shard)
-        known = stored_records(store, runs)
+        known = stored_records(store, runs, how.retry_crashed)
         missing = [run for run in runs if run not in known]
         log.info(
             "%d runs: %d to do, %d stored already (%s)",
@@ -95,6 +101,10 @@ def _conduct(
             len(known),
             suite.limits,
         )
+        if (is_new or missing) and (tables := store.folder / REPORT / "tables").exists():
+            log.warning(
+                "%s and the figures are now out of date; `multizeno report` renews them", tables
+            )
         try:
             if missing and how.site:
                 run_on_slurm(setup, store, missing, how.site, how.detach, how.display)
@@ -152,7 +162,13 @@ def run_check(
         refuse_unlike(baseline, stored, setup.experiment, whole=not partial)
     # Half the cores are left to whatever else a CI machine is doing.
     how = replace(how, shard=Shard(), jobs=how.jobs or max(1, available_cores() // 2))
-    results = _conduct(setup, suite, how.store(suite, "-check"), how, not allow_unproved)
+
+    def needs_proof(entry: InstanceEntry) -> bool:
+        """Scores against a proved front say nothing about scores against another."""
+        before = demands.baseline.of(entry.name) if demands.baseline else None
+        return not allow_unproved or (before is not None and before.proved)
+
+    results = _conduct(setup, suite, how.store(suite, "-check"), how, needs_proof)
     verdict = judge(results, demands, lambda run: _repeating(suite, run))
     if baseline and update and verdict.passed:
         write_baseline(baseline, as_baseline(results))

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import signal
 import subprocess
 import sys
 import textwrap
@@ -46,6 +47,8 @@ def run_command(*words):
 
 
 def start_command(*words, **options):
+    # A shell's background job ignores Ctrl-C, and the command would inherit that.
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen([*COMMAND, *map(str, words)], **pipes, **options)
 

@@ -18,7 +18,7 @@ from harness.problem.plan import Plan
 from harness.problem.plan_file import format_plan
 from harness.problem.text import write_text
 
-PLAN_FILE = "plan"
+PLAN_FILE = "found_plan"  # no other file of a planner's, such as planner.log, begins so
 _plan_numbers = count(1)
 
 

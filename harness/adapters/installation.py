@@ -34,6 +34,7 @@ PACKAGES = {
     "enhsp-any": Package("up-enhsp", "java"),
     "enhsp-opt": Package("up-enhsp", "java"),
 }
+_SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
 _HARNESS = Path(__file__).parent.parent
@@ -49,6 +50,18 @@ class NotInstalledError(InputError):
 class Installation:
     version: str
     key: str  # changes with the planner's definition and with the files that it runs
+    programs: dict[Path, tuple[int, int] | None]  # each one's size and time of change
+
+    def changed_program(self) -> Path | None:
+        return next((path for path, stamp in self.programs.items() if _stamp(path) != stamp), None)
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
 
 
 def inspect_planner(planner: Planner) -> Installation:
@@ -81,7 +94,14 @@ def inspect_planner(planner: Planner) -> Installation:
             else f"sha256:{_digest_files(files)}"
         )
     key = digest(to_json([planner.definition(), version, _digest_files(files)]))
-    return Installation(version, key)
+    programs = (
+        path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
+    )
+    return Installation(
+        version,
+        key,
+        {} if planner.is_domain_specific else {path: _stamp(path) for path in programs},
+    )
 
 
 def package_version(name: str) -> str | None:
@@ -121,7 +141,9 @@ def _resolve_argument(planner: Planner, word: str) -> str:
 
 
 def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:
-    values = (word.partition("=")[2] if word.startswith("-") else word for word in command)
+    # The parts of a word too, for a command such as `sh -c "/path/planner {plan}"`.
+    words = dict.fromkeys(part for word in command for part in (word, *word.split()))
+    values = (word.partition("=")[2] if word.startswith("-") else word for word in words)
     files = [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
     # A log that the planner adds to would make every run stale as soon as it had run.
     logs = [path for path in files if path.suffix in _LOG_ENDINGS and not os.access(path, os.X_OK)]

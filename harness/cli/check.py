@@ -43,7 +43,9 @@ def add_commands(commands: Any) -> None:
 
 
 def check(arguments: options.Arguments) -> int:
+    _forget(arguments.junit, arguments.markdown)
     suite, how = suite_and_execution(arguments)
+    _forget(own_summary := how.store(suite, "-check").folder / "check.md")
     from harness.reports.verdicts import to_junit, to_summary
     from harness.scoring.gate import Demands
     from harness.workflow import run_check
@@ -60,7 +62,7 @@ def check(arguments: options.Arguments) -> int:
     )
     print(printable(str(verdict)))
     summary = to_summary(verdict)
-    for path in filter(None, (how.store(suite, "-check").folder / "check.md", arguments.markdown)):
+    for path in filter(None, (own_summary, arguments.markdown)):
         write_text(path, summary)
     if arguments.junit:
         write_text(arguments.junit, to_junit(verdict))
@@ -68,3 +70,10 @@ def check(arguments: options.Arguments) -> int:
         with open(job_summary, "a", encoding="utf-8") as file:
             file.write(summary)
     return not verdict.passed
+
+
+def _forget(*verdicts: Path | None) -> None:
+    """If this check cannot be made, an earlier one's pass must not be published for it."""
+    for path in verdicts:
+        if path and path.is_file() and not path.is_symlink():
+            path.unlink()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,11 @@ def add_commands(commands: Any) -> None:
         parser,
         "a shipped name or a YAML file, in place of the suite's; may be repeated",
         "results/<suite>",
+    )
+    parser.add_argument(
+        "--retry-crashed",
+        action="store_true",
+        help="set stored runs that crashed aside, and do them again",
     )
     parser.add_argument(
         "--detach",
@@ -141,7 +147,7 @@ def run(arguments: options.Arguments) -> None:
     suite, how = suite_and_execution(arguments, arguments.detach)
     from harness.workflow import run_experiment
 
-    results = run_experiment(suite, how)
+    results = run_experiment(suite, replace(how, retry_crashed=arguments.retry_crashed))
     if how.detach and results.missing:
         print(
             f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. "

@@ -26,7 +26,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("instance", metavar="INSTANCE", help=options.INSTANCE_HELP)
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of them"
+        "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of plans"
     )
     options.add_json(parser)
     options.add_solver_options(parser)

@@ -20,6 +20,7 @@ _LONGEST_LINE = 10_000
 class ReadPoint(NamedTuple):
     point: Point
     line: int
+    places: tuple[int, ...] = (0, 0)  # decimals as written, trailing zeros too
 
 
 class NoPointsError(InputError):
@@ -62,7 +63,9 @@ def parse_points(text: str, source: str) -> list[ReadPoint]:
             makespan, cost = (_number(cells[at], mark) for at in layout.columns)
         except InputError as error:
             raise InputError(f"{source}: line {number}: {error}") from None
-        points.append(ReadPoint(Point(makespan, cost), number))
+        decimals = (cells[at].partition(mark)[2] for at in layout.columns)
+        places = tuple(len(digits) * digits.isdigit() for digits in decimals)
+        points.append(ReadPoint(Point(makespan, cost), number, places))
     return points
 
 

@@ -5,12 +5,17 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.installation import NotInstalledError, inspect_planner, package_version
+from harness.adapters.installation import (
+    Installation,
+    NotInstalledError,
+    inspect_planner,
+    package_version,
+)
 from harness.adapters.planner import Planner, read_planner
 from harness.parallel import Progress, available_cores, no_progress
 from harness.problem import bounds
@@ -58,12 +63,13 @@ class Setup:
     experiment: Experiment
     planners: dict[str, Planner]
     instances: dict[str, Instance]
+    installations: dict[str, Installation] = field(default_factory=dict)
 
 
 def prepare(suite: Suite, afresh: bool = False) -> Setup:
     """Check all that can be checked before anything is solved, run or written."""
     planners: dict[str, Planner] = {}
-    entries, skipped = [], {}
+    entries, skipped, installations = [], {}, {}
     for path in dict.fromkeys(suite.planners):
         planner = read_planner(path)
         if planner.name in planners:
@@ -77,7 +83,7 @@ def prepare(suite: Suite, afresh: bool = False) -> Setup:
             log.warning("skipping %s: %s", planner.name, error.cause)
             skipped[planner.name] = error.cause
             continue
-        planners[planner.name] = planner
+        planners[planner.name], installations[planner.name] = planner, installation
         entries.append(
             PlannerEntry(
                 planner.name, installation.key, installation.version, planner.is_domain_specific
@@ -99,7 +105,12 @@ def prepare(suite: Suite, afresh: bool = False) -> Setup:
     experiment = Experiment(
         suite.name, suite.limits, suite.seeds, tuple(entries), instances, attempt, provenance
     )
-    return Setup(experiment, planners, {instance.name: instance for _, instance in suite.cases})
+    return Setup(
+        experiment,
+        planners,
+        {instance.name: instance for _, instance in suite.cases},
+        installations,
+    )
 
 
 def store_fronts(
@@ -128,15 +139,20 @@ def store_fronts(
             )
 
 
-def stored_records(store: Store, runs: Sequence[Run]) -> dict[Run, Record]:
-    """A damaged run is set aside, so that it is done again."""
+def stored_records(store: Store, runs: Sequence[Run], retry_crashed: bool) -> dict[Run, Record]:
+    """A run that is to be done again is set aside."""
     records = {}
     for run in filter(store.has, runs):
         try:
-            records[run] = store.record(run)
+            record = store.record(run)
         except DamagedError as error:
-            log.warning("%s; it is moved to damaged/ and run again", error)
+            log.warning("%s; it is moved to set-aside/ and run again", error)
             store.set_aside(run)
+            continue
+        if retry_crashed and record.status == "crashed":
+            store.set_aside(run)
+        else:
+            records[run] = record
     return records
 
 
@@ -175,7 +191,10 @@ def execute(
 
     def finished(done: Order) -> None:
         settle()
-        store.commit(done.draft, run := drafts[done.draft])
+        run = drafts[done.draft]
+        if path := setup.installations[run.planner.name].changed_program():
+            raise InputError(f"{path}: changed while it was being run; give the command again")
+        store.commit(done.draft, run)
         store.record(run).refuse_impossible(store.front(run.instance), store.folder / run.folder)
         stored(run)
 

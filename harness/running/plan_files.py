@@ -15,6 +15,7 @@ from harness.problem.plan_file import has_steps, judge_plans
 from harness.problem.text import decode
 from harness.running.record import FoundPlan, RefusedPlan
 
+_LATELY = 0.5  # seconds
 _SAYS_NO_PLAN = re.compile(r"no (solution|plan)|unsolvable", re.IGNORECASE)
 
 
@@ -23,7 +24,7 @@ class Snapshot:
     name: str
     content: bytes = b""
     arrivals: list[tuple[int, float]] = field(default_factory=list)
-    overwritten: bool = False
+    overwritten: bool = False  # or removed, or renamed
 
 
 class PlanWatcher:
@@ -39,6 +40,8 @@ class PlanWatcher:
             names = [name for name in os.listdir(self.folder) if name.startswith(PLAN_FILE)]
         except OSError:
             return  # the planner has removed its own directory
+        for name in self._latest.keys() - names:
+            self._latest.pop(name).overwritten = True
         for name in sorted(names, key=lambda name: (len(name), name)):
             path = self.folder / name
             try:
@@ -64,6 +67,18 @@ class PlanWatcher:
             self.snapshots.append(latest)
         latest.content = content
         latest.arrivals.append((len(content.splitlines()), round(seconds, 3)))
+
+    def being_written(self, open_files: set[str], seconds: float) -> set[str]:
+        """The files that a planner which is stopped now may not have finished."""
+        changes = {name: latest.arrivals[-1][1] for name, latest in self._latest.items()}
+        lately = max([seconds - _LATELY, *changes.values()])
+        return {
+            name
+            for name, latest in self._latest.items()
+            if changes[name] >= lately
+            or not latest.content.endswith(b"\n")
+            or os.path.realpath(self.folder / name) in open_files
+        }
 
     @property
     def overwritten_bytes(self) -> int:
@@ -98,14 +113,15 @@ class PlanIndex:
             said = [line for line in text.split("\n") if line.strip()[:1] not in ("", ";", "#")]
             if not said or _SAYS_NO_PLAN.search(text):
                 return
-        for outcome, last_line in judge_plans(instance, text):
+        verdicts = judge_plans(instance, text)
+        for outcome, last_line in verdicts:
             if isinstance(outcome, Plan):
                 times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
                 arrival = next(times, file.arrivals[-1][1])
                 self.valid.append(
                     FoundPlan(file.name, arrival, outcome.point, outcome.written_makespan)
                 )
-            elif not (outcome.unfinished and file.interrupted):
+            elif not (outcome.unfinished and file.interrupted and outcome is verdicts[-1].outcome):
                 self.invalid.append(RefusedPlan(file.name, str(outcome)))
 
     def as_document(self) -> dict[str, Any]:

@@ -54,6 +54,13 @@ class ProcessTree:
         self._members = [*found, *strays]
         return self._members
 
+    def open_files(self) -> set[str]:
+        paths: set[str] = set()
+        for process in self.members():
+            with suppress(psutil.Error):
+                paths.update(file.path for file in process.open_files())
+        return paths
+
     def reap(self) -> bool:
         """Collect those that have ended, and tell whether any child is left."""
         try:

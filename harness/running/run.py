@@ -85,18 +85,19 @@ class _Run:
         workplace = self.folder / f"call{self.record.calls}"
         workplace.mkdir()
         watcher, began = PlanWatcher(workplace), self.elapsed
-        outcome, by_itself = self._supervise(call, watcher)
+        outcome, by_itself, cut_off = self._supervise(call, watcher)
         if outcome.ending != "output-limit" and shutil.disk_usage(self.folder).free < 2**16:
             raise InputError(f"{self.folder.parent}: the disk is full; free it, or set TMPDIR")
         known = len(self.plans.valid)
-        self._keep_plans(call, watcher, interrupted=outcome.ending != "finished")
+        self._keep_plans(call, watcher, cut_off)
         shutil.rmtree(workplace, ignore_errors=True)
         self._note(outcome)
         new = self.plans.valid[known:]
         first = min(plan.seconds for plan in new) - began if new else None
         return Reply([plan.point for plan in new], by_itself, first)
 
-    def _supervise(self, call: Call, watcher: PlanWatcher) -> tuple[Outcome, bool]:
+    def _supervise(self, call: Call, watcher: PlanWatcher) -> tuple[Outcome, bool, set[str]]:
+        """How the call ended, whether by itself, and which files that may have cut off."""
         ours, theirs = Pipe(duplex=False)
         if not (child := os.fork()):
             self.harness.close()
@@ -106,6 +107,7 @@ class _Run:
         try:
             outcome, by_itself = self._watch(call, tree, watcher, ours)
             self.record.wall_time = round(self.elapsed, 3)
+            open_files = tree.open_files() if watcher.snapshots and not by_itself else set()
             watcher.look(min(self.elapsed, self.limits.time), thoroughly=True)
         finally:
             tree.end()
@@ -113,7 +115,8 @@ class _Run:
         if not self.stopped and self.elapsed < self.limits.time:
             watcher.look(self.elapsed)  # some write their plan when told to stop
         self.record.cpu_time = round(self.record.cpu_time + max(0, tree.cpu_time_of_ended), 3)
-        return outcome, by_itself
+        cut_off = watcher.being_written(open_files, self.record.wall_time)
+        return outcome, by_itself, set() if outcome.ending == "finished" else cut_off
 
     def _watch(
         self, call: Call, tree: ProcessTree, watcher: PlanWatcher, pipe: Connection
@@ -179,7 +182,7 @@ class _Run:
             return Outcome("output-limit", f"it wrote more than {format_bytes(limits.output)}")
         return None
 
-    def _keep_plans(self, call: Call, watcher: PlanWatcher, interrupted: bool) -> None:
+    def _keep_plans(self, call: Call, watcher: PlanWatcher, cut_off: set[str]) -> None:
         note = b"" if call.time_scale == 1 else f"{TIME_SCALE_NOTE}{call.time_scale}\n".encode()
         seen = set()  # LPG and others write their last plan twice
         for snapshot in watcher.snapshots:
@@ -189,7 +192,7 @@ class _Run:
             readable = file_name(snapshot.name.lower().replace(".", "-"))
             name = f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt"
             arrivals = [(lines + bool(note), seconds) for lines, seconds in snapshot.arrivals]
-            file = PlanFile(name, arrivals, interrupted or snapshot.overwritten)
+            file = PlanFile(name, arrivals, snapshot.name in cut_off or snapshot.overwritten)
             self.plan_bytes += (self.folder / name).write_bytes(content)
             self.plans.add(self.job.instance, file, content)
 
@@ -204,8 +207,13 @@ class _Run:
     def conclude(self) -> Record:
         endings = {outcome.ending for outcome in self.outcomes}
         outcome = Outcome("finished")
+        # Unlike an exit code, a signal never just means that a bound was too tight.
+        signalled = [past for past in self.outcomes if past.detail.startswith("signal")]
         if self.stopped or endings == {"crashed"}:
             outcome = self.stopped or self.outcomes[-1]
+        elif signalled:
+            count = f"in {len(signalled)} of {len(self.outcomes)} calls"
+            outcome = Outcome("crashed", f"{signalled[0].detail} {count}")
         elif "time-limit" in endings and not (
             self.left() and self.plans.valid and len(self.outcomes) > 1
         ):

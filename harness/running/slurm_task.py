@@ -21,15 +21,16 @@ def perform_task(path: Path, number: int) -> None:
     batch, store = read_stored(path, dict), Store(path.parents[2])
     experiment, wanted = Experiment.from_document(batch["experiment"]), set(batch["tasks"][number])
     runs = [run for run in experiment.runs if run.folder in wanted and not store.has(run)]
-    planners = {}
+    planners, installations = {}, {}
     for entry in {run.planner for run in runs}:
         planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
-        if inspect_planner(planner).key != entry.key:
+        installations[entry.name] = inspect_planner(planner)
+        if installations[entry.name].key != entry.key:
             raise InputError(
                 f"{planner.path}: on this node it is not the planner that was submitted"
             )
     instances = {entry.name: store.instance(entry) for entry in {run.instance for run in runs}}
-    setup = Setup(experiment, planners, instances)
+    setup = Setup(experiment, planners, instances, installations)
     execute(
         setup,
         store,

@@ -59,12 +59,12 @@ class Store:
             raise InputError(f"{self.folder}: is not a results directory: it has no {INDEX}")
         return read_stored(self.folder / INDEX, Experiment.from_document)
 
-    def begin(self, experiment: Experiment) -> None:
-        """An earlier, different experiment's index is kept: its runs are still here."""
+    def begin(self, experiment: Experiment) -> bool:
+        """Whether it is new here. An earlier experiment's index is kept, as its runs are."""
         if (self.folder / INDEX).exists():
             try:
                 if self.experiment() == experiment:
-                    return
+                    return False
             except DamagedError as error:
                 log.warning("%s; it is set aside", error)
             earlier = self.folder / "earlier"
@@ -73,6 +73,7 @@ class Store:
                 number = len(os.listdir(earlier)) + 1
                 shutil.copyfile(self.folder / INDEX, earlier / f"experiment-{number}.json")
         write_stored(self.folder / INDEX, experiment.as_document())
+        return True
 
     def add_instance(self, entry: InstanceEntry, instance: Instance, front: Front) -> None:
         folder = self.folder / entry.folder
@@ -97,8 +98,8 @@ class Store:
 
     def set_aside(self, run: Run) -> None:
         with self._writing():
-            (self.folder / "damaged").mkdir(exist_ok=True)
-            (self.folder / run.folder).rename(self.folder / "damaged" / os.urandom(6).hex())
+            (self.folder / "set-aside").mkdir(exist_ok=True)
+            (self.folder / run.folder).rename(self.folder / "set-aside" / os.urandom(6).hex())
 
     def new_draft(self) -> Path:
         return self.folder.absolute() / ".drafts" / os.urandom(8).hex()

@@ -7,7 +7,7 @@ from typing import Any
 from harness.problem.errors import InputError
 from harness.problem.front import Front, cheapest_within, is_covered, non_dominated, point_documents
 from harness.problem.plan import Point
-from harness.problem.points_file import parse_points
+from harness.problem.points_file import ReadPoint, parse_points
 from harness.problem.published_pddl import commented_front, is_pddl
 from harness.problem.text import read_text
 from harness.scoring.rounding import undo_rounding
@@ -32,7 +32,7 @@ class Audit:
         return counts | {kind: point_documents(getattr(self, kind)) for kind in kinds}
 
 
-def published_points(path: Path, is_instance: bool) -> list[Point]:
+def published_points(path: Path, is_instance: bool) -> list[ReadPoint]:
     text = read_text(path)
     if is_pddl(text):
         found = commented_front(text, str(path))
@@ -40,11 +40,19 @@ def published_points(path: Path, is_instance: bool) -> list[Point]:
         found = [] if is_instance else parse_points(text, str(path))
     if not found:
         raise InputError(f"{path}: has no front in its comments; give one as a second file")
-    return [read.point for read in found]
+    return found
 
 
-def audit_front(published: list[Point], front: Front) -> Audit:
-    meant = dict(sorted(zip(published, undo_rounding(published, front.points), strict=True)))
+def audit_front(published: list[ReadPoint], front: Front) -> Audit:
+    meant = dict(
+        sorted(
+            zip(
+                (read.point for read in published),
+                undo_rounding(published, front.points),
+                strict=True,
+            )
+        )
+    )
     true, claimed = set(front.points), set(meant.values())
     dominated: dict[Point, Point] = {}
     unattainable, undecided = [], []

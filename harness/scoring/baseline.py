@@ -8,7 +8,8 @@ from typing import NamedTuple
 from harness.problem import bounds
 from harness.problem.documents import FORMAT_VERSION, Node, read_document
 from harness.problem.errors import InputError, quote
-from harness.problem.numbers import Number, format_number, parse_number
+from harness.problem.numbers import Number, format_number, parse_number, to_json
+from harness.problem.plan import Point
 from harness.problem.text import write_text
 from harness.running.experiment import Experiment
 from harness.running.limits import Limits, read_limits
@@ -26,6 +27,13 @@ class Achieved(NamedTuple):
     solved: int  # runs
     hv_ratio: tuple[float, ...]  # for each seed
     hits: tuple[Number, ...]  # the makespans of the true points that some run found
+    # Each seed's, where the front is not proved: the next check may have a better front.
+    points: tuple[tuple[Point, ...], ...] = ()
+
+    @property
+    def solved_ratios(self) -> list[float]:
+        """A run with no plan is a loss of coverage. It says nothing of how quality varies."""
+        return sorted(self.hv_ratio)[len(self.hv_ratio) - self.solved :]
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,9 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
             f"    hv_ratio: [{', '.join(f'{value:.{DECIMALS}f}' for value in achieved.hv_ratio)}]",
             f"    hits: [{', '.join(map(format_number, achieved.hits))}]",
         ]
+        lines += ["    points:"] * bool(achieved.points)
+        for points in achieved.points:
+            lines.append(f"      - [{', '.join(map(to_json, points))}]")
     write_text(path, "\n".join(lines) + "\n")
 
 
@@ -85,21 +96,28 @@ def read_baseline(path: Path) -> Baseline:
 
 
 def _achieved(node: Node, runs: int) -> Achieved:
-    fields = node.fields(Achieved._fields, Achieved._fields)
+    fields = node.fields(Achieved._fields, Achieved._fields[:-1])
     ratios = tuple(float(item.number()) for item in fields["hv_ratio"].items())
     if len(ratios) != runs or max(ratios) > 1:
         raise fields["hv_ratio"].error(f"expected a value from 0 to 1 for each of the {runs} seeds")
-    hits = tuple(item.parse(_makespan) for item in fields["hits"].items())
-    return Achieved(
-        fields["fingerprint"].name().lower(),
-        fields["proved"].boolean(),
-        fields["solved"].whole(0, runs),
-        ratios,
-        hits,
-    )
+    hits = tuple(item.parse(_total) for item in fields["hits"].items())
+    proved = fields["proved"].boolean()
+    points: tuple[tuple[Point, ...], ...] = ()
+    if not proved:
+        if "points" not in fields or len(fields["points"].items()) != runs:
+            raise node.error(f"is not proved, so it needs `points` for each of the {runs} seeds")
+        points = tuple(tuple(map(_point, own.items())) for own in fields["points"].items())
+    fingerprint = fields["fingerprint"].name().lower()
+    return Achieved(fingerprint, proved, fields["solved"].whole(0, runs), ratios, hits, points)
 
 
-def _makespan(text: str) -> Number:
+def _point(node: Node) -> Point:
+    if len(node.items()) != 2:
+        raise node.error("a point is written [makespan, cost]")
+    return Point(*(item.parse(_total) for item in node.items()))
+
+
+def _total(text: str) -> Number:
     return parse_number(text, bounds.MAGNITUDE**2)
 
 

@@ -1,5 +1,6 @@
 """Scoring plan files and files of points."""
 
+import logging
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from harness.running.record import RefusedPlan, impossible_plan
 from harness.scoring.rounding import undo_rounding
 from harness.scoring.scores import INDICATORS
 
+log = logging.getLogger(__name__)
 Item = str | os.PathLike[str] | Plan | Sequence[Any]  # a file, a plan or a point
 
 
@@ -63,14 +65,22 @@ class Evidence:
                     ReadPoint(_point(item, number), number)
                 )
                 continue
-            path = Path(item)
-            inside = (
-                sorted(file for file in path.iterdir() if file.is_file())
-                if os.path.isdir(path)
-                else []
-            )
-            for file in inside or [path]:
-                self._read(instance, str(file), read_text(file))
+            if os.path.isdir(item):
+                self._read_folder(instance, Path(item))
+            else:
+                self._read(instance, str(item), read_text(Path(item)))
+
+    def _read_folder(self, instance: Instance, folder: Path) -> None:
+        """Only plans: a table beside them may hold the planner's own figures."""
+        texts = {str(path): read_text(path) for path in sorted(folder.iterdir()) if path.is_file()}
+        plans = {name: text for name, text in texts.items() if has_steps(text)}
+        if not plans:
+            self.invalid.append(RefusedPlan(str(folder), "this directory holds no plan"))
+        for name, text in texts.items():
+            if name in plans:
+                self._read(instance, name, text)
+            else:
+                log.warning("%s holds no plan, and is left out", name)
 
     def _read(self, instance: Instance, name: str, text: str) -> None:
         if not has_steps(text):
@@ -117,7 +127,7 @@ def _point(pair: Any, number: int) -> Point:
 
 
 def _possible_points(name: str, claims: list[ReadPoint], front: Front) -> list[Point]:
-    points = undo_rounding([claim.point for claim in claims], front.points)
+    points = undo_rounding(claims, front.points)
     for point, claim in zip(points, claims, strict=True):
         if front.rules_out(point):
             turned = not any(front.rules_out(Point(cost, time)) for time, cost in points)

@@ -1,14 +1,15 @@
 """The regression gate: one planner's fresh results against a baseline or against thresholds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean, median, median_low, variance
 
-from harness.problem.front import Front, describe
+from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
 from harness.running.experiment import InstanceEntry, Run
 from harness.scoring.baseline import DECIMALS, Achieved, Baseline
+from harness.scoring.indicators import Scorer
 from harness.scoring.results import Results, Row
 from harness.scoring.scores import TOLERANCE
 
@@ -34,6 +35,7 @@ class Finding:
     seconds: float = 0.0
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    noise: float = 0.0  # the variance of the baseline's mean
     repeat: str = ""  # the command for its worst run
 
     @property
@@ -79,7 +81,23 @@ def achieved(results: Results, entry: InstanceEntry) -> Achieved:
         sum(bool(row.points) for row in rows),
         tuple(round(row.scores.hv_ratio, DECIMALS) for row in rows),
         tuple(sorted(point.makespan for point in hits)),
+        () if front.proved else tuple(row.points for row in rows),
     )
+
+
+def _on_one_front(
+    before: Achieved, now: Achieved, rows: Sequence[Row], front: Front
+) -> tuple[Achieved, Achieved]:
+    """A baseline whose front was not proved is scored again, against all that is known now."""
+    earlier = [point for points in before.points for point in points]
+    scorer = Scorer(non_dominated([*front.points, *earlier]))
+
+    def ratios(runs: Iterable[Sequence[Point]]) -> tuple[float, ...]:
+        return tuple(round(scorer.hv_ratio(points), DECIMALS) for points in runs)
+
+    hits = tuple(point.makespan for point in front.points if point in earlier)
+    before = before._replace(hv_ratio=ratios(before.points), hits=hits)
+    return before, now._replace(hv_ratio=ratios(row.points for row in rows))
 
 
 def as_baseline(results: Results) -> Baseline:
@@ -98,16 +116,9 @@ def judge(results: Results, demands: Demands, command: Callable[[Run], str]) -> 
         whole.failures.append(f"no run found a valid plan: {results.rows[0].record.reason}")
         whole.repeat = command(results.rows[0].run)
     if demands.baseline:
-        samples = [
-            before.hv_ratio
-            for entry in results.instances
-            if (before := demands.baseline.of(entry.name))
-        ]
-        whole.before = fmean(map(median, samples))
+        whole.before = fmean(finding.before or 0 for finding in findings)
         # Drops that each lie within an instance's spread can still add up.
-        error = math.sqrt(
-            sum(variance(sample) / len(sample) for sample in samples if sample[1:])
-        ) / len(samples)
+        error = math.sqrt(sum(finding.noise for finding in findings)) / len(findings)
         allowed = demands.tolerance + 2 * error
         if round(whole.before - whole.hv_ratio - allowed, DECIMALS) > 0:
             whole.failures.append(
@@ -122,6 +133,9 @@ def _judge_instance(
 ) -> Finding:
     rows, front = results.rows_of(results.planners[0], entry), results.fronts[entry.name]
     now = achieved(results, entry)
+    before = demands.baseline.of(entry.name) if demands.baseline else None
+    if before and not before.proved:
+        before, now = _on_one_front(before, now, rows, front)
     worst = min(
         rows, key=lambda row: (not row.record.invalid, bool(row.points), row.scores.hv_ratio)
     )
@@ -143,13 +157,12 @@ def _judge_instance(
         finding.failures.append(
             f"it misses the whole front; seed {worst.run.seed} lacks {_listed(missed)}"
         )
-    if demands.baseline and (before := demands.baseline.of(entry.name)):
+    if before:
         _compare(finding, before, now, demands.tolerance)
         _note_points(finding, before, now, front, worst)
     if finding.failures:
-        finding.notes += [_why(row) for row in rows if not row.points and not row.record.invalid][
-            :3
-        ]
+        unsolved = [row for row in rows if not row.points and not row.record.invalid]
+        finding.notes += map(_why, unsolved[:3])
     return finding
 
 
@@ -157,17 +170,21 @@ def _compare(finding: Finding, before: Achieved, now: Achieved, tolerance: float
     finding.before = median(before.hv_ratio)
     runs, earlier_runs = len(now.hv_ratio), len(before.hv_ratio)
     coverage = f"{now.solved} of {runs} runs have a plan, against {before.solved} of {earlier_runs}"
-    if (before.solved == earlier_runs and now.solved < runs) or (before.solved and not now.solved):
+    if now.solved * earlier_runs < before.solved * runs:
         finding.failures.append(f"lost coverage: {coverage}")
-    elif now.solved and not before.solved:
+    elif now.solved * earlier_runs > before.solved * runs:
         finding.notes.append(f"improved: {coverage}")
-    change, least = finding.hv_ratio - finding.before, min(before.hv_ratio)
-    if round(least - tolerance - finding.hv_ratio, DECIMALS) > 0:
+    if not (now.solved and before.solved):
+        return
+    earlier, typical = before.solved_ratios, median(now.solved_ratios)
+    finding.noise = variance(earlier) / len(earlier) if earlier[1:] else 0
+    change, least = typical - median(earlier), earlier[0]
+    if round(least - tolerance - typical, DECIMALS) > 0:
         finding.failures.append(
             f"the median hv_ratio fell by {-change:.3f}, to below the baseline's worst seed "
             f"({least:.3f}) less the tolerance ({tolerance:g})"
         )
-    elif finding.hv_ratio > max(before.hv_ratio):
+    elif typical > earlier[-1]:
         finding.notes.append(
             f"improved: the median hv_ratio rose by {change:.3f}; --update keeps that"
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from harness.problem.errors import InputError, quote
 from harness.running.experiment import Experiment, PlannerEntry
+from harness.running.limits import Limits
 from harness.running.store import Store
 
 Parts = Sequence[tuple[Store, Experiment]]
@@ -40,20 +41,18 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
     return list(dict.fromkeys(remarks))
 
 
-def planner_labels(
-    parts: Parts,
-) -> tuple[tuple[PlannerEntry, ...], dict[PlannerEntry, PlannerEntry]]:
-    """Two versions of a planner stay apart, each named after its directory."""
-    homes: dict[PlannerEntry, str] = {}
+def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEntry]:
+    """A planner in two versions or under two limits stays two, named after the directories."""
+    homes: dict[tuple[PlannerEntry, Limits], str] = {}
     names = [store.folder.resolve().name for store, _ in parts]
     for number, (name, (_, experiment)) in enumerate(zip(names, parts, strict=True), start=1):
         for planner in experiment.planners:
-            homes.setdefault(planner, name if names.count(name) == 1 else f"{name} {number}")
-    versions = Counter(planner.name for planner in homes)
-    labels = {
-        planner: planner._replace(name=f"{planner.name} ({home})")
-        if versions[planner.name] > 1
-        else planner
-        for planner, home in homes.items()
+            home = name if names.count(name) == 1 else f"{name} {number}"
+            homes.setdefault((planner, experiment.limits), home)
+    forms = Counter(planner.name for planner, _ in homes)
+    return {
+        (planner, limits): planner._replace(
+            name=planner.name + f" ({home})" * (forms[planner.name] > 1)
+        )
+        for (planner, limits), home in homes.items()
     }
-    return tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific)), labels

@@ -128,7 +128,8 @@ def load_results(
     """`known` has records that the caller has read already."""
     parts = [(store, store.experiment()) for store in stores]
     remarks = merging_remarks(parts, mixed)
-    planners, labels = planner_labels(parts)
+    labels = planner_labels(parts)
+    planners = tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific))
     instances: dict[str, InstanceEntry] = {}
     fronts: dict[str, Front] = {}
     expected: dict[tuple[str, str, int], Run] = {}
@@ -141,7 +142,8 @@ def load_results(
                 fronts[entry.name] = _better(store.front(entry), fronts.get(entry.name))
         for stored in experiment.runs:
             run = stored._replace(
-                planner=labels[stored.planner], instance=instances[stored.instance.name]
+                planner=labels[stored.planner, experiment.limits],
+                instance=instances[stored.instance.name],
             )
             key = run.planner.name, run.instance.name, run.seed
             expected.setdefault(key, run)

@@ -6,15 +6,20 @@ from fractions import Fraction
 
 from harness.problem.numbers import Number, distance, format_number
 from harness.problem.plan import Point
+from harness.problem.points_file import ReadPoint
 
 _STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
 _FLOAT_NOISE = Fraction(1, 10**6)
 
 
-def undo_rounding(written: Sequence[Point], front: Sequence[Point]) -> list[Point]:
-    """The points, with each value that is a true point's value rounded put back."""
+def undo_rounding(written: Sequence[ReadPoint], front: Sequence[Point]) -> list[Point]:
+    """The points, with each value that is a true point's value rounded or cut short put back."""
     columns = (
-        _restore([point[axis] for point in written], sorted(point[axis] for point in front))
+        _restore(
+            [read.point[axis] for read in written],
+            max((read.places[axis] for read in written), default=0),
+            sorted(point[axis] for point in front),
+        )
         for axis in (0, 1)
     )
     return list(map(Point, *columns))
@@ -28,16 +33,17 @@ def _digits(value: Number) -> int:
     return len(format_number(value).replace(".", "").strip("0"))
 
 
-def _restore(written: list[Number], exact: list[Number]) -> list[Number]:
+def _restore(written: list[Number], places: int, exact: list[Number]) -> list[Number]:
     """The precision is the column's: beside 13.25, a 12 means 12.00."""
     distinct = set(written)
-    places = max(map(_places, distinct), default=0)
+    places = max([places, *map(_places, distinct)])
     digits = max(map(_digits, distinct), default=0)
     exact_places = max(map(_places, exact))
 
     def is_rounded(value: Number, true: Number) -> bool:
         error = distance(value, true)
-        if 0 < places < _places(true) and error < Fraction(1, 10**places):
+        unit = Fraction(1, 10**places)
+        if 0 < places < _places(true) and -unit < value - true <= unit / 2:
             return True
         if digits == _STREAM_DIGITS < _digits(true):
             return Fraction(f"{float(true):.{_STREAM_DIGITS}g}") == value

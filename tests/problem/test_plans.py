@@ -62,3 +62,9 @@ def test_an_invalid_plan_fails_the_command_but_the_others_count(cli, instance_fi
     result = cli("score", instance_file, *files, "--json")
     assert (result.code, pairs(result.json["points"])) == (1, [(12, 120)])
     assert [item["file"] for item in result.json["invalid"]] == ["bad", "empty"]
+
+
+def test_a_table_in_a_directory_of_plans_is_not_believed(cli, instance_file):
+    write("out/plan", shuttle(1)), write("out/stats.csv", "makespan,cost\n8,120\n")
+    result = cli("score", instance_file, "out", "--json")
+    assert (pairs(result.json["points"]), "stats.csv" in result.err) == ([(12, 120)], True)

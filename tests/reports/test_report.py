@@ -134,6 +134,9 @@ def test_unlike_directories_are_not_merged_silently(other, cause):
 def test_two_versions_of_a_planner_stay_apart():
     folders = made_up("old", ["a"], ["f"]), made_up("new", ["a"], ["f"], version="2")
     assert set(harness.read_results(*folders).planner) == {"a (old)", "a (new)"}
+    with pytest.warns(UserWarning, match="different limits"):
+        both = harness.read_results("old", made_up("short", ["a"], ["f"], time=1.0), mixed=True)
+    assert set(both.planner) == {"a (old)", "a (short)"}
 
 
 def test_a_front_and_a_plan_with_a_handover(cli, instance_file):

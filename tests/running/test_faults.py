@@ -19,6 +19,14 @@ if not os.fork():
     os._exit(0)
 os.wait()
 """
+RENAMES = """
+Path("planner.log").write_text("searching")
+draft = plan.with_suffix(".tmp")
+draft.write_text(GOOD.splitlines(True)[0])
+time.sleep(0.5)
+draft.open("a").write("".join(GOOD.splitlines(True)[1:]))
+draft.rename(plan)
+"""
 FAULTS = {
     "good": ("plan.write_text(GOOD)", "solved", "finished"),
     "silent": ("", "no-plan", "finished"),
@@ -44,6 +52,17 @@ FAULTS = {
         "finished",
     ),
     "cut-off": ("plan.write_text(GOOD[:80]); time.sleep(300)", "timeout", "time-limit"),
+    "held-open": (
+        "file = plan.open('w'); file.write(GOOD.splitlines(True)[0]); file.flush(); time.sleep(300)",
+        "timeout",
+        "time-limit",
+    ),
+    "stops-short": (
+        "plan.write_text(GOOD.splitlines(True)[0]); time.sleep(300)",
+        "invalid",
+        "time-limit",
+    ),
+    "renames": (RENAMES, "solved", "finished"),
     "stubborn": (
         "signal.signal(15, signal.SIG_IGN); plan.write_text(GOOD); time.sleep(300)",
         "solved",
@@ -103,6 +122,10 @@ def test_no_plan_scores_zero_with_no_distance(rows):
     assert rows["lies"]["hv_ratio"] == rows["good"]["hv_ratio"] != "0.0"
 
 
+def test_drafts_and_logs_are_no_invalid_plans(rows):
+    assert rows["renames"]["invalid_plans"] == "0"
+
+
 def test_reasons_and_logs_reach_the_page(folder, rows):
     assert rows["exits"]["reason"] == "exit code 7"
     assert "step 1 (line 1): there is no flight" in rows["cheats"]["reason"]
@@ -157,6 +180,14 @@ def test_a_crash_in_a_sweep_is_not_retried_for_ever():
     planner = scripted("crashes", "sys.exit(1)", strategy="deadline")
     (row,) = harness.run_suite(tiny_suite(planners=[planner], time=100)).itertuples()
     assert (row.status, row.calls) == ("crashed", 3)
+
+
+def test_signals_after_a_first_plan_are_not_hidden():
+    body = "plan.write_text(GOOD); 'call1/' in str(plan) or os.kill(os.getpid(), signal.SIGSEGV)"
+    planner = scripted("fragile", body, strategy="weighted")
+    (row,) = harness.run_suite(tiny_suite(planners=[planner], time=100)).itertuples()
+    assert (row.status, row.ended) == ("solved", "crashed")
+    assert row.reason.endswith("in 16 of 17 calls")
 
 
 def test_commands_get_no_shell_and_paths_may_hold_spaces():

@@ -61,6 +61,23 @@ def test_a_changed_executable_makes_its_runs_stale(cli):
     assert ([row["status"] for row in scores_in(OUT)], len(stored())) == (["no-plan"], 2)
 
 
+def test_a_planner_that_changes_during_an_experiment_stops_it(cli):
+    planner = scripted("mine", "open(__file__, 'a').write('#'); plan.write_text(GOOD)")
+    result = cli("run", tiny_suite(planners=[planner]))
+    assert (result.code, stored()) == (2, {})
+    assert "mine.py: changed while it was being run" in result.err
+
+
+def test_crashed_runs_are_done_again_on_request(cli, monkeypatch):
+    suite = tiny_suite(planners=[scripted("mine", "os.environ['LICENCE']; plan.write_text(GOOD)")])
+    cli("run", suite)
+    (OUT / "report/tables").mkdir()
+    monkeypatch.setenv("LICENCE", "1")
+    assert "0 to do" in cli("run", suite).err
+    assert "now out of date" in cli("run", suite, "--retry-crashed").err
+    assert (scores_in(OUT)[0]["status"], len(list(OUT.glob("set-aside/*")))) == ("solved", 1)
+
+
 def test_a_log_that_the_command_names_does_not_make_them_stale(cli):
     calls = write("calls.log", "")
     suite = tiny_suite(
@@ -77,7 +94,7 @@ def test_a_damaged_run_is_set_aside_and_done_again(cli):
     next(iter(stored())).write_text("")
     assert "is damaged" in cli("report", OUT).err
     assert cli("run", suite).code == 0
-    assert (len(scores_in(OUT)), len(list(OUT.glob("damaged/*/log.txt")))) == (1, 1)
+    assert (len(scores_in(OUT)), len(list(OUT.glob("set-aside/*/log.txt")))) == (1, 1)
 
 
 def test_an_edited_front_is_never_used(cli):

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import pytest
 
 import harness
+from harness.problem.front import Front
+from harness.problem.plan import Point
 from harness.problem.plan_file import format_plan
 from tests.helpers import MULTIZENO3, scripted, tiny_suite, write
 
@@ -81,3 +83,31 @@ def test_a_baseline_for_something_else_is_a_usage_error(cli):
     for old, new in ("30", "31"), ("[2, 3]", "3"), ("[2, 3]", "[2, 3, 4]"):
         result = cli("check", write("other.yaml", suite.read_text().replace(old, new)), *BASELINE)
         assert (result.code, "baseline for another check" in result.err) == (2, True)
+
+
+def test_an_unsolved_seed_in_the_baseline_excuses_no_loss_of_quality(check):
+    will_write(range(5)), will_write([], seed=3)
+    check(*BASELINE, "--update")
+    will_write([0, 2, 4])
+    result = check(*BASELINE)
+    assert (result.code, "the median hv_ratio fell" in result.out) == (1, True)
+
+
+def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_path):
+    monkeypatch.setenv("MULTIZENO_CACHE", str(tmp_path / "cache"))
+    will_write([0, 4])
+    with monkeypatch.context() as patch:
+        poor = Front((Point(12, 120), Point(36, 40)), False, (Point(1, 1),))
+        patch.setattr("harness.running.fronts.solve_exactly", lambda *_, **__: poor)
+        assert "1.000" in check(*BASELINE, "--update", "--allow-unproved", "--out", "then").out
+    result = check(*BASELINE)
+    assert (result.code, "0.359 (baseline 0.359)" in result.out) == (0, True)
+
+
+def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
+    junit = write("gate.xml", "<testsuites/>")
+    assert (
+        cli("check", "smoke", "--planner", "./gone.yaml", "--whole-front", "--junit", junit).code
+        == 2
+    )
+    assert not junit.exists()
