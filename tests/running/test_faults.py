@@ -53,7 +53,8 @@ FAULTS = {
     ),
     "cut-off": ("plan.write_text(GOOD[:80]); time.sleep(300)", "timeout", "time-limit"),
     "held-open": (
-        "file = plan.open('w'); file.write(GOOD.splitlines(True)[0]); file.flush(); time.sleep(300)",
+        "file = plan.open('w'); file.write(GOOD.splitlines(True)[0]); file.flush(); "
+        "time.sleep(300)",
         "timeout",
         "time-limit",
     ),
