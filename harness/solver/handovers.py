@@ -21,8 +21,6 @@ from harness.solver.waiting import Link, Order, order_handovers
 _CELLS = 6_000_000  # bounds the memory that growing one layer takes
 _STOP, _DROPPER, _FETCHER = range(3)
 
-Trips = tuple[list[Itinerary], list[Handover]]
-
 
 class _Layer(NamedTuple):
     """Sets of equally many handovers, one in each row."""
