@@ -36,6 +36,8 @@ class Clock:
         self.started = time.monotonic()
         self.end = math.inf if seconds is None else self.started + seconds
         self.interrupted = False
+        self.pulse: Callable[[], None] | None = None  # called now and then during a long task
+        self._next_pulse = self.started
 
     @property
     def elapsed(self) -> float:
@@ -46,8 +48,11 @@ class Clock:
         return self.end - time.monotonic()
 
     def check(self) -> None:
-        if time.monotonic() >= self.end:
+        if (now := time.monotonic()) >= self.end:
             raise OutOfTimeError
+        if self.pulse and now >= self._next_pulse:
+            self._next_pulse = now + 0.5
+            self.pulse()
         if _parent is not None and os.getppid() != _parent:
             os._exit(1)  # the parent was killed, and nobody wants the result
 

@@ -26,9 +26,10 @@ def display(title: str, guess: float | None = None) -> Iterator[Progress]:
     is_terminal = sys.stderr.isatty()
     started = time.monotonic()
     due, shown = started + (0 if guess else _QUIET_SECONDS), ""
+    counted, counted_at = 0, started
 
     def progress(done: int, total: int) -> None:
-        nonlocal due, shown
+        nonlocal due, shown, counted, counted_at
         now = time.monotonic()
         if not total or (now < due and not (shown and done == total)):
             return
@@ -36,6 +37,10 @@ def display(title: str, guess: float | None = None) -> Iterator[Progress]:
         left = elapsed * (total - done) / done if done else guess
         if guess and left is not None:
             left = min(left, guess * (total - done + 1) / total)  # the first runs include start-up
+        if done != counted:
+            counted, counted_at = done, now
+        if not guess and left is not None and now - counted_at > left:
+            left = None  # the estimate has run out, and nothing says how long the rest will take
         line = f"{done}/{total}, {_clock(elapsed)} gone"
         line += f", about {_clock(left)} left" if left is not None and done < total else ""
         if is_terminal:

@@ -112,6 +112,7 @@ class Closer:
         self.running: set[int] = set()
 
     def run(self, ask: Asker, jobs: int, clock: Clock) -> None:
+        clock.pulse = self._report
         run_tasks(ask, self._next_question, self._take_answer, jobs, clock)
 
     def _next_question(self) -> Question | None:
@@ -135,4 +136,7 @@ class Closer:
         if answer.proved:
             floor = answer.found.cost if answer.found else question.below
             self.bracket.prove(question.deadline, None if floor >= self.infinity else floor)
+        self._report()
+
+    def _report(self) -> None:
         self.progress(len(self.asked) - len(self.running), len(self.asked) + len(self.waiting))

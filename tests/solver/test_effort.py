@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+from itertools import pairwise
 
 import psutil
 import pytest
@@ -58,6 +59,14 @@ def test_a_time_limit_gives_a_marked_front_and_a_bound(cli):
     assert result["proved"] is False
     assert result["front"] and result["lower_bound"]
     assert "NOT PROVED (time limit)" in cli("solve", *OPEN, "--time", 0.1).out
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_progress_is_told_while_one_deadline_takes_long(jobs):
+    told = []
+    instance = harness.load_instance(OPEN[0], planes=5)
+    solve_exactly(instance, jobs, 6, lambda *counts: told.append(counts))
+    assert any(one == other for one, other in pairwise(told))
 
 
 @pytest.fixture
