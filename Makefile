@@ -80,7 +80,7 @@ bench: .venv/testing
 	$(BIN)/python -m tests.benchmarks $(call flag,--zenosolver,ZENOSOLVER) $(value ONLY)
 
 test-slurm: .venv/testing
-	bash tests/running/with-slurm.sh $(BIN)/python -m pytest -m slurm
+	bash tests/experiments/with-slurm.sh $(BIN)/python -m pytest -m slurm
 
 test-rendering: .venv/testing
 	$(BIN)/python -m pytest -m rendering

@@ -4,16 +4,16 @@ The names in `__all__` are the whole public interface; docs/python.md describes 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from harness.api import check, read_results, run_suite, score, solve
-    from harness.problem.errors import HarnessError, InputError
+    from harness.formats.instance_loader import load_instance
     from harness.problem.front import Front
     from harness.problem.instance import Instance
     from harness.problem.plan import Plan, Point
-    from harness.problem.reading import load_instance
-    from harness.scoring.files import Score
+    from harness.scoring.file_scores import Score
+    from harness.support.errors import HarnessError, InputError
 
 __all__ = [
     "Front",
@@ -32,7 +32,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     """On demand, so that a process that runs planners never loads the solver."""
     if name not in __all__:
         raise AttributeError(f"module 'harness' has no attribute {name!r}")

@@ -6,26 +6,28 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from harness.parallel import available_cores
-from harness.problem.errors import HarnessError as HarnessError
-from harness.problem.errors import InputError, suggest
+from harness.formats.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.numbers import parse_seconds
-from harness.problem.options import METHODS, job_count, option, share
 from harness.problem.plan import Plan
 from harness.problem.plan import Point as Point
-from harness.problem.reading import load_instance
-from harness.scoring.files import Evidence, Item, Score
-from harness.scoring.scores import INDICATORS, TOLERANCE
+from harness.scoring.file_scores import Item, Score, Submission
+from harness.scoring.indicator_values import INDICATORS, TOLERANCE
+from harness.support.errors import HarnessError as HarnessError
+from harness.support.errors import InputError, suggest
+from harness.support.numbers import parse_seconds
+from harness.support.options import METHODS, given_option, job_count, option, share
+from harness.support.parallel import available_cores
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from harness.scoring.results import Results
 
 File = str | os.PathLike[str]
-Source = Instance | File | Mapping[str, Any]
+Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
 
 
@@ -38,7 +40,14 @@ def solve(
 ) -> Front:
     """The Pareto front. If `time` runs out, or on Ctrl-C, it comes back with `proved` false.
 
-    >>> solve({"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}).points[0]
+    Args:
+        instance: An `Instance`, or what `load_instance` takes.
+        time: Seconds, or text such as "30m". By default there is no limit.
+        jobs: How many processes to use. By default, one for each core.
+        method: "exact", or the paper's "classic" or "no-duplicate", which prove nothing.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> harness.solve(document).points[0]
     Point(makespan=8, cost=120)
     """
     from harness.paper.solve import solve_by_paper
@@ -53,13 +62,25 @@ def solve(
 
 
 def score(instance: Source, plans: File | Iterable[Item], *, time: Amount = None) -> Score:
-    """Score files, `Plan`s or (makespan, cost) pairs. `time` limits the solver."""
-    from harness.running.fronts import true_fronts
+    """Score plans or points against the instance's front.
+
+    Args:
+        instance: An `Instance`, or what `load_instance` takes.
+        plans: A file, a directory or a `Plan`; or a list of those and of (makespan, cost) pairs.
+        time: A limit for the solver, as in `solve`.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> harness.score(document, harness.solve(document).points).hv_ratio
+    1.0
+    """
+    from harness.experiments.fronts import true_fronts
 
     instance = _instance(instance)
-    evidence = Evidence(instance, [plans] if isinstance(plans, str | os.PathLike | Plan) else plans)
+    submission = Submission(
+        instance, [plans] if isinstance(plans, str | os.PathLike | Plan) else plans
+    )
     fronts = true_fronts([instance], available_cores(), option("time", time, parse_seconds))
-    return evidence.score(fronts[instance])
+    return submission.score(fronts[instance])
 
 
 def run_suite(
@@ -70,25 +91,46 @@ def run_suite(
     time: Amount = None,
     seeds: int | Sequence[int] | None = None,
     jobs: int | None = None,
-) -> Any:
-    """Do or resume what `multizeno run` does, and return a DataFrame as `read_results` does."""
-    from harness.running.suite import load_suite
-    from harness.workflow import Execution, run_experiment
+) -> DataFrame:
+    """Do or resume what `multizeno run` does, and return a DataFrame as `read_results` does.
+
+    Args:
+        suite: A shipped suite's name, or a file.
+        out: The results directory. By default, results/<suite>.
+        planners: Shipped names or files, in place of the suite's.
+        time: The limit of one run, in place of the suite's.
+        seeds: A list, or N for 1 to N, in place of the suite's.
+        jobs: How many runs go at once. By default, one for each core.
+
+    >>> list(harness.run_suite("smoke", planners=["paper-greedy"], seeds=1).status)
+    ['solved', 'solved']
+    """
+    from harness.suites.suite import load_suite
+    from harness.workflow import RunOptions, run_experiment
 
     chosen = [planners] if isinstance(planners, str | os.PathLike) else planners
-    how = Execution(out, option("jobs", jobs, job_count))
-    return _frame(run_experiment(load_suite(suite, chosen, seeds, time=time), how))
+    run_options = RunOptions(out, option("jobs", jobs, job_count))
+    return _frame(run_experiment(load_suite(suite, chosen, seeds, time=time), run_options))
 
 
-def read_results(directory: File, *others: File, mixed: bool = False) -> Any:
-    """A pandas DataFrame with a row for each run and the columns of scores.csv."""
-    from harness.running.store import Store
+def read_results(directory: File, *others: File, mixed: bool = False) -> DataFrame:
+    """A pandas DataFrame with a row for each run and the columns of scores.csv.
+
+    Args:
+        directory, others: Results directories.
+        mixed: Merge them even if their limits or instances differ, with a warning.
+
+    >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
+    >>> list(harness.read_results("mine").instance)
+    ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
+    """
     from harness.scoring.results import load_results
+    from harness.store.directory import Store
 
     return _frame(load_results([Store(folder) for folder in (directory, *others)], mixed))
 
 
-def _frame(results: Results) -> Any:
+def _frame(results: Results) -> DataFrame:
     import pandas
 
     from harness.scoring.results import COLUMNS
@@ -114,18 +156,32 @@ def check(
     seeds: int | Sequence[int] | None = None,
     jobs: int | None = None,
 ) -> str:
-    """Do what `multizeno check` does. Returns its report, or raises AssertionError with it."""
-    __tracebackhide__ = True  # pytest then shows the caller's line
-    from harness.running.suite import load_suite
-    from harness.scoring.gate import Demands
-    from harness.workflow import Execution, run_check
+    """Do what `multizeno check` does. Returns its report, or raises AssertionError with it.
 
-    allowed = option("tolerance", TOLERANCE if tolerance is None else tolerance, share)
-    demands = Demands(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
+    Args:
+        suite, planner: Shipped names, or files.
+        baseline: A file of earlier results, which the planner must not fall below.
+        update: Write the baseline from this check.
+        tolerance: How far the median hv_ratio may fall. By default, 0.05.
+        min_hv_ratio: The least median hv_ratio on every instance.
+        whole_front: Most seeds must hit every true point.
+        allow_unproved: Accept fronts that are not proved.
+        out, time, seeds, jobs: As in `run_suite`.
+
+    >>> harness.check("smoke", "paper-greedy", min_hv_ratio=0.9, seeds=1).splitlines()[-1]
+    'PASSED: paper-greedy on smoke'
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    from harness.scoring.gate import Criteria
+    from harness.suites.suite import load_suite
+    from harness.workflow import RunOptions, run_check
+
+    allowed = given_option("tolerance", TOLERANCE if tolerance is None else tolerance, share)
+    criteria = Criteria(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
     verdict = run_check(
         load_suite(suite, [planner], seeds, time=time),
-        Execution(out, option("jobs", jobs, job_count)),
-        demands,
+        RunOptions(out, option("jobs", jobs, job_count)),
+        criteria,
         Path(baseline) if baseline else None,
         update,
         allow_unproved,

@@ -9,38 +9,32 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from harness.parallel import available_cores
-from harness.problem.errors import HarnessError, InputError, quote
+from harness.experiments.local import run_here
+from harness.experiments.preparation import PreparedExperiment, prepare
+from harness.experiments.resuming import store_fronts, stored_records
+from harness.experiments.shards import Shard, shard_of
+from harness.experiments.site import Site
+from harness.experiments.slurm import check_cluster, run_on_slurm
 from harness.problem.front import describe
-from harness.problem.text import file_name
 from harness.reports.report import REPORT, remove_scores, write_scores
-from harness.running.conduct import (
-    Display,
-    Setup,
-    Shard,
-    no_display,
-    prepare,
-    run_here,
-    shard_of,
-    store_fronts,
-    stored_records,
-)
-from harness.running.experiment import InstanceEntry, Run
-from harness.running.record import Record
-from harness.running.shipped import shipped
-from harness.running.site import Site
-from harness.running.slurm import check_cluster, run_on_slurm
-from harness.running.store import Store
-from harness.running.suite import Suite
-from harness.scoring.baseline import read_baseline, refuse_unlike, write_baseline
-from harness.scoring.gate import Demands, Verdict, as_baseline, judge
+from harness.scoring.baseline import read_baseline, refuse_other_experiment, write_baseline
+from harness.scoring.gate import Criteria, GateResult, as_baseline, judge
 from harness.scoring.results import Results, load_results
+from harness.store.directory import Store
+from harness.store.experiment import InstanceEntry, Run
+from harness.store.record import RunRecord
+from harness.suites.shipped import shipped
+from harness.suites.suite import Suite
+from harness.support.errors import HarnessError, InputError, quote
+from harness.support.parallel import available_cores
+from harness.support.progress import Display, no_display
+from harness.support.text import file_name
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Execution:
+class RunOptions:
     """Where and how runs are done. None of it changes what a result means."""
 
     out: str | os.PathLike[str] | None = None
@@ -57,10 +51,11 @@ class Execution:
         return Store(self.out or Path("results", name + ending))
 
 
-def run_experiment(suite: Suite, how: Execution) -> Results:
-    store = how.store(suite)
+def run_experiment(suite: Suite, run_options: RunOptions) -> Results:
+    """Do the suite's runs that are not stored yet, and score them all."""
+    store = run_options.store(suite)
     setup = prepare(suite)
-    results = _conduct(setup, suite, store, how, lambda entry: False)
+    results = _do_missing_runs(setup, suite, store, run_options, lambda entry: False)
     if others := store.count_runs() - len(results.rows):
         log.warning(
             "%s also holds %d runs of other instances, planners, seeds or limits; "
@@ -71,17 +66,17 @@ def run_experiment(suite: Suite, how: Execution) -> Results:
     return results
 
 
-def _conduct(
-    setup: Setup,
+def _do_missing_runs(
+    setup: PreparedExperiment,
     suite: Suite,
     store: Store,
-    how: Execution,
+    run_options: RunOptions,
     needs_proof: Callable[[InstanceEntry], bool],
 ) -> Results:
-    if how.site:
+    if run_options.site:
         check_cluster()
     with store.locked():
-        store_fronts(setup, store, suite.front_time, how.jobs, how.display)
+        store_fronts(setup, store, suite.front_time, run_options.jobs, run_options.display)
         for entry in filter(needs_proof, setup.experiment.instances):
             if not store.front(entry).proved:
                 raise InputError(
@@ -91,8 +86,8 @@ def _conduct(
                 )
         remove_scores(store.folder)
         is_new = store.begin(setup.experiment)
-        runs = shard_of(setup.experiment.runs, how.shard)
-        known = stored_records(store, runs, how.retry_crashed)
+        runs = shard_of(setup.experiment.runs, run_options.shard)
+        known = stored_records(store, runs, run_options.retry_crashed)
         missing = [run for run in runs if run not in known]
         log.info(
             "%d runs: %d to do, %d stored already (%s)",
@@ -106,18 +101,20 @@ def _conduct(
                 "%s and the figures are now out of date; `multizeno report` renews them", tables
             )
         try:
-            if missing and how.site:
-                run_on_slurm(setup, store, missing, how.site, how.detach, how.display)
+            if missing and run_options.site:
+                run_on_slurm(
+                    setup, store, missing, run_options.site, run_options.detach, run_options.display
+                )
             elif missing:
-                run_here(setup, store, missing, how.jobs, how.display)
+                run_here(setup, store, missing, run_options.jobs, run_options.display)
         except BaseException:
             with suppress(InputError, HarnessError):
-                finish(store, known)  # a table of what was done until then
+                score_and_write(store, known)  # a table of what was done until then
             raise
-        return finish(store, known)
+        return score_and_write(store, known)
 
 
-def finish(store: Store, known: dict[Run, Record] | None = None) -> Results:
+def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> Results:
     """Score what is stored, and write the table and the page."""
     remove_scores(store.folder)
     results = load_results([store], known=known)
@@ -133,43 +130,49 @@ def finish(store: Store, known: dict[Run, Record] | None = None) -> Results:
 
 def run_check(
     suite: Suite,
-    how: Execution,
-    demands: Demands,
+    run_options: RunOptions,
+    criteria: Criteria,
     baseline: Path | None = None,
     update: bool = False,
     allow_unproved: bool = False,
     narrowed: bool = False,
-) -> Verdict:
+) -> GateResult:
     """`narrowed` if the caller has left some of the suite's instances out."""
-    partial = narrowed or how.shard.of > 1
+    partial = narrowed or run_options.shard.of > 1
     if len(suite.planners) != 1:
         raise InputError("a check is of one planner; name it with --planner")
-    if not baseline and (update or (demands.min_hv_ratio is None and not demands.whole_front)):
+    if not baseline and (update or (criteria.min_hv_ratio is None and not criteria.whole_front)):
         raise InputError(
             "give --baseline FILE" + ("" if update else ", --min-hv-ratio or --whole-front")
         )
     if update and partial:
         raise InputError("--update needs the whole suite, without --instance or --shard")
     # All the seeds of an instance are judged together, so a check's shards are of instances.
-    if not (cases := suite.cases[how.shard.number - 1 :: how.shard.of]):
-        raise InputError(f"{suite.path}: has too few instances for shard {how.shard.number}")
+    if not (cases := suite.cases[run_options.shard.number - 1 :: run_options.shard.of]):
+        raise InputError(
+            f"{suite.path}: has too few instances for shard {run_options.shard.number}"
+        )
     suite = replace(suite, cases=cases, planners_were_chosen=True)
     setup = prepare(suite, afresh=True)
     if baseline and len(suite.seeds) < 3:
         log.warning("with fewer than 3 seeds, a random planner's noise can fail the check")
     if baseline and not update:
-        demands = replace(demands, baseline=(stored := read_baseline(baseline)))
-        refuse_unlike(baseline, stored, setup.experiment, whole=not partial)
+        criteria = replace(criteria, baseline=(stored := read_baseline(baseline)))
+        refuse_other_experiment(baseline, stored, setup.experiment, whole=not partial)
     # Half the cores are left to whatever else a CI machine is doing.
-    how = replace(how, shard=Shard(), jobs=how.jobs or max(1, available_cores() // 2))
+    run_options = replace(
+        run_options, shard=Shard(), jobs=run_options.jobs or max(1, available_cores() // 2)
+    )
 
     def needs_proof(entry: InstanceEntry) -> bool:
         """Scores against a proved front say nothing about scores against another."""
-        before = demands.baseline.of(entry.name) if demands.baseline else None
+        before = criteria.baseline.of(entry.name) if criteria.baseline else None
         return not allow_unproved or (before is not None and before.proved)
 
-    results = _conduct(setup, suite, how.store(suite, "-check"), how, needs_proof)
-    verdict = judge(results, demands, lambda run: _repeating(suite, run))
+    results = _do_missing_runs(
+        setup, suite, run_options.store(suite, "-check"), run_options, needs_proof
+    )
+    verdict = judge(results, criteria, lambda run: _repeat_command(suite, run))
     if baseline and update and verdict.passed:
         write_baseline(baseline, as_baseline(results))
         log.info("wrote %s", baseline)
@@ -178,7 +181,7 @@ def run_check(
     return verdict
 
 
-def _repeating(suite: Suite, run: Run) -> str:
+def _repeat_command(suite: Suite, run: Run) -> str:
     def word(kind: str, path: Path) -> str:
         return path.stem if path in shipped(kind).values() else os.path.join(".", path)
 

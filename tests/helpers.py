@@ -14,10 +14,10 @@ from typing import NamedTuple
 import psutil
 import pytest
 
-from harness.adapters.installation import NotInstalledError, inspect_planner
-from harness.adapters.planner import read_planner
+from harness.adapters.installation import inspect_planner
+from harness.adapters.planner import NotInstalledError, read_planner
 from harness.cli.main import main
-from harness.running.shipped import locate
+from harness.suites.shipped import locate
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -46,11 +46,11 @@ def run_command(*words):
     return Finished(code, out.getvalue(), err.getvalue())
 
 
-def start_command(*words, **options):
+def start_command(*words, command=COMMAND, **options):
     # A shell's background job ignores Ctrl-C, and the command would inherit that.
     options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([*COMMAND, *map(str, words)], **pipes, **options)
+    return subprocess.Popen([*command, *map(str, words)], **pipes, **options)
 
 
 def write(path, content):

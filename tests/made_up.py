@@ -2,15 +2,15 @@
 
 import random
 
+from harness.execution.provenance import describe_machine, package_versions
+from harness.experiments.fronts import true_fronts
 from harness.problem.instance import clique
 from harness.problem.plan import Point
-from harness.problem.stored import write_stored
-from harness.running.experiment import Experiment, InstanceEntry, PlannerEntry
-from harness.running.fronts import true_fronts
-from harness.running.limits import Limits
-from harness.running.provenance import describe_machine, package_versions
-from harness.running.record import FoundPlan, Record
-from harness.running.store import Store
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.store.record import FoundPlan, RunRecord
+from harness.suites.limits import Limits
+from harness.support.stored_json import write_stored
 
 
 def some_points(run, front):
@@ -29,7 +29,7 @@ def store_runs(folder, experiment, instances, points=some_points):
         store.add_instance(entry, instances[entry.name], fronts[entry.name])
     for run in experiment.runs:
         if (found := points(run, fronts[run.instance.name].points)) is not None:
-            record = Record(
+            record = RunRecord(
                 "time-limit", "stopped", 10.0, 9.5, 2**27, 5, origin={"processor": "any"}
             )
             record.set_plans(

@@ -15,7 +15,7 @@ from unified_planning.model import ProblemKind
 from harness.adapters.call import PLAN_FILE
 from harness.adapters.planner import fill
 from harness.pddl.writing import write_pddl
-from harness.problem.text import write_text
+from harness.support.text import write_text
 
 
 class CommandPlanner(PDDLPlanner):  # type: ignore[misc]

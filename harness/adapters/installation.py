@@ -12,10 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.planner import PLACEHOLDER, Planner
-from harness.problem.errors import InputError, quote
-from harness.problem.numbers import to_json
-from harness.problem.text import digest
+from harness.adapters.command_line import resolve_command
+from harness.adapters.planner import NotInstalledError, Planner
+from harness.support.errors import InputError
+from harness.support.numbers import to_json
+from harness.support.text import digest
 
 
 class Package(NamedTuple):
@@ -37,13 +38,8 @@ PACKAGES = {
 _SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
-_HARNESS = Path(__file__).parent.parent
-
-
-class NotInstalledError(InputError):
-    def __init__(self, planner: Planner, cause: str) -> None:
-        super().__init__(f"{planner.path}: {cause}")
-        self.cause = cause
+# Change a built-in planner's mark when its plans could change, so that stored runs go stale.
+_BUILTIN_MARKS = {"paper": "82d8d034316ab6c0", "nsga2": "82d8d034316ab6c0"}
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,6 @@ def inspect_planner(planner: Planner) -> Installation:
         files += _named_files(resolve_command(planner), planner.depends)
         version = f"sha256:{_digest_files(files)}"
     elif planner.kind == "builtin":
-        files += [*sorted(_HARNESS.glob("paper/*.py")), _HARNESS / "adapters" / "nsga2.py"]
         version = f"multizeno {package_version('multizeno')}"
     elif package := PACKAGES.get(planner.target[0].lower()):
         if not (number := package_version(package.name)):
@@ -83,7 +78,7 @@ def inspect_planner(planner: Planner) -> Installation:
             raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
         version = f"{package.name} {number}"
     else:
-        from harness.adapters.engines import engine_class
+        from harness.adapters.engine_lookup import engine_class
 
         module = engine_class(planner).__module__
         files.append(Path(sys.modules[module].__file__ or ""))
@@ -93,7 +88,10 @@ def inspect_planner(planner: Planner) -> Installation:
             if owners
             else f"sha256:{_digest_files(files)}"
         )
-    key = digest(to_json([planner.definition(), version, _digest_files(files)]))
+    code = _digest_files(files)
+    if planner.kind == "builtin":
+        code = _BUILTIN_MARKS[planner.target[0]] + code * bool(files)
+    key = digest(to_json([planner.definition(), version, code]))
     programs = (
         path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
     )
@@ -109,35 +107,6 @@ def package_version(name: str) -> str | None:
         return importlib.metadata.version(name)
     except importlib.metadata.PackageNotFoundError:
         return None
-
-
-def resolve_command(planner: Planner) -> list[str]:
-    """The command with absolute paths, since it runs in a directory of its own."""
-    program, *arguments = planner.target
-    beside = planner.folder / os.path.expanduser(program)
-    is_path = os.sep in program
-    found = None if is_path else shutil.which(program)
-    if not found and (is_path or beside.is_file()):
-        if not beside.is_file():
-            raise NotInstalledError(planner, f"command: the executable {beside} does not exist")
-        if not os.access(beside, os.X_OK):
-            raise NotInstalledError(planner, f"command: {beside} is not executable; try chmod +x")
-        found = str(beside)
-    if not found:
-        raise NotInstalledError(
-            planner, f"command: the executable {quote(program)} is not on the PATH"
-        )
-    return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
-
-
-def _resolve_argument(planner: Planner, word: str) -> str:
-    """A word, or the value in `--option=value`, is a path if it names a file beside the YAML."""
-    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
-    path = os.path.join(planner.folder, value)
-    explicit = value.startswith(("./", "../")) and os.path.exists(path)
-    if not PLACEHOLDER.search(value) and (explicit or os.path.isfile(path)):
-        return option + equals + os.path.abspath(path)
-    return word
 
 
 def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:

@@ -22,7 +22,7 @@ from harness.problem.paths import efficient_paths
 from harness.problem.plan import Plan, Point, replay
 from harness.problem.trips import Handover, Itinerary, Route, trip_flights
 
-_GENERATIONS_WITHOUT_GAIN = 150
+_GENERATIONS_WITHOUT_PROGRESS = 150
 _SECONDS_BETWEEN_FILES = 0.1
 
 
@@ -98,7 +98,7 @@ def evolve(
     )
     algorithm.setup(plans, termination=("n_gen", 10**9), seed=seed)
     written, idle = 0.0, 0
-    while idle < _GENERATIONS_WITHOUT_GAIN or plans.unwritten:
+    while idle < _GENERATIONS_WITHOUT_PROGRESS or plans.unwritten:
         before = plans.front
         algorithm.next()
         idle = idle + 1 if plans.front == before else 0

@@ -3,15 +3,16 @@
 import difflib
 import re
 import shlex
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from harness.adapters.strategies import STRATEGIES
 from harness.pddl.request import DIALECTS, MODELS, Encoding
-from harness.problem.documents import Node, parse_name, read_document
-from harness.problem.errors import InputError, quote, suggest
-from harness.problem.families import matching_files
+from harness.support.documents import Document, Node, parse_name, read_document
+from harness.support.errors import InputError, quote, suggest
+from harness.support.file_patterns import matching_files
 
 KINDS = ("command", "engine", "builtin")
 KEYS = (
@@ -34,7 +35,7 @@ class Planner:
     target: tuple[str, ...]  # the command's words, or the name of the engine or the built-in
     strategy: str = "single"
     encoding: Encoding = field(default_factory=Encoding)
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: Document = field(default_factory=dict)
     depends: tuple[Path, ...] = ()
     description: str = ""
 
@@ -42,7 +43,7 @@ class Planner:
     def is_domain_specific(self) -> bool:
         return self.kind == "builtin"
 
-    def definition(self) -> dict[str, Any]:
+    def definition(self) -> Document:
         """All that decides its behaviour, but for the files that it runs."""
         return {
             self.kind: list(self.target) if self.kind == "command" else self.target[0],
@@ -96,7 +97,7 @@ def read_planner(path: Path) -> Planner:
 
 
 def _encoding(fields: dict[str, Node]) -> Encoding:
-    readers: dict[str, Any] = {
+    readers: dict[str, Callable[[Node], Any]] = {
         "model": lambda node: node.choice(MODELS),
         "dialect": lambda node: node.choice(DIALECTS),
         "integers": Node.boolean,
@@ -125,7 +126,7 @@ def _command(node: Node) -> tuple[str, ...]:
     return tuple(words)
 
 
-def _parameters(node: Node, kind: str, target: str) -> dict[str, Any]:
+def _parameters(node: Node, kind: str, target: str) -> Document:
     if kind == "builtin":
         ranges = BUILTINS[target]
         return {key: item.whole(*ranges[key]) for key, item in node.fields(ranges).items()}
@@ -135,3 +136,9 @@ def _parameters(node: Node, kind: str, target: str) -> dict[str, Any]:
 def fill(text: str, values: dict[str, object]) -> str:
     """Replace our placeholders. Other braces stay as they are: planners' options use them too."""
     return PLACEHOLDER.sub(lambda found: str(values.get(found[1].lower(), found[0])), text)
+
+
+class NotInstalledError(InputError):
+    def __init__(self, planner: Planner, cause: str) -> None:
+        super().__init__(f"{planner.path}: {cause}")
+        self.cause = cause

@@ -13,9 +13,9 @@ from typing import NamedTuple, Protocol, TypeVar
 from harness.pddl.request import Request
 from harness.problem.front import non_dominated
 from harness.problem.instance import START, Instance, hops_from
-from harness.problem.numbers import Number
 from harness.problem.paths import extreme_path, simple_bound
 from harness.problem.plan import Point
+from harness.support.numbers import Number
 
 STRATEGIES = ("single", "deadline", "weighted", "budget")
 Item = TypeVar("Item")
@@ -40,6 +40,7 @@ class Caller(Protocol):
 
 
 def sweep(strategy: str, instance: Instance, caller: Caller) -> None:
+    """Call the planner until the strategy is done, or the run's time is up."""
     if strategy == "single":
         caller.call(Request(), caller.left())
     elif instance.objective == "risk":

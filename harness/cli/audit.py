@@ -1,17 +1,16 @@
 """multizeno audit"""
 
 from pathlib import Path
-from typing import Any
 
 from harness.cli import options
 from harness.cli.display import display
 from harness.pddl.export import write_plans
 from harness.problem.front import describe
-from harness.problem.numbers import to_json
 from harness.scoring.audit import Audit, audit_front, published_points
+from harness.support.numbers import to_json
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "audit",

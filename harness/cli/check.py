@@ -2,16 +2,15 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 from harness.cli import options
-from harness.cli.run import add_run_options, suite_and_execution
-from harness.problem.options import share
-from harness.problem.text import printable, write_text
-from harness.scoring.scores import TOLERANCE
+from harness.cli.run import add_run_options, suite_and_options
+from harness.scoring.indicator_values import TOLERANCE
+from harness.support.options import share
+from harness.support.text import printable, write_text
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "check",
@@ -25,7 +24,7 @@ def add_commands(commands: Any) -> None:
         "smoke --planner lpg-deadline --min-hv-ratio 0.95",
     )
     add = parser.add_argument_group("what the planner is held to").add_argument
-    ratio = {"type": options.parsed(share), "metavar": "X"}
+    ratio: options.ValueOption = {"type": options.parsed(share), "metavar": "X"}
     add("--baseline", type=Path, metavar="FILE", help="earlier results, written by --update")
     add("--update", action="store_true", help="write the baseline from this check")
     add(
@@ -43,18 +42,18 @@ def add_commands(commands: Any) -> None:
 
 
 def check(arguments: options.Arguments) -> int:
-    _forget(arguments.junit, arguments.markdown)
-    suite, how = suite_and_execution(arguments)
-    _forget(own_summary := how.store(suite, "-check").folder / "check.md")
-    from harness.reports.verdicts import to_junit, to_summary
-    from harness.scoring.gate import Demands
+    _remove_stale_verdicts(arguments.junit, arguments.markdown)
+    suite, run_options = suite_and_options(arguments)
+    _remove_stale_verdicts(own_summary := run_options.store(suite, "-check").folder / "check.md")
+    from harness.reports.gate_output import to_junit, to_summary
+    from harness.scoring.gate import Criteria
     from harness.workflow import run_check
 
-    demands = Demands(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)
+    criteria = Criteria(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)
     verdict = run_check(
         suite,
-        how,
-        demands,
+        run_options,
+        criteria,
         arguments.baseline,
         arguments.update,
         arguments.allow_unproved,
@@ -72,7 +71,7 @@ def check(arguments: options.Arguments) -> int:
     return not verdict.passed
 
 
-def _forget(*verdicts: Path | None) -> None:
+def _remove_stale_verdicts(*verdicts: Path | None) -> None:
     """If this check cannot be made, an earlier one's pass must not be published for it."""
     for path in verdicts:
         if path and path.is_file() and not path.is_symlink():

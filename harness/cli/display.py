@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from harness.parallel import Progress
+from harness.support.progress import Progress
 
 _QUIET_SECONDS = 1.0
 _BAR = 24

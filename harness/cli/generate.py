@@ -1,18 +1,17 @@
 """multizeno generate, and multizeno schema"""
 
 from pathlib import Path
-from typing import Any
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import count
+from harness.cli.printing import plural
 from harness.pddl.request import DIALECTS, MODELS
-from harness.problem.errors import InputError
-from harness.problem.text import file_name, read_text
-from harness.running.shipped import ROOT
+from harness.suites.shipped import ROOT
+from harness.support.errors import InputError
+from harness.support.text import read_text
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "generate",
@@ -56,26 +55,19 @@ def add_commands(commands: Any) -> None:
 
 
 def generate(arguments: options.Arguments) -> None:
-    from harness.pddl.export import export
-    from harness.running.suite import read_suite
-    from harness.solver.solve import solve_exactly
+    from harness.experiments.generation import generate_suite
+    from harness.suites.suite import read_suite
 
     if arguments.dialect != DIALECTS[0] and arguments.model != MODELS[0]:
         raise InputError("the published vocabulary is temporal; leave out --model")
     suite = read_suite(arguments.suite, with_planners=False)
+    written = generate_suite(
+        suite, arguments.out, arguments.model, arguments.dialect, arguments.jobs, arguments.time
+    )
     lines = []
     with display("Instances") as progress:
-        for _, instance in suite.cases:
-            # The cache holds no plans, so each instance is solved here.
-            front = solve_exactly(
-                instance,
-                arguments.jobs,
-                arguments.time or suite.front_time,
-                survives_interrupt=False,
-            )
-            folder = arguments.out / file_name(instance.name)
-            export(instance, front, folder, arguments.model, arguments.dialect)
+        for folder, front in written:
             verdict = "proved" if front.proved else "NOT PROVED"
-            lines.append(f"{folder}: {count(len(front.points), 'point')}, {verdict}")
+            lines.append(f"{folder}: {plural(len(front.points), 'point')}, {verdict}")
             progress(len(lines), len(suite.cases))
     print("\n".join(lines))

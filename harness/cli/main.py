@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from harness.cli import audit, check, generate, planners, report, run, score, solve
-from harness.problem.errors import HarnessError, InputError
-from harness.problem.text import printable
+from harness.support.errors import HarnessError, InputError
+from harness.support.text import printable
 
 _EPILOG = """\
 start with:
@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
         print(f"multizeno {version('multizeno')}")
@@ -57,7 +57,7 @@ def _terminate(*_: object) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser: argparse.ArgumentParser = _Parser(
         prog="multizeno",
         description="How well does a planner trade makespan against cost?\n"
         "Score it against the exact Pareto fronts of MultiZenoTravel instances.",

@@ -3,28 +3,31 @@
 import argparse
 import textwrap
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeAlias, TypedDict, TypeVar
 
-from harness.problem import bounds
-from harness.problem.errors import InputError
+from harness.formats.instance_loader import load_instance
 from harness.problem.instance import OBJECTIVES, Instance
-from harness.problem.numbers import parse_seconds, parse_whole
-from harness.problem.options import job_count
-from harness.problem.reading import load_instance
+from harness.support import input_limits
+from harness.support.errors import InputError
+from harness.support.numbers import parse_seconds, parse_whole
+from harness.support.options import job_count
 
 Arguments = argparse.Namespace
+Parser = argparse.ArgumentParser
+Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+Value = TypeVar("Value")
 INSTANCE_HELP = "YAML, JSON, a MultiZeno PDDL problem, or a ZenoSolver data file with -t and -p"
 SUITE_HELP = "a YAML file, or one of smoke, ipc-style, classic, shapes, traps, openflights"
 
 
 def command(
-    commands: Any,
+    commands: Commands,
     name: str,
     perform: Callable[[Arguments], int | None],
     summary: str,
     details: str,
     *examples: str,
-) -> Any:
+) -> Parser:
     description = textwrap.fill(f"{summary[0].upper()}{summary[1:]}. {details}", 79)
     epilog = "\n".join(
         ["examples:", *(f"  multizeno {name} {example}".rstrip() for example in examples)]
@@ -34,10 +37,10 @@ def command(
     return parser
 
 
-def parsed(parser: Callable[[str], Any]) -> Callable[[str], Any]:
+def parsed(parser: Callable[[str], Value]) -> Callable[[str], Value]:
     """argparse would replace our message with its own."""
 
-    def parse(text: str) -> Any:
+    def parse(text: str) -> Value:
         try:
             return parser(text)
         except InputError as error:
@@ -46,23 +49,35 @@ def parsed(parser: Callable[[str], Any]) -> Callable[[str], Any]:
     return parse
 
 
-def whole(least: int, most: int) -> Callable[[str], Any]:
+def whole(least: int, most: int) -> Callable[[str], int]:
     return parsed(lambda text: parse_whole(text, least, most))
 
 
-def one_of(choices: Iterable[Any]) -> dict[str, Any]:
+class _Choices(TypedDict):
+    choices: list[str]
+    type: Callable[[str], str]
+
+
+def one_of(choices: Iterable[str]) -> _Choices:
     return {"choices": list(choices), "type": str.lower}
 
 
-def add_json(parser: Any) -> None:
+class ValueOption(TypedDict):
+    """What several flags that take the same kind of value share."""
+
+    type: Callable[[str], object]
+    metavar: str
+
+
+def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
-def add_jobs(parser: Any, what: str) -> None:
+def add_jobs(parser: Parser, what: str) -> None:
     parser.add_argument("--jobs", type=parsed(job_count), metavar="N", help=f"{what}")
 
 
-def add_solver_options(parser: Any) -> None:
+def add_solver_options(parser: Parser) -> None:
     parser.add_argument(
         "--time",
         type=parsed(parse_seconds),
@@ -72,19 +87,19 @@ def add_solver_options(parser: Any) -> None:
     add_jobs(parser, "processes for the solver (default: the cores available)")
 
 
-def add_fleet(parser: Any) -> None:
+def add_fleet(parser: Parser) -> None:
     parser.add_argument(
         "-t",
         "--passengers",
         "--travelers",
-        type=whole(1, bounds.PASSENGERS),
+        type=whole(1, input_limits.PASSENGERS),
         metavar="T",
         help="passengers, in place of the file's",
     )
     parser.add_argument(
         "-p",
         "--planes",
-        type=whole(1, bounds.PLANES),
+        type=whole(1, input_limits.PLANES),
         metavar="P",
         help="planes, in place of the file's",
     )

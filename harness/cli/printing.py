@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from harness.problem.numbers import format_number
 from harness.problem.plan import Point
+from harness.support.numbers import format_number
 
 
 def print_points(points: Sequence[Point], objective: str, comment: str = "") -> None:
@@ -16,5 +16,5 @@ def print_points(points: Sequence[Point], objective: str, comment: str = "") -> 
     print("\n".join(f"{comment}{time:>{left}}  {cost:>{right}}" for time, cost in rows))
 
 
-def count(number: int, noun: str) -> str:
+def plural(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"

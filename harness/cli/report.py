@@ -2,16 +2,15 @@
 
 import logging
 from pathlib import Path
-from typing import Any
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.scoring.scores import INDICATORS
+from harness.scoring.indicator_values import INDICATORS
 
 log = logging.getLogger(__name__)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "report",
@@ -46,11 +45,11 @@ def add_commands(commands: Any) -> None:
 
 
 def report(arguments: options.Arguments) -> None:
-    from harness.reports.plain import to_text
     from harness.reports.report import PAGE, REPORT, write_report
-    from harness.reports.tables import summary
-    from harness.running.store import Store
+    from harness.reports.result_tables import summary
+    from harness.reports.text_tables import to_text
     from harness.scoring.results import load_results
+    from harness.store.directory import Store
 
     results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)
     results = results.only(arguments.planner, arguments.family, arguments.instance)

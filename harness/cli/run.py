@@ -6,23 +6,23 @@ import logging
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import count
-from harness.problem.errors import InputError
-from harness.problem.options import option
+from harness.cli.printing import plural
+from harness.support.errors import InputError
+from harness.support.options import given_option
 
 if TYPE_CHECKING:
-    from harness.running.suite import Suite
     from harness.scoring.results import Results
-    from harness.workflow import Execution
+    from harness.suites.suite import Suite
+    from harness.workflow import RunOptions
 
 log = logging.getLogger(__name__)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "run",
@@ -74,7 +74,7 @@ def add_commands(commands: Any) -> None:
     )
 
 
-def add_run_options(parser: Any, planner_help: str, default_out: str) -> None:
+def add_run_options(parser: options.Parser, planner_help: str, default_out: str) -> None:
     add = parser.add_argument
     add("suite", metavar="SUITE", help=options.SUITE_HELP)
     add("--planner", action="append", default=[], metavar="P", help=planner_help)
@@ -113,11 +113,11 @@ def add_run_options(parser: Any, planner_help: str, default_out: str) -> None:
     add("--output", metavar="SIZE", help="all that it writes (default: 256MB)")
 
 
-def suite_and_execution(
+def suite_and_options(
     arguments: options.Arguments, detach: bool = False
-) -> tuple[Suite, Execution]:
-    from harness.running.limits import PARSERS
-    from harness.running.suite import load_suite
+) -> tuple[Suite, RunOptions]:
+    from harness.suites.limits import PARSERS
+    from harness.suites.suite import load_suite
 
     limits = {key: getattr(arguments, key) for key in PARSERS}
     seeds = arguments.seed or arguments.seeds
@@ -130,60 +130,60 @@ def suite_and_execution(
         **limits,
     )
 
-    from harness.running.conduct import Shard
-    from harness.running.site import Site, read_site
-    from harness.workflow import Execution
+    from harness.experiments.shards import Shard
+    from harness.experiments.site import Site, read_site
+    from harness.workflow import RunOptions
 
     site = None
     if arguments.backend == "slurm":
         site = read_site(arguments.site) if arguments.site else Site()
     elif arguments.site or detach:
         raise InputError("--site and --detach need --backend slurm")
-    shard = option("--shard", arguments.shard, Shard.parse)
-    return suite, Execution(arguments.out, arguments.jobs, shard, site, detach, display)
+    shard = given_option("--shard", arguments.shard, Shard.parse)
+    return suite, RunOptions(arguments.out, arguments.jobs, shard, site, detach, display)
 
 
 def run(arguments: options.Arguments) -> None:
-    suite, how = suite_and_execution(arguments, arguments.detach)
+    suite, run_options = suite_and_options(arguments, arguments.detach)
     from harness.workflow import run_experiment
 
-    results = run_experiment(suite, replace(how, retry_crashed=arguments.retry_crashed))
-    if how.detach and results.missing:
+    results = run_experiment(suite, replace(run_options, retry_crashed=arguments.retry_crashed))
+    if run_options.detach and results.missing:
         print(
             f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. "
             "The same command picks the rest up."
         )
     else:
-        print_ranking(results, how.store(suite).folder)
+        print_ranking(results, run_options.store(suite).folder)
 
 
 def rescore(arguments: options.Arguments) -> None:
-    from harness.running.store import Store
-    from harness.running.upkeep import rejudge
-    from harness.workflow import finish
+    from harness.experiments.rescoring import replay_stored_plans
+    from harness.store.directory import Store
+    from harness.workflow import score_and_write
 
     store = Store(arguments.directory)
     store.experiment()
     with store.locked():
-        rejudge(store, display)
-        print_ranking(finish(store), store.folder)
+        replay_stored_plans(store, display)
+        print_ranking(score_and_write(store), store.folder)
 
 
 def merge(arguments: options.Arguments) -> None:
-    from harness.running import upkeep
-    from harness.running.store import Store
-    from harness.workflow import finish
+    from harness.experiments.shards import merge_shards
+    from harness.store.directory import Store
+    from harness.workflow import score_and_write
 
     target = Store(arguments.out)
     with target.locked():
-        upkeep.merge([Store(part) for part in arguments.parts], target)
-        print_ranking(finish(target), target.folder)
+        merge_shards([Store(part) for part in arguments.parts], target)
+        print_ranking(score_and_write(target), target.folder)
 
 
 def print_ranking(results: Results, folder: Path) -> None:
-    from harness.reports.plain import to_text
     from harness.reports.report import PAGE, REPORT, SCORES
-    from harness.reports.tables import summary
+    from harness.reports.result_tables import summary
+    from harness.reports.text_tables import to_text
 
     faults = defaultdict(list)
     for row in results.rows:
@@ -192,6 +192,6 @@ def print_ranking(results: Results, folder: Path) -> None:
             faults[row.run.planner.name, fault].append(row)
     for (name, fault), rows in faults.items():
         example = f"{rows[0].run.instance.name}: {rows[0].record.reason}"
-        log.warning("%s: %s %s; on %s", name, count(len(rows), "run"), fault, example)
+        log.warning("%s: %s %s; on %s", name, plural(len(rows), "run"), fault, example)
     print(to_text(summary(results)), end="")
     log.info("wrote %s and %s", folder / SCORES, folder / REPORT / PAGE)

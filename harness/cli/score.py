@@ -1,19 +1,18 @@
 """multizeno score"""
 
 import logging
-from typing import Any
 
 from harness.cli import options
-from harness.cli.printing import count, print_points
-from harness.parallel import available_cores
+from harness.cli.printing import plural, print_points
 from harness.problem.front import describe
-from harness.problem.numbers import to_json
-from harness.scoring.scores import INDICATORS
+from harness.scoring.indicator_values import INDICATORS
+from harness.support.numbers import to_json
+from harness.support.parallel import available_cores
 
 log = logging.getLogger(__name__)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "score",
@@ -34,20 +33,20 @@ def add_commands(commands: Any) -> None:
 
 
 def score(arguments: options.Arguments) -> int:
-    from harness.running.fronts import true_fronts
-    from harness.scoring.files import Evidence
+    from harness.experiments.fronts import true_fronts
+    from harness.scoring.file_scores import Submission
 
     instance = options.instance_of(arguments)
-    evidence = Evidence(instance, arguments.files)
+    submission = Submission(instance, arguments.files)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
-    result = evidence.score(front)
+    result = submission.score(front)
     for file, reason in result.invalid:
         log.warning("%s: invalid: %s", file, reason)
     if arguments.json:
         print(to_json(result.as_document()))
         return bool(result.invalid)
     against = "the exact front" if front.proved else "the best front known, which is NOT PROVED"
-    print(f"{instance.name}: {count(len(result.points), 'non-dominated point')} against {against}")
+    print(f"{instance.name}: {plural(len(result.points), 'non-dominated point')} against {against}")
     for name in INDICATORS:
         value = getattr(result, name)
         print(f"{name:<10} {'n/a' if value is None else f'{value:.6f}'}")

@@ -2,28 +2,27 @@
 
 import logging
 from pathlib import Path
-from typing import Any
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import count, print_points
+from harness.cli.printing import plural, print_points
 from harness.cli.zenosolver_flags import add_flags, chosen_instance
+from harness.formats.plan_file import format_plan
 from harness.pddl.export import write_plans
 from harness.pddl.published_dialect import published_problem, with_slow_central_flights
 from harness.pddl.request import UnsupportedError
-from harness.problem import bounds
-from harness.problem.errors import InputError
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.numbers import to_json
-from harness.problem.options import METHODS
-from harness.problem.plan_file import format_plan
-from harness.problem.text import write_text
+from harness.support import input_limits
+from harness.support.errors import InputError
+from harness.support.numbers import to_json
+from harness.support.options import METHODS
+from harness.support.text import write_text
 
 log = logging.getLogger(__name__)
 
 
-def add_commands(commands: Any) -> None:
+def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "solve",
@@ -43,7 +42,7 @@ def add_commands(commands: Any) -> None:
     add("--gantt", type=Path, metavar="FILE", help="draw a point's plan, with its handovers")
     add(
         "--point",
-        type=options.whole(1, bounds.MAGNITUDE),
+        type=options.whole(1, input_limits.MAGNITUDE),
         default=1,
         metavar="K",
         help="which point, from 1, the fastest (default)",
@@ -94,7 +93,7 @@ def solve(arguments: options.Arguments) -> None:
 def _print_front(instance: Instance, front: Front) -> None:
     why = front.stats.get("stopped", "the paper's method is not exact")
     verdict = "proved exact" if front.proved else f"NOT PROVED ({why})"
-    print(f"# {instance.name}: {count(len(front.points), 'point')}, {verdict}")
+    print(f"# {instance.name}: {plural(len(front.points), 'point')}, {verdict}")
     print_points(front.points, instance.objective)
     if not front.proved:
         met = set(front.points) & set(front.lower_bound)
@@ -120,6 +119,6 @@ def _write_files(instance: Instance, front: Front, arguments: options.Arguments)
         if arguments.plot:
             plot_front(instance, front, arguments.plot)
         if arguments.point > len(front.points):
-            raise InputError(f"--point: the front has only {count(len(front.points), 'point')}")
+            raise InputError(f"--point: the front has only {plural(len(front.points), 'point')}")
         if arguments.gantt:
             plot_plan(front.plan(arguments.point - 1), arguments.gantt)

@@ -4,15 +4,14 @@ import logging
 import math
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
-from harness.cli.options import Arguments, instance_of, parsed, whole
-from harness.problem import bounds
-from harness.problem.errors import InputError, quote
+from harness.cli.options import Arguments, Parser, ValueOption, instance_of, parsed, whole
+from harness.formats.zenosolver import FUNCTIONS, Columns, Generator, parse_data
 from harness.problem.instance import Instance, clique
-from harness.problem.numbers import check_number, looks_like_number
-from harness.problem.text import read_text
-from harness.problem.zenosolver import FUNCTIONS, Columns, Generator, parse_data
+from harness.support import input_limits
+from harness.support.errors import InputError, quote
+from harness.support.numbers import check_number, looks_like_number
+from harness.support.text import read_text
 
 log = logging.getLogger(__name__)
 
@@ -23,15 +22,15 @@ def _real(text: str) -> float:
     return float(text)
 
 
-def add_flags(parser: Any) -> None:
+def add_flags(parser: Parser) -> None:
     group = parser.add_argument_group(
         "ZenoSolver's flags, with -t and -p in place of INSTANCE",
         "Functions: 1 log i, 2 sqrt i, 3 i (default), 4 2^i, 5 5*floor(i/2) + 0.1*(i mod 2).",
     )
     add = group.add_argument
-    function = {"type": whole(1, len(FUNCTIONS)), "metavar": "F"}
-    real = {"type": parsed(_real), "metavar": "X"}
-    add("-n", "--cities", type=whole(1, bounds.CITIES), metavar="N", help="central cities")
+    function: ValueOption = {"type": whole(1, len(FUNCTIONS)), "metavar": "F"}
+    real: ValueOption = {"type": parsed(_real), "metavar": "X"}
+    add("-n", "--cities", type=whole(1, input_limits.CITIES), metavar="N", help="central cities")
     add("-C", "--C", dest="function_c", **function, help="durations, f(i)")
     add("-D", "--D", dest="function_d", **function, help="costs, g(n + 1 - i)")
     add("-E", "--DE", dest="function_e", **function, help="with -W: costs, in place of -D")

@@ -7,19 +7,20 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import chain, combinations_with_replacement, product
 from math import comb
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from harness.paper.patterns import PPP
 
 Cities = tuple[int, ...]
+Iteration = tuple[Cities, ...]  # the multisets that an algorithm's outer loops have chosen
 
 
 class Enumeration(NamedTuple):
     """Functions of n, t and p."""
 
     size: Callable[[int, int, int], int]
-    iterations: Callable[[int, int, int], Iterator[Any]]
-    ppps: Callable[[Any, int, int], Iterator[PPP]]
+    iterations: Callable[[int, int, int], Iterator[Iteration]]
+    ppps: Callable[[Iteration, int, int], Iterator[PPP]]
 
 
 def _multisets(n: int, size: int) -> Iterator[Cities]:
@@ -49,14 +50,15 @@ def _classic_iterations(n: int, t: int, p: int) -> Iterator[tuple[Cities, Cities
     return ((e, w) for e in _multisets(n, t) for w in _multisets(n, t - p))
 
 
-def _classic_ppps(iteration: tuple[Cities, Cities], t: int, p: int) -> Iterator[PPP]:
+def _classic_ppps(iteration: Iteration, t: int, p: int) -> Iterator[PPP]:
     e, w = iteration
     for beta in _subsets(Counter(e) & Counter(w)):
         yield PPP(_less(e, beta), _less(w, beta), beta)
 
 
-def _no_duplicate_ppps(u: Cities, t: int, p: int) -> Iterator[PPP]:
+def _no_duplicate_ppps(iteration: Iteration, t: int, p: int) -> Iterator[PPP]:
     """Algorithm 2: the cities u of all 2t - p patterns, then each choice of the westward ones."""
+    (u,) = iteration
     for w in _choices(list(Counter(u).items()), t - p):
         yield from _classic_ppps((_less(u, w), w), t, p)
 
@@ -79,7 +81,7 @@ ENUMERATIONS = {
     ),
     "no-duplicate": Enumeration(
         lambda n, t, p: _count(n, 2 * t - p),
-        lambda n, t, p: _multisets(n, 2 * t - p),
+        lambda n, t, p: zip(_multisets(n, 2 * t - p)),
         _no_duplicate_ppps,
     ),
 }

@@ -8,9 +8,9 @@ from itertools import count
 from typing import NamedTuple
 
 from harness.paper.patterns import PPP, City, Pattern
-from harness.problem.numbers import Number
 from harness.problem.plan import Flight
 from harness.problem.trips import along
+from harness.support.numbers import Number
 
 
 class Schedule(NamedTuple):

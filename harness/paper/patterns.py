@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harness.problem.instance import Instance
-from harness.problem.numbers import Number
+from harness.support.numbers import Number
 
 
 class Pattern(NamedTuple):

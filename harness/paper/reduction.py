@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from harness.paper.patterns import City, city_on
-from harness.problem.errors import InputError
 from harness.problem.instance import START, Instance
-from harness.problem.numbers import Number, distance
 from harness.problem.paths import efficient_paths
+from harness.support.errors import InputError
+from harness.support.numbers import Number, distance
 
 
 def is_clique(instance: Instance) -> bool:

@@ -4,35 +4,29 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
 
-from harness.paper.enumeration import ENUMERATIONS
+from harness.paper.enumeration import ENUMERATIONS, Iteration
 from harness.paper.greedy import greedy_schedule, schedule_flights
 from harness.paper.patterns import PPP, City, patterns_of
 from harness.paper.reduction import clique_cities, is_clique, reduce_graph, reduce_to_short_paths
 from harness.paper.virtual_cities import can_be_flown, virtual_cities
-from harness.parallel import (
-    Clock,
-    OutOfTimeError,
-    Progress,
-    available_cores,
-    map_tasks,
-    no_progress,
-)
-from harness.problem.errors import InputError
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
-from harness.problem.numbers import Number
 from harness.problem.paths import simple_bound
 from harness.problem.plan import Plan, Point, replay
+from harness.support.documents import Document
+from harness.support.errors import InputError
+from harness.support.numbers import Number
+from harness.support.parallel import Clock, OutOfTimeError, available_cores, map_tasks
+from harness.support.progress import Progress, no_progress
 
 _ITERATIONS_IN_A_TASK = 200
 
-Task = tuple[list[Any], tuple[Point, ...]]  # iterations, and the front so far
+Task = tuple[list[Iteration], tuple[Point, ...]]  # iterations, and the front so far
 
 
 @dataclass
-class _Tally:
+class _Findings:
     """The paper's set S, cut down to the PPPs whose replayed plans are not dominated."""
 
     best: dict[Point, PPP] = field(default_factory=dict)
@@ -52,29 +46,29 @@ class _Search:
         schedule = greedy_schedule(self.cities, ppp, self.instance.useful_planes)
         return replay(self.instance, schedule_flights(self.cities, schedule))
 
-    def work(self, task: Task, clock: Clock) -> _Tally:
+    def work(self, task: Task, clock: Clock) -> _Findings:
         iterations, front = task
         passengers, planes = self.instance.passengers, self.instance.useful_planes
         total: Callable[[list[Number]], Number] = max if self.instance.objective == "risk" else sum
-        tally = _Tally(iterations=len(iterations))
+        findings = _Findings(iterations=len(iterations))
         for iteration in iterations:
             for ppp in ENUMERATIONS[self.method].ppps(iteration, passengers, planes):
                 clock.check()
                 if self.cities[-1].virtual and not can_be_flown(self.cities, ppp):
                     continue
                 patterns = patterns_of(self.cities, ppp)
-                tally.costs.add(cost := total([pattern.cost for pattern in patterns]))
+                findings.costs.add(cost := total([pattern.cost for pattern in patterns]))
                 to_beat = _least_makespan(front, cost)
                 # Ψ-domination: not even a perfect share between the planes would be fast enough.
                 sequential = sum([pattern.duration for pattern in patterns])
                 if self.pruning and to_beat is not None and sequential >= planes * to_beat:
                     continue
-                tally.schedules += 1
+                findings.schedules += 1
                 if to_beat is None or greedy_schedule(self.cities, ppp, planes).makespan < to_beat:
                     point = self.plan(ppp).point  # a replay adds any waiting
-                    tally.best.setdefault(point, ppp)
+                    findings.best.setdefault(point, ppp)
                     front = non_dominated([*front, point])
-        return tally
+        return findings
 
 
 def _least_makespan(front: tuple[Point, ...], cost: Number) -> Number | None:
@@ -94,48 +88,48 @@ def solve_by_paper(
 ) -> Front:
     """The front that the paper's method finds. `found` is told of new plans as they come."""
     clock = Clock(time_limit)
-    stats: dict[str, Any] = {"method": method}
+    stats: Document = {"method": method}
     with clock.ended_by_interrupt():
         try:
             search = _Search(instance, _cities(instance, longest_path, clock), method, pruning)
         except OutOfTimeError:
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
-        tally = _Tally()
+        findings = _Findings()
         size = len(search.cities), instance.passengers, instance.useful_planes
         expected = ENUMERATIONS[method].size(*size)
 
-        def finished(_: object, part: _Tally) -> None:
-            known, candidates = tally.best, part.best | tally.best
-            tally.best = {point: candidates[point] for point in non_dominated(candidates)}
-            tally.costs |= part.costs
-            tally.iterations += part.iterations
-            tally.schedules += part.schedules
-            progress(tally.iterations, expected)
-            if found and (new := tally.best.keys() - known.keys()):
-                found([search.plan(tally.best[point]) for point in sorted(new)])
+        def finished(_: object, part: _Findings) -> None:
+            known, candidates = findings.best, part.best | findings.best
+            findings.best = {point: candidates[point] for point in non_dominated(candidates)}
+            findings.costs |= part.costs
+            findings.iterations += part.iterations
+            findings.schedules += part.schedules
+            progress(findings.iterations, expected)
+            if found and (new := findings.best.keys() - known.keys()):
+                found([search.plan(findings.best[point]) for point in sorted(new)])
 
         # The first PPP of either listing, so that even the shortest time gives a plan.
         first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
-        finished(None, _Tally({search.plan(first).point: first}))
+        finished(None, _Findings({search.plan(first).point: first}))
         tasks = (
-            (batch, tuple(tally.best))
+            (batch, tuple(findings.best))
             for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1])
         )
         try:
             map_tasks(search.work, tasks, finished, jobs or available_cores(), clock)
         except OutOfTimeError:
             stats["stopped"] = clock.reason
-    points = tuple(tally.best)
+    points = tuple(findings.best)
     stats |= {
         "points": len(points),
         "cities": len(search.cities),
-        "iterations": tally.iterations,
-        "distinct_costs": len(tally.costs),
-        "schedules": tally.schedules,
+        "iterations": findings.iterations,
+        "distinct_costs": len(findings.costs),
+        "schedules": findings.schedules,
         "seconds": round(clock.elapsed, 4),
     }
     bound = (simple_bound(instance),)
-    return Front(points, False, bound, stats, lambda at: search.plan(tally.best[points[at]]))
+    return Front(points, False, bound, stats, lambda at: search.plan(findings.best[points[at]]))
 
 
 def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
@@ -147,7 +141,7 @@ def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[
     return reduce_graph(instance, clock.check)
 
 
-def _batches(iterations: Iterator[Any], passengers: int) -> Iterator[list[Any]]:
+def _batches(iterations: Iterator[Iteration], passengers: int) -> Iterator[list[Iteration]]:
     """An iteration's work grows fast with the passengers, and a task that is cut off is lost."""
     size = max(1, _ITERATIONS_IN_A_TASK >> max(0, passengers - 5))
     return iter(lambda: list(islice(iterations, size)), [])

@@ -5,15 +5,15 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
+from harness.formats.plan_file import format_plan
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
 from harness.pddl.request import MODELS, Encoding, Request, UnsupportedError
-from harness.problem.documents import FORMAT_VERSION
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.numbers import to_json
 from harness.problem.plan import Point
-from harness.problem.plan_file import format_plan
-from harness.problem.text import write_text
+from harness.support.documents import FORMAT_VERSION
+from harness.support.numbers import to_json
+from harness.support.text import write_text
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from unified_planning.environment import get_environment
 
 from harness.pddl.request import SLACK, Encoding, Request, UnsupportedError
 from harness.problem.instance import START, Instance
-from harness.problem.numbers import Number, exact
+from harness.support.numbers import Number, exact
 
 _DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
 

@@ -9,7 +9,7 @@ from itertools import combinations
 from harness.pddl.request import UnsupportedError
 from harness.problem.front import Front
 from harness.problem.instance import START, Instance, sorted_flights
-from harness.problem.numbers import format_number
+from harness.support.numbers import format_number
 
 _ACTION = """
   (:durative-action {name}

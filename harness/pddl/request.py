@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from harness.problem.instance import Instance
-from harness.problem.numbers import Number, format_number
+from harness.support.numbers import Number, format_number
 
 MODELS = ("temporal", "sequential")
 DIALECTS = ("standard", "zenosolver")

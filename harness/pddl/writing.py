@@ -9,7 +9,7 @@ from typing import Any
 from unified_planning.io.pddl_writer import ConverterToPDDLString, PDDLWriter
 from unified_planning.model import Problem
 
-from harness.problem.numbers import format_number
+from harness.support.numbers import format_number
 
 
 class _StatedValuesOnly(Problem):  # type: ignore[misc]

@@ -1,1 +1,1 @@
-"""Instances, plans and fronts, and a reader for each file format."""
+"""The domain and its rules: instances, plans and fronts. It opens no file."""

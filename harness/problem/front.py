@@ -7,18 +7,26 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from harness.problem.documents import FORMAT_VERSION
-from harness.problem.errors import HarnessError, InputError, InvalidPlanError
-from harness.problem.numbers import Number, exact, format_number
 from harness.problem.plan import Plan, Point
+from harness.support.documents import FORMAT_VERSION, Document
+from harness.support.errors import HarnessError, InputError, InvalidPlanError
+from harness.support.numbers import Number, exact, format_number
 
 
 @dataclass(frozen=True)
 class Front:
-    """Non-dominated points, fastest first.
+    """An instance's Pareto front, as `solve` returns it.
 
-    Unless `proved`, these are the best points found, and every plan is at best as good as some
-    point of `lower_bound`.
+    Attributes:
+        points: The non-dominated points, fastest first.
+        proved: Whether they are the exact front. If not, they are the best found.
+        lower_bound: If not proved: every plan is at best as good as one of these points.
+        stats: The solver's method, time and counts.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> front = harness.solve(document)
+    >>> front.proved, front.points[-1]
+    (True, Point(makespan=24, cost=40))
     """
 
     points: tuple[Point, ...]
@@ -28,7 +36,12 @@ class Front:
     _build_plan: Callable[[int], Plan] | None = field(default=None, compare=False, repr=False)
 
     def plan(self, index: int) -> Plan:
-        """Build and replay a plan for `points[index]`."""
+        """Build and replay a plan for `points[index]`.
+
+        >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+        >>> harness.solve(document).plan(-1).point
+        Point(makespan=24, cost=40)
+        """
         point = self.points[index]
         if self._build_plan is None:
             raise InputError("a stored front holds no plans; solve the instance to get them")
@@ -44,7 +57,7 @@ class Front:
         """Whether it is proved that no plan is this good."""
         return not is_covered(point, self.points if self.proved else self.lower_bound)
 
-    def as_document(self) -> dict[str, Any]:
+    def as_document(self) -> Document:
         document = {
             "format": FORMAT_VERSION,
             "proved": self.proved,
@@ -55,7 +68,7 @@ class Front:
         return document | {"stats": dict(self.stats)}
 
     @staticmethod
-    def from_document(document: Mapping[str, Any]) -> Front:
+    def from_document(document: Document) -> Front:
         def points(key: str) -> tuple[Point, ...]:
             rows = document.get(key, [])
             return tuple(Point(exact(row["makespan"]), exact(row["cost"])) for row in rows)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from harness.problem.numbers import Number, common_unit, format_number
-from harness.problem.text import digest
+from harness.support.numbers import Number, common_unit, format_number
+from harness.support.text import digest
 
 OBJECTIVES = ("cost", "risk")
 START = 0
@@ -30,7 +30,20 @@ _RESERVED = re.compile(
 
 @dataclass(frozen=True)
 class Instance:
-    """Everyone must get from the first city to the last. Make one with `load_instance`."""
+    """Everyone must get from the first city to the last. Make one with `load_instance`.
+
+    Attributes:
+        passengers, planes: How many there are. All begin in the first city.
+        cities: Their names, the start first and the goal last.
+        costs: The cost of landing in each city.
+        flights: (city, later city, duration), with cities as positions in `cities`.
+        objective: "cost" for the sum of the landing costs, or "risk" for the largest.
+        name: For tables and files. It does not count when instances are compared.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> harness.load_instance(document).costs
+    (0, 30, 10, 0)
+    """
 
     passengers: int
     planes: int

@@ -4,15 +4,15 @@ import heapq
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from harness.problem.errors import InputError
 from harness.problem.instance import START, Instance
-from harness.problem.numbers import Number, exact
 from harness.problem.plan import Point
+from harness.support.errors import InputError
+from harness.support.numbers import Number, exact
 
 Amount = TypeVar("Amount", int, Number)
 
 
-class Path(NamedTuple, Generic[Amount]):
+class FlightPath(NamedTuple, Generic[Amount]):
     time: Amount
     cost: Amount  # of every landing, so without the first city
     cities: tuple[int, ...]
@@ -23,12 +23,12 @@ def efficient_paths(
     costs: Sequence[Amount],
     source: int,
     check: Callable[[], None] = lambda: None,
-) -> list[list[Path[Amount]]]:
+) -> list[list[FlightPath[Amount]]]:
     """For each city, the non-dominated paths to it, fastest first (Martins' label setting)."""
-    found: list[list[Path[Amount]]] = [[] for _ in durations]
-    queue: list[Path[Amount]] = [Path(0, 0, (source,))]
+    found: list[list[FlightPath[Amount]]] = [[] for _ in durations]
+    queue: list[FlightPath[Amount]] = [FlightPath(0, 0, (source,))]
     while queue:
-        path: Path[Amount] = heapq.heappop(queue)
+        path: FlightPath[Amount] = heapq.heappop(queue)
         known = found[path.cities[-1]]
         if known and known[-1].cost <= path.cost:
             continue
@@ -37,18 +37,18 @@ def efficient_paths(
         for city, duration in durations[path.cities[-1]].items():
             cost = path.cost + costs[city]
             if not found[city] or cost < found[city][-1].cost:
-                heapq.heappush(queue, Path(path.time + duration, cost, (*path.cities, city)))
+                heapq.heappush(queue, FlightPath(path.time + duration, cost, (*path.cities, city)))
     return found
 
 
 def extreme_path(
     durations: Sequence[Mapping[int, Amount]], costs: Sequence[Amount], by_cost: bool
-) -> Path[Amount] | None:
+) -> FlightPath[Amount] | None:
     """The fastest or the cheapest path from the first city to the last, if there is one."""
     settled: set[int] = set()
-    queue: list[tuple[Amount, Path[Amount]]] = [(0, Path(0, 0, (0,)))]
+    queue: list[tuple[Amount, FlightPath[Amount]]] = [(0, FlightPath(0, 0, (0,)))]
     while queue:
-        path: Path[Amount] = heapq.heappop(queue)[1]
+        path: FlightPath[Amount] = heapq.heappop(queue)[1]
         here = path.cities[-1]
         if here == len(costs) - 1:
             return path
@@ -56,7 +56,7 @@ def extreme_path(
             settled.add(here)
             for city in durations[here].keys() - settled:
                 time, cost = path.time + durations[here][city], path.cost + costs[city]
-                longer = Path(time, cost, (*path.cities, city))
+                longer = FlightPath(time, cost, (*path.cities, city))
                 heapq.heappush(queue, (cost if by_cost else time, longer))
     return None
 

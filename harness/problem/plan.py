@@ -4,13 +4,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from harness.problem.errors import InvalidPlanError
 from harness.problem.instance import START, Instance
-from harness.problem.numbers import Number, exact
+from harness.support.errors import InvalidPlanError
+from harness.support.numbers import Number, exact
 
 
 class Point(NamedTuple):
-    """A plan's two objectives, as exact numbers. `cost` holds the risk where that is the aim."""
+    """A plan's two objectives, each an `int` or a `Fraction`.
+
+    Args:
+        makespan: When the last plane lands.
+        cost: The sum of the landing costs, or the largest on a risk instance.
+
+    >>> harness.Point(8, 120) == (8, 120)
+    True
+    """
 
     makespan: Number
     cost: Number
@@ -27,7 +35,18 @@ class Flight(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """A valid plan at its earliest schedule. Only `replay` makes one."""
+    """A valid plan at its earliest schedule. `Front.plan` gives one.
+
+    Attributes:
+        point: Its makespan and cost, from a replay.
+        flights: Each with `plane`, `origin`, `destination` and `passenger`, counted from 0.
+        departures: The time at which each flight leaves.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> plan = harness.solve(document).plan(0)
+    >>> plan.point, len(plan.flights)
+    (Point(makespan=8, cost=120), 8)
+    """
 
     instance: Instance
     flights: tuple[Flight, ...]

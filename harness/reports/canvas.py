@@ -9,20 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib import style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from harness.problem.errors import InputError
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.problem.text import write_bytes
 from harness.reports.style import GREY, front_label
+from harness.support.errors import InputError
+from harness.support.text import write_bytes
 
 FORMATS: dict[str, dict[str, None]] = {
     ".pdf": {"CreationDate": None},
     ".svg": {"Date": None},
     ".png": {},
 }
+Style = dict[str, Any]  # Matplotlib's keyword arguments
 COLUMN = 3.3  # inches
 _LINE = 0.145
 _STYLE = {
@@ -70,7 +72,7 @@ def figure(
     height: float = 1.7,
     left: float = 0.58,
     width: float = COLUMN,
-) -> Iterator[Any]:
+) -> Iterator[Axes]:
     """Yields the axes; adds the legend and saves. Margins are fixed, as fitting them is slow."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -94,7 +96,7 @@ def figure(
         axes.yaxis.set_label_coords((0.17 - left) / (width - left - 0.14), 0.5)
         sheet.text(0.5, 1 - 0.05 / whole, shorten(title, 52), ha="center", va="top", size=9)
         if entries:
-            spacing = {
+            spacing: Style = {
                 "columnspacing": 1,
                 "handletextpad": 0.4,
                 "labelspacing": 0.3,
@@ -120,7 +122,7 @@ def figure(
             write_bytes(path, data.getvalue())
 
 
-def named(label: str) -> dict[str, str]:
+def in_legend(label: str) -> Style:
     """The arguments that put a line or a patch in the legend."""
     return {"label": label, "gid": "legend"}
 
@@ -129,7 +131,7 @@ def columns_of(points: Sequence[Point]) -> tuple[list[float], list[float]]:
     return [float(point.makespan) for point in points], [float(point.cost) for point in points]
 
 
-def draw_front(axes: Any, front: Front, objective: str) -> None:
+def draw_front(axes: Axes, front: Front, objective: str) -> None:
     marker = "." if len(front.points) <= 200 else ""
     axes.step(
         *columns_of(front.points),
@@ -138,6 +140,6 @@ def draw_front(axes: Any, front: Front, objective: str) -> None:
         linewidth=0.6,
         marker=marker,
         markersize=3,
-        **named(front_label(front.proved)),
+        **in_legend(front_label(front.proved)),
     )
     axes.set(xlabel="makespan", ylabel=objective)

@@ -8,20 +8,22 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
 import moocore
 import numpy as np
 from matplotlib.ticker import NullLocator
+from numpy.typing import NDArray
 
-from harness.parallel import Clock, Progress, available_cores, map_tasks
-from harness.problem.text import file_name
-from harness.reports.canvas import columns_of, draw_front, figure, named, shorten
-from harness.reports.style import front_label, look, median_run
-from harness.running.experiment import InstanceEntry
+from harness.reports.canvas import Style, columns_of, draw_front, figure, in_legend, shorten
+from harness.reports.style import colour_and_marker, front_label, median_run
 from harness.scoring.indicators import Scorer
-from harness.scoring.results import Results, Row
+from harness.scoring.results import Results, ScoredRun
+from harness.store.experiment import InstanceEntry
+from harness.support.parallel import Clock, available_cores, map_tasks
+from harness.support.progress import Progress
+from harness.support.text import file_name
 
+Floats = NDArray[np.float64]
 MOST_INSTANCES = 50
 _DASHES = ("-", "--", "-.", ":")
 log = logging.getLogger(__name__)
@@ -60,10 +62,10 @@ def write_figures(results: Results, folder: Path, progress: Progress) -> list[Pa
 
 def _planners(
     results: Results, *entries: InstanceEntry
-) -> Iterator[tuple[str, list[Row], dict[str, Any]]]:
+) -> Iterator[tuple[str, list[ScoredRun], Style]]:
     """Each planner's name, its runs and its line's style."""
     for position, planner in enumerate(results.planners):
-        colour, marker = look(position)
+        colour, marker = colour_and_marker(position)
         style = {
             "color": colour,
             "marker": marker,
@@ -81,12 +83,12 @@ def _front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
             points = median_run(rows).points
             axes.plot(
                 *columns_of(points),
-                **style | {"linestyle": ""},
-                **named(name if points else f"{name} (no plan)"),
+                **dict(style, linestyle=""),
+                **in_legend(name if points else f"{name} (no plan)"),
             )
 
 
-def attainment(rows: list[Row], runs: int) -> Any:
+def attainment(rows: list[ScoredRun], runs: int) -> Floats:
     """The corners of what at least so many of the runs attain."""
     solved = [row for row in rows if row.points]
     if runs > len(solved):
@@ -94,7 +96,9 @@ def attainment(rows: list[Row], runs: int) -> Any:
     points = np.array([point for row in solved for point in row.points], dtype=float)
     sets = [number for number, row in enumerate(solved, start=1) for _ in row.points]
     # Half a run less, so that moocore's rounding up cannot reach the next level.
-    return moocore.eaf(points, sets, percentiles=[100 * (runs - 0.5) / len(solved)])[:, :2]
+    return np.asarray(moocore.eaf(points, sets, percentiles=[100 * (runs - 0.5) / len(solved)]))[
+        :, :2
+    ]
 
 
 def _attainment(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
@@ -121,12 +125,12 @@ def _attainment(results: Results, entry: InstanceEntry, paths: list[Path]) -> No
             )
             axes.plot(
                 *middle.T,
-                **style | {"marker": ""},
-                **named(name if len(middle) else f"{name} (no plan)"),
+                **dict(style, marker=""),
+                **in_legend(name if len(middle) else f"{name} (no plan)"),
             )
 
 
-def _staircase(corners: Any, right: float, top: float) -> Any:
+def _staircase(corners: Floats, right: float, top: float) -> Floats:
     """From the top of the axes, through the corners, to their right edge."""
     if not len(corners):
         return corners
@@ -165,13 +169,13 @@ def _hits(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
         axes.spines["left"].set_visible(False)
 
 
-def anytime_curve(rows: list[Row], scorers: dict[str, Scorer], times: Any) -> Any:
+def anytime_curve(rows: list[ScoredRun], scorers: dict[str, Scorer], times: Floats) -> Floats:
     """The mean hv_ratio of the plans that had arrived by each time."""
     total = np.zeros(len(times))
     for row in rows:
         arrivals, points = (
-            [plan.seconds for plan in row.record.gains],
-            [plan.point for plan in row.record.gains],
+            [plan.seconds for plan in row.record.incumbents],
+            [plan.point for plan in row.record.incumbents],
         )
         counts = [bisect_right(arrivals, time) for time in times]
         ratios = {
@@ -193,7 +197,7 @@ def _anytime(results: Results, paths: list[Path]) -> None:
                 where="post",
                 markevery=(9, 10),
                 **style,
-                **named(name),
+                **in_legend(name),
             )
         axes.set(xscale="log", xlabel="time (s)", ylabel="mean hv_ratio", ylim=(-0.03, 1.05))
         axes.xaxis.set_major_formatter("{x:g}")
@@ -209,7 +213,7 @@ def _size(results: Results, paths: list[Path]) -> None:
                     row.scores.hv_ratio
                 )
             sizes = sorted(by_size)
-            axes.plot(sizes, [fmean(by_size[size]) for size in sizes], **style, **named(name))
+            axes.plot(sizes, [fmean(by_size[size]) for size in sizes], **style, **in_legend(name))
         sizes = [entry.cities * entry.passengers for entry in results.instances]
         if 0 < 20 * min(sizes) < max(sizes):
             axes.set_xscale("log")

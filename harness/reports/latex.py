@@ -3,7 +3,7 @@
 import textwrap
 import unicodedata
 
-from harness.reports.table import Cell, Table
+from harness.reports.table_model import Cell, Table
 
 # In points, for \footnotesize on the 345 pt by 550 pt of a plain article.
 _PAGE_WIDTH, _EM, _GAP = 342, 8.5, 6

@@ -8,18 +8,19 @@ import math
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 from jinja2 import Environment, StrictUndefined
 
 from harness.problem.front import describe
 from harness.problem.plan import Point
-from harness.problem.text import printable
-from harness.reports.style import front_label, look, median_run
-from harness.reports.table import Table
-from harness.running.experiment import InstanceEntry
-from harness.running.record import LOG
-from harness.scoring.results import Results, Row
+from harness.reports.style import colour_and_marker, front_label, median_run
+from harness.reports.table_model import Table
+from harness.scoring.results import Results, ScoredRun
+from harness.store.experiment import InstanceEntry
+from harness.store.record import LOG
+from harness.support.documents import Document
+from harness.support.text import printable
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 328, 12, 200  # of a plot's axes, in pixels
 
@@ -35,7 +36,7 @@ class _Axis(NamedTuple):
         margin = (max(values) - min(values) or max(values) or 1) / 20
         return _Axis(min(values) - margin, max(values) + margin, start, end)
 
-    def pixel(self, value: Any) -> float:
+    def pixel(self, value: SupportsFloat) -> float:
         share = (float(value) - self.least) / (self.most - self.least)
         return round(self.start + share * (self.end - self.start), 1)
 
@@ -47,7 +48,7 @@ class _Axis(NamedTuple):
         return [(self.pixel(count * step), f"{count * step:.7g}") for count in counts]
 
 
-def _plot(results: Results, entry: InstanceEntry) -> dict[str, Any]:
+def _plot(results: Results, entry: InstanceEntry) -> Document:
     front = results.fronts[entry.name]
     found = {
         position: median_run(rows).points
@@ -77,7 +78,7 @@ def _plot(results: Results, entry: InstanceEntry) -> dict[str, Any]:
     }
 
 
-def log_tail(row: Row, most: int = 15) -> str:
+def log_tail(row: ScoredRun, most: int = 15) -> str:
     try:
         with open(row.directory / row.run.folder / LOG, "rb") as log:
             log.seek(max(0, os.fstat(log.fileno()).st_size - 120 * most))
@@ -97,7 +98,7 @@ def to_page(results: Results, tables: Sequence[Table]) -> str:
     return template.render(
         results=results,
         tables=tables,
-        looks=[look(position) for position in range(len(results.planners))],
+        looks=[colour_and_marker(position) for position in range(len(results.planners))],
         plots=(_plot(results, entry) for entry in results.instances),
         box={"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM},
         failures=[row for row in results.rows if row.record.reason],

@@ -4,13 +4,13 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from harness.parallel import Progress
-from harness.problem.text import write_text
 from harness.reports.latex import to_latex
 from harness.reports.page import to_page
-from harness.reports.plain import csv_text, to_csv, to_markdown
-from harness.reports.tables import all_tables
+from harness.reports.result_tables import all_tables
+from harness.reports.text_tables import csv_text, to_csv, to_markdown
 from harness.scoring.results import COLUMNS, Results
+from harness.support.progress import Progress
+from harness.support.text import write_text
 
 REPORT, PAGE, SCORES = "report", "index.html", "scores.csv"
 _OUR_FIGURE = re.compile(r"(front|attainment|hits)-.*\.(pdf|svg)")

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from harness.problem.front import Front, describe
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
-from harness.reports.canvas import columns_of, draw_front, figure, named, shorten
+from harness.reports.canvas import columns_of, draw_front, figure, in_legend, shorten
 from harness.reports.style import COLOURS, GREY
 
 _WIDTH = 6.8  # inches: two columns
 _LOADED, _EMPTY = "#BFE0F5", "#FFFFFF"
 
 
-class Handover(NamedTuple):
+class PlaneChange(NamedTuple):
     """The positions in the plan of the flight that leaves a passenger, and of the next one."""
 
     left: int
@@ -31,18 +31,18 @@ def plot_front(instance: Instance, front: Front, path: Path) -> None:
                 color=COLOURS[3],
                 linestyle="--",
                 marker="+",
-                **named("lower bound"),
+                **in_legend("lower bound"),
             )
 
 
-def handovers(plan: Plan) -> list[Handover]:
+def handovers(plan: Plan) -> list[PlaneChange]:
     found = []
     latest: dict[int, int] = {}
     for position, flight in enumerate(plan.flights):
         if flight.passenger is not None:
             before = latest.get(flight.passenger)
             if before is not None and plan.flights[before].plane != flight.plane:
-                found.append(Handover(before, position))
+                found.append(PlaneChange(before, position))
             latest[flight.passenger] = position
     return found
 
@@ -79,7 +79,9 @@ def plot_plan(plan: Plan, path: Path) -> None:
                     rotation=90 * upright,
                 )
         for label, colour in ("with a passenger", _LOADED), ("empty", _EMPTY):
-            axes.plot([], [], "s", color=colour, markeredgecolor=GREY, markersize=7, **named(label))
+            axes.plot(
+                [], [], "s", color=colour, markeredgecolor=GREY, markersize=7, **in_legend(label)
+            )
         for number, (left, fetched) in enumerate(handovers(plan)):
             edge = 0.31 if rows[fetched] > rows[left] else -0.31
             line = [ends[left], starts[fetched]], [rows[left] + edge, rows[fetched] - edge]
@@ -88,7 +90,7 @@ def plot_plan(plan: Plan, path: Path) -> None:
                 color=COLOURS[3],
                 marker="o",
                 markersize=3,
-                **({} if number else named("handover")),
+                **({} if number else in_legend("handover")),
             )
         axes.set_yticks(range(len(planes)), [f"plane{plane + 1}" for plane in planes])
         axes.set(xlabel="time", xlim=(0, max(ends) * 1.005 or 1), ylim=(len(planes) - 0.5, -0.5))

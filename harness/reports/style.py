@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from harness.scoring.results import Row
+from harness.scoring.results import ScoredRun
 
 # Okabe and Ito's palette for colour-blind readers, without its pale yellow.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
@@ -10,12 +10,12 @@ MARKERS = ("o", "s", "^", "D", "v", "P")
 GREY = "#777777"
 
 
-def look(position: int) -> tuple[str, str]:
+def colour_and_marker(position: int) -> tuple[str, str]:
     """A colour and a marker. The pairs differ for 42 planners."""
     return COLOURS[position % len(COLOURS)], MARKERS[position % len(MARKERS)]
 
 
-def median_run(rows: Sequence[Row]) -> Row:
+def median_run(rows: Sequence[ScoredRun]) -> ScoredRun:
     """A real run, as the union over seeds would flatter the planner."""
     return sorted(rows, key=lambda row: (row.scores.hv_ratio, row.run.seed))[(len(rows) - 1) // 2]
 

@@ -1,1 +1,1 @@
-"""Suites, processes and their limits, stored results, and local and Slurm execution."""
+"""Only the entry point that the scripts of already submitted Slurm jobs call."""

@@ -1,48 +1,6 @@
-"""What one task of a job array does: python -m harness.running.slurm_task BATCH NUMBER."""
+"""Slurm jobs that release 1.0 submitted call this module, so its name must stay."""
 
-import sys
-import time
-from pathlib import Path
-
-from harness.adapters.installation import inspect_planner
-from harness.adapters.planner import read_planner
-from harness.problem.errors import HarnessError, InputError
-from harness.problem.stored import read_stored
-from harness.running.conduct import Setup, execute
-from harness.running.experiment import Experiment
-from harness.running.store import Store
-
-# Slurm ends a job by signalling each of its processes. If the planner's turn came first, ours
-# comes within this time, and the run is not stored as the planner's crash.
-_SETTLING = 0.3
-
-
-def perform_task(path: Path, number: int) -> None:
-    batch, store = read_stored(path, dict), Store(path.parents[2])
-    experiment, wanted = Experiment.from_document(batch["experiment"]), set(batch["tasks"][number])
-    runs = [run for run in experiment.runs if run.folder in wanted and not store.has(run)]
-    planners, installations = {}, {}
-    for entry in {run.planner for run in runs}:
-        planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
-        installations[entry.name] = inspect_planner(planner)
-        if installations[entry.name].key != entry.key:
-            raise InputError(
-                f"{planner.path}: on this node it is not the planner that was submitted"
-            )
-    instances = {entry.name: store.instance(entry) for entry in {run.instance for run in runs}}
-    setup = Setup(experiment, planners, instances, installations)
-    execute(
-        setup,
-        store,
-        runs,
-        1,
-        lambda run: print("stored", run.folder, flush=True),
-        lambda: time.sleep(_SETTLING),
-    )
-
+from harness.experiments.slurm_task import main
 
 if __name__ == "__main__":
-    try:
-        perform_task(Path(sys.argv[1]), int(sys.argv[2]))
-    except (InputError, HarnessError) as error:
-        sys.exit(f"multizeno: error: {error}")
+    main()

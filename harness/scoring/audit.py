@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from harness.problem.errors import InputError
+from harness.formats.points_file import ReadPoint, parse_points
+from harness.formats.published_pddl import commented_front, is_pddl
 from harness.problem.front import Front, cheapest_within, is_covered, non_dominated, point_documents
 from harness.problem.plan import Point
-from harness.problem.points_file import ReadPoint, parse_points
-from harness.problem.published_pddl import commented_front, is_pddl
-from harness.problem.text import read_text
 from harness.scoring.rounding import undo_rounding
+from harness.support.documents import Document
+from harness.support.errors import InputError
+from harness.support.text import read_text
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Audit:
     def has_findings(self) -> bool:
         return bool(self.dominated or self.missing or self.unattainable)
 
-    def as_document(self) -> dict[str, Any]:
+    def as_document(self) -> Document:
         kinds = "dominated", "missing", "unattainable", "undecided"
         counts = {"proved": self.front.proved, "confirmed": len(self.confirmed)}
         return counts | {kind: point_documents(getattr(self, kind)) for kind in kinds}

@@ -5,21 +5,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.problem import bounds
-from harness.problem.documents import FORMAT_VERSION, Node, read_document
-from harness.problem.errors import InputError, quote
-from harness.problem.numbers import Number, format_number, parse_number, to_json
 from harness.problem.plan import Point
-from harness.problem.text import write_text
-from harness.running.experiment import Experiment
-from harness.running.limits import Limits, read_limits
-from harness.running.suite import LARGEST_SEED
+from harness.store.experiment import Experiment
+from harness.suites.limits import LARGEST_SEED, Limits, read_limits
+from harness.support import input_limits
+from harness.support.documents import FORMAT_VERSION, Node, read_document
+from harness.support.errors import InputError, quote
+from harness.support.numbers import Number, format_number, parse_number, to_json
+from harness.support.text import write_text
 
 KEYS = ("format", "suite", "planner", "limits", "seeds", "instances")
 DECIMALS = 6
 
 
-class Achieved(NamedTuple):
+class InstanceBaseline(NamedTuple):
     """On one instance."""
 
     fingerprint: str
@@ -42,9 +41,9 @@ class Baseline:
     planner: str
     limits: Limits
     seeds: tuple[int, ...]
-    instances: dict[str, Achieved]
+    instances: dict[str, InstanceBaseline]
 
-    def of(self, name: str) -> Achieved | None:
+    def of(self, name: str) -> InstanceBaseline | None:
         alike = (item for key, item in self.instances.items() if key.casefold() == name.casefold())
         return self.instances.get(name) or next(alike, None)
 
@@ -63,17 +62,17 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         f"seeds: {list(baseline.seeds)}",
         "instances:",
     ]
-    for name, achieved in sorted(baseline.instances.items()):
+    for name, entry in sorted(baseline.instances.items()):
         lines += [
             f"  {text(name)}:",
-            f"    fingerprint: {text(achieved.fingerprint)}",
-            f"    proved: {json.dumps(achieved.proved)}",
-            f"    solved: {achieved.solved}",
-            f"    hv_ratio: [{', '.join(f'{value:.{DECIMALS}f}' for value in achieved.hv_ratio)}]",
-            f"    hits: [{', '.join(map(format_number, achieved.hits))}]",
+            f"    fingerprint: {text(entry.fingerprint)}",
+            f"    proved: {json.dumps(entry.proved)}",
+            f"    solved: {entry.solved}",
+            f"    hv_ratio: [{', '.join(f'{value:.{DECIMALS}f}' for value in entry.hv_ratio)}]",
+            f"    hits: [{', '.join(map(format_number, entry.hits))}]",
         ]
-        lines += ["    points:"] * bool(achieved.points)
-        for points in achieved.points:
+        lines += ["    points:"] * bool(entry.points)
+        for points in entry.points:
             lines.append(f"      - [{', '.join(map(to_json, points))}]")
     write_text(path, "\n".join(lines) + "\n")
 
@@ -84,7 +83,8 @@ def read_baseline(path: Path) -> Baseline:
     fields = read_document(path).fields(KEYS, KEYS)
     seeds = tuple(item.whole(0, LARGEST_SEED) for item in fields["seeds"].one_or_more())
     instances = {
-        name: _achieved(node, len(seeds)) for name, node in fields["instances"].mapping().items()
+        name: _instance_baseline(node, len(seeds))
+        for name, node in fields["instances"].mapping().items()
     }
     return Baseline(
         fields["suite"].name(),
@@ -95,8 +95,8 @@ def read_baseline(path: Path) -> Baseline:
     )
 
 
-def _achieved(node: Node, runs: int) -> Achieved:
-    fields = node.fields(Achieved._fields, Achieved._fields[:-1])
+def _instance_baseline(node: Node, runs: int) -> InstanceBaseline:
+    fields = node.fields(InstanceBaseline._fields, InstanceBaseline._fields[:-1])
     ratios = tuple(float(item.number()) for item in fields["hv_ratio"].items())
     if len(ratios) != runs or max(ratios) > 1:
         raise fields["hv_ratio"].error(f"expected a value from 0 to 1 for each of the {runs} seeds")
@@ -108,7 +108,9 @@ def _achieved(node: Node, runs: int) -> Achieved:
             raise node.error(f"is not proved, so it needs `points` for each of the {runs} seeds")
         points = tuple(tuple(map(_point, own.items())) for own in fields["points"].items())
     fingerprint = fields["fingerprint"].name().lower()
-    return Achieved(fingerprint, proved, fields["solved"].whole(0, runs), ratios, hits, points)
+    return InstanceBaseline(
+        fingerprint, proved, fields["solved"].whole(0, runs), ratios, hits, points
+    )
 
 
 def _point(node: Node) -> Point:
@@ -118,19 +120,21 @@ def _point(node: Node) -> Point:
 
 
 def _total(text: str) -> Number:
-    return parse_number(text, bounds.MAGNITUDE**2)
+    return parse_number(text, input_limits.MAGNITUDE**2)
 
 
-def refuse_unlike(path: Path, baseline: Baseline, experiment: Experiment, whole: bool) -> None:
+def refuse_other_experiment(
+    path: Path, baseline: Baseline, experiment: Experiment, whole: bool
+) -> None:
     """`whole` if the experiment is meant to cover every instance of the baseline."""
     names = {entry.name.casefold() for entry in experiment.instances}
     causes = [f"it has other limits ({baseline.limits}, not {experiment.limits})"] * (
         baseline.limits != experiment.limits
     )
     for entry in experiment.instances:
-        if not (achieved := baseline.of(entry.name)):
+        if not (before := baseline.of(entry.name)):
             causes.append(f"it has no instance {quote(entry.name)}")
-        elif achieved.fingerprint != entry.fingerprint:
+        elif before.fingerprint != entry.fingerprint:
             causes.append(f"the instance {quote(entry.name)} has changed since it was written")
     causes += [
         f"the suite has no instance {quote(name)}"

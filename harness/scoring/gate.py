@@ -7,17 +7,19 @@ from statistics import fmean, median, median_low, variance
 
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
-from harness.running.experiment import InstanceEntry, Run
-from harness.scoring.baseline import DECIMALS, Achieved, Baseline
+from harness.scoring.baseline import DECIMALS, Baseline, InstanceBaseline
+from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
-from harness.scoring.results import Results, Row
-from harness.scoring.scores import TOLERANCE
+from harness.scoring.results import Results, ScoredRun
+from harness.store.experiment import InstanceEntry, Run
 
 _POINTS_SHOWN = 12
 
 
 @dataclass(frozen=True)
-class Demands:
+class Criteria:
+    """What the planner is held to."""
+
     baseline: Baseline | None = None
     tolerance: float = TOLERANCE
     min_hv_ratio: float | None = None
@@ -48,7 +50,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class GateResult:
     planner: str
     suite: str
     findings: tuple[Finding, ...]
@@ -72,10 +74,10 @@ class Verdict:
         return "\n".join([*lines, self.headline])
 
 
-def achieved(results: Results, entry: InstanceEntry) -> Achieved:
+def instance_baseline(results: Results, entry: InstanceEntry) -> InstanceBaseline:
     rows, front = results.rows_of(results.planners[0], entry), results.fronts[entry.name]
     hits = set(front.points).intersection(point for row in rows for point in row.points)
-    return Achieved(
+    return InstanceBaseline(
         entry.fingerprint,
         front.proved,
         sum(bool(row.points) for row in rows),
@@ -86,8 +88,8 @@ def achieved(results: Results, entry: InstanceEntry) -> Achieved:
 
 
 def _on_one_front(
-    before: Achieved, now: Achieved, rows: Sequence[Row], front: Front
-) -> tuple[Achieved, Achieved]:
+    before: InstanceBaseline, now: InstanceBaseline, rows: Sequence[ScoredRun], front: Front
+) -> tuple[InstanceBaseline, InstanceBaseline]:
     """A baseline whose front was not proved is scored again, against all that is known now."""
     earlier = [point for points in before.points for point in points]
     scorer = Scorer(non_dominated([*front.points, *earlier]))
@@ -102,38 +104,39 @@ def _on_one_front(
 
 def as_baseline(results: Results) -> Baseline:
     experiment = results.experiments[0]
-    instances = {entry.name: achieved(results, entry) for entry in results.instances}
+    instances = {entry.name: instance_baseline(results, entry) for entry in results.instances}
     return Baseline(
         experiment.suite, results.planners[0].name, experiment.limits, experiment.seeds, instances
     )
 
 
-def judge(results: Results, demands: Demands, command: Callable[[Run], str]) -> Verdict:
-    findings = [_judge_instance(results, entry, demands, command) for entry in results.instances]
+def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -> GateResult:
+    """A finding for each instance, and one for the whole suite. `command` repeats a run."""
+    findings = [_judge_instance(results, entry, criteria, command) for entry in results.instances]
     whole = Finding("whole suite", fmean(finding.hv_ratio for finding in findings))
     whole.proved = all(finding.proved for finding in findings)
     if not any(row.points for row in results.rows):
         whole.failures.append(f"no run found a valid plan: {results.rows[0].record.reason}")
         whole.repeat = command(results.rows[0].run)
-    if demands.baseline:
+    if criteria.baseline:
         whole.before = fmean(finding.before or 0 for finding in findings)
         # Drops that each lie within an instance's spread can still add up.
         error = math.sqrt(sum(finding.noise for finding in findings)) / len(findings)
-        allowed = demands.tolerance + 2 * error
+        allowed = criteria.tolerance + 2 * error
         if round(whole.before - whole.hv_ratio - allowed, DECIMALS) > 0:
             whole.failures.append(
                 f"the mean hv_ratio fell by {whole.before - whole.hv_ratio:.3f}; "
                 f"{allowed:.3f} is allowed"
             )
-    return Verdict(results.planners[0].name, results.title, (*findings, whole))
+    return GateResult(results.planners[0].name, results.title, (*findings, whole))
 
 
 def _judge_instance(
-    results: Results, entry: InstanceEntry, demands: Demands, command: Callable[[Run], str]
+    results: Results, entry: InstanceEntry, criteria: Criteria, command: Callable[[Run], str]
 ) -> Finding:
     rows, front = results.rows_of(results.planners[0], entry), results.fronts[entry.name]
-    now = achieved(results, entry)
-    before = demands.baseline.of(entry.name) if demands.baseline else None
+    now = instance_baseline(results, entry)
+    before = criteria.baseline.of(entry.name) if criteria.baseline else None
     if before and not before.proved:
         before, now = _on_one_front(before, now, rows, front)
     worst = min(
@@ -148,17 +151,17 @@ def _judge_instance(
             finding.failures.append(
                 f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}"
             )
-    if demands.min_hv_ratio is not None and finding.hv_ratio < demands.min_hv_ratio:
+    if criteria.min_hv_ratio is not None and finding.hv_ratio < criteria.min_hv_ratio:
         finding.failures.append(
-            f"the median hv_ratio is {finding.hv_ratio:.6g}, below {demands.min_hv_ratio:g}"
+            f"the median hv_ratio is {finding.hv_ratio:.6g}, below {criteria.min_hv_ratio:g}"
         )
-    if demands.whole_front and median_low(row.scores.hit_ratio for row in rows) < 1:
+    if criteria.whole_front and median_low(row.scores.hit_ratio for row in rows) < 1:
         missed = [point for point in front.points if point not in worst.points]
         finding.failures.append(
             f"it misses the whole front; seed {worst.run.seed} lacks {_listed(missed)}"
         )
     if before:
-        _compare(finding, before, now, demands.tolerance)
+        _compare(finding, before, now, criteria.tolerance)
         _note_points(finding, before, now, front, worst)
     if finding.failures:
         unsolved = [row for row in rows if not row.points and not row.record.invalid]
@@ -166,7 +169,9 @@ def _judge_instance(
     return finding
 
 
-def _compare(finding: Finding, before: Achieved, now: Achieved, tolerance: float) -> None:
+def _compare(
+    finding: Finding, before: InstanceBaseline, now: InstanceBaseline, tolerance: float
+) -> None:
     finding.before = median(before.hv_ratio)
     runs, earlier_runs = len(now.hv_ratio), len(before.hv_ratio)
     coverage = f"{now.solved} of {runs} runs have a plan, against {before.solved} of {earlier_runs}"
@@ -191,7 +196,11 @@ def _compare(finding: Finding, before: Achieved, now: Achieved, tolerance: float
 
 
 def _note_points(
-    finding: Finding, before: Achieved, now: Achieved, front: Front, worst: Row
+    finding: Finding,
+    before: InstanceBaseline,
+    now: InstanceBaseline,
+    front: Front,
+    worst: ScoredRun,
 ) -> None:
     known = [point for point in front.points if point.makespan in before.hits]
     if lost := [point for point in known if point.makespan not in now.hits]:
@@ -200,7 +209,7 @@ def _note_points(
         finding.notes.append(f"true points lost by seed {worst.run.seed}: {_listed(lost)}")
 
 
-def _why(row: Row) -> str:
+def _why(row: ScoredRun) -> str:
     return f"seed {row.run.seed}: {row.record.status}: {row.record.reason}"
 
 

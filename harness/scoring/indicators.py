@@ -1,17 +1,17 @@
 """The five scores of a set of points against a true front."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import moocore
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
 from pymoo.indicators.igd_plus import IGDPlus
 
 from harness.problem.front import non_dominated
 from harness.problem.plan import Point
-from harness.scoring.scores import Scores
+from harness.scoring.indicator_values import IndicatorValues
 
 REFERENCE = (1.1, 1.1)
 _PAIRS_AT_ONCE = 2_000_000  # pymoo's IGD holds every pair of points in memory
@@ -35,7 +35,7 @@ class Scorer:
         self._whole = float(self._volume(self._front))
         self._igd_plus = IGDPlus(self._front)
 
-    def _normalised(self, points: Sequence[Point]) -> Any:
+    def _normalised(self, points: Sequence[Point]) -> NDArray[np.float64]:
         """Exact until the last division, so that large numbers with small ranges lose nothing."""
         (fastest, cheapest), (times, costs) = self._ideal, self._range
         return np.array(
@@ -47,13 +47,13 @@ class Scorer:
         found = non_dominated(points)
         return float(self._volume(self._normalised(found))) / self._whole if found else 0.0
 
-    def __call__(self, points: Iterable[Point]) -> Scores:
+    def __call__(self, points: Iterable[Point]) -> IndicatorValues:
         if not (found := non_dominated(points)):
-            return Scores()
+            return IndicatorValues()
         values = self._normalised(found)
         step = max(1, _PAIRS_AT_ONCE // len(found))
         parts = (self._front[at : at + step] for at in range(0, len(self._front), step))
-        return Scores(
+        return IndicatorValues(
             hv_ratio=float(self._volume(values)) / self._whole,
             igd=sum(float(IGD(part)(values)) * len(part) for part in parts) / len(self._front),
             igd_plus=float(self._igd_plus(values)),

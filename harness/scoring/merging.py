@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from harness.problem.errors import InputError, quote
-from harness.running.experiment import Experiment, PlannerEntry
-from harness.running.limits import Limits
-from harness.running.store import Store
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, PlannerEntry
+from harness.suites.limits import Limits
+from harness.support.errors import InputError, quote
 
 Parts = Sequence[tuple[Store, Experiment]]
 

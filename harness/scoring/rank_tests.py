@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.running.experiment import InstanceEntry, PlannerEntry
+from harness.scoring.indicator_values import RATIOS
 from harness.scoring.results import Results
-from harness.scoring.scores import RATIOS
+from harness.store.experiment import InstanceEntry, PlannerEntry
 
 # With fewer differences, not even a clean sweep reaches p < 0.05.
 FEWEST_DIFFERENCES = 6

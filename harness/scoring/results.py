@@ -7,19 +7,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from harness.problem.documents import FORMAT_VERSION
-from harness.problem.errors import InputError
 from harness.problem.front import Front, is_covered, non_dominated
-from harness.problem.options import matching
 from harness.problem.plan import Point
-from harness.running.experiment import Experiment, InstanceEntry, PlannerEntry, Run
-from harness.running.record import FoundPlan, Record
-from harness.running.store import Store
+from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
 from harness.scoring.merging import merging_remarks, planner_labels
-from harness.scoring.scores import INDICATORS, Scores
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
+from harness.store.record import FoundPlan, RunRecord
+from harness.support.documents import FORMAT_VERSION
+from harness.support.errors import InputError
+from harness.support.options import matching
 
 COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
@@ -29,37 +29,41 @@ COLUMNS = (
 )
 
 
-class Row(NamedTuple):
+class ScoredRun(NamedTuple):
+    """A stored run, with its non-dominated points and their scores."""
+
     run: Run
-    record: Record
+    record: RunRecord
     directory: Path
     points: tuple[Point, ...]
-    scores: Scores
+    scores: IndicatorValues
     improvements: list[FoundPlan]  # on the solver's front, where that is not proved
 
     @property
     def first_plan_time(self) -> float | None:
-        return self.record.gains[0].seconds if self.record.gains else None
+        return self.record.incumbents[0].seconds if self.record.incumbents else None
 
 
 @dataclass(frozen=True)
 class Results:
+    """All that a table, a figure or the gate is made from."""
+
     experiments: tuple[Experiment, ...]
     planners: tuple[PlannerEntry, ...]
     instances: tuple[InstanceEntry, ...]
     fronts: Mapping[str, Front]  # where not proved, with the planners' improvements
-    rows: tuple[Row, ...]
+    rows: tuple[ScoredRun, ...]
     missing: tuple[Run, ...]
     remarks: tuple[str, ...]
 
     @cached_property
-    def _cells(self) -> dict[tuple[str, str], list[Row]]:
+    def _cells(self) -> dict[tuple[str, str], list[ScoredRun]]:
         cells = defaultdict(list)
         for row in self.rows:
             cells[row.run.planner.name, row.run.instance.name].append(row)
         return cells
 
-    def rows_of(self, planner: PlannerEntry, *instances: InstanceEntry) -> list[Row]:
+    def rows_of(self, planner: PlannerEntry, *instances: InstanceEntry) -> list[ScoredRun]:
         return [
             row for entry in instances for row in self._cells.get((planner.name, entry.name), ())
         ]
@@ -82,7 +86,7 @@ class Results:
             )
         return caveats
 
-    def table(self) -> list[tuple[Any, ...]]:
+    def table(self) -> list[tuple[object, ...]]:
         """A tuple for each run, in the order of COLUMNS."""
         return [
             (
@@ -123,7 +127,7 @@ class Results:
 
 
 def load_results(
-    stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, Record] | None = None
+    stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, RunRecord] | None = None
 ) -> Results:
     """`known` has records that the caller has read already."""
     parts = [(store, store.experiment()) for store in stores]
@@ -133,7 +137,7 @@ def load_results(
     instances: dict[str, InstanceEntry] = {}
     fronts: dict[str, Front] = {}
     expected: dict[tuple[str, str, int], Run] = {}
-    records: dict[tuple[str, str, int], tuple[Run, Record, Path]] = {}
+    records: dict[tuple[str, str, int], tuple[Run, RunRecord, Path]] = {}
     repeated = 0
     for store, experiment in parts:
         for entry in experiment.instances:
@@ -172,8 +176,8 @@ def _better(front: Front, other: Front | None) -> Front:
 
 
 def _scored(
-    records: list[tuple[Run, Record, Path]], fronts: dict[str, Front]
-) -> tuple[tuple[Row, ...], dict[str, Front]]:
+    records: list[tuple[Run, RunRecord, Path]], fronts: dict[str, Front]
+) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
     best = dict(fronts)
     for run, record, _ in records:
         if not (front := best[run.instance.name]).proved:
@@ -189,8 +193,10 @@ def _scored(
             if front.proved
             else [point for point in points if not is_covered(point, front.points)]
         )
-        improvements = [plan for plan in record.gains if plan.point in new]
+        improvements = [plan for plan in record.incumbents if plan.point in new]
         rows.append(
-            Row(run, record, directory, points, scorers(run.instance.name)(points), improvements)
+            ScoredRun(
+                run, record, directory, points, scorers(run.instance.name)(points), improvements
+            )
         )
     return tuple(rows), best

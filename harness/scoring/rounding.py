@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from harness.problem.numbers import Number, distance, format_number
+from harness.formats.points_file import ReadPoint
 from harness.problem.plan import Point
-from harness.problem.points_file import ReadPoint
+from harness.support.numbers import Number, distance, format_number
 
 _STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
 _FLOAT_NOISE = Fraction(1, 10**6)

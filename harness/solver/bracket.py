@@ -1,15 +1,22 @@
-"""The best points found and the bounds proved so far. The front is exact when the two meet."""
+"""The best points found and the bounds proved so far. The front is exact when the two meet.
+
+The claim: the least cost within a deadline can only fall as the deadline grows. So a plan bounds
+it from above at every later deadline, and a proof bounds it from below at every earlier one. Both
+bounds are staircases, and they can only differ just before a known point, which is where
+`GapCloser` asks.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from harness.parallel import Clock, Progress, run_tasks
-from harness.problem.errors import HarnessError
+from harness.support.errors import HarnessError
+from harness.support.parallel import Clock, run_tasks
+from harness.support.progress import Progress
 
 
-class Found(NamedTuple):
+class Incumbent(NamedTuple):
     """A point in the network's units, with what its method needs to build the plan."""
 
     makespan: int
@@ -17,7 +24,7 @@ class Found(NamedTuple):
     recipe: object
 
 
-class Question(NamedTuple):
+class DeadlineQuery(NamedTuple):
     """What is the cheapest plan within the deadline, if one costs less than `below`?"""
 
     deadline: int
@@ -25,23 +32,25 @@ class Question(NamedTuple):
 
 
 class Answer(NamedTuple):
-    found: Found | None
+    found: Incumbent | None
     proved: bool  # that no plan within the deadline is cheaper than this one, or than `below`
 
 
-Asker = Callable[[Question, Clock], Answer]
+Search = Callable[[DeadlineQuery, Clock], Answer]
 
 
 class Bracket:
+    """The two staircases between which the true front lies."""
+
     def __init__(self, least_makespan: int, least_cost: int) -> None:
-        self.points: list[Found] = []
+        self.points: list[Incumbent] = []
         self._makespans: list[int] = []
         # The lower bound, as a cost that holds from each time until the next.
         self._times = [least_makespan]
         self._floors = [least_cost]
-        self.questions = 0
+        self.queries = 0
 
-    def add(self, found: Found) -> None:
+    def add(self, found: Incumbent) -> None:
         after = bisect_right(self._makespans, found.makespan)
         if after and self.points[after - 1].cost <= found.cost:
             return
@@ -100,7 +109,7 @@ class Bracket:
         return list(zip(self._times, self._floors, strict=True))
 
 
-class Closer:
+class GapCloser:
     """Asks a method about the open deadlines, several at a time, until none is left to ask."""
 
     def __init__(self, bracket: Bracket, infinity: int, progress: Progress) -> None:
@@ -111,11 +120,11 @@ class Closer:
         self.asked: set[int] = set()
         self.running: set[int] = set()
 
-    def run(self, ask: Asker, jobs: int, clock: Clock) -> None:
+    def run(self, ask: Search, jobs: int, clock: Clock) -> None:
         clock.pulse = self._report
-        run_tasks(ask, self._next_question, self._take_answer, jobs, clock)
+        run_tasks(ask, self._next_query, self._take_answer, jobs, clock)
 
-    def _next_question(self) -> Question | None:
+    def _next_query(self) -> DeadlineQuery | None:
         # With nothing waiting, an idle process looks into the middle of a running question's range.
         middles = [(self.bracket.open_since(end) + end) // 2 for end in self.running]
         while self.waiting or middles:
@@ -124,18 +133,18 @@ class Closer:
                 self.asked.add(deadline)
                 self.running.add(deadline)
                 best = self.bracket.best_cost(deadline)
-                return Question(deadline, self.infinity if best is None else best)
+                return DeadlineQuery(deadline, self.infinity if best is None else best)
         return None
 
-    def _take_answer(self, question: Question, answer: Answer) -> None:
-        self.running.remove(question.deadline)
-        self.bracket.questions += 1
+    def _take_answer(self, query: DeadlineQuery, answer: Answer) -> None:
+        self.running.remove(query.deadline)
+        self.bracket.queries += 1
         if answer.found:
             self.bracket.add(answer.found)
             self.waiting.append(answer.found.makespan - 1)
         if answer.proved:
-            floor = answer.found.cost if answer.found else question.below
-            self.bracket.prove(question.deadline, None if floor >= self.infinity else floor)
+            floor = answer.found.cost if answer.found else query.below
+            self.bracket.prove(query.deadline, None if floor >= self.infinity else floor)
         self._report()
 
     def _report(self) -> None:

@@ -1,24 +1,33 @@
-"""Asymmetric cliques and arbitrary graphs."""
+"""Asymmetric cliques and arbitrary graphs: which search is asked, and in what order.
+
+The claim: a plan with no central flight is made of crossings and handovers, so `handovers` is exact
+for those. A plan with a central flight makes the same 2t - p trips, with that flight on one of them
+or on top of them all. Where even pooled time allows no cheaper such plan, the deadline is closed.
+Only the rest need the full search.
+"""
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import cast
 
-from harness.parallel import Clock, Progress
 from harness.problem.instance import START
-from harness.problem.paths import Path, efficient_paths
+from harness.problem.paths import FlightPath, efficient_paths
 from harness.problem.plan import Flight
-from harness.problem.trips import trip_flights
-from harness.solver.bracket import Answer, Asker, Bracket, Question
-from harness.solver.estimates import Estimates
+from harness.problem.trips import Handover, Itinerary, trip_flights
+from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Search
+from harness.solver.empty_flights import least_makespan
 from harness.solver.handovers import HandoverSearch
 from harness.solver.network import Network
-from harness.solver.returns import least_makespan
+from harness.solver.remaining_work import RemainingWork
 from harness.solver.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
+from harness.support.parallel import Clock
+from harness.support.progress import Progress
 
 
 class GeneralMethod:
+    """Bounds and searches for a network that is not a symmetric clique."""
+
     def __init__(self, network: Network, slowest: int, clock: Clock) -> None:
         """`slowest` is the makespan of some plan of the least cost."""
         self.network = network
@@ -35,13 +44,13 @@ class GeneralMethod:
         options = staircase(self.from_start[goal], self.dtype)
         self.table = TripTable(options, network.trips, self.horizon, self.infinity, clock)
         one_stop = [
-            Path(west + durations[goal][city], costs[city], (START, city, goal))
+            FlightPath(west + durations[goal][city], costs[city], (START, city, goal))
             for city, west in durations[START].items()
             if city in durations[goal]
         ]
         self.handovers = HandoverSearch(network, [*self.from_start[goal], *one_stop], self.table)
         if network.central_flights:
-            self.schedules = ScheduleSearch(Estimates(network, self.horizon, self.dtype, clock))
+            self.schedules = ScheduleSearch(RemainingWork(network, self.horizon, self.dtype, clock))
             self.with_central_flight = self._bound_central_flights(clock)
 
     def start(self, bracket: Bracket, jobs: int, clock: Clock, progress: Progress) -> None:
@@ -49,31 +58,31 @@ class GeneralMethod:
         times, costs = self.table.row(self.network.trips)
         least = bracket.lower_bound[0][0]
         if self.network.central_flights:
-            least = max(least, least_makespan(self.schedules.estimates))
+            least = max(least, least_makespan(self.schedules.remaining))
         makespans = [max(least, -(-time // self.network.planes)) for time in times.tolist()]
         bracket.set_bound(dict(zip(makespans, costs.tolist(), strict=True)).items())
 
-    def passes(self, bracket: Bracket) -> Iterator[Asker]:
+    def passes(self, bracket: Bracket) -> Iterator[Search]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
         yield self._quick_handovers
         yield self._all_handovers
         if self.network.central_flights:
             planes = self.network.planes
             # No later deadline is asked about, and shorter tables are built faster.
-            self.schedules.estimates.horizon = planes * max(bracket.open_deadlines(), default=0)
+            self.schedules.remaining.horizon = planes * max(bracket.open_deadlines(), default=0)
             for count in sorted({min(3, planes), min(4, planes), planes}):
                 yield partial(self.schedules.cheapest, most_planes=count)
 
-    def _quick_handovers(self, question: Question, clock: Clock) -> Answer:
-        return Answer(self.handovers.cheapest(question, clock, quick=True), False)
+    def _quick_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        return Answer(self.handovers.cheapest(query, clock, quick=True), False)
 
-    def _all_handovers(self, question: Question, clock: Clock) -> Answer:
-        found = self.handovers.cheapest(question, clock)
+    def _all_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        found = self.handovers.cheapest(query, clock)
         if not self.network.central_flights:
             return Answer(found, True)
         times, costs = self.with_central_flight
-        within = costs[times <= self.network.planes * question.deadline]
-        return Answer(found, not (within < (found.cost if found else question.below)).any())
+        within = costs[times <= self.network.planes * query.deadline]
+        return Answer(found, not (within < (found.cost if found else query.below)).any())
 
     def _bound_central_flights(self, clock: Clock) -> Staircase:
         """The least pooled time and cost of a plan that uses any central flight.
@@ -81,7 +90,7 @@ class GeneralMethod:
         That flight lies on one of the plan's trips, or comes on top of all of them.
         """
         network = self.network
-        from_goal = self.schedules.estimates.paths_from(network.goal)
+        from_goal = self.schedules.remaining.paths_from(network.goal)
         on_a_trip, on_top = [], []
         for one, other, time in network.central_flights:
             clock.check()
@@ -100,5 +109,7 @@ class GeneralMethod:
             ]
         )
 
-    def flights(self, recipe: Any) -> list[Flight]:
-        return recipe if isinstance(recipe, list) else trip_flights(*recipe)
+    def flights(self, recipe: object) -> list[Flight]:
+        if isinstance(recipe, list):
+            return recipe
+        return trip_flights(*cast(tuple[list[Itinerary], list[Handover]], recipe))

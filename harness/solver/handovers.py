@@ -1,7 +1,16 @@
 """The cheapest plan within a deadline that is made of crossings and handovers.
 
-Without central flights every point of the front has such a plan. Sets of handovers grow one at a
-time, whole layers at once; the table of crossings completes each set exactly.
+The claim: without central flights, every point of the front has a plan in which each plane flies
+its drop-offs, an odd number of crossings, and its fetches. A plane is at the start or the goal
+after every second flight, and moving its round trips from the start to the front, and those from
+the goal to the back, delays nobody. Once the handovers are chosen, the planes' crossings are
+independent, and the trip table gives the cheapest exactly. So only sets of handovers are searched.
+They grow one handover at a time, whole layers at once.
+
+A worked case: 3 passengers, 2 planes, one city 2 from each end with cost 30, and deadline 8. Every
+plan makes 2 * 3 - 2 = 4 trips. With no handover one plane crosses three times, which takes 12.
+With one, plane 1 drops a passenger off (4) and plane 2 fetches them (4). Each then has 4 left,
+which is one crossing. So the plan takes 8 and costs 4 * 30.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,13 +19,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.parallel import Clock
-from harness.problem.paths import Path
+from harness.problem.paths import FlightPath
 from harness.problem.trips import Handover, Itinerary
-from harness.solver.bracket import Found, Question
+from harness.solver.bracket import DeadlineQuery, Incumbent
 from harness.solver.network import Network
 from harness.solver.staircase import Array, TripTable
-from harness.solver.waiting import Link, Order, order_handovers
+from harness.solver.waiting import HandoverSequence, Link, order_handovers
+from harness.support.parallel import Clock
 
 _CELLS = 6_000_000  # bounds the memory that growing one layer takes
 _STOP, _DROPPER, _FETCHER = range(3)
@@ -34,7 +43,9 @@ class _Layer(NamedTuple):
 
 
 class HandoverSearch:
-    def __init__(self, network: Network, routes: Sequence[Path[int]], table: TripTable) -> None:
+    def __init__(
+        self, network: Network, routes: Sequence[FlightPath[int]], table: TripTable
+    ) -> None:
         self.planes, self.trips, self.table = network.planes, network.trips, table
         by_value = {(route.time, route.cost): route.cities for route in routes}
         options = zip(*(part.tolist() for part in table.options), strict=True)
@@ -50,25 +61,27 @@ class HandoverSearch:
         self.stops = [stops[tuple(row)] for row in values.tolist()]
         self.west, self.east, self.prices = values.T
 
-    def cheapest(self, question: Question, clock: Clock, quick: bool = False) -> Found | None:
+    def cheapest(self, query: DeadlineQuery, clock: Clock, quick: bool = False) -> Incumbent | None:
         """The best plan below the question's cost. A quick search looks only at likely ones."""
-        search = _Search(self, question, clock)
+        search = _Search(self, query, clock)
         search.run(beam=200 if quick else None)
         # Merging sets of equal loads is sound until a wait rules out the one that was kept.
-        if not quick and search.doubt < search.below:
+        if not quick and search.cheapest_ruled_out_by_waiting < search.below:
             search.merge_loads = False
             search.run(beam=None)
         return search.best
 
 
 class _Search:
-    def __init__(self, setting: HandoverSearch, question: Question, clock: Clock) -> None:
+    def __init__(self, setting: HandoverSearch, query: DeadlineQuery, clock: Clock) -> None:
         self.setting, self.table, self.clock = setting, setting.table, clock
         self.planes = setting.planes
-        self.deadline, self.below = question
-        self.doubt = self.below  # the least cost of a set that only waiting ruled out
+        self.deadline, self.below = query
+        self.cheapest_ruled_out_by_waiting = (
+            self.below
+        )  # the least cost of a set that only waiting ruled out
         self.merge_loads = True
-        self.best: Found | None = None
+        self.best: Incumbent | None = None
 
     def run(self, beam: int | None) -> None:
         dtype = self.table.keys.dtype
@@ -158,7 +171,9 @@ class _Search:
                 self.below = int(totals[row])
                 self.best = self._found(layer.loads[row], moves, order, round_trips)
                 return
-            self.doubt = min(self.doubt, int(totals[row]))
+            self.cheapest_ruled_out_by_waiting = min(
+                self.cheapest_ruled_out_by_waiting, int(totals[row])
+            )
 
     def _shares(self, loads: Array, round_trips: int) -> list[Array]:
         """For the first 1, 2, ... planes: the least cost of their crossings, by round trips."""
@@ -185,7 +200,9 @@ class _Search:
             yield plane, 2 * count + 1
         yield 0, 2 * round_trips + 1
 
-    def _found(self, loads: Array, moves: list[list[int]], order: Order, round_trips: int) -> Found:
+    def _found(
+        self, loads: Array, moves: list[list[int]], order: HandoverSequence, round_trips: int
+    ) -> Incumbent:
         itineraries = [Itinerary() for _ in range(self.planes)]
         makespan = order.finish
         for plane, count in self._crossing_counts(loads, round_trips):
@@ -194,4 +211,4 @@ class _Search:
             itineraries[plane] = Itinerary(order.drop_offs[plane], routes, order.fetches[plane])
             makespan = max(makespan, int(loads[plane] + self.table.time(count, room)[0]))
         handovers = [self.setting.stops[move[_STOP]] for move in moves]
-        return Found(makespan, self.below, (itineraries, handovers))
+        return Incumbent(makespan, self.below, (itineraries, handovers))

@@ -1,16 +1,29 @@
 """The exact step for symmetric cliques: the cheapest forest of planes linked by handovers.
 
-Each plane flies its links and an odd number of crossings. Trees are built by rising number of
-planes, keeping the cheapest for each size, and dropping any that the parity-free bound shows
-cannot be completed below the best known cost.
+The claim: a handover (a *link*) takes one trip of each of two planes, through the same city, and a
+plane's other trips are an odd number of crossings. A cycle of links can be flown as crossings in
+the same time, so some best plan's links form a forest.
+
+The recurrence. Let C(m, L) be the trip table's least cost of m trips within the load L, and let
+city k take d_k and cost c_k. An *open tree* is a plane with its links and all the planes below
+them, before its own crossings are chosen. It has s planes below, m trips, uses u of its root's
+load, and costs c. The empty one is (0, 0, 0, 0). For any odd x:
+
+    close   (s, m, u, c)  ->  a tree of s + 1 planes and m + x trips, for c + C(x, L - u)
+    hang    (s, m, u, c)  ->  (s + 1, m + x + 2, d_k, c + 2 c_k + C(x, L - u - d_k))
+    join    an open tree and a hung one  ->  their sum
+    gather  forest(s, m) = min over trees (s', m') of tree(s', m') + forest(s - s', m - m')
+
+The answer is forest(p, 2t - p). Each size keeps only what is not dominated, and drops what the
+parity-free bound shows cannot be completed below the best known cost.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harness.parallel import Clock
 from harness.solver.staircase import Array, TripTable
+from harness.support.parallel import Clock
 
 
 class Tree(NamedTuple):
@@ -23,7 +36,7 @@ class Forest(NamedTuple):
     trees: tuple[Tree, ...]
 
 
-class _Stump(NamedTuple):
+class _OpenTree(NamedTuple):
     """A plane's links and everything below them, before its own crossings are chosen."""
 
     trips: int
@@ -35,18 +48,19 @@ class _Stump(NamedTuple):
 def cheapest_forest(
     table: TripTable, planes: int, trips: int, most_trips: int, load: int, below: int, clock: Clock
 ) -> Forest | None:
+    """The cheapest forest within the load that costs less than `below`, if there is one."""
     builder = _Builder(table, planes, trips, most_trips, load, below, clock)
     # Indexed by the number of planes that they hold.
-    stumps = [[_Stump(0, 0, 0, ())]]
-    branches: list[list[_Stump]] = [[]]  # stumps of a single link
+    subtrees = [[_OpenTree(0, 0, 0, ())]]
+    branches: list[list[_OpenTree]] = [[]]  # open trees of a single link
     trees: list[dict[int, tuple[int, Tree]]] = [{}]
     forests: list[dict[int, tuple[int, tuple[Tree, ...]]]] = [{0: (0, ())}]
     for size in range(1, planes + 1):
-        trees.append(builder.close(stumps[size - 1], size))
+        trees.append(builder.close(subtrees[size - 1], size))
         forests.append(builder.gather(trees, forests, size))
         if size < planes:
-            branches.append(builder.hang(stumps[size - 1], size))
-            stumps.append(builder.join(stumps, branches, size))
+            branches.append(builder.hang(subtrees[size - 1], size))
+            subtrees.append(builder.join(subtrees, branches, size))
     return Forest(load, forests[planes][trips][1]) if trips in forests[planes] else None
 
 
@@ -80,12 +94,12 @@ class _Builder:
     def _rest(self, planes: int, trips_used: Array) -> Array:
         return self.rest[planes][np.maximum(self.trips - trips_used, -1)]  # type: ignore[no-any-return]
 
-    def _promising(self, stumps: list[_Stump], size: int) -> list[_Stump]:
+    def _promising(self, subtrees: list[_OpenTree], size: int) -> list[_OpenTree]:
         """Those that are not dominated, and that the bound allows to be completed."""
-        kept: list[_Stump] = []
-        for stump in sorted(stumps, key=lambda stump: stump[:3]):
-            if not kept or kept[-1].trips != stump.trips or stump.cost < kept[-1].cost:
-                kept.append(stump)
+        kept: list[_OpenTree] = []
+        for subtree in sorted(subtrees, key=lambda subtree: subtree[:3]):
+            if not kept or kept[-1].trips != subtree.trips or subtree.cost < kept[-1].cost:
+                kept.append(subtree)
         if not kept:
             return []
         trips, time, cost = self._columns(kept)
@@ -93,52 +107,54 @@ class _Builder:
         bound = bound + self._rest(self.planes - size - 1, trips + self.counts)
         return [kept[row] for row in np.flatnonzero((bound < self.below).any(axis=1))]
 
-    def _columns(self, stumps: list[_Stump]) -> tuple[Array, Array, Array]:
-        table = np.array([stump[:3] for stump in stumps], dtype=self.rest.dtype)
+    def _columns(self, subtrees: list[_OpenTree]) -> tuple[Array, Array, Array]:
+        table = np.array([subtree[:3] for subtree in subtrees], dtype=self.rest.dtype)
         return table[:, :1].astype(int), table[:, 1:2], table[:, 2:]
 
-    def close(self, stumps: list[_Stump], size: int) -> dict[int, tuple[int, Tree]]:
+    def close(self, subtrees: list[_OpenTree], size: int) -> dict[int, tuple[int, Tree]]:
         """The cheapest whole tree for each number of trips."""
         best: dict[int, tuple[int, Tree]] = {}
-        if stumps:
-            trips, time, cost = self._columns(stumps)
+        if subtrees:
+            trips, time, cost = self._columns(subtrees)
             trips, cost = trips + self.odd, cost + self.table.cost(self.odd, self.load - time)
             fits = cost + self._rest(self.planes - size, trips) < self.below
             for row, column in zip(*np.nonzero(fits), strict=True):
                 count, price = int(trips[row, column]), int(cost[row, column])
                 if count not in best or price < best[count][0]:
-                    best[count] = price, Tree(int(self.odd[column]), stumps[row].links)
+                    best[count] = price, Tree(int(self.odd[column]), subtrees[row].links)
         return best
 
-    def hang(self, stumps: list[_Stump], size: int) -> list[_Stump]:
+    def hang(self, subtrees: list[_OpenTree], size: int) -> list[_OpenTree]:
         """Trees with a link to a parent that is still to come. They pay for both of its trips."""
         times, prices = self.table.options
-        best: dict[tuple[int, int], _Stump] = {}
-        for stump in stumps:
+        best: dict[tuple[int, int], _OpenTree] = {}
+        for subtree in subtrees:
             self.clock.check()
-            trips = stump.trips + self.odd[:, None] + 1
-            cost = self.table.cost(self.odd[:, None], self.load - stump.time - times)
-            cost = cost + stump.cost + prices
+            trips = subtree.trips + self.odd[:, None] + 1
+            cost = self.table.cost(self.odd[:, None], self.load - subtree.time - times)
+            cost = cost + subtree.cost + prices
             fits = cost + self._rest(self.planes - size, trips) < self.below
             for row, option in zip(*(axis.tolist() for axis in np.nonzero(fits)), strict=True):
                 key, price = (int(trips[row, 0]) + 1, option), cost[row, option] + prices[option]
                 if key not in best or price < best[key].cost:
-                    link = option, Tree(int(self.odd[row]), stump.links)
-                    best[key] = _Stump(key[0], int(times[option]), int(price), (link,))
+                    link = option, Tree(int(self.odd[row]), subtree.links)
+                    best[key] = _OpenTree(key[0], int(times[option]), int(price), (link,))
         return self._promising(list(best.values()), size)
 
     def join(
-        self, stumps: list[list[_Stump]], branches: list[list[_Stump]], size: int
-    ) -> list[_Stump]:
+        self, subtrees: list[list[_OpenTree]], branches: list[list[_OpenTree]], size: int
+    ) -> list[_OpenTree]:
         joined = list(branches[size])
         for smaller in range(1, size):
-            for stump in stumps[smaller]:
+            for subtree in subtrees[smaller]:
                 self.clock.check()
                 joined += [
-                    _Stump(stump.trips + trips, stump.time + time, stump.cost + cost, links)
+                    _OpenTree(
+                        subtree.trips + trips, subtree.time + time, subtree.cost + cost, links
+                    )
                     for trips, time, cost, link in branches[size - smaller]
-                    if stump.time + time <= self.load
-                    for links in [stump.links + link]
+                    if subtree.time + time <= self.load
+                    for links in [subtree.links + link]
                 ]
                 if len(joined) > 100_000:
                     joined = self._promising(joined, size)

@@ -1,11 +1,17 @@
-"""An instance as the solver sees it: in whole numbers, and without flights that cannot help."""
+"""An instance as the solver sees it: in whole numbers, and without flights that cannot help.
+
+The claim: neither step changes the front. Dividing by a common unit only scales it. A central
+flight that is no faster than a detour through the start or the goal can be replaced by the detour,
+since landing there is free. In a symmetric clique where no central flight is a shortcut to another
+city, a plan gains nothing from any of them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from harness.problem.instance import START, Edge, Instance
-from harness.problem.numbers import Number, common_unit, distance
+from harness.support.numbers import Number, common_unit, distance
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,35 @@
 """Branch and bound over all schedules, in order of time. Exact on any graph.
 
-The plane whose event comes first moves next. One that lands with a passenger lets them out, and
-then retires at the goal, or flies empty to where it will load, perhaps right there. One that is
-there to load takes a passenger on any flight. It never waits for one: the plane that brings them
-could as well fly on, and leave its own further way to the one that came first.
+The claim: in some best plan no plane waits. If one came for a passenger before they landed, the
+plane that brings them could as well fly on, and leave its own further way to the one that came
+first. So a schedule is a sequence of choices, each by the plane whose event comes first. One that
+*lands* lets its passenger out, and then retires at the goal, or flies empty to where it will load,
+perhaps right there. One that is there to *load* takes a passenger on any flight.
+
+A worked case: 3 passengers, 2 planes, and start - a - goal, each flight 2 long.
+
+    time 0   both planes load at the start, for a
+    time 2   both land. One loads again, for the goal; the other flies empty to the start
+    time 4   the first lands, and flies empty to a. The second loads at the start, for a
+    time 6   the second lands. Two passengers are in a, and both planes load, for the goal
+    time 8   both land and retire
+
+Two states with the same passengers, and the same planes relative to now, have the same futures. So
+one that is no earlier and no cheaper than another is dropped.
 """
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
-from harness.parallel import Clock
 from harness.problem.instance import START
-from harness.problem.paths import Path
+from harness.problem.paths import FlightPath
 from harness.problem.trips import along
-from harness.solver.bracket import Answer, Found, Question
-from harness.solver.estimates import Cities, Estimates
-from harness.solver.returns import most_returning_planes
+from harness.solver.bracket import Answer, DeadlineQuery, Incumbent
+from harness.solver.empty_flights import most_returning_planes
+from harness.solver.remaining_work import Cities, RemainingWork
+from harness.support.parallel import Clock
 
 # In this order at equal times, so that a passenger lands before a plane looks for one.
 _LANDS, _LOADS = range(2)
@@ -37,32 +49,38 @@ class _Move(NamedTuple):
     to_goal: int
 
 
+# The moves so far, the last one outermost.
+_Trail = tuple["_Trail", _Move] | None
+# A state: its bound, the pooled time it needs, its cost, its passengers (those in the air count at
+# their destination), its planes, its moves. Plain tuples, since millions are made.
+_State = tuple[int, int, int, Cities, tuple[Plane, ...], _Trail]
+_Hop = tuple[int, int, int, tuple[int, ...], Cities]  # the first five fields of a move
+
+
 class ScheduleSearch:
-    def __init__(self, estimates: Estimates) -> None:
-        self.estimates = estimates
-        self.network = estimates.network
+    def __init__(self, remaining: RemainingWork) -> None:
+        self.remaining = remaining
+        self.network = remaining.network
         self._moves: dict[tuple[Cities, Cities, int, int], list[_Move]] = {}
 
-    def cheapest(self, question: Question, clock: Clock, most_planes: int) -> Answer:
+    def cheapest(self, query: DeadlineQuery, clock: Clock, most_planes: int) -> Answer:
         """Among the plans in which at most so many planes ever fly empty."""
-        self.estimates.clock = clock
-        deadline, below = question
+        self.remaining.clock = clock
+        deadline, below = query
         network = self.network
-        routes = [path for path in self.estimates.paths_from(START)[-1] if path.time <= deadline]
+        routes = [path for path in self.remaining.paths_from(START)[-1] if path.time <= deadline]
         if not routes:
             return Answer(None, True)
         # The other planes each take one passenger across by the cheapest route in time.
         crossing = routes[-1]
         loaded = network.passengers * crossing.cost
-        searched = min(most_planes, most_returning_planes(self.estimates, below - 1 - loaded))
+        searched = min(most_planes, most_returning_planes(self.remaining, below - 1 - loaded))
         apart = network.planes - searched
-        best: tuple[int, Any] | None = None
-        seen: dict[Any, list[tuple[int, int]]] = {}
-        # A state: its bound, the pooled time it needs, its cost, its passengers (those in the air
-        # count at their destination), its planes, its last move.
+        best: tuple[int, _Trail] | None = None
+        seen: dict[Hashable, list[tuple[int, int]]] = {}
         planes: tuple[Plane, ...] = ((0, _LOADS, START),) * searched
         passengers: Cities = (START,) * (network.passengers - apart)
-        pending: list[Any] = [(0, 0, apart * crossing.cost, passengers, planes, None)]
+        pending: list[_State] = [(0, 0, apart * crossing.cost, passengers, planes, None)]
         visited = 0
         while pending:
             bound, _, cost, passengers, planes, trail = pending.pop()
@@ -87,7 +105,7 @@ class ScheduleSearch:
             earlier.append((now, cost))
             children = self._children(deadline, below, cost, passengers, planes, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
-        is_complete = searched >= most_returning_planes(self.estimates, below - 1 - loaded)
+        is_complete = searched >= most_returning_planes(self.remaining, below - 1 - loaded)
         return Answer(self._found(*best, apart, crossing) if best else None, is_complete)
 
     def _children(
@@ -97,13 +115,13 @@ class ScheduleSearch:
         cost: int,
         passengers: Cities,
         planes: tuple[Plane, ...],
-        trail: Any,
-    ) -> Iterator[Any]:
+        trail: _Trail,
+    ) -> Iterator[_State]:
         (now, event, city), others = planes[0], planes[1:]
         places = tuple(sorted([plane[2] for plane in others]))
         pooled = sum(deadline - plane[0] for plane in others)
         if city == self.network.goal and others:
-            times, costs = self.estimates.steps(passengers, places)
+            times, costs = self.remaining.steps(passengers, places)
             if (at := bisect_right(times, pooled)) and cost + costs[at - 1] < below:
                 yield cost + costs[at - 1], times[at - 1] - pooled, cost, passengers, others, trail
         left = deadline - now
@@ -126,13 +144,13 @@ class ScheduleSearch:
                 self._moves.clear()
             moves = self._loaded_flights if loads else self._empty_flights
             self._moves[key] = [
-                _Move(time, cost, event, cities, after, *steps, self.estimates.to_goal[cities[-1]])
+                _Move(time, cost, event, cities, after, *steps, self.remaining.to_goal[cities[-1]])
                 for time, cost, event, cities, after in moves(passengers, city)
-                for steps in [self.estimates.steps(after, tuple(sorted([*others, cities[-1]])))]
+                for steps in [self.remaining.steps(after, tuple(sorted([*others, cities[-1]])))]
             ]
         return self._moves[key]
 
-    def _loaded_flights(self, passengers: Cities, city: int) -> Iterator[Any]:
+    def _loaded_flights(self, passengers: Cities, city: int) -> Iterator[_Hop]:
         """Nobody is flown back to the start: they could as well have stayed there."""
         at = passengers.index(city)
         rest = passengers[:at] + passengers[at + 1 :]
@@ -141,13 +159,13 @@ class ScheduleSearch:
                 after = rest if there == self.network.goal else tuple(sorted([*rest, there]))
                 yield time, self.network.costs[there], _LANDS, (city, there), after
 
-    def _empty_flights(self, passengers: Cities, city: int) -> Iterator[Any]:
-        for there, paths in enumerate(self.estimates.paths_from(city)[:-1]):
+    def _empty_flights(self, passengers: Cities, city: int) -> Iterator[_Hop]:
+        for there, paths in enumerate(self.remaining.paths_from(city)[:-1]):
             if there != START or passengers[0] == START:
                 for path in paths:
                     yield path.time, path.cost, _LOADS, path.cities, passengers
 
-    def _found(self, cost: int, trail: Any, apart: int, crossing: Path[int]) -> Found:
+    def _found(self, cost: int, trail: _Trail, apart: int, crossing: FlightPath[int]) -> Incumbent:
         """Give the moves to planes and passengers: whichever has been in the city longest."""
         moves = []
         while trail:
@@ -172,7 +190,7 @@ class ScheduleSearch:
             planes[destination].append((departure + move.time, plane))
             makespan = max(makespan, departure + move.time)
             flights += along(plane, move.cities, person)
-        return Found(makespan, cost, flights)
+        return Incumbent(makespan, cost, flights)
 
 
 def _take_first(queue: list[tuple[int, int]]) -> tuple[int, int]:

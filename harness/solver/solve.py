@@ -1,4 +1,9 @@
-"""Choosing the fastest sound method for an instance, and running it to a front."""
+"""Choosing the fastest sound method for an instance, and running it to a front.
+
+The claim: every method only adds real plans and valid bounds to a `Bracket`, so it may be stopped
+anywhere, and the front is proved exactly when the two sides are equal. For risk, a plan's risk is
+at most r when it avoids the dearer cities; so the front is the least makespan for each r.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,18 +12,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from harness.parallel import Clock, OutOfTimeError, Progress, available_cores, no_progress
-from harness.problem.errors import HarnessError, InputError
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
-from harness.problem.numbers import Number, exact
 from harness.problem.paths import extreme_path
 from harness.problem.plan import Flight, Point, replay
 from harness.problem.trips import Route, shuttle_flights
-from harness.solver.bracket import Bracket, Closer, Found
+from harness.solver.bracket import Bracket, GapCloser, Incumbent
 from harness.solver.general import GeneralMethod
 from harness.solver.network import Network, build_network
 from harness.solver.symmetric import SymmetricMethod
+from harness.support.errors import HarnessError, InputError
+from harness.support.numbers import Number, exact
+from harness.support.parallel import Clock, OutOfTimeError, available_cores
+from harness.support.progress import Progress, no_progress
 
 # Part of the cache's key. Raise it when a change could alter any front.
 SOLVER_VERSION = 1
@@ -38,7 +44,7 @@ class _Solve:
     plans: dict[Point, Callable[[], list[Flight]]] = field(default_factory=dict)
     bound: list[Point] = field(default_factory=list)
     methods: set[str] = field(default_factory=set)
-    questions: int = 0
+    queries: int = 0
     stopped: str | None = None
 
 
@@ -67,7 +73,7 @@ def solve_exactly(
         "method": "+".join(sorted(state.methods)) or "shortest-paths",
         "points": len(points),
         "proved_points": len(set(points) & set(bound)),
-        "deadlines_searched": state.questions,
+        "deadlines_searched": state.queries,
         "seconds": round(state.clock.elapsed, 4),
     }
     return Front(
@@ -109,7 +115,7 @@ def _first_bracket(network: Network) -> Bracket | None:
     crossings = 2 * -(-network.passengers // network.planes) - 1
     for route in (fastest, cheapest):
         cost = network.trips * route.cost
-        bracket.add(Found(crossings * route.time, cost, _Shuttle(route.cities)))
+        bracket.add(Incumbent(crossings * route.time, cost, _Shuttle(route.cities)))
     return bracket
 
 
@@ -126,7 +132,9 @@ def _solve_network(
             state.methods.add(method.name)
             method.start(bracket, state.jobs, state.clock, state.progress)
             for ask in method.passes(bracket):
-                Closer(bracket, method.infinity, state.progress).run(ask, state.jobs, state.clock)
+                GapCloser(bracket, method.infinity, state.progress).run(
+                    ask, state.jobs, state.clock
+                )
     except OutOfTimeError:
         state.stopped = state.clock.reason
     except MemoryError:
@@ -146,4 +154,4 @@ def _solve_network(
     for found in bracket.points:
         state.plans[point(found.makespan, found.cost)] = partial(flights, found.recipe)
     state.bound += [point(*step) for step in bracket.lower_bound]
-    state.questions += bracket.questions
+    state.queries += bracket.queries

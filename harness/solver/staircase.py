@@ -1,14 +1,19 @@
-"""Staircases of (time, cost), and the table of them for any number of trips."""
+"""Staircases of (time, cost), and the table of them for any number of trips.
+
+The claim: times and costs add, so a best choice of m trips less one trip is a best choice of m - 1
+within the time that is left. Row m of the table is therefore the non-dominated sums of row m - 1
+and one option: a min-plus convolution.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from harness.parallel import Clock
+from harness.support.parallel import Clock
 
-Array = NDArray[Any]
+Array = NDArray[Any]  # of machine integers or of Python's, as `number_type` chooses
 
 _BLOCK = 2_000_000  # sums formed at once
 _MOST_STEPS = 60_000_000  # in one table, which then takes 2 GB
@@ -21,12 +26,13 @@ class Staircase(NamedTuple):
     costs: Array
 
 
-def number_type(largest: int) -> Any:
+def number_type(largest: int) -> DTypeLike:
     """Machine integers where they cannot overflow, and else Python's, which are slow but exact."""
     return np.int64 if largest < 2**62 else object
 
 
 def prune(times: Array, costs: Array) -> Staircase:
+    """The steps that no other beats in both time and cost."""
     order = np.argsort(times, kind="stable")
     times, costs = _drops(times[order], costs[order])
     last = np.ones(len(times), dtype=bool)
@@ -40,7 +46,7 @@ def _drops(times: Array, costs: Array) -> Staircase:
     return Staircase(times[keep], costs[keep])
 
 
-def staircase(pairs: Sequence[Sequence[Any]], dtype: Any) -> Staircase:
+def staircase(pairs: Sequence[Sequence[object]], dtype: DTypeLike) -> Staircase:
     return prune(*(np.array([pair[part] for pair in pairs], dtype=dtype) for part in (0, 1)))
 
 
@@ -107,19 +113,19 @@ class TripTable:
             costs += [np.array([infinity], dtype), row.costs]
         self.keys, self.costs = np.concatenate(keys), np.concatenate(costs)
 
-    def _find(self, trips: Any, time: Any) -> Any:
+    def _find(self, trips: ArrayLike, time: ArrayLike) -> Array:
         dtype = self.keys.dtype
         time = np.minimum(np.maximum(np.array(time, dtype, ndmin=1), -1), self.horizon)
         key = np.asarray(trips).astype(dtype) * (self.horizon + 2) + time + 1
-        return np.searchsorted(self.keys, key, side="right") - 1
+        return np.asarray(np.searchsorted(self.keys, key, side="right")) - 1
 
-    def cost(self, trips: Any, time: Any) -> Array:
+    def cost(self, trips: ArrayLike, time: ArrayLike) -> Array:
         """The least cost, or `infinity`. The arguments broadcast against each other."""
-        return self.costs[self._find(trips, time)]  # type: ignore[no-any-return]
+        return self.costs[self._find(trips, time)]
 
-    def time(self, trips: Any, time: Any) -> Array:
+    def time(self, trips: ArrayLike, time: ArrayLike) -> Array:
         """The time that the cheapest choice really takes."""
-        return self.keys[self._find(trips, time)] % (self.horizon + 2) - 1  # type: ignore[no-any-return]
+        return np.asarray(self.keys[self._find(trips, time)] % (self.horizon + 2)) - 1
 
     def row(self, trips: int) -> Staircase:
         first, last = self._find(trips, [-1, self.horizon]) + 1

@@ -1,23 +1,27 @@
 """Symmetric cliques: a partition of the trips between planes, bounded for all deadlines at once.
 
-Times here are loads: half of a plane's flying time, as a trip through a city lasts twice its
-flight. The bound ignores that planes with an even number of trips need a handover. Pairing such
-planes up usually meets it; `link_forest` settles the deadlines where it does not.
+The claim: a trip through a city takes the same time and lands there once, whether it is a crossing,
+a drop-off or a fetch. So every plan shares 2t - p trips between the planes, and the cheapest
+partition within the deadline is a lower bound. It ignores that a plane with an even number of trips
+needs a handover. Pairing such planes up usually meets the bound; `link_forest` settles the rest.
+
+Times here are loads: half of a plane's flying time, as a trip lasts twice its flight.
 """
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from harness.parallel import Clock, Progress, map_tasks
 from harness.problem.instance import START
 from harness.problem.plan import Flight
 from harness.problem.trips import Handover, Itinerary, trip_flights
-from harness.solver.bracket import Answer, Asker, Bracket, Found, Question
+from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Incumbent, Search
 from harness.solver.link_forest import Forest, Tree, cheapest_forest
 from harness.solver.network import Network
 from harness.solver.staircase import Array, TripTable, number_type, staircase
+from harness.support.parallel import Clock, map_tasks
+from harness.support.progress import Progress
 
 _CELLS_IN_A_CHUNK = 150_000
 
@@ -26,6 +30,8 @@ Pairing = tuple[int, Array, Array]
 
 
 class SymmetricMethod:
+    """Bounds and plans for a symmetric clique."""
+
     name = "partition"
 
     def __init__(self, network: Network, clock: Clock) -> None:
@@ -51,7 +57,7 @@ class SymmetricMethod:
         steps: list[tuple[int, int]] = []
         done: list[int] = []
 
-        def finished(chunk: Array, result: tuple[list[tuple[int, int]], list[Found]]) -> None:
+        def finished(chunk: Array, result: tuple[list[tuple[int, int]], list[Incumbent]]) -> None:
             steps.extend(result[0])
             for found in result[1]:
                 bracket.add(found)
@@ -61,7 +67,7 @@ class SymmetricMethod:
         map_tasks(self._bound_chunk, chunks, finished, jobs, clock)
         bracket.set_bound(sorted(steps))
 
-    def passes(self, bracket: Bracket) -> Sequence[Asker]:
+    def passes(self, bracket: Bracket) -> Sequence[Search]:
         return [self._settle]
 
     def _deadlines(self) -> Array:
@@ -73,7 +79,9 @@ class SymmetricMethod:
             return np.flatnonzero(np.bincount(times))
         return np.unique(times)
 
-    def _bound_chunk(self, loads: Array, clock: Clock) -> tuple[list[tuple[int, int]], list[Found]]:
+    def _bound_chunk(
+        self, loads: Array, clock: Clock
+    ) -> tuple[list[tuple[int, int]], list[Incumbent]]:
         costs = self.table.cost(np.arange(1, self.most_trips + 1)[:, None], loads)
         first, last = self._useful_counts(costs)
         # The remainder counts even planes, so that ties go to the partition with the fewest.
@@ -101,7 +109,7 @@ class SymmetricMethod:
         counts = [max(1, low - 1), min(self.most_trips, low + 2), *(useful + 1).tolist()]
         return min(counts), max(counts)
 
-    def _pair_up(self, loads: Array, counts: Array) -> list[Found]:
+    def _pair_up(self, loads: Array, counts: Array) -> list[Incumbent]:
         """Real plans: even planes in pairs, each pair with the cheapest city to share."""
         table, (times, prices) = self.table, self.table.options
         counts = np.take_along_axis(counts, np.argsort(counts + counts % 2 * self.trips), axis=1)
@@ -121,15 +129,15 @@ class SymmetricMethod:
                 used[rows, both] = table.time(*rest) + times[option, None]
         columns = (2 * used.max(axis=1)).tolist(), costs.sum(axis=1).tolist(), loads.tolist()
         return [
-            Found(makespan, cost, (load, counts[row], shared[row]))
+            Incumbent(makespan, cost, (load, counts[row], shared[row]))
             for row, (makespan, cost, load) in enumerate(zip(*columns, strict=True))
             if cost < self.infinity
         ]
 
-    def _settle(self, question: Question, clock: Clock) -> Answer:
-        load = question.deadline // 2
+    def _settle(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        load = query.deadline // 2
         sizes = self.planes, self.trips, self.most_trips
-        forest = cheapest_forest(self.table, *sizes, load, question.below, clock)
+        forest = cheapest_forest(self.table, *sizes, load, query.below, clock)
         if forest is None:
             return Answer(None, True)
         itineraries, handovers = self._itineraries(forest)
@@ -139,9 +147,9 @@ class SymmetricMethod:
             routes = plane.crossings + [handovers[h].route for h in plane.drop_offs + plane.fetches]
             totals.append([sum(int(price[route[1]][part]) for route in routes) for part in (0, 1)])
         makespan, cost = 2 * max(time for time, _ in totals), sum(cost for _, cost in totals)
-        return Answer(Found(makespan, cost, forest), True)
+        return Answer(Incumbent(makespan, cost, forest), True)
 
-    def flights(self, recipe: Any) -> list[Flight]:
+    def flights(self, recipe: object) -> list[Flight]:
         forest = recipe if isinstance(recipe, Forest) else self._forest(cast(Pairing, recipe))
         return trip_flights(*self._itineraries(forest))
 

@@ -1,13 +1,13 @@
 """Ordering a plan's handovers so that no wait for a passenger breaks the deadline.
 
-Drop-offs come first and fetches last. A fetch that waits ends a fixed time after its passenger
-was dropped, whatever the crossings are, so the handovers can be ordered on their own.
+The claim: the handovers can be ordered on their own. Drop-offs come first and fetches last, so a
+fetch that waits ends a fixed time after its passenger was dropped, whatever the crossings are.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from harness.parallel import Clock
+from harness.support.parallel import Clock
 
 
 class Link(NamedTuple):
@@ -17,7 +17,7 @@ class Link(NamedTuple):
     fetcher: int
 
 
-class Order(NamedTuple):
+class HandoverSequence(NamedTuple):
     finish: int  # no plan with this order ends earlier
     drop_offs: list[list[int]]  # for each plane, positions among the links
     fetches: list[list[int]]
@@ -25,7 +25,7 @@ class Order(NamedTuple):
 
 def order_handovers(
     links: Sequence[Link], planes: int, deadline: int, clock: Clock
-) -> Order | None:
+) -> HandoverSequence | None:
     """An order that meets the deadline, if there is one. Tries every order of the drop-offs."""
     drop_offs: list[list[int]] = [[] for _ in range(planes)]
     landed: dict[int, int] = {}
@@ -61,7 +61,9 @@ def _johnson(link: Link) -> tuple[bool, int]:
     return (False, link.west) if link.west <= link.east else (True, -link.east)
 
 
-def _fetch(links: Sequence[Link], landed: dict[int, int], drop_offs: list[list[int]]) -> Order:
+def _fetch(
+    links: Sequence[Link], landed: dict[int, int], drop_offs: list[list[int]]
+) -> HandoverSequence:
     """Fetch in the order in which the fetches can begin, which is optimal (Jackson's rule).
 
     A passenger whose drop-off is not placed yet counts as the next one of their plane.
@@ -76,4 +78,4 @@ def _fetch(links: Sequence[Link], landed: dict[int, int], drop_offs: list[list[i
         link = links[at]
         fetches[link.fetcher].append(at)
         ends[link.fetcher] = max(ends[link.fetcher], releases[at]) + 2 * link.east
-    return Order(max(ends), drop_offs, fetches)
+    return HandoverSequence(max(ends), drop_offs, fetches)

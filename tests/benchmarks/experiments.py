@@ -1,6 +1,6 @@
 import harness
-from harness.running.conduct import prepare
-from harness.running.suite import load_suite
+from harness.experiments.preparation import prepare
+from harness.suites.suite import load_suite
 from tests.benchmarks.measuring import Figure, measured
 from tests.helpers import MULTIZENO3, tiny_suite, write
 from tests.made_up import store_runs

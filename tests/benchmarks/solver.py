@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import harness
 from harness.problem.instance import START, clique
-from harness.running.suite import read_suite
+from harness.suites.suite import read_suite
 from tests.benchmarks.measuring import Figure, measured, seconds
 from tests.helpers import MULTIZENO3, REFERENCE, ROOT, write
 from tests.random_instances import random_graph

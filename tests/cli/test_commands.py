@@ -10,10 +10,10 @@ import yaml
 
 import harness
 from harness.adapters import planner
-from harness.problem import families, instance_file, openflights
-from harness.running import suite
-from harness.running.limits import PARSERS
-from harness.running.shipped import shipped
+from harness.formats import instance_file, openflights
+from harness.suites import families, suite
+from harness.suites.limits import PARSERS
+from harness.suites.shipped import shipped
 from tests.helpers import DATA, FRONT3, REFERENCE, ROOT, pairs, scores_in
 
 

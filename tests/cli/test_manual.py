@@ -10,17 +10,17 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness import api
 from harness.adapters import planner
 from harness.adapters.planner import read_planner
 from harness.cli.main import build_parser
-from harness.problem import bounds, families
-from harness.running import site
-from harness.running.record import ENDINGS
-from harness.running.shipped import shipped
-from harness.running.site import read_site
-from harness.running.suite import read_suite
+from harness.experiments import site
+from harness.experiments.site import read_site
 from harness.scoring.results import COLUMNS
+from harness.store.record import ENDINGS
+from harness.suites import families
+from harness.suites.shipped import shipped
+from harness.suites.suite import read_suite
+from harness.support import input_limits
 from tests.helpers import ROOT, shared, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -100,7 +100,7 @@ def test_every_help_has_examples_that_parse(capsys):
 
 def test_the_stated_limits_are_the_codes():
     stated = [int(value.replace(",", "")) for value in re.findall(r"\| ([\d,]+) \|", page("input"))]
-    assert stated == [value for name, value in vars(bounds).items() if name.isupper()]
+    assert stated == [value for name, value in vars(input_limits).items() if name.isupper()]
 
 
 @pytest.mark.parametrize(
@@ -124,4 +124,16 @@ def test_the_python_page_has_the_real_signatures():
         assert re.findall(r"\w+", parameters) == list(
             inspect.signature(getattr(harness, name)).parameters
         )
-    assert doctest.testmod(api) == (0, 1)
+
+
+@pytest.mark.parametrize("name", harness.__all__)
+def test_every_public_name_has_its_arguments_and_an_example_that_runs(name):
+    public = getattr(harness, name)
+    examples = doctest.DocTestFinder().find(public, name, globs={"harness": harness})
+    runner = doctest.DocTestRunner()
+    assert ">>>" in public.__doc__
+    assert [runner.run(example).failed for example in examples] == [0] * len(examples)
+    if inspect.isfunction(public):
+        described = public.__doc__.partition("Args:")[2].partition(">>>")[0]
+        for parameter in inspect.signature(public).parameters:
+            assert re.search(rf"\b{parameter}\b[\w, ]*:", described)

@@ -6,11 +6,11 @@ import pytest
 
 import harness
 from harness.reports.figures import anytime_curve, attainment
+from harness.reports.result_tables import by_instance, rank_tests, summary
 from harness.reports.solution_figures import handovers
-from harness.reports.tables import by_instance, rank_tests, summary
-from harness.running.store import Store
 from harness.scoring.indicators import Scorer
 from harness.scoring.results import load_results
+from harness.store.directory import Store
 from tests.helpers import FRONT3, MULTIZENO3
 from tests.made_up import made_up
 

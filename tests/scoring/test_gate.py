@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 import pytest
 
 import harness
+from harness.formats.plan_file import format_plan
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.problem.plan_file import format_plan
 from tests.helpers import MULTIZENO3, scripted, tiny_suite, write
 
 BASELINE = "--baseline", "baseline.yaml"
@@ -98,7 +98,7 @@ def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_pat
     will_write([0, 4])
     with monkeypatch.context() as patch:
         poor = Front((Point(12, 120), Point(36, 40)), False, (Point(1, 1),))
-        patch.setattr("harness.running.fronts.solve_exactly", lambda *_, **__: poor)
+        patch.setattr("harness.experiments.fronts.solve_exactly", lambda *_, **__: poor)
         assert "1.000" in check(*BASELINE, "--update", "--allow-unproved", "--out", "then").out
     result = check(*BASELINE)
     assert (result.code, "0.359 (baseline 0.359)" in result.out) == (0, True)
@@ -111,3 +111,20 @@ def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
         == 2
     )
     assert not junit.exists()
+
+
+def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
+    """Each instance's median stays at its baseline's worst seed, but the mean falls too far."""
+    family = {"passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
+    families = [family | {"name": f"copy{number}"} for number in range(4)]
+    suite = write("four.yaml", {"seeds": 3, "families": families})
+    words = "check", suite, "--planner", scripted("mine", BODY), *BASELINE
+    will_write(range(5)), will_write([0, 4], seed=3)
+    assert cli(*words, "--update").code == 0
+    will_write([0, 4])
+    result = cli(*words)
+    assert (result.code, result.out.count("ok    copy")) == (1, 4)
+    assert "FAIL  whole suite" in result.out
+    # The tolerance, and twice the standard error of a mean over four instances.
+    assert "the mean hv_ratio fell by 0.641; 0.264 is allowed" in result.out
+    assert cli(*words, "--tolerance", 0.43).code == 0

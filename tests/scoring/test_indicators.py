@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 
 import harness
+from harness.experiments import fronts
 from harness.problem.front import Front, non_dominated
 from harness.problem.plan import Point
-from harness.running import fronts
 from harness.scoring.indicators import Scorer
 from tests.helpers import FRONT3, MULTIZENO3, shuttle, write
 

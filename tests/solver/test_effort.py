@@ -1,18 +1,27 @@
 import json
 import os
 import signal
+import sys
+import time
 from itertools import pairwise
 
 import psutil
 import pytest
 
 import harness
-from harness import parallel
 from harness.problem.front import is_covered
+from harness.solver.general import GeneralMethod
 from harness.solver.solve import solve_exactly
+from harness.support import parallel
+from tests.endless_solver import endless_passes
 from tests.helpers import MULTIZENO3, REFERENCE, ROOT, eventually, is_alive, start_command
 
 OPEN = [ROOT / "suites/instances/atl-pek-fifty.yaml", "--planes", 5]
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    monkeypatch.setattr(GeneralMethod, "passes", endless_passes)
 
 
 @pytest.mark.parametrize("name", ["many-planes-2", "waiting-4", "useful-shortcuts-4", "risk-1"])
@@ -54,7 +63,7 @@ def test_wherever_the_solver_stops_its_bounds_enclose_the_front(objective, monke
     assert stopped >= 3
 
 
-def test_a_time_limit_gives_a_marked_front_and_a_bound(cli):
+def test_a_time_limit_gives_a_marked_front_and_a_bound(cli, endless):
     result = cli("solve", *OPEN, "--time", 0.5, "--json").json
     assert result["proved"] is False
     assert result["front"] and result["lower_bound"]
@@ -62,7 +71,7 @@ def test_a_time_limit_gives_a_marked_front_and_a_bound(cli):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_progress_is_told_while_one_deadline_takes_long(jobs):
+def test_progress_is_told_while_one_deadline_takes_long(jobs, endless):
     told = []
     instance = harness.load_instance(OPEN[0], planes=5)
     solve_exactly(instance, jobs, 6, lambda *counts: told.append(counts))
@@ -71,19 +80,22 @@ def test_progress_is_told_while_one_deadline_takes_long(jobs):
 
 @pytest.fixture
 def solving():
-    process = start_command("solve", *OPEN, "--json", "--jobs", 2)
+    command = [sys.executable, "-m", "tests.endless_solver"]
+    process = start_command("solve", *OPEN, "--json", "--jobs", 2, command=command, cwd=ROOT)
     parent = psutil.Process(process.pid)
     try:
         # The last pass is the one that lasts, and with it its workers.
-        yield process, eventually(lambda: [w for w in parent.children() if _has_worked(w)])
+        yield process, eventually(lambda: [w for w in parent.children() if _only_waits(w)])
     finally:
         process.kill()
         process.communicate()
 
 
-def _has_worked(worker):
+def _only_waits(worker):
     try:
-        return worker.cpu_times().user > 2
+        before = worker.cpu_times().user
+        time.sleep(1)
+        return is_alive(worker) and worker.cpu_times().user - before < 0.03
     except psutil.Error:
         return False
 

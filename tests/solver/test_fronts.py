@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 import harness
+from harness.formats.zenosolver import Generator
 from harness.problem.instance import clique
-from harness.problem.zenosolver import Generator
 from tests.helpers import REFERENCE, shared
 from tests.oracle import oracle_front
 from tests.random_instances import KINDS, random_document, random_graph
@@ -61,7 +61,7 @@ def test_random_instances_whose_front_waiting_changes(monkeypatch):
         return waiting.order_handovers(links, planes, 10**9, clock)._replace(finish=0)
 
     draw, found = random.Random(1), []
-    while not found:
+    for _ in range(200):
         document = {
             "passengers": 5,
             "planes": 3,
@@ -74,8 +74,9 @@ def test_random_instances_whose_front_waiting_changes(monkeypatch):
             patch.setattr(handovers, "order_handovers", ignoring_waits)
             if [list(point) for point in harness.solve(document, jobs=1).points] != points:
                 found.append((document, points))
-    for document, points in found:
-        assert points == by_oracle(document)
+                break
+    assert found, "waiting changed none of these fronts"
+    assert points == by_oracle(document)
 
 
 @pytest.mark.parametrize("seed", range(30))

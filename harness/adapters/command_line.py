@@ -1,0 +1,36 @@
+"""A planner's command, with its program and its files found."""
+
+import os
+import shutil
+
+from harness.adapters.planner import PLACEHOLDER, NotInstalledError, Planner
+from harness.support.errors import quote
+
+
+def resolve_command(planner: Planner) -> list[str]:
+    """The command with absolute paths, since it runs in a directory of its own."""
+    program, *arguments = planner.target
+    beside = planner.folder / os.path.expanduser(program)
+    is_path = os.sep in program
+    found = None if is_path else shutil.which(program)
+    if not found and (is_path or beside.is_file()):
+        if not beside.is_file():
+            raise NotInstalledError(planner, f"command: the executable {beside} does not exist")
+        if not os.access(beside, os.X_OK):
+            raise NotInstalledError(planner, f"command: {beside} is not executable; try chmod +x")
+        found = str(beside)
+    if not found:
+        raise NotInstalledError(
+            planner, f"command: the executable {quote(program)} is not on the PATH"
+        )
+    return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
+
+
+def _resolve_argument(planner: Planner, word: str) -> str:
+    """A word, or the value in `--option=value`, is a path if it names a file beside the YAML."""
+    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
+    path = os.path.join(planner.folder, value)
+    explicit = value.startswith(("./", "../")) and os.path.exists(path)
+    if not PLACEHOLDER.search(value) and (explicit or os.path.isfile(path)):
+        return option + equals + os.path.abspath(path)
+    return word

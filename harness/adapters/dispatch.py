@@ -1,0 +1,62 @@
+"""Handing a call to a built-in planner or to an engine, and loading only the one needed."""
+
+import gc
+import sys
+from collections.abc import Callable
+from importlib import import_module
+
+from harness.adapters.call import Call, CallEnding, write_plan_file
+from harness.adapters.planner import Planner
+from harness.formats.plan_file import format_plan
+from harness.pddl.request import UnsupportedError
+from harness.problem.plan import Plan
+from harness.support.errors import InputError
+
+
+def preload(planner: Planner) -> None:
+    """Import what the planner needs once, before any clock runs."""
+    if planner.kind != "builtin":
+        from harness.adapters.engine_lookup import engine_class
+        from harness.adapters.engines import warm_up
+
+        engine_class(planner)
+        warm_up()
+    else:
+        import_module(
+            "harness.adapters.nsga2" if planner.target[0] == "nsga2" else "harness.paper.solve"
+        )
+    gc.freeze()  # or each forked call would copy all these pages, by collecting garbage in them
+
+
+def perform(call: Call, launched: Callable[[], None]) -> CallEnding:
+    """Run the planner in the current directory. `launched` is called when our own work is done."""
+    try:
+        if call.planner.kind != "builtin":
+            from harness.adapters.engines import call_engine
+
+            return call_engine(call, launched)
+        _call_builtin(call, launched)
+    except UnsupportedError as error:
+        return CallEnding("unsupported", str(error))
+    return CallEnding("finished")
+
+
+def _call_builtin(call: Call, launched: Callable[[], None]) -> None:
+    def found(plans: list[Plan]) -> None:
+        write_plan_file("\n".join(format_plan(plan, timed=False) for plan in plans))
+
+    parameters = call.planner.parameters
+    if call.planner.target[0] == "nsga2":
+        from harness.adapters.nsga2 import evolve
+
+        launched()
+        evolve(call.instance, call.seed, found, **parameters)
+        return
+    from harness.paper.solve import solve_by_paper
+
+    launched()
+    try:
+        front = solve_by_paper(call.instance, "no-duplicate", jobs=1, found=found, **parameters)
+    except InputError as error:
+        raise UnsupportedError(str(error)) from None
+    print(dict(front.stats), file=sys.stderr)

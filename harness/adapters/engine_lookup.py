@@ -1,0 +1,71 @@
+"""Finding the unified-planning engine that a planner's file names."""
+
+import importlib
+import sys
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from unified_planning.engines import Engine
+from unified_planning.environment import get_environment
+
+from harness.adapters.command_engine import LPG, CommandPlanner
+from harness.adapters.planner import NotInstalledError, Planner
+from harness.support.errors import quote, suggest
+from harness.support.text import digest
+
+
+def engine_class(planner: Planner) -> Any:
+    environment = get_environment()
+    environment.credits_stream = None
+    if planner.kind == "command":
+        return CommandPlanner
+    name = planner.target[0]
+    if ":" in name:
+        return _own_class(planner)
+    if name.lower() == "lpg":
+        return LPG
+    factory = environment.factory
+    if name.lower() == "kairos" and "kairos" not in factory.engines:
+        factory.add_engine("kairos", "up_kairos", "KairosEngine")
+    planners = {key.lower(): factory.engine(key) for key in factory.engines if "[" not in key}
+    planners = {key: found for key, found in planners.items() if _is_planner(found)}
+    if name.lower() not in planners:
+        cause = f"engine: {quote(name)} is not an installed planner; {suggest(name, planners)}"
+        raise NotInstalledError(planner, cause)
+    return planners[name.lower()]
+
+
+def _is_planner(found: Any) -> bool:
+    is_engine = isinstance(found, type) and issubclass(found, Engine)
+    return is_engine and bool(found.is_oneshot_planner() or found.is_anytime_planner())
+
+
+def _own_class(planner: Planner) -> Any:
+    where, _, name = planner.target[0].rpartition(":")
+    try:
+        beside = planner.folder / (where if where.endswith(".py") else f"{where}.py")
+        is_file = where.endswith(".py") or beside.is_file()
+        found = getattr(_import_file(beside) if is_file else importlib.import_module(where), name)
+    except (Exception, SystemExit) as error:  # the user's code may raise anything
+        cause = f"engine: cannot load {quote(planner.target[0])}: {type(error).__name__}: {error}"
+        raise NotInstalledError(planner, cause) from None
+    if not _is_planner(found):
+        raise NotInstalledError(planner, f"engine: {quote(name)} is not a unified-planning planner")
+    return found
+
+
+def _import_file(path: Path) -> ModuleType:
+    return _import_source(path, path.read_bytes())
+
+
+@cache
+def _import_source(path: Path, source: bytes) -> ModuleType:
+    """By content, so that a file edited since an earlier call in this process is read again."""
+    module = ModuleType(f"engine_{digest(str(path))}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    sys.path.append(str(path.parent))  # for the modules beside it
+    exec(compile(source, path, "exec"), vars(module))
+    return module

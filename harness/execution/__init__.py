@@ -1,0 +1,1 @@
+"""One run: its processes, its limits, and its plans as they arrive."""

@@ -1,0 +1,125 @@
+"""Measuring and ending all the descendants of this process, without root or cgroups."""
+
+import ctypes
+import os
+import resource
+import signal
+import sys
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+import psutil
+
+RUNNER_VARIABLE = "MULTIZENO_RUNNER"
+_PR_SET_CHILD_SUBREAPER = 36
+_GRACE = 0.25
+
+
+def adopt_orphans() -> None:
+    """On Linux, a process that leaves its session or loses its parent stays our descendant."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def reaped_cpu_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+class Usage(NamedTuple):
+    cpu_time: float
+    memory: int
+
+
+class ProcessTree:
+    """The child that makes one call, and everything that it starts."""
+
+    def __init__(self, child: int) -> None:
+        self.child = child
+        self.exit_code: int | None = None
+        self._cpu_before = reaped_cpu_time()
+        self._child_memory = 0
+        self._members: list[psutil.Process] = []
+
+    def discount(self, ours: Usage) -> None:
+        """What the child used before it started the planner is not the planner's."""
+        self._cpu_before += ours.cpu_time
+        self._child_memory = ours.memory
+
+    def members(self) -> list[psutil.Process]:
+        """Those seen before are kept too, for systems that cannot adopt orphans."""
+        found = psutil.Process().children(recursive=True)
+        strays = (known for known in self._members if known not in found and known.is_running())
+        self._members = [*found, *strays]
+        return self._members
+
+    def open_files(self) -> set[str]:
+        paths: set[str] = set()
+        for process in self.members():
+            with suppress(psutil.Error):
+                paths.update(file.path for file in process.open_files())
+        return paths
+
+    def reap(self) -> bool:
+        """Collect those that have ended, and tell whether any child is left."""
+        try:
+            while (ended := os.waitpid(-1, os.WNOHANG))[0]:
+                if ended[0] == self.child:
+                    self.exit_code = os.waitstatus_to_exitcode(ended[1])
+        except ChildProcessError:
+            return False
+        return True
+
+    def usage(self, memory_limit: int | None) -> Usage:
+        cpu_time, sizes, spaces = self.cpu_time_of_ended, {}, {}
+        # Parents come first, so one that collects a child meanwhile cannot count it twice.
+        for process in self.members():
+            with suppress(psutil.Error), process.oneshot():
+                cpu_time += sum(process.cpu_times()[:4])
+                space = spaces[process.pid] = process.memory_info()
+                # Until it executes its program, a spawned process shows its parent's memory.
+                sizes[process] = 0 if space == spaces.get(process.ppid()) else space.rss
+                if process.pid == self.child:
+                    sizes[process] = max(0, space.rss - self._child_memory)
+        if memory_limit and sum(sizes.values()) > memory_limit:
+            # Resident sizes count a shared page once for each process. The exact sum is slow.
+            for process, size in sizes.items():
+                try:
+                    sizes[process] = min(size, getattr(process.memory_full_info(), "pss", size))
+                except psutil.NoSuchProcess:
+                    sizes[process] = 0
+                except psutil.AccessDenied:
+                    continue
+        return Usage(max(0, cpu_time), sum(sizes.values()))
+
+    @property
+    def cpu_time_of_ended(self) -> float:
+        return reaped_cpu_time() - self._cpu_before
+
+    def end(self) -> None:
+        """Ask, then insist, until nothing is left."""
+        polite_until = time.monotonic() + _GRACE
+        asked: set[psutil.Process] = set()
+        while (self.reap() or sys.platform != "linux") and (left := self.members()):
+            polite = time.monotonic() < polite_until
+            for process in set(left) - asked if polite else left:
+                with suppress(psutil.Error):
+                    process.send_signal(signal.SIGTERM if polite else signal.SIGKILL)
+            asked.update(left)
+            if time.monotonic() > polite_until + 30:
+                return  # stuck in the kernel, as on a lost network disk; it dies when it wakes
+            time.sleep(0.002)
+
+
+def kill_marked(mark: str) -> None:
+    """For when a runner has died and can no longer end its planner."""
+    for _ in range(100):
+        marked = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error):
+                if process.environ().get(RUNNER_VARIABLE) == mark:
+                    marked.append(process)
+                    process.kill()
+        if not marked:
+            return

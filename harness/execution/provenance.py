@@ -1,0 +1,39 @@
+"""The machine and the packages that results come from."""
+
+import platform
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from harness.adapters.installation import package_version
+from harness.support.documents import Document
+from harness.support.parallel import available_cores
+
+_PACKAGES = ("multizeno", "unified-planning", "pymoo", "moocore", "numpy", "scipy", "pandas")
+
+
+@cache
+def processor() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.machine()
+
+
+def describe_machine() -> Document:
+    return {
+        "host": platform.node(),
+        "system": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "processor": processor(),
+        "cores": available_cores(),
+        "memory": psutil.virtual_memory().total,
+    }
+
+
+def package_versions() -> dict[str, str | None]:
+    return {"python": platform.python_version()} | {
+        name: package_version(name) for name in _PACKAGES
+    }

@@ -1,0 +1,78 @@
+"""The true fronts of many instances: from the cache, or solved side by side."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from harness.problem.front import Front
+from harness.problem.instance import Instance
+from harness.solver.solve import SOLVER_VERSION, solve_exactly
+from harness.store.front_file import read_front, write_front
+from harness.support.errors import InputError
+from harness.support.parallel import Clock, map_tasks
+from harness.support.progress import Progress, no_progress
+
+_FIRST_TRY = 2.0  # seconds on one core, after which an instance counts as hard
+
+
+def _cache_file(instance: Instance) -> Path:
+    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    folder = os.environ.get("MULTIZENO_CACHE") or Path(shared, "multizeno")
+    return Path(folder, f"fronts-{SOLVER_VERSION}", f"{instance.fingerprint}.json")
+
+
+def _solve(seconds: float | None, jobs: int, instance: Instance, _: Clock | None = None) -> Front:
+    front = solve_exactly(instance, jobs, seconds, survives_interrupt=False)
+    stats = (
+        dict(front.stats)
+        | {"solver": SOLVER_VERSION}
+        | ({} if front.proved else {"time_limit": seconds})
+    )
+    return replace(front, stats=stats, _build_plan=None)
+
+
+def true_fronts(
+    instances: Sequence[Instance],
+    jobs: int,
+    seconds: float | None,
+    progress: Progress = no_progress,
+    solved: Callable[[Instance, Front], None] = lambda *_: None,
+) -> dict[Instance, Front]:
+    """Each instance gets `seconds`. Only proved fronts are cached."""
+    fronts: dict[Instance, Front] = {}
+    distinct = list(dict.fromkeys(instances))
+
+    def keep(instance: Instance, front: Front) -> None:
+        fronts[instance] = front
+        solved(instance, front)
+        progress(len(fronts), len(distinct))
+
+    def finished(is_last_try: bool, instance: Instance, front: Front) -> None:
+        if front.proved:
+            with suppress(InputError):  # a cache that cannot be written only costs time
+                write_front(_cache_file(instance), front, instance.fingerprint)
+        if front.proved or is_last_try:
+            keep(instance, front)
+
+    for instance in distinct:
+        try:
+            cached = read_front(_cache_file(instance), instance.fingerprint)
+        except InputError:
+            continue
+        keep(instance, cached)
+    if seconds is None or seconds > 2 * _FIRST_TRY:
+        unknown = [instance for instance in distinct if instance not in fronts]
+        if len(unknown) > 1:
+            map_tasks(
+                partial(_solve, _FIRST_TRY, 1), unknown, partial(finished, False), jobs, Clock()
+            )
+    hard = [instance for instance in distinct if instance not in fronts]
+    if len(hard) >= 2 * jobs:
+        map_tasks(partial(_solve, seconds, 1), hard, partial(finished, True), jobs, Clock())
+    else:
+        for instance in hard:
+            finished(True, instance, _solve(seconds, jobs, instance))
+    return fronts

@@ -1,0 +1,77 @@
+"""Doing runs on this machine, and storing each as it ends."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from harness.adapters.installation import (
+    package_version,
+)
+from harness.execution.run import RunInputs
+from harness.execution.runner import RunAssignment
+from harness.execution.runner_pool import run_locally
+from harness.experiments.preparation import PreparedExperiment
+from harness.store.directory import Store
+from harness.store.experiment import Run
+from harness.support.errors import InputError
+from harness.support.parallel import available_cores
+from harness.support.progress import Display
+
+log = logging.getLogger(__name__)
+
+
+def execute(
+    setup: PreparedExperiment,
+    store: Store,
+    runs: Sequence[Run],
+    jobs: int,
+    stored: Callable[[Run], None],
+    settle: Callable[[], None] = lambda: None,
+) -> None:
+    """Do the runs here. `settle` comes between a run's end and its being stored."""
+    limits, version = setup.experiment.limits, package_version("multizeno")
+    staged_runs = {store.new_staging_folder(): run for run in runs}
+
+    def assignment(staged: Path, run: Run) -> RunAssignment:
+        inputs = RunInputs(
+            setup.planners[run.planner.name], setup.instances[run.instance.name], run.seed, limits
+        )
+        origin = {
+            "planner": run.planner.name,
+            "planner_version": run.planner.version,
+            "instance": run.instance.name,
+            "seed": run.seed,
+            "limits": limits.as_text(),
+            "multizeno": version,
+        }
+        return RunAssignment(inputs, staged, origin)
+
+    def finished(done: RunAssignment) -> None:
+        settle()
+        run = staged_runs[done.staged]
+        if path := setup.installations[run.planner.name].changed_program():
+            raise InputError(f"{path}: changed while it was being run; give the command again")
+        store.commit(done.staged, run)
+        store.record(run).refuse_impossible(store.front(run.instance), store.folder / run.folder)
+        stored(run)
+
+    run_locally((assignment(*item) for item in staged_runs.items()), jobs, finished)
+
+
+def run_here(
+    setup: PreparedExperiment, store: Store, runs: Sequence[Run], jobs: int | None, display: Display
+) -> None:
+    cores = available_cores()
+    if jobs and jobs > cores:
+        log.warning(
+            "%d jobs share %d cores, so planners get less time than their limit", jobs, cores
+        )
+    jobs, done = jobs or cores, []
+    with display("Runs", -(-len(runs) // jobs) * setup.experiment.limits.time) as progress:
+
+        def stored(run: Run) -> None:
+            done.append(run)
+            progress(len(done), len(runs))
+
+        progress(0, len(runs))
+        execute(setup, store, runs, jobs, stored)

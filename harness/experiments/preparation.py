@@ -1,0 +1,75 @@
+"""From a suite to an experiment, with every planner found and every name resolved."""
+
+import logging
+import os
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from harness.adapters.installation import Installation, inspect_planner
+from harness.adapters.planner import NotInstalledError, Planner, read_planner
+from harness.execution.provenance import describe_machine, package_versions
+from harness.problem.instance import Instance
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.suites.shipped import shipped
+from harness.suites.suite import Suite
+from harness.support import input_limits
+from harness.support.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class PreparedExperiment:
+    """An experiment, with the planners and the instances that it names."""
+
+    experiment: Experiment
+    planners: dict[str, Planner]
+    instances: dict[str, Instance]
+    installations: dict[str, Installation] = field(default_factory=dict)
+
+
+def prepare(suite: Suite, afresh: bool = False) -> PreparedExperiment:
+    """Check all that can be checked before anything is solved, run or written."""
+    planners: dict[str, Planner] = {}
+    entries, skipped, installations = [], {}, {}
+    for path in dict.fromkeys(suite.planners):
+        planner = read_planner(path)
+        if planner.name in planners:
+            other = planners[planner.name].path
+            raise InputError(f"{path}: has the same name as {other}; rename one of the files")
+        try:
+            installation = inspect_planner(planner)
+        except NotInstalledError as error:
+            if suite.planners_were_chosen or path not in shipped("planner").values():
+                raise
+            log.warning("skipping %s: %s", planner.name, error.cause)
+            skipped[planner.name] = error.cause
+            continue
+        planners[planner.name], installations[planner.name] = planner, installation
+        entries.append(
+            PlannerEntry(
+                planner.name, installation.key, installation.version, planner.is_domain_specific
+            )
+        )
+    if not planners:
+        raise InputError(f"{suite.path}: there is no planner to run; name one with --planner")
+    if len(planners) * len(suite.cases) * len(suite.seeds) > input_limits.RUNS:
+        raise InputError(f"{suite.path}: makes more than the limit of {input_limits.RUNS} runs")
+    provenance = {
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "machine": describe_machine(),
+        "packages": package_versions(),
+        "planners": {name: planner.definition() for name, planner in planners.items()},
+        "skipped": skipped,
+    }
+    instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
+    attempt = os.urandom(8).hex() if afresh else ""
+    experiment = Experiment(
+        suite.name, suite.limits, suite.seeds, tuple(entries), instances, attempt, provenance
+    )
+    return PreparedExperiment(
+        experiment,
+        planners,
+        {instance.name: instance for _, instance in suite.cases},
+        installations,
+    )

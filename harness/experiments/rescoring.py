@@ -1,0 +1,51 @@
+"""Replaying the stored plans of a results directory, without any planner."""
+
+import logging
+from dataclasses import replace
+from itertools import count
+
+from harness.experiments.preparation import PreparedExperiment
+from harness.experiments.resuming import store_fronts
+from harness.problem.instance import Instance
+from harness.store.directory import Store
+from harness.store.experiment import Run
+from harness.store.plan_index import PlanIndex, listed_files
+from harness.store.record import PLAN_INDEX, RECORD
+from harness.support.errors import InputError
+from harness.support.progress import Display
+from harness.support.stored_json import read_stored, write_stored
+
+log = logging.getLogger(__name__)
+
+
+def replay_stored_plans(store: Store, display: Display) -> None:
+    """Replay every stored plan. A record that comes out otherwise is kept beside the new one."""
+    experiment = store.experiment()
+    instances = {entry.name: store.instance(entry) for entry in experiment.instances}
+    store_fronts(PreparedExperiment(experiment, {}, instances), store, None, None, display)
+    runs = [run for run in experiment.runs if store.has(run)]
+    with display("Plans", None) as progress:
+        for done, run in enumerate(runs, start=1):
+            _replay_run(store, run, instances[run.instance.name])
+            progress(done, len(runs))
+
+
+def _replay_run(store: Store, run: Run, instance: Instance) -> None:
+    folder, index = store.folder / run.folder, PlanIndex()
+    for file in read_stored(folder / PLAN_INDEX, listed_files):
+        try:
+            index.add(instance, file, (folder / file.name).read_bytes())
+        except OSError as error:
+            raise InputError(f"{folder / file.name}: cannot be read: {error.strerror}") from None
+    before = store.record(run)
+    after = replace(before)
+    after.set_plans(index.valid, index.invalid)
+    if after != before:
+        backups = (folder / f"run-before-{number}.json" for number in count(1))
+        backup = next(path for path in backups if not path.exists())
+        write_stored(backup, before.as_document())
+        write_stored(folder / PLAN_INDEX, index.as_document())
+        write_stored(folder / RECORD, after.as_document())
+        log.warning(
+            "%s: its plans are judged otherwise now; the old record is %s", folder, backup.name
+        )

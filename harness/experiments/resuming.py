@@ -1,0 +1,66 @@
+"""What a results directory holds already, and need not be done again."""
+
+import logging
+from collections.abc import Sequence
+
+from harness.experiments.fronts import true_fronts
+from harness.experiments.preparation import PreparedExperiment
+from harness.problem.front import Front
+from harness.problem.instance import Instance
+from harness.solver.solve import SOLVER_VERSION
+from harness.store.directory import Store
+from harness.store.experiment import InstanceEntry, Run
+from harness.store.record import RunRecord
+from harness.suites.suite import FRONT_TIME
+from harness.support.parallel import available_cores
+from harness.support.progress import Display
+from harness.support.stored_json import DamagedError
+
+log = logging.getLogger(__name__)
+
+
+def store_fronts(
+    setup: PreparedExperiment,
+    store: Store,
+    seconds: float | None,
+    jobs: int | None,
+    display: Display,
+) -> None:
+    """Without `seconds`, a stored front that is not proved gets no second try."""
+    wanted: dict[Instance, list[InstanceEntry]] = {}
+    for entry in setup.experiment.instances:
+        try:
+            front = store.front(entry)
+            has_had_its_time = front.proved or float(front.stats["time_limit"]) >= (seconds or 0)
+            if has_had_its_time and front.stats["solver"] == SOLVER_VERSION:
+                continue
+        except DamagedError:
+            pass
+        wanted.setdefault(setup.instances[entry.name], []).append(entry)
+
+    def solved(instance: Instance, front: Front) -> None:
+        for entry in wanted[instance]:
+            store.add_instance(entry, setup.instances[entry.name], front)
+
+    if wanted:
+        with display("Fronts", None) as progress:
+            true_fronts(
+                list(wanted), jobs or available_cores(), seconds or FRONT_TIME, progress, solved
+            )
+
+
+def stored_records(store: Store, runs: Sequence[Run], retry_crashed: bool) -> dict[Run, RunRecord]:
+    """A run that is to be done again is set aside."""
+    records = {}
+    for run in filter(store.has, runs):
+        try:
+            record = store.record(run)
+        except DamagedError as error:
+            log.warning("%s; it is moved to set-aside/ and run again", error)
+            store.set_aside(run)
+            continue
+        if retry_crashed and record.status == "crashed":
+            store.set_aside(run)
+        else:
+            records[run] = record
+    return records

@@ -1,0 +1,50 @@
+"""Splitting an experiment into parts, and gathering the parts again."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from harness.store.directory import Store
+from harness.store.experiment import Run
+from harness.support.errors import InputError, quote
+
+
+class Shard(NamedTuple):
+    number: int = 1
+    of: int = 1
+
+    @staticmethod
+    def parse(text: str) -> "Shard":
+        match = re.fullmatch(r"\s*(\d{1,6})\s*/\s*(\d{1,6})\s*", text, re.ASCII)
+        if not match or not 1 <= int(match[1]) <= int(match[2]):
+            raise InputError(f"{quote(text)} is not K/N with K from 1 to N, such as 2/4")
+        return Shard(int(match[1]), int(match[2]))
+
+
+def shard_of(runs: Sequence[Run], shard: Shard) -> list[Run]:
+    """Dealt out by planner, so that each part gets its share of the slow ones."""
+    ordered = sorted(runs, key=lambda run: run.planner.name)
+    chosen = set(ordered[shard.number - 1 :: shard.of])
+    return [run for run in runs if run in chosen]
+
+
+def merge_shards(parts: Sequence[Store], target: Store) -> None:
+    """Gather the shards of one experiment."""
+    experiment = parts[0].experiment()
+    for part in parts[1:]:
+        other = part.experiment()
+        for key in ("limits", "instances", "planners", "seeds", "attempt"):
+            if getattr(other, key) != getattr(experiment, key):
+                raise InputError(
+                    f"{part.folder} and {parts[0].folder} differ in their {key}, so they are not "
+                    "shards of one experiment; `multizeno report` takes several directories"
+                )
+    for entry in experiment.instances:
+        fronts = (part.front(entry) for part in parts)
+        best = max(fronts, key=lambda front: (front.proved, len(front.points)))
+        target.add_instance(entry, parts[0].instance(entry), best)
+    target.begin(experiment)
+    for run in experiment.runs:
+        source = next((part for part in parts if part.has(run)), None)
+        if source and not target.has(run):
+            target.copy_run(source, run)

@@ -1,0 +1,46 @@
+"""A cluster's settings, from a small YAML file."""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.support import input_limits
+from harness.support.documents import Document, Node, read_document
+
+_NAMED = ("partition", "account", "qos")
+_COUNTS = ("max_array_size", "max_parallel", "runs_per_task")
+KEYS = (*_NAMED, *_COUNTS, "options", "setup", "python", "retries", "format")
+
+
+@dataclass(frozen=True)
+class Site:
+    options: tuple[str, ...] = ()  # for sbatch
+    setup: tuple[str, ...] = ()  # lines of shell, run before each task
+    python: str = sys.executable
+    max_array_size: int | None = None
+    max_parallel: int | None = None
+    runs_per_task: int | None = None
+    retries: int = 2
+
+
+def read_site(path: Path) -> Site:
+    fields = read_document(path).fields(KEYS)
+    options = [f"--{key}={fields[key].name()}" for key in _NAMED if key in fields]
+    options += map(_option, fields["options"].one_or_more() if "options" in fields else ())
+    values: Document = {
+        key: fields[key].whole(1, input_limits.RUNS) for key in _COUNTS if key in fields
+    }
+    if "setup" in fields:
+        values["setup"] = tuple(item.text() for item in fields["setup"].one_or_more())
+    if "python" in fields:
+        values["python"] = fields["python"].name()
+    if "retries" in fields:
+        values["retries"] = fields["retries"].whole(0, 100)
+    return Site(tuple(options), **values)
+
+
+def _option(node: Node) -> str:
+    """A word that is no option would be taken by sbatch for the script to run."""
+    if not (option := node.name()).startswith("-"):
+        raise node.error("write each option as one word, such as --constraint=fast")
+    return option

@@ -1,0 +1,180 @@
+"""Runs as Slurm job arrays.
+
+Only sbatch, squeue and scontrol are used: many clusters keep no accounting database. A run is done
+when it is stored, and under way while its array is in the queue. So nothing needs to be remembered
+between two commands, and whatever a lost node left undone is simply missing.
+"""
+
+import logging
+import math
+import os
+import re
+import shlex
+import subprocess
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from harness.experiments.preparation import PreparedExperiment
+from harness.experiments.site import Site
+from harness.store.directory import Store
+from harness.store.experiment import Run
+from harness.support.errors import InputError
+from harness.support.progress import Display
+from harness.support.stored_json import read_stored, write_stored
+from harness.support.text import printable, write_text
+
+BATCH = "batch.json"
+_PREFIX = "multizeno-"
+_START_UP_SECONDS, _SECONDS_BESIDE_A_RUN, _OUR_MEGABYTES = 300, 20, 1024
+_PATIENCE = 600  # seconds for which the controller may be out of reach
+log = logging.getLogger(__name__)
+
+
+def _ask(*command: str) -> str:
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", check=False
+        )
+    except OSError as error:
+        raise InputError(f"--backend slurm needs {command[0]}: {error.strerror}") from None
+    if done.returncode:
+        raise InputError(f"{command[0]} failed: {printable(' '.join(done.stderr.split()))}")
+    return done.stdout
+
+
+def _queued(patience: float = 0) -> set[str]:
+    """The names of our jobs that are waiting or running."""
+    give_up = time.monotonic() + patience
+    while True:
+        try:
+            return set(
+                _ask(
+                    "squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j"
+                ).split()
+            )
+        except InputError:
+            if time.monotonic() >= give_up:
+                raise
+            time.sleep(10)
+
+
+def check_cluster() -> None:
+    _queued()
+
+
+def run_on_slurm(
+    setup: PreparedExperiment,
+    store: Store,
+    runs: Sequence[Run],
+    site: Site,
+    detach: bool,
+    display: Display,
+) -> None:
+    batches = {
+        path.parent: read_stored(
+            path, lambda batch: {folder for task in batch["tasks"] for folder in task}
+        )
+        for path in sorted((store.folder.absolute() / "slurm").glob(f"*/{BATCH}"))
+    }
+    submissions: Counter[Run] = Counter()
+    missing, started = list(runs), time.monotonic()
+    with display("Runs on Slurm", None) as progress:
+        while True:
+            # The queue first: a task that ends between the two looks has stored its runs by then.
+            queued = _queued(_PATIENCE)
+            missing = [run for run in missing if not store.has(run)]
+            progress(len(runs) - len(missing), len(runs))
+            active = [folder for folder in batches if folder.name in queued]
+            under_way = set().union(*(batches[folder] for folder in active))
+            if undone := [run for run in missing if run.folder not in under_way]:
+                if max(submissions[run] for run in undone) > site.retries:
+                    raise _giving_up(undone, list(batches)[-1], site)
+                if any(submissions[run] for run in undone):
+                    log.warning("%d runs were left undone; submitting them again", len(undone))
+                submissions.update(undone)
+                batches |= _submit(setup, store, undone, site)
+            if detach or not missing:
+                return
+            time.sleep(min(1 + (time.monotonic() - started) / 30, 30))  # easy on the controller
+
+
+def _giving_up(undone: list[Run], batch: Path, site: Site) -> InputError:
+    texts = (path.read_text(errors="replace").strip() for path in sorted(batch.glob("task-*.log")))
+    last = next((text.splitlines()[-1] for text in texts if text), "")
+    said = f"a task's log ends: {printable(last[:300])}" if last else "the tasks logged nothing"
+    return InputError(
+        f"{batch}: {len(undone)} runs are undone after {site.retries + 1} tries; {said}"
+    )
+
+
+def _submit(
+    setup: PreparedExperiment, store: Store, runs: list[Run], site: Site
+) -> dict[Path, set[str]]:
+    settings = dict(
+        re.findall(r"^(\w+)\s*=\s*(.*)$", _ask("scontrol", "show", "config"), re.MULTILINE)
+    )
+    of_cluster = re.findall(r"max_array_tasks=(\d+)", settings.get("SchedulerParameters", ""))
+    size = min(
+        map(int, [settings.get("MaxArraySize", 1001), *of_cluster, site.max_array_size or 10**9])
+    )
+    if size < 1:
+        raise InputError("this cluster allows no job arrays (MaxArraySize is 0)")
+    each = site.runs_per_task or math.ceil(len(runs) / size)
+    tasks = [[run.folder for run in runs[at : at + each]] for at in range(0, len(runs), each)]
+    limits = setup.experiment.limits
+    seconds = _START_UP_SECONDS + each * (limits.time + _SECONDS_BESIDE_A_RUN)
+    options = [f"--time={math.ceil(seconds / 60)}", "--ntasks=1", "--cpus-per-task=1"]
+    # Where memory is not scheduled, nodes often claim to have none, and would refuse the request.
+    is_scheduled = "MEMORY" in settings.get("SelectTypeParameters", "").upper()
+    if limits.memory and is_scheduled and not any(o.startswith("--mem") for o in site.options):
+        options.append(f"--mem={limits.memory // 1024**2 + _OUR_MEGABYTES}M")
+    return dict(
+        _submit_array(setup, store, tasks[at : at + size], site, options)
+        for at in range(0, len(tasks), size)
+    )
+
+
+def _submit_array(
+    setup: PreparedExperiment, store: Store, tasks: list[list[str]], site: Site, options: list[str]
+) -> tuple[Path, set[str]]:
+    folder = store.folder.absolute() / "slurm" / f"{_PREFIX}{os.urandom(6).hex()}"
+    planners = {name: str(planner.path.absolute()) for name, planner in setup.planners.items()}
+    write_stored(
+        folder / BATCH,
+        {"experiment": setup.experiment.as_document(), "planners": planners, "tasks": tasks},
+    )
+    task = shlex.join(
+        [site.python, "-P", "-m", "harness.experiments.slurm_task", str(folder / BATCH)]
+    )
+    script = [
+        "#!/bin/bash",
+        "set -e",
+        f"cd {shlex.quote(os.getcwd())}",
+        *site.setup,
+        f'exec {task} "$SLURM_ARRAY_TASK_ID"',
+    ]
+    write_text(folder / "job.sh", "\n".join(script) + "\n")
+    array = f"--array=0-{len(tasks) - 1}" + (f"%{site.max_parallel}" if site.max_parallel else "")
+    # The site may replace our resources, but not what we find the job by.
+    ours = [
+        array,
+        f"--job-name={folder.name}",
+        f"--chdir={folder}",
+        f"--output={str(folder).replace('%', '%%')}/task-%a.log",
+        "--parsable",
+    ]
+    job = (
+        _ask("sbatch", *options, *site.options, *ours, str(folder / "job.sh"))
+        .strip()
+        .partition(";")[0]
+    )
+    folders = {run for task in tasks for run in task}
+    log.info(
+        "submitted %d runs as job %s; it goes on without this command, until `scancel %s`",
+        len(folders),
+        job,
+        job,
+    )
+    return folder, folders

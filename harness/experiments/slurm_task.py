@@ -1,0 +1,53 @@
+"""What one task of a job array does: python -m harness.experiments.slurm_task BATCH NUMBER."""
+
+import sys
+import time
+from pathlib import Path
+
+from harness.adapters.installation import inspect_planner
+from harness.adapters.planner import read_planner
+from harness.experiments.local import execute
+from harness.experiments.preparation import PreparedExperiment
+from harness.store.directory import Store
+from harness.store.experiment import Experiment
+from harness.support.errors import HarnessError, InputError
+from harness.support.stored_json import read_stored
+
+# Slurm ends a job by signalling each of its processes. If the planner's turn came first, ours
+# comes within this time, and the run is not stored as the planner's crash.
+_SETTLING = 0.3
+
+
+def perform_task(path: Path, number: int) -> None:
+    batch, store = read_stored(path, dict), Store(path.parents[2])
+    experiment, wanted = Experiment.from_document(batch["experiment"]), set(batch["tasks"][number])
+    runs = [run for run in experiment.runs if run.folder in wanted and not store.has(run)]
+    planners, installations = {}, {}
+    for entry in {run.planner for run in runs}:
+        planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
+        installations[entry.name] = inspect_planner(planner)
+        if installations[entry.name].key != entry.key:
+            raise InputError(
+                f"{planner.path}: on this node it is not the planner that was submitted"
+            )
+    instances = {entry.name: store.instance(entry) for entry in {run.instance for run in runs}}
+    setup = PreparedExperiment(experiment, planners, instances, installations)
+    execute(
+        setup,
+        store,
+        runs,
+        1,
+        lambda run: print("stored", run.folder, flush=True),
+        lambda: time.sleep(_SETTLING),
+    )
+
+
+def main() -> None:
+    try:
+        perform_task(Path(sys.argv[1]), int(sys.argv[2]))
+    except (InputError, HarnessError) as error:
+        sys.exit(f"multizeno: error: {error}")
+
+
+if __name__ == "__main__":
+    main()

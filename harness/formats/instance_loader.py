@@ -1,0 +1,75 @@
+"""One way in for an instance, whatever its format."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+from harness.formats.instance_file import instance_from
+from harness.formats.published_pddl import is_pddl, parse_problem
+from harness.formats.zenosolver import is_data_file, parse_data
+from harness.problem.instance import OBJECTIVES, Instance, clique
+from harness.support import input_limits
+from harness.support.documents import parse_document
+from harness.support.errors import InputError, suggest
+from harness.support.numbers import format_number, parse_whole
+from harness.support.options import option
+from harness.support.text import read_text
+
+
+def load_instance(
+    source: str | os.PathLike[str] | Mapping[str, object],
+    *,
+    passengers: int | None = None,
+    planes: int | None = None,
+    objective: str | None = None,
+) -> Instance:
+    """Read an instance.
+
+    Args:
+        source: A dictionary, or a file: YAML, JSON, MultiZeno PDDL or ZenoSolver's data.
+        passengers, planes: In place of the source's. A data file needs both.
+        objective: "cost" or "risk", in place of the source's.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> harness.load_instance(document, planes=1)
+    <Instance instance: n=2 t=3 p=1 cost>
+    """
+    if isinstance(source, Mapping):
+        text = json.dumps(source, default=_plain_value)
+        instance = instance_from(parse_document(text, "the instance"), "instance")
+    else:
+        instance = _read(Path(source), passengers is not None and planes is not None)
+    people = option(
+        "passengers", passengers, lambda text: parse_whole(text, 1, input_limits.PASSENGERS)
+    )
+    fleet = option("planes", planes, lambda text: parse_whole(text, 1, input_limits.PLANES))
+    instance = replace(
+        instance, passengers=people or instance.passengers, planes=fleet or instance.planes
+    )
+    if objective is not None and objective not in OBJECTIVES:
+        raise InputError(f"objective: {suggest(objective, OBJECTIVES)}")
+    return replace(instance, objective=objective or instance.objective)
+
+
+def _plain_value(value: object) -> object:
+    if isinstance(value, Fraction) and 10**input_limits.DECIMALS % value.denominator == 0:
+        return format_number(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def _read(path: Path, has_fleet: bool) -> Instance:
+    text = read_text(path)
+    if is_pddl(text):
+        return parse_problem(text, str(path), path.stem)
+    if not is_data_file(text):
+        return instance_from(parse_document(text, str(path)), path.stem)
+    columns = parse_data(text, str(path))
+    if not has_fleet:
+        raise InputError(
+            f"{path}: a ZenoSolver data file does not say how many passengers and planes there "
+            "are; give -t and -p, or the keys passengers and planes in a family"
+        )
+    return clique(1, 1, *columns, name=path.stem)

@@ -1,0 +1,99 @@
+"""Instances as ZenoSolver builds them, from its flags or from its data files."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from harness.support import input_limits
+from harness.support.errors import InputError
+from harness.support.numbers import Number, check_number, looks_like_number, parse_number
+
+# In floats, as ZenoSolver has them, so that truncation falls on the same side.
+FUNCTIONS: dict[int, Callable[[int], float]] = {
+    1: math.log,
+    2: math.sqrt,
+    3: float,
+    4: lambda i: 2.0**i,
+    5: lambda i: 5 * (i // 2) + 0.1 * (i % 2),
+}
+
+
+class Columns(NamedTuple):
+    costs: list[Number]
+    from_start: list[Number]
+    to_goal: list[Number] | None
+
+
+@dataclass(frozen=True)
+class Generator:
+    """ZenoSolver's flags -C -D -E -W -r -j -k -l -m -x -y, in that order."""
+
+    function_c: int = 3
+    function_d: int = 3
+    function_e: int | None = None
+    function_w: int | None = None
+    factor: int = 1
+    scale_c: float = 1
+    shift_c: float = 0
+    scale_d: float = 1
+    shift_d: float = 0
+    scale: float = 1
+    shift: float = 0
+
+    def columns(self, cities: int) -> Columns:
+        rising = [self.scale_c * i + self.shift_c for i in range(1, cities + 1)]
+        falling = [self.scale_d * i + self.shift_d for i in range(cities, 0, -1)]
+        first = self._values("-C", self.function_c, rising)
+        if self.function_e and self.function_w:
+            second = self._values("-E", self.function_e, falling)
+            third = self._values("-W", self.function_w, falling)
+        else:
+            second, third = self._values("-D", self.function_d, falling), None
+        # ZenoSolver swaps the two when the second starts by falling, as it nearly always does.
+        if cities == 1 or second[0] > second[1]:
+            return Columns(second, first, third and third[::-1])
+        return Columns(first, second, third)
+
+    def _values(self, flag: str, function: int, arguments: list[float]) -> list[Number]:
+        values = []
+        for argument in arguments:
+            place = f"{flag} {function} at {argument:g}"
+            try:
+                if argument <= -1:
+                    raise ValueError
+                value = self.scale * FUNCTIONS[function](int(argument)) + self.shift
+                whole = int(self.factor * value)
+            except (ValueError, OverflowError):
+                raise InputError(f"{place} has no finite value") from None
+            values.append(check_number(whole, place))
+        return values
+
+
+def is_data_file(text: str) -> bool:
+    first = re.search(r"^[ \t]*([^#\s]\S*)", text, re.MULTILINE)
+    return first is not None and looks_like_number(first[1].split(",")[0])
+
+
+def parse_data(text: str, source: str) -> Columns:
+    """A line of durations and a line of costs; or from the start, to the goal, and costs."""
+    rows: list[list[Number]] = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if not (words := line.partition("#")[0].split()):
+            continue
+        try:
+            if len(words) > input_limits.CITIES:
+                raise InputError(
+                    f"{len(words)} cities are more than the limit of {input_limits.CITIES}"
+                )
+            if len(rows) == 3:
+                raise InputError("a data file has at most three lines of numbers")
+            if rows and len(words) != len(rows[0]):
+                raise InputError(f"has {len(words)} values, but the first line has {len(rows[0])}")
+            rows.append([parse_number(word) for word in words])
+        except InputError as error:
+            raise InputError(f"{source}: line {number}: {error}") from None
+    if len(rows) < 2:
+        raise InputError(f"{source}: a data file needs a line of durations and a line of costs")
+    return Columns(rows[-1], rows[0], rows[1] if len(rows) == 3 else None)

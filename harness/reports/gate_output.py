@@ -1,0 +1,58 @@
+"""The gate's verdict for a CI system: JUnit XML and a Markdown summary."""
+
+import re
+from xml.etree import ElementTree
+
+from harness.reports.table_model import Cell, Table, number
+from harness.reports.text_tables import markdown_text, to_markdown
+from harness.scoring.gate import GateResult
+
+_NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def to_junit(verdict: GateResult) -> str:
+    counts = {
+        "tests": str(len(verdict.findings)),
+        "failures": str(sum(bool(finding.failures) for finding in verdict.findings)),
+        "errors": "0",
+    }
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=f"multizeno {verdict.suite}")
+    for finding in verdict.findings:
+        case = ElementTree.SubElement(
+            suite,
+            "testcase",
+            name=finding.name,
+            classname=verdict.planner,
+            time=f"{finding.seconds:.3f}",
+        )
+        if finding.failures:
+            ElementTree.SubElement(case, "failure", message=finding.failures[0]).text = "\n".join(
+                finding.lines
+            )
+        score = f"hv_ratio {finding.hv_ratio:.6f}{'' if finding.proved else ', front not proved'}"
+        ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.notes])
+    ElementTree.indent(root)
+    text = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
+
+
+def to_summary(verdict: GateResult) -> str:
+    rows = [
+        [
+            Cell(finding.name + ("" if finding.proved else " (not proved)")),
+            Cell("FAIL", best=True) if finding.failures else Cell("ok"),
+            number(finding.hv_ratio),
+            number(finding.before),
+        ]
+        for finding in verdict.findings
+    ]
+    table = Table("", "", ["Instance", "Result", "hv_ratio", "Baseline"], rows, labels=2)
+    parts = [f"## {markdown_text(verdict.headline)}\n", to_markdown(table)]
+    for finding in verdict.findings:
+        if said := [*finding.failures, *finding.notes]:
+            parts.append(f"### {markdown_text(finding.name)}\n")
+            parts.append("".join(f"- {markdown_text(line)}\n" for line in said))
+        if finding.failures and finding.repeat:
+            parts.append(f"Repeat with:\n\n    {finding.repeat}\n")
+    return "\n".join(parts)

@@ -1,0 +1,91 @@
+"""Tables as terminal text, Markdown and CSV."""
+
+import csv
+import html
+import io
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from harness.reports.table_model import Cell, Table
+
+
+def to_text(table: Table) -> str:
+    grid = [table.header, *([str(cell) for cell in row] for row in table.rows)]
+    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    lines = []
+    for at, row in enumerate(grid, start=-1):
+        if at in table.groups:
+            lines.append(f"{table.groups[at]}:")
+        cells = (
+            text.ljust(width) if column < table.labels else text.rjust(width)
+            for column, (text, width) in enumerate(zip(row, widths, strict=True))
+        )
+        lines.append("  ".join(cells).rstrip())
+    notes = [textwrap.fill(note, 88) for note in table.notes]
+    return "\n".join([*lines, *([""] if notes else []), *notes]) + "\n"
+
+
+def markdown_text(text: str) -> str:
+    """An underscore within a word is no markup, and hv_ratio stays readable."""
+    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", text)
+    return html.escape(" ".join(marked.split()), quote=False)
+
+
+def to_markdown(table: Table) -> str:
+    def written(cell: Cell) -> str:
+        text = f"**{markdown_text(cell.text)}**" if cell.best else markdown_text(cell.text)
+        return f"{text} {markdown_text(cell.aside)}".rstrip()
+
+    width = len(table.header)
+    grid = [
+        [*map(markdown_text, table.header)],
+        ["---" if at < table.labels else "---:" for at in range(width)],
+    ]
+    for at, row in enumerate(table.rows):
+        if at in table.groups:
+            grid.append([f"*{table.groups[at]}*", *[""] * (width - 1)])
+        grid.append([*map(written, row)])
+    lines = [f"| {' | '.join(row)} |" for row in grid]
+    return "\n\n".join(["\n".join(lines), *map(markdown_text, table.notes)]) + "\n"
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """A spreadsheet would run text that begins like a formula, so it gets an apostrophe."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return str(value).lower()
+        risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{value}" if risky else value
+
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows([*map(cell, row)] for row in rows)
+    return output.getvalue()
+
+
+def to_csv(table: Table, caveats: Sequence[str]) -> str:
+    """One value a column. The caveats get a column too, since CSV has no footnotes."""
+    columns: list[list[object]] = []
+    for at, name in enumerate(table.header):
+        cells = [row[at] for row in table.rows]
+        columns.append([name, *map(_csv_value, cells)])
+        if any(cell.spread for cell in cells):
+            columns.append([f"{name} IQR", *(cell.spread for cell in cells)])
+        if any(cell.coverage for cell in cells):
+            columns.append(
+                [f"{name} solved", *(cell.coverage.replace("/", " of ") for cell in cells)]
+            )
+    for first, heading in table.groups.items():
+        columns.append([heading, *(at >= first for at in range(len(table.rows)))])
+    if caveats := [note for note in table.notes if note in caveats]:
+        columns.append(["Note", *[" ".join(caveats)] * len(table.rows)])
+    return csv_text(zip(*columns, strict=True))
+
+
+def _csv_value(cell: Cell) -> object:
+    if cell.value is None:
+        return cell.text
+    if "/" in cell.text:
+        return cell.text.replace("/", " of ")  # a spreadsheet would make a date of 3/4
+    return cell.value if cell.text[0] in "-<" else cell.text

@@ -1,0 +1,85 @@
+"""Lower bounds on the flying that is left in a state of the schedule search.
+
+The claim: each passenger still needs a path to the goal, and a plane must come to them, from where
+it is now or from the goal. A plane that is not matched so must at least keep the time to reach the
+goal. The bound pools time over the planes and ignores waiting. Both only drop constraints, so no
+real schedule is cheaper.
+"""
+
+from numpy.typing import DTypeLike
+
+from harness.problem.paths import FlightPath, efficient_paths
+from harness.solver.network import Network
+from harness.solver.staircase import Staircase, add, staircase, union
+from harness.support.parallel import Clock
+
+Cities = tuple[int, ...]  # sorted
+Steps = tuple[list[int], list[int]]  # a staircase as lists, which are faster to search one by one
+
+_MOST_STEPS_KEPT = 8_000_000
+
+
+class RemainingWork:
+    def __init__(self, network: Network, horizon: int, dtype: DTypeLike, clock: Clock) -> None:
+        self.network, self.horizon, self.dtype, self.clock = network, horizon, dtype, clock
+        self._paths: dict[int, list[list[FlightPath[int]]]] = {}
+        self._jobs: dict[tuple[int, int], Staircase] = {}
+        self._staircases: dict[tuple[Cities, Cities], Staircase] = {}
+        self._steps: dict[tuple[Cities, Cities], Steps] = {}
+        self._kept = 0
+        # Unreachable cities get a time that no deadline allows.
+        self.to_goal = [p[0].time if p else horizon + 1 for p in self.paths_from(network.goal)]
+
+    def paths_from(self, city: int) -> list[list[FlightPath[int]]]:
+        if city not in self._paths:
+            durations, costs = self.network.durations, self.network.costs
+            self._paths[city] = efficient_paths(durations, costs, city, self.clock.check)
+        return self._paths[city]
+
+    def steps(self, passengers: Cities, planes: Cities) -> Steps:
+        """The least cost for each pooled time, with passengers and planes in these cities."""
+        steps = self._steps.get((passengers, planes))
+        if steps is None:
+            if self._kept > _MOST_STEPS_KEPT:
+                self._staircases.clear()
+                self._steps.clear()
+                self._kept = 0
+            times, costs = self._staircase(passengers, planes)
+            steps = self._steps[passengers, planes] = times.tolist(), costs.tolist()
+        return steps
+
+    def _job(self, origin: int, pickup: int) -> Staircase:
+        """Flying empty from one city to a passenger, and with them to the goal."""
+        if (origin, pickup) not in self._jobs:
+            goal, costs = self.network.goal, self.network.costs
+            # Flights are undirected, so the way to the goal is the way from it, less one landing.
+            onward = [(p.time, p.cost - costs[pickup]) for p in self.paths_from(goal)[pickup]]
+            empty = staircase(self.paths_from(origin)[pickup], self.dtype)
+            job = add(empty, staircase(onward, self.dtype), self.horizon, self.clock)
+            self._jobs[origin, pickup] = job
+        return self._jobs[origin, pickup]
+
+    def _staircase(self, passengers: Cities, planes: Cities) -> Staircase:
+        known = self._staircases
+        pending = [(passengers, planes)]  # not by recursion: there may be thousands of passengers
+        while pending:
+            waiting, free = key = pending[-1]
+            if key in known:
+                pending.pop()
+                continue
+            if not waiting:
+                known[key] = staircase([(sum(self.to_goal[city] for city in free), 0)], self.dtype)
+                continue
+            choices = {self.network.goal: (waiting[:-1], free)}
+            for at, city in enumerate(free):
+                choices[city] = waiting[:-1], free[:at] + free[at + 1 :]
+            if missing := [rest for rest in choices.values() if rest not in known]:
+                pending += missing
+                continue
+            parts = [
+                add(known[rest], self._job(origin, waiting[-1]), self.horizon, self.clock)
+                for origin, rest in choices.items()
+            ]
+            known[key] = union(parts) if len(parts) > 1 else parts[0]
+            self._kept += len(known[key].times) + 10
+        return known[passengers, planes]

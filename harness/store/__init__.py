@@ -1,0 +1,1 @@
+"""What a results directory holds. Making results and reading them meet only here."""

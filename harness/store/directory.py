@@ -1,0 +1,127 @@
+"""A results directory. A run appears in it whole or not at all, and is never overwritten."""
+
+import logging
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from harness.formats.instance_loader import load_instance
+from harness.problem.front import Front
+from harness.problem.instance import Instance
+from harness.store.experiment import Experiment, InstanceEntry, Run
+from harness.store.front_file import read_front, write_front
+from harness.store.record import RECORD, RunRecord
+from harness.support.errors import InputError
+from harness.support.stored_json import DamagedError, read_stored, write_stored
+
+INDEX = "experiment.json"
+log = logging.getLogger(__name__)
+
+
+class Store:
+    """Reads and writes one results directory; docs/results.md has its layout."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """One harness at a time. The system lets go of the lock when its holder dies."""
+        import fcntl
+
+        with self._writing():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = os.open(self.folder / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+        try:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                log.warning("%s is in use by another multizeno; waiting for it", self.folder)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            except OSError:
+                log.warning("%s cannot be locked; run one multizeno on it at a time", self.folder)
+            yield
+        finally:
+            os.close(lock)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise InputError(
+                f"{self.folder}: cannot be written: {error.strerror or error}"
+            ) from None
+
+    def experiment(self) -> Experiment:
+        if not (self.folder / INDEX).is_file():
+            raise InputError(f"{self.folder}: is not a results directory: it has no {INDEX}")
+        return read_stored(self.folder / INDEX, Experiment.from_document)
+
+    def begin(self, experiment: Experiment) -> bool:
+        """Whether it is new here. An earlier experiment's index is kept, as its runs are."""
+        if (self.folder / INDEX).exists():
+            try:
+                if self.experiment() == experiment:
+                    return False
+            except DamagedError as error:
+                log.warning("%s; it is set aside", error)
+            earlier = self.folder / "earlier"
+            with self._writing():
+                earlier.mkdir(exist_ok=True)
+                number = len(os.listdir(earlier)) + 1
+                shutil.copyfile(self.folder / INDEX, earlier / f"experiment-{number}.json")
+        write_stored(self.folder / INDEX, experiment.as_document())
+        return True
+
+    def add_instance(self, entry: InstanceEntry, instance: Instance, front: Front) -> None:
+        folder = self.folder / entry.folder
+        write_stored(folder / "instance.json", instance.as_document())
+        write_front(folder / "front.json", front, entry.fingerprint)
+
+    def instance(self, entry: InstanceEntry) -> Instance:
+        path = self.folder / entry.folder / "instance.json"
+        instance = load_instance(path)
+        if instance.fingerprint != entry.fingerprint:
+            raise DamagedError(f"{path}: is damaged: it is not the instance that was run")
+        return replace(instance, name=entry.name)
+
+    def front(self, entry: InstanceEntry) -> Front:
+        return read_front(self.folder / entry.folder / "front.json", entry.fingerprint)
+
+    def has(self, run: Run) -> bool:
+        return os.path.isdir(os.path.join(self.folder, run.folder))
+
+    def record(self, run: Run) -> RunRecord:
+        return read_stored(self.folder / run.folder / RECORD, RunRecord.from_document)
+
+    def set_aside(self, run: Run) -> None:
+        with self._writing():
+            (self.folder / "set-aside").mkdir(exist_ok=True)
+            (self.folder / run.folder).rename(self.folder / "set-aside" / os.urandom(6).hex())
+
+    def new_staging_folder(self) -> Path:
+        return self.folder.absolute() / ".staging" / os.urandom(8).hex()
+
+    def commit(self, staged: Path, run: Run) -> None:
+        """If another process has stored this run meanwhile, its result stands."""
+        target = self.folder / run.folder
+        with self._writing():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                staged.rename(target)
+            except OSError:
+                shutil.rmtree(staged, ignore_errors=True)
+                if not self.has(run):
+                    raise
+
+    def copy_run(self, source: "Store", run: Run) -> None:
+        with self._writing():
+            staged = shutil.copytree(source.folder / run.folder, self.new_staging_folder())
+        self.commit(staged, run)
+
+    def count_runs(self) -> int:
+        return sum(len(os.listdir(folder)) for folder in self.folder.glob("runs/*/*/"))

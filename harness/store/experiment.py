@@ -1,0 +1,96 @@
+"""An experiment: a suite with every name resolved to content. It is a results directory's index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from harness.problem.instance import Instance
+from harness.suites.limits import Limits, limits_from_text
+from harness.support.documents import FORMAT_VERSION, Document
+from harness.support.text import digest, file_name
+
+
+class PlannerEntry(NamedTuple):
+    name: str
+    key: str
+    version: str
+    domain_specific: bool
+
+
+class InstanceEntry(NamedTuple):
+    name: str
+    family: str
+    fingerprint: str
+    cities: int
+    passengers: int
+    planes: int
+    objective: str
+
+    @staticmethod
+    def of(family: str, instance: Instance) -> InstanceEntry:
+        size = instance.central_cities, instance.passengers, instance.planes
+        return InstanceEntry(instance.name, family, instance.fingerprint, *size, instance.objective)
+
+    @property
+    def folder(self) -> str:
+        return f"instances/{file_name(self.name)}-{file_name(self.fingerprint)}"
+
+
+class Run(NamedTuple):
+    """One planner on one instance with one seed."""
+
+    planner: PlannerEntry
+    instance: InstanceEntry
+    seed: int
+    # Its name ends in a digest of all that decides the result, so a stale run is never found.
+    folder: str
+
+
+@dataclass(frozen=True)
+class Experiment:
+    suite: str
+    limits: Limits
+    seeds: tuple[int, ...]
+    planners: tuple[PlannerEntry, ...]
+    instances: tuple[InstanceEntry, ...]
+    attempt: str = ""  # set by the gate, which must find nothing to resume
+    provenance: Document = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        return tuple(self._runs())
+
+    def _runs(self) -> Iterator[Run]:
+        limits = str(self.limits)
+        for instance, planner, seed in product(self.instances, self.planners, self.seeds):
+            key = digest(f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}")
+            folder = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}-{key}"
+            yield Run(planner, instance, seed, folder)
+
+    def as_document(self) -> Document:
+        return {
+            "format": FORMAT_VERSION,
+            "suite": self.suite,
+            "limits": self.limits.as_text(),
+            "seeds": self.seeds,
+            "planners": [planner._asdict() for planner in self.planners],
+            "instances": [instance._asdict() for instance in self.instances],
+            "attempt": self.attempt,
+            "provenance": self.provenance,
+        }
+
+    @staticmethod
+    def from_document(document: Document) -> Experiment:
+        return Experiment(
+            document["suite"],
+            limits_from_text(document["limits"]),
+            tuple(map(int, document["seeds"])),
+            tuple(PlannerEntry(**planner) for planner in document["planners"]),
+            tuple(InstanceEntry(**instance) for instance in document["instances"]),
+            document["attempt"],
+            dict(document["provenance"]),
+        )

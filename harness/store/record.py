@@ -1,0 +1,125 @@
+"""What is known of one run: facts only. Scores are computed from them and a front."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.problem.front import Front, describe, is_covered, non_dominated
+from harness.problem.plan import Point
+from harness.support.documents import Document
+from harness.support.errors import HarnessError
+from harness.support.numbers import Number, exact
+
+# In a run's directory.
+RECORD, LOG, PLANS, PLAN_INDEX = "run.json", "log.txt", "plans", "plans.json"
+# Each way to end, and the status of a run that ends so with no plan at all.
+ENDINGS = {
+    "finished": "no-plan",
+    "time-limit": "timeout",
+    "cpu-limit": "timeout",
+    "memory-limit": "out-of-memory",
+    "output-limit": "crashed",
+    "crashed": "crashed",
+    "unsupported": "unsupported",
+}
+
+
+class FoundPlan(NamedTuple):
+    file: str
+    seconds: float  # when it arrived, on the run's clock
+    point: Point
+    written_makespan: Number | None
+
+    def as_document(self) -> Document:
+        times = {"seconds": self.seconds, "written_makespan": self.written_makespan}
+        return {"file": self.file, **self.point._asdict(), **times}
+
+    @staticmethod
+    def from_document(row: Document) -> FoundPlan:
+        point = Point(exact(row["makespan"]), exact(row["cost"]))
+        return FoundPlan(row["file"], float(row["seconds"]), point, row["written_makespan"])
+
+
+class RefusedPlan(NamedTuple):
+    file: str
+    reason: str
+
+
+@dataclass
+class RunRecord:
+    """The content of run.json. `incumbents` is stored under the key `gains`."""
+
+    ending: str = "finished"
+    detail: str = ""
+    wall_time: float = 0.0
+    cpu_time: float = 0.0
+    peak_memory: int = 0
+    calls: int = 0
+    valid_plans: int = 0
+    # Only the plans that no earlier one matched, so that thousands of records load quickly.
+    incumbents: list[FoundPlan] = field(default_factory=list)
+    invalid: list[RefusedPlan] = field(default_factory=list)
+    origin: Document = field(default_factory=dict)  # what was run, where and when
+
+    def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
+        self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
+        front: tuple[Point, ...] = ()
+        for plan in sorted(valid, key=lambda plan: (plan.seconds, plan.point)):
+            if not is_covered(plan.point, front):
+                front = non_dominated([*front, plan.point])
+                self.incumbents.append(plan)
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return non_dominated(plan.point for plan in self.incumbents)
+
+    @property
+    def status(self) -> str:
+        return "solved" if self.incumbents else "invalid" if self.invalid else ENDINGS[self.ending]
+
+    @property
+    def reason(self) -> str:
+        """What went wrong, if anything did. An anytime planner is meant to use all its time."""
+        if self.invalid:
+            return f"{self.invalid[0].file}: {self.invalid[0].reason}"
+        if self.incumbents and self.ending in ("time-limit", "cpu-limit"):
+            return ""
+        return self.detail or ("" if self.incumbents else "the planner ended without a plan")
+
+    def refuse_impossible(self, front: Front, folder: Path) -> None:
+        for plan in self.incumbents:
+            if front.rules_out(plan.point):
+                raise HarnessError(impossible_plan(folder / plan.file, plan.point))
+
+    def as_document(self) -> Document:
+        facts = {key: value for key, value in vars(self).items() if key != "incumbents"}
+        return {"status": self.status, **facts} | {
+            "gains": [plan.as_document() for plan in self.incumbents],
+            "invalid": [plan._asdict() for plan in self.invalid],
+        }
+
+    @staticmethod
+    def from_document(document: Document) -> RunRecord:
+        if document["ending"] not in ENDINGS:
+            raise ValueError("unknown ending")
+        return RunRecord(
+            document["ending"],
+            document["detail"],
+            float(document["wall_time"]),
+            float(document["cpu_time"]),
+            int(document["peak_memory"]),
+            int(document["calls"]),
+            int(document["valid_plans"]),
+            [FoundPlan.from_document(row) for row in document["gains"]],
+            [RefusedPlan(**row) for row in document["invalid"]],
+            dict(document["origin"]),
+        )
+
+
+def impossible_plan(path: object, point: Point) -> str:
+    return (
+        f"{path}: this valid plan, {describe(point)}, beats what the solver proved. "
+        "That is a fault in multizeno; please report it with the plan and the instance"
+    )

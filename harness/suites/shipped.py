@@ -1,0 +1,30 @@
+"""Suites and planners by name or by path."""
+
+import os
+from pathlib import Path
+
+from harness.support.errors import InputError, quote, suggest
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The wheel carries the two folders inside the package; a checkout has them beside it.
+ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+_ENDINGS = (".yaml", ".yml", ".json")
+
+
+def shipped(kind: str) -> dict[str, Path]:
+    """`kind` is suite or planner."""
+    return {path.stem: path for path in sorted((ROOT / f"{kind}s").glob("*.yaml"))}
+
+
+def locate(kind: str, word: str | os.PathLike[str], folder: Path = Path()) -> Path:
+    """A shipped name wins over a file of that name, so that a suite means the same everywhere."""
+    text, known = os.fspath(word).strip(), shipped(kind)
+    if isinstance(word, str) and text.lower() in known:
+        return known[text.lower()]
+    path = folder / os.path.expanduser(text)
+    for candidate in (str(path), *(f"{path}{ending}" for ending in _ENDINGS)):
+        if os.path.exists(candidate) and not os.path.isdir(candidate):
+            return Path(candidate)
+    if os.sep in text or text.lower().endswith(_ENDINGS):
+        raise InputError(f"{path}: there is no such {kind} file")
+    raise InputError(f"{quote(text)} is not a shipped {kind} or a file; {suggest(text, known)}")

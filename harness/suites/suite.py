@@ -1,0 +1,110 @@
+"""Suites: instances, planners, seeds and limits."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.problem.instance import Instance
+from harness.suites.families import SuiteSizeLimit, expand_family
+from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
+from harness.suites.shipped import locate
+from harness.support import input_limits
+from harness.support.documents import Node, read_document
+from harness.support.errors import quote
+from harness.support.numbers import parse_seconds, parse_whole
+from harness.support.options import given_option, matching
+
+KEYS = ("name", "description", "limits", "seeds", "planners", "families", "front_time", "format")
+FRONT_TIME = 600.0
+
+
+class Case(NamedTuple):
+    family: str
+    instance: Instance
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    path: Path
+    cases: tuple[Case, ...]
+    planners: tuple[Path, ...]
+    seeds: tuple[int, ...]
+    limits: Limits
+    front_time: float  # for the solver, on each instance
+    planners_were_chosen: bool = False  # by the caller, so none may be skipped
+
+
+def read_suite(source: str | os.PathLike[str], with_planners: bool = True) -> Suite:
+    """A shipped suite or a suite file, with its families expanded to instances."""
+    path = locate("suite", source)
+    fields = read_document(path).fields(KEYS, ["families"])
+    cases: dict[str, Case] = {}
+    lines: dict[str, int] = {}
+    size_limit = SuiteSizeLimit()
+    for node in fields["families"].one_or_more():
+        family, instances = expand_family(node, path.parent, size_limit)
+        for instance in instances:
+            if instance.name in cases:
+                cause = (
+                    f"the family on line {lines[instance.name]} has an instance of that name too"
+                )
+                raise node.error(f"{quote(instance.name)} is repeated: {cause}")
+            cases[instance.name], lines[instance.name] = Case(family, instance), node.line
+    listed = fields.get("planners") if with_planners else None
+    words = listed.one_or_more() if listed and listed.value else []
+    return Suite(
+        fields["name"].name() if "name" in fields else path.stem,
+        path,
+        tuple(cases.values()),
+        tuple(item.parse(lambda word: locate("planner", word, path.parent)) for item in words),
+        _seeds(fields["seeds"]) if "seeds" in fields else (1,),
+        read_limits(fields["limits"]) if "limits" in fields else Limits(),
+        fields["front_time"].parse(parse_seconds) if "front_time" in fields else FRONT_TIME,
+    )
+
+
+def _seeds(node: Node) -> tuple[int, ...]:
+    if not isinstance(node.value, list):
+        return node.parse(first_seeds)
+    if len(node.value) > input_limits.SEEDS:
+        raise node.error(f"more than the limit of {input_limits.SEEDS} seeds")
+    seeds = tuple(item.whole(0, LARGEST_SEED) for item in node.one_or_more())
+    if len(set(seeds)) < len(seeds):
+        raise node.error("a seed is repeated")
+    return seeds
+
+
+def first_seeds(count: str) -> tuple[int, ...]:
+    return tuple(range(1, parse_whole(count, 1, input_limits.SEEDS) + 1))
+
+
+def load_suite(
+    source: str | os.PathLike[str],
+    planners: Sequence[str | os.PathLike[str]] = (),
+    seeds: int | str | Sequence[int | str] | None = None,
+    instances: Sequence[str] = (),
+    front_time: float | str | None = None,
+    **limits: float | str | None,
+) -> Suite:
+    """The suite, with whatever the caller gives in place of what its file says."""
+    suite = read_suite(source, with_planners=not planners)
+    given = {key: str(value) for key, value in limits.items() if value is not None}
+    suite = replace(suite, limits=limits_from_text(given, suite.limits))
+    if planners:
+        paths = tuple(locate("planner", word) for word in planners)
+        suite = replace(suite, planners=paths, planners_were_chosen=True)
+    if isinstance(seeds, int | str):
+        suite = replace(suite, seeds=given_option("seeds", seeds, first_seeds))
+    elif seeds:
+        numbers = (
+            given_option("seed", seed, lambda text: parse_whole(text, 0, LARGEST_SEED))
+            for seed in seeds
+        )
+        suite = replace(suite, seeds=tuple(dict.fromkeys(numbers)))
+    if front_time is not None:
+        suite = replace(suite, front_time=given_option("front time", front_time, parse_seconds))
+    chosen = set(matching("instance", instances, (case.instance.name for case in suite.cases)))
+    return replace(suite, cases=tuple(case for case in suite.cases if case.instance.name in chosen))

@@ -1,0 +1,49 @@
+"""The errors that reach users. The command line turns each into an exit code."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the file, the place and the cause.
+
+    >>> try:
+    ...     harness.load_instance("absent.yaml")
+    ... except harness.InputError as error:
+    ...     print(error)
+    absent.yaml: cannot be read: No such file or directory
+    """
+
+
+class HarnessError(RuntimeError):
+    """A fault in multizeno, such as a valid plan that beats a proved front.
+
+    No number that depends on it may be reported. Catching bad input does not catch it:
+
+    >>> issubclass(harness.HarnessError, harness.InputError)
+    False
+    """
+
+
+class InvalidPlanError(InputError):
+    """A plan that cannot be flown. `unfinished` if more text could still have mended it."""
+
+    def __init__(self, reason: str, unfinished: bool = False) -> None:
+        super().__init__(reason)
+        self.unfinished = unfinished
+
+
+def quote(text: object) -> str:
+    """Show a user's text in a message, on one line and cut to a readable length."""
+    text = str(text)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the likely one, or else the choices."""
+    choices = {choice.casefold(): choice for choice in known}
+    close = difflib.get_close_matches(word.casefold()[:100], choices, n=1)
+    if close:
+        return f"did you mean {quote(choices[close[0]])}?"
+    shown = list(choices.values())
+    return "choose from " + ", ".join(shown[:20]) + (", ..." if len(shown) > 20 else "")

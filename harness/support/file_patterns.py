@@ -1,0 +1,19 @@
+"""The files that a key of a YAML document names."""
+
+import glob
+from pathlib import Path
+
+from harness.support.documents import Node
+from harness.support.errors import quote
+
+
+def matching_files(node: Node, folder: Path) -> list[Path]:
+    paths: list[Path] = []
+    for item in node.one_or_more():
+        pattern = item.parse(str.strip)
+        found = [pattern] if (folder / pattern).is_file() else None
+        found = found or sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+        if not found:
+            raise item.error(f"no file matches {quote(pattern)} in {folder}")
+        paths += [folder / name for name in found]
+    return list(dict.fromkeys(paths))

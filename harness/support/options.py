@@ -1,0 +1,45 @@
+"""Values that come from flags and arguments, checked as if a file held them."""
+
+import fnmatch
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
+
+from harness.support.errors import InputError, quote, suggest
+from harness.support.numbers import parse_number, parse_whole
+
+METHODS = ("exact", "classic", "no-duplicate")
+
+
+Value = TypeVar("Value")
+
+
+def option(name: str, value: object, parser: Callable[[str], Value]) -> Value | None:
+    return None if value is None else given_option(name, value, parser)
+
+
+def given_option(name: str, value: object, parser: Callable[[str], Value]) -> Value:
+    try:
+        return parser(str(value))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def job_count(text: str) -> int:
+    return parse_whole(text, 1, 4096)
+
+
+def share(text: str) -> float:
+    if (value := parse_number(text)) > 1:
+        raise InputError(f"must be from 0 to 1, not {text}")
+    return float(value)
+
+
+def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[str]:
+    """The names that the patterns ask for, or all of them if there is no pattern."""
+    known = list(dict.fromkeys(names))
+    chosen = [] if patterns else known
+    for pattern in patterns:
+        if not (found := [pattern] if pattern in known else fnmatch.filter(known, pattern)):
+            raise InputError(f"there is no {kind} {quote(pattern)}; {suggest(pattern, known)}")
+        chosen += found
+    return list(dict.fromkeys(chosen))

@@ -1,0 +1,216 @@
+"""Spreading a computation over processes, under a clock."""
+
+import math
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from harness.support.errors import HarnessError, InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# Work stays in this process for so long first, so that easy instances start no other.
+ALONE_SECONDS = 0.25
+_parent: int | None = None  # set in a worker, for every clock that it makes
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Clock:
+    """Long loops call `check`, which raises once the time is up."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self.started = time.monotonic()
+        self.end = math.inf if seconds is None else self.started + seconds
+        self.interrupted = False
+        self.pulse: Callable[[], None] | None = None  # called now and then during a long task
+        self._next_pulse = self.started
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def left(self) -> float:
+        return self.end - time.monotonic()
+
+    def check(self) -> None:
+        if (now := time.monotonic()) >= self.end:
+            raise OutOfTimeError
+        if self.pulse and now >= self._next_pulse:
+            self._next_pulse = now + 0.5
+            self.pulse()
+        if _parent is not None and os.getppid() != _parent:
+            os._exit(1)  # the parent was killed, and nobody wants the result
+
+    @property
+    def reason(self) -> str:
+        return "interrupted" if self.interrupted else "time limit"
+
+    @contextmanager
+    def ended_by_interrupt(self) -> Iterator[None]:
+        """Let Ctrl-C run the clock out, so that work stops at a check and never in mid-update."""
+
+        def interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted, self.end = True, -math.inf
+
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        previous = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous or signal.SIG_DFL)
+
+
+def available_cores() -> int:
+    """The cores that we may use: a batch system or a container often grants fewer than exist."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    root = Path("/sys/fs/cgroup")
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((root / n).read_text() for n in names).split())
+        except (OSError, ValueError):
+            continue
+        if quota > 0:
+            cores = min(cores, max(1, quota // period))
+    return cores
+
+
+def run_tasks(
+    work: Callable[[Task, Clock], Result],
+    next_task: Callable[[], Task | None],
+    finished: Callable[[Task, Result], None],
+    jobs: int,
+    clock: Clock,
+) -> None:
+    """Do tasks until none is running and `next_task` has none. A result may lead to new tasks."""
+    alone = clock if jobs == 1 else Clock(min(clock.left, ALONE_SECONDS - clock.elapsed))
+    while (task := next_task()) is not None:
+        try:
+            alone.check()
+            result = work(task, alone)
+        except OutOfTimeError:
+            clock.check()
+            break
+        finished(task, result)
+    if task is None:
+        return
+    pool = _Pool(work)
+    try:
+        while task is not None or pool.busy:
+            if task is not None:
+                pool.submit(task)
+            if task is None or len(pool.busy) == jobs:
+                finished(*pool.collect(clock))
+            task = next_task()
+    finally:
+        pool.close()
+
+
+def map_tasks(
+    work: Callable[[Task, Clock], Result],
+    tasks: Iterable[Task],
+    finished: Callable[[Task, Result], None],
+    jobs: int,
+    clock: Clock,
+) -> None:
+    remaining = iter(tasks)
+    run_tasks(work, lambda: next(remaining, None), finished, jobs, clock)
+
+
+class _Pool(Generic[Task, Result]):
+    """Unlike the standard pools, this one can be stopped in mid-task and notices a death."""
+
+    def __init__(self, work: Callable[[Task, Clock], Result]) -> None:
+        self.work = work
+        self.processes: dict[Connection, BaseProcess] = {}
+        self.busy: dict[Connection, Task] = {}
+
+    def submit(self, task: Task) -> None:
+        idle = next((pipe for pipe in self.processes if pipe not in self.busy), None)
+        pipe = idle or self._start()
+        self.busy[pipe] = task
+        try:
+            pipe.send(task)
+        except OSError:
+            raise self._death(pipe) from None
+
+    def _start(self) -> Connection:
+        # Forking shares the solver's tables, and needs no `__main__` guard in a user's script.
+        get_context = multiprocessing.get_context
+        context = get_context("spawn") if os.name == "nt" else get_context("fork")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(self.work, theirs, os.getpid()))
+        with warnings.catch_warnings():
+            # The only other threads are those of BLAS, which handles a fork itself.
+            warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+            process.start()
+        theirs.close()
+        self.processes[ours] = process
+        return ours
+
+    def collect(self, clock: Clock) -> tuple[Task, Result]:
+        while not (ready := wait(list(self.busy), max(0, min(clock.left, 0.5)))):
+            clock.check()
+        pipe = next(pipe for pipe in self.busy if pipe in ready)
+        try:
+            error, result = pipe.recv()
+        except (EOFError, OSError):
+            clock.check()
+            raise self._death(pipe) from None
+        if error:
+            raise error
+        clock.check()
+        return self.busy.pop(pipe), result
+
+    def _death(self, pipe: Connection) -> HarnessError:
+        process = self.processes[pipe]
+        process.join(1)
+        return HarnessError(
+            f"a worker process died (exit code {process.exitcode}), so there is no result; "
+            "if memory ran out, try fewer jobs"
+        )
+
+    def close(self) -> None:
+        for process in self.processes.values():
+            process.kill()
+        for pipe, process in self.processes.items():
+            process.join()
+            pipe.close()
+
+
+def _serve(work: Callable[[Task, Clock], Result], pipe: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    global _parent
+    _parent, clock = parent, Clock()
+    while True:
+        while not pipe.poll(0.2):
+            clock.check()
+        try:
+            task = pipe.recv()
+        except EOFError:
+            return
+        try:
+            pipe.send((None, work(task, clock)))
+        except (InputError, HarnessError, MemoryError, OSError) as error:
+            pipe.send((error, None))
+        except Exception as error:
+            pipe.send((HarnessError(f"a worker process failed: {error!r}"), None))

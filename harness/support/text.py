@@ -1,0 +1,111 @@
+"""The one place where files become text, and where text is stored safely."""
+
+import codecs
+import hashlib
+import os
+import re
+from pathlib import Path
+
+from harness.support import input_limits
+from harness.support.errors import InputError
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+
+
+def read_text(path: Path) -> str:
+    """Read a file as people save it: in any common encoding, with any line ends."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(input_limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except ValueError as error:
+        raise InputError(f"{str(path)!r}: is not a file name: {error}") from None
+    return decode(data, str(path))
+
+
+def decode(data: bytes, source: str) -> str:
+    if len(data) > input_limits.FILE_BYTES:
+        raise InputError(
+            f"{source}: is larger than the limit of {input_limits.FILE_BYTES // 10**6} MB"
+        )
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{source}: byte {error.start}: is not valid {encoding}") from None
+        # Code pages agree on digits and punctuation, so only the spelling of names is at stake.
+        # The five bytes that Windows-1252 leaves out get distinct letters, to keep names apart.
+        text = data.decode("cp1252", errors="surrogateescape")
+        text = text.translate({0xDC00 + byte: 0x100 + byte for byte in range(0x80, 0xA0)})
+    if "\0" in text:
+        raise InputError(f"{source}: is a binary file, not text")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > input_limits.LINES:
+        raise InputError(f"{source}: has more than the limit of {input_limits.LINES} lines")
+    return (
+        text
+        if text.isascii()
+        else _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
+    )
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows itself by a zero in every other byte.
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and 0 not in odd:
+        return "utf-16-be"
+    return None
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="replace"))
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Write a whole file or nothing, so that no reader and no crash sees half of it."""
+    staged = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists() and not path.is_file() and not path.is_dir():
+            path.write_bytes(data)  # a device or a pipe must not be replaced
+            return
+        try:
+            staged.write_bytes(data)
+            os.replace(staged, path)
+        finally:
+            staged.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:16]
+
+
+def file_name(name: str) -> str:
+    """A safe file name for any name. Different names differ even where case is ignored."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,79}", name):
+        return name
+    readable = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:60]
+    return f"{readable or 'name'}-{digest(name)[:8]}"
+
+
+def printable(text: str) -> str:
+    """A planner's output, safe to show: a terminal would obey its control characters."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)

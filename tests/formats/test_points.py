@@ -1,0 +1,64 @@
+from fractions import Fraction
+
+import pytest
+
+from harness import InputError
+from harness.formats.points_file import parse_points
+from tests.helpers import write
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "8.5 120\n12 100\n",
+        "8.5,120\n\n12,100",
+        "8.5\t120\n12\t100\t\n",
+        "8,5;120\n12;100\n",
+        "8,5\t120\n12\t100\n",
+        "Cost, Makespan\n120, 8.5\n100, 12\n",
+        "My results, run 3\n\ncost;makespan\n120;8,5\n100;12\n",
+        "Pareto front of run 3\n8.5 120\n12 100\n",
+        "# cost makespan\n120 8.5\n100 12 # best\n",
+        'id,"planner, version",cost,time,makespan\n1,"a, 2",120,0.3,8.5\n2,b,100,0.4,12\n',
+        ",makespan (h),total-cost\n0,8.5,120\n1,12,100\n",
+        "8.5 120 7\n12 100 9\n",
+        "(8.5, 120)\n(12, 100)\n",
+        "[[8.5, 120], [12, 100]]",
+        '{"front": [{"makespan": 8.5, "cost": 1.2e2}, {"cost": 100, "makespan": 12}]}',
+    ],
+)
+def test_layouts(text):
+    assert [read.point for read in parse_points(text, "f")] == [(Fraction(17, 2), 120), (12, 100)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x,y\n8,120\n", "ambiguous"),
+        ("cost,cost,makespan\n1,2,3\n", "ambiguous"),
+        ("8\t1,200\n12\t1,000\n", "thousands"),
+        ("makespan,cost\n8,5,120\n", "decimal commas"),
+        ("8 120\n12\n", "line 2"),
+        ("8 120\n12 nan\n", "NaN"),
+        ("8 120\n-12 100\n", "negative"),
+        ("makespan,cost\n", "no point"),
+        ("makespan,cost\n#DIV/0!,120\n12,100\n", "line 2: '#DIV/0!' is not a number"),
+        ("#N/A,120\n12,100\n", "line 1"),
+    ],
+)
+def test_what_is_ambiguous_or_wrong_is_named(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_points(text, "f")
+
+
+def test_points_that_beat_the_true_front_are_bad_input(cli, instance_file):
+    result = cli("score", instance_file, write("points", "120 8\n40 24\n"))
+    assert result.code == 2
+    assert "points: line 1: (120, 8) beats the true front" in result.err
+    assert "columns swapped" in result.err
+
+
+def test_what_solve_prints_is_a_file_of_points(cli, instance_file):
+    for flags in [], ["--json"]:
+        saved = write("front.txt", cli("solve", instance_file, *flags).out)
+        assert cli("score", instance_file, saved, "--json").json["hit_ratio"] == 1
