@@ -7,7 +7,7 @@ from importlib import import_module
 
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.planner import Planner
-from harness.formats.plan_file import format_plan
+from harness.formats.plan_writer import format_plan
 from harness.pddl.request import UnsupportedError
 from harness.problem.plan import Plan
 from harness.support.errors import InputError

@@ -1,49 +1,22 @@
-"""Plans as planners write them, and as PDDL validators want them."""
+"""Finding the plans in a file or a log, and judging each."""
 
 import re
 from dataclasses import replace
-from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
-from harness.problem.instance import Instance
-from harness.problem.plan import Flight, Plan, StepError, replay
+from harness.formats.plan_boarding import with_passengers
+from harness.formats.plan_lines import BOARDING, step_blocks
+from harness.formats.plan_steps import Step, StepReader
+from harness.formats.plan_times import are_times, check_times
+from harness.problem.instance import START, Instance
+from harness.problem.plan import Plan, StepError, replay
 from harness.support import input_limits
-from harness.support.errors import InputError, InvalidPlanError, quote
-from harness.support.numbers import DECIMAL, Number, distance, exact, format_number, parse_number
+from harness.support.errors import InvalidPlanError
 
-# Planners round their times to three or four decimals, and some hold them in 32-bit floats.
-TOLERANCE = Fraction(1, 1000)
-RELATIVE_TOLERANCE = Fraction(1, 10**6)
-# VAL's default tolerance takes events closer than 0.01 as simultaneous.
-SEPARATION = Fraction(2, 100)
+# A stored plan begins with one of these where the planner's task was not the instance as it is.
 TIME_SCALE_NOTE = "; multizeno time scale: "
-
-_STEP = re.compile(
-    rf"(?:step\s*)?(?:(?P<start>{DECIMAL})\s*:\s*)?"
-    r"(?:\((?P<action>[^()]*)\)|(?P<bare>fly[^()\[]*))"
-    rf"\s*(?:\[\s*(?:d\s*:\s*)?(?P<duration>{DECIMAL})\s*(?:;[^\]]*)?\]\s*)?"
-    r"(?:\[[^\]]*\]\s*)?\)?\s*(?:[;#].*)?"
-)
-_MEANT_AS_STEP = re.compile(r"(?:step\s*)?(?:[-+.\w]+\s*:\s*)?\(\s*fly|[-+.\d]*\s*:?\s*\(\s*[a-z]")
-_ARGUMENTS = {"fly": 4, "fly-empty": 3, "fly_empty": 3, "flyvide": 3}
-_LONGEST_LINE = 1000
-
-
-class _Step(NamedTuple):
-    number: int
-    line: int
-    flight: Flight
-    start: Number | None
-    duration: Number | None
-
-    def error(self, cause: str) -> InvalidPlanError:
-        return InvalidPlanError(f"step {self.number} (line {self.line}): {cause}")
-
-
-def has_steps(text: str) -> bool:
-    """Whether the text is an attempt at a plan, valid or not."""
-    lines = (line.strip()[:_LONGEST_LINE].lower() for line in text.split("\n"))
-    return any(_MEANT_AS_STEP.match(line) or _match_step(line) for line in lines)
+NO_TIME_NOTE = "; multizeno model without time"
 
 
 class JudgedPlan(NamedTuple):
@@ -51,175 +24,166 @@ class JudgedPlan(NamedTuple):
     last_line: int
 
 
-def judge_plans(instance: Instance, text: str) -> list[JudgedPlan]:
-    """Read and replay a plan, or several that blank lines or comments keep apart."""
-    blocks = _read_blocks(instance, text)
+class _Attempt(NamedTuple):
+    steps: list[Step]
+    outcome: Plan | InvalidPlanError
+
+    @property
+    def is_valid(self) -> bool:
+        return isinstance(self.outcome, Plan)
+
+
+def judge_plans(instance: Instance, text: str, interrupted: bool = False) -> list[JudgedPlan]:
+    """Read and replay each plan. `interrupted` if the last one may have been cut off."""
+    blocks = list(islice(step_blocks(text), input_limits.PLAN_STEPS + 1))
     if not blocks:
         cause = "no step found, such as (fly plane1 city0 city1 person1)"
         return [JudgedPlan(InvalidPlanError(cause, unfinished=True), 1)]
-    apart = [_judge(instance, block) for block in blocks]
-    valid = [isinstance(verdict.outcome, Plan) for verdict in apart]
-    if len(blocks) == 1 or all(valid):
-        return apart
-    # The gaps may be only layout.
-    whole = _judge(instance, [step for block in blocks for step in block])
-    return [whole] if isinstance(whole.outcome, Plan) or not any(valid) else apart
+    if sum(map(len, blocks)) > input_limits.PLAN_STEPS:
+        cause = f"more than the limit of {input_limits.PLAN_STEPS} steps"
+        return [JudgedPlan(InvalidPlanError(cause), 1)]
+    judge = _Judge(instance, text, interrupted)
+    has_boarding = any(step.words[:1] == BOARDING[:1] for block in blocks for step in block)
+    reader = StepReader(instance, judge.time_scale, has_boarding)
+    attempts = judge.plans_in([[*map(reader.read, block)] for block in blocks])
+    return [JudgedPlan(outcome, steps[-1].line) for steps, outcome in attempts]
 
 
-def _judge(instance: Instance, block: list[_Step | JudgedPlan]) -> JudgedPlan:
-    for step in block:
-        if isinstance(step, JudgedPlan):
-            return step
-    steps = [step for step in block if isinstance(step, _Step)]
-    try:
-        return JudgedPlan(_replay_steps(instance, steps), steps[-1].line)
-    except InvalidPlanError as error:
-        return JudgedPlan(error, steps[-1].line)
+class _Whereabouts:
+    """Where the steps so far have left everyone, whether or not they could be flown."""
 
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.planes: dict[int, Step] = {}  # each one's last step
+        self.people: dict[int | None, int] = {}
+        self.arrived: set[int] = set()
+        self.last: Step | None = None
 
-def _match_step(line: str) -> re.Match[str] | None:
-    match = _STEP.fullmatch(line) if len(line) < _LONGEST_LINE else None
-    if match and match["bare"] and match["bare"].split()[0] not in _ARGUMENTS:
-        return None  # a title such as "flying times"
-    return match
-
-
-def _read_blocks(instance: Instance, text: str) -> list[list[_Step | JudgedPlan]]:
-    cities = {name.lower(): number for number, name in enumerate(instance.cities)}
-    cities |= {name: number for number, name in enumerate(instance.pddl_names)}
-    note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
-    scale = int(note[1]) if note else 1
-    lines = text.rstrip().lower().split("\n")
-    blocks: list[list[_Step | JudgedPlan]] = [[]]
-    count = 0
-    for number, written in enumerate(lines, start=1):
-        line = " ".join(written.split())
-        match = _match_step(line) if line else None
-        if not match and not _MEANT_AS_STEP.match(line[:_LONGEST_LINE]):
-            # Headers and statistics. A step that is lost this way makes the replay fail.
-            if blocks[-1]:
-                blocks.append([])
-            continue
-        count += 1
-        try:
-            if count > input_limits.PLAN_STEPS:
-                raise InputError(f"more than the limit of {input_limits.PLAN_STEPS} steps")
-            if not match:
-                raise InputError(f"cannot read {quote(written.strip())}")
-            flight = _flight(instance, cities, (match["action"] or match["bare"] or "").split())
-            start, duration = (_time(match[part], scale) for part in ("start", "duration"))
-        except InputError as error:
-            cut_off = not match and number == len(lines)
-            refusal = InvalidPlanError(f"step {count} (line {number}): {error}", cut_off)
-            blocks[-1].append(JudgedPlan(refusal, number))
-            if count > input_limits.PLAN_STEPS:
-                break
-        else:
-            blocks[-1].append(_Step(count, number, flight, start, duration))
-    return [block for block in blocks if block]
-
-
-def _time(text: str | None, scale: int) -> Number | None:
-    if text is None:
-        return None
-    return exact(Fraction(parse_number(text, input_limits.MAGNITUDE**3), scale))
-
-
-def _flight(instance: Instance, cities: dict[str, int], words: list[str]) -> Flight:
-    action, *arguments = words or [""]
-    if action not in _ARGUMENTS:
-        raise InputError(f"unknown action {quote(action)}; the actions are fly and fly-empty")
-    if len(arguments) != _ARGUMENTS[action]:
-        raise InputError(f"{action} takes {_ARGUMENTS[action]} arguments, not {len(arguments)}")
-    for city in arguments[1:3]:
-        if city not in cities:
-            raise InputError(f"there is no city {quote(city)}")
-    plane = _numbered(arguments[0], "plane", instance.planes)
-    person = _numbered(arguments[3], "person", instance.passengers) if action == "fly" else None
-    return Flight(plane, cities[arguments[1]], cities[arguments[2]], person)
-
-
-def _numbered(word: str, kind: str, count: int) -> int:
-    match = re.fullmatch(rf"{kind}([1-9][0-9]{{0,8}})", word)
-    if not match or int(match[1]) > count:
-        raise InputError(f"there is no {kind} {quote(word)}; they are {kind}1 to {kind}{count}")
-    return int(match[1]) - 1
-
-
-def _replay_steps(instance: Instance, steps: list[_Step]) -> Plan:
-    untimed = [step for step in steps if step.start is None]
-    if untimed and len(untimed) < len(steps):
-        raise untimed[0].error("has no start time, but other steps have one")
-    steps = sorted(steps, key=lambda step: step.start or 0)
-    timed = not untimed and _has_real_times(instance, steps)
-    written = _check_times(instance, steps) if timed else None
-    try:
-        plan = replay(instance, (step.flight for step in steps))
-    except StepError as error:
-        raise steps[error.position].error(error.cause) from None
-    return replace(plan, written_makespan=written)
-
-
-def _duration(instance: Instance, flight: Flight) -> Number | None:
-    return instance.durations[flight.origin].get(flight.destination)
-
-
-def _has_real_times(instance: Instance, steps: list[_Step]) -> bool:
-    """Sequential planners number their steps too: `3: (fly ...)`, and LPG adds `[1]`."""
-    if all(step.duration is None for step in steps):
-        return False
-    numbered = all(isinstance(step.start, int) and step.duration == 1 for step in steps)
-    return not numbered or all(_duration(instance, step.flight) == 1 for step in steps)
-
-
-def _check_times(instance: Instance, steps: list[_Step]) -> Number | None:
-    """Hold the times as written against the instance, and return the makespan as written."""
-    shortest = min((time for _, _, time in instance.flights if time), default=1)
-    tolerance = min(TOLERANCE, Fraction(shortest, 4))
-    landings: dict[str, Number] = {}
-    for step in steps:
-        start, duration = step.start or 0, _duration(instance, step.flight)
-        if duration is None:
-            return None  # the replay names the flight that does not exist
-        written = duration if step.duration is None else step.duration
-        if distance(written, duration) > tolerance + RELATIVE_TOLERANCE * duration:
-            cause = f"the flight takes {format_number(duration)}, not {format_number(written)}"
-            raise step.error(cause)
-        travellers = [f"plane{step.flight.plane + 1}"]
-        if step.flight.passenger is not None:
-            travellers.append(f"person{step.flight.passenger + 1}")
-        for traveller in travellers:
-            landing = landings.get(traveller, 0)
-            if landing - start > tolerance + RELATIVE_TOLERANCE * landing:
-                times = f"at {format_number(start)}, but is in the air until "
-                raise step.error(f"{traveller} leaves {times}{format_number(landing)}")
-            landings[traveller] = start + duration
-    return exact(max(landings.values()))
-
-
-def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty") -> str:
-    """The plan for PDDL. Timed plans get the separations that validators insist on."""
-    instance = plan.instance
-    names = instance.pddl_names
-    plane_free: dict[int, Number] = {}
-    person_free: dict[int | None, Number] = {}
-    rows: list[tuple[Number, str]] = []
-    for position in sorted(range(len(plan.flights)), key=plan.departures.__getitem__):
-        flight = plan.flights[position]
-        plane, origin, destination, person = flight
-        duration = instance.durations[origin][destination]
-        start = max(plane_free.get(plane, 0), person_free.get(person, 0))
-        if instance.objective == "risk" and rows:
-            # Take-offs read and write the risk, so PDDL lets no two of them coincide.
-            start = max(start, rows[-1][0] + SEPARATION)
-        plane_free[plane] = start + duration + SEPARATION
-        route = f"plane{plane + 1} {names[origin]} {names[destination]}"
-        action = f"({empty_flight} {route})"
+    def follow(self, step: Step) -> None:
+        plane, _, destination, person = step.flight
+        if destination < 0:
+            return
+        self.planes[plane] = self.last = step
         if person is not None:
-            person_free[person] = plane_free[plane]
-            action = f"(fly {route} person{person + 1})"
-        timing = f"{format_number(start)}: {action} [{format_number(duration)}]"
-        rows.append((start, timing if timed else action))
-    makespan, cost = map(format_number, plan.point)
-    header = f"; makespan {makespan} (without separations), {instance.objective} {cost}"
-    return "\n".join([header, *(row for _, row in sorted(rows, key=lambda row: row[0]))]) + "\n"
+            self.people[person] = destination
+            (self.arrived.add if destination == self.instance.goal else self.arrived.discard)(
+                person
+            )
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.arrived) == self.instance.passengers
+
+    def contradict(self, step: Step) -> bool:
+        """Whether the step takes from the start someone who has left it."""
+        plane, origin, _, person = step.flight
+        city = self.planes[plane].flight.destination if plane in self.planes else START
+        return origin == START and (city != START or self.people.get(person, START) != START)
+
+    def turn_back_the_clock(self, step: Step) -> bool:
+        """LPG lists steps out of order, but never those of one plane."""
+        earlier = self.last if self.is_complete else self.planes.get(step.flight.plane)
+        if step.flight.origin != START or earlier is None:
+            return False
+        return step.start is not None and earlier.start is not None and step.start < earlier.start
+
+
+class _Judge:
+    def __init__(self, instance: Instance, text: str, interrupted: bool) -> None:
+        self.instance, self.interrupted = instance, interrupted
+        note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
+        self.time_scale = int(note[1]) if note else 1
+        self.has_time = not text.startswith(NO_TIME_NOTE)
+        self.last_line = text.rstrip().count("\n") + 1
+
+    def plans_in(self, blocks: list[list[Step]]) -> list[_Attempt]:
+        """Mostly a block is a plan. But it may be several, or a gap may be only layout."""
+        attempts = [attempt for block in blocks for attempt in self._split(block)]
+        if len(blocks) == 1 or all(attempt.is_valid for attempt in attempts):
+            return attempts
+        whole = self._judge([step for block in blocks for step in block])
+        return [whole] if whole.is_valid else self._rejoin(attempts)
+
+    def _split(self, block: list[Step]) -> list[_Attempt]:
+        """Plans that follow each other with no gap."""
+        if (whole := self._judge(block)).is_valid:
+            return [whole]
+        parts: list[list[Step]] = [[]]
+        seen, clock_turned = _Whereabouts(self.instance), False
+        for step in block:
+            turns = seen.turn_back_the_clock(step)
+            if turns or (seen.is_complete and seen.contradict(step)):
+                parts.append([])
+                seen, clock_turned = _Whereabouts(self.instance), turns
+            parts[-1].append(step)
+            seen.follow(step)
+        attempts = [*map(self._judge, parts)] if parts[1:] else [whole]
+        # A stray step after the goal is a fault of that plan, not the beginning of another.
+        is_stray = not (seen.is_complete or clock_turned or self.interrupted)
+        if is_stray and parts[1:]:
+            attempts[-2:] = [self._judge(parts[-2] + parts[-1])]
+        return attempts if any(attempt.is_valid for attempt in attempts) else [whole]
+
+    def _rejoin(self, attempts: list[_Attempt]) -> list[_Attempt]:
+        """Plans that a blank line or a line of the log has cut in two."""
+        groups: list[list[_Attempt]] = []
+        seen = _Whereabouts(self.instance)
+        for attempt in attempts:
+            first = next((step for step in attempt.steps if step.flight.origin >= 0), None)
+            begins = first is not None and (
+                seen.contradict(first)
+                or seen.turn_back_the_clock(first)
+                or (seen.is_complete and first.flight.origin == START)
+            )
+            is_apart = seen.is_complete and any(step.damage for step in attempt.steps)
+            if not groups or attempt.is_valid or begins or is_apart:
+                groups.append([])
+                seen = _Whereabouts(self.instance)
+            groups[-1].append(attempt)
+            for step in attempt.steps:
+                seen.follow(step)
+        return [attempt for group in groups for attempt in self._joined(group)]
+
+    def _joined(self, group: list[_Attempt]) -> list[_Attempt]:
+        if len(group) == 1:
+            return group
+        joined = self._judge([step for attempt in group for step in attempt.steps])
+        return group if group[0].is_valid and not joined.is_valid else [joined]
+
+    def _judge(self, steps: list[Step]) -> _Attempt:
+        steps = [step._replace(number=number) for number, step in enumerate(steps, start=1)]
+        try:
+            return _Attempt(steps, self._replay(steps))
+        except InvalidPlanError as error:
+            return _Attempt(steps, error)
+
+    def _replay(self, steps: list[Step]) -> Plan:
+        instance = self.instance
+        for step in steps:
+            if step.damage:
+                raise step.error(
+                    step.damage, not step.written.words and step.line == self.last_line
+                )
+        untimed = [step for step in steps if step.start is None]
+        if untimed and len(untimed) < len(steps):
+            raise untimed[0].error("has no start time, but other steps have one")
+        if not steps[0].written.is_numbered or all(isinstance(s.start, int) for s in steps):
+            steps = sorted(steps, key=lambda step: step.start or 0)
+        is_timed = self.has_time and are_times(instance, steps)
+        steps = [step for step in steps if step.action != "bookkeeping"]
+        if any(step.action != "fly" for step in steps):
+            steps = with_passengers(instance, steps)
+        times = check_times(instance, steps, self.time_scale) if is_timed and steps else None
+        steps = [step for step in steps if step.is_flight]
+        try:
+            plan = replay(instance, (step.flight for step in steps))
+        except StepError as error:
+            raise steps[error.position].error(error.cause) from None
+        if not times:
+            return plan
+        return replace(
+            plan,
+            written_makespan=times.makespan,
+            makespan_with_waits=max(times.without_separations, plan.point.makespan),
+            separation=times.widest_separation,
+        )

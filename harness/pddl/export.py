@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from pathlib import Path
 
-from harness.formats.plan_file import format_plan
+from harness.formats.plan_writer import format_plan
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
 from harness.pddl.request import MODELS, Encoding, Request, UnsupportedError
 from harness.problem.front import Front

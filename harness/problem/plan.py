@@ -53,6 +53,8 @@ class Plan:
     departures: tuple[Number, ...]
     point: Point
     written_makespan: Number | None = None  # of a timed plan, separations included
+    makespan_with_waits: Number | None = None  # the same, less only its separations
+    separation: Number = 0  # the widest of them
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.flights)} flights: {self.point}>"

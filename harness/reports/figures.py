@@ -25,6 +25,8 @@ from harness.support.text import file_name
 
 Floats = NDArray[np.float64]
 MOST_INSTANCES = 50
+_NO_LINE: Style = {"linestyle": ""}
+_NO_MARKER: Style = {"marker": ""}
 _DASHES = ("-", "--", "-.", ":")
 log = logging.getLogger(__name__)
 
@@ -83,7 +85,7 @@ def _front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
             points = median_run(rows).points
             axes.plot(
                 *columns_of(points),
-                **dict(style, linestyle=""),
+                **(style | _NO_LINE),
                 **in_legend(name if points else f"{name} (no plan)"),
             )
 
@@ -125,7 +127,7 @@ def _attainment(results: Results, entry: InstanceEntry, paths: list[Path]) -> No
             )
             axes.plot(
                 *middle.T,
-                **dict(style, marker=""),
+                **(style | _NO_MARKER),
                 **in_legend(name if len(middle) else f"{name} (no plan)"),
             )
 

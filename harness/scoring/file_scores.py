@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from harness.formats.plan_file import has_steps, judge_plans
+from harness.formats.plan_file import judge_plans
+from harness.formats.plan_lines import has_steps
 from harness.formats.points_file import NoPointsError, ReadPoint, parse_points
 from harness.problem.front import Front, describe, is_covered, non_dominated, point_documents
 from harness.problem.instance import Instance
@@ -100,7 +101,7 @@ class Submission:
             try:
                 self.claims[name] = parse_points(text, name)
             except NoPointsError:
-                self.invalid.append(RefusedPlan(name, "it holds no step of a plan, and no point"))
+                self.invalid.append(RefusedPlan(name, "it holds no plan, and no point"))
             return
         for outcome, _ in judge_plans(instance, text):
             if isinstance(outcome, Plan):

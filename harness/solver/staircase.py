@@ -6,7 +6,7 @@ and one option: a min-plus convolution.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -117,7 +117,7 @@ class TripTable:
         dtype = self.keys.dtype
         time = np.minimum(np.maximum(np.array(time, dtype, ndmin=1), -1), self.horizon)
         key = np.asarray(trips).astype(dtype) * (self.horizon + 2) + time + 1
-        return np.asarray(np.searchsorted(self.keys, key, side="right")) - 1
+        return cast(Array, np.searchsorted(self.keys, key, side="right") - 1)
 
     def cost(self, trips: ArrayLike, time: ArrayLike) -> Array:
         """The least cost, or `infinity`. The arguments broadcast against each other."""
@@ -125,7 +125,7 @@ class TripTable:
 
     def time(self, trips: ArrayLike, time: ArrayLike) -> Array:
         """The time that the cheapest choice really takes."""
-        return np.asarray(self.keys[self._find(trips, time)] % (self.horizon + 2)) - 1
+        return cast(Array, self.keys[self._find(trips, time)] % (self.horizon + 2) - 1)
 
     def row(self, trips: int) -> Staircase:
         first, last = self._find(trips, [-1, self.horizon]) + 1

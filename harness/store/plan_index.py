@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from harness.formats.plan_file import has_steps, judge_plans
+from harness.formats.plan_file import judge_plans
+from harness.formats.plan_lines import has_steps
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
 from harness.store.record import FoundPlan, RefusedPlan

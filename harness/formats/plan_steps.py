@@ -1,0 +1,95 @@
+"""The steps of a plan, with their names and numbers read against an instance."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from harness.formats.plan_lines import BOARDING, BOOKKEEPING, EMPTY_FLIGHTS, WrittenStep
+from harness.problem.instance import Instance
+from harness.problem.plan import Flight
+from harness.support import input_limits
+from harness.support.errors import InputError, InvalidPlanError, quote
+from harness.support.numbers import Number, exact, parse_number
+
+_TIME_OBJECT = re.compile(r"time\d+")  # the last arguments of a flight in the classical model
+
+
+class Step(NamedTuple):
+    """`action` is fly, carry, board, debark, bookkeeping or damaged.
+
+    A `carry` takes whoever has boarded. A board or a debark is a flight that goes nowhere.
+    """
+
+    number: int
+    line: int
+    action: str
+    flight: Flight = Flight(0, -1, -1)
+    start: Number | None = None
+    bracket: Number | None = None
+    written: WrittenStep = WrittenStep(0, ())
+    damage: str = ""
+
+    @property
+    def is_flight(self) -> bool:
+        return self.action in ("fly", "carry")
+
+    def error(self, cause: str, unfinished: bool = False) -> InvalidPlanError:
+        return InvalidPlanError(f"step {self.number} (line {self.line}): {cause}", unfinished)
+
+
+class StepReader:
+    def __init__(self, instance: Instance, time_scale: int, has_boarding: bool) -> None:
+        self.instance, self.time_scale, self.has_boarding = instance, time_scale, has_boarding
+        self.cities = {name.lower(): number for number, name in enumerate(instance.cities)}
+        self.cities |= {name: number for number, name in enumerate(instance.pddl_names)}
+
+    def read(self, written: WrittenStep) -> Step:
+        try:
+            if not written.words:
+                raise InputError(f"cannot read {quote(written.text)}")
+            action, flight = self._action(*written.words)
+            times = self._time(written.start), self._time(written.bracket)
+        except InputError as error:
+            return Step(0, written.line, "damaged", written=written, damage=str(error))
+        return Step(0, written.line, action, flight, *times, written)
+
+    def _time(self, text: str | None) -> Number | None:
+        if text is None:
+            return None
+        value = parse_number(text, input_limits.MAGNITUDE**3)
+        return value if self.time_scale == 1 else exact(Fraction(value, self.time_scale))
+
+    def _action(self, name: str, *arguments: str) -> tuple[str, Flight]:
+        if name in BOOKKEEPING:
+            return "bookkeeping", Flight(0, -1, -1)
+        if name not in ("fly", *EMPTY_FLIGHTS, *BOARDING):
+            raise InputError(f"unknown action {quote(name)}; the actions are fly and fly-empty")
+        is_loaded = name == "fly" and not (self.has_boarding and len(arguments) == 3)
+        count = 4 if is_loaded else 3
+        if len(arguments) < count or not all(map(_TIME_OBJECT.fullmatch, arguments[count:])):
+            raise InputError(f"{name} takes {count} arguments, not {len(arguments)}")
+        if name in BOARDING:
+            city = self._city(arguments[2])
+            return name, Flight(self._plane(arguments[1]), city, city, self._person(arguments[0]))
+        route = self._city(arguments[1]), self._city(arguments[2])
+        plane = self._plane(arguments[0])
+        flight = Flight(plane, *route, self._person(arguments[3]) if is_loaded else None)
+        return "carry" if name == "fly" and not is_loaded else "fly", flight
+
+    def _city(self, word: str) -> int:
+        if word not in self.cities:
+            raise InputError(f"there is no city {quote(word)}")
+        return self.cities[word]
+
+    def _plane(self, word: str) -> int:
+        return _numbered(word, "plane", self.instance.planes)
+
+    def _person(self, word: str) -> int:
+        return _numbered(word, "person", self.instance.passengers)
+
+
+def _numbered(word: str, kind: str, count: int) -> int:
+    match = re.fullmatch(rf"{kind}([1-9][0-9]{{0,8}})", word)
+    if not match or int(match[1]) > count:
+        raise InputError(f"there is no {kind} {quote(word)}; they are {kind}1 to {kind}{count}")
+    return int(match[1]) - 1

@@ -1,0 +1,37 @@
+"""Plans as PDDL validators want them."""
+
+from fractions import Fraction
+
+from harness.problem.plan import Plan
+from harness.support.numbers import Number, format_number
+
+# VAL's default tolerance takes events closer than 0.01 as simultaneous.
+SEPARATION = Fraction(2, 100)
+
+
+def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty") -> str:
+    """The plan for PDDL. Timed plans get the separations that validators insist on."""
+    instance = plan.instance
+    names = instance.pddl_names
+    plane_free: dict[int, Number] = {}
+    person_free: dict[int | None, Number] = {}
+    rows: list[tuple[Number, str]] = []
+    for position in sorted(range(len(plan.flights)), key=plan.departures.__getitem__):
+        flight = plan.flights[position]
+        plane, origin, destination, person = flight
+        duration = instance.durations[origin][destination]
+        start = max(plane_free.get(plane, 0), person_free.get(person, 0))
+        if instance.objective == "risk" and rows:
+            # Take-offs read and write the risk, so PDDL lets no two of them coincide.
+            start = max(start, rows[-1][0] + SEPARATION)
+        plane_free[plane] = start + duration + SEPARATION
+        route = f"plane{plane + 1} {names[origin]} {names[destination]}"
+        action = f"({empty_flight} {route})"
+        if person is not None:
+            person_free[person] = plane_free[plane]
+            action = f"(fly {route} person{person + 1})"
+        timing = f"{format_number(start)}: {action} [{format_number(duration)}]"
+        rows.append((start, timing if timed else action))
+    makespan, cost = map(format_number, plan.point)
+    header = f"; makespan {makespan} (without separations), {instance.objective} {cost}"
+    return "\n".join([header, *(row for _, row in sorted(rows, key=lambda row: row[0]))]) + "\n"
