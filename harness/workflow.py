@@ -4,11 +4,12 @@ import logging
 import os
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from harness.adapters.planner import Planner
 from harness.experiments.local import run_here
 from harness.experiments.preparation import PreparedExperiment, prepare
 from harness.experiments.resuming import store_fronts, stored_records
@@ -51,10 +52,12 @@ class RunOptions:
         return Store(self.out or Path("results", name + ending))
 
 
-def run_experiment(suite: Suite, run_options: RunOptions) -> Results:
+def run_experiment(
+    suite: Suite, run_options: RunOptions, planners: Sequence[Planner] = ()
+) -> Results:
     """Do the suite's runs that are not stored yet, and score them all."""
     store = run_options.store(suite)
-    setup = prepare(suite)
+    setup = prepare(suite, given=planners)
     results = _do_missing_runs(setup, suite, store, run_options, lambda entry: False)
     if others := store.count_runs() - len(results.rows):
         log.warning(

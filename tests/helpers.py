@@ -109,14 +109,14 @@ def shuttle(city, passengers=3):
     return "\n".join(steps) + "\n"
 
 
-def scripted(path, body, **keys):
+def scripted(path, body, plan="{plan}", **keys):
     """A planner for faults. Its script has `plan`, `seed` and a valid plan `GOOD`."""
     path = Path(path)
     header = "import os, signal, subprocess, sys, time\nfrom pathlib import Path\n"
     header += f"GOOD = {shuttle(1)!r}\n"
     header += "plan, seed = Path(sys.argv[1]), int(sys.argv[2])\n"
     write(path.with_suffix(".py"), header + textwrap.dedent(body))
-    command = [sys.executable, "-S", f"{path.name}.py", "{plan}", "{seed}"]
+    command = [sys.executable, "-S", f"{path.name}.py", plan, "{seed}"]
     return write(path.with_suffix(".yaml"), {"command": command, **keys})
 
 

@@ -7,11 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.planner import Planner
+from harness.formats.plan_file import NO_TIME_NOTE, TIME_SCALE_NOTE
 from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.support.text import write_text
 
 PLAN_FILE = "found_plan"  # no other file of a planner's, such as planner.log, begins so
+ENGINE_PLAN_FILE = "engine/plan.txt"  # where a PDDL engine has its planner write
+# Where Fast Downward and pyperplan write when they are given no name.
+DEFAULT_PLAN_FILES = ("sas_plan", "problem.pddl.soln")
 _plan_numbers = count(1)
 
 
@@ -21,26 +25,36 @@ class Call:
     instance: Instance
     request: Request
     seed: int
-    seconds: float
+    seconds: float  # that the planner is told it has
 
     @property
     def placeholders(self) -> dict[str, object]:
-        """Whole seconds, which is all that many planners take."""
-        return {"seed": self.seed, "time": max(1, math.floor(self.seconds + 1e-6))}
+        """Times are whole seconds, which is all that many planners take."""
+        seconds = self.seconds + 1e-6
+        return {
+            "seed": self.seed,
+            "time": max(1, math.floor(seconds)),
+            "soft_time": max(1, math.floor(seconds - max(1, self.seconds / 10))),
+            "objective": self.instance.objective,
+            "is_risk": int(self.instance.objective == "risk"),
+        }
 
     @property
     def time_scale(self) -> int:
         encoding = self.planner.encoding
-        scaled = self.planner.kind != "builtin" and encoding.dialect == "standard"
-        return (
-            encoding.time_scale(self.instance, self.request)
-            if scaled and encoding.model == "temporal"
-            else 1
-        )
+        is_scaled = self.planner.kind != "builtin" and encoding.model == "temporal"
+        return encoding.time_scale(self.instance, self.request) if is_scaled else 1
+
+    @property
+    def plan_note(self) -> str:
+        """What a reader of its plans must know, as their first line."""
+        if self.planner.kind != "builtin" and self.planner.encoding.model != "temporal":
+            return f"{NO_TIME_NOTE}\n"
+        return "" if self.time_scale == 1 else f"{TIME_SCALE_NOTE}{self.time_scale}\n"
 
 
 class CallEnding(NamedTuple):
-    """How a call ended by itself: finished, crashed, unsupported or memory-limit."""
+    """`kind` is one of the ways in which a run can end."""
 
     kind: str
     detail: str = ""

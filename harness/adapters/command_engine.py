@@ -1,6 +1,5 @@
 """Command lines as unified-planning engines."""
 
-import importlib.util
 import signal
 import subprocess
 from collections.abc import Callable, Sequence
@@ -13,6 +12,7 @@ from unified_planning.engines.results import LogLevel, LogMessage
 from unified_planning.model import ProblemKind
 
 from harness.adapters.call import PLAN_FILE
+from harness.adapters.lpg_options import lpg_command
 from harness.adapters.planner import fill
 from harness.pddl.writing import write_pddl
 from harness.support.text import write_text
@@ -30,6 +30,7 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
     def __init__(self, command: Sequence[str], values: dict[str, object]) -> None:
         super().__init__()
         self.command, self.values = command, values
+        self.plan_output: int | None = None  # a descriptor, if its plans are read from its output
         self.launched: Callable[[], None] = lambda: None
         self.write: Callable[[Any], tuple[str, str]] = write_pddl
 
@@ -60,7 +61,7 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
         command = self._get_cmd(*files, PLAN_FILE)
         self.launched()
         code = subprocess.run(
-            command, stdout=output_stream, stderr=output_stream, check=False
+            command, stdout=self.plan_output or output_stream, stderr=output_stream, check=False
         ).returncode
         cause = f"exit code {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
         status = self._result_status(problem, None, code)
@@ -75,15 +76,7 @@ class LPG(CommandPlanner):
     name = "lpg"
 
     def __init__(self, values: dict[str, object], **options: object) -> None:
-        package = importlib.util.find_spec("up_lpg")
-        assert package and package.origin
-        # LPG's own clock is set late. It stops at a thousand ever better plans.
-        defaults = {"n": 1000, "seed": "{seed}", "cputime": int(str(values["time"])) + 2}
-        command = [str(Path(package.origin).with_name("lpg"))]
-        for key, value in (defaults | options).items():
-            if value is not False:
-                command += [f"-{key}"] if value is True else [f"-{key}", str(value)]
-        super().__init__(command, values)
+        super().__init__(lpg_command(options, int(str(values["time"]))), values)
 
     def _get_cmd(
         self, domain_filename: str, problem_filename: str, plan_filename: str

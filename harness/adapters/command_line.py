@@ -23,6 +23,7 @@ def resolve_command(planner: Planner) -> list[str]:
         raise NotInstalledError(
             planner, f"command: the executable {quote(program)} is not on the PATH"
         )
+    _check_interpreter(planner, found)
     return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
 
 
@@ -34,3 +35,18 @@ def _resolve_argument(planner: Planner, word: str) -> str:
     if not PLACEHOLDER.search(value) and (explicit or os.path.isfile(path)):
         return option + equals + os.path.abspath(path)
     return word
+
+
+def _check_interpreter(planner: Planner, program: str) -> None:
+    """A script or an Apptainer image names the program that runs it in its first line."""
+    try:
+        with open(program, "rb") as file:
+            line = file.readline(200).decode(errors="replace")
+    except OSError:
+        return  # it may be executable and yet not readable
+    words = line[2:].split() if line.startswith("#!") else []
+    if words[1:] and os.path.basename(words[0]) == "env":
+        words = words[1:]
+    if words and not words[0].startswith("-") and not shutil.which(words[0]):
+        cause = f"command: {program} is run by {quote(words[0])}, which is not installed"
+        raise NotInstalledError(planner, cause)

@@ -28,13 +28,27 @@ def preload(planner: Planner) -> None:
     gc.freeze()  # or each forked call would copy all these pages, by collecting garbage in them
 
 
-def perform(call: Call, launched: Callable[[], None]) -> CallEnding:
+def watches_the_clock(planner: Planner) -> bool:
+    """Whether the planner is told its time, and so may stop by itself when that is up."""
+    return planner.kind == "engine" or planner.uses("time", "soft_time")
+
+
+def holds_plans_back(planner: Planner) -> bool:
+    """Whether it may hand over its plans only when the time that it was told is up."""
+    if planner.kind != "engine":
+        return watches_the_clock(planner)
+    from harness.adapters.engine_lookup import runs_anytime
+
+    return planner.target[0].lower() != "lpg" and not runs_anytime(planner)
+
+
+def perform(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
     """Run the planner in the current directory. `launched` is called when our own work is done."""
     try:
         if call.planner.kind != "builtin":
             from harness.adapters.engines import call_engine
 
-            return call_engine(call, launched)
+            return call_engine(call, launched, plan_output)
         _call_builtin(call, launched)
     except UnsupportedError as error:
         return CallEnding("unsupported", str(error))

@@ -1,6 +1,7 @@
 """Finding the unified-planning engine that a planner's file names."""
 
 import importlib
+import inspect
 import sys
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,7 @@ from unified_planning.environment import get_environment
 
 from harness.adapters.command_engine import LPG, CommandPlanner
 from harness.adapters.planner import NotInstalledError, Planner
-from harness.support.errors import quote, suggest
+from harness.support.errors import InputError, quote, suggest
 from harness.support.text import digest
 
 
@@ -69,3 +70,23 @@ def _import_source(path: Path, source: bytes) -> ModuleType:
     sys.path.append(str(path.parent))  # for the modules beside it
     exec(compile(source, path, "exec"), vars(module))
     return module
+
+
+def runs_anytime(planner: Planner) -> bool:
+    """Whether the engine is asked for a stream of plans, or for one.
+
+    Engines such as Fast Downward have a twin of some parameters for each mode, and ignore the
+    other mode's. So the parameters choose the mode.
+    """
+    kind = engine_class(planner)
+    if not (kind.is_anytime_planner() and kind.is_oneshot_planner()):
+        return bool(kind.is_anytime_planner())
+    twins = [name for name in inspect.signature(kind).parameters if "anytime_" in name]
+    anytime = [name for name in twins if name in planner.parameters]
+    oneshot = [own for name in twins if (own := name.replace("anytime_", "")) in planner.parameters]
+    if anytime and oneshot:
+        raise InputError(
+            f"{planner.path}: parameters: {oneshot[0]} and {anytime[0]} are for different modes "
+            "of the engine, so one would be ignored; keep one"
+        )
+    return not oneshot

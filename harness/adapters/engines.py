@@ -13,16 +13,24 @@ from unified_planning.plans import PlanKind
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.command_engine import CommandPlanner
 from harness.adapters.command_line import resolve_command
-from harness.adapters.engine_lookup import engine_class
+from harness.adapters.engine_lookup import engine_class, runs_anytime
+from harness.adapters.pddl_engines import mended
 from harness.adapters.planner import fill
 from harness.pddl import published_dialect
 from harness.pddl.model import build_problem
-from harness.pddl.request import Encoding, Request, UnsupportedError
+from harness.pddl.request import (
+    LARGEST_COST,
+    Encoding,
+    Request,
+    UnsupportedError,
+    fits_small_integers,
+)
 from harness.pddl.writing import exact_decimals, write_pddl
 from harness.problem.instance import clique
 from harness.support import input_limits
 from harness.support.numbers import format_number
 
+_SMALL_INTEGERS = ("up_fast_downward", "up_symk", "up_aries")
 _ENDINGS = {
     Status.INTERNAL_ERROR: "crashed",
     Status.MEMOUT: "memory-limit",
@@ -37,34 +45,58 @@ def warm_up() -> None:
     write_pddl(build_problem(clique(1, 1, [1], [1]), Encoding(), Request(deadline=2)))
 
 
-def call_engine(call: Call, launched: Callable[[], None]) -> CallEnding:
-    planner = call.planner
-    kind = engine_class(planner)
+def call_engine(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
+    kind, encoding = engine_class(call.planner), call.planner.encoding
     is_command = issubclass(kind, CommandPlanner)
-    problem = build_problem(call.instance, planner.encoding, call.request, is_command)
-    if not is_command:
-        launched()  # an engine's constructor is the planner's work
-    if planner.kind == "command":
-        engine = CommandPlanner(resolve_command(planner), call.placeholders)
-    else:
-        options = {key: _filled(value, call) for key, value in planner.parameters.items()}
-        engine = kind(call.placeholders, **options) if is_command else kind(**options)
-    if planner.encoding.dialect == "zenosolver":
-        text = published_dialect.published_problem(call.instance)
-        engine.write = lambda _: (published_dialect.DOMAIN, text)
+    _refuse_overflow(call, kind)
+    problem = build_problem(call.instance, encoding, call.request, is_command)
     if is_command:
-        engine.launched = launched
-    elif planner.encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
-        raise UnsupportedError("the engine is not temporal; set `model: sequential`")
+        engine = _command_engine(call, kind)
+        engine.launched, engine.plan_output = launched, plan_output
+    else:
+        launched()  # an engine's constructor is the planner's work
+        engine = kind(**_options(call))
+        if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
+            raise UnsupportedError("the engine is not temporal; set `model: sequential`")
     engine.skip_checks = True  # `supports` errs in both directions
-    solve = engine.get_solutions if kind.is_anytime_planner() else engine.solve
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
+    is_anytime = runs_anytime(call.planner)
+    solve = engine.get_solutions if is_anytime else engine.solve
     try:
-        with exact_decimals():
+        with exact_decimals(), mended(engine):
             answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
-            return _keep_plans(answer if kind.is_anytime_planner() else [answer])
+            return _keep_plans(answer if is_anytime else [answer])
     except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
         raise UnsupportedError(f"the engine cannot take this problem: {error!r}") from None
+
+
+def _options(call: Call) -> dict[str, object]:
+    return {key: _filled(value, call) for key, value in call.planner.parameters.items()}
+
+
+def _command_engine(call: Call, kind: Any) -> Any:
+    planner = call.planner
+    if planner.kind != "command":
+        return kind(call.placeholders, **_options(call))
+    engine = CommandPlanner(resolve_command(planner), call.placeholders)
+    if planner.encoding.dialect == "zenosolver":
+        scaled = published_dialect.in_whole_numbers(call.instance, planner.encoding)
+        text = published_dialect.published_problem(scaled)
+        engine.write = lambda _: (published_dialect.DOMAIN, text)
+    return engine
+
+
+def _refuse_overflow(call: Call, kind: type) -> None:
+    """Fast Downward would go on with a negative cost, and say nothing."""
+    packages = {base.__module__.partition(".")[0] for base in kind.__mro__}
+    encoding = call.planner.encoding
+    if packages.isdisjoint(_SMALL_INTEGERS) or encoding.model == "strips":
+        return
+    if not fits_small_integers(call.instance, encoding.cost_scale(call.instance)):
+        hint = "round the costs" if encoding.integers else "set `integers: true`"
+        raise UnsupportedError(
+            f"a plan's cost could overflow this planner's integers (at {LARGEST_COST}); {hint}"
+        )
 
 
 def _filled(value: object, call: Call) -> object:

@@ -5,15 +5,20 @@ import importlib.metadata
 import importlib.util
 import logging
 import os
+import re
 import shlex
 import shutil
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.command_line import resolve_command
+from harness.adapters.lpg_options import check_lpg_parameters
 from harness.adapters.planner import NotInstalledError, Planner
+from harness.adapters.strategies import STRATEGY_VERSION
+from harness.pddl.request import MODEL_VERSION
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.text import digest
@@ -34,18 +39,27 @@ PACKAGES = {
     "enhsp": Package("up-enhsp", "java"),
     "enhsp-any": Package("up-enhsp", "java"),
     "enhsp-opt": Package("up-enhsp", "java"),
+    "symk": Package("up-symk"),
+    "symk-opt": Package("up-symk"),
 }
 _SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
-# Change a built-in planner's mark when its plans could change, so that stored runs go stale.
-_BUILTIN_MARKS = {"paper": "82d8d034316ab6c0", "nsga2": "82d8d034316ab6c0"}
+_MERE_TOOLS = {"pytest", "setuptools"}
+_BUILTIN_MARK = "82d8d034316ab6c0"  # of release 1's built-in planners, whose stored runs still hold
+# Add or raise a revision here when a built-in planner's plans could change.
+_BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
+    "paper": dict,
+    "nsga2": lambda: {"pymoo": package_version("pymoo") or ""},
+}
 
 
 @dataclass(frozen=True)
 class Installation:
     version: str
-    key: str  # changes with the planner's definition and with the files that it runs
+    key: str  # changes with its definition, its version, the files that it runs, and its method
+    method: dict[str, str]  # the versions of all else that decides its results
+    key_in_release_1: str  # which Slurm jobs that were submitted then still carry
     programs: dict[Path, tuple[int, int] | None]  # each one's size and time of change
 
     def changed_program(self) -> Path | None:
@@ -61,45 +75,72 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 
 def inspect_planner(planner: Planner) -> Installation:
-    files = list(planner.depends)
+    files, package = list(planner.depends), None
     if planner.kind == "command":
         files += _named_files(resolve_command(planner), planner.depends)
-        version = f"sha256:{_digest_files(files)}"
     elif planner.kind == "builtin":
-        version = f"multizeno {package_version('multizeno')}"
-    elif package := PACKAGES.get(planner.target[0].lower()):
-        if not (number := package_version(package.name)):
-            command = f"{shlex.quote(sys.executable)} -m pip install {package.name}"
-            cause = (
-                f"{package.name} is not installed. If it has a wheel for this platform: {command}"
-            )
-            raise NotInstalledError(planner, cause)
-        if package.needs and not shutil.which(package.needs):
-            raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
-        version = f"{package.name} {number}"
+        package = "multizeno"
     else:
-        from harness.adapters.engine_lookup import engine_class
-
-        module = engine_class(planner).__module__
-        files.append(Path(sys.modules[module].__file__ or ""))
-        owners = importlib.metadata.packages_distributions().get(module.partition(".")[0], [])
-        version = (
-            f"{owners[0]} {package_version(owners[0])}"
-            if owners
-            else f"sha256:{_digest_files(files)}"
-        )
+        package = _known_package(planner) or _engine_package(planner, files)
+        _check_parameters(planner)
     code = _digest_files(files)
+    version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
     if planner.kind == "builtin":
-        code = _BUILTIN_MARKS[planner.target[0]] + code * bool(files)
-    key = digest(to_json([planner.definition(), version, code]))
+        code = _BUILTIN_MARK + code * bool(files)
+    identity, method = [planner.definition(), version, code], _method(planner, package)
     programs = (
         path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
     )
     return Installation(
         version,
-        key,
+        digest(to_json([*identity, method] if method else identity)),
+        method,
+        digest(to_json(identity)),
         {} if planner.is_domain_specific else {path: _stamp(path) for path in programs},
     )
+
+
+def _known_package(planner: Planner) -> str | None:
+    if not (package := PACKAGES.get(planner.target[0].lower())):
+        return None
+    if not package_version(package.name):
+        command = f"{shlex.quote(sys.executable)} -m pip install {package.name}"
+        cause = f"{package.name} is not installed. If it has a wheel for this platform: {command}"
+        raise NotInstalledError(planner, cause)
+    if package.needs and not shutil.which(package.needs):
+        raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
+    return package.name
+
+
+def _engine_package(planner: Planner, files: list[Path]) -> str | None:
+    """The package that holds the engine's class, if any. Its file is added to `files`."""
+    from harness.adapters.engine_lookup import engine_class
+
+    module = engine_class(planner).__module__
+    files.append(Path(sys.modules[module].__file__ or ""))
+    owners = importlib.metadata.packages_distributions().get(module.partition(".")[0], [])
+    return owners[0] if owners else None
+
+
+def _check_parameters(planner: Planner) -> None:
+    if planner.target[0].lower() == "lpg":
+        check_lpg_parameters(planner)
+    elif any("anytime" in key for key in planner.parameters):
+        from harness.adapters.engine_lookup import runs_anytime
+
+        runs_anytime(planner)
+
+
+def _method(planner: Planner, package: str | None) -> dict[str, str]:
+    if planner.kind == "builtin":
+        return _BUILTIN_METHODS[planner.target[0]]()
+    # An engine's package is often a thin wrapper, and the planner is in one that it requires.
+    required = (package and importlib.metadata.requires(package)) or []
+    names = [re.split(r"[^\w.-]", line)[0] for line in required if "extra" not in line]
+    names = sorted({name.lower().replace("_", "-") for name in names} - _MERE_TOOLS)
+    versions = {name: package_version(name) for name in ["unified-planning", *names]}
+    ours = {"model": str(MODEL_VERSION), "strategies": str(STRATEGY_VERSION)}
+    return {name: version for name, version in versions.items() if version} | ours
 
 
 def package_version(name: str) -> str | None:

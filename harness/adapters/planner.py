@@ -18,9 +18,9 @@ KINDS = ("command", "engine", "builtin")
 KEYS = (
     *KINDS,
     *("model", "strategy", "parameters", "integers", "separation", "dialect", "depends"),
-    *("description", "format"),
+    *("exclusive", "description", "format"),
 )
-PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time")
+PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
 # Each built-in planner's parameters, with their least and greatest values.
 BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10_000)}}
@@ -38,10 +38,36 @@ class Planner:
     parameters: Document = field(default_factory=dict)
     depends: tuple[Path, ...] = ()
     description: str = ""
+    exclusive: bool = False  # two of its runs at once would spoil each other
 
     @property
     def is_domain_specific(self) -> bool:
         return self.kind == "builtin"
+
+    def uses(self, *placeholders: str) -> bool:
+        texts = [*self.target, *map(str, self.parameters.values())]
+        used = {name.lower() for text in texts for name in PLACEHOLDER.findall(text)}
+        return not used.isdisjoint(placeholders)
+
+    @property
+    def prints_plans(self) -> bool:
+        return self.kind == "command" and not self.uses("plan")
+
+    def conflict(self) -> tuple[str, str] | None:
+        """A key whose value cannot go with the others, and why."""
+        model, strategy = self.encoding.model, self.strategy
+        if self.kind == "builtin" and strategy != "single":
+            return "strategy", "a built-in planner finds its front in a single call"
+        is_plain_call = (self.kind, strategy, model) == ("command", "single", "temporal")
+        if self.encoding.dialect != "standard" and not is_plain_call:
+            return "dialect", "needs a command, the temporal model and the strategy single"
+        if (model, strategy) == ("sequential", "deadline"):
+            return "strategy", "a sequential model has no makespan to bound; use weighted"
+        if model == "strips" and strategy != "single":
+            return "strategy", "the strips model has nothing to weigh or to bound; use single"
+        if self.exclusive and self.kind != "command":
+            return "exclusive", "is for a command"
+        return None
 
     def definition(self) -> Document:
         """All that decides its behaviour, but for the files that it runs."""
@@ -62,16 +88,6 @@ def read_planner(path: Path) -> Planner:
     kind = kinds[0]
     strategy = fields["strategy"].choice(STRATEGIES) if "strategy" in fields else "single"
     encoding = _encoding(fields)
-    if strategy == "deadline" and encoding.model == "sequential":
-        raise fields["strategy"].error("a sequential model has no makespan to bound; use weighted")
-    if encoding.dialect != "standard" and (kind, strategy, encoding.model) != (
-        "command",
-        "single",
-        "temporal",
-    ):
-        raise fields["dialect"].error("needs a command, the temporal model and the strategy single")
-    if kind == "builtin" and strategy != "single":
-        raise fields["strategy"].error("a built-in planner finds its front in a single call")
     if kind == "command" and "parameters" in fields:
         raise fields["parameters"].error("are for an engine; put a command's options in it")
     if kind == "command":
@@ -82,7 +98,7 @@ def read_planner(path: Path) -> Planner:
         name = parse_name(path.stem)
     except InputError as error:
         raise InputError(f"{path}: the planner's name {error}") from None
-    return Planner(
+    planner = Planner(
         name,
         path,
         path.parent.absolute(),
@@ -93,7 +109,11 @@ def read_planner(path: Path) -> Planner:
         _parameters(fields["parameters"], kind, target[0]) if "parameters" in fields else {},
         tuple(matching_files(fields["depends"], path.parent)) if "depends" in fields else (),
         " ".join(fields["description"].text().split()) if "description" in fields else "",
+        "exclusive" in fields and fields["exclusive"].boolean(),
     )
+    if conflict := planner.conflict():
+        raise fields[conflict[0]].error(conflict[1])
+    return planner
 
 
 def _encoding(fields: dict[str, Node]) -> Encoding:

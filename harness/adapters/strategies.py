@@ -17,6 +17,8 @@ from harness.problem.paths import extreme_path, simple_bound
 from harness.problem.plan import Point
 from harness.support.numbers import Number
 
+# Part of a run's key. Raise it when a strategy would make other calls.
+STRATEGY_VERSION = 2
 STRATEGIES = ("single", "deadline", "weighted", "budget")
 Item = TypeVar("Item")
 

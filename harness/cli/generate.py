@@ -29,7 +29,7 @@ def add_commands(commands: options.Commands) -> None:
         "--model",
         **options.one_of(MODELS),
         default=MODELS[0],
-        help="PDDL 2.1 with durative actions (default), or action costs",
+        help="PDDL 2.1 with durative actions (default); the others are sequential",
     )
     add(
         "--dialect",

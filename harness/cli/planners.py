@@ -18,7 +18,7 @@ def add_commands(commands: options.Commands) -> None:
         "show which planners work here, or try one",
         "Without a name it lists the shipped planners, with their versions or the command that "
         "installs them. With one, it runs that planner on a tiny instance, "
-        "and shows its log if it fails.",
+        "shows its log if it fails, and says whether another strategy suits it better.",
         "",
         "./my-planner.yaml",
     )
@@ -30,7 +30,7 @@ def add_commands(commands: options.Commands) -> None:
         type=options.parsed(parse_seconds),
         default=5.0,
         metavar="S",
-        help="for the trial (default: 5)",
+        help="for each strategy in the trial (default: 5)",
     )
 
 
@@ -47,17 +47,30 @@ def planners(arguments: options.Arguments) -> int:
 
 
 def _print_trial(path: Path, seconds: float) -> int:
-    from harness.trial import try_planner
+    from harness.trial import is_faultless, try_planner
 
     trial = try_planner(path, seconds)
-    row = trial.row
+    row, record = trial.row, trial.row.record
     name = f"{row.run.planner.name} ({row.run.planner.version})"
+    found = f"{plural(record.valid_plans, 'valid plan')}, hv_ratio {row.scores.hv_ratio:.3f}"
     if trial.works:
-        found = (
-            f"{plural(row.record.valid_plans, 'valid plan')}, hv_ratio {row.scores.hv_ratio:.3f}"
-        )
         print(f"{name} works: {found}; its front is {', '.join(map(describe, row.points))}")
-        return 0
-    print(printable(f"{name} fails: {row.record.status}: {row.record.reason}"))
-    print(f"The end of its log:\n{trial.log_tail}")
-    return 1
+    else:
+        print(printable(f"{name} fails: {found if row.points else record.status}: {record.reason}"))
+        if record.failed_calls and record.first_failure not in record.reason:
+            print(
+                printable(
+                    f"{record.failed_calls} of {record.calls} calls failed; {record.first_failure}"
+                )
+            )
+        print(f"The end of its log:\n{trial.log_tail}")
+    for other in trial.others:
+        fault = "" if is_faultless(other) else f" ({other.record.reason})"
+        print(
+            printable(
+                f"  with {other.run.planner.name}: hv_ratio {other.scores.hv_ratio:.3f}{fault}"
+            )
+        )
+    if better := trial.better:
+        print(f"`{better.run.planner.name}` suits it better.")
+    return int(not trial.works)

@@ -10,7 +10,6 @@ from harness.cli.zenosolver_flags import add_flags, chosen_instance
 from harness.formats.plan_writer import format_plan
 from harness.pddl.export import write_plans
 from harness.pddl.published_dialect import published_problem, with_slow_central_flights
-from harness.pddl.request import UnsupportedError
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.support import input_limits
@@ -108,10 +107,7 @@ def _write_files(instance: Instance, front: Front, arguments: options.Arguments)
         path = arguments.output or Path(
             f"zeno{instance.central_cities}n{instance.passengers}t{instance.planes}pMulti.pddl"
         )
-        try:
-            write_text(path, published_problem(with_slow_central_flights(instance), front))
-        except UnsupportedError as error:
-            raise InputError(f"{path}: was not written: {error}") from None
+        write_text(path, published_problem(with_slow_central_flights(instance), front))
         log.info("wrote %s", path)
     if arguments.plot or arguments.gantt:
         from harness.reports.solution_figures import plot_front, plot_plan

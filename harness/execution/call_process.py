@@ -41,7 +41,14 @@ def folder_size(folder: str | Path) -> int:
     return size
 
 
-def make_call(call: Call, folder: Path, log: Path, output_limit: int, pipe: Connection) -> NoReturn:
+def make_call(
+    call: Call,
+    folder: Path,
+    log: Path,
+    output_limit: int,
+    pipe: Connection,
+    plan_output: int | None,
+) -> NoReturn:
     """Sends a `Launch` as the planner starts, and last a `CallEnding` or an error."""
     is_launched = False
 
@@ -58,7 +65,7 @@ def make_call(call: Call, folder: Path, log: Path, output_limit: int, pipe: Conn
     try:
         try:
             _isolate(folder, log)
-            answer: CallEnding | Exception = perform(call, launched)
+            answer: CallEnding | Exception = perform(call, launched, plan_output)
         except MemoryError:
             answer = CallEnding("memory-limit", "the planner could not allocate memory")
         except BaseException as error:  # an engine may raise anything
@@ -76,7 +83,7 @@ def make_call(call: Call, folder: Path, log: Path, output_limit: int, pipe: Conn
 
 def _isolate(folder: Path, log: Path) -> None:
     os.setsid()  # a planner that signals its own group reaches nobody else
-    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
+    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGCONT:
         signal.signal(number, signal.SIG_DFL)
     os.chdir(folder)
     (folder / "tmp").mkdir()

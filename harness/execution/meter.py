@@ -1,11 +1,22 @@
 """What a run has used over all its calls, held against its limits."""
 
+import signal
 import time
 
 from harness.adapters.call import CallEnding
 from harness.execution.process_tree import Usage
 from harness.suites.limits import Limits
 from harness.support.numbers import format_bytes
+
+# A gap between two looks at the clock is a suspension if SIGCONT ends it, or if it is so long that
+# the machine or the container must have been frozen.
+_NOTICEABLE_GAP, _FROZEN_GAP = 0.25, 60.0
+_continued: list[bool] = []
+
+
+def notice_suspensions() -> None:
+    """Call it once, in the process that keeps the meters."""
+    signal.signal(signal.SIGCONT, lambda *_: _continued.append(True))
 
 
 class RunMeter:
@@ -15,15 +26,27 @@ class RunMeter:
         self.peak_memory = 0
         self.written_bytes = 0  # by the calls that have ended, less our own headings in the log
         self.broken: CallEnding | None = None  # a limit, other than that of time
+        self.suspended = 0.0  # seconds for which the run was stopped from outside
         self._started: float | None = None
+        self._ticked = 0.0
 
     def start(self) -> None:
         """The clock runs from the planner's first start."""
-        self._started = self._started or time.monotonic()
+        if self._started is None:
+            self._started = self._ticked = time.monotonic()
+            _continued.clear()
 
     @property
     def elapsed(self) -> float:
-        return 0.0 if self._started is None else time.monotonic() - self._started
+        """The time that the run has had. It is asked for several times a second."""
+        if self._started is None:
+            return 0.0
+        now = time.monotonic()
+        gap, self._ticked = now - self._ticked, now
+        if gap > (_NOTICEABLE_GAP if _continued else _FROZEN_GAP):
+            self.suspended += gap
+            _continued.clear()
+        return now - self._started - self.suspended
 
     @property
     def elapsed_within_limit(self) -> float:

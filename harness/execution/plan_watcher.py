@@ -1,10 +1,11 @@
 """Catching a planner's plan files as they appear, grow or are overwritten."""
 
 import os
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness.adapters.call import PLAN_FILE
 from harness.support import input_limits
 
 _LATELY = 0.5  # seconds
@@ -21,18 +22,16 @@ class Snapshot:
 
 
 class PlanWatcher:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, beginnings: Sequence[str]) -> None:
+        """It watches the files in `folder` whose paths have one of these beginnings."""
+        self.folder, self.beginnings = folder, tuple(beginnings)
         self.snapshots: list[Snapshot] = []
         self._latest: dict[str, Snapshot] = {}
         self._stamps: dict[str, tuple[int, int, int]] = {}
 
     def look(self, seconds: float, thoroughly: bool = False) -> None:
         """`thoroughly` reads every file: a coarse clock can hide a change of equal size."""
-        try:
-            names = [name for name in os.listdir(self.folder) if name.startswith(PLAN_FILE)]
-        except OSError:
-            return  # the planner has removed its own directory
+        names = self._names()
         for name in self._latest.keys() - names:
             self._latest.pop(name).overwritten = True
         for name in sorted(names, key=lambda name: (len(name), name)):
@@ -50,6 +49,13 @@ class PlanWatcher:
                         )
             except OSError:
                 continue
+
+    def _names(self) -> list[str]:
+        names: list[str] = []
+        for inner in {os.path.dirname(beginning) for beginning in self.beginnings}:
+            with suppress(OSError):  # not made yet, or removed by the planner
+                names += (os.path.join(inner, name) for name in os.listdir(self.folder / inner))
+        return [name for name in names if name.startswith(self.beginnings)]
 
     def _note(self, name: str, content: bytes, seconds: float) -> None:
         latest = self._latest.get(name)

@@ -30,6 +30,7 @@ def reaped_cpu_time() -> float:
 class Usage(NamedTuple):
     cpu_time: float
     memory: int
+    is_stopped: bool = False  # some process was told to stop, and none is running
 
 
 class ProcessTree:
@@ -73,10 +74,12 @@ class ProcessTree:
 
     def usage(self, memory_limit: int | None) -> Usage:
         cpu_time, sizes, spaces = self.cpu_time_of_ended, {}, {}
+        states = set()
         # Parents come first, so one that collects a child meanwhile cannot count it twice.
         for process in self.members():
             with suppress(psutil.Error), process.oneshot():
                 cpu_time += sum(process.cpu_times()[:4])
+                states.add(process.status())
                 space = spaces[process.pid] = process.memory_info()
                 # Until it executes its program, a spawned process shows its parent's memory.
                 sizes[process] = 0 if space == spaces.get(process.ppid()) else space.rss
@@ -91,7 +94,8 @@ class ProcessTree:
                     sizes[process] = 0
                 except psutil.AccessDenied:
                     continue
-        return Usage(max(0, cpu_time), sum(sizes.values()))
+        is_stopped = psutil.STATUS_STOPPED in states and psutil.STATUS_RUNNING not in states
+        return Usage(max(0, cpu_time), sum(sizes.values()), is_stopped)
 
     @property
     def cpu_time_of_ended(self) -> float:

@@ -7,17 +7,20 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from harness.adapters.call import Call, CallEnding
+from harness.adapters.call import ENGINE_PLAN_FILE, Call, CallEnding
+from harness.adapters.dispatch import holds_plans_back
 from harness.adapters.planner import Planner
 from harness.adapters.strategies import Reply, sweep
+from harness.execution.failures import call_output, describe_failure, judge_ending
 from harness.execution.meter import RunMeter
-from harness.execution.plan_watcher import PlanWatcher
-from harness.execution.supervision import Supervisor
-from harness.formats.plan_file import TIME_SCALE_NOTE
+from harness.execution.output_watcher import OUTPUT
+from harness.execution.plan_watcher import Snapshot
+from harness.execution.supervision import CallResult, Share, Supervisor
+from harness.formats.plan_lines import has_steps
 from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.store.plan_index import PlanFile, PlanIndex
-from harness.store.record import LOG, PLAN_INDEX, PLANS, RunRecord
+from harness.store.record import LOG, PLAN_INDEX, PLANS, FailedCall, RunRecord
 from harness.suites.limits import LARGEST_SEED, Limits
 from harness.support.errors import InputError
 from harness.support.stored_json import write_stored
@@ -54,8 +57,10 @@ class _RunInProgress:
         self.log = folder / LOG
         self.meter, self.plans = RunMeter(inputs.limits), PlanIndex()
         self.endings: list[CallEnding] = []
+        self.failures: list[FailedCall] = []
         self.stopped: CallEnding | None = None
         self.asked: Counter[Request] = Counter()
+        self.hint = ""  # at a mistake in the planner's file
         (folder / PLANS).mkdir()
 
     def left(self) -> float:
@@ -63,50 +68,74 @@ class _RunInProgress:
         return 0.0 if self.stopped or (self.endings and left < _TOO_SHORT_FOR_A_CALL) else left
 
     def call(self, request: Request, seconds: float) -> Reply:
-        call, watcher = self._begin(request, seconds)
-        began, known = self.meter.elapsed, len(self.plans.valid)
-        result = Supervisor(call, watcher, self.log, self.meter, self.harness).supervise()
+        call, share = self._begin(request, seconds)
+        workplace = self.folder / f"call{len(self.endings) + 1}"
+        workplace.mkdir()
+        began, known, logged = self.meter.elapsed, len(self.plans.valid), self.log.stat().st_size
+        result = Supervisor(call, share, workplace, self.log, self.meter, self.harness).supervise()
         if result.ending.kind != "output-limit" and shutil.disk_usage(self.folder).free < 2**16:
             raise InputError(f"{self.folder.parent}: the disk is full; free it, or set TMPDIR")
-        self._keep_plans(call, watcher, result.cut_off)
-        shutil.rmtree(watcher.folder, ignore_errors=True)
-        self._note(result.ending)
-        new = self.plans.valid[known:]
+        self._keep_plans(call, result)
+        shutil.rmtree(workplace, ignore_errors=True)
+        new, output = self.plans.valid[known:], call_output(self.log, logged)
+        ending = judge_ending(result.ending, output, request.is_bounded, bool(new))
+        self._note(ending, output)
         first = min(plan.seconds for plan in new) - began if new else None
-        return Reply([plan.point for plan in new], result.ended_by_itself, first)
+        return Reply([plan.point for plan in new], ending.kind in ("finished", "crashed"), first)
 
-    def _begin(self, request: Request, seconds: float) -> tuple[Call, PlanWatcher]:
+    def _begin(self, request: Request, seconds: float) -> tuple[Call, Share]:
+        """A sweep is worth nothing without a first plan, so a call is not stopped before one.
+
+        A planner that may keep its plans until its time is up is first told only its share.
+        """
+        planner, left = self.inputs.planner, max(self.meter.seconds_left, 0.001)
+        seconds = max(min(seconds, left), 0.001)
+        is_patient = not self.plans.valid and request.always_has_a_plan
+        is_told_all = is_patient and (self.endings or not holds_plans_back(planner))
         # The same question with the same seed would only get the same answer.
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
-        seconds = max(min(seconds, self.meter.seconds_left), 0.001)
-        number = len(self.endings) + 1
+        call = Call(planner, self.inputs.instance, request, seed, left if is_told_all else seconds)
+        longer = ", or until a plan" if is_patient and seconds < left else ""
         with open(self.log, "a") as log:
-            heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s\n"
+            number = len(self.endings) + 1
+            heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s{longer}\n"
             self.meter.written_bytes -= log.write(heading)
-        workplace = self.folder / f"call{number}"
-        workplace.mkdir()
-        call = Call(self.inputs.planner, self.inputs.instance, request, seed, seconds)
-        return call, PlanWatcher(workplace)
+        return call, Share(seconds, lambda files: not is_patient or self._hold_a_plan(call, files))
 
-    def _keep_plans(self, call: Call, watcher: PlanWatcher, cut_off: set[str]) -> None:
-        note = b"" if call.time_scale == 1 else f"{TIME_SCALE_NOTE}{call.time_scale}\n".encode()
+    def _hold_a_plan(self, call: Call, snapshots: list[Snapshot]) -> bool:
+        trial = PlanIndex()
+        for snapshot in snapshots:
+            file = PlanFile(snapshot.name, snapshot.arrivals, True)
+            trial.add(call.instance, file, call.plan_note.encode() + snapshot.content)
+        return bool(trial.valid)
+
+    def _keep_plans(self, call: Call, result: CallResult) -> None:
+        note = call.plan_note.encode()
         seen = set()  # LPG and others write their last plan twice
-        for snapshot in watcher.snapshots:
+        for snapshot in sorted(result.snapshots, key=lambda snapshot: snapshot.arrivals[0][1]):
             if (content := note + snapshot.content) in seen:
                 continue
             seen.add(content)
-            readable = file_name(snapshot.name.lower().replace(".", "-"))
-            name = f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt"
-            arrivals = [(lines + bool(note), seconds) for lines, seconds in snapshot.arrivals]
-            file = PlanFile(name, arrivals, snapshot.name in cut_off or snapshot.overwritten)
-            self.meter.written_bytes += (self.folder / name).write_bytes(content)
+            readable = file_name(snapshot.name.lower().replace(".", "-").replace("/", "-"))
+            file = PlanFile(
+                f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt",
+                [(lines + bool(note), seconds) for lines, seconds in snapshot.arrivals],
+                snapshot.name in result.cut_off or snapshot.overwritten,
+                len(self.endings) + 1,
+                _source(snapshot.name),
+            )
+            self.meter.written_bytes += (self.folder / file.name).write_bytes(content)
             self.plans.add(self.inputs.instance, file, content)
 
-    def _note(self, ending: CallEnding) -> None:
+    def _note(self, ending: CallEnding, output: list[str]) -> None:
         self.endings.append(ending)
+        if ending.kind == "crashed":
+            self.failures.append(describe_failure(len(self.endings), ending, output))
+        planner = self.inputs.planner
+        if planner.uses("plan") and not self.plans.files and has_steps("\n".join(output)):
+            self.hint = "it printed steps but wrote none to {plan}; leave {plan} out to read them"
         latest = [past.kind for past in self.endings[-_CRASHES_IN_A_ROW:]]
-        # Many planners exit with an error when a bound is too tight, so one crash ends nothing.
         hopeless = not self.plans.valid and latest == ["crashed"] * _CRASHES_IN_A_ROW
         if hopeless or self.meter.broken or ending.kind in ("unsupported", "memory-limit"):
             self.stopped = ending
@@ -114,17 +143,19 @@ class _RunInProgress:
     def _ending(self) -> CallEnding:
         """How the run as a whole ended."""
         kinds = {ending.kind for ending in self.endings}
+        if self.stopped and self.stopped.kind != "crashed":
+            return self.stopped
         if self.stopped or kinds == {"crashed"}:
-            return self.stopped or self.endings[-1]
-        # Unlike an exit code, a signal never just means that a bound was too tight.
+            return CallEnding("crashed", self.failures[0].cause)
         if signalled := [past for past in self.endings if past.detail.startswith("signal")]:
             count = f"in {len(signalled)} of {len(self.endings)} calls"
             return CallEnding("crashed", f"{signalled[0].detail} {count}")
+        hint = "" if self.plans.valid else self.hint
         sweep_is_done = self.left() and self.plans.valid and len(self.endings) > 1
         if "time-limit" in kinds and not sweep_is_done:
-            limit = self.inputs.limits.time
-            return CallEnding("time-limit", f"it was stopped at the limit of {limit:g} s")
-        return CallEnding("finished")
+            cause = f"it was stopped at the limit of {self.inputs.limits.time:g} s"
+            return CallEnding("time-limit", f"{cause}; {hint}" if hint else cause)
+        return CallEnding("finished", hint)
 
     def conclude(self) -> RunRecord:
         ending, meter = self._ending(), self.meter
@@ -132,9 +163,16 @@ class _RunInProgress:
             _cut_middle(self.log)
         use = meter.wall_time, meter.cpu_time, meter.peak_memory
         record = RunRecord(ending.kind, ending.detail, *use, len(self.endings))
+        record.failed_calls = len(self.failures)
+        record.first_failure = str(self.failures[0]) if self.failures else ""
+        record.suspended_time = round(meter.suspended, 3)
         record.set_plans(self.plans.valid, self.plans.invalid)
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())
         return record
+
+
+def _source(name: str) -> str:
+    return "engine" if name.startswith(ENGINE_PLAN_FILE) else "output" if name == OUTPUT else "file"
 
 
 def _cut_middle(path: Path) -> None:

@@ -3,19 +3,24 @@
 It has a session of its own, so whatever kills the harness leaves it free to end the planner.
 """
 
+import fcntl
 import os
 import platform
 import shutil
 import signal
 import socket
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.dispatch import preload
+from harness.adapters.command_line import resolve_command
+from harness.adapters.dispatch import preload, watches_the_clock
+from harness.adapters.planner import Planner
+from harness.execution.meter import notice_suspensions
 from harness.execution.process_tree import ProcessTree, adopt_orphans
 from harness.execution.provenance import processor
 from harness.execution.run import RunInputs, perform_run
@@ -24,6 +29,8 @@ from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
 from harness.support.documents import Document
 from harness.support.errors import HarnessError, InputError
 from harness.support.stored_json import write_stored
+
+_TRIES = 3  # of a run that is suspended each time
 
 
 class RunAssignment(NamedTuple):
@@ -37,6 +44,7 @@ def serve(descriptor: int) -> None:
     os.set_inheritable(descriptor, False)
     harness = Connection(descriptor)
     adopt_orphans()
+    notice_suspensions()
     _hang_up_on_signals(descriptor)
     assignment = None
     try:
@@ -68,16 +76,10 @@ def _hang_up_on_signals(descriptor: int) -> None:
 def _answer(assignment: RunAssignment, harness: Connection) -> Exception | None:
     try:
         preload(assignment.inputs.planner)
-        with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
-            record = perform_run(assignment.inputs, Path(name), harness)
-            now = datetime.now(UTC).isoformat(timespec="seconds")
-            record.origin = assignment.origin | {
-                "host": platform.node(),
-                "processor": processor(),
-                "ended": now,
-            }
-            write_stored(Path(name, RECORD), record.as_document())
-            _stage(Path(name), assignment.staged)
+        with _turn(assignment.inputs.planner, harness):
+            for tries_left in reversed(range(_TRIES)):
+                if _try_run(assignment, harness, may_repeat=tries_left > 0):
+                    break
     except AbandonedError:
         raise
     except InputError as error:
@@ -90,6 +92,40 @@ def _answer(assignment: RunAssignment, harness: Connection) -> Exception | None:
             f"{assignment.inputs.planner.name} on {assignment.inputs.instance.name}: {error!r}"
         )
     return None
+
+
+@contextmanager
+def _turn(planner: Planner, harness: Connection) -> Iterator[None]:
+    """An exclusive planner's runs wait for each other, before their clocks start."""
+    if not planner.exclusive:
+        yield
+        return
+    with open(resolve_command(planner)[0], "rb") as program:
+        while True:
+            with suppress(BlockingIOError):
+                fcntl.flock(program, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            if harness.poll(0.05):
+                raise AbandonedError
+        yield
+
+
+def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -> bool:
+    """Our clock stands still while a run is suspended, but a planner's own does not."""
+    with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
+        record = perform_run(assignment.inputs, Path(name), harness)
+        if (
+            record.suspended_time > 0.5
+            and may_repeat
+            and watches_the_clock(assignment.inputs.planner)
+        ):
+            return False
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        place = {"host": platform.node(), "processor": processor(), "ended": now}
+        record.origin = assignment.origin | place
+        write_stored(Path(name, RECORD), record.as_document())
+        _stage(Path(name), assignment.staged)
+    return True
 
 
 def _stage(source: Path, staged: Path) -> None:

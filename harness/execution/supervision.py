@@ -1,22 +1,27 @@
 """Watching one call of a planner until it ends, or must end.
 
 The steps: fork the call's process; wait until it reports that the planner has started; sample its
-use and its plans until it ends, breaks a limit or has had its time; end all that it started.
+use and its plans until it ends, breaks a limit or has had its share; end all that it started.
 """
 
 import os
 import signal
 import time
+from collections.abc import Callable
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.call import Call, CallEnding
+from harness.adapters.call import DEFAULT_PLAN_FILES, ENGINE_PLAN_FILE, PLAN_FILE, Call, CallEnding
 from harness.execution.call_process import Launch, folder_size, make_call
 from harness.execution.meter import RunMeter
-from harness.execution.plan_watcher import PlanWatcher
+from harness.execution.output_watcher import OUTPUT, OutputWatcher
+from harness.execution.plan_watcher import PlanWatcher, Snapshot
 from harness.execution.process_tree import ProcessTree, Usage
+
+# A planner that is stopped while we run on may have stopped itself, and never be continued.
+_LONGEST_STOP = 120.0
 
 
 class AbandonedError(Exception):
@@ -25,40 +30,59 @@ class AbandonedError(Exception):
 
 class CallResult(NamedTuple):
     ending: CallEnding
-    ended_by_itself: bool
-    cut_off: set[str]  # the plan files that its end may have left unfinished
+    snapshots: list[Snapshot]
+    cut_off: set[str]  # the names of those that its end may have left unfinished
+
+
+class Share(NamedTuple):
+    """A call is stopped after `seconds`, as soon as `is_enough` holds for its plan files."""
+
+    seconds: float
+    is_enough: Callable[[list[Snapshot]], bool]
 
 
 class Supervisor:
     def __init__(
-        self, call: Call, watcher: PlanWatcher, log: Path, meter: RunMeter, harness: Connection
+        self,
+        call: Call,
+        share: Share,
+        folder: Path,
+        log: Path,
+        meter: RunMeter,
+        harness: Connection,
     ) -> None:
-        self.call, self.watcher, self.log, self.meter = call, watcher, log, meter
-        self.harness = harness
+        self.call, self.share, self.folder, self.log = call, share, folder, log
+        self.meter, self.harness = meter, harness
+        prints = call.planner.prints_plans
+        names = PLAN_FILE, ENGINE_PLAN_FILE, *(DEFAULT_PLAN_FILES if prints else ())
+        self.files = PlanWatcher(folder, names)
+        self.output = OutputWatcher(log) if prints else None
         self.launched_at: float | None = None  # on the run's clock
         self.given_bytes = 0  # of the files that we wrote for the planner
-        self.pause = 0.005
+        self.next_sample = 0.0
+        self.stopped_since: float | None = None
 
     def supervise(self) -> CallResult:
         self._fork()
         try:
             ending = self._await_ending()
-            by_itself = ending.kind in ("finished", "crashed")
-            open_files = self._last_look(by_itself)
+            open_files = self._last_look(ending)
         finally:
             self.tree.end()
             self.pipe.close()
-        if not self.meter.broken and self.meter.seconds_left > 0:
-            self.watcher.look(self.meter.elapsed)  # some write their plan when told to stop
+        self._look_after_the_end(ending)
         self.meter.add_cpu_time(self.tree.cpu_time_of_ended)
-        cut_off = self.watcher.being_written(open_files, self.meter.wall_time)
-        return CallResult(ending, by_itself, set() if ending.kind == "finished" else cut_off)
+        cut_off = self.files.being_written(open_files, self.meter.wall_time) | {OUTPUT}
+        return CallResult(
+            ending, self._snapshots(), set() if ending.kind == "finished" else cut_off
+        )
 
     def _fork(self) -> None:
         self.pipe, theirs = Pipe(duplex=False)
         if not (child := os.fork()):
             self.harness.close()
-            make_call(self.call, self.watcher.folder, self.log, self.meter.limits.output, theirs)
+            output = self.output.theirs if self.output else None
+            make_call(self.call, self.folder, self.log, self.meter.limits.output, theirs, output)
         theirs.close()
         self.tree = ProcessTree(child)
 
@@ -67,21 +91,23 @@ class Supervisor:
             message = self._next_message()
             if isinstance(message, Launch):
                 self._note_launch(message)
-                continue
-            self.tree.reap()
-            usage = None if self.launched_at is None else self._sample()
-            if ending := self.meter.broken or message:
-                return ending
-            if usage and self._has_had_its_time(usage):
-                break
+            elif message or time.monotonic() >= self.next_sample:
+                self.tree.reap()
+                has_had_its_share = self._sample()
+                if ending := self.meter.broken or message:
+                    return ending
+                if has_had_its_share:
+                    break
         return CallEnding("time-limit")
 
     def _next_message(self) -> Launch | CallEnding | None:
-        """Waits for one pause at most."""
-        ready = wait([self.harness, self.pipe], max(0, min(self.pause, self.meter.seconds_left)))
+        """Waits until the next sample is due at most, and takes what the planner prints."""
+        pause = max(0, min(self.next_sample - time.monotonic(), self.meter.seconds_left))
+        ready = wait([self.harness, self.pipe, *([self.output.ours] if self.output else [])], pause)
         if self.harness in ready:
             raise AbandonedError
         if self.pipe not in ready and self.tree.exit_code is None:
+            self._read_output()
             return None
         try:
             message = self.pipe.recv() if self.pipe.poll() else None
@@ -103,23 +129,56 @@ class Supervisor:
         self.meter.start()
         self.launched_at = self.meter.elapsed
 
-    def _sample(self) -> Usage:
+    def _sample(self) -> bool:
+        """Hold its use against the limits, and tell whether the call has had its share."""
+        if self.launched_at is None:
+            self.next_sample = time.monotonic() + 0.005
+            return False
         before, usage = time.process_time(), self.tree.usage(self.meter.limits.memory)
-        self.watcher.look(self.meter.elapsed_within_limit)
-        written = folder_size(self.watcher.folder) + self.log.stat().st_size
-        self.meter.check(usage, written + self.watcher.overwritten_bytes - self.given_bytes)
+        self._stop_the_clock(usage.is_stopped)
+        self.files.look(self.meter.elapsed_within_limit)
+        written = folder_size(self.folder) + self.log.stat().st_size
+        self.meter.check(usage, written + self.files.overwritten_bytes - self.given_bytes)
+        is_done = self._has_had_its_time(usage) and self.share.is_enough(self._snapshots())
         # Looking must not take the processor from the planners.
-        self.pause = min(max(0.01, 20 * (time.process_time() - before)), 0.2)
-        return usage
+        pause = min(max(0.01, 20 * (time.process_time() - before)), 0.2)
+        self.next_sample = time.monotonic() + pause
+        return is_done
+
+    def _stop_the_clock(self, is_stopped: bool) -> None:
+        """For as long as the planner is suspended, though we are not."""
+        now = self.meter.elapsed
+        if is_stopped and self.stopped_since is not None and self.meter.suspended < _LONGEST_STOP:
+            self.meter.suspended += now - self.stopped_since
+        self.stopped_since = self.meter.elapsed if is_stopped else None
 
     def _has_had_its_time(self, usage: Usage) -> bool:
         """On a busy machine, a few calls that get their share beat many that starve."""
         wall_time = self.meter.elapsed - (self.launched_at or 0)
-        return min(wall_time, max(usage.cpu_time / 0.9, wall_time / 2)) >= self.call.seconds
+        return min(wall_time, max(usage.cpu_time / 0.9, wall_time / 2)) >= self.share.seconds
 
-    def _last_look(self, by_itself: bool) -> set[str]:
+    def _read_output(self) -> None:
+        if self.output:
+            self.output.read(self.meter.elapsed_within_limit)
+
+    def _snapshots(self) -> list[Snapshot]:
+        return self.files.snapshots + (self.output.snapshots if self.output else [])
+
+    def _last_look(self, ending: CallEnding) -> set[str]:
         """Read the plans once more before anything is killed. Returns the files held open."""
         self.meter.wall_time = round(self.meter.elapsed, 3)
-        open_files = self.tree.open_files() if self.watcher.snapshots and not by_itself else set()
-        self.watcher.look(self.meter.elapsed_within_limit, thoroughly=True)
+        is_running = ending.kind not in ("finished", "crashed")
+        open_files = self.tree.open_files() if self.files.snapshots and is_running else set()
+        self.files.look(self.meter.elapsed_within_limit, thoroughly=True)
+        self._read_output()
         return open_files
+
+    def _look_after_the_end(self, ending: CallEnding) -> None:
+        """Some write their plan when told to stop. It counts if the run has time left."""
+        counts = not self.meter.broken and self.meter.seconds_left > 0
+        if counts:
+            self.files.look(self.meter.elapsed)
+        if self.output:
+            self.output.read(self.meter.elapsed if counts else None)
+            self.output.end_last_line(self.meter.elapsed_within_limit, ending.kind != "finished")
+            self.output.close()

@@ -43,6 +43,7 @@ def execute(
             "seed": run.seed,
             "limits": limits.as_text(),
             "multizeno": version,
+            "method": setup.installations[run.planner.name].method,
         }
         return RunAssignment(inputs, staged, origin)
 

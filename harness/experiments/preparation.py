@@ -2,12 +2,14 @@
 
 import logging
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.provenance import describe_machine, package_versions
+from harness.pddl.request import fits_small_integers
 from harness.problem.instance import Instance
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.suites.shipped import shipped
@@ -28,12 +30,17 @@ class PreparedExperiment:
     installations: dict[str, Installation] = field(default_factory=dict)
 
 
-def prepare(suite: Suite, afresh: bool = False) -> PreparedExperiment:
-    """Check all that can be checked before anything is solved, run or written."""
+def prepare(
+    suite: Suite, afresh: bool = False, given: Sequence[Planner] = ()
+) -> PreparedExperiment:
+    """Check all that can be checked before anything is solved, run or written.
+
+    Planners that are `given` stand in for the suite's files.
+    """
     planners: dict[str, Planner] = {}
     entries, skipped, installations = [], {}, {}
-    for path in dict.fromkeys(suite.planners):
-        planner = read_planner(path)
+    for planner in given or map(read_planner, dict.fromkeys(suite.planners)):
+        path = planner.path
         if planner.name in planners:
             other = planners[planner.name].path
             raise InputError(f"{path}: has the same name as {other}; rename one of the files")
@@ -45,6 +52,7 @@ def prepare(suite: Suite, afresh: bool = False) -> PreparedExperiment:
             log.warning("skipping %s: %s", planner.name, error.cause)
             skipped[planner.name] = error.cause
             continue
+        _warn_of_misfits(planner, suite)
         planners[planner.name], installations[planner.name] = planner, installation
         entries.append(
             PlannerEntry(
@@ -60,6 +68,7 @@ def prepare(suite: Suite, afresh: bool = False) -> PreparedExperiment:
         "machine": describe_machine(),
         "packages": package_versions(),
         "planners": {name: planner.definition() for name, planner in planners.items()},
+        "methods": {name: found.method for name, found in installations.items()},
         "skipped": skipped,
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
@@ -73,3 +82,22 @@ def prepare(suite: Suite, afresh: bool = False) -> PreparedExperiment:
         {instance.name: instance for _, instance in suite.cases},
         installations,
     )
+
+
+def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
+    """Where the planner would be asked something else than it seems."""
+    encoding = planner.encoding
+    instances = [instance for _, instance in suite.cases]
+    is_told = encoding.dialect == "standard" or planner.uses("objective", "is_risk")
+    if not is_told and any(instance.objective == "risk" for instance in instances):
+        log.warning(
+            "%s: the dialect has no word for risk; tell the planner by {objective} or {is_risk}",
+            planner.path,
+        )
+    for instance in instances if encoding.integers and planner.kind == "command" else ():
+        if not fits_small_integers(instance, encoding.cost_scale(instance)):
+            log.warning(
+                "%s: the whole costs of %s can overflow a planner that counts in 32 bits",
+                planner.path,
+                instance.name,
+            )

@@ -29,13 +29,16 @@ BATCH = "batch.json"
 _PREFIX = "multizeno-"
 _START_UP_SECONDS, _SECONDS_BESIDE_A_RUN, _OUR_MEGABYTES = 300, 20, 1024
 _PATIENCE = 600  # seconds for which the controller may be out of reach
+_NOTABLE = re.compile("error|warning|not found|no such|denied|killed|cannot", re.IGNORECASE)
 log = logging.getLogger(__name__)
 
 
 def _ask(*command: str) -> str:
     try:
+        # SQUEUE_* settings filter the queue, and a job that is not seen would be sent again.
+        plain = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
         done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", check=False
+            command, capture_output=True, text=True, errors="replace", env=plain, check=False
         )
     except OSError as error:
         raise InputError(f"--backend slurm needs {command[0]}: {error.strerror}") from None
@@ -44,20 +47,50 @@ def _ask(*command: str) -> str:
     return done.stdout
 
 
-def _queued(patience: float = 0) -> set[str]:
-    """The names of our jobs that are waiting or running."""
+def _queued(patience: float = 0) -> dict[str, set[str]]:
+    """Our jobs that are waiting or running, by name, with Slurm's reasons for any waiting."""
     give_up = time.monotonic() + patience
     while True:
         try:
-            return set(
-                _ask(
-                    "squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j"
-                ).split()
-            )
+            said = _ask("squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r")
+            break
         except InputError:
             if time.monotonic() >= give_up:
                 raise
             time.sleep(10)
+    jobs: dict[str, set[str]] = {}
+    for line in said.splitlines():
+        name, _, reason = line.strip().partition("|")
+        jobs.setdefault(name, set()).update({reason} - {"", "None"})
+    return jobs
+
+
+class _News:
+    """Tells the user, once each, what only the queue or a task's log knows."""
+
+    def __init__(self) -> None:
+        self.told: set[str] = set()
+        self.read: set[Path] = set()
+
+    def of_waiting(self, batch: Path, reasons: set[str]) -> None:
+        for reason in sorted(reasons):
+            self._tell(logging.INFO, f"{batch.name} is pending: {reason}")
+
+    def of_ended(self, batch: Path) -> None:
+        if batch in self.read:
+            return
+        self.read.add(batch)
+        for path in sorted(batch.glob("task-*.log")):
+            lines = path.read_text(errors="replace").splitlines()
+            notable = [line for line in lines if _NOTABLE.search(line) and line[:7] != "stored "]
+            if notable and notable[-1] not in self.told:
+                self.told.add(notable[-1])  # a thousand tasks may fail alike
+                self._tell(logging.WARNING, f"{path}: {notable[-1][:300]}")
+
+    def _tell(self, level: int, message: str) -> None:
+        if message not in self.told:
+            self.told.add(message)
+            log.log(level, "%s", printable(message))
 
 
 def check_cluster() -> None:
@@ -79,7 +112,8 @@ def run_on_slurm(
         for path in sorted((store.folder.absolute() / "slurm").glob(f"*/{BATCH}"))
     }
     submissions: Counter[Run] = Counter()
-    missing, started = list(runs), time.monotonic()
+    missing, started, news = list(runs), time.monotonic(), _News()
+    wanted = {run.folder for run in runs}
     with display("Runs on Slurm", None) as progress:
         while True:
             # The queue first: a task that ends between the two looks has stored its runs by then.
@@ -87,6 +121,11 @@ def run_on_slurm(
             missing = [run for run in missing if not store.has(run)]
             progress(len(runs) - len(missing), len(runs))
             active = [folder for folder in batches if folder.name in queued]
+            for folder, own in batches.items():
+                if folder in active and not own.isdisjoint(wanted):
+                    news.of_waiting(folder, queued[folder.name])
+                elif not own.isdisjoint(wanted):
+                    news.of_ended(folder)
             under_way = set().union(*(batches[folder] for folder in active))
             if undone := [run for run in missing if run.folder not in under_way]:
                 if max(submissions[run] for run in undone) > site.retries:

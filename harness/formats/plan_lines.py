@@ -12,8 +12,7 @@ from harness.support.numbers import DECIMAL
 
 EMPTY_FLIGHTS = ("fly-empty", "fly_empty", "flyvide")
 BOARDING = ("board", "debark")
-# Steps of our sequential models that move nobody, and the step that some engines add at the goal.
-BOOKKEEPING = ("wait", "pay", "extend", "accept-risk", "reach-goal", "reach_goal")
+BOOKKEEPING = ("wait", "pay", "extend", "accept-risk")  # steps of our models that move nobody
 _ACTIONS = ("fly", *EMPTY_FLIGHTS, *BOARDING, *BOOKKEEPING)
 # Logs quote facts in the same brackets as steps.
 _FACT = re.compile(r"(plane|person)[-_](at|time)|at|in|not|and|libre|aircraft|person|clock|ready|=")

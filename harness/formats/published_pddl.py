@@ -20,6 +20,7 @@ _PUBLISHED_WORD = {
     "flight-time": "timeterre",
     "landing-cost": "citythreat",
 }
+RISK_NOTE = "; objective: risk"
 _TYPES = ("aircraft", "person", "city")
 _ARITY = {"at": 2, "path": 2, "libre": 1, "aircraft": 1, "person": 1, "city": 1}
 _ARITY |= {"= timeterre": 2, "= citythreat": 1, "= total-cost": 0, "= risk": 0}
@@ -72,6 +73,7 @@ def commented_front(text: str, source: str) -> list[ReadPoint]:
 class _Problem:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
+        self.says_risk = RISK_NOTE in text.lower()
         self.sections: dict[str, _List] = {}
         self.types: dict[str, str] = {}
         self.facts: dict[str, dict[tuple[str, ...], tuple[Number, int]]] = {k: {} for k in _ARITY}
@@ -268,4 +270,4 @@ class _Problem:
                     r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+", word
                 ):
                     raise self.error(metric.line, f"{quote(word)} in the metric is not MultiZeno's")
-        return "risk" if self.facts["= risk"] else "cost"
+        return "risk" if self.facts["= risk"] or self.says_risk else "cost"

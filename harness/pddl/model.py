@@ -33,8 +33,11 @@ class _Builder:
         self.priced = bool(request.time_weight) and (
             not self.temporal or (mixed and not sums_total_time)
         )
-        self.tracks_risk = instance.objective == "risk" and request.risk_limit is None
-        self.cost_scale = encoding.scale_to_whole(instance.cost_unit)
+        self.has_metric = encoding.model != "strips"
+        self.tracks_risk = (
+            self.has_metric and instance.objective == "risk" and request.risk_limit is None
+        )
+        self.cost_scale = encoding.cost_scale(instance)
         self.problem = model.Problem("multizeno")
         self.problem.metric_text = None  # a sum with total-time, for which it has no words
         self.time_scale = encoding.time_scale(instance, request) if self.temporal else 1
@@ -60,7 +63,8 @@ class _Builder:
         actions = [self._action("fly"), self._action("fly-empty")]
         problem.add_actions(actions)
         self._add_bounds()
-        problem.add_quality_metric(self._metric(actions))
+        if self.has_metric:
+            problem.add_quality_metric(self._metric(actions))
         return problem
 
     def _declare_fluents(self) -> None:
@@ -78,7 +82,7 @@ class _Builder:
             (True, "connected", truth, route),
             (request.deadline is not None, "in-time", truth, {}),
             (self.temporal, "flight-time", number, route),
-            (counts_cost, "landing-cost", number, {"city": "city"}),
+            (counts_cost and self.has_metric, "landing-cost", number, {"city": "city"}),
             (self.priced, "flight-price", number, route),
             (request.budget is not None, "spent", number, {}),
             (self.tracks_risk, "risk", number, {}),
@@ -165,7 +169,9 @@ class _Builder:
             )
         if request.budget is not None:
             # As a precondition, the budget would stop two planes from flying at once.
-            most = exact(request.budget * self.cost_scale)
+            # Half a unit more lets in a sum that was rounded up, and no dearer plan.
+            slack = 0 if self.encoding.integers else Fraction(self.instance.cost_unit, 2)
+            most = exact((request.budget + slack) * self.cost_scale)
             problem.add_goal(self.say.LE(self.fluents["spent"], most))
 
     def _metric(self, actions: list[Any]) -> Any:
@@ -176,7 +182,7 @@ class _Builder:
             return model.MinimizeMakespan()
         if not self.priced and request.time_weight:
             time = Fraction(request.time_weight, self.time_scale)
-            cost = Fraction(request.cost_weight, self.cost_scale)
+            cost = Fraction(request.cost_weight) / self.cost_scale
             time_factor, cost_factor = (float(weight / min(time, cost)) for weight in (time, cost))
             terms = f"(* {time_factor:.3f} (total-time)) (* {cost_factor:.3f} (total-cost))"
             self.problem.metric_text = f"(:metric minimize (+ {terms}))"

@@ -6,10 +6,11 @@ Their metric names two objectives. That is not PDDL, so unified-planning cannot 
 from dataclasses import replace
 from itertools import combinations
 
-from harness.pddl.request import UnsupportedError
+from harness.formats.published_pddl import RISK_NOTE
+from harness.pddl.request import Encoding, Request
 from harness.problem.front import Front
 from harness.problem.instance import START, Instance, sorted_flights
-from harness.support.numbers import format_number
+from harness.support.numbers import exact, format_number
 
 _ACTION = """
   (:durative-action {name}
@@ -25,7 +26,7 @@ _LOADED = {
 }
 DOMAIN = (
     """(define (domain multi-zeno-travel)
-  (:requirements :durative-actions :typing :fluents)
+  (:requirements :strips :typing :fluents :durative-actions :action-costs)
   (:types aircraft person city)
   (:predicates (at ?x - (either person aircraft) ?c - city) (libre ?a - aircraft))
   (:functions (citythreat ?c - city) (timeTerre ?c1 ?c2 - city) (total-cost))"""
@@ -47,10 +48,18 @@ def with_slow_central_flights(instance: Instance) -> Instance:
     return replace(instance, flights=sorted_flights([*instance.flights, *missing]))
 
 
+def in_whole_numbers(instance: Instance, encoding: Encoding) -> Instance:
+    """The instance as a planner with `integers` is given it."""
+    times, costs = encoding.time_scale(instance, Request()), encoding.cost_scale(instance)
+    return replace(
+        instance,
+        costs=tuple(exact(cost * costs) for cost in instance.costs),
+        flights=tuple((one, other, exact(time * times)) for one, other, time in instance.flights),
+    )
+
+
 def published_problem(instance: Instance, front: Front | None = None) -> str:
     """Give a front only for files that no planner under test will see."""
-    if instance.objective == "risk":
-        raise UnsupportedError("the published vocabulary has no word for risk")
     cities = instance.pddl_names
     planes = [f"plane{k + 1}" for k in range(instance.planes)]
     people = [f"person{k + 1}" for k in range(instance.passengers)]
@@ -71,6 +80,8 @@ def published_problem(instance: Instance, front: Front | None = None) -> str:
         "  (:goal (and " + "\n              ".join(f"(at {x} {cities[-1]})" for x in people) + "))",
         "  (:metric (and (minimize (total-time)) (minimize (total-cost)))))",
     ]
+    # The vocabulary has no word for risk: planners are told by a flag of their own.
+    lines += [RISK_NOTE] * (instance.objective == "risk")
     if front:
         lines += ["", "; Pareto points : Makespan - Cost"]
         lines += [] if front.proved else ["; These are the best found. They are not proved."]

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from harness.problem.instance import Instance
-from harness.support.numbers import Number, format_number
+from harness.problem.instance import START, Instance
+from harness.support.numbers import Number, exact, format_number
 
-MODELS = ("temporal", "sequential")
+# Part of a run's key. Raise it when the PDDL for some request changes.
+MODEL_VERSION = 2
+MODELS = ("temporal", "sequential", "strips")
 DIALECTS = ("standard", "zenosolver")
 # A deadline lies this share of a time unit late: room for separations, but for no slower plan.
 SLACK = Fraction(9, 10)
+LARGEST_COST = 2**29 - 1  # Fast Downward and its descendants keep a path's cost in 30 bits
 
 
 class UnsupportedError(Exception):
@@ -25,6 +28,15 @@ class Request:
     deadline: Number | None = None
     budget: Number | None = None
     risk_limit: Number | None = None  # cities that cost more are closed
+
+    @property
+    def is_bounded(self) -> bool:
+        return (self.deadline, self.budget, self.risk_limit) != (None, None, None)
+
+    @property
+    def always_has_a_plan(self) -> bool:
+        """A strategy closes cities only as far as leaves a way to the goal."""
+        return self.deadline is None and self.budget is None
 
     def __str__(self) -> str:
         aim = "makespan" if self.time_weight else "cost"
@@ -45,15 +57,24 @@ class Encoding:
     dialect: str = "standard"
 
     def time_scale(self, instance: Instance, request: Request) -> int:
-        """The power of ten by which the planner's durations are multiplied; mostly 1."""
+        """The power of ten by which the planner's durations are multiplied; mostly 1.
+
+        Where time counts, all the separations of a plan must fit in less than one unit of it.
+        """
         needed: Number = 0
-        if request.deadline is not None:
-            flights_in_a_row = 4 * -(-instance.passengers // instance.useful_planes) + 2
-            needed = flights_in_a_row * self.separation
-        room = instance.time_unit * (1 if request.deadline is None else SLACK)
-        scale = self.scale_to_whole(room)
+        if self.model == "temporal" and (request.deadline is not None or request.time_weight):
+            needed = most_flights(instance) * self.separation
+        room = instance.time_unit * (SLACK if needed or request.deadline is not None else 1)
+        scale = self.scale_to_whole(instance.time_unit if request.deadline is None else room)
         while room * scale <= needed:
             scale *= 10
+        return scale
+
+    def cost_scale(self, instance: Instance) -> Number:
+        """Whole costs are also divided by their common unit, where a sum could overflow."""
+        scale = self.scale_to_whole(instance.cost_unit)
+        if self.integers and not fits_small_integers(instance, scale):
+            return exact(1 / Fraction(instance.cost_unit))
         return scale
 
     def scale_to_whole(self, unit: Number) -> int:
@@ -61,3 +82,14 @@ class Encoding:
         while self.integers and (unit * scale).denominator != 1:
             scale *= 10
         return scale
+
+
+def most_flights(instance: Instance) -> int:
+    """Enough for a best plan's longest chain of flights: each trip lands in a city only once."""
+    is_clique = all(one == START or other == instance.goal for one, other, _ in instance.flights)
+    return instance.least_trips * (2 if is_clique else instance.goal) + 2
+
+
+def fits_small_integers(instance: Instance, scale: Number) -> bool:
+    """Whether the cost of any sensible plan stays within what Fast Downward can count."""
+    return max(instance.costs) * scale * 4 * instance.least_trips <= LARGEST_COST

@@ -37,7 +37,7 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
         texts = {
             "tex": to_latex(table),
             "md": to_markdown(table),
-            "csv": to_csv(table, results.caveats),
+            "csv": to_csv(table, [*results.failure_notes, *results.caveats]),
         }
         for ending, text in texts.items():
             write_text(folder / "tables" / f"{table.name}.{ending}", text)

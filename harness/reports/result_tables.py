@@ -112,7 +112,7 @@ def summary(results: Results) -> Table:
         header,
         rows,
         1,
-        [note, *results.caveats],
+        [note, *results.failure_notes, *results.caveats],
         dict.fromkeys(apart[:1], _APART),
     )
 

@@ -22,7 +22,7 @@ def to_text(table: Table) -> str:
             for column, (text, width) in enumerate(zip(row, widths, strict=True))
         )
         lines.append("  ".join(cells).rstrip())
-    notes = [textwrap.fill(note, 88) for note in table.notes]
+    notes = [textwrap.fill(note, 88, break_on_hyphens=False) for note in table.notes]
     return "\n".join([*lines, *([""] if notes else []), *notes]) + "\n"
 
 

@@ -25,7 +25,7 @@ COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "calls", "domain_specific"),
-    *("reason", "run", "format"),
+    *("reason", "run", "format", "failed_calls", "first_failure"),
 )
 
 
@@ -86,6 +86,19 @@ class Results:
             )
         return caveats
 
+    @property
+    def failure_notes(self) -> list[str]:
+        """A line for each planner with failed calls: its score is then too low."""
+        notes = []
+        for planner in self.planners:
+            records = [row.record for row in self.rows_of(planner, *self.instances)]
+            if failed := [record for record in records if record.failed_calls]:
+                count = sum(record.failed_calls or 0 for record in failed)
+                calls = sum(record.calls for record in records)
+                first = failed[0].first_failure.partition(": ")[2]
+                notes.append(f"{planner.name}: {count} of {calls} calls failed; the first: {first}")
+        return notes
+
     def table(self) -> list[tuple[object, ...]]:
         """A tuple for each run, in the order of COLUMNS."""
         return [
@@ -96,6 +109,7 @@ class Results:
                 *(record.valid_plans, len(record.invalid), row.first_plan_time),
                 *(record.wall_time, record.cpu_time, record.peak_memory, record.calls),
                 *(run.planner.domain_specific, record.reason, run.folder, FORMAT_VERSION),
+                *(record.failed_calls, record.first_failure),
             )
             for row in self.rows
             for run, record, _, points, scores, improvements in [row]

@@ -13,7 +13,10 @@ from harness.support.documents import Document
 from harness.support.errors import InputError
 from harness.support.text import decode
 
-_SAYS_NO_PLAN = re.compile(r"no (solution|plan)|unsolvable", re.IGNORECASE)
+SAYS_NO_PLAN = re.compile(
+    r"no (solution|plan)|unsolvable|(not|can't) be (solved|reached)|search space (is )?empty",
+    re.IGNORECASE,
+)
 
 
 class PlanFile(NamedTuple):
@@ -22,6 +25,8 @@ class PlanFile(NamedTuple):
     name: str
     arrivals: list[tuple[int, float]]  # it had so many lines at this time
     interrupted: bool  # the planner may not have finished writing it
+    call: int = 0  # 0 where it was not recorded
+    source: str = "file"  # or the planner's "output", or a file that an "engine" reads itself
 
 
 @dataclass
@@ -31,39 +36,55 @@ class PlanIndex:
     files: list[PlanFile] = field(default_factory=list)
     valid: list[FoundPlan] = field(default_factory=list)
     invalid: list[RefusedPlan] = field(default_factory=list)
+    _sources: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def add(self, instance: Instance, file: PlanFile, content: bytes) -> None:
-        """A plan that we cut off is not the planner's fault."""
         self.files.append(file)
         try:
             text = decode(content, file.name)
         except InputError as error:
-            self.invalid.append(RefusedPlan(file.name, str(error).removeprefix(f"{file.name}: ")))
+            self._refuse(file, str(error).removeprefix(f"{file.name}: "))
             return
-        if not has_steps(text):
-            said = [line for line in text.split("\n") if line.strip()[:1] not in ("", ";", "#")]
-            if not said or _SAYS_NO_PLAN.search(text):
-                return
-        verdicts = judge_plans(instance, text)
-        for outcome, last_line in verdicts:
+        if not has_steps(text) and (file.source == "output" or _is_no_attempt(text)):
+            return
+        judged = judge_plans(instance, text, file.interrupted)
+        for outcome, last_line in judged:
             if isinstance(outcome, Plan):
-                times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
-                arrival = next(times, file.arrivals[-1][1])
-                self.valid.append(
-                    FoundPlan(file.name, arrival, outcome.point, outcome.written_makespan)
-                )
-            elif not (outcome.unfinished and file.interrupted and outcome is verdicts[-1].outcome):
-                self.invalid.append(RefusedPlan(file.name, str(outcome)))
+                self._accept(file, outcome, last_line)
+            # A plan that we cut off is not the planner's fault.
+            elif not (outcome.unfinished and file.interrupted and outcome is judged[-1].outcome):
+                self._refuse(file, str(outcome))
+
+    def _accept(self, file: PlanFile, plan: Plan, last_line: int) -> None:
+        """A plan that reaches us by two ways, as a file and through its engine, counts once."""
+        key = (
+            file.call,
+            hash(tuple(sorted(zip(plan.departures, map(repr, plan.flights), strict=True)))),
+        )
+        if self._sources.setdefault(key, file.source) == file.source:
+            times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
+            arrival = next(times, file.arrivals[-1][1])
+            self.valid.append(FoundPlan(file.name, arrival, plan.point, plan.written_makespan))
+
+    def _refuse(self, file: PlanFile, reason: str) -> None:
+        """An engine may have a syntax of its own, and hands its plans over as well."""
+        if file.source != "engine":
+            self.invalid.append(RefusedPlan(file.name, reason))
 
     def as_document(self) -> Document:
         plans = [plan.as_document() for plan in self.valid]
         return {"plans": plans, "files": [file._asdict() for file in self.files]}
 
 
+def _is_no_attempt(text: str) -> bool:
+    """Of a text with no step: whether it is empty or a log, and no plan in an unknown form."""
+    said = [line for line in text.split("\n") if line.strip()[:1] not in ("", ";", "#")]
+    is_log = len(said) > 1 and not re.search(r"\bfly.*plane\d", text, re.IGNORECASE)
+    return not said or is_log or bool(SAYS_NO_PLAN.search(text))
+
+
 def listed_files(document: Document) -> list[PlanFile]:
     return [
-        PlanFile(
-            row["name"], [(lines, float(at)) for lines, at in row["arrivals"]], row["interrupted"]
-        )
+        PlanFile(**row | {"arrivals": [(lines, float(at)) for lines, at in row["arrivals"]]})
         for row in document["files"]
     ]

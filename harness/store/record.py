@@ -47,6 +47,16 @@ class RefusedPlan(NamedTuple):
     reason: str
 
 
+class FailedCall(NamedTuple):
+    number: int
+    cause: str
+    last_words: str  # of its output, where no line of it looks like an error
+
+    def __str__(self) -> str:
+        said = f"; its output ends: {self.last_words}" if self.last_words else ""
+        return f"call {self.number}: {self.cause}{said}"
+
+
 @dataclass
 class RunRecord:
     """The content of run.json. `incumbents` is stored under the key `gains`."""
@@ -62,6 +72,9 @@ class RunRecord:
     incumbents: list[FoundPlan] = field(default_factory=list)
     invalid: list[RefusedPlan] = field(default_factory=list)
     origin: Document = field(default_factory=dict)  # what was run, where and when
+    failed_calls: int | None = None  # None in results that did not record it
+    first_failure: str = ""
+    suspended_time: float = 0.0
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
         self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
@@ -84,6 +97,8 @@ class RunRecord:
         """What went wrong, if anything did. An anytime planner is meant to use all its time."""
         if self.invalid:
             return f"{self.invalid[0].file}: {self.invalid[0].reason}"
+        if self.failed_calls and self.ending in ("finished", "time-limit", "cpu-limit"):
+            return f"{self.failed_calls} of {self.calls} calls failed; {self.first_failure}"
         if self.incumbents and self.ending in ("time-limit", "cpu-limit"):
             return ""
         return self.detail or ("" if self.incumbents else "the planner ended without a plan")
@@ -115,6 +130,9 @@ class RunRecord:
             [FoundPlan.from_document(row) for row in document["gains"]],
             [RefusedPlan(**row) for row in document["invalid"]],
             dict(document["origin"]),
+            document.get("failed_calls"),
+            document.get("first_failure", ""),
+            float(document.get("suspended_time", 0)),
         )
 
 

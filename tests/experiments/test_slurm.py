@@ -104,3 +104,19 @@ def test_a_wrong_site_file_is_a_clear_error(cli, site, message):
     )
     assert result.code == 2
     assert message in result.err
+
+
+def test_a_users_squeue_settings_cause_no_second_submission(cli, monkeypatch):
+    monkeypatch.setenv("SQUEUE_STATES", "COMPLETING")
+    site = write("site.yaml", {"options": ["--hold"]})
+    words = "run", tiny_suite(planners=["paper-greedy"]), *SLURM, "--site", site, "--detach"
+    job = cli(*words).err.partition("as job ")[2].partition(";")[0]
+    said = cli(*words).err
+    subprocess.run(["scancel", job], check=True)
+    assert "submitted" not in said and "is pending: JobHeld" in said
+
+
+def test_an_error_in_a_tasks_log_is_shown_when_the_job_is_picked_up(cli):
+    site = write("site.yaml", {"setup": "no-such-module"})
+    words = "run", tiny_suite(planners=["paper-greedy"]), *SLURM, "--site", site, "--detach"
+    assert eventually(lambda: "no-such-module: command not found" in cli(*words).err)

@@ -11,7 +11,9 @@ import pytest
 from tests.helpers import DATA, ROOT, require
 
 
-@pytest.mark.parametrize(("task", "planner"), enumerate(["paper-greedy", "lpg-deadline", "nsga2"]))
+@pytest.mark.parametrize(
+    ("task", "planner"), [(0, "paper-greedy"), (1, "lpg-deadline"), (2, "nsga2")]
+)
 def test_its_tasks_still_store_their_runs(task, planner):
     require(planner)
     shutil.copytree(ROOT / "planners", "planners")

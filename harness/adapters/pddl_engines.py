@@ -1,0 +1,58 @@
+"""Mending unified-planning's engines that run a PDDL planner, so that no plan is lost.
+
+They read the planner's output late, parse it in a thread that dies of any line it does not expect,
+and delete the plan files. Here those files stay, where the harness watches them.
+"""
+
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
+
+from unified_planning.engines import Engine, PDDLPlanner, pddl_planner
+
+from harness.adapters.call import ENGINE_PLAN_FILE
+from harness.adapters.command_engine import CommandPlanner
+from harness.pddl.writing import stated_values_only
+
+
+@contextmanager
+def mended(engine: Engine) -> Iterator[None]:
+    if isinstance(engine, CommandPlanner) or not isinstance(engine, PDDLPlanner):
+        yield
+        return
+    folder = Path(ENGINE_PLAN_FILE).parent.absolute()
+    folder.mkdir()
+    lasting = SimpleNamespace(TemporaryDirectory=lambda: nullcontext(str(folder)))
+    if hasattr(engine, "_parse_planner_output"):
+        _survive_odd_output(engine)
+    with (
+        stated_values_only(),
+        patch.object(pddl_planner, "tempfile", lasting),
+        patch.object(threading, "excepthook", _end_with_thread),
+    ):
+        yield
+
+
+def _survive_odd_output(engine: Engine) -> None:
+    parse = engine._parse_planner_output
+
+    def parse_or_skip(writer: SimpleNamespace, text: str) -> None:
+        try:
+            parse(writer, text)
+        except Exception as error:
+            print(f"the engine skipped a plan in the output: {error!r}", file=sys.stderr)
+            writer.storing, writer.current_plan = False, []
+
+    engine._parse_planner_output = parse_or_skip
+
+
+def _end_with_thread(failure: threading.ExceptHookArgs) -> None:
+    """The engine would wait for ever for that thread's result."""
+    traceback.print_exception(failure.exc_value)
+    os._exit(1)

@@ -1,0 +1,78 @@
+"""Catching the plans that a planner prints, as it prints them.
+
+The planner writes to a terminal of its own. Into a pipe, C and Python would write only a full
+buffer at a time, and the last plans would die with the planner at the limit.
+"""
+
+import os
+import pty
+import tty
+from pathlib import Path
+
+from harness.execution.plan_watcher import Snapshot
+from harness.formats.plan_lines import may_be_step
+
+OUTPUT = "output"  # in place of a file's name
+_LONGEST_LINE = 20_000
+_LINES_IN_A_SNAPSHOT = 20_000  # well within the limits on a plan file
+_READS_AT_ONCE = 64  # so that a flood cannot keep us from the limits
+
+
+class OutputWatcher:
+    """Copies the output to the log, and keeps the lines that could be steps."""
+
+    def __init__(self, log: Path) -> None:
+        try:
+            self.ours, self.theirs = pty.openpty()
+            tty.setraw(self.theirs)
+        except OSError as error:
+            with open(log, "a") as file:
+                file.write(f"--- no terminal ({error.strerror}); buffered plans may be lost\n")
+            self.ours, self.theirs = os.pipe()
+        os.set_blocking(self.ours, False)
+        self.log = os.open(log, os.O_WRONLY | os.O_APPEND)
+        self._parts: list[tuple[list[bytes], list[tuple[int, float]]]] = [([], [])]
+        self._unended = b""
+
+    def read(self, seconds: float | None) -> None:
+        """Take what has come. With no time, it is too late to count, and is only logged."""
+        for _ in range(_READS_AT_ONCE):
+            try:
+                data = os.read(self.ours, 65536)
+            except OSError:
+                return
+            os.write(self.log, data)
+            if seconds is not None:
+                *lines, rest = (self._unended + data).replace(b"\r\n", b"\n").split(b"\n")
+                self._unended = rest[-_LONGEST_LINE:]
+                for line in lines:
+                    self._keep(line.rpartition(b"\r")[2] or line, seconds)
+
+    def _keep(self, line: bytes, seconds: float) -> None:
+        lines, arrivals = self._parts[-1]
+        text = line.decode(errors="replace").replace("\0", "")
+        if may_be_step(text):
+            lines.append(text.strip().encode() + b"\n")
+            if arrivals and arrivals[-1][1] == round(seconds, 3):
+                arrivals.pop()
+            arrivals.append((len(lines), round(seconds, 3)))
+        elif lines and lines[-1] != b"\n":
+            lines.append(b"\n")
+            if len(lines) > _LINES_IN_A_SNAPSHOT:
+                self._parts.append(([], []))
+
+    def end_last_line(self, seconds: float, was_stopped: bool) -> None:
+        """A line that we cut short is dropped, unless it is a whole step."""
+        if not was_stopped or self._unended.rstrip().endswith((b")", b"]")):
+            self._keep(self._unended, seconds)
+        self._unended = b""
+
+    @property
+    def snapshots(self) -> list[Snapshot]:
+        return [
+            Snapshot(OUTPUT, b"".join(lines), list(times)) for lines, times in self._parts if lines
+        ]
+
+    def close(self) -> None:
+        for descriptor in self.ours, self.theirs, self.log:
+            os.close(descriptor)

@@ -1,0 +1,5 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: OPTIC (roveri-marco/optic on GitHub), minimising cost under a sweep of deadlines
+command: optic-clp -E {domain} {problem}
+strategy: deadline
+separation: 0.001

@@ -1,0 +1,7 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: SymK's optimal symbolic search
+engine: symk-opt
+parameters: {symk_search_config: sym_bd()}
+model: sequential
+strategy: weighted
+integers: true

@@ -1,0 +1,5 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: Temporal Fast Downward (neighthan/tfd on GitHub), in one anytime search
+command: tfd {domain} {problem} {plan}
+strategy: single  # its translator fails on a budget and on a weighted sum
+exclusive: true  # it keeps its working files beside its program
