@@ -29,6 +29,10 @@ if TYPE_CHECKING:
 File = str | os.PathLike[str]
 Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
+_FLOAT_COLUMNS = (
+    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling"),
+    *("limit", "optimum", "value", "quality", "agile"),
+)
 
 
 def _instance(source: Source) -> Instance:
@@ -114,7 +118,7 @@ def run_suite(
 
 
 def read_results(directory: File, *others: File, mixed: bool = False) -> DataFrame:
-    """A pandas DataFrame with a row for each run and the columns of scores.csv.
+    """A pandas DataFrame with a row for each run and the columns of scores.csv, or of tasks.csv.
 
     Args:
         directory, others: Results directories.
@@ -124,7 +128,7 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
-    from harness.scoring.results import load_results
+    from harness.scoring.loading import load_results
     from harness.store.directory import Store
 
     return _frame(load_results([Store(folder) for folder in (directory, *others)], mixed))
@@ -133,12 +137,10 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
 def _frame(results: Results) -> DataFrame:
     import pandas
 
-    from harness.scoring.results import COLUMNS
-
     for caveat in results.caveats:
         warnings.warn(caveat, stacklevel=3)
-    frame = pandas.DataFrame(results.table(), columns=COLUMNS)
-    return frame.astype(dict.fromkeys([*INDICATORS, "first_plan_time"], float))
+    frame = pandas.DataFrame(results.table(), columns=results.columns)
+    return frame.astype({name: float for name in _FLOAT_COLUMNS if name in results.columns})
 
 
 def check(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from harness.adapters.planner import Planner, read_planner
 from harness.adapters.strategies import STRATEGIES
+from harness.pddl.request import CLOCKED_MODELS
 from harness.problem.instance import clique
 from harness.reports.page import log_tail
 from harness.scoring.indicator_values import TOLERANCE
@@ -55,3 +56,10 @@ def _variants(planner: Planner) -> Iterator[Planner]:
         variant = replace(planner, name=f"strategy: {strategy}", strategy=strategy)
         if strategy != planner.strategy and not variant.conflict():
             yield variant
+    if planner.encoding.model == "sequential" and planner.kind != "builtin":
+        for model in CLOCKED_MODELS:
+            encoding, name = (
+                replace(planner.encoding, model=model),
+                f"model: {model}, strategy: deadline",
+            )
+            yield replace(planner, name=name, strategy="deadline", encoding=encoding)

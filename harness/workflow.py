@@ -11,7 +11,8 @@ from pathlib import Path
 
 from harness.adapters.planner import Planner
 from harness.experiments.local import run_here
-from harness.experiments.preparation import PreparedExperiment, prepare
+from harness.experiments.preparation import PreparedExperiment, prepare, with_tasks
+from harness.experiments.refutations import write_refutations
 from harness.experiments.resuming import store_fronts, stored_records
 from harness.experiments.shards import Shard, shard_of
 from harness.experiments.site import Site
@@ -19,8 +20,11 @@ from harness.experiments.slurm import check_cluster, run_on_slurm
 from harness.problem.front import describe
 from harness.reports.report import REPORT, remove_scores, write_scores
 from harness.scoring.baseline import read_baseline, refuse_other_experiment, write_baseline
-from harness.scoring.gate import Criteria, GateResult, as_baseline, judge
-from harness.scoring.results import Results, load_results
+from harness.scoring.gate import Criteria, as_baseline, judge
+from harness.scoring.gate_result import GateResult
+from harness.scoring.loading import load_results
+from harness.scoring.results import Results
+from harness.scoring.task_scores import refutation_folder
 from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
 from harness.store.record import RunRecord
@@ -87,6 +91,7 @@ def _do_missing_runs(
                     f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
                     "with a baseline that was written so"
                 )
+        setup = with_tasks(setup, store)
         remove_scores(store.folder)
         is_new = store.begin(setup.experiment)
         runs = shard_of(setup.experiment.runs, run_options.shard)
@@ -122,6 +127,12 @@ def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> 
     remove_scores(store.folder)
     results = load_results([store], known=known)
     write_scores(results, store.folder)
+    refuted = {
+        refutation_folder(row.run): (row.run, row.task.better)
+        for row in results.rows
+        if row.task and row.task.better
+    }
+    write_refutations(store, refuted)
     for row in results.rows:
         for plan in row.improvements[:3]:
             path = store.folder / row.run.folder / plan.file
@@ -144,7 +155,11 @@ def run_check(
     partial = narrowed or run_options.shard.of > 1
     if len(suite.planners) != 1:
         raise InputError("a check is of one planner; name it with --planner")
-    if not baseline and (update or (criteria.min_hv_ratio is None and not criteria.whole_front)):
+    # On tasks there is always something to check: the planner's claims.
+    has_criteria = criteria.min_hv_ratio is not None or criteria.whole_front or suite.track
+    if suite.track and baseline and allow_unproved:
+        raise InputError("a baseline of tasks needs proved fronts; leave out --allow-unproved")
+    if not baseline and (update or not has_criteria):
         raise InputError(
             "give --baseline FILE" + ("" if update else ", --min-hv-ratio or --whole-front")
         )

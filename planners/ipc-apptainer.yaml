@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../schemas/planner.schema.json
 description: An entry of the IPC's classical track, as an Apptainer image named planner.img
 command: planner.img {domain} {problem} {plan}
-model: sequential
-strategy: weighted
+model: classical
+strategy: deadline
 integers: true

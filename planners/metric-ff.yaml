@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/planner.schema.json
 description: Metric-FF 2.1 (Vidminas/metric-ff-crossplatform on GitHub), with weighted A*
 command: ff-v2.1 -o {domain} -f {problem} -s 3
-model: sequential
-strategy: weighted
+model: numeric
+strategy: deadline

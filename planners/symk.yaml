@@ -2,6 +2,6 @@
 description: SymK's optimal symbolic search
 engine: symk-opt
 parameters: {symk_search_config: sym_bd()}
-model: sequential
-strategy: weighted
+model: classical
+strategy: deadline
 integers: true

@@ -2,7 +2,7 @@
 description: MultiZeno3, 6 and 9, with total cost and with risk.
 limits: {time: 10, memory: 2GB}
 seeds: [1]
-planners: [lpg-deadline, lpg-weighted, kairos, fast-downward, paper-greedy, nsga2]
+planners: [lpg-deadline, lpg-weighted, kairos, fast-downward-deadline, paper-greedy, nsga2]
 families:
   - &multizeno
     name: multizeno

@@ -2,7 +2,7 @@
 description: Atlanta to Beijing over real airports, computed from OpenFlights (ODbL).
 limits: {time: 30, memory: 2GB}
 seeds: [1]
-planners: [lpg-deadline, lpg-weighted, fast-downward, paper-openflights, nsga2]
+planners: [lpg-deadline, lpg-weighted, fast-downward-deadline, paper-openflights, nsga2]
 families:
   - {name: one-stop, files: [instances/atl-pek-one-stop.yaml], planes: [2, 3, 4, 5]}
   # With flights between the stops and more than three planes, the fastest points are not proved.

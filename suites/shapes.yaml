@@ -2,7 +2,7 @@
 description: The paper's log, square-root and parity generators, symmetric and not.
 limits: {time: 10, memory: 2GB}
 seeds: [1]
-planners: [lpg-deadline, lpg-weighted, kairos, fast-downward, paper-greedy, nsga2]
+planners: [lpg-deadline, lpg-weighted, kairos, fast-downward-deadline, paper-greedy, nsga2]
 families:
   # Costs fall as durations rise, so they are generated from n + 1 - i.
   - &log

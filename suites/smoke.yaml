@@ -2,7 +2,7 @@
 description: Two small instances, to see that everything works, and for a quick gate.
 limits: {time: 4, memory: 2GB}
 seeds: [1, 2, 3]
-planners: [lpg-deadline, kairos, fast-downward, paper-greedy, nsga2]
+planners: [lpg-deadline, kairos, fast-downward-deadline, paper-greedy, nsga2]
 families:
   - name: linear
     cities: 3

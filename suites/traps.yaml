@@ -2,7 +2,7 @@
 description: Instances on which the paper's method gives a wrong front.
 limits: {time: 5, memory: 2GB}
 seeds: [1]
-planners: [lpg-deadline, kairos, fast-downward, paper-greedy, nsga2]
+planners: [lpg-deadline, kairos, fast-downward-deadline, paper-greedy, nsga2]
 families:
   # Greedy scheduling loses points, such as (60, 260) on the first.
   - {name: greedy, passengers: 5, planes: 2, costs: [40, 20], from_start: [6, 10]}

@@ -65,8 +65,8 @@ def pairs(rows):
     return [(row["makespan"], row["cost"]) for row in rows]
 
 
-def scores_in(folder):
-    with open(Path(folder, "scores.csv"), newline="", encoding="utf-8") as file:
+def scores_in(folder, name="scores.csv"):
+    with open(Path(folder, name), newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
 
 
@@ -120,9 +120,10 @@ def scripted(path, body, plan="{plan}", **keys):
     return write(path.with_suffix(".yaml"), {"command": command, **keys})
 
 
-def tiny_suite(path="suite.yaml", planners=(), seeds=1, passengers=3, **limits):
+def tiny_suite(path="suite.yaml", planners=(), seeds=1, passengers=3, tasks=None, **limits):
     family = {"name": "tiny", "costs": [30, 20, 10], "from_start": [2, 4, 6], "planes": 2}
     suite = {"limits": {"time": 20} | limits, "seeds": seeds, "planners": list(map(str, planners))}
+    suite |= {"tasks": {"bound": tasks[0], "count": tasks[1]}} if tasks else {}
     return write(path, suite | {"families": [family | {"passengers": passengers}]})
 
 

@@ -43,7 +43,8 @@ class Call:
     def time_scale(self) -> int:
         encoding = self.planner.encoding
         is_scaled = self.planner.kind != "builtin" and encoding.model == "temporal"
-        return encoding.time_scale(self.instance, self.request) if is_scaled else 1
+        request = self.request if encoding.dialect == "standard" else Request()
+        return encoding.time_scale(self.instance, request) if is_scaled else 1
 
     @property
     def plan_note(self) -> str:
@@ -58,6 +59,7 @@ class CallEnding(NamedTuple):
 
     kind: str
     detail: str = ""
+    claim: str = ""  # that its last plan is "optimal", or that the task is "unsolvable"
 
 
 def write_plan_file(text: str) -> None:

@@ -8,7 +8,9 @@ from importlib import import_module
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.planner import Planner
 from harness.formats.plan_writer import format_plan
-from harness.pddl.request import UnsupportedError
+from harness.pddl.request import Request, UnsupportedError
+from harness.pddl.timetable import Timetable
+from harness.problem.instance import Instance
 from harness.problem.plan import Plan
 from harness.support.errors import InputError
 
@@ -74,3 +76,13 @@ def _call_builtin(call: Call, launched: Callable[[], None]) -> None:
     except InputError as error:
         raise UnsupportedError(str(error)) from None
     print(dict(front.stats), file=sys.stderr)
+
+
+def too_large_to_sweep(planner: Planner, instance: Instance) -> str:
+    """Why not, if so. A sweep that could ask only tight bounds would score our model's limit."""
+    if planner.encoding.model == "classical" and planner.strategy != "single":
+        try:
+            Timetable(instance, Request()).legs()
+        except UnsupportedError as error:
+            return str(error)
+    return ""

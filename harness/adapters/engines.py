@@ -31,6 +31,7 @@ from harness.support import input_limits
 from harness.support.numbers import format_number
 
 _SMALL_INTEGERS = ("up_fast_downward", "up_symk", "up_aries")
+_CLAIMS = {Status.SOLVED_OPTIMALLY: "optimal", Status.UNSOLVABLE_PROVEN: "unsolvable"}
 _ENDINGS = {
     Status.INTERNAL_ERROR: "crashed",
     Status.MEMOUT: "memory-limit",
@@ -49,7 +50,8 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     kind, encoding = engine_class(call.planner), call.planner.encoding
     is_command = issubclass(kind, CommandPlanner)
     _refuse_overflow(call, kind)
-    problem = build_problem(call.instance, encoding, call.request, is_command)
+    request = call.request if encoding.dialect == "standard" else Request()
+    problem = build_problem(call.instance, encoding, request, is_command)
     if is_command:
         engine = _command_engine(call, kind)
         engine.launched, engine.plan_output = launched, plan_output
@@ -57,7 +59,7 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
         launched()  # an engine's constructor is the planner's work
         engine = kind(**_options(call))
         if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
-            raise UnsupportedError("the engine is not temporal; set `model: sequential`")
+            raise UnsupportedError("the engine is not temporal; set `model: classical`")
     engine.skip_checks = True  # `supports` errs in both directions
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
     is_anytime = runs_anytime(call.planner)
@@ -65,9 +67,12 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     try:
         with exact_decimals(), mended(engine):
             answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
-            return _keep_plans(answer if is_anytime else [answer])
+            ending = _keep_plans(answer if is_anytime else [answer])
     except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
         raise UnsupportedError(f"the engine cannot take this problem: {error!r}") from None
+    if call.planner.optimal and ending == CallEnding("finished"):
+        return ending._replace(claim="optimal")
+    return ending
 
 
 def _options(call: Call) -> dict[str, object]:
@@ -113,7 +118,7 @@ def _keep_plans(results: Iterable[Any]) -> CallEnding:
         if result.plan is not None:  # whatever the status: a time-out often carries one
             write_plan_file(_plan_text(result.plan))
         messages = [log.message.strip() for log in result.log_messages or () if log.message.strip()]
-        outcome = CallEnding("finished")
+        outcome = CallEnding("finished", claim=_CLAIMS.get(result.status, ""))
         if result.status in _ENDINGS:
             last = messages[-1].splitlines()[-1][:300] if messages else result.status.name
             outcome = CallEnding(_ENDINGS[result.status], last)

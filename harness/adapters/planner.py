@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.adapters.strategies import STRATEGIES
-from harness.pddl.request import DIALECTS, MODELS, Encoding
+from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS, Encoding
 from harness.support.documents import Document, Node, parse_name, read_document
 from harness.support.errors import InputError, quote, suggest
 from harness.support.file_patterns import matching_files
@@ -18,7 +18,7 @@ KINDS = ("command", "engine", "builtin")
 KEYS = (
     *KINDS,
     *("model", "strategy", "parameters", "integers", "separation", "dialect", "depends"),
-    *("exclusive", "description", "format"),
+    *("optimal", "exclusive", "description", "format"),
 )
 PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
@@ -39,6 +39,7 @@ class Planner:
     depends: tuple[Path, ...] = ()
     description: str = ""
     exclusive: bool = False  # two of its runs at once would spoil each other
+    optimal: bool = False  # its last plan is, whenever it ends by itself without an error
 
     @property
     def is_domain_specific(self) -> bool:
@@ -62,7 +63,11 @@ class Planner:
         if self.encoding.dialect != "standard" and not is_plain_call:
             return "dialect", "needs a command, the temporal model and the strategy single"
         if (model, strategy) == ("sequential", "deadline"):
-            return "strategy", "a sequential model has no makespan to bound; use weighted"
+            return "strategy", "a sequential model has no makespan to bound; use model: classical"
+        if model in CLOCKED_MODELS and strategy == "weighted":
+            return "strategy", f"the {model} model takes deadline or budget, which reach more"
+        if self.optimal and (self.kind == "builtin" or self.encoding.dialect != "standard"):
+            return "optimal", "is for a planner that is given one objective"
         if model == "strips" and strategy != "single":
             return "strategy", "the strips model has nothing to weigh or to bound; use single"
         if self.exclusive and self.kind != "command":
@@ -76,6 +81,7 @@ class Planner:
             "strategy": self.strategy,
             "parameters": self.parameters,
             **vars(self.encoding),
+            **({"optimal": True} if self.optimal else {}),
         }
 
 
@@ -110,6 +116,7 @@ def read_planner(path: Path) -> Planner:
         tuple(matching_files(fields["depends"], path.parent)) if "depends" in fields else (),
         " ".join(fields["description"].text().split()) if "description" in fields else "",
         "exclusive" in fields and fields["exclusive"].boolean(),
+        "optimal" in fields and fields["optimal"].boolean(),
     )
     if conflict := planner.conflict():
         raise fields[conflict[0]].error(conflict[1])

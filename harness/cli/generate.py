@@ -7,7 +7,6 @@ from harness.cli.display import display
 from harness.cli.printing import plural
 from harness.pddl.request import DIALECTS, MODELS
 from harness.suites.shipped import ROOT
-from harness.support.errors import InputError
 from harness.support.text import read_text
 
 
@@ -18,7 +17,8 @@ def add_commands(commands: options.Commands) -> None:
         generate,
         "write a suite's PDDL, fronts and plans",
         "Each instance gets a directory with domain.pddl, problem.pddl, instance.json, "
-        "front.json and a plan for each point.",
+        "front.json and a plan for each point. "
+        "A suite of tasks gets p01.pddl and so on, and optima.csv.",
         "classic --out pddl",
         "shapes --out pddl --dialect zenosolver",
     )
@@ -58,8 +58,6 @@ def generate(arguments: options.Arguments) -> None:
     from harness.experiments.generation import generate_suite
     from harness.suites.suite import read_suite
 
-    if arguments.dialect != DIALECTS[0] and arguments.model != MODELS[0]:
-        raise InputError("the published vocabulary is temporal; leave out --model")
     suite = read_suite(arguments.suite, with_planners=False)
     written = generate_suite(
         suite, arguments.out, arguments.model, arguments.dialect, arguments.jobs, arguments.time

@@ -17,7 +17,9 @@ Parser = argparse.ArgumentParser
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 Value = TypeVar("Value")
 INSTANCE_HELP = "YAML, JSON, a MultiZeno PDDL problem, or a ZenoSolver data file with -t and -p"
-SUITE_HELP = "a YAML file, or one of smoke, ipc-style, classic, shapes, traps, openflights"
+SUITE_HELP = (
+    "a YAML file, or one of smoke, ipc-style, ipc-tasks, classic, shapes, traps, openflights"
+)
 
 
 def command(

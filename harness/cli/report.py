@@ -5,6 +5,7 @@ from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
+from harness.cli.run import print_tables
 from harness.scoring.indicator_values import INDICATORS
 
 log = logging.getLogger(__name__)
@@ -46,15 +47,15 @@ def add_commands(commands: options.Commands) -> None:
 
 def report(arguments: options.Arguments) -> None:
     from harness.reports.report import PAGE, REPORT, write_report
-    from harness.reports.result_tables import summary
-    from harness.reports.text_tables import to_text
-    from harness.scoring.results import load_results
+    from harness.scoring.loading import load_results
     from harness.store.directory import Store
 
     results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)
     results = results.only(arguments.planner, arguments.family, arguments.instance)
+    if results.track and arguments.indicator != INDICATORS[0]:
+        log.warning("--indicator is not used: these are tasks, whose score is their quality")
     folder = arguments.out or arguments.directories[0] / REPORT
     with display("Figures") as progress:
         write_report(results, folder, arguments.indicator, progress)
-    print(to_text(summary(results)), end="")
+    print_tables(results)
     log.info("wrote %s, with tables/ and figures/ beside it", folder / PAGE)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import shutil
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -181,17 +182,25 @@ def merge(arguments: options.Arguments) -> None:
 
 
 def print_ranking(results: Results, folder: Path) -> None:
-    from harness.reports.report import PAGE, REPORT, SCORES
-    from harness.reports.result_tables import summary
-    from harness.reports.text_tables import to_text
+    from harness.reports.report import PAGE, REPORT, score_file
 
     faults = defaultdict(list)
     for row in results.rows:
+        if row.false_claim:
+            faults[row.run.planner.name, "with a false claim"].append(row)
         if row.record.invalid or row.record.status in ("crashed", "unsupported"):
             fault = "with an invalid plan" if row.record.invalid else row.record.status
             faults[row.run.planner.name, fault].append(row)
     for (name, fault), rows in faults.items():
-        example = f"{rows[0].run.instance.name}: {rows[0].record.reason}"
-        log.warning("%s: %s %s; on %s", name, plural(len(rows), "run"), fault, example)
-    print(to_text(summary(results)), end="")
-    log.info("wrote %s and %s", folder / SCORES, folder / REPORT / PAGE)
+        example = rows[0].false_claim or f"on {rows[0].run.name}: {rows[0].reason}"
+        log.warning("%s: %s %s; %s", name, plural(len(rows), "run"), fault, example)
+    print_tables(results)
+    log.info("wrote %s and %s", folder / score_file(results), folder / REPORT / PAGE)
+
+
+def print_tables(results: Results) -> None:
+    from harness.reports.report import ranking
+    from harness.reports.text_tables import to_text
+
+    width = shutil.get_terminal_size().columns
+    print("\n".join(to_text(table, width) for table in ranking(results)), end="")

@@ -50,6 +50,10 @@ def score(arguments: options.Arguments) -> int:
     for name in INDICATORS:
         value = getattr(result, name)
         print(f"{name:<10} {'n/a' if value is None else f'{value:.6f}'}")
+    if result.hv_ratio_as_written is not None:
+        print(
+            f"hv_ratio as written, with the plans' waits left in: {result.hv_ratio_as_written:.6f}"
+        )
     for point in result.improvements:
         print(f"{describe(point)} improves on the solver's front")
     if result.points:

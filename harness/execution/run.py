@@ -4,23 +4,26 @@ import os
 import shutil
 from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from harness.adapters.call import ENGINE_PLAN_FILE, Call, CallEnding
-from harness.adapters.dispatch import holds_plans_back
+from harness.adapters.caller import Reply
+from harness.adapters.dispatch import holds_plans_back, too_large_to_sweep
 from harness.adapters.planner import Planner
-from harness.adapters.strategies import Reply, sweep
+from harness.adapters.strategies import sweep
 from harness.execution.failures import call_output, describe_failure, judge_ending
 from harness.execution.meter import RunMeter
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot
 from harness.execution.supervision import CallResult, Share, Supervisor
 from harness.formats.plan_lines import has_steps
-from harness.pddl.request import Request
+from harness.pddl.request import SLACK, Request, most_flights
 from harness.problem.instance import Instance
+from harness.problem.task import Task
 from harness.store.plan_index import PlanFile, PlanIndex
-from harness.store.record import LOG, PLAN_INDEX, PLANS, FailedCall, RunRecord
+from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, FoundPlan, RunRecord
 from harness.suites.limits import LARGEST_SEED, Limits
 from harness.support.errors import InputError
 from harness.support.stored_json import write_stored
@@ -28,6 +31,7 @@ from harness.support.text import file_name
 
 _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
+_TIME_TO_END = 0.15
 _SEED_STEP = 1_000_003
 _LOG_ENDS = 32 * 1024  # what is kept of each end of a log that broke the output limit
 
@@ -40,12 +44,19 @@ class RunInputs:
     instance: Instance
     seed: int
     limits: Limits
+    task: Task | None = None  # one call for this task, in place of the planner's strategy
 
 
 def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunRecord:
     """Leaves the log and the plans in `folder`. Any word from `harness` abandons the run."""
     run = _RunInProgress(inputs, folder, harness)
-    sweep(inputs.planner.strategy, inputs.instance, run)
+    planner, instance = inputs.planner, inputs.instance
+    if inputs.task:
+        run.call(Request.of(inputs.task, instance), run.left())
+    elif cause := too_large_to_sweep(planner, instance):
+        run.refuse(cause)
+    else:
+        sweep(planner.strategy, instance, run, planner.encoding.model)
     return run.conclude()
 
 
@@ -60,6 +71,7 @@ class _RunInProgress:
         self.failures: list[FailedCall] = []
         self.stopped: CallEnding | None = None
         self.asked: Counter[Request] = Counter()
+        self.claim: Claim | None = None  # of the last call
         self.hint = ""  # at a mistake in the planner's file
         (folder / PLANS).mkdir()
 
@@ -81,7 +93,34 @@ class _RunInProgress:
         ending = judge_ending(result.ending, output, request.is_bounded, bool(new))
         self._note(ending, output)
         first = min(plan.seconds for plan in new) - began if new else None
-        return Reply([plan.point for plan in new], ending.kind in ("finished", "crashed"), first)
+        self.claim = self._claim(call, ending, new)
+        by_itself, claim = (
+            ending.kind in ("finished", "crashed"),
+            self.claim.kind if self.claim else "",
+        )
+        return Reply([plan.point for plan in new], by_itself, first, claim)
+
+    def refuse(self, cause: str) -> None:
+        self.log.write_text(f"--- no call: {cause}\n")
+        self.stopped = CallEnding("unsupported", cause)
+
+    def _claim(self, call: Call, ending: CallEnding, new: list[FoundPlan]) -> Claim | None:
+        """Only a claim about the request itself, and not about a metric that stood in for it."""
+        encoding = call.planner.encoding
+        is_about_a_plan = (
+            ending.claim == "optimal" and new and encoding.states_the_aim(call.request)
+        )
+        if not is_about_a_plan and (ending.claim != "unsolvable" or new):
+            return None
+        last = max(reversed(new), key=lambda plan: plan.seconds, default=None)
+        # Its plans may show wider separations than its file says.
+        declared = Fraction(encoding.separation, call.time_scale)
+        widest = max([declared, *(plan.separation for plan in new)]) * (
+            encoding.model == "temporal"
+        )
+        separations = most_flights(call.instance) * widest
+        overrun = max(Fraction(0), separations - SLACK * call.instance.time_unit)
+        return Claim(ending.claim, last.point if last else None, separations, overrun)
 
     def _begin(self, request: Request, seconds: float) -> tuple[Call, Share]:
         """A sweep is worth nothing without a first plan, so a call is not stopped before one.
@@ -104,11 +143,12 @@ class _RunInProgress:
         return call, Share(seconds, lambda files: not is_patient or self._hold_a_plan(call, files))
 
     def _hold_a_plan(self, call: Call, snapshots: list[Snapshot]) -> bool:
+        """And have held it long enough for a planner that ends with its plan to end."""
         trial = PlanIndex()
         for snapshot in snapshots:
             file = PlanFile(snapshot.name, snapshot.arrivals, True)
             trial.add(call.instance, file, call.plan_note.encode() + snapshot.content)
-        return bool(trial.valid)
+        return any(self.meter.elapsed > 1.05 * plan.seconds + _TIME_TO_END for plan in trial.valid)
 
     def _keep_plans(self, call: Call, result: CallResult) -> None:
         note = call.plan_note.encode()
@@ -166,6 +206,7 @@ class _RunInProgress:
         record.failed_calls = len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
+        record.claim = self.claim if self.inputs.task else None
         record.set_plans(self.plans.valid, self.plans.invalid)
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())
         return record

@@ -3,20 +3,42 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness.pddl.export import export
+from harness.experiments.preparation import tasks_of
+from harness.pddl.export import export, export_tasks
+from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS
 from harness.problem.front import Front
 from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
-from harness.support.text import file_name
+from harness.support.csv_text import csv_text
+from harness.support.errors import InputError
+from harness.support.text import file_name, write_text
 
 
 def generate_suite(
     suite: Suite, out: Path, model: str, dialect: str, jobs: int | None, seconds: float | None
 ) -> Iterator[tuple[Path, Front]]:
     """Write a directory for each instance, and yield it with the instance's front."""
-    for _, instance in suite.cases:
+    _refuse_misfit(suite, model, dialect)
+    optima: list[dict[str, object]] = []
+    for family, instance in suite.cases:
         # The cache holds no plans, so each instance is solved here.
         front = solve_exactly(instance, jobs, seconds or suite.front_time, survives_interrupt=False)
         folder = out / file_name(instance.name)
-        export(instance, front, folder, model, dialect)
+        if suite.track:
+            tasks = tasks_of(suite.track, instance, front)
+            rows = export_tasks(instance, front, tasks, folder, model)
+            optima += ({"family": family} | row for row in rows)
+        else:
+            export(instance, front, folder, model, dialect)
         yield folder, front
+    if optima:
+        write_text(
+            out / "optima.csv", csv_text([[*optima[0]], *([*row.values()] for row in optima)])
+        )
+
+
+def _refuse_misfit(suite: Suite, model: str, dialect: str) -> None:
+    if dialect != DIALECTS[0] and (model != MODELS[0] or suite.track):
+        raise InputError("the published vocabulary has only the temporal model, and no tasks")
+    if suite.track and model not in (MODELS[0], *CLOCKED_MODELS):
+        raise InputError(f"--model: {model} counts no time, so it cannot state the suite's tasks")

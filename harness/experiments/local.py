@@ -34,7 +34,11 @@ def execute(
 
     def assignment(staged: Path, run: Run) -> RunAssignment:
         inputs = RunInputs(
-            setup.planners[run.planner.name], setup.instances[run.instance.name], run.seed, limits
+            setup.planners[run.planner.name],
+            setup.instances[run.instance.name],
+            run.seed,
+            limits,
+            run.task,
         )
         origin = {
             "planner": run.planner.name,

@@ -3,14 +3,17 @@
 import logging
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.provenance import describe_machine, package_versions
 from harness.pddl.request import fits_small_integers
+from harness.problem.front import Front
 from harness.problem.instance import Instance
+from harness.problem.task import Task, TaskTrack
+from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
@@ -61,7 +64,8 @@ def prepare(
         )
     if not planners:
         raise InputError(f"{suite.path}: there is no planner to run; name one with --planner")
-    if len(planners) * len(suite.cases) * len(suite.seeds) > input_limits.RUNS:
+    calls = suite.track.per_instance + 1 if suite.track else 1
+    if len(planners) * len(suite.cases) * len(suite.seeds) * calls > input_limits.RUNS:
         raise InputError(f"{suite.path}: makes more than the limit of {input_limits.RUNS} runs")
     provenance = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -74,7 +78,14 @@ def prepare(
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
     experiment = Experiment(
-        suite.name, suite.limits, suite.seeds, tuple(entries), instances, attempt, provenance
+        suite.name,
+        suite.limits,
+        suite.seeds,
+        tuple(entries),
+        instances,
+        attempt,
+        provenance,
+        suite.track,
     )
     return PreparedExperiment(
         experiment,
@@ -82,6 +93,27 @@ def prepare(
         {instance.name: instance for _, instance in suite.cases},
         installations,
     )
+
+
+def with_tasks(setup: PreparedExperiment, store: Store) -> PreparedExperiment:
+    """The bounds of a task track come from the fronts, which must be stored by now."""
+    experiment = setup.experiment
+    if not (track := experiment.track):
+        return setup
+    tasks = {
+        entry.name: tasks_of(track, setup.instances[entry.name], store.front(entry))
+        for entry in experiment.instances
+    }
+    return replace(setup, experiment=replace(experiment, tasks=tasks))
+
+
+def tasks_of(track: TaskTrack, instance: Instance, front: Front) -> list[Task]:
+    tasks = track.tasks(instance, front)
+    if len(tasks) <= track.per_instance:
+        log.warning(
+            "%s: its front has room for only %d different bounds", instance.name, len(tasks) - 1
+        )
+    return tasks
 
 
 def _warn_of_misfits(planner: Planner, suite: Suite) -> None:

@@ -10,7 +10,7 @@ from harness.problem.instance import Instance
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.store.plan_index import PlanIndex, listed_files
-from harness.store.record import PLAN_INDEX, RECORD
+from harness.store.record import PLAN_INDEX, RECORD, RunRecord
 from harness.support.errors import InputError
 from harness.support.progress import Display
 from harness.support.stored_json import read_stored, write_stored
@@ -46,6 +46,12 @@ def _replay_run(store: Store, run: Run, instance: Instance) -> None:
         write_stored(backup, before.as_document())
         write_stored(folder / PLAN_INDEX, index.as_document())
         write_stored(folder / RECORD, after.as_document())
+    if _verdicts(after) != _verdicts(before):
         log.warning(
             "%s: its plans are judged otherwise now; the old record is %s", folder, backup.name
         )
+
+
+def _verdicts(record: RunRecord) -> object:
+    """Without the figures that an earlier release did not work out."""
+    return record.valid_plans, record.invalid, [plan[:3] for plan in record.incumbents]

@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 from harness.support.numbers import DECIMAL
 
+LOADED_FLIGHTS = ("fly", "fly-from-start", "fly-to-goal", "fly-direct")
 EMPTY_FLIGHTS = ("fly-empty", "fly_empty", "flyvide")
 BOARDING = ("board", "debark")
 BOOKKEEPING = ("wait", "pay", "extend", "accept-risk")  # steps of our models that move nobody
-_ACTIONS = ("fly", *EMPTY_FLIGHTS, *BOARDING, *BOOKKEEPING)
+_ACTIONS = (*LOADED_FLIGHTS, *EMPTY_FLIGHTS, *BOARDING, *BOOKKEEPING)
 # Logs quote facts in the same brackets as steps.
-_FACT = re.compile(r"(plane|person)[-_](at|time)|at|in|not|and|libre|aircraft|person|clock|ready|=")
+_FACT = re.compile(
+    r"(plane|person)[-_](at|time)|at|in|not|and|libre|aircraft|person|clock|ready|=|arrived|first-in-line|ahead-of"
+)
 _LONGEST_LINE = 1000
 
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[a-z]")
@@ -90,11 +93,12 @@ def _steps_on(line: str, number: int) -> list[WrittenStep]:
         actions = [[name, *re.findall(r"[^ ,]+", rest)] for name, rest in _CALL.findall(line)]
     else:
         actions = [(match["action"] or match["bare"] or "").split()]
+    actions = [[words[0].rstrip("_"), *words[1:]] for words in actions if words]  # see clocked.py
     is_bare = bool(match["bare"])
     return [
         WrittenStep(number, tuple(words), match["start"], match["bracket"], bool(match["word"]))
         for words in actions
-        if words and _is_action(words, is_bare, match["start"] is not None)
+        if _is_action(words, is_bare, match["start"] is not None)
     ]
 
 
@@ -102,7 +106,7 @@ def _is_action(words: list[str], is_bare: bool, has_start: bool) -> bool:
     name, *arguments = words
     names_a_mover = any(map(_MOVER.fullmatch, arguments))
     if name in BOOKKEEPING:
-        return not is_bare or has_start or bool(re.search(r"\d$", " ".join(arguments)))
+        return not is_bare or has_start
     if is_bare:  # a title such as "fly actions grounded" has no plane in it
         return name in _ACTIONS and (names_a_mover or has_start)
     return name in _ACTIONS or (names_a_mover and not _FACT.fullmatch(name))

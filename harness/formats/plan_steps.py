@@ -4,14 +4,20 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from harness.formats.plan_lines import BOARDING, BOOKKEEPING, EMPTY_FLIGHTS, WrittenStep
+from harness.formats.plan_lines import (
+    BOARDING,
+    BOOKKEEPING,
+    EMPTY_FLIGHTS,
+    LOADED_FLIGHTS,
+    WrittenStep,
+)
 from harness.problem.instance import Instance
 from harness.problem.plan import Flight
 from harness.support import input_limits
 from harness.support.errors import InputError, InvalidPlanError, quote
 from harness.support.numbers import Number, exact, parse_number
 
-_TIME_OBJECT = re.compile(r"time\d+")  # the last arguments of a flight in the classical model
+_TIME_OBJECT = re.compile(r"time\d+_*")  # the last arguments of a flight in the classical model
 
 
 class Step(NamedTuple):
@@ -62,11 +68,14 @@ class StepReader:
     def _action(self, name: str, *arguments: str) -> tuple[str, Flight]:
         if name in BOOKKEEPING:
             return "bookkeeping", Flight(0, -1, -1)
-        if name not in ("fly", *EMPTY_FLIGHTS, *BOARDING):
+        if name not in (*LOADED_FLIGHTS, *EMPTY_FLIGHTS, *BOARDING):
             raise InputError(f"unknown action {quote(name)}; the actions are fly and fly-empty")
-        is_loaded = name == "fly" and not (self.has_boarding and len(arguments) == 3)
+        is_loaded = name in LOADED_FLIGHTS and not (self.has_boarding and len(arguments) == 3)
         count = 4 if is_loaded else 3
-        if len(arguments) < count or not all(map(_TIME_OBJECT.fullmatch, arguments[count:])):
+        surplus = arguments[
+            count + (name in ("fly-from-start", "fly-direct")) :
+        ]  # the next in line
+        if len(arguments) < count or not all(map(_TIME_OBJECT.fullmatch, surplus)):
             raise InputError(f"{name} takes {count} arguments, not {len(arguments)}")
         if name in BOARDING:
             city = self._city(arguments[2])
@@ -74,7 +83,7 @@ class StepReader:
         route = self._city(arguments[1]), self._city(arguments[2])
         plane = self._plane(arguments[0])
         flight = Flight(plane, *route, self._person(arguments[3]) if is_loaded else None)
-        return "carry" if name == "fly" and not is_loaded else "fly", flight
+        return "carry" if name in LOADED_FLIGHTS and not is_loaded else "fly", flight
 
     def _city(self, word: str) -> int:
         if word not in self.cities:

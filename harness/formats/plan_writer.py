@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from harness.formats.plan_file import TIME_SCALE_NOTE
 from harness.problem.plan import Plan
 from harness.support.numbers import Number, format_number
 
@@ -9,7 +10,9 @@ from harness.support.numbers import Number, format_number
 SEPARATION = Fraction(2, 100)
 
 
-def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty") -> str:
+def format_plan(
+    plan: Plan, timed: bool = True, empty_flight: str = "fly-empty", scale: int = 1
+) -> str:
     """The plan for PDDL. Timed plans get the separations that validators insist on."""
     instance = plan.instance
     names = instance.pddl_names
@@ -19,7 +22,7 @@ def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty")
     for position in sorted(range(len(plan.flights)), key=plan.departures.__getitem__):
         flight = plan.flights[position]
         plane, origin, destination, person = flight
-        duration = instance.durations[origin][destination]
+        duration = instance.durations[origin][destination] * scale
         start = max(plane_free.get(plane, 0), person_free.get(person, 0))
         if instance.objective == "risk" and rows:
             # Take-offs read and write the risk, so PDDL lets no two of them coincide.
@@ -34,4 +37,7 @@ def format_plan(plan: Plan, timed: bool = True, empty_flight: str = "fly-empty")
         rows.append((start, timing if timed else action))
     makespan, cost = map(format_number, plan.point)
     header = f"; makespan {makespan} (without separations), {instance.objective} {cost}"
-    return "\n".join([header, *(row for _, row in sorted(rows, key=lambda row: row[0]))]) + "\n"
+    note = "" if scale == 1 else f"{TIME_SCALE_NOTE}{scale}\n"
+    return (
+        note + "\n".join([header, *(row for _, row in sorted(rows, key=lambda row: row[0]))]) + "\n"
+    )

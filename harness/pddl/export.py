@@ -2,15 +2,19 @@
 
 import logging
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from harness.formats.plan_writer import format_plan
+from harness.formats.plan_writer import SEPARATION, format_plan
+from harness.pddl.clocked_plans import format_unbounded_plan
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
-from harness.pddl.request import MODELS, Encoding, Request, UnsupportedError
+from harness.pddl.request import CLOCKED_MODELS, MODELS, Encoding, Request, UnsupportedError
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.plan import Point
+from harness.problem.plan import Plan, Point
+from harness.problem.task import Task
 from harness.support.documents import FORMAT_VERSION
 from harness.support.numbers import to_json
 from harness.support.text import write_text
@@ -21,8 +25,7 @@ log = logging.getLogger(__name__)
 def write_plans(
     front: Front,
     folder: Path,
-    timed: bool = True,
-    empty: str = "fly-empty",
+    written_as: Callable[[Plan], str] = format_plan,
     only: Container[Point] | None = None,
 ) -> None:
     """`point-1.plan` is the fastest. Plans of an earlier, longer front are removed."""
@@ -30,30 +33,91 @@ def write_plans(
     for index, point in enumerate(front.points):
         if only is None or point in only:
             written.add(path := folder / f"point-{index + 1:0{digits}d}.plan")
-            write_text(path, format_plan(front.plan(index), timed, empty))
+            write_text(path, written_as(front.plan(index)))
     for path in set(folder.glob("point-*.plan")) - written:
         if re.fullmatch(r"point-\d+", path.stem):
             path.unlink()
 
 
 def export(instance: Instance, front: Front, folder: Path, model: str, dialect: str) -> None:
-    document = {"format": FORMAT_VERSION, "name": instance.name} | instance.as_document()
-    write_text(folder / "instance.json", to_json(document) + "\n")
-    write_text(folder / "front.json", to_json(front.as_document()) + "\n")
+    _write_instance(instance, folder, front)
     published = dialect == "zenosolver"
+    empty = "flyVide" if published else "fly-empty"
+    plain = partial(format_plan, timed=model == MODELS[0], empty_flight=empty)
     write_plans(
-        front, folder / "plans", model == MODELS[0], "flyVide" if published else "fly-empty"
+        front, folder / "plans", format_unbounded_plan if model in CLOCKED_MODELS else plain
     )
     try:
         if published:
             domain, problem = DOMAIN, published_problem(with_slow_central_flights(instance), front)
         else:
-            from harness.pddl.model import build_problem
-            from harness.pddl.writing import write_pddl
-
-            domain, problem = write_pddl(build_problem(instance, Encoding(model), Request()))
+            domain, problem = _pddl(instance, _encoding(model), Request())
     except UnsupportedError as error:
         log.warning("%s: no PDDL was written: %s", instance.name, error)
         return
     write_text(folder / "domain.pddl", domain)
     write_text(folder / "problem.pddl", problem)
+
+
+def export_tasks(
+    instance: Instance, front: Front, tasks: list[Task], folder: Path, model: str
+) -> list[dict[str, object]]:
+    """One domain and a problem for each task. Returns a row of the table of optima for each."""
+    encoding, rows = _encoding(model), []
+    try:
+        texts = [_pddl(instance, encoding, Request.of(task, instance)) for task in tasks]
+    except UnsupportedError as error:
+        log.warning("%s: no task was written: %s", instance.name, error)
+        return []
+    _write_instance(instance, folder, front)
+    for number, (task, (domain, problem)) in enumerate(zip(tasks, texts, strict=True), start=1):
+        name = f"p{number:0{max(2, len(str(len(tasks))))}d}"
+        is_shared = all(other == domain for other, _ in texts)
+        write_text(folder / ("domain.pddl" if is_shared else f"{name}-domain.pddl"), domain)
+        write_text(folder / f"{name}.pddl", problem)
+        times, best = (
+            encoding.time_scale(instance, Request.of(task, instance)),
+            task.best(front.points),
+        )
+        if best and model == MODELS[0]:
+            plan = front.plan(front.points.index(best))
+            write_text(folder / "plans" / f"{name}.plan", format_plan(plan, scale=times))
+        scale = encoding.cost_scale(instance) if task.bound == "deadline" else times
+        row = {"problem": f"{folder.name}/{name}.pddl", "instance": instance.name, **task._asdict()}
+        optimum = {"optimum": task.value(best) if best else None, "proved": front.proved}
+        rows.append(row | optimum | {"metric_scale": scale})
+    return rows
+
+
+def export_refutation(task: Task, plan: Plan, path: Path) -> None:
+    """The plan at `path`, with its task in the temporal model beside it."""
+    instance, encoding, request = (
+        plan.instance,
+        _encoding(MODELS[0]),
+        Request.of(task, plan.instance),
+    )
+    _write_instance(instance, path.parent)
+    with suppress(UnsupportedError):  # `multizeno score` can still validate it
+        for name, text in zip(
+            ("domain", "problem"), _pddl(instance, encoding, request), strict=True
+        ):
+            write_text(path.with_name(f"{name}.pddl"), text)
+    write_text(path, format_plan(plan, scale=encoding.time_scale(instance, request)))
+
+
+def _encoding(model: str) -> Encoding:
+    return Encoding(model, integers=model in CLOCKED_MODELS, separation=SEPARATION)
+
+
+def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
+    from harness.pddl.model import build_problem
+    from harness.pddl.writing import write_pddl
+
+    return write_pddl(build_problem(instance, encoding, request))
+
+
+def _write_instance(instance: Instance, folder: Path, front: Front | None = None) -> None:
+    document = {"format": FORMAT_VERSION, "name": instance.name} | instance.as_document()
+    write_text(folder / "instance.json", to_json(document) + "\n")
+    if front:
+        write_text(folder / "front.json", to_json(front.as_document()) + "\n")

@@ -1,4 +1,4 @@
-"""An instance as a unified-planning problem: temporal, or sequential with action costs."""
+"""An instance as a unified-planning problem: the choice of model, and the plain ones."""
 
 from fractions import Fraction
 from typing import Any
@@ -6,10 +6,14 @@ from typing import Any
 from unified_planning import model
 from unified_planning.environment import get_environment
 
-from harness.pddl.request import SLACK, Encoding, Request, UnsupportedError
+from harness.pddl.classical import ClassicalBuilder
+from harness.pddl.clocked import ClockedBuilder
+from harness.pddl.numeric import NumericBuilder
+from harness.pddl.request import CLOCKED_MODELS, SLACK, Encoding, Request, UnsupportedError
 from harness.problem.instance import START, Instance
 from harness.support.numbers import Number, exact
 
+_LEAST_UNIT = Fraction(1, 10)
 _DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
 
 
@@ -19,6 +23,15 @@ def build_problem(
     """`sums_total_time` if the PDDL is written by `harness.pddl.writing`, which can."""
     if encoding.model == "temporal" and any(time == 0 for _, _, time in instance.flights):
         raise UnsupportedError("a flight has duration 0, which no durative action in PDDL may have")
+    if encoding.model in CLOCKED_MODELS:
+        builder = ClassicalBuilder if encoding.model == "classical" else NumericBuilder
+        needs_clocks = request.deadline is not None or request.time_weight
+        return (builder if needs_clocks else ClockedBuilder)(instance, encoding, request).build()
+    is_bounded = request.deadline is not None or (encoding.model == "strips" and request.is_bounded)
+    if encoding.model != "temporal" and is_bounded:
+        raise UnsupportedError(
+            f"the {encoding.model} model cannot state this bound; set `model: classical`"
+        )
     return _Builder(instance, encoding, request, sums_total_time).build()
 
 
@@ -38,6 +51,9 @@ class _Builder:
             self.has_metric and instance.objective == "risk" and request.risk_limit is None
         )
         self.cost_scale = encoding.cost_scale(instance)
+        # Planners and VAL compare with a tolerance, which must not let a dearer plan in.
+        while request.budget is not None and instance.cost_unit * self.cost_scale < _LEAST_UNIT:
+            self.cost_scale *= 10
         self.problem = model.Problem("multizeno")
         self.problem.metric_text = None  # a sum with total-time, for which it has no words
         self.time_scale = encoding.time_scale(instance, request) if self.temporal else 1

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from harness.problem.instance import START, Instance
+from harness.problem.task import Task
 from harness.support.numbers import Number, exact, format_number
 
 # Part of a run's key. Raise it when the PDDL for some request changes.
 MODEL_VERSION = 2
-MODELS = ("temporal", "sequential", "strips")
+CLOCKED_MODELS = ("classical", "numeric")  # sequential, and yet they count time exactly
+MODELS = ("temporal", "sequential", *CLOCKED_MODELS, "strips")
 DIALECTS = ("standard", "zenosolver")
 # A deadline lies this share of a time unit late: room for separations, but for no slower plan.
 SLACK = Fraction(9, 10)
@@ -28,6 +30,14 @@ class Request:
     deadline: Number | None = None
     budget: Number | None = None
     risk_limit: Number | None = None  # cities that cost more are closed
+
+    @staticmethod
+    def of(task: Task, instance: Instance) -> "Request":
+        if task.bound == "deadline":
+            return Request(deadline=task.limit)
+        if instance.objective == "risk":
+            return Request(1, 0, risk_limit=task.limit)
+        return Request(1, 0, budget=task.limit)
 
     @property
     def is_bounded(self) -> bool:
@@ -69,6 +79,12 @@ class Encoding:
         while room * scale <= needed:
             scale *= 10
         return scale
+
+    def states_the_aim(self, request: Request) -> bool:
+        """Whether the PDDL's metric is the request's own, so that its optimum is too."""
+        is_mixed = bool(request.time_weight and request.cost_weight)
+        is_blind = self.model == "strips" or (self.model == "sequential" and request.time_weight)
+        return self.dialect == "standard" and not is_mixed and not is_blind
 
     def cost_scale(self, instance: Instance) -> Number:
         """Whole costs are also divided by their common unit, where a sum could overflow."""

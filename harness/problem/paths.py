@@ -1,10 +1,11 @@
 """Paths through the flight graph that no other path beats in both time and cost."""
 
 import heapq
+from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from harness.problem.instance import START, Instance
+from harness.problem.instance import START, Instance, hops_from
 from harness.problem.plan import Point
 from harness.support.errors import InputError
 from harness.support.numbers import Number, exact
@@ -75,3 +76,14 @@ def simple_bound(instance: Instance) -> Point:
             exact(makespan), min(instance.costs[city] for city in instance.durations[START])
         )
     return Point(exact(makespan), exact(trips * cheapest.cost))
+
+
+def passable_risks(instance: Instance) -> list[Number]:
+    """The thresholds that leave a way to the goal if all dearer cities are closed, lowest first."""
+
+    def is_passable(limit: Number) -> bool:
+        open_to = [[c for c in near if instance.costs[c] <= limit] for near in instance.durations]
+        return instance.goal in hops_from(open_to, START)
+
+    limits = sorted(set(instance.costs))
+    return limits[bisect_left(limits, True, key=is_passable) :]

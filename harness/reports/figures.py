@@ -32,6 +32,8 @@ log = logging.getLogger(__name__)
 
 
 def write_figures(results: Results, folder: Path, progress: Progress) -> list[Path]:
+    if results.track:
+        return []
     drawn = results.instances[:MOST_INSTANCES]
     if len(drawn) < len(results.instances):
         log.warning(

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from harness.reports.table_model import Cell, Table, number
 from harness.reports.text_tables import markdown_text, to_markdown
-from harness.scoring.gate import GateResult
+from harness.scoring.gate_result import GateResult
 
 _NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -30,7 +30,7 @@ def to_junit(verdict: GateResult) -> str:
             ElementTree.SubElement(case, "failure", message=finding.failures[0]).text = "\n".join(
                 finding.lines
             )
-        score = f"hv_ratio {finding.hv_ratio:.6f}{'' if finding.proved else ', front not proved'}"
+        score = verdict.describe(finding, 6) + ("" if finding.proved else ", front not proved")
         ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.notes])
     ElementTree.indent(root)
     text = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
@@ -42,12 +42,12 @@ def to_summary(verdict: GateResult) -> str:
         [
             Cell(finding.name + ("" if finding.proved else " (not proved)")),
             Cell("FAIL", best=True) if finding.failures else Cell("ok"),
-            number(finding.hv_ratio),
+            number(finding.score),
             number(finding.before),
         ]
         for finding in verdict.findings
     ]
-    table = Table("", "", ["Instance", "Result", "hv_ratio", "Baseline"], rows, labels=2)
+    table = Table("", "", ["Instance", "Result", verdict.measure, "Baseline"], rows, labels=2)
     parts = [f"## {markdown_text(verdict.headline)}\n", to_markdown(table)]
     for finding in verdict.findings:
         if said := [*finding.failures, *finding.notes]:

@@ -36,14 +36,14 @@ def _values(rows: Sequence[ScoredRun], indicator: str) -> list[float]:
 
 
 def _coverage(rows: Sequence[ScoredRun]) -> float:
-    return fmean(bool(row.points) for row in rows) if rows else 0.0
+    return fmean(row.is_solved for row in rows) if rows else 0.0
 
 
 def _solved(rows: Sequence[ScoredRun]) -> str:
     return f"{sum(bool(row.points) for row in rows)}/{len(rows)}"
 
 
-def _label(results: Results, name: str, entries: Sequence[InstanceEntry]) -> Cell:
+def label(results: Results, name: str, entries: Sequence[InstanceEntry]) -> Cell:
     return Cell(
         name if all(results.fronts[entry.name].proved for entry in entries) else f"{name} *"
     )
@@ -61,7 +61,7 @@ def standings(results: Results) -> list[Standing]:
     )
 
 
-def _mark_general(
+def mark_general(
     planners: Sequence[PlannerEntry],
     cells: list[Cell],
     samples: Sequence[Sequence[ScoredRun]],
@@ -76,35 +76,84 @@ def _mark_general(
     return mark_best(cells, coverages, more_is_better)
 
 
+def set_apart(planners: Sequence[PlannerEntry]) -> dict[int, str]:
+    """The heading above the planners that know the domain, which come last."""
+    apart = [at for at, planner in enumerate(planners) if planner.domain_specific]
+    return dict.fromkeys(apart[:1], _APART)
+
+
+def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
+    ceilings = [results.ceiling(planner, entry) for entry in results.instances]
+    return None if None in ceilings else sum(ceiling or 0 for ceiling in ceilings)
+
+
+def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
+    def ratio(row: ScoredRun) -> float:
+        return row.scores.hv_ratio if row.hv_ratio_as_written is None else row.hv_ratio_as_written
+
+    cells = [rows for entry in results.instances if (rows := results.rows_of(planner, entry))]
+    is_timed = any(row.hv_ratio_as_written is not None for rows in cells for row in rows)
+    return sum(fmean(map(ratio, rows)) for rows in cells) if is_timed else None
+
+
+def _beside_the_score(
+    results: Results, planners: list[PlannerEntry]
+) -> tuple[dict[str, list[Cell]], list[str]]:
+    """Columns and notes that keep our limit and our help apart from the planner's merit."""
+    columns, notes = {}, []
+    ceilings = [_ceiling(results, planner) for planner in planners]
+    if any(results.definitions[planner.name].get("strategy") == "weighted" for planner in planners):
+        columns["Ceiling"] = [number(ceiling, 2) for ceiling in ceilings]
+        notes.append(
+            "Ceiling: the score of optimal answers to the strategy's requests. Weighted sums reach "
+            "only the convex hull, though plans found on the way can add to it."
+        )
+    if blind := [
+        planner.name
+        for planner in planners
+        if results.definitions[planner.name].get("model") in ("sequential", "strips")
+    ]:
+        notes.append(
+            f"The model of {', '.join(blind)} has no makespan, so even optimal answers may score "
+            "far below 1."
+        )
+    written = [_score_as_written(results, planner) for planner in planners]
+    if any(score is not None for score in written):
+        columns["As written"] = [number(score, 2) for score in written]
+        notes.append("As written: the score with the waits of timed plans left in.")
+    return columns, notes
+
+
 def summary(results: Results) -> Table:
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
     columns = [
-        [_label(results, planner.name, results.instances) for planner in planners],
+        [label(results, planner.name, results.instances) for planner in planners],
         [Cell(_solved(rows), _coverage(rows)) for rows in samples],
-        _mark_general(
+        mark_general(
             planners,
             [number(item.score if item.rows else None, 2) for item in ranking],
             samples,
             True,
         ),
     ]
+    beside, explained = _beside_the_score(results, planners)
+    columns += beside.values()
     for indicator in INDICATORS:
         means = [
             number(fmean(values) if (values := _values(rows, indicator)) else None)
             for rows in samples
         ]
-        columns.append(_mark_general(planners, means, samples, indicator in RATIOS))
+        columns.append(mark_general(planners, means, samples, indicator in RATIOS))
     firsts = [[row.first_plan_time or 0 for row in rows if row.points] for rows in samples]
     times = [number(median(values) if values else None, 2) for values in firsts]
-    columns.append(_mark_general(planners, times, samples, False))
+    columns.append(mark_general(planners, times, samples, False))
     note = (
         f"Score: the sum over {len(results.instances)} instances of the mean hv_ratio. "
         "Ratios are means "
         "over all runs; distances (means) and the first plan (median) are over solved runs only."
     )
-    apart = [at for at, planner in enumerate(planners) if planner.domain_specific]
-    header = ["Planner", "Solved", "Score", *INDICATORS, "First plan (s)"]
+    header = ["Planner", "Solved", "Score", *beside, *INDICATORS, "First plan (s)"]
     rows = [list(row) for row in zip(*columns, strict=True)]
     return Table(
         "summary",
@@ -112,8 +161,8 @@ def summary(results: Results) -> Table:
         header,
         rows,
         1,
-        [note, *results.failure_notes, *results.caveats],
-        dict.fromkeys(apart[:1], _APART),
+        [note, *explained, *results.failure_notes, *results.caveats],
+        set_apart(planners),
     )
 
 
@@ -144,8 +193,8 @@ def _planner_table(
         cells = [_over_seeds(sample, indicator) for sample in samples]
         rows.append(
             [
-                _label(results, name, entries),
-                *_mark_general(planners, cells, samples, indicator in RATIOS),
+                label(results, name, entries),
+                *mark_general(planners, cells, samples, indicator in RATIOS),
             ]
         )
     notes = [
@@ -220,8 +269,9 @@ def rank_tests(results: Results, indicator: str) -> Table:
         ]
         for item in compare_planners(results, indicator)
     ]
+    average = "mean" if results.track else "median"
     note = (
-        f"Two-sided Wilcoxon signed-rank tests on each instance's median {indicator}. "
+        f"Two-sided Wilcoxon signed-rank tests on each instance's {average} {indicator}. "
         "The effect is the rank-biserial correlation, positive where A is better. "
         "Bold: below 0.05 after Holm's correction. "
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "

@@ -1,5 +1,6 @@
 """A table, before it has a format."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -52,3 +53,20 @@ def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -
         cell._replace(best=best is not None and own == best)
         for cell, own in zip(cells, merits, strict=True)
     ]
+
+
+def column_parts(widths: Sequence[float], labels: int, room: float) -> list[list[int]]:
+    """As few parts as fit, of about equal width. Each repeats the labels."""
+
+    def cut(most: float) -> list[list[int]]:
+        parts = [list(range(labels))]
+        for at in range(labels, len(widths)):
+            if len(parts[-1]) > labels and sum(widths[own] for own in (*parts[-1], at)) > most:
+                parts.append(list(range(labels)))
+            parts[-1].append(at)
+        return parts
+
+    best = cut(room)
+    while room > 1 and len(narrower := cut(room := room * 0.98)) == len(best):
+        best = narrower
+    return best

@@ -1,29 +1,32 @@
 """Tables as terminal text, Markdown and CSV."""
 
-import csv
 import html
-import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from harness.reports.table_model import Cell, Table
+from harness.reports.table_model import Cell, Table, column_parts
+from harness.support.csv_text import csv_text
 
 
-def to_text(table: Table) -> str:
+def to_text(table: Table, width: int = 80) -> str:
+    """Columns that do not fit the width go on in a second block, so that no row wraps."""
     grid = [table.header, *([str(cell) for cell in row] for row in table.rows)]
     widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-    lines = []
-    for at, row in enumerate(grid, start=-1):
-        if at in table.groups:
-            lines.append(f"{table.groups[at]}:")
-        cells = (
-            text.ljust(width) if column < table.labels else text.rjust(width)
-            for column, (text, width) in enumerate(zip(row, widths, strict=True))
-        )
-        lines.append("  ".join(cells).rstrip())
-    notes = [textwrap.fill(note, 88, break_on_hyphens=False) for note in table.notes]
-    return "\n".join([*lines, *([""] if notes else []), *notes]) + "\n"
+    blocks = []
+    for columns in column_parts([own + 2 for own in widths], table.labels, width + 2):
+        lines = []
+        for at, row in enumerate(grid, start=-1):
+            if at in table.groups:
+                lines.append(f"{table.groups[at]}:")
+            cells = (
+                row[own].ljust(widths[own]) if own < table.labels else row[own].rjust(widths[own])
+                for own in columns
+            )
+            lines.append("  ".join(cells).rstrip())
+        blocks.append("\n".join(lines))
+    notes = [textwrap.fill(note, min(width, 88), break_on_hyphens=False) for note in table.notes]
+    return "\n\n".join([*blocks, *(["\n".join(notes)] if notes else [])]) + "\n"
 
 
 def markdown_text(text: str) -> str:
@@ -48,20 +51,6 @@ def to_markdown(table: Table) -> str:
         grid.append([*map(written, row)])
     lines = [f"| {' | '.join(row)} |" for row in grid]
     return "\n\n".join(["\n".join(lines), *map(markdown_text, table.notes)]) + "\n"
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """A spreadsheet would run text that begins like a formula, so it gets an apostrophe."""
-
-    def cell(value: object) -> object:
-        if isinstance(value, bool):
-            return str(value).lower()
-        risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if risky else value
-
-    output = io.StringIO()
-    csv.writer(output, lineterminator="\n").writerows([*map(cell, row)] for row in rows)
-    return output.getvalue()
 
 
 def to_csv(table: Table, caveats: Sequence[str]) -> str:

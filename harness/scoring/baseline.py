@@ -6,33 +6,35 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.problem.plan import Point
+from harness.problem.task import TaskTrack
 from harness.store.experiment import Experiment
 from harness.suites.limits import LARGEST_SEED, Limits, read_limits
+from harness.suites.suite import read_track
 from harness.support import input_limits
 from harness.support.documents import FORMAT_VERSION, Node, read_document
 from harness.support.errors import InputError, quote
 from harness.support.numbers import Number, format_number, parse_number, to_json
 from harness.support.text import write_text
 
-KEYS = ("format", "suite", "planner", "limits", "seeds", "instances")
+KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks")
 DECIMALS = 6
 
 
 class InstanceBaseline(NamedTuple):
-    """On one instance."""
+    """On one instance, or on one task."""
 
     fingerprint: str
     proved: bool
     solved: int  # runs
-    hv_ratio: tuple[float, ...]  # for each seed
+    scores: tuple[float, ...]  # each seed's hv_ratio, or its quality on a task
     hits: tuple[Number, ...]  # the makespans of the true points that some run found
     # Each seed's, where the front is not proved: the next check may have a better front.
     points: tuple[tuple[Point, ...], ...] = ()
 
     @property
-    def solved_ratios(self) -> list[float]:
+    def solved_scores(self) -> list[float]:
         """A run with no plan is a loss of coverage. It says nothing of how quality varies."""
-        return sorted(self.hv_ratio)[len(self.hv_ratio) - self.solved :]
+        return sorted(self.scores)[len(self.scores) - self.solved :]
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,15 @@ class Baseline:
     limits: Limits
     seeds: tuple[int, ...]
     instances: dict[str, InstanceBaseline]
+    track: TaskTrack | None = None
 
     def of(self, name: str) -> InstanceBaseline | None:
         alike = (item for key, item in self.instances.items() if key.casefold() == name.casefold())
         return self.instances.get(name) or next(alike, None)
+
+
+def measure(track: TaskTrack | None) -> str:
+    return "quality" if track else "hv_ratio"
 
 
 def write_baseline(path: Path, baseline: Baseline) -> None:
@@ -60,15 +67,17 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         f"planner: {text(baseline.planner)}",
         f"limits: {{{limits}}}",
         f"seeds: {list(baseline.seeds)}",
+        *([f"tasks: {baseline.track}"] if baseline.track else []),
         "instances:",
     ]
     for name, entry in sorted(baseline.instances.items()):
+        scores = ", ".join(f"{value:.{DECIMALS}f}" for value in entry.scores)
         lines += [
             f"  {text(name)}:",
             f"    fingerprint: {text(entry.fingerprint)}",
             f"    proved: {json.dumps(entry.proved)}",
             f"    solved: {entry.solved}",
-            f"    hv_ratio: [{', '.join(f'{value:.{DECIMALS}f}' for value in entry.hv_ratio)}]",
+            f"    {measure(baseline.track)}: [{scores}]",
             f"    hits: [{', '.join(map(format_number, entry.hits))}]",
         ]
         lines += ["    points:"] * bool(entry.points)
@@ -80,10 +89,11 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
 def read_baseline(path: Path) -> Baseline:
     if not path.exists():
         raise InputError(f"{path}: there is no such baseline; --update writes one")
-    fields = read_document(path).fields(KEYS, KEYS)
+    fields = read_document(path).fields(KEYS, KEYS[:-1])
+    track = read_track(fields["tasks"]) if "tasks" in fields else None
     seeds = tuple(item.whole(0, LARGEST_SEED) for item in fields["seeds"].one_or_more())
     instances = {
-        name: _instance_baseline(node, len(seeds))
+        name: _instance_baseline(node, len(seeds), measure(track))
         for name, node in fields["instances"].mapping().items()
     }
     return Baseline(
@@ -92,14 +102,16 @@ def read_baseline(path: Path) -> Baseline:
         read_limits(fields["limits"]),
         seeds,
         instances,
+        track,
     )
 
 
-def _instance_baseline(node: Node, runs: int) -> InstanceBaseline:
-    fields = node.fields(InstanceBaseline._fields, InstanceBaseline._fields[:-1])
-    ratios = tuple(float(item.number()) for item in fields["hv_ratio"].items())
+def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
+    keys = "fingerprint", "proved", "solved", score, "hits", "points"
+    fields = node.fields(keys, keys[:-1])
+    ratios = tuple(float(item.number()) for item in fields[score].items())
     if len(ratios) != runs or max(ratios) > 1:
-        raise fields["hv_ratio"].error(f"expected a value from 0 to 1 for each of the {runs} seeds")
+        raise fields[score].error(f"expected a value from 0 to 1 for each of the {runs} seeds")
     hits = tuple(item.parse(_total) for item in fields["hits"].items())
     proved = fields["proved"].boolean()
     points: tuple[tuple[Point, ...], ...] = ()
@@ -127,18 +139,26 @@ def refuse_other_experiment(
     path: Path, baseline: Baseline, experiment: Experiment, whole: bool
 ) -> None:
     """`whole` if the experiment is meant to cover every instance of the baseline."""
-    names = {entry.name.casefold() for entry in experiment.instances}
-    causes = [f"it has other limits ({baseline.limits}, not {experiment.limits})"] * (
-        baseline.limits != experiment.limits
-    )
+    causes = []
+    if baseline.limits != experiment.limits:
+        causes.append(f"it has other limits ({baseline.limits}, not {experiment.limits})")
+    if baseline.track != experiment.track:
+        causes.append(f"it has other tasks ({baseline.track or 'none'})")
+    # A task is named after its instance, and its bound follows from the instance's front.
+    stored = {
+        (name.rpartition(", ")[0] if baseline.track else name): own.fingerprint
+        for name, own in baseline.instances.items()
+    }
+    folded = {name.casefold(): fingerprint for name, fingerprint in stored.items()}
     for entry in experiment.instances:
-        if not (before := baseline.of(entry.name)):
+        if not (fingerprint := stored.get(entry.name) or folded.get(entry.name.casefold())):
             causes.append(f"it has no instance {quote(entry.name)}")
-        elif before.fingerprint != entry.fingerprint:
+        elif fingerprint != entry.fingerprint:
             causes.append(f"the instance {quote(entry.name)} has changed since it was written")
+    names = {entry.name.casefold() for entry in experiment.instances}
     causes += [
         f"the suite has no instance {quote(name)}"
-        for name in baseline.instances
+        for name in stored
         if whole and name.casefold() not in names
     ]
     if causes:

@@ -36,6 +36,7 @@ class Score:
         invalid: The `file` and the `reason` of each plan that was refused.
         proved: False if the scores are against the best front known.
         improvements: The points that beat such a front.
+        hv_ratio_as_written: With the waits of timed plans left in. None if no plan is timed.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
     >>> harness.score(document, [(8, 120), (9, 130)]).points
@@ -51,6 +52,7 @@ class Score:
     invalid: tuple[RefusedPlan, ...]
     proved: bool  # False: the scores are against the best front known
     improvements: tuple[Point, ...]  # on a front that is not proved
+    hv_ratio_as_written: float | None = None
 
     def as_document(self) -> Document:
         return {key: getattr(self, key) for key in INDICATORS} | {
@@ -58,6 +60,7 @@ class Score:
             "points": point_documents(self.points),
             "invalid": [plan._asdict() for plan in self.invalid],
             "improvements": point_documents(self.improvements),
+            "hv_ratio_as_written": self.hv_ratio_as_written,
         }
 
 
@@ -65,14 +68,14 @@ class Submission:
     """What some files hold. It is read before the front is sought, so bad input fails at once."""
 
     def __init__(self, instance: Instance, items: Iterable[Item]) -> None:
-        self.plans: list[tuple[str, Point]] = []
+        self.plans: list[tuple[str, Plan]] = []
         self.claims: dict[str, list[ReadPoint]] = {}
         self.invalid: list[RefusedPlan] = []
         for number, item in enumerate(items, start=1):
             if isinstance(item, Plan):
                 if item.instance != instance:
                     raise InputError(f"item {number}: this plan is for another instance")
-                self.plans.append((f"item {number}", item.point))
+                self.plans.append((f"item {number}", item))
                 continue
             if not isinstance(item, str | os.PathLike):
                 self.claims.setdefault("the points", []).append(
@@ -105,24 +108,32 @@ class Submission:
             return
         for outcome, _ in judge_plans(instance, text):
             if isinstance(outcome, Plan):
-                self.plans.append((name, outcome.point))
+                self.plans.append((name, outcome))
             else:
                 self.invalid.append(RefusedPlan(name, str(outcome)))
 
     def score(self, front: Front) -> Score:
         from harness.scoring.indicators import Scorer
 
-        points = []
-        for name, point in self.plans:
-            if front.rules_out(point):
-                raise HarnessError(impossible_plan(name, point))
-            points.append(point)
-        for name, claims in self.claims.items():
-            points += _possible_points(name, claims, front)
-        found = non_dominated(points)
-        scores = Scorer(non_dominated([*front.points, *found]))(found)
+        for name, plan in self.plans:
+            if front.rules_out(plan.point):
+                raise HarnessError(impossible_plan(name, plan.point))
+        plans = [plan for _, plan in self.plans]
+        claimed = [
+            point
+            for name, own in self.claims.items()
+            for point in _possible_points(name, own, front)
+        ]
+        found = non_dominated([*claimed, *(plan.point for plan in plans)])
+        scorer = Scorer(non_dominated([*front.points, *found]))
         better = tuple(point for point in found if not is_covered(point, front.points))
-        return Score(*scores, found, tuple(self.invalid), front.proved, better)
+        as_written = None
+        if any(plan.makespan_with_waits for plan in plans):
+            written = (
+                Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in plans
+            )
+            as_written = scorer.hv_ratio([*claimed, *written])
+        return Score(*scorer(found), found, tuple(self.invalid), front.proved, better, as_written)
 
 
 def _point(pair: Sequence[object], number: int) -> Point:

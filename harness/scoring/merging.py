@@ -24,6 +24,11 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
                 raise InputError(
                     f"{both} have different instances under the name {quote(entry.name)}"
                 )
+        if experiment.track != base.track:
+            asked = " and ".join(
+                f"tasks {own.track}" if own.track else "fronts" for own in (base, experiment)
+            )
+            raise InputError(f"{first.folder} and {store.folder} are of different tracks: {asked}")
         differences = []
         if experiment.limits != base.limits:
             differences.append(f"different limits ({base.limits}; {experiment.limits})")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,13 @@ def compare_planners(results: Results, indicator: str) -> list[Comparison]:
     """An instance is one sample, by its median over seeds: seeds are not independent problems."""
 
     def merit(planner: PlannerEntry, entry: InstanceEntry) -> float | None:
-        values = [getattr(row.scores, indicator) for row in results.rows_of(planner, entry)]
+        rows = results.rows_of(planner, entry)
+        if results.track:
+            qualities = [
+                row.task.quality for row in rows if row.task and row.task.quality is not None
+            ]
+            return fmean(qualities) if qualities else None
+        values = [getattr(row.scores, indicator) for row in rows]
         sign = 1 if indicator in RATIOS else -1
         return (
             sign * median(_NO_PLAN if value is None else value for value in values)

@@ -1,23 +1,24 @@
-"""Stored runs with their scores, from one results directory or several."""
+"""Stored runs with their scores."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.problem.front import Front, is_covered, non_dominated
+from harness.problem.front import Front
 from harness.problem.plan import Point
+from harness.problem.shape import convex_hull
+from harness.problem.task import TaskTrack
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
-from harness.scoring.merging import merging_remarks, planner_labels
-from harness.store.directory import Store
+from harness.scoring.task_scores import TaskScore, describe_false_claim
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import FoundPlan, RunRecord
-from harness.support.documents import FORMAT_VERSION
+from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import InputError
 from harness.support.options import matching
 
@@ -26,6 +27,13 @@ COLUMNS = (
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "calls", "domain_specific"),
     *("reason", "run", "format", "failed_calls", "first_failure"),
+    *("hv_ratio_as_written", "ceiling"),
+)
+TASK_COLUMNS = (
+    *("planner", "family", "instance", "seed", "bound", "limit", "optimum", "value", "quality"),
+    *("claim", "false_claim", "agile", "status", "ended", "proved", "valid_plans", "invalid_plans"),
+    *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "domain_specific"),
+    *("failed_calls", "first_failure", "reason", "run", "format"),
 )
 
 
@@ -38,6 +46,38 @@ class ScoredRun(NamedTuple):
     points: tuple[Point, ...]
     scores: IndicatorValues
     improvements: list[FoundPlan]  # on the solver's front, where that is not proved
+    hv_ratio_as_written: float | None = None  # of timed plans, with their waits left in
+    task: TaskScore | None = None
+
+    @property
+    def is_solved(self) -> bool:
+        return self.task.value is not None if self.task else bool(self.points)
+
+    @property
+    def status(self) -> str:
+        is_outside = self.points and not self.is_solved
+        return "out-of-bound" if is_outside else self.record.status
+
+    @property
+    def false_claim(self) -> str:
+        """The claim and what refutes it, if a proved front does."""
+        claim, task = self.record.claim, self.task
+        if not (claim and task and task.false_claim):
+            return ""
+        return describe_false_claim(self.run, claim, task, self.directory)
+
+    @property
+    def reason(self) -> str:
+        """To find no plan where there is none is no fault."""
+        record = self.record
+        is_right = (
+            self.task and self.task.optimum is None and record.status in ("no-plan", "timeout")
+        )
+        if self.status == "out-of-bound" and not record.invalid and not self.false_claim:
+            return (
+                "" if self.task and self.task.optimum is None else "no plan of its meets the bound"
+            )
+        return self.false_claim or ("" if is_right and not record.failed_calls else record.reason)
 
     @property
     def first_plan_time(self) -> float | None:
@@ -55,6 +95,31 @@ class Results:
     rows: tuple[ScoredRun, ...]
     missing: tuple[Run, ...]
     remarks: tuple[str, ...]
+    definitions: Mapping[
+        str, Document
+    ]  # what each planner's file said, and the versions of its method
+
+    @property
+    def track(self) -> TaskTrack | None:
+        return self.experiments[0].track
+
+    @property
+    def has_seeds(self) -> bool:
+        """Whether there is more than one, and so any spread."""
+        return any(len(experiment.seeds) > 1 for experiment in self.experiments)
+
+    def ceiling(self, planner: PlannerEntry, entry: InstanceEntry) -> float | None:
+        """The hv_ratio of optimal answers to the strategy's requests, where that is known."""
+        definition = self.definitions[planner.name]
+        strategy, is_risk = definition.get("strategy", "single"), entry.objective == "risk"
+        if strategy == "weighted" and not is_risk:
+            return self._hull_ratios[entry.name]
+        return None if strategy == "single" or definition.get("model") == "sequential" else 1.0
+
+    @cached_property
+    def _hull_ratios(self) -> dict[str, float]:
+        fronts = {name: front.points for name, front in self.fronts.items()}
+        return {name: Scorer(own).hv_ratio(convex_hull(own)) for name, own in fronts.items()}
 
     @cached_property
     def _cells(self) -> dict[tuple[str, str], list[ScoredRun]]:
@@ -99,21 +164,39 @@ class Results:
                 notes.append(f"{planner.name}: {count} of {calls} calls failed; the first: {first}")
         return notes
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return TASK_COLUMNS if self.track else COLUMNS
+
     def table(self) -> list[tuple[object, ...]]:
-        """A tuple for each run, in the order of COLUMNS."""
-        return [
-            (
-                *(run.planner.name, run.instance.family, run.instance.name, run.seed),
-                *(record.status, record.ending, *scores, self.fronts[run.instance.name].proved),
-                *(len(points), len(self.fronts[run.instance.name].points), len(improvements)),
-                *(record.valid_plans, len(record.invalid), row.first_plan_time),
-                *(record.wall_time, record.cpu_time, record.peak_memory, record.calls),
-                *(run.planner.domain_specific, record.reason, run.folder, FORMAT_VERSION),
-                *(record.failed_calls, record.first_failure),
-            )
-            for row in self.rows
-            for run, record, _, points, scores, improvements in [row]
-        ]
+        """A tuple for each run, in the order of `columns`."""
+        return [tuple(map(self._facts(row).__getitem__, self.columns)) for row in self.rows]
+
+    def _facts(self, row: ScoredRun) -> dict[str, object]:
+        run, record, front = row.run, row.record, self.fronts[row.run.instance.name]
+        facts = vars(record) | row.scores._asdict()
+        facts |= {
+            "planner": run.planner.name,
+            "family": run.instance.family,
+            "instance": run.instance.name,
+            "seed": run.seed,
+            "status": row.status,
+            "ended": record.ending,
+            "proved": front.proved,
+            "points": len(row.points),
+            "true_points": len(front.points),
+            "improvements": len(row.improvements),
+            "invalid_plans": len(record.invalid),
+            "first_plan_time": row.first_plan_time,
+            "domain_specific": run.planner.domain_specific,
+            "reason": row.reason,
+            "run": run.folder,
+            "format": FORMAT_VERSION,
+            "hv_ratio_as_written": row.hv_ratio_as_written,
+            "ceiling": self.ceiling(run.planner, run.instance),
+            "claim": record.claim.kind if record.claim else "",
+        }
+        return facts | (run.task._asdict() | row.task._asdict() if run.task and row.task else {})
 
     def only(
         self, planners: Sequence[str], families: Sequence[str], instances: Sequence[str]
@@ -138,79 +221,3 @@ class Results:
         return replace(
             self, planners=tuple(chosen), instances=tuple(entries), rows=rows, missing=missing
         )
-
-
-def load_results(
-    stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, RunRecord] | None = None
-) -> Results:
-    """`known` has records that the caller has read already."""
-    parts = [(store, store.experiment()) for store in stores]
-    remarks = merging_remarks(parts, mixed)
-    labels = planner_labels(parts)
-    planners = tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific))
-    instances: dict[str, InstanceEntry] = {}
-    fronts: dict[str, Front] = {}
-    expected: dict[tuple[str, str, int], Run] = {}
-    records: dict[tuple[str, str, int], tuple[Run, RunRecord, Path]] = {}
-    repeated = 0
-    for store, experiment in parts:
-        for entry in experiment.instances:
-            instances.setdefault(entry.name, entry)
-            if entry.name not in fronts or not fronts[entry.name].proved:
-                fronts[entry.name] = _better(store.front(entry), fronts.get(entry.name))
-        for stored in experiment.runs:
-            run = stored._replace(
-                planner=labels[stored.planner, experiment.limits],
-                instance=instances[stored.instance.name],
-            )
-            key = run.planner.name, run.instance.name, run.seed
-            expected.setdefault(key, run)
-            record = (known or {}).get(stored) or (store.has(stored) and store.record(stored))
-            if record and key in records:
-                repeated += record != records[key][1]
-            elif record:
-                record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
-                records[key] = run, record, store.folder
-    if repeated:
-        remarks.append(f"{repeated} runs are in more than one directory; the first one's count.")
-    if len(processors := {record.origin["processor"] for _, record, _ in records.values()}) > 1:
-        remarks.append(f"The runs come from {len(processors)} kinds of processor.")
-    rows, best = _scored([records[key] for key in expected if key in records], fronts)
-    missing = tuple(run for key, run in expected.items() if key not in records)
-    experiments = tuple(experiment for _, experiment in parts)
-    return Results(
-        experiments, planners, tuple(instances.values()), best, rows, missing, tuple(remarks)
-    )
-
-
-def _better(front: Front, other: Front | None) -> Front:
-    if front.proved or other is None:
-        return front
-    return replace(front, points=non_dominated([*front.points, *other.points]))
-
-
-def _scored(
-    records: list[tuple[Run, RunRecord, Path]], fronts: dict[str, Front]
-) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
-    best = dict(fronts)
-    for run, record, _ in records:
-        if not (front := best[run.instance.name]).proved:
-            best[run.instance.name] = replace(
-                front, points=non_dominated([*front.points, *record.points])
-            )
-    scorers = cache(lambda name: cache(Scorer(best[name].points)))
-    rows = []
-    for run, record, directory in records:
-        front, points = fronts[run.instance.name], record.points
-        new = (
-            []
-            if front.proved
-            else [point for point in points if not is_covered(point, front.points)]
-        )
-        improvements = [plan for plan in record.incumbents if plan.point in new]
-        rows.append(
-            ScoredRun(
-                run, record, directory, points, scorers(run.instance.name)(points), improvements
-            )
-        )
-    return tuple(rows), best

@@ -17,7 +17,7 @@ from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
 from harness.support.stored_json import DamagedError, read_stored, write_stored
 
-INDEX = "experiment.json"
+INDEX, BETTER_PLAN = "experiment.json", "better.plan"
 log = logging.getLogger(__name__)
 
 

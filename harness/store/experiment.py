@@ -9,8 +9,10 @@ from itertools import product
 from typing import NamedTuple
 
 from harness.problem.instance import Instance
+from harness.problem.task import Task, TaskTrack
 from harness.suites.limits import Limits, limits_from_text
 from harness.support.documents import FORMAT_VERSION, Document
+from harness.support.numbers import exact
 from harness.support.text import digest, file_name
 
 
@@ -48,6 +50,12 @@ class Run(NamedTuple):
     seed: int
     # Its name ends in a digest of all that decides the result, so a stale run is never found.
     folder: str
+    task: Task | None = None
+
+    @property
+    def name(self) -> str:
+        """Of its instance, or of its task."""
+        return f"{self.instance.name}, {self.task}" if self.task else self.instance.name
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,8 @@ class Experiment:
     instances: tuple[InstanceEntry, ...]
     attempt: str = ""  # set by the gate, which must find nothing to resume
     provenance: Document = field(default_factory=dict, compare=False)
+    track: TaskTrack | None = None
+    tasks: dict[str, list[Task]] = field(default_factory=dict)  # by instance, once fronts are known
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -67,9 +77,13 @@ class Experiment:
     def _runs(self) -> Iterator[Run]:
         limits = str(self.limits)
         for instance, planner, seed in product(self.instances, self.planners, self.seeds):
-            key = digest(f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}")
-            folder = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}-{key}"
-            yield Run(planner, instance, seed, folder)
+            identity = f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}"
+            stem = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}"
+            if not self.track:
+                yield Run(planner, instance, seed, f"{stem}-{digest(identity)}")
+            for task in self.tasks.get(instance.name, ()):
+                folder = f"{stem}-{task.label}-{digest(f'{identity} {task}')}"
+                yield Run(planner, instance, seed, folder, task)
 
     def as_document(self) -> Document:
         return {
@@ -81,10 +95,15 @@ class Experiment:
             "instances": [instance._asdict() for instance in self.instances],
             "attempt": self.attempt,
             "provenance": self.provenance,
-        }
+        } | ({"tasks": self._task_document(self.track)} if self.track else {})
+
+    def _task_document(self, track: TaskTrack) -> Document:
+        limits = {name: [task.limit for task in own] for name, own in self.tasks.items()}
+        return {"bound": track.bound, "count": track.per_instance, "limits": limits}
 
     @staticmethod
     def from_document(document: Document) -> Experiment:
+        tasks = document.get("tasks", {})
         return Experiment(
             document["suite"],
             limits_from_text(document["limits"]),
@@ -93,4 +112,9 @@ class Experiment:
             tuple(InstanceEntry(**instance) for instance in document["instances"]),
             document["attempt"],
             dict(document["provenance"]),
+            TaskTrack(tasks["bound"], int(tasks["count"])) if tasks else None,
+            {
+                name: [Task(tasks["bound"], exact(limit)) for limit in limits]
+                for name, limits in tasks.get("limits", {}).items()
+            },
         )

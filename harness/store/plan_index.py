@@ -64,7 +64,16 @@ class PlanIndex:
         if self._sources.setdefault(key, file.source) == file.source:
             times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
             arrival = next(times, file.arrivals[-1][1])
-            self.valid.append(FoundPlan(file.name, arrival, plan.point, plan.written_makespan))
+            self.valid.append(
+                FoundPlan(
+                    file.name,
+                    arrival,
+                    plan.point,
+                    plan.written_makespan,
+                    plan.makespan_with_waits,
+                    plan.separation,
+                )
+            )
 
     def _refuse(self, file: PlanFile, reason: str) -> None:
         """An engine may have a syntax of its own, and hands its plans over as well."""

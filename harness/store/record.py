@@ -31,20 +31,43 @@ class FoundPlan(NamedTuple):
     seconds: float  # when it arrived, on the run's clock
     point: Point
     written_makespan: Number | None
+    makespan_with_waits: Number | None = None
+    separation: Number = 0
 
     def as_document(self) -> Document:
         times = {"seconds": self.seconds, "written_makespan": self.written_makespan}
-        return {"file": self.file, **self.point._asdict(), **times}
+        waits = {"makespan_with_waits": self.makespan_with_waits, "separation": self.separation}
+        is_timed = self.makespan_with_waits is not None
+        return {"file": self.file, **self.point._asdict(), **times, **(waits if is_timed else {})}
 
     @staticmethod
     def from_document(row: Document) -> FoundPlan:
         point = Point(exact(row["makespan"]), exact(row["cost"]))
-        return FoundPlan(row["file"], float(row["seconds"]), point, row["written_makespan"])
+        return FoundPlan(
+            row["file"],
+            float(row["seconds"]),
+            point,
+            row["written_makespan"],
+            row.get("makespan_with_waits"),
+            row.get("separation", 0),
+        )
 
 
 class RefusedPlan(NamedTuple):
     file: str
     reason: str
+
+
+class Claim(NamedTuple):
+    kind: str  # "optimal" or "unsolvable"
+    point: Point | None  # of the plan that is said to be optimal
+    separations: Number  # the most time that they could add to a plan of this planner's
+    overrun: Number  # the part of that for which a deadline left no room
+
+    @staticmethod
+    def from_document(document: Document) -> Claim:
+        point = Point(*map(exact, document["point"])) if document["point"] else None
+        return Claim(document["kind"], point, document["separations"], document["overrun"])
 
 
 class FailedCall(NamedTuple):
@@ -75,6 +98,9 @@ class RunRecord:
     failed_calls: int | None = None  # None in results that did not record it
     first_failure: str = ""
     suspended_time: float = 0.0
+    claim: Claim | None = None
+    # The front of its plans with their waits left in; None if it has no timed plan.
+    points_as_written: tuple[Point, ...] | None = None
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
         self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
@@ -83,6 +109,11 @@ class RunRecord:
             if not is_covered(plan.point, front):
                 front = non_dominated([*front, plan.point])
                 self.incumbents.append(plan)
+        written = (
+            Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in valid
+        )
+        is_timed = any(plan.makespan_with_waits is not None for plan in valid)
+        self.points_as_written = non_dominated(written) if is_timed else None
 
     @property
     def points(self) -> tuple[Point, ...]:
@@ -113,12 +144,14 @@ class RunRecord:
         return {"status": self.status, **facts} | {
             "gains": [plan.as_document() for plan in self.incumbents],
             "invalid": [plan._asdict() for plan in self.invalid],
+            "claim": self.claim._asdict() if self.claim else None,
         }
 
     @staticmethod
     def from_document(document: Document) -> RunRecord:
         if document["ending"] not in ENDINGS:
             raise ValueError("unknown ending")
+        claim, written = document.get("claim"), document.get("points_as_written")
         return RunRecord(
             document["ending"],
             document["detail"],
@@ -133,6 +166,8 @@ class RunRecord:
             document.get("failed_calls"),
             document.get("first_failure", ""),
             float(document.get("suspended_time", 0)),
+            Claim.from_document(claim) if claim else None,
+            tuple(Point(*map(exact, pair)) for pair in written) if written else None,
         )
 
 

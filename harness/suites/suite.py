@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.problem.instance import Instance
+from harness.problem.task import BOUNDS, TaskTrack
 from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
@@ -16,7 +17,18 @@ from harness.support.errors import quote
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
 
-KEYS = ("name", "description", "limits", "seeds", "planners", "families", "front_time", "format")
+KEYS = (
+    "name",
+    "description",
+    "limits",
+    "seeds",
+    "planners",
+    "families",
+    "front_time",
+    "tasks",
+    "format",
+)
+TASK_KEYS = ("bound", "count")
 FRONT_TIME = 600.0
 
 
@@ -35,6 +47,7 @@ class Suite:
     limits: Limits
     front_time: float  # for the solver, on each instance
     planners_were_chosen: bool = False  # by the caller, so none may be skipped
+    track: TaskTrack | None = None
 
 
 def read_suite(source: str | os.PathLike[str], with_planners: bool = True) -> Suite:
@@ -63,7 +76,13 @@ def read_suite(source: str | os.PathLike[str], with_planners: bool = True) -> Su
         _seeds(fields["seeds"]) if "seeds" in fields else (1,),
         read_limits(fields["limits"]) if "limits" in fields else Limits(),
         fields["front_time"].parse(parse_seconds) if "front_time" in fields else FRONT_TIME,
+        track=read_track(fields["tasks"]) if "tasks" in fields else None,
     )
+
+
+def read_track(node: Node) -> TaskTrack:
+    fields = node.fields(TASK_KEYS, TASK_KEYS)
+    return TaskTrack(fields["bound"].choice(BOUNDS), fields["count"].whole(2, input_limits.TASKS))
 
 
 def _seeds(node: Node) -> tuple[int, ...]:

@@ -1,21 +1,33 @@
+from itertools import product
+
 import pytest
 
 import harness
-from harness.adapters.strategies import Reply, sweep
-from tests.helpers import REFERENCE
+from harness.adapters.caller import Reply
+from harness.adapters.strategies import STRATEGIES, STRATEGY_VERSION, sweep
+from harness.pddl.model import build_problem
+from harness.pddl.request import MODEL_VERSION, Encoding, Request
+from harness.pddl.writing import write_pddl
+from harness.support.text import digest
+from tests.helpers import MULTIZENO3, REFERENCE
+from tests.random_instances import KINDS, random_document
 
 
 class OptimalPlanner:
     """Answers each request with the best true point, and ends at once."""
 
-    def __init__(self, front):
-        self.front, self.found, self.seconds = front, set(), 100.0
+    def __init__(self, front, claims=False, needs=0.1, seconds=100.0):
+        self.front, self.found, self.seconds = front, set(), seconds
+        self.claims, self.needs, self.asked = claims, needs, []
 
     def left(self):
         return max(0, self.seconds)
 
     def call(self, request, seconds):
-        self.seconds -= 0.1
+        self.asked.append(str(request))
+        self.seconds -= min(seconds, self.needs)
+        if seconds < self.needs and self.found:  # a run waits for its first plan
+            return Reply([], False, None)
         most_cost = request.risk_limit if request.budget is None else request.budget
         allowed = [
             point
@@ -29,7 +41,8 @@ class OptimalPlanner:
             )
         )
         self.found.update(allowed[:1])
-        return Reply(allowed[:1], True, 0.1 if allowed else None)
+        claim = ("optimal" if allowed else "unsolvable") if self.claims else ""
+        return Reply(allowed[:1], True, 0.1 if allowed else None, claim)
 
 
 def swept(strategy, name):
@@ -54,3 +67,33 @@ def test_weights_reach_both_ends_and_single_asks_for_the_cheapest():
     assert (found[0], found[-1]) == (front[0], front[-1])
     assert len(found) > 2
     assert swept("single", "parity-2")[0] == front[-1:]
+
+
+@pytest.mark.parametrize("model", ["temporal", "classical", "numeric"])
+@pytest.mark.parametrize("strategy", ["deadline", "budget"])
+@pytest.mark.parametrize(("claims", "needs"), [(False, 0.1), (True, 0.1), (True, 10**4)])
+def test_with_time_enough_every_sweep_finds_the_whole_front_and_stops(
+    model, strategy, claims, needs
+):
+    for kind, seed in product(KINDS, range(4)):
+        instance = harness.load_instance(random_document(kind, seed, "cost" if seed else "risk"))
+        planner = OptimalPlanner(harness.solve(instance).points, claims, needs, 10**6)
+        sweep(strategy, instance, planner, model)
+        assert (sorted(planner.found), planner.left() > 0) == (list(planner.front), True)
+        if claims and needs < 1:
+            assert len(set(planner.asked)) == len(planner.asked)
+
+
+def test_a_change_in_what_planners_are_asked_raises_its_version():
+    """Stored runs go stale by these versions. Raise one, and only then change its digest here."""
+    instance, asked = harness.load_instance(MULTIZENO3), []
+    for strategy in STRATEGIES:
+        sweep(strategy, instance, planner := OptimalPlanner(harness.solve(instance).points))
+        asked += planner.asked
+    assert (STRATEGY_VERSION, digest(str(asked))) == (2, "e38d4b4b9fbcc9ca")
+    requests = Request(), Request(deadline=12), Request(1, 0, budget=80)
+    texts = [
+        write_pddl(build_problem(instance, Encoding(model), request))
+        for model, request in product(["temporal", "classical", "numeric"], requests)
+    ]
+    assert (MODEL_VERSION, digest(str(texts))) == (2, "87fb8285041ae280")

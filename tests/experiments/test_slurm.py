@@ -120,3 +120,9 @@ def test_an_error_in_a_tasks_log_is_shown_when_the_job_is_picked_up(cli):
     site = write("site.yaml", {"setup": "no-such-module"})
     words = "run", tiny_suite(planners=["paper-greedy"]), *SLURM, "--site", site, "--detach"
     assert eventually(lambda: "no-such-module: command not found" in cli(*words).err)
+
+
+def test_a_track_of_tasks(cli):
+    suite = tiny_suite(planners=["paper-greedy"], tasks=("deadline", 2))
+    assert cli("run", suite, *SLURM, "--out", "out").code == 0
+    assert [row["value"] for row in scores_in("out", "tasks.csv")] == ["", "120", "40"]

@@ -9,7 +9,7 @@ from harness.reports.figures import anytime_curve, attainment
 from harness.reports.result_tables import by_instance, rank_tests, summary
 from harness.reports.solution_figures import handovers
 from harness.scoring.indicators import Scorer
-from harness.scoring.results import load_results
+from harness.scoring.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import FRONT3, MULTIZENO3
 from tests.made_up import made_up

@@ -1,0 +1,132 @@
+"""Bound one objective and minimise the other, in the widest gap between the plans so far.
+
+A gap lies between two neighbouring plans, or beyond an end. A bound in its middle spreads the plans
+quickly. A bound just under its far end misses nothing: an optimal answer there either is a new
+point, or shows that the gap is empty. So a planner that answers optimally finds the whole front.
+
+Points here have the bounded objective first, so for a budget they are turned round.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+from harness.adapters.caller import SHORTEST_CALL, Caller, Reply, time_to_a_plan
+from harness.pddl.request import Request
+from harness.problem.front import non_dominated
+from harness.problem.instance import Instance
+from harness.problem.paths import simple_bound
+from harness.problem.plan import Point
+from harness.support.numbers import Number
+
+_CALLS_IN_A_SWEEP = 24  # a first call gets this part of the run's time
+_TRIES = 3  # of a gap that the planner keeps leaving by itself, with nothing new and no claim
+
+
+@dataclass(frozen=True)
+class _Gap:
+    """Room for a better plan: between two bounds on one objective, and worth some area."""
+
+    low: Number
+    high: Number | None  # None: no bound at all
+    area: float
+
+
+@dataclass
+class _Attempts:
+    """The calls about one gap that brought nothing new."""
+
+    count: int = 0
+    cut_off: int = 0
+    reached_far_end: bool = (
+        False  # the planner has ended by itself on the bound that misses nothing
+    )
+
+    @property
+    def are_enough(self) -> bool:
+        return self.reached_far_end and self.count - self.cut_off >= _TRIES
+
+
+class _Pace:
+    """How long a call gets, from how the planner has behaved so far."""
+
+    def __init__(self, seconds: float) -> None:
+        self.shortest = max(SHORTEST_CALL, seconds / _CALLS_IN_A_SWEEP)
+        self.is_anytime = False  # it has gone on searching with a plan in hand
+        self.bounds_cut_off: int | None = 0  # None once it has answered any bounded request
+
+    def seconds(self, attempts: _Attempts) -> float:
+        """A planner that ends with its plan wastes all of a call that is too short."""
+        if not self.is_anytime:
+            return self.shortest * 2.0 ** min(1 + attempts.cut_off, 100)
+        slow_start = 2.0 ** min(self.bounds_cut_off or 0, 100)
+        return self.shortest * max(slow_start, 1.5 ** min(attempts.count // 2, 100))
+
+    def learn(self, request: Request, reply: Reply) -> None:
+        self.shortest = time_to_a_plan(self.shortest, reply)
+        self.is_anytime |= bool(reply.points) and not reply.ended_by_itself
+        if request.is_bounded and self.bounds_cut_off is not None:
+            has_answered = reply.points or reply.ended_by_itself
+            self.bounds_cut_off = None if has_answered else self.bounds_cut_off + 1
+
+
+class BoundSweep:
+    def __init__(self, instance: Instance, by_deadline: bool) -> None:
+        self.by_deadline = by_deadline
+        self.unit = instance.time_unit if by_deadline else instance.cost_unit
+        self.floor = self._turned(simple_bound(instance))
+        self.front: tuple[Point, ...] = ()
+        self.attempts: defaultdict[Number | None, _Attempts] = defaultdict(_Attempts)
+        self.settled: set[Number | None] = set()  # bounds whose answer the planner vouches for
+
+    def _turned(self, point: Point) -> Point:
+        return point if self.by_deadline else Point(*point[::-1])
+
+    def run(self, caller: Caller) -> None:
+        pace = _Pace(caller.left())
+        while caller.left() and (gaps := self._gaps()):
+            gap = max(gaps, key=lambda gap: gap.area / 4 ** min(self.attempts[gap.high].count, 100))
+            attempts = self.attempts[gap.high]
+            bound = self._bound(gap, attempts)
+            request = Request(deadline=bound) if self.by_deadline else Request(1, 0, budget=bound)
+            reply = caller.call(request, pace.seconds(attempts) if self.front else pace.shortest)
+            pace.learn(request, reply)
+            before, self.front = (
+                self.front,
+                non_dominated([*self.front, *map(self._turned, reply.points)]),
+            )
+            if reply.claim and self.front:
+                self.settled.add(bound)
+            if self.front == before:
+                attempts.count += 1
+                attempts.cut_off += not reply.ended_by_itself
+                is_far_end = gap.high is None or bound == gap.high - self.unit
+                attempts.reached_far_end |= is_far_end and reply.ended_by_itself
+
+    def _gaps(self) -> list[_Gap]:
+        gaps = [_Gap(0, None, 1)] if not self.front else self._gaps_around_plans()
+        return [gap for gap in gaps if not self.attempts[gap.high].are_enough]
+
+    def _gaps_around_plans(self) -> list[_Gap]:
+        width = float(self.front[-1][0] - self.floor[0] + self.unit)
+        height = float(self.front[0][1] - self.floor[1]) or 1.0
+        # Below the fastest plan, nothing is known of the cost: count it as the whole height.
+        lows = [Point(self.floor[0] - self.unit, self.front[0][1] + Fraction(height)), *self.front]
+        gaps = []
+        for low, high in zip(lows, self.front, strict=False):
+            known = [bound for bound in self.settled if bound is not None and bound < high[0]]
+            if high[0] > self.floor[0] and high[0] - self.unit not in known:
+                start = max([low[0], *known])
+                area = float(high[0] - start) / width * float(low[1] - high[1]) / height
+                gaps.append(_Gap(start, high[0], area))
+        above_floor = self.front[-1][1] - self.floor[1]
+        if above_floor > 0 and None not in self.settled:
+            gaps.append(_Gap(0, None, float(above_floor) / height / 4))
+        return gaps
+
+    def _bound(self, gap: _Gap, attempts: _Attempts) -> Number | None:
+        """In turn, the middle of the gap and just under its far end."""
+        if gap.high is None:
+            return None
+        steps = (gap.high - gap.low) // self.unit
+        return gap.high - self.unit * (1 if attempts.count % 2 else max(1, steps // 2))

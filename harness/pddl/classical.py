@@ -1,0 +1,117 @@
+"""The classical model: STRIPS with action costs, in which times are objects.
+
+A static fact says when a flight that leaves at some time lands, and exists only within the
+deadline. A passenger in a central city waits from one time to the next for free. At the start and
+the goal, a passenger needs no time at all.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+from harness.pddl.clocked import ClockedBuilder
+from harness.pddl.timetable import Leg, refuse_large
+from harness.problem.instance import START
+
+
+class ClassicalBuilder(ClockedBuilder):
+    def time_parameters(self) -> dict[str, str]:
+        return {"takeoff": "moment", "landing": "moment"}
+
+    def add_clocks(self) -> None:
+        legs = self.timetable.legs()
+        times = sorted({0, *(leg.landing for leg in legs)})
+        self.times = dict(
+            zip(times, self.objects("moment", [f"time{t}" for t in times]), strict=True)
+        )
+        for plane in self.planes:
+            self.state(self.fact("plane-at", plane, self.cities[START], self.times[0]))
+        for origin, destination, takeoff, landing in legs:
+            leg = (
+                self.cities[origin],
+                self.cities[destination],
+                self.times[takeoff],
+                self.times[landing],
+            )
+            self.state(self.fact("can-fly-empty", *leg))
+            if self.timetable.may_carry(origin, destination):
+                self.state(self.fact(self.route_name(origin, destination), *leg))
+        self._add_waiting(legs)
+        if self.minimises_time:
+            self._add_time_ladder()
+        if self.request.budget is not None:
+            self._add_payments(self.request.budget // self.instance.cost_unit)
+
+    def _add_waiting(self, legs: list[Leg]) -> None:
+        visits = defaultdict(set)
+        for leg in legs:
+            if leg.destination not in (START, self.instance.goal):
+                visits[leg.destination].add(leg.landing)
+        for city, times in visits.items():
+            for now, later in pairwise(sorted(times)):
+                self.state(
+                    self.fact("next-visit", self.cities[city], self.times[now], self.times[later])
+                )
+        action = self.action(
+            "wait", {"person": "person", "city": "city", "now": "moment", "later": "moment"}
+        )
+        person, city, now, later = action.parameters
+        action.add_precondition(self.fact("next-visit", city, now, later))
+        self.move(action, *(self.fact("person-at", person, city, time) for time in (now, later)))
+        self.add(action)
+
+    def _add_time_ladder(self) -> None:
+        self.state(self.fact("allowed", self.times[0]))
+        for now, later in pairwise(self.times):
+            self.state(self.fact("next-time", self.times[now], self.times[later]))
+            self.state(self.number("added-time", self.times[later]), (later - now) * self.time_unit)
+        action = self.action("extend", {"now": "moment", "later": "moment"})
+        now, later = action.parameters
+        action.add_precondition(self.fact("allowed", now))
+        action.add_precondition(self.fact("next-time", now, later))
+        action.add_effect(self.fact("allowed", later), True)
+        self.add(action, self.number("added-time", later))
+
+    def _add_payments(self, budget: int) -> None:
+        """Each landing is paid for in a step of its own, so that amounts multiply no flight."""
+        prices = [cost // self.instance.cost_unit for cost in self.instance.costs]
+        sums, seen, payments = [0], {0}, []
+        for spent in sums:
+            for city, price in enumerate(prices):
+                if spent + price <= budget:
+                    payments.append((city, spent, spent + price))
+                    refuse_large(len(payments), 0)
+                    sums += {spent + price} - seen
+                    seen.add(spent + price)
+        amounts = dict(zip(sums, self.objects("amount", [f"amount{s}" for s in sums]), strict=True))
+        for city, before, after in payments:
+            self.state(self.fact("price-leads", self.cities[city], amounts[before], amounts[after]))
+        self.state(self.fact("spent", amounts[0]))
+        self.state(self.fact("paid-up"))
+        self.problem.add_goal(self.fact("paid-up"))
+        action = self.action("pay", {"city": "city", "before": "amount", "after": "amount"})
+        city, before, after = action.parameters
+        action.add_precondition(self.fact("price-leads", city, before, after))
+        self.move(action, self.fact("spent", before), self.fact("spent", after))
+        self.move(action, self.fact("owed-to", city), self.fact("paid-up"))
+        self.add(action)
+
+    def fly_plane(self, action: Any, own: dict[str, Any], route: str) -> None:
+        plane, origin, destination = own["plane"], own["from"], own["to"]
+        action.add_precondition(
+            self.fact(route, origin, destination, own["takeoff"], own["landing"])
+        )
+        before = self.fact("plane-at", plane, origin, own["takeoff"])
+        self.move(action, before, self.fact("plane-at", plane, destination, own["landing"]))
+        if self.minimises_time:
+            action.add_precondition(self.fact("allowed", own["landing"]))
+        if self.request.budget is not None:
+            self.move(action, self.fact("paid-up"), self.fact("owed-to", destination))
+
+    def pick_up(self, action: Any, own: dict[str, Any], to_goal: bool) -> None:
+        waiting = self.fact("person-at", own["person"], own["from"], own["takeoff"])
+        action.add_precondition(waiting)
+        action.add_effect(waiting, False)
+
+    def set_down(self, action: Any, own: dict[str, Any]) -> None:
+        action.add_effect(self.fact("person-at", own["person"], own["to"], own["landing"]), True)

@@ -1,0 +1,57 @@
+"""What the gate found, and how it reads in a terminal."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Finding:
+    """On one instance or task, or on the suite as a whole."""
+
+    name: str
+    score: float | None  # None for a task with no solution
+    before: float | None = None
+    proved: bool = True
+    seconds: float = 0.0
+    failures: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    noise: float = 0.0  # the variance of the baseline's mean
+    repeat: str = ""  # the command for its worst run
+
+    @property
+    def lines(self) -> list[str]:
+        return [
+            *self.failures,
+            *self.notes,
+            *([f"repeat with: {self.repeat}"] if self.failures and self.repeat else []),
+        ]
+
+
+@dataclass(frozen=True)
+class GateResult:
+    planner: str
+    suite: str
+    findings: tuple[Finding, ...]
+    measure: str = "hv_ratio"
+
+    @property
+    def passed(self) -> bool:
+        return not any(finding.failures for finding in self.findings)
+
+    @property
+    def headline(self) -> str:
+        return f"{'PASSED' if self.passed else 'FAILED'}: {self.planner} on {self.suite}"
+
+    def describe(self, finding: Finding, decimals: int = 3) -> str:
+        if finding.score is None:
+            return "has no solution"
+        return f"{self.measure} {finding.score:.{decimals}f}"
+
+    def __str__(self) -> str:
+        lines = []
+        for finding in self.findings:
+            before = "" if finding.before is None else f" (baseline {finding.before:.3f})"
+            mark = "" if finding.proved else ", front not proved"
+            score = f"{finding.name}: {self.describe(finding)}{before}{mark}"
+            lines.append(f"{'FAIL' if finding.failures else 'ok':4}  {score}")
+            lines += [f"        {line}" for line in finding.lines]
+        return "\n".join([*lines, self.headline])

@@ -1,0 +1,123 @@
+"""Reading results directories, and scoring their runs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from harness.problem.front import Front, is_covered, non_dominated
+from harness.problem.task import Task
+from harness.scoring.indicators import Scorer
+from harness.scoring.merging import merging_remarks, planner_labels
+from harness.scoring.results import Results, ScoredRun
+from harness.scoring.task_scores import score_task
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
+from harness.store.record import RunRecord
+from harness.support.documents import Document
+
+_Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and task
+
+
+def load_results(
+    stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, RunRecord] | None = None
+) -> Results:
+    """`known` has records that the caller has read already."""
+    parts = [(store, store.experiment()) for store in stores]
+    remarks = merging_remarks(parts, mixed)
+    labels = planner_labels(parts)
+    planners = tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific))
+    instances: dict[str, InstanceEntry] = {}
+    fronts: dict[str, Front] = {}
+    expected: dict[_Key, Run] = {}
+    records: dict[_Key, tuple[Run, RunRecord, Path]] = {}
+    repeated = 0
+    for store, experiment in parts:
+        for entry in experiment.instances:
+            instances.setdefault(entry.name, entry)
+            if entry.name not in fronts or not fronts[entry.name].proved:
+                fronts[entry.name] = _better(store.front(entry), fronts.get(entry.name))
+        for stored in experiment.runs:
+            run = stored._replace(
+                planner=labels[stored.planner, experiment.limits],
+                instance=instances[stored.instance.name],
+            )
+            key = run.planner.name, run.instance.name, run.seed, run.task
+            expected.setdefault(key, run)
+            record = (known or {}).get(stored) or (store.has(stored) and store.record(stored))
+            if record and key in records:
+                repeated += record != records[key][1]
+            elif record:
+                record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
+                records[key] = run, record, store.folder
+    if repeated:
+        remarks.append(f"{repeated} runs are in more than one directory; the first one's count.")
+    if len(processors := {record.origin["processor"] for _, record, _ in records.values()}) > 1:
+        remarks.append(f"The runs come from {len(processors)} kinds of processor.")
+    time_limits = {
+        labels[planner, own.limits]: own.limits.time for _, own in parts for planner in own.planners
+    }
+    rows, best = _scored([records[key] for key in expected if key in records], fronts, time_limits)
+    definitions = {
+        labels[planner, experiment.limits].name: _definition(experiment, planner)
+        for _, experiment in parts
+        for planner in experiment.planners
+    }
+    missing = tuple(run for key, run in expected.items() if key not in records)
+    experiments = tuple(experiment for _, experiment in parts)
+    return Results(
+        experiments,
+        planners,
+        tuple(instances.values()),
+        best,
+        rows,
+        missing,
+        tuple(remarks),
+        definitions,
+    )
+
+
+def _definition(experiment: Experiment, planner: PlannerEntry) -> Document:
+    definition = experiment.provenance.get("planners", {}).get(planner.name, {})
+    return {**definition, "method": experiment.provenance.get("methods", {}).get(planner.name, {})}
+
+
+def _better(front: Front, other: Front | None) -> Front:
+    if front.proved or other is None:
+        return front
+    return replace(front, points=non_dominated([*front.points, *other.points]))
+
+
+def _scored(
+    records: list[tuple[Run, RunRecord, Path]],
+    fronts: dict[str, Front],
+    time_limits: dict[PlannerEntry, float],
+) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
+    best = dict(fronts)
+    for run, record, _ in records:
+        if not (front := best[run.instance.name]).proved:
+            best[run.instance.name] = replace(
+                front, points=non_dominated([*front.points, *record.points])
+            )
+    scorers = cache(lambda name: cache(Scorer(best[name].points)))
+    rows = []
+    for run, record, directory in records:
+        front, points = fronts[run.instance.name], record.points
+        new = (
+            []
+            if front.proved
+            else [point for point in points if not is_covered(point, front.points)]
+        )
+        improvements = [plan for plan in record.incumbents if plan.point in new]
+        scorer, written = scorers(run.instance.name), record.points_as_written
+        known, seconds = best[run.instance.name], time_limits[run.planner]
+        task = score_task(run.task, record, known, seconds) if run.task else None
+        as_written = scorer(written).hv_ratio if written else None
+        rows.append(
+            ScoredRun(
+                run, record, directory, points, scorer(points), improvements, as_written, task
+            )
+        )
+    return tuple(rows), best

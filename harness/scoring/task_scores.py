@@ -1,0 +1,75 @@
+"""The scores of one call on a task with a known optimum, and whether its claim holds."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.problem.front import Front, describe
+from harness.problem.plan import Point
+from harness.problem.task import Task
+from harness.store.directory import BETTER_PLAN
+from harness.store.experiment import Run
+from harness.store.record import Claim, RunRecord
+from harness.support.numbers import Number
+from harness.support.text import file_name
+
+
+class TaskScore(NamedTuple):
+    optimum: Number | None  # None where the task has no solution
+    value: Number | None  # of its best plan within the bound
+    quality: float | None
+    agile: float | None
+    first_plan_time: float | None  # of a plan within the bound
+    false_claim: bool
+    better: Point | None  # the true point that refutes the claim
+
+
+def score_task(task: Task, record: RunRecord, front: Front, time_limit: float) -> TaskScore:
+    true, found = task.best(front.points), task.best(record.points)
+    claim = record.claim if front.proved else None
+    better = _refuting_point(task, claim, front) if claim else None
+    is_false = bool(better) or bool(claim and claim.point and not true)
+    if true is None or found is None:
+        nothing = None if true is None else 0.0
+        return TaskScore(
+            task.value(true) if true else None, None, nothing, nothing, None, is_false, better
+        )
+    optimum, value = task.value(true), task.value(found)
+    first = next(plan.seconds for plan in record.incumbents if task.allows(plan.point))
+    quality = float(optimum / value) if value else 1.0
+    return TaskScore(
+        optimum, value, quality, agile_score(first, time_limit), first, is_false, better
+    )
+
+
+def agile_score(seconds: float, time_limit: float) -> float:
+    """As in the IPC: 1 within a second, and falling with the logarithm to 0 at the limit."""
+    return 1.0 if seconds <= 1 else max(0.0, 1 - math.log(seconds) / math.log(time_limit))
+
+
+def _refuting_point(task: Task, claim: Claim, front: Front) -> Point | None:
+    """The planner counts its separations, so a true point must be better even with those."""
+    if task.bound == "deadline":
+        best = task.best(
+            point for point in front.points if point.makespan + claim.overrun <= task.limit
+        )
+    else:
+        best = task.best(front.points)
+    if best is None or claim.point is None or not task.allows(claim.point):
+        return best
+    margin = claim.separations if task.bound == "budget" else 0
+    return best if task.value(claim.point) - task.value(best) > margin else None
+
+
+def refutation_folder(run: Run) -> str:
+    return f"refutations/{file_name(run.instance.name)}-{run.task.label if run.task else ''}"
+
+
+def describe_false_claim(run: Run, claim: Claim, score: TaskScore, directory: Path) -> str:
+    said = f"that {describe(claim.point)} is optimal" if claim.point else "that there is no plan"
+    truth = "no plan meets the bound"
+    if score.better:
+        truth = (
+            f"{directory / refutation_folder(run) / BETTER_PLAN} reaches {describe(score.better)}"
+        )
+    return f"{run.planner.name} on {run.name}, seed {run.seed}, claims {said}, but {truth}"
