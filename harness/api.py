@@ -61,7 +61,7 @@ def solve(
         raise InputError(f"method: {suggest(method, METHODS)}")
     effort = option("jobs", jobs, job_count), option("time", time, parse_seconds)
     if method == "exact":
-        return solve_exactly(_instance(instance), *effort)
+        return solve_exactly(_instance(instance), *effort, resumes=True, time_option="`time`")
     return solve_by_paper(_instance(instance), method, *effort)
 
 

@@ -42,7 +42,7 @@ def audit(arguments: options.Arguments) -> int:
     instance = options.instance_of(arguments)
     published = published_points(arguments.front or arguments.instance, not arguments.front)
     with display("Solving") as progress:
-        front = solve_exactly(instance, arguments.jobs, arguments.time, progress)
+        front = solve_exactly(instance, arguments.jobs, arguments.time, progress, resumes=True)
     result = audit_front(published, front)
     print(to_json(result.as_document()) if arguments.json else _as_text(instance.name, result))
     if arguments.plans:

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from harness.cli import audit, check, generate, planners, report, run, score, solve
+from harness.cli import audit, check, generate, planners, report, run, score, solve, verify
 from harness.support.errors import HarnessError, InputError
 from harness.support.text import printable
 
@@ -19,7 +19,7 @@ start with:
   multizeno solve -n 3 -t 3 -p 2 print one exact front
   multizeno COMMAND --help       a command's options, with examples
 
-exit codes: 0 done; 1 a regression, an invalid plan or a failed audit;
+exit codes: 0 done; 1 a regression, an invalid plan or a failed audit or proof;
 2 bad input or usage; 3 a fault in multizeno"""
 
 
@@ -45,7 +45,8 @@ class _Version(argparse.Action):
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = "warning: " if record.levelno >= logging.WARNING else ""
-        print(printable(kind + record.getMessage()), file=sys.stderr)
+        clear = "\x1b[K" if sys.stderr.isatty() else ""  # a progress bar may be on this line
+        print(clear + printable(kind + record.getMessage()), file=sys.stderr)
 
 
 class _Terminated(KeyboardInterrupt):
@@ -65,7 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in solve, generate, run, score, check, report, audit, planners:
+    for module in solve, generate, run, score, check, report, audit, verify, planners:
         module.add_commands(commands)
     return parser
 
@@ -87,7 +88,10 @@ def main(words: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt as interrupt:
-        print("multizeno: stopped; what was finished is stored", file=sys.stderr)
+        print(
+            "multizeno: stopped; finished runs and proofs are kept for the next start",
+            file=sys.stderr,
+        )
         return 128 + (signal.SIGTERM if isinstance(interrupt, _Terminated) else signal.SIGINT)
     except InputError as error:
         return _fail(str(error), 2)

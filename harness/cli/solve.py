@@ -70,7 +70,7 @@ def solve(arguments: options.Arguments) -> None:
         if arguments.method == "exact":
             from harness.solver.solve import solve_exactly
 
-            front = solve_exactly(instance, *effort)
+            front = solve_exactly(instance, *effort, resumes=True)
         else:
             from harness.paper.solve import solve_by_paper
 

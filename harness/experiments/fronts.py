@@ -1,6 +1,5 @@
 """The true fronts of many instances: from the cache, or solved side by side."""
 
-import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,21 +10,24 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.solver.solve import SOLVER_VERSION, solve_exactly
 from harness.store.front_file import read_front, write_front
+from harness.support.cache import cache_folder
 from harness.support.errors import InputError
 from harness.support.parallel import Clock, map_tasks
 from harness.support.progress import Progress, no_progress
 
-_FIRST_TRY = 2.0  # seconds on one core, after which an instance counts as hard
+_FIRST_TRY = 0.5  # seconds on one core, after which an instance gets all of them
 
 
 def _cache_file(instance: Instance) -> Path:
-    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = os.environ.get("MULTIZENO_CACHE") or Path(shared, "multizeno")
-    return Path(folder, f"fronts-{SOLVER_VERSION}", f"{instance.fingerprint}.json")
+    return cache_folder() / f"fronts-{SOLVER_VERSION}" / f"{instance.fingerprint}.json"
 
 
-def _solve(seconds: float | None, jobs: int, instance: Instance, _: Clock | None = None) -> Front:
-    front = solve_exactly(instance, jobs, seconds, survives_interrupt=False)
+def _solve(
+    seconds: float | None, jobs: int, time_option: str, instance: Instance, _: Clock | None = None
+) -> Front:
+    front = solve_exactly(
+        instance, jobs, seconds, survives_interrupt=False, resumes=True, time_option=time_option
+    )
     stats = (
         dict(front.stats)
         | {"solver": SOLVER_VERSION}
@@ -40,6 +42,7 @@ def true_fronts(
     seconds: float | None,
     progress: Progress = no_progress,
     solved: Callable[[Instance, Front], None] = lambda *_: None,
+    time_option: str = "--time",
 ) -> dict[Instance, Front]:
     """Each instance gets `seconds`. Only proved fronts are cached."""
     fronts: dict[Instance, Front] = {}
@@ -67,12 +70,12 @@ def true_fronts(
         unknown = [instance for instance in distinct if instance not in fronts]
         if len(unknown) > 1:
             map_tasks(
-                partial(_solve, _FIRST_TRY, 1), unknown, partial(finished, False), jobs, Clock()
+                partial(_solve, _FIRST_TRY, 1, time_option),
+                unknown,
+                partial(finished, False),
+                jobs,
+                Clock(),
             )
-    hard = [instance for instance in distinct if instance not in fronts]
-    if len(hard) >= 2 * jobs:
-        map_tasks(partial(_solve, seconds, 1), hard, partial(finished, True), jobs, Clock())
-    else:
-        for instance in hard:
-            finished(True, instance, _solve(seconds, jobs, instance))
+    for instance in [instance for instance in distinct if instance not in fronts]:
+        finished(True, instance, _solve(seconds, jobs, time_option, instance))
     return fronts

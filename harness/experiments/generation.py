@@ -22,7 +22,9 @@ def generate_suite(
     optima: list[dict[str, object]] = []
     for family, instance in suite.cases:
         # The cache holds no plans, so each instance is solved here.
-        front = solve_exactly(instance, jobs, seconds or suite.front_time, survives_interrupt=False)
+        front = solve_exactly(
+            instance, jobs, seconds or suite.front_time, survives_interrupt=False, resumes=True
+        )
         folder = out / file_name(instance.name)
         if suite.track:
             tasks = tasks_of(suite.track, instance, front)

@@ -45,7 +45,12 @@ def store_fronts(
     if wanted:
         with display("Fronts", None) as progress:
             true_fronts(
-                list(wanted), jobs or available_cores(), seconds or FRONT_TIME, progress, solved
+                list(wanted),
+                jobs or available_cores(),
+                seconds or FRONT_TIME,
+                progress,
+                solved,
+                "--front-time",
             )
 
 

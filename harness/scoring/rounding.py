@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from harness.formats.points_file import ReadPoint
+from harness.problem.instance import Instance
 from harness.problem.plan import Point
 from harness.support.numbers import Number, distance, format_number
+from harness.support.numbers import exact as exact_number
 
 _STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
 _FLOAT_NOISE = Fraction(1, 10**6)
@@ -56,3 +58,28 @@ def _restore(written: list[Number], places: int, exact: list[Number]) -> list[Nu
 
     table = {value: restored(value) for value in distinct}
     return [table[value] for value in written]
+
+
+def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Point], str]:
+    """Without a front: the points less the noise of floats, and a caveat if they are coarse."""
+
+    def snapped(value: Number, unit: Number) -> Number:
+        nearest = exact_number(round(Fraction(value) / unit) * unit)
+        is_noise = (
+            _places(value) > _places(unit) and distance(value, nearest) <= _FLOAT_NOISE * nearest
+        )
+        return nearest if is_noise else value
+
+    units = instance.time_unit, instance.cost_unit
+    points = sorted({Point(*map(snapped, read.point, units)) for read in written})
+    is_coarse = any(
+        0
+        < max(max(read.places[axis], _places(read.point[axis])) for read in written)
+        < _places(unit)
+        for axis, unit in enumerate(units)
+    )
+    return (
+        points,
+        "The points have fewer decimals than the instance, so they may be only rounded."
+        * is_coarse,
+    )

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from harness.support.errors import HarnessError
 from harness.support.parallel import Clock, run_tasks
-from harness.support.progress import Progress
 
 
 class Incumbent(NamedTuple):
@@ -37,6 +36,8 @@ class Answer(NamedTuple):
 
 
 Search = Callable[[DeadlineQuery, Clock], Answer]
+# Told of each answer: its deadline, its plan, whether it is a proof, and the floor that it proves.
+Listener = Callable[[int, Incumbent | None, bool, int | None], None]
 
 
 class Bracket:
@@ -99,6 +100,10 @@ class Bracket:
         """Both sides only fall with time, so it is enough to look just before each point."""
         return [makespan - 1 for makespan in self._makespans if self.is_open(makespan - 1)]
 
+    @property
+    def proved_points(self) -> int:
+        return len({found[:2] for found in self.points}.intersection(self.lower_bound))
+
     def open_since(self, deadline: int) -> int:
         """The first deadline for which the best known plan is the same as for this one."""
         after = bisect_right(self._makespans, deadline)
@@ -112,16 +117,15 @@ class Bracket:
 class GapCloser:
     """Asks a method about the open deadlines, several at a time, until none is left to ask."""
 
-    def __init__(self, bracket: Bracket, infinity: int, progress: Progress) -> None:
+    def __init__(self, bracket: Bracket, infinity: int, listener: Listener) -> None:
         self.bracket = bracket
         self.infinity = infinity
-        self.progress = progress
+        self.listener = listener
         self.waiting = deque(reversed(bracket.open_deadlines()))  # the tightest are the hardest
         self.asked: set[int] = set()
         self.running: set[int] = set()
 
     def run(self, ask: Search, jobs: int, clock: Clock) -> None:
-        clock.pulse = self._report
         run_tasks(ask, self._next_query, self._take_answer, jobs, clock)
 
     def _next_query(self) -> DeadlineQuery | None:
@@ -142,10 +146,8 @@ class GapCloser:
         if answer.found:
             self.bracket.add(answer.found)
             self.waiting.append(answer.found.makespan - 1)
+        least = answer.found.cost if answer.found else query.below
+        floor = None if least >= self.infinity else least
         if answer.proved:
-            floor = answer.found.cost if answer.found else query.below
-            self.bracket.prove(query.deadline, None if floor >= self.infinity else floor)
-        self._report()
-
-    def _report(self) -> None:
-        self.progress(len(self.asked) - len(self.running), len(self.asked) + len(self.waiting))
+            self.bracket.prove(query.deadline, floor)
+        self.listener(query.deadline, answer.found, answer.proved, floor)

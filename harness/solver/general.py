@@ -16,13 +16,14 @@ from harness.problem.plan import Flight
 from harness.problem.trips import Handover, Itinerary, trip_flights
 from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Search
 from harness.solver.empty_flights import least_makespan
+from harness.solver.flows import FlowSearch
 from harness.solver.handovers import HandoverSearch
 from harness.solver.network import Network
+from harness.solver.race import Race
 from harness.solver.remaining_work import RemainingWork
 from harness.solver.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
 from harness.support.parallel import Clock
-from harness.support.progress import Progress
 
 
 class GeneralMethod:
@@ -42,7 +43,9 @@ class GeneralMethod:
         largest = max(self.infinity, self.horizon + longest + 2)
         self.dtype = number_type(4 * largest * (network.trips + 2))
         options = staircase(self.from_start[goal], self.dtype)
-        self.table = TripTable(options, network.trips, self.horizon, self.infinity, clock)
+        self.table = TripTable(
+            options, range(network.trips + 1), self.horizon, self.infinity, clock
+        )
         one_stop = [
             FlightPath(west + durations[goal][city], costs[city], (START, city, goal))
             for city, west in durations[START].items()
@@ -53,7 +56,7 @@ class GeneralMethod:
             self.schedules = ScheduleSearch(RemainingWork(network, self.horizon, self.dtype, clock))
             self.with_central_flight = self._bound_central_flights(clock)
 
-    def start(self, bracket: Bracket, jobs: int, clock: Clock, progress: Progress) -> None:
+    def start(self, bracket: Bracket, jobs: int, clock: Clock) -> None:
         """Bound every plan by its trips, as if the planes could share them perfectly."""
         times, costs = self.table.row(self.network.trips)
         least = bracket.lower_bound[0][0]
@@ -65,13 +68,14 @@ class GeneralMethod:
     def passes(self, bracket: Bracket) -> Iterator[Search]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
         yield self._quick_handovers
-        yield self._all_handovers
+        flows = FlowSearch(self.network, self.infinity)
+        yield Race(self._all_handovers, flows)
         if self.network.central_flights:
             planes = self.network.planes
             # No later deadline is asked about, and shorter tables are built faster.
             self.schedules.remaining.horizon = planes * max(bracket.open_deadlines(), default=0)
             for count in sorted({min(3, planes), min(4, planes), planes}):
-                yield partial(self.schedules.cheapest, most_planes=count)
+                yield Race(partial(self.schedules.cheapest, most_planes=count), flows)
 
     def _quick_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
         return Answer(self.handovers.cheapest(query, clock, quick=True), False)
@@ -110,6 +114,4 @@ class GeneralMethod:
         )
 
     def flights(self, recipe: object) -> list[Flight]:
-        if isinstance(recipe, list):
-            return recipe
         return trip_flights(*cast(tuple[list[Itinerary], list[Handover]], recipe))

@@ -14,14 +14,20 @@ load, and costs c. The empty one is (0, 0, 0, 0). For any odd x:
     join    an open tree and a hung one  ->  their sum
     gather  forest(s, m) = min over trees (s', m') of tree(s', m') + forest(s - s', m - m')
 
-The answer is forest(p, 2t - p). Each size keeps only what is not dominated, and drops what the
-parity-free bound shows cannot be completed below the best known cost.
+The answer is forest(p, 2t - p). Each size drops what the parity-free bound shows cannot be
+completed below the best known cost. It also drops an open tree if a smaller one with a separate
+forest beside it has the same planes and trips, and needs no more load or cost. That leaves few
+large trees, since most planes need no link or one.
 """
 
+from collections import defaultdict
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
+from harness.problem.front import is_covered, non_dominated
+from harness.problem.plan import Point
 from harness.solver.staircase import Array, TripTable
 from harness.support.parallel import Clock
 
@@ -45,23 +51,46 @@ class _OpenTree(NamedTuple):
     links: tuple[tuple[int, Tree], ...]
 
 
+_Forests = dict[int, tuple[int, tuple[Tree, ...]]]  # the least cost and the trees, by trips
+
+
 def cheapest_forest(
-    table: TripTable, planes: int, trips: int, most_trips: int, load: int, below: int, clock: Clock
+    table: TripTable, planes: int, trips: int, counts: range, load: int, below: int, clock: Clock
 ) -> Forest | None:
     """The cheapest forest within the load that costs less than `below`, if there is one."""
-    builder = _Builder(table, planes, trips, most_trips, load, below, clock)
+    builder = _Builder(table, planes, trips, counts, load, below, clock)
     # Indexed by the number of planes that they hold.
     subtrees = [[_OpenTree(0, 0, 0, ())]]
     branches: list[list[_OpenTree]] = [[]]  # open trees of a single link
     trees: list[dict[int, tuple[int, Tree]]] = [{}]
-    forests: list[dict[int, tuple[int, tuple[Tree, ...]]]] = [{0: (0, ())}]
+    forests: list[_Forests] = [{0: (0, ())}]
     for size in range(1, planes + 1):
         trees.append(builder.close(subtrees[size - 1], size))
         forests.append(builder.gather(trees, forests, size))
         if size < planes:
-            branches.append(builder.hang(subtrees[size - 1], size))
-            subtrees.append(builder.join(subtrees, branches, size))
+            hung = builder.hang(subtrees[size - 1], size)
+            branches.append(_unmatched(hung, subtrees, forests))
+            subtrees.append(_unmatched(builder.join(subtrees, branches, size), subtrees, forests))
     return Forest(load, forests[planes][trips][1]) if trips in forests[planes] else None
+
+
+def _unmatched(
+    candidates: list[_OpenTree], smaller: list[list[_OpenTree]], forests: list[_Forests]
+) -> list[_OpenTree]:
+    """Those that no smaller open tree matches, with a separate forest for the other planes."""
+    wanted = {candidate.trips for candidate in candidates}
+    rivals: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for size, subtrees in enumerate(smaller):
+        for trips, (cost, _) in forests[len(smaller) - size].items():
+            for subtree in subtrees:
+                if subtree.trips + trips in wanted:
+                    rivals[subtree.trips + trips].append((subtree.time, subtree.cost + cost))
+    fronts = {trips: non_dominated(starmap(Point, pairs)) for trips, pairs in rivals.items()}
+    return [
+        own
+        for own in candidates
+        if not is_covered(Point(own.time, own.cost), fronts.get(own.trips, ()))
+    ]
 
 
 class _Builder:
@@ -70,14 +99,14 @@ class _Builder:
         table: TripTable,
         planes: int,
         trips: int,
-        most_trips: int,
+        allowed: range,
         load: int,
         below: int,
         clock: Clock,
     ) -> None:
         self.table, self.planes, self.trips = table, planes, trips
         self.load, self.below, self.clock = load, below, clock
-        counts = np.arange(1, most_trips + 1)
+        counts = np.array(allowed)
         costs = table.cost(counts, load)
         # rest[q, m] bounds q planes with m trips. The last column stands for any negative m.
         self.rest = np.full((planes + 1, trips + 2), table.infinity, dtype=costs.dtype)
@@ -88,8 +117,8 @@ class _Builder:
             sums = self.rest[size - 1][fewer] + costs[:, None]
             self.rest[size, :-1] = np.minimum(sums.min(axis=0), table.infinity)
         useful = counts[costs + self._rest(planes - 1, counts) < below]
-        self.counts = np.arange(1, useful.max(initial=0) + 1)
-        self.odd = self.counts[::2]
+        self.counts = np.arange(allowed.start, useful.max(initial=0) + 1)
+        self.odd = self.counts[self.counts % 2 == 1]
 
     def _rest(self, planes: int, trips_used: Array) -> Array:
         return self.rest[planes][np.maximum(self.trips - trips_used, -1)]  # type: ignore[no-any-return]
@@ -163,11 +192,11 @@ class _Builder:
     def gather(
         self,
         trees: list[dict[int, tuple[int, Tree]]],
-        forests: list[dict[int, tuple[int, tuple[Tree, ...]]]],
+        forests: list[_Forests],
         size: int,
-    ) -> dict[int, tuple[int, tuple[Tree, ...]]]:
+    ) -> _Forests:
         rest = self.rest[self.planes - size].tolist()
-        best: dict[int, tuple[int, tuple[Tree, ...]]] = {}
+        best: _Forests = {}
         for last in range(1, size + 1):
             self.clock.check()
             for trips, (cost, tree) in trees[last].items():

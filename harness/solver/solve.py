@@ -6,10 +6,12 @@ at most r when it avoids the dearer cities; so the front is the least makespan f
 """
 
 import math
+import sys
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from harness.problem.front import Front, non_dominated
@@ -18,9 +20,12 @@ from harness.problem.paths import extreme_path
 from harness.problem.plan import Flight, Point, replay
 from harness.problem.trips import Route, shuttle_flights
 from harness.solver.bracket import Bracket, GapCloser, Incumbent
+from harness.solver.checkpoint import Checkpoint
 from harness.solver.general import GeneralMethod
 from harness.solver.network import Network, build_network
+from harness.solver.status import HARD_SECONDS, Status
 from harness.solver.symmetric import SymmetricMethod
+from harness.support.cache import cache_folder
 from harness.support.errors import HarnessError, InputError
 from harness.support.numbers import Number, exact
 from harness.support.parallel import Clock, OutOfTimeError, available_cores
@@ -35,12 +40,31 @@ class _Shuttle(NamedTuple):
 
 
 @dataclass
+class _PlanBuilder:
+    """Turns the recipe of one of a network's points into flights."""
+
+    network: Network
+    method: SymmetricMethod | GeneralMethod | None = None
+
+    def __call__(self, recipe: object) -> list[Flight]:
+        if isinstance(recipe, _Shuttle):
+            return shuttle_flights(recipe.route, self.network.passengers, self.network.planes)
+        if isinstance(recipe, list):
+            return recipe
+        assert self.method is not None
+        return self.method.flights(recipe)
+
+
+@dataclass
 class _Solve:
     """What one call has found so far, over all the networks that it solves."""
 
     jobs: int
     clock: Clock
-    progress: Progress
+    status: Status
+    checkpoints: Path | None  # their folder, if the solve resumes and can be resumed
+    kept: list[Checkpoint] = field(default_factory=list)
+    resumed: int = 0  # deadlines that an earlier solve had settled
     plans: dict[Point, Callable[[], list[Flight]]] = field(default_factory=dict)
     bound: list[Point] = field(default_factory=list)
     methods: set[str] = field(default_factory=set)
@@ -54,9 +78,21 @@ def solve_exactly(
     time_limit: float | None = None,
     progress: Progress = no_progress,
     survives_interrupt: bool = True,
+    resumes: bool = False,
+    time_option: str = "--time",
 ) -> Front:
-    """The exact front; or, on a time-out or Ctrl-C, the best one found and a lower bound."""
-    state = _Solve(jobs or available_cores(), Clock(time_limit), progress)
+    """The exact front; or, on a time-out or Ctrl-C, the best one found and a lower bound.
+
+    If it `resumes`, it goes on from an earlier solve that was stopped, and keeps its own work so.
+    """
+    folder = cache_folder() / f"unfinished-{SOLVER_VERSION}" if resumes else None
+    state = _Solve(
+        jobs or available_cores(),
+        Clock(time_limit),
+        Status(instance.name, progress, time_option),
+        folder,
+    )
+    state.clock.pulse = state.status
     network = build_network(instance, instance.flights, instance.costs)
     with state.clock.ended_by_interrupt() if survives_interrupt else nullcontext():
         if instance.objective == "risk":
@@ -69,13 +105,15 @@ def solve_exactly(
     proved = points == bound
     if not proved and not state.stopped:
         raise HarnessError(f"{instance.name}: the solver ended with its bounds apart")
+    for checkpoint in state.kept if proved else ():
+        checkpoint.remove()
     stats = {
         "method": "+".join(sorted(state.methods)) or "shortest-paths",
         "points": len(points),
         "proved_points": len(set(points) & set(bound)),
         "deadlines_searched": state.queries,
         "seconds": round(state.clock.elapsed, 4),
-    }
+    } | ({"deadlines_resumed": state.resumed} if state.resumed else {})
     return Front(
         points,
         proved,
@@ -119,32 +157,43 @@ def _first_bracket(network: Network) -> Bracket | None:
     return bracket
 
 
+def _close_gaps(
+    bracket: Bracket, plans: _PlanBuilder, checkpoint: Checkpoint | None, state: _Solve
+) -> None:
+    network, clock = plans.network, state.clock
+    method: SymmetricMethod | GeneralMethod
+    if network.is_symmetric:
+        method = plans.method = SymmetricMethod(network, clock)
+    else:
+        method = plans.method = GeneralMethod(network, bracket.points[-1].makespan, clock)
+    state.methods.add(method.name)
+    method.start(bracket, state.jobs, clock)
+    if checkpoint:
+        state.resumed += checkpoint.restore(bracket)
+    listener = checkpoint.note if checkpoint else lambda *_: None
+    for search in method.passes(bracket):
+        GapCloser(bracket, method.infinity, listener).run(search, state.jobs, clock)
+
+
 def _solve_network(
     network: Network, bracket: Bracket, state: _Solve, cost_offset: Number = 0
 ) -> None:
-    method: SymmetricMethod | GeneralMethod | None = None
+    plans = _PlanBuilder(network)
+    checkpoint = Checkpoint(state.checkpoints, network, plans) if state.checkpoints else None
+    state.status.bracket = bracket
     try:
         if not state.stopped:
-            if network.is_symmetric:
-                method = SymmetricMethod(network, state.clock)
-            else:
-                method = GeneralMethod(network, bracket.points[-1].makespan, state.clock)
-            state.methods.add(method.name)
-            method.start(bracket, state.jobs, state.clock, state.progress)
-            for ask in method.passes(bracket):
-                GapCloser(bracket, method.infinity, state.progress).run(
-                    ask, state.jobs, state.clock
-                )
+            _close_gaps(bracket, plans, checkpoint, state)
     except OutOfTimeError:
         state.stopped = state.clock.reason
     except MemoryError:
         state.stopped = "out of memory"
-
-    def flights(recipe: object) -> list[Flight]:
-        if isinstance(recipe, _Shuttle):
-            return shuttle_flights(recipe.route, network.passengers, network.planes)
-        assert method is not None
-        return method.flights(recipe)
+    finally:
+        if checkpoint:
+            state.kept.append(checkpoint)
+            # A risk's later thresholds may still be stopped, so a finished one is kept as well.
+            if state.stopped or state.clock.elapsed > HARD_SECONDS or sys.exception():
+                checkpoint.save()
 
     def point(makespan: int, cost: int) -> Point:
         return Point(
@@ -152,6 +201,6 @@ def _solve_network(
         )
 
     for found in bracket.points:
-        state.plans[point(found.makespan, found.cost)] = partial(flights, found.recipe)
+        state.plans[point(found.makespan, found.cost)] = partial(plans, found.recipe)
     state.bound += [point(*step) for step in bracket.lower_bound]
     state.queries += bracket.queries

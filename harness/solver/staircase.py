@@ -93,24 +93,29 @@ class TripTable:
     """The least cost of exactly m trips within a time, for every m and time at once."""
 
     def __init__(
-        self, options: Staircase, most_trips: int, horizon: int, infinity: int, clock: Clock
+        self, options: Staircase, rows: range, horizon: int, infinity: int, clock: Clock
     ) -> None:
-        self.options = options
+        """Below `rows`, only the few are kept that `choices` needs. The others read as infinite."""
+        self.options, self.rows = options, rows
         self.horizon = horizon
         self.infinity = infinity
         dtype = options.times.dtype
         row = staircase([(0, 0)], dtype)
+        halves = {(rows.start >> shift) + more for shift in range(64) for more in (0, 1)}
         keys, costs, size = [], [], 0
         # All rows share one sorted array. Each starts with a step at time -1 that means "none".
-        for trips in range(most_trips + 1):
+        for trips in range(rows.stop):
             clock.check()
             if trips:
                 row = add(row, options, horizon, clock)
-            if (size := size + len(row.times)) > _MOST_STEPS:
-                raise MemoryError
             offset = trips * (horizon + 2)
-            keys += [np.array([offset], dtype), row.times + (offset + 1)]
-            costs += [np.array([infinity], dtype), row.costs]
+            keys.append(np.array([offset], dtype))
+            costs.append(np.array([infinity], dtype))
+            if trips in rows or trips in halves:
+                if (size := size + len(row.times)) > _MOST_STEPS:
+                    raise MemoryError
+                keys.append(row.times + (offset + 1))
+                costs.append(row.costs)
         self.keys, self.costs = np.concatenate(keys), np.concatenate(costs)
 
     def _find(self, trips: ArrayLike, time: ArrayLike) -> Array:
@@ -135,8 +140,25 @@ class TripTable:
         """Which options make up the cheapest choice, found by walking the table backwards."""
         chosen = []
         time = self.time(trips, time)[0]
-        for left in range(trips - 1, -1, -1):
+        first = self.rows.start if self.rows.start > 1 else 0
+        for left in range(trips - 1, first - 1, -1):
             totals = self.cost(left, time - self.options.times) + self.options.costs
             chosen.append(int(np.argmin(totals)))
             time -= self.options.times[chosen[-1]]
-        return chosen
+        return chosen + self._by_halves(first, int(time), {})
+
+    def _by_halves(
+        self, trips: int, time: int, known: dict[tuple[int, int], list[int]]
+    ) -> list[int]:
+        if trips <= 1:
+            return [int(np.searchsorted(self.options.times, time, "right")) - 1] * trips
+        if (trips, time) not in known:
+            half = trips // 2
+            times, costs = self.row(half)
+            totals = costs + self.cost(trips - half, time - times)
+            used = int(times[np.argmin(totals)])
+            rest = int(self.time(trips - half, time - used)[0])
+            known[trips, time] = self._by_halves(half, used, known) + self._by_halves(
+                trips - half, rest, known
+            )
+        return known[trips, time]

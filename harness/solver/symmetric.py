@@ -5,6 +5,13 @@ a drop-off or a fetch. So every plan shares 2t - p trips between the planes, and
 partition within the deadline is a lower bound. It ignores that a plane with an even number of trips
 needs a handover. Pairing such planes up usually meets the bound; `link_forest` settles the rest.
 
+Some best plan shares the trips almost evenly, so only those rows of the table are kept. Let d be
+the longest flight. The difference between two planes' crossings splits into exchanges of equal
+time, each of fewer than 2d trips (the Graver bound for one equation). Their links tie down at most
+2p of these. If the planes differ by more than 4d(p + 1) trips, then one or two of the other
+exchanges move an even number of crossings to the plane that has fewer, and change no load and no
+cost.
+
 Times here are loads: half of a plane's flying time, as a trip lasts twice its flight.
 """
 
@@ -21,7 +28,6 @@ from harness.solver.link_forest import Forest, Tree, cheapest_forest
 from harness.solver.network import Network
 from harness.solver.staircase import Array, TripTable, number_type, staircase
 from harness.support.parallel import Clock, map_tasks
-from harness.support.progress import Progress
 
 _CELLS_IN_A_CHUNK = 150_000
 
@@ -45,24 +51,26 @@ class SymmetricMethod:
         self.cities = [cities[pair] for pair in zip(*(a.tolist() for a in options), strict=True)]
         # The cheapest city alone, shared evenly, takes this long. Nothing slower is of use.
         horizon = self.share * int(options.times[-1])
-        self.most_trips = self.trips - self.planes + 1
+        longest = int(options.times[-1])
+        spread = 4 * max(1, longest) * (self.planes + 1)
+        most = min(self.trips - self.planes + 1, self.share + spread)
         if options.times[0]:
-            self.most_trips = min(self.most_trips, horizon // int(options.times[0]))
-        self.table = TripTable(options, self.most_trips, horizon, self.infinity, clock)
+            most = min(most, horizon // int(options.times[0]))
+        # Links take up to p - 1 of a plane's trips, and its crossings need rows too.
+        self.counts = range(max(1, self.share - spread - self.planes), most + 1)
+        rows = range(self.counts.start - 1, most + 1)
+        self.table = TripTable(options, rows, horizon, self.infinity, clock)
 
-    def start(self, bracket: Bracket, jobs: int, clock: Clock, progress: Progress) -> None:
+    def start(self, bracket: Bracket, jobs: int, clock: Clock) -> None:
         deadlines = self._deadlines()
-        width = max(16, _CELLS_IN_A_CHUNK // self.most_trips)
+        width = max(16, _CELLS_IN_A_CHUNK // len(self.counts))
         chunks = [deadlines[first : first + width] for first in range(0, len(deadlines), width)]
         steps: list[tuple[int, int]] = []
-        done: list[int] = []
 
         def finished(chunk: Array, result: tuple[list[tuple[int, int]], list[Incumbent]]) -> None:
             steps.extend(result[0])
             for found in result[1]:
                 bracket.add(found)
-            done.append(len(chunk))
-            progress(len(done), len(chunks))
 
         map_tasks(self._bound_chunk, chunks, finished, jobs, clock)
         bracket.set_bound(sorted(steps))
@@ -82,11 +90,14 @@ class SymmetricMethod:
     def _bound_chunk(
         self, loads: Array, clock: Clock
     ) -> tuple[list[tuple[int, int]], list[Incumbent]]:
-        costs = self.table.cost(np.arange(1, self.most_trips + 1)[:, None], loads)
+        costs = self.table.cost(np.array(self.counts)[:, None], loads)
         first, last = self._useful_counts(costs)
         # The remainder counts even planes, so that ties go to the partition with the fewest.
         scale = self.planes + 1
-        window = costs[first - 1 : last] * scale + (np.arange(first, last + 1)[:, None] + 1) % 2
+        window = (
+            costs[first - self.counts.start : last + 1 - self.counts.start] * scale
+            + (np.arange(first, last + 1)[:, None] + 1) % 2
+        )
         totals, counts = best_split(window, self.planes, self.trips - self.planes * first, clock)
         totals = totals // scale
         drops = np.flatnonzero(np.diff(totals, prepend=self.infinity) < 0)
@@ -100,13 +111,14 @@ class SymmetricMethod:
         Subtract the line through the even split's two counts. That split then sums to zero, so a
         better one needs a count whose excess the other planes' shortfalls can outweigh.
         """
-        low = self.trips // self.planes
-        if low >= self.most_trips:
+        low, least, most = self.trips // self.planes, self.counts[0], self.counts[-1]
+        if low >= most:
             return low, low
-        slope = costs[low] - costs[low - 1]
-        excess = costs - costs[low - 1] - slope * (np.arange(1, len(costs) + 1)[:, None] - low)
+        at_low = costs[low - least]
+        slope = costs[low - least + 1] - at_low
+        excess = costs - at_low - slope * (np.array(self.counts)[:, None] - low)
         useful = np.flatnonzero((excess + (self.planes - 1) * excess.min(axis=0) < 0).any(axis=1))
-        counts = [max(1, low - 1), min(self.most_trips, low + 2), *(useful + 1).tolist()]
+        counts = [max(least, low - 1), min(most, low + 2), *(useful + least).tolist()]
         return min(counts), max(counts)
 
     def _pair_up(self, loads: Array, counts: Array) -> list[Incumbent]:
@@ -136,7 +148,7 @@ class SymmetricMethod:
 
     def _settle(self, query: DeadlineQuery, clock: Clock) -> Answer:
         load = query.deadline // 2
-        sizes = self.planes, self.trips, self.most_trips
+        sizes = self.planes, self.trips, self.counts
         forest = cheapest_forest(self.table, *sizes, load, query.below, clock)
         if forest is None:
             return Answer(None, True)

@@ -38,6 +38,13 @@ class Clock:
         self.interrupted = False
         self.pulse: Callable[[], None] | None = None  # called now and then during a long task
         self._next_pulse = self.started
+        self._outer: Clock | None = None
+
+    def for_at_most(self, seconds: float) -> "Clock":
+        """A clock that also runs out when this one does."""
+        inner = Clock(min(seconds, self.left))
+        inner._outer = self
+        return inner
 
     @property
     def elapsed(self) -> float:
@@ -50,6 +57,8 @@ class Clock:
     def check(self) -> None:
         if (now := time.monotonic()) >= self.end:
             raise OutOfTimeError
+        if self._outer:
+            self._outer.check()
         if self.pulse and now >= self._next_pulse:
             self._next_pulse = now + 0.5
             self.pulse()
@@ -101,7 +110,7 @@ def run_tasks(
     clock: Clock,
 ) -> None:
     """Do tasks until none is running and `next_task` has none. A result may lead to new tasks."""
-    alone = clock if jobs == 1 else Clock(min(clock.left, ALONE_SECONDS - clock.elapsed))
+    alone = clock if jobs == 1 else clock.for_at_most(ALONE_SECONDS - clock.elapsed)
     while (task := next_task()) is not None:
         try:
             alone.check()

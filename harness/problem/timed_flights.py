@@ -1,0 +1,43 @@
+"""From flights that are only counted to a plan that names its planes and passengers."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from harness.problem.instance import START
+from harness.problem.plan import Flight
+from harness.support.errors import InvalidPlanError
+
+
+class TimedFlight(NamedTuple):
+    takeoff: int
+    landing: int
+    origin: int
+    destination: int
+    is_loaded: bool
+
+
+def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int) -> list[Flight]:
+    """Each flight takes the plane, and the passenger, that has been in its city longest."""
+    waiting: defaultdict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
+    waiting["plane", START] = [(0, plane) for plane in range(planes)]
+    waiting["person", START] = [(0, person) for person in range(passengers)]
+
+    def move(kind: str, flight: TimedFlight) -> int:
+        queue = waiting[kind, flight.origin]
+        if not queue:
+            raise InvalidPlanError(f"no {kind} is there for {flight}")
+        _, mover = heapq.heappop(queue)
+        heapq.heappush(waiting[kind, flight.destination], (flight.landing, mover))
+        return mover
+
+    return [
+        Flight(
+            move("plane", own),
+            own.origin,
+            own.destination,
+            move("person", own) if own.is_loaded else None,
+        )
+        for own in sorted(flights)
+    ]

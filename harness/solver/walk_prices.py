@@ -1,0 +1,174 @@
+"""A lower bound from prices on passengers, and the flights that it leaves possible.
+
+The claim: give a passenger a price in each city, and pay a plane the rise in price for carrying
+one. Any plan pays out t * (the goal's price - the start's), so its cost is that, plus the planes'
+costs less their pay. Each of the p planes flies a walk from the start to the goal within the
+deadline, with no wait, and so does no better than the best such walk. That holds for any prices.
+
+Good prices come from a linear program that mixes walks, and adds the best walk until none helps
+(column generation). It runs in floats, but its prices are then rounded, and the bound and the walks
+are computed in whole numbers. So the bound is exact, whatever the floats did.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.problem.instance import START
+from harness.solver.network import Network
+from harness.support.milp import Whole, quiet_highs
+from harness.support.parallel import Clock
+
+SCALE = 2**12  # prices are whole multiples of its inverse
+_NEVER = 2**60
+_MOST_ROUNDS = 1000
+
+
+class Arcs(NamedTuple):
+    """Flights at set times, each either loaded or empty."""
+
+    origins: Whole
+    destinations: Whole
+    takeoffs: Whole
+    landings: Whole
+    loads: Whole
+    excess: Whole  # the least that a plan with this flight costs above the bound, times SCALE
+
+    def within(self, excess: int) -> "Arcs":
+        kept = self.excess <= excess
+        return Arcs(*(field[kept] for field in self))
+
+
+class WalkPrices:
+    def __init__(self, network: Network, infinity: int) -> None:
+        self.network, self.infinity = network, infinity
+        flights = [
+            (origin, destination, time)
+            for destination, near in enumerate(network.durations)
+            for origin, time in near.items()
+        ]
+        self.origins, self.destinations, self.times = np.array(flights, np.int64).T
+        self.landing_costs = SCALE * np.array(network.costs, np.int64)[self.destinations]
+        self.may_carry = (self.origins != network.goal) & (self.destinations != START)
+        self.reached, self.firsts = np.unique(self.destinations, return_index=True)
+        position = {flight[:2]: at for at, flight in enumerate(flights)}
+        self.reverse = np.array([position[to, origin] for origin, to, _ in flights])
+        self.walks: dict[
+            tuple[int, ...], tuple[int, int]
+        ] = {}  # time and cost, by passengers moved
+
+    def bound(self, deadline: int, below: int, clock: Clock) -> tuple[int, Whole]:
+        """The bound times SCALE, and its prices. It stops early once it rules out `below`."""
+        network, master = self.network, _Master(self.network, self.infinity)
+        for moved, (time, cost) in self.walks.items():
+            if time <= deadline:
+                master.add(moved, cost)
+        best = -_NEVER, np.zeros(len(network.costs), np.int64)
+        for _ in range(_MOST_ROUNDS):
+            value, prices = master.solve()
+            table = self._sweep(self._weights(prices), START, deadline, clock)
+            end = int(np.argmin(table[:, network.goal]))
+            if (walk := int(table[end, network.goal])) > _NEVER // 2:
+                return _NEVER, prices
+            bound = network.passengers * int(prices[-1] - prices[START]) + network.planes * walk
+            best = max(best, (bound, prices), key=lambda pair: pair[0])
+            if best[0] > SCALE * (below - 1) or best[0] > SCALE * (value - 0.02):
+                break
+            moved, cost = self._trace(table, prices, end)
+            if not master.add(moved, cost):
+                break
+            self.walks[moved] = end, cost
+        return best
+
+    def _pay(self, prices: Whole) -> Whole:
+        return np.asarray(prices[self.destinations] - prices[self.origins])
+
+    def _weights(self, prices: Whole) -> Whole:
+        return np.asarray(self.landing_costs - np.maximum(self._pay(prices), 0) * self.may_carry)
+
+    def _sweep(self, weights: Whole, source: int, deadline: int, clock: Clock) -> Whole:
+        """The lightest walk from the source to each city, for each exact duration."""
+        cities, longest, step = (
+            len(self.network.costs),
+            int(self.times.max()),
+            int(self.times.min()),
+        )
+        table = np.full((longest + deadline + step + 1, cities), _NEVER)
+        table[longest, source] = 0
+        cells = table.reshape(-1)
+        # No flight is shorter than a step, so that many times can be done at once.
+        sources = (np.arange(step)[:, None] - self.times) * cities + self.origins
+        for time in range(longest + step, longest + deadline + 1, step):
+            if not time % 64:
+                clock.check()
+            arrivals = cells[sources + time * cities] + weights
+            table[time : time + step, self.reached] = np.minimum.reduceat(
+                arrivals, self.firsts, axis=1
+            )
+        clock.check()
+        return table[longest : longest + deadline + 1]
+
+    def _trace(self, table: Whole, prices: Whole, time: int) -> tuple[tuple[int, ...], int]:
+        """The lightest walk that ends at this time: each city's gain in people, and its cost."""
+        weights, city = self._weights(prices), self.network.goal
+        moved, cost = [0] * len(prices), 0
+        while time:
+            into = np.flatnonzero((self.destinations == city) & (self.times <= time))
+            flight = into[
+                np.argmin(table[time - self.times[into], self.origins[into]] + weights[into])
+            ]
+            origin, cost = int(self.origins[flight]), cost + self.network.costs[city]
+            if weights[flight] < self.landing_costs[flight]:
+                moved[city] += 1
+                moved[origin] -= 1
+            city, time = origin, time - int(self.times[flight])
+        return tuple(moved), cost
+
+    def arcs(self, prices: Whole, deadline: int, most_excess: int, clock: Clock) -> Arcs:
+        """Every timed flight that a plan within this excess over the bound may use."""
+        goal, weights = self.network.goal, self._weights(prices)
+        before = self._sweep(weights, START, deadline, clock)
+        # Flights go both ways, so the walks to the goal are those from it, weighed backwards.
+        after = np.minimum.accumulate(self._sweep(weights[self.reverse], goal, deadline, clock))
+        left = deadline - np.arange(deadline + 1)[:, None] - self.times
+        through = before[:, self.origins] + after[np.maximum(left, 0), self.destinations]
+        through = np.where(left < 0, _NEVER, through + self.landing_costs - before[:, goal].min())
+        excess = np.stack([through, np.where(self.may_carry, through - self._pay(prices), _NEVER)])
+        loads, takeoffs, flights = np.nonzero(excess <= most_excess)
+        ends = self.origins[flights], self.destinations[flights]
+        return Arcs(
+            *ends, takeoffs, takeoffs + self.times[flights], loads, excess[loads, takeoffs, flights]
+        )
+
+
+class _Master:
+    """Mix walks so that they move everyone. The start's row counts the planes instead."""
+
+    def __init__(self, network: Network, infinity: int) -> None:
+        self.highs = quiet_highs()
+        self.costs: dict[tuple[int, ...], int] = {}
+        needed = np.zeros(len(network.costs))
+        needed[[START, network.goal]] = network.planes, network.passengers
+        none = np.zeros(0, np.int32)
+        self.highs.addRows(len(needed), needed, needed, 0, none, none, np.zeros(0))
+        # At a high price any row can be met without a walk, so there is always a solution.
+        for row in range(len(needed)):
+            for sign in 1.0, -1.0:
+                self.highs.addCol(
+                    infinity, 0, np.inf, 1, np.array([row], np.int32), np.array([sign])
+                )
+
+    def add(self, moved: tuple[int, ...], cost: int) -> bool:
+        if self.costs.get(moved, cost + 1) <= cost:
+            return False
+        self.costs[moved] = cost
+        column = np.array([1, *moved[1:]], float)
+        rows = np.flatnonzero(column)
+        self.highs.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), column[rows])
+        return True
+
+    def solve(self) -> tuple[float, Whole]:
+        self.highs.run()
+        prices = np.rint(SCALE * np.nan_to_num(self.highs.getSolution().row_dual)).astype(np.int64)
+        prices[START] = 0
+        return self.highs.getObjectiveValue(), np.clip(prices, -(2**40), 2**40)

@@ -1,0 +1,148 @@
+"""Integer programs with whole coefficients, solved by HiGHS with a stated margin.
+
+HiGHS counts in floats, with tolerances of 1e-6. All coefficients here are whole, so two objective
+values differ by 1 or more, and HiGHS is asked to tell apart values that differ by `MARGIN` only. No
+objective above `LARGEST_OBJECTIVE` is accepted, which keeps rounding far below that margin. A
+solution is rounded, and checked against every row in whole numbers.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from harness.support.errors import HarnessError
+from harness.support.parallel import Clock, OutOfTimeError
+
+if TYPE_CHECKING:
+    import highspy
+
+Whole = NDArray[np.int64]
+MARGIN = 0.5
+LARGEST_OBJECTIVE = 10**7
+UNBOUNDED = 2**40
+
+
+class Program:
+    """Minimise a sum of variables that are not negative, within bounds on rows."""
+
+    def __init__(self) -> None:
+        self._columns: list[Whole] = []  # cost, upper bound, whether it must be whole
+        self._rows: list[Whole] = []  # lower and upper bound
+        self._entries: list[Whole] = []  # row, column, coefficient
+
+    def variables(self, costs: ArrayLike, most: ArrayLike, is_whole: bool = True) -> Whole:
+        """Returns their numbers. Those not marked whole must come out whole all the same."""
+        return self._append(self._columns, costs, most, is_whole)
+
+    def rows(self, least: ArrayLike, most: ArrayLike) -> Whole:
+        return self._append(self._rows, least, most)
+
+    def put(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike) -> None:
+        """Each pair of a row and a variable may be given once."""
+        self._append(self._entries, rows, variables, coefficients)
+
+    @staticmethod
+    def _append(parts: list[Whole], *fields: ArrayLike) -> Whole:
+        first = sum(map(len, parts))
+        parts.append(np.column_stack(np.broadcast_arrays(*fields)).astype(np.int64))
+        return np.arange(first, first + len(parts[-1]))
+
+    def forget_costs(self) -> None:
+        for part in self._columns:
+            part[:, 0] = 0
+
+    def solve(self, clock: Clock, below: int = LARGEST_OBJECTIVE) -> Whole | None:
+        """An optimal solution, or None if none costs less than `below`."""
+        import highspy
+
+        if below > LARGEST_OBJECTIVE:
+            raise ValueError("the objective is too large for a safe proof")
+        clock.check()
+        costs = np.concatenate(self._columns)[:, 0]
+        if not len(costs):
+            return costs if self._is_solution(costs) else None
+        highs = self._load()
+        for name, value in (
+            ("objective_bound", below - MARGIN),
+            ("mip_abs_gap", MARGIN),
+            ("mip_rel_gap", 0.0),
+        ):
+            highs.setOptionValue(name, value)
+        _run(highs, clock)
+        status, known = highs.getModelStatus(), highspy.HighsModelStatus
+        if status in (known.kInfeasible, known.kObjectiveBound):
+            return None
+        solution = np.rint(highs.getSolution().col_value).astype(np.int64)
+        if status != known.kOptimal or not self._is_solution(solution):
+            raise HarnessError(f"HiGHS gave no usable answer: {highs.modelStatusToString(status)}")
+        return solution if costs @ solution < below else None
+
+    def as_mps(self, cost_unit: float) -> str:
+        """With the objective multiplied by `cost_unit`."""
+        with tempfile.TemporaryDirectory() as folder:
+            self._load(cost_unit).writeModel(str(path := Path(folder, "model.mps")))
+            return path.read_text()
+
+    def _is_solution(self, solution: Whole) -> bool:
+        least, most = np.concatenate(self._rows).T
+        rows, columns, coefficients = np.concatenate(self._entries).T
+        sums = np.zeros(len(least), np.int64)
+        np.add.at(sums, rows, coefficients * solution[columns])
+        return bool(((least <= sums) & (sums <= most)).all() and (solution >= 0).all())
+
+    def _load(self, cost_unit: float = 1) -> highspy.Highs:
+        costs, most, is_whole = np.concatenate(self._columns).T
+        bounds = np.concatenate(self._rows).astype(float)
+        bounds[abs(bounds) >= UNBOUNDED] *= np.inf
+        entries = np.concatenate(self._entries)
+        rows, columns, coefficients = entries[np.lexsort(entries.T[:2])].T
+        starts = np.searchsorted(columns, np.arange(len(costs)))
+        highs = quiet_highs()
+        sizes = len(costs), len(bounds), len(rows)
+        highs.passModel(
+            *sizes,
+            1,  # the matrix is by column
+            1,  # minimise
+            0.0,
+            *(np.array(part, float) for part in (costs * cost_unit, 0 * costs, most, *bounds.T)),
+            starts.astype(np.int32),
+            rows.astype(np.int32),
+            coefficients.astype(float),
+            is_whole.astype(np.int32),
+        )
+        return highs
+
+
+def quiet_highs() -> highspy.Highs:
+    """With no threads, since the solver forks."""
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def _run(highs: highspy.Highs, clock: Clock) -> None:
+    """HiGHS calls back often, which is when the clock and any signal get their turn."""
+    raised: list[BaseException] = []
+
+    def check(event: highspy.HighsCallbackEvent) -> None:
+        try:
+            clock.check()
+        except BaseException as error:
+            raised.append(error)
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(check)
+    highs.setOptionValue("time_limit", max(0.001, min(clock.left, 1e9)))
+    highs.run()
+    if raised:
+        raise raised[0]
+    if highs.getModelStatus().name == "kTimeLimit":
+        raise OutOfTimeError

@@ -1,0 +1,123 @@
+"""The rules of MultiZenoTravel as an integer program, with no theory in it.
+
+Each city has a node for each time. Planes are one flow from the start, and people a second, from
+the start to the goal. Both may wait anywhere, planes may end anywhere, and a flight holds at most
+as many people as planes. The objective is the sum of the landing costs, or the largest.
+
+Two things are left out, and neither needs more than the rules. Any plan can be flown as early as
+possible, so a flight leaves only at a time at which some plane could have landed. And a flight is
+of no use if the goal cannot be reached from where it lands in the time that is left.
+
+With no deadline there is one node a city. That ignores the order of flights, so it can only be
+cheaper than the truth, and it bounds the cost of every plan.
+"""
+
+import heapq
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from harness.problem.instance import START, Instance
+from harness.problem.paths import efficient_paths
+from harness.problem.timed_flights import TimedFlight
+from harness.support.milp import UNBOUNDED, Program, Whole
+
+MOST_FLIGHTS = 300_000
+
+
+class TooLargeError(Exception):
+    pass
+
+
+class FlowModel:
+    """Times and costs are whole numbers of the instance's units."""
+
+    def __init__(self, instance: Instance, deadline: int | None) -> None:
+        self.instance, self.program = instance, Program()
+        self.durations = [
+            {city: time // instance.time_unit for city, time in near.items()}
+            for near in instance.durations
+        ]
+        self.costs = np.array([cost // instance.cost_unit for cost in instance.costs])
+        self.arcs = self._untimed_arcs() if deadline is None else self._timed_arcs(deadline)
+        landings = np.array([arc.destination for arc in self.arcs], np.int64)
+        # In one city at one time there are at most all the planes; with no times, all the trips.
+        most = (
+            instance.planes if deadline is not None else 2 * instance.passengers * len(self.costs)
+        )
+        is_risk = instance.objective == "risk"
+        self.planes = self.program.variables(self.costs[landings] * (not is_risk), most)
+        self.people = self.program.variables(0 * landings, most)
+        seats = self.program.rows(0 * landings, UNBOUNDED)
+        self.program.put(seats, self.planes, 1)
+        self.program.put(seats, self.people, -1)
+        self._conserve(self.planes, instance.planes, [*range(len(self.costs))])
+        self._conserve(self.people, instance.passengers, [instance.goal])
+        if is_risk:
+            self._add_risk(landings, most)
+
+    def _untimed_arcs(self) -> list[TimedFlight]:
+        return [
+            TimedFlight(0, 0, city, other, False)
+            for city, near in enumerate(self.durations)
+            for other in near
+        ]
+
+    def _timed_arcs(self, deadline: int) -> list[TimedFlight]:
+        ways = efficient_paths(self.durations, [0] * len(self.costs), self.instance.goal)
+        arcs, queue = [], [(0, START)]
+        seen = set(queue)
+        # A plane that waits for a passenger leaves as they land, which is also a plane's landing.
+        while queue:
+            time, city = heapq.heappop(queue)
+            for other, duration in self.durations[city].items():
+                landing = time + duration
+                if ways[other] and landing + ways[other][0].time <= deadline:
+                    arcs.append(TimedFlight(time, landing, city, other, False))
+                    if (landing, other) not in seen:
+                        seen.add((landing, other))
+                        heapq.heappush(queue, (landing, other))
+            if len(arcs) > MOST_FLIGHTS:
+                raise TooLargeError(f"its model has more than {MOST_FLIGHTS:,} timed flights")
+        return arcs
+
+    def _conserve(self, flow: Whole, supply: int, ends: list[int]) -> None:
+        """All begin at the start. They wait or fly on, and may stay for good only in `ends`."""
+        times = defaultdict(set, {START: {0}})
+        for arc in self.arcs:
+            times[arc.destination].add(arc.landing)
+            times[arc.origin].add(arc.takeoff)
+        nodes = [(city, time) for city in sorted(times) for time in sorted(times[city])]
+        leaving = np.array([supply] + [0] * (len(nodes) - 1))
+        row = dict(zip(nodes, self.program.rows(leaving, leaving).tolist(), strict=True))
+        self.program.put([row[arc.origin, arc.takeoff] for arc in self.arcs], flow, 1)
+        self.program.put([row[arc.destination, arc.landing] for arc in self.arcs], flow, -1)
+        waits = [(row[now], row[later]) for now, later in pairwise(nodes) if now[0] == later[0]]
+        waiting = self.program.variables([0] * len(waits), supply)
+        self.program.put([now for now, _ in waits], waiting, 1)
+        self.program.put([later for _, later in waits], waiting, -1)
+        last = [row[city, max(times[city])] for city in ends if city in times]
+        self.program.put(last, self.program.variables([0] * len(last), supply), 1)
+
+    def _add_risk(self, landings: Whole, most: int) -> None:
+        """A city must be open to be landed in, and the risk is at least each open city's cost."""
+        program = self.program
+        risk, is_open = (
+            program.variables([1], self.costs.max()),
+            program.variables(0 * self.costs, 1),
+        )
+        needs = program.rows(0 * landings, UNBOUNDED)
+        program.put(needs, is_open[landings], most)
+        program.put(needs, self.planes, -1)
+        covers = program.rows(0 * self.costs, UNBOUNDED)
+        program.put(covers, risk, 1)
+        program.put(covers[self.costs > 0], is_open[self.costs > 0], -self.costs[self.costs > 0])
+
+    def flights(self, solution: Whole) -> list[TimedFlight]:
+        counts = zip(self.arcs, solution[self.planes], solution[self.people], strict=True)
+        return [
+            arc._replace(is_loaded=at < people)
+            for arc, planes, people in counts
+            for at in range(planes)
+        ]

@@ -1,0 +1,141 @@
+"""Confirming or refuting a front."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.formats.plan_writer import format_plan
+from harness.problem.front import cheapest_within, is_covered, non_dominated
+from harness.problem.instance import Instance
+from harness.problem.plan import Plan, Point, replay
+from harness.support.csv_text import csv_text
+from harness.support.documents import Document
+from harness.support.numbers import format_number
+from harness.support.parallel import Clock, OutOfTimeError, map_tasks
+from harness.support.progress import Progress
+from harness.support.text import write_text
+from harness.verification.checks import Check, Outcome, bound_checks, run_check
+from harness.verification.model import TooLargeError
+
+
+class Refutation(NamedTuple):
+    """`point` is dominated, missing or unattainable. A plan shows each of the first two."""
+
+    kind: str
+    point: Point
+    witness: Plan | None
+
+    def as_document(self) -> Document:
+        plan = self.witness
+        witness = plan and {**plan.point._asdict(), "plan": format_plan(plan)}
+        return {"kind": self.kind, **self.point._asdict(), "witness": witness}
+
+
+@dataclass
+class Verification:
+    points: Sequence[Point]
+    checks: int = 0
+    refutations: list[Refutation] = field(default_factory=list)
+    undecided: dict[Check, str] = field(default_factory=dict)
+    caveat: str = ""  # why a difference may be only the rounding of the points
+
+    @property
+    def verdict(self) -> str:
+        if self.refutations and self.caveat:
+            return "undecided"
+        return "refuted" if self.refutations else "undecided" if self.undecided else "confirmed"
+
+    def as_document(self) -> Document:
+        return {
+            "verdict": self.verdict,
+            "points": len(self.points),
+            "checks": self.checks,
+            "caveat": self.caveat,
+            "refutations": [refutation.as_document() for refutation in self.refutations],
+            "undecided": [
+                {"check": str(check), "reason": why} for check, why in self.undecided.items()
+            ],
+        }
+
+
+def verify_front(
+    instance: Instance,
+    claimed: Sequence[Point],
+    plan_for: Callable[[int], Plan] | None,
+    jobs: int,
+    clock: Clock,
+    progress: Progress,
+) -> Verification:
+    """A plan that `plan_for` offers for a point is replayed. Else the model must find one."""
+    front = non_dominated(claimed)
+    offered = (
+        [replay(instance, plan_for(at).flights) for at in range(len(claimed))] if plan_for else []
+    )
+    plans = {plan.point: plan for plan in offered}
+    checks = bound_checks(instance, front)
+    checks += [Check(*point, reaches=True) for point in front if point not in plans]
+    outcomes: dict[Check, Outcome] = {}
+
+    def finished(check: Check, outcome: Outcome) -> None:
+        outcomes[check] = outcome
+        progress(len(outcomes), len(checks))
+
+    clock.pulse = lambda: progress(len(outcomes), len(checks))
+    with clock.ended_by_interrupt(), suppress(OutOfTimeError):
+        easiest_first = sorted(checks, key=lambda check: check.deadline or 0)
+        map_tasks(partial(run_check, instance), easiest_first, finished, jobs, clock)
+    plans |= {outcome.plan.point: outcome.plan for outcome in outcomes.values() if outcome.plan}
+    unreached = [
+        Point(check.deadline or 0, check.value or 0)
+        for check, outcome in outcomes.items()
+        if check.reaches and outcome == Outcome()
+    ]
+    reasons = {
+        check: outcomes[check].undecided if check in outcomes else clock.reason for check in checks
+    }
+    undecided = {check: why for check, why in reasons.items() if why}
+    return Verification(claimed, len(checks), _refutations(claimed, plans, unreached), undecided)
+
+
+def _refutations(
+    claimed: Sequence[Point], plans: dict[Point, Plan], unreached: list[Point]
+) -> list[Refutation]:
+    best = non_dominated(plans)
+    found = [Refutation("unattainable", point, None) for point in unreached]
+    for point in claimed:
+        if (
+            point not in best
+            and (better := cheapest_within(best, point.makespan))
+            and better.cost <= point.cost
+        ):
+            found.append(Refutation("dominated", point, plans[better]))
+    shown = {refutation.witness.point for refutation in found if refutation.witness}
+    attainable = non_dominated(set(claimed) - set(unreached))
+    found += [
+        Refutation("missing", point, plans[point])
+        for point in best
+        if point not in shown and not is_covered(point, attainable)
+    ]
+    return sorted(found, key=lambda refutation: refutation.point)
+
+
+def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> list[str]:
+    """An MPS file for each check, and expected.csv with its value. Returns what was left out."""
+    front, left_out = non_dominated(points), []
+    checks = [*bound_checks(instance, front), *(Check(*point, reaches=True) for point in front)]
+    rows: list[Sequence[object]] = [("file", "deadline", "value", "shows")]
+    for check in dict.fromkeys(sorted(checks, key=lambda c: (c.deadline is None, c.deadline or 0))):
+        name = "any-time" if check.deadline is None else f"within-{format_number(check.deadline)}"
+        try:
+            text = check.model(instance).program.as_mps(float(instance.cost_unit))
+        except (TooLargeError, OverflowError) as error:
+            left_out.append(f"{name}: {error}")
+            continue
+        value = "infeasible" if check.value is None else format_number(check.value)
+        write_text(folder / f"{name}.mps", f"* Expected optimum: {value}\n{text}")
+        rows.append((f"{name}.mps", check.deadline, value, str(check)))
+    write_text(folder / "expected.csv", csv_text(rows))
+    return left_out
