@@ -5,6 +5,5 @@ seeds: [1]
 planners: [lpg-deadline, lpg-weighted, fast-downward-deadline, paper-openflights, nsga2]
 families:
   - {name: one-stop, files: [instances/atl-pek-one-stop.yaml], planes: [2, 3, 4, 5]}
-  # With flights between the stops and more than three planes, the fastest points are not proved.
-  - {name: eleven, files: [instances/atl-pek-eleven.yaml], planes: [2, 3]}
-  - {name: fifty, files: [instances/atl-pek-fifty.yaml], planes: [2, 3]}
+  - {name: eleven, files: [instances/atl-pek-eleven.yaml], planes: [2, 3, 4, 5]}
+  - {name: fifty, files: [instances/atl-pek-fifty.yaml], planes: [2, 3, 4, 5]}

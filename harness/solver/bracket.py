@@ -35,6 +35,10 @@ class Answer(NamedTuple):
     proved: bool  # that no plan within the deadline is cheaper than this one, or than `below`
 
 
+class UnsuitedError(Exception):
+    """This method cannot answer this query. Another must."""
+
+
 Search = Callable[[DeadlineQuery, Clock], Answer]
 # Told of each answer: its deadline, its plan, whether it is a proof, and the floor that it proves.
 Listener = Callable[[int, Incumbent | None, bool, int | None], None]

@@ -13,9 +13,10 @@ import numpy as np
 
 from harness.problem.instance import START
 from harness.problem.timed_flights import TimedFlight, assign_flights
-from harness.solver.bracket import Answer, DeadlineQuery, Incumbent
+from harness.solver.bracket import Answer, DeadlineQuery, Incumbent, UnsuitedError
+from harness.solver.master import MOST_FLIGHTS_IN_A_WALK, SCALE
 from harness.solver.network import Network
-from harness.solver.walk_prices import SCALE, Arcs, WalkPrices
+from harness.solver.walk_prices import Arcs, WalkPrices
 from harness.support.milp import LARGEST_OBJECTIVE, Program, Whole
 from harness.support.parallel import Clock
 
@@ -24,19 +25,24 @@ _FIRST_ARCS, _WIDENING = 300, 3
 
 
 class FlowSearch:
-    def __init__(self, network: Network, infinity: int) -> None:
-        self.network, self.infinity = network, infinity
+    def __init__(self, network: Network) -> None:
+        self.network = network
         self.prices: WalkPrices | None = None
 
-    def suits(self, query: DeadlineQuery) -> bool:
-        """A flight that takes no time could carry people round with no plane."""
-        times = [time for near in self.network.durations for time in near.values()]
-        is_small = (query.deadline + max(times)) * len(times) <= _MOST_TIMED_FLIGHTS
-        return min(times) > 0 and is_small and min(query.below, self.infinity) <= LARGEST_OBJECTIVE
-
     def cheapest(self, query: DeadlineQuery, clock: Clock) -> Answer:
-        self.prices = self.prices or WalkPrices(self.network, min(self.infinity, LARGEST_OBJECTIVE))
-        deadline, below = query
+        deadline, network = query.deadline, self.network
+        times = [time for near in network.durations for time in near.values()]
+        is_large = (deadline + max(times)) * len(times) > _MOST_TIMED_FLIGHTS
+        # This also rules out a flight that takes no time, which could carry people with no plane.
+        is_long = deadline >= min(times) * MOST_FLIGHTS_IN_A_WALK
+        if is_large or is_long or max(network.costs) > LARGEST_OBJECTIVE:
+            raise UnsuitedError
+        self.prices = self.prices or WalkPrices(network)
+        below = query.below
+        if below > LARGEST_OBJECTIVE:
+            below = min(below, self.prices.dearest_plan(deadline, clock) + 1)
+        if below > LARGEST_OBJECTIVE:
+            raise UnsuitedError
         bound, prices = self.prices.bound(deadline, below, clock)
         if bound > SCALE * (below - 1):
             return Answer(None, True)

@@ -3,27 +3,32 @@
 The claim: a plan with no central flight is made of crossings and handovers, so `handovers` is exact
 for those. A plan with a central flight makes the same 2t - p trips, with that flight on one of them
 or on top of them all. Where even pooled time allows no cheaper such plan, the deadline is closed.
-Only the rest need the full search.
+Only the rest need the full search. Each search is raced against `flows`, which is exact on any
+graph, and that of the handovers against `rosters` too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from time import monotonic
 from typing import cast
 
 from harness.problem.instance import START
 from harness.problem.paths import FlightPath, efficient_paths
 from harness.problem.plan import Flight
 from harness.problem.trips import Handover, Itinerary, trip_flights
-from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Search
+from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Incumbent, Search
 from harness.solver.empty_flights import least_makespan
 from harness.solver.flows import FlowSearch
 from harness.solver.handovers import HandoverSearch
 from harness.solver.network import Network
 from harness.solver.race import Race
 from harness.solver.remaining_work import RemainingWork
+from harness.solver.rosters import RosterSearch
 from harness.solver.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
 from harness.support.parallel import Clock
+
+_QUICK_SECONDS = 2.0
 
 
 class GeneralMethod:
@@ -31,7 +36,7 @@ class GeneralMethod:
 
     def __init__(self, network: Network, slowest: int, clock: Clock) -> None:
         """`slowest` is the makespan of some plan of the least cost."""
-        self.network = network
+        self.network, self.quick_seconds = network, 0.0
         self.name = "schedule-search" if network.central_flights else "handover-search"
         durations, costs, goal = network.durations, network.costs, network.goal
         self.from_start = efficient_paths(durations, costs, START, clock.check)
@@ -68,8 +73,9 @@ class GeneralMethod:
     def passes(self, bracket: Bracket) -> Iterator[Search]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
         yield self._quick_handovers
-        flows = FlowSearch(self.network, self.infinity)
-        yield Race(self._all_handovers, flows)
+        flows = FlowSearch(self.network).cheapest
+        searches = self.handovers.cheapest, RosterSearch(self.handovers).cheapest
+        yield Race(*(partial(self._all_handovers, search) for search in searches), flows)
         if self.network.central_flights:
             planes = self.network.planes
             # No later deadline is asked about, and shorter tables are built faster.
@@ -78,10 +84,19 @@ class GeneralMethod:
                 yield Race(partial(self.schedules.cheapest, most_planes=count), flows)
 
     def _quick_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
-        return Answer(self.handovers.cheapest(query, clock, quick=True), False)
+        """Where even this is slow, it is made quicker still, and the proofs find the rest."""
+        started, beam = monotonic(), 200 if self.quick_seconds < _QUICK_SECONDS else 10
+        found = self.handovers.cheapest(query, clock, beam)
+        self.quick_seconds += monotonic() - started
+        return Answer(found, False)
 
-    def _all_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
-        found = self.handovers.cheapest(query, clock)
+    def _all_handovers(
+        self,
+        search: Callable[[DeadlineQuery, Clock], Incumbent | None],
+        query: DeadlineQuery,
+        clock: Clock,
+    ) -> Answer:
+        found = search(query, clock)
         if not self.network.central_flights:
             return Answer(found, True)
         times, costs = self.with_central_flight

@@ -61,12 +61,44 @@ class HandoverSearch:
         self.stops = [stops[tuple(row)] for row in values.tolist()]
         self.west, self.east, self.prices = values.T
 
-    def cheapest(self, query: DeadlineQuery, clock: Clock, quick: bool = False) -> Incumbent | None:
-        """The best plan below the question's cost. A quick search looks only at likely ones."""
+    def sequence(
+        self, moves: list[list[int]], deadline: int, clock: Clock
+    ) -> HandoverSequence | None:
+        """Each move is a stop, a dropper and a fetcher."""
+        links = [
+            Link(int(self.west[stop]), int(self.east[stop]), *planes) for stop, *planes in moves
+        ]
+        return order_handovers(links, self.planes, deadline, clock)
+
+    def incumbent(
+        self,
+        moves: list[list[int]],
+        sequence: HandoverSequence,
+        crossings: list[int],
+        deadline: int,
+    ) -> Incumbent:
+        """The plan with these handovers, and the cheapest crossings of these numbers."""
+        itineraries, makespan = [], sequence.finish
+        cost = sum(2 * int(self.prices[move[_STOP]]) for move in moves)
+        for drop_offs, fetches, count in zip(
+            sequence.drop_offs, sequence.fetches, crossings, strict=True
+        ):
+            load = sum(2 * int(self.west[moves[at][_STOP]]) for at in drop_offs)
+            load += sum(2 * int(self.east[moves[at][_STOP]]) for at in fetches)
+            routes = [self.crossings[at] for at in self.table.choices(count, deadline - load)]
+            itineraries.append(Itinerary(drop_offs, routes, fetches))
+            makespan = max(makespan, load + int(self.table.time(count, deadline - load)[0]))
+            cost += int(self.table.cost(count, deadline - load)[0])
+        return Incumbent(makespan, cost, (itineraries, [self.stops[move[_STOP]] for move in moves]))
+
+    def cheapest(
+        self, query: DeadlineQuery, clock: Clock, beam: int | None = None
+    ) -> Incumbent | None:
+        """The best plan below the question's cost. With a `beam`, only among the likely ones."""
         search = _Search(self, query, clock)
-        search.run(beam=200 if quick else None)
+        search.run(beam)
         # Merging sets of equal loads is sound until a wait rules out the one that was kept.
-        if not quick and search.cheapest_ruled_out_by_waiting < search.below:
+        if not beam and search.cheapest_ruled_out_by_waiting < search.below:
             search.merge_loads = False
             search.run(beam=None)
         return search.best
@@ -164,12 +196,11 @@ class _Search:
         rows = np.flatnonzero(totals < self.below)
         for row in rows[np.argsort(totals[rows], kind="stable")]:
             moves = layer.moves[row].tolist()
-            west, east = self.setting.west, self.setting.east
-            links = [Link(int(west[stop]), int(east[stop]), *planes) for stop, *planes in moves]
-            order = order_handovers(links, self.planes, self.deadline, self.clock)
-            if order:
+            if sequence := self.setting.sequence(moves, self.deadline, self.clock):
                 self.below = int(totals[row])
-                self.best = self._found(layer.loads[row], moves, order, round_trips)
+                counts = sorted(self._crossing_counts(layer.loads[row], round_trips))
+                crossings = [count for _, count in counts]
+                self.best = self.setting.incumbent(moves, sequence, crossings, self.deadline)
                 return
             self.cheapest_ruled_out_by_waiting = min(
                 self.cheapest_ruled_out_by_waiting, int(totals[row])
@@ -199,16 +230,3 @@ class _Search:
             round_trips -= count
             yield plane, 2 * count + 1
         yield 0, 2 * round_trips + 1
-
-    def _found(
-        self, loads: Array, moves: list[list[int]], order: HandoverSequence, round_trips: int
-    ) -> Incumbent:
-        itineraries = [Itinerary() for _ in range(self.planes)]
-        makespan = order.finish
-        for plane, count in self._crossing_counts(loads, round_trips):
-            room = self.deadline - loads[plane]
-            routes = [self.setting.crossings[at] for at in self.table.choices(count, room)]
-            itineraries[plane] = Itinerary(order.drop_offs[plane], routes, order.fetches[plane])
-            makespan = max(makespan, int(loads[plane] + self.table.time(count, room)[0]))
-        handovers = [self.setting.stops[move[_STOP]] for move in moves]
-        return Incumbent(makespan, self.below, (itineraries, handovers))

@@ -35,6 +35,12 @@ _CELLS_IN_A_CHUNK = 150_000
 Pairing = tuple[int, Array, Array]
 
 
+def useful_trips(trips: int, planes: int, longest: int) -> range:
+    """How many trips or crossings a plane may need. Links take up to p - 1 of its trips."""
+    share, spread = -(-trips // planes), 4 * max(1, longest) * (planes + 1)
+    return range(max(1, share - spread - planes), share + spread + 1)
+
+
 class SymmetricMethod:
     """Bounds and plans for a symmetric clique."""
 
@@ -51,13 +57,11 @@ class SymmetricMethod:
         self.cities = [cities[pair] for pair in zip(*(a.tolist() for a in options), strict=True)]
         # The cheapest city alone, shared evenly, takes this long. Nothing slower is of use.
         horizon = self.share * int(options.times[-1])
-        longest = int(options.times[-1])
-        spread = 4 * max(1, longest) * (self.planes + 1)
-        most = min(self.trips - self.planes + 1, self.share + spread)
+        useful = useful_trips(self.trips, self.planes, int(options.times[-1]))
+        most = min(self.trips - self.planes + 1, useful[-1])
         if options.times[0]:
             most = min(most, horizon // int(options.times[0]))
-        # Links take up to p - 1 of a plane's trips, and its crossings need rows too.
-        self.counts = range(max(1, self.share - spread - self.planes), most + 1)
+        self.counts = range(useful.start, most + 1)
         rows = range(self.counts.start - 1, most + 1)
         self.table = TripTable(options, rows, horizon, self.infinity, clock)
 

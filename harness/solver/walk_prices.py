@@ -5,9 +5,7 @@ one. Any plan pays out t * (the goal's price - the start's), so its cost is that
 costs less their pay. Each of the p planes flies a walk from the start to the goal within the
 deadline, with no wait, and so does no better than the best such walk. That holds for any prices.
 
-Good prices come from a linear program that mixes walks, and adds the best walk until none helps
-(column generation). It runs in floats, but its prices are then rounded, and the bound and the walks
-are computed in whole numbers. So the bound is exact, whatever the floats did.
+Good prices come from `master`. The bound and the walks are computed from them in whole numbers.
 """
 
 from typing import NamedTuple
@@ -15,13 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.problem.instance import START
+from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Master
 from harness.solver.network import Network
-from harness.support.milp import Whole, quiet_highs
+from harness.support.milp import Whole
 from harness.support.parallel import Clock
-
-SCALE = 2**12  # prices are whole multiples of its inverse
-_NEVER = 2**60
-_MOST_ROUNDS = 1000
 
 
 class Arcs(NamedTuple):
@@ -40,8 +35,8 @@ class Arcs(NamedTuple):
 
 
 class WalkPrices:
-    def __init__(self, network: Network, infinity: int) -> None:
-        self.network, self.infinity = network, infinity
+    def __init__(self, network: Network) -> None:
+        self.network = network
         flights = [
             (origin, destination, time)
             for destination, near in enumerate(network.durations)
@@ -59,17 +54,21 @@ class WalkPrices:
 
     def bound(self, deadline: int, below: int, clock: Clock) -> tuple[int, Whole]:
         """The bound times SCALE, and its prices. It stops early once it rules out `below`."""
-        network, master = self.network, _Master(self.network, self.infinity)
+        network = self.network
+        # A row for each city's people. The start's follows from the others, and counts planes
+        # instead.
+        master = Master([network.planes, *[0] * (network.goal - 1), network.passengers], below)
         for moved, (time, cost) in self.walks.items():
             if time <= deadline:
                 master.add(moved, cost)
-        best = -_NEVER, np.zeros(len(network.costs), np.int64)
-        for _ in range(_MOST_ROUNDS):
+        best = -NEVER, np.zeros(len(network.costs), np.int64)
+        for _ in range(MOST_ROUNDS):
             value, prices = master.solve()
+            prices[START] = 0
             table = self._sweep(self._weights(prices), START, deadline, clock)
             end = int(np.argmin(table[:, network.goal]))
-            if (walk := int(table[end, network.goal])) > _NEVER // 2:
-                return _NEVER, prices
+            if (walk := int(table[end, network.goal])) > NEVER // 2:
+                return NEVER, prices
             bound = network.passengers * int(prices[-1] - prices[START]) + network.planes * walk
             best = max(best, (bound, prices), key=lambda pair: pair[0])
             if best[0] > SCALE * (below - 1) or best[0] > SCALE * (value - 0.02):
@@ -79,6 +78,10 @@ class WalkPrices:
                 break
             self.walks[moved] = end, cost
         return best
+
+    def dearest_plan(self, deadline: int, clock: Clock) -> int:
+        table = self._sweep(-self.landing_costs, START, deadline, clock)
+        return self.network.planes * max(0, -int(table[:, self.network.goal].min())) // SCALE
 
     def _pay(self, prices: Whole) -> Whole:
         return np.asarray(prices[self.destinations] - prices[self.origins])
@@ -93,7 +96,7 @@ class WalkPrices:
             int(self.times.max()),
             int(self.times.min()),
         )
-        table = np.full((longest + deadline + step + 1, cities), _NEVER)
+        table = np.full((longest + deadline + step + 1, cities), NEVER)
         table[longest, source] = 0
         cells = table.reshape(-1)
         # No flight is shorter than a step, so that many times can be done at once.
@@ -122,7 +125,7 @@ class WalkPrices:
                 moved[city] += 1
                 moved[origin] -= 1
             city, time = origin, time - int(self.times[flight])
-        return tuple(moved), cost
+        return (1, *moved[1:]), cost
 
     def arcs(self, prices: Whole, deadline: int, most_excess: int, clock: Clock) -> Arcs:
         """Every timed flight that a plan within this excess over the bound may use."""
@@ -132,43 +135,10 @@ class WalkPrices:
         after = np.minimum.accumulate(self._sweep(weights[self.reverse], goal, deadline, clock))
         left = deadline - np.arange(deadline + 1)[:, None] - self.times
         through = before[:, self.origins] + after[np.maximum(left, 0), self.destinations]
-        through = np.where(left < 0, _NEVER, through + self.landing_costs - before[:, goal].min())
-        excess = np.stack([through, np.where(self.may_carry, through - self._pay(prices), _NEVER)])
+        through = np.where(left < 0, NEVER, through + self.landing_costs - before[:, goal].min())
+        excess = np.stack([through, np.where(self.may_carry, through - self._pay(prices), NEVER)])
         loads, takeoffs, flights = np.nonzero(excess <= most_excess)
         ends = self.origins[flights], self.destinations[flights]
         return Arcs(
             *ends, takeoffs, takeoffs + self.times[flights], loads, excess[loads, takeoffs, flights]
         )
-
-
-class _Master:
-    """Mix walks so that they move everyone. The start's row counts the planes instead."""
-
-    def __init__(self, network: Network, infinity: int) -> None:
-        self.highs = quiet_highs()
-        self.costs: dict[tuple[int, ...], int] = {}
-        needed = np.zeros(len(network.costs))
-        needed[[START, network.goal]] = network.planes, network.passengers
-        none = np.zeros(0, np.int32)
-        self.highs.addRows(len(needed), needed, needed, 0, none, none, np.zeros(0))
-        # At a high price any row can be met without a walk, so there is always a solution.
-        for row in range(len(needed)):
-            for sign in 1.0, -1.0:
-                self.highs.addCol(
-                    infinity, 0, np.inf, 1, np.array([row], np.int32), np.array([sign])
-                )
-
-    def add(self, moved: tuple[int, ...], cost: int) -> bool:
-        if self.costs.get(moved, cost + 1) <= cost:
-            return False
-        self.costs[moved] = cost
-        column = np.array([1, *moved[1:]], float)
-        rows = np.flatnonzero(column)
-        self.highs.addCol(cost, 0, np.inf, len(rows), rows.astype(np.int32), column[rows])
-        return True
-
-    def solve(self) -> tuple[float, Whole]:
-        self.highs.run()
-        prices = np.rint(SCALE * np.nan_to_num(self.highs.getSolution().row_dual)).astype(np.int64)
-        prices[START] = 0
-        return self.highs.getObjectiveValue(), np.clip(prices, -(2**40), 2**40)

@@ -14,6 +14,8 @@ from tests.benchmarks import experiments, gate, solver
 GROUPS = {
     "symmetric": solver.symmetric,
     "general": solver.general,
+    "hard": solver.hard,
+    "memory": solver.memory,
     "parallel": solver.parallel,
     "planners": experiments.planners,
     "large": experiments.large,

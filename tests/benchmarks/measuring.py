@@ -59,7 +59,7 @@ def measured(*words, codes=(0,)):
 
     def watch():
         nonlocal peak
-        while not done.wait(0.2):
+        while not done.wait(0.05):
             with suppress(psutil.Error):
                 family = process, *process.children(recursive=True)
                 peak = max(peak, sum(member.memory_full_info().pss for member in family))

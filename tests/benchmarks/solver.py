@@ -1,8 +1,10 @@
 import random
 import subprocess
 from dataclasses import replace
+from itertools import combinations, product
 
 import harness
+from harness.formats.zenosolver import Generator
 from harness.problem.instance import START, clique
 from harness.suites.suite import read_suite
 from tests.benchmarks.measuring import Figure, measured, seconds
@@ -76,6 +78,68 @@ def general():
     yield Figure(
         "ATL-PEK, 50 airports, p=2", proving(ROOT / "suites/instances/atl-pek-fifty.yaml"), "s"
     )
+
+
+def many_planes(seed):
+    draw = random.Random(seed)
+    planes = draw.randint(3, 6)
+    document = random_graph(
+        draw, draw.randint(3, 5), draw.choice([6, 19]), density=draw.uniform(0.2, 0.9)
+    )
+    return document | {"planes": planes, "passengers": draw.randint(planes + 1, 9)}
+
+
+def drawn(draw, cities, most, falling=False):
+    return sorted((draw.randint(1, most) for _ in range(cities)), reverse=falling)
+
+
+def hard():
+    times = [proving(many_planes(seed)) for seed in range(100)]
+    yield Figure("slowest of 100 random graphs, n<=5 t<=9 p<=6", max(times), "s", 30)
+    for name, planes in product(["eleven", "fifty"], [4, 5]):
+        airports = harness.load_instance(
+            ROOT / f"suites/instances/atl-pek-{name}.yaml", planes=planes
+        )
+        yield Figure(f"atl-pek-{name}, p={planes}", proving(airports), "s", 180)
+    roots = clique(60, 20, *Generator(2, 2, factor=100).columns(50))
+    yield Figure("-n 50 -t 60 -p 20 -C 2 -D 2 -r 100", proving(roots), "s", 30)
+    for name, (cities, passengers, planes) in (
+        ("asymmetric", (12, 18, 4)),
+        ("central flights", (8, 12, 3)),
+    ):
+        times = []
+        for draw in map(random.Random, range(3)):
+            columns = (
+                drawn(draw, cities, 99, True),
+                drawn(draw, cities, 40),
+                drawn(draw, cities, 40),
+            )
+            pairs = combinations(range(1, cities + 1), 2) if name != "asymmetric" else ()
+            times.append(
+                proving(
+                    clique(
+                        passengers,
+                        planes,
+                        *columns,
+                        [(*pair, draw.randint(1, 20)) for pair in pairs],
+                    )
+                )
+            )
+        yield Figure(
+            f"slowest of 3, {name}, n={cities} t={passengers} p={planes}", max(times), "s", 120
+        )
+
+
+def memory():
+    for passengers in 1000, 2000, 4000, 5000:
+        document = {
+            "passengers": passengers,
+            "planes": 2,
+            "costs": [3, 2, 1],
+            "from_start": [1, 2, 3],
+        }
+        use = measured("solve", write("many.yaml", document))
+        yield Figure(f"memory for {passengers} passengers", use.megabytes, "MB", 400)
 
 
 def parallel():

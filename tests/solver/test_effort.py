@@ -10,6 +10,7 @@ import pytest
 
 import harness
 from harness.problem.front import is_covered
+from harness.solver.checkpoint import Checkpoint
 from harness.solver.general import GeneralMethod
 from harness.solver.solve import solve_exactly
 from harness.support import parallel
@@ -17,6 +18,11 @@ from tests.endless_solver import endless_passes
 from tests.helpers import MULTIZENO3, REFERENCE, ROOT, eventually, is_alive, start_command
 
 OPEN = [ROOT / "suites/instances/atl-pek-fifty.yaml", "--planes", 5]
+
+
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("MULTIZENO_CACHE", str(tmp_path / "cache"))
 
 
 @pytest.fixture
@@ -120,3 +126,36 @@ def test_workers_end_when_their_parent_is_killed(solving):
     process, workers = solving
     process.kill()
     assert eventually(lambda: not is_alive(workers[0]))
+
+
+def test_sigterm_keeps_the_work_and_the_next_start_goes_on(solving, tmp_path):
+    process, _ = solving
+    said = next(line for line in process.stderr if "this front is hard" in line)
+    assert "points found so far are proved. --time bounds the wait" in said
+    process.terminate()
+    assert process.wait(60) == 128 + signal.SIGTERM
+    (kept,) = tmp_path.glob("cache/unfinished-*/*.json")
+    assert len(json.loads(kept.read_text())["plans"]) > 40
+
+
+def test_a_stopped_solve_is_resumed_and_an_edited_one_is_not(monkeypatch, tmp_path):
+    instance = harness.load_instance(REFERENCE["useful-shortcuts-4"]["instance"])
+    whole, note = solve_exactly(instance, 1), Checkpoint.note
+
+    def stop_after_a_proof(self, deadline, found, is_proved, floor):
+        note(self, deadline, found, is_proved, floor)
+        if is_proved:
+            raise parallel.OutOfTimeError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "note", stop_after_a_proof)
+        assert not harness.solve(instance, jobs=1).proved
+        (kept,) = tmp_path.glob("cache/unfinished-*/*.json")
+        text = kept.read_text()
+        # Each start proves one deadline more, so only kept work can finish the front.
+        front = next(own for _ in range(99) if (own := harness.solve(instance, jobs=1)).proved)
+    assert [front.plan(at).point for at in range(len(front.points))] == list(whole.points)
+    assert not kept.exists()
+    document = json.loads(text)
+    kept.write_text(json.dumps(document | {"floors": [[10**6, None]]}))
+    assert harness.solve(instance, jobs=1).points == whole.points

@@ -1,0 +1,81 @@
+import csv
+from pathlib import Path
+
+import highspy
+import pytest
+
+import harness
+from tests.helpers import FRONT3, REFERENCE, write
+from tests.random_instances import KINDS, random_document
+
+
+def front_file(points):
+    return write("front.txt", "".join(f"{time} {cost}\n" for time, cost in points))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", [1, 6])
+def test_our_fronts_are_confirmed_and_any_point_left_out_is_found(cli, kind, seed):
+    instance = write("i.json", random_document(kind, seed, "risk" if seed > 5 else "cost"))
+    result = cli("verify", instance, "--json")
+    assert (result.code, result.json["verdict"]) == (0, "confirmed")
+    points = list(harness.solve(instance).points)
+    if points[1:]:
+        lost = points.pop(seed % len(points))
+        result = cli("verify", instance, front_file(points), "--json")
+        assert (result.code, result.json["verdict"]) == (1, "refuted")
+        assert {own["kind"] for own in result.json["refutations"]} == {"missing"}
+        assert lost.cost in [own["cost"] for own in result.json["refutations"]]
+
+
+@pytest.mark.parametrize(
+    ("points", "kinds"),
+    [
+        (FRONT3, []),
+        (FRONT3[1:], ["missing"]),
+        (FRONT3[:-1], ["missing"]),
+        ([*FRONT3[:2], (16, 90), *FRONT3[3:]], ["dominated"]),
+        ([*FRONT3[:4], (25, 40)], ["dominated"]),
+        ([*FRONT3, (30, 50)], ["dominated"]),
+        ([(7, 130), *FRONT3], ["unattainable"]),
+        ([*FRONT3, (90, 30)], ["unattainable"]),
+    ],
+)
+def test_each_way_to_be_wrong_and_its_witness(cli, instance_file, points, kinds):
+    result = cli("verify", instance_file, front_file(points), "--json")
+    assert (result.code, [own["kind"] for own in result.json["refutations"]]) == (len(kinds), kinds)
+    for witness in (own["witness"] for own in result.json["refutations"] if own["witness"]):
+        replayed = harness.score(instance_file, write("witness", witness["plan"])).points
+        assert replayed == ((witness["makespan"], witness["cost"]),)
+
+
+def test_a_front_that_ignores_waiting_is_refuted(cli):
+    case = REFERENCE["waiting-1"]
+    instance = write("i.json", case["instance"])
+    assert cli("verify", instance, front_file(case["front"])).code == 0
+    too_good = [(time - 1, cost) for time, cost in case["front"]]
+    assert "unattainable" in cli("verify", instance, front_file(too_good)).out
+
+
+def test_what_cannot_be_decided_is_never_confirmed(cli, instance_file):
+    result = cli("verify", instance_file, front_file(FRONT3), "--time", "0.000001", "--json")
+    assert (result.code, result.json["verdict"]) == (1, "undecided")
+    dear = write(
+        "dear.yaml",
+        {"passengers": 2, "planes": 1, "costs": [10**9 + 1, 10**9], "from_start": [1, 2]},
+    )
+    assert "too large for a safe proof" in cli("verify", dear).out
+
+
+def test_exported_models_have_the_values_that_are_stated(cli, instance_file):
+    assert cli("verify", instance_file, "--export", "models").code == 0
+    rows = list(csv.DictReader(Path("models/expected.csv").read_text().splitlines()))
+    assert len(rows) == 2 * len(FRONT3) + 1
+    for row in rows:
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.readModel(f"models/{row['file']}")
+        highs.run()
+        is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        assert (f"{highs.getObjectiveValue():.0f}" if is_solved else "infeasible") == row["value"]
