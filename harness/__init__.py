@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from harness.api import check, read_results, run_suite, score, solve
+    from harness.api import check, make_plan, pymoo_problem, read_results, run_suite, score, solve
     from harness.formats.instance_loader import load_instance
     from harness.problem.front import Front
     from harness.problem.instance import Instance
@@ -25,6 +25,8 @@ __all__ = [
     "Score",
     "check",
     "load_instance",
+    "make_plan",
+    "pymoo_problem",
     "read_results",
     "run_suite",
     "score",

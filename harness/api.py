@@ -5,25 +5,28 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harness.formats.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan
+from harness.problem.plan import Plan, flight_of, replay
 from harness.problem.plan import Point as Point
-from harness.scoring.file_scores import Item, Score, Submission
+from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS, TOLERANCE
+from harness.scoring.submission import Submission
 from harness.support.errors import HarnessError as HarnessError
-from harness.support.errors import InputError, suggest
+from harness.support.errors import InputError, expect, suggest
 from harness.support.numbers import parse_seconds
-from harness.support.options import METHODS, given_option, job_count, option, share
+from harness.support.options import METHODS, column_pair, given_option, job_count, option, share
 from harness.support.parallel import available_cores
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from harness.adapters.pymoo_problem import PlanProblem
     from harness.scoring.results import Results
 
 File = str | os.PathLike[str]
@@ -58,37 +61,89 @@ def solve(
     from harness.solver.solve import solve_exactly
 
     if method not in METHODS:
-        raise InputError(f"method: {suggest(method, METHODS)}")
+        raise InputError(f"method: {suggest(str(method), METHODS)}")
     effort = option("jobs", jobs, job_count), option("time", time, parse_seconds)
     if method == "exact":
         return solve_exactly(_instance(instance), *effort, resumes=True, time_option="`time`")
     return solve_by_paper(_instance(instance), method, *effort)
 
 
-def score(instance: Source, plans: File | Iterable[Item], *, time: Amount = None) -> Score:
+def score(
+    instance: Source,
+    plans: object,
+    *,
+    time: Amount = None,
+    columns: str | Sequence[str | int] | None = None,
+) -> Score:
     """Score plans or points against the instance's front.
 
     Args:
         instance: An `Instance`, or what `load_instance` takes.
-        plans: A file, a directory or a `Plan`; or a list of those and of (makespan, cost) pairs.
+        plans: A file, a directory, a `Plan`, an array, a DataFrame or a pymoo result; or a list of
+            those and of (makespan, cost) pairs.
+        columns: The names of a table's two objectives, or their positions from 1.
         time: A limit for the solver, as in `solve`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
     >>> harness.score(document, harness.solve(document).points).hv_ratio
     1.0
     """
+    instance = _instance(instance)
+    named = ",".join(map(str, columns)) if isinstance(columns, list | tuple) else columns
+    submission = Submission(instance, plans, option("columns", named, column_pair))
+    return submission.score(_true_front(instance, option("time", time, parse_seconds)))
+
+
+def _true_front(instance: Instance, seconds: float | None = None) -> Front:
     from harness.experiments.fronts import true_fronts
 
+    return true_fronts([instance], available_cores(), seconds, time_option="`time`")[instance]
+
+
+def make_plan(instance: Source, flights: Iterable[Sequence[int | str | None]]) -> Plan:
+    """Replay flights as a plan. If it is not valid, the InputError names the step and the cause.
+
+    Args:
+        instance: An `Instance`, or what `load_instance` takes.
+        flights: Each is (plane, origin, destination), or has a passenger as well. All count from 0,
+            and a city may be given by its name.
+
+    >>> document = {"passengers": 1, "planes": 1, "costs": [30], "from_start": [2]}
+    >>> harness.make_plan(document, [(0, 0, 1, 0), (0, "city1", "city2", 0)]).point
+    Point(makespan=4, cost=30)
+    """
     instance = _instance(instance)
-    submission = Submission(
-        instance, [plans] if isinstance(plans, str | os.PathLike | Plan) else plans
-    )
-    fronts = true_fronts([instance], available_cores(), option("time", time, parse_seconds))
-    return submission.score(fronts[instance])
+    expect("flights", flights, Iterable, "a list")
+    return replay(instance, [flight_of(instance, own, at) for at, own in enumerate(flights)])
+
+
+def pymoo_problem(instance: Source) -> PlanProblem:
+    """A pymoo `Problem` whose `F` is the makespan and the cost.
+
+    Every vector within its bounds is a valid plan, which its `plan(x)` returns. Its
+    `pareto_front()` is the exact front.
+
+    Args:
+        instance: An `Instance`, or what `load_instance` takes.
+
+    >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
+    >>> problem = harness.pymoo_problem(document)
+    >>> problem.plan(problem.xl).point, problem.pareto_front()[0].tolist()
+    (Point(makespan=12, cost=120), [8.0, 120.0])
+    """
+    from harness.adapters.pymoo_problem import PlanProblem
+
+    instance = _instance(instance)
+    return PlanProblem(instance, partial(_true_front, instance))
+
+
+def _path(name: str, value: File | None) -> File | None:
+    expect(name, value, str | os.PathLike | None, "a path")
+    return value
 
 
 def run_suite(
-    suite: File,
+    suite: File | Mapping[str, object],
     *,
     out: File | None = None,
     planners: Sequence[File] = (),
@@ -99,7 +154,7 @@ def run_suite(
     """Do or resume what `multizeno run` does, and return a DataFrame as `read_results` does.
 
     Args:
-        suite: A shipped suite's name, or a file.
+        suite: A shipped suite's name, a file, or a dictionary with a file's keys.
         out: The results directory. By default, results/<suite>.
         planners: Shipped names or files, in place of the suite's.
         time: The limit of one run, in place of the suite's.
@@ -112,8 +167,9 @@ def run_suite(
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions, run_experiment
 
-    chosen = [planners] if isinstance(planners, str | os.PathLike) else planners
-    run_options = RunOptions(out, option("jobs", jobs, job_count))
+    chosen = [planners] if isinstance(planners, str | os.PathLike) else planners or ()
+    expect("planners", chosen, Iterable, "a list")
+    run_options = RunOptions(_path("out", out), option("jobs", jobs, job_count))
     return _frame(run_experiment(load_suite(suite, chosen, seeds, time=time), run_options))
 
 
@@ -131,6 +187,8 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     from harness.scoring.loading import load_results
     from harness.store.directory import Store
 
+    for folder in directory, *others:
+        expect("directory", folder, str | os.PathLike, "a path")
     return _frame(load_results([Store(folder) for folder in (directory, *others)], mixed))
 
 
@@ -178,13 +236,14 @@ def check(
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions, run_check
 
+    expect("suite", suite, str | os.PathLike, "a name or a file")
     allowed = given_option("tolerance", TOLERANCE if tolerance is None else tolerance, share)
     criteria = Criteria(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
     verdict = run_check(
         load_suite(suite, [planner], seeds, time=time),
-        RunOptions(out, option("jobs", jobs, job_count)),
+        RunOptions(_path("out", out), option("jobs", jobs, job_count)),
         criteria,
-        Path(baseline) if baseline else None,
+        Path(baseline) if _path("baseline", baseline) and baseline else None,
         update,
         allow_unproved,
     )

@@ -18,8 +18,13 @@ from harness.experiments.shards import Shard, shard_of
 from harness.experiments.site import Site
 from harness.experiments.slurm import check_cluster, run_on_slurm
 from harness.problem.front import describe
-from harness.reports.report import REPORT, remove_scores, write_scores
-from harness.scoring.baseline import read_baseline, refuse_other_experiment, write_baseline
+from harness.reports.report import REPORT, refuse_foreign_scores, remove_scores, write_scores
+from harness.scoring.baseline import (
+    read_baseline,
+    refuse_other_experiment,
+    refuse_other_file,
+    write_baseline,
+)
 from harness.scoring.gate import Criteria, as_baseline, judge
 from harness.scoring.gate_result import GateResult
 from harness.scoring.loading import load_results
@@ -82,6 +87,7 @@ def _do_missing_runs(
 ) -> Results:
     if run_options.site:
         check_cluster()
+    refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
     with store.locked():
         store_fronts(setup, store, suite.front_time, run_options.jobs, run_options.display)
         for entry in filter(needs_proof, setup.experiment.instances):
@@ -171,6 +177,8 @@ def run_check(
             f"{suite.path}: has too few instances for shard {run_options.shard.number}"
         )
     suite = replace(suite, cases=cases, planners_were_chosen=True)
+    if baseline and update:
+        refuse_other_file(baseline)
     setup = prepare(suite, afresh=True)
     if baseline and len(suite.seeds) < 3:
         log.warning("with fewer than 3 seeds, a random planner's noise can fail the check")

@@ -50,7 +50,7 @@ _BUILTIN_MARK = "82d8d034316ab6c0"  # of release 1's built-in planners, whose st
 # Add or raise a revision here when a built-in planner's plans could change.
 _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
     "paper": dict,
-    "nsga2": lambda: {"pymoo": package_version("pymoo") or ""},
+    "nsga2": lambda: {"revision": "2", "pymoo": package_version("pymoo") or ""},
 }
 
 

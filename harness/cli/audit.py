@@ -1,13 +1,16 @@
 """multizeno audit"""
 
+from dataclasses import replace
 from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
 from harness.pddl.export import write_plans
 from harness.problem.front import describe
-from harness.scoring.audit import Audit, audit_front, published_points
+from harness.scoring.audit import Audit, audit_front, published_points, with_other_objective
 from harness.support.numbers import to_json
+
+_SECONDS_FOR_A_HINT = 2
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -31,6 +34,7 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument(
         "--plans", type=Path, metavar="DIR", help="write a plan that proves each improvement"
     )
+    options.add_columns(parser)
     options.add_json(parser)
     options.add_solver_options(parser)
     options.add_fleet(parser)
@@ -40,10 +44,21 @@ def audit(arguments: options.Arguments) -> int:
     from harness.solver.solve import solve_exactly
 
     instance = options.instance_of(arguments)
-    published = published_points(arguments.front or arguments.instance, not arguments.front)
+    published = published_points(
+        arguments.front or arguments.instance,
+        not arguments.front,
+        instance.objective,
+        arguments.columns,
+    )
     with display("Solving") as progress:
         front = solve_exactly(instance, arguments.jobs, arguments.time, progress, resumes=True)
-    result = audit_front(published, front)
+    result = audit_front(instance, published, front)
+    if result.has_findings and 2 * len(result.confirmed) <= len(published):
+        other = replace(instance, objective="risk" if instance.objective == "cost" else "cost")
+        solved = solve_exactly(other, arguments.jobs, _SECONDS_FOR_A_HINT)
+        result = with_other_objective(
+            result, audit_front(other, published, solved), other.objective
+        )
     print(to_json(result.as_document()) if arguments.json else _as_text(instance.name, result))
     if arguments.plans:
         write_plans(front, arguments.plans, only={*result.missing, *result.dominated.values()})
@@ -64,4 +79,4 @@ def _as_text(name: str, result: Audit) -> str:
     counts = ", ".join(f"{len(items)} {finding}" for finding, items in lists.items())
     lines = [f"{finding:<13}{item}" for finding, items in lists.items() for item in items]
     total = f"{len(result.confirmed)} of the {len(result.front.points)} points of the {kind}"
-    return "\n".join([*lines, f"{name}: {total} are published; {counts}"])
+    return "\n".join([*lines, *result.notes, f"{name}: {total} are published; {counts}"])

@@ -7,7 +7,10 @@ from harness.cli import options
 from harness.cli.run import add_run_options, suite_and_options
 from harness.scoring.indicator_values import TOLERANCE
 from harness.support.options import share
+from harness.support.own_files import refuse_foreign, remove_marked
 from harness.support.text import printable, write_text
+
+_VERDICT_MARK = r'## (PASSED|FAILED): |<\?xml .*<testsuite [^>]*name="multizeno |<testsuites/>$'
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -45,6 +48,7 @@ def check(arguments: options.Arguments) -> int:
     _remove_stale_verdicts(arguments.junit, arguments.markdown)
     suite, run_options = suite_and_options(arguments)
     _remove_stale_verdicts(own_summary := run_options.store(suite, "-check").folder / "check.md")
+    refuse_foreign(own_summary, _VERDICT_MARK)
     from harness.reports.gate_output import to_junit, to_summary
     from harness.scoring.gate import Criteria
     from harness.workflow import run_check
@@ -73,6 +77,5 @@ def check(arguments: options.Arguments) -> int:
 
 def _remove_stale_verdicts(*verdicts: Path | None) -> None:
     """If this check cannot be made, an earlier one's pass must not be published for it."""
-    for path in verdicts:
-        if path and path.is_file() and not path.is_symlink():
-            path.unlink()
+    for path in filter(None, verdicts):
+        remove_marked(path, _VERDICT_MARK)

@@ -10,7 +10,7 @@ from harness.problem.instance import OBJECTIVES, Instance
 from harness.support import input_limits
 from harness.support.errors import InputError
 from harness.support.numbers import parse_seconds, parse_whole
-from harness.support.options import job_count
+from harness.support.options import column_pair, job_count
 
 Arguments = argparse.Namespace
 Parser = argparse.ArgumentParser
@@ -116,4 +116,13 @@ def instance_of(arguments: Arguments) -> Instance:
         passengers=arguments.passengers,
         planes=arguments.planes,
         objective=arguments.objective,
+    )
+
+
+def add_columns(parser: Parser) -> None:
+    parser.add_argument(
+        "--columns",
+        type=parsed(column_pair),
+        metavar="A,B",
+        help="the makespan's and the cost's columns in a file of points, by name or from 1",
     )

@@ -172,10 +172,12 @@ def rescore(arguments: options.Arguments) -> None:
 
 def merge(arguments: options.Arguments) -> None:
     from harness.experiments.shards import merge_shards
+    from harness.reports.report import refuse_foreign_scores
     from harness.store.directory import Store
     from harness.workflow import score_and_write
 
-    target = Store(arguments.out)
+    target, first = Store(arguments.out), Store(arguments.parts[0]).experiment()
+    refuse_foreign_scores(target.folder, bool(first.track), target.is_ours())
     with target.locked():
         merge_shards([Store(part) for part in arguments.parts], target)
         print_ranking(score_and_write(target), target.folder)

@@ -5,6 +5,7 @@ import logging
 from harness.cli import options
 from harness.cli.printing import plural, print_points
 from harness.problem.front import describe
+from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.numbers import to_json
 from harness.support.parallel import available_cores
@@ -27,6 +28,7 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of plans"
     )
+    options.add_columns(parser)
     options.add_json(parser)
     options.add_solver_options(parser)
     options.add_fleet(parser)
@@ -34,10 +36,10 @@ def add_commands(commands: options.Commands) -> None:
 
 def score(arguments: options.Arguments) -> int:
     from harness.experiments.fronts import true_fronts
-    from harness.scoring.file_scores import Submission
+    from harness.scoring.submission import Submission
 
     instance = options.instance_of(arguments)
-    submission = Submission(instance, arguments.files)
+    submission = Submission(instance, arguments.files, arguments.columns)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
     result = submission.score(front)
     for file, reason in result.invalid:
@@ -46,6 +48,10 @@ def score(arguments: options.Arguments) -> int:
         print(to_json(result.as_document()))
         return bool(result.invalid)
     against = "the exact front" if front.proved else "the best front known, which is NOT PROVED"
+    if result.runs:
+        print(f"{instance.name}: {len(result.runs)} runs against {against}")
+        print(_runs_as_text(result), end="")
+        return bool(result.invalid)
     print(f"{instance.name}: {plural(len(result.points), 'non-dominated point')} against {against}")
     for name in INDICATORS:
         value = getattr(result, name)
@@ -60,3 +66,13 @@ def score(arguments: options.Arguments) -> int:
         print()
         print_points(result.points, instance.objective)
     return bool(result.invalid)
+
+
+def _runs_as_text(result: Score) -> str:
+    from harness.reports.table_model import Cell, Table, number
+    from harness.reports.text_tables import to_text
+
+    named = [(run.name, [getattr(run, key) for key in INDICATORS]) for run in result.runs]
+    named += [(title, [*values.values()]) for title, values in result.summary().items()]
+    rows = [[Cell(name), *(number(value, 6) for value in values)] for name, values in named]
+    return to_text(Table("", "", ["Run", *INDICATORS], rows, groups={len(result.runs): "Summary"}))

@@ -16,6 +16,7 @@ from harness.support import input_limits
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.options import METHODS
+from harness.support.own_files import refuse_foreign
 from harness.support.text import write_text
 
 log = logging.getLogger(__name__)
@@ -107,6 +108,9 @@ def _write_files(instance: Instance, front: Front, arguments: options.Arguments)
         path = arguments.output or Path(
             f"zeno{instance.central_cities}n{instance.passengers}t{instance.planes}pMulti.pddl"
         )
+        source = arguments.instance or arguments.data
+        if not arguments.output or (source and path.exists() and path.samefile(source)):
+            refuse_foreign(path, r"\(define \(problem multizeno\)\n")
         write_text(path, published_problem(with_slow_central_flights(instance), front))
         log.info("wrote %s", path)
     if arguments.plot or arguments.gantt:

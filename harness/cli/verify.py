@@ -45,6 +45,7 @@ def add_commands(commands: options.Commands) -> None:
         metavar="DIR",
         help="write each model as MPS, with the value it must have",
     )
+    options.add_columns(parser)
     options.add_json(parser)
     options.add_solver_options(parser)
     options.add_fleet(parser)
@@ -59,7 +60,10 @@ def verify(arguments: options.Arguments) -> int:
     instance, clock = options.instance_of(arguments), Clock(arguments.time)
     jobs, plan_for, caveat = arguments.jobs or available_cores(), None, ""
     if arguments.front:
-        points, caveat = onto_grid(published_points(arguments.front, False), instance)
+        points, caveat = onto_grid(
+            published_points(arguments.front, False, instance.objective, arguments.columns),
+            instance,
+        )
     else:
         half = arguments.time and arguments.time / 2  # the other half is for the checks
         front = solve_exactly(instance, jobs, half, survives_interrupt=False, resumes=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness.cli.options import Arguments, Parser, ValueOption, instance_of, parsed, whole
 from harness.formats.zenosolver import FUNCTIONS, Columns, Generator, parse_data
-from harness.problem.instance import Instance, clique
+from harness.problem.instance import Edge, Instance, clique
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.numbers import check_number, looks_like_number
@@ -89,29 +89,31 @@ def chosen_instance(arguments: Arguments) -> Instance:
     if bool(arguments.function_e) != bool(arguments.function_w):
         log.warning("as in ZenoSolver, -E and -W have no effect unless both are given")
     generator = Generator(**given)
-    columns = (
+    columns, between = (
         _data(arguments, generator.factor)
         if arguments.data
-        else generator.columns(arguments.cities)
+        else (generator.columns(arguments.cities), [])
     )
     name = f"zeno{len(columns.costs)}n{arguments.passengers}t{arguments.planes}p"
     return clique(
         arguments.passengers,
         arguments.planes,
         *columns,
+        between,
         objective=arguments.objective or "cost",
         name=name,
     )
 
 
-def _data(arguments: Arguments, factor: int) -> Columns:
+def _data(arguments: Arguments, factor: int) -> tuple[Columns, list[Edge]]:
     path = arguments.data
-    read = parse_data(read_text(path), str(path))
+    read, between = parse_data(read_text(path), str(path))
     if arguments.cities not in (None, len(read.costs)):
         raise InputError(
             f"{path}: has {len(read.costs)} values a line, but -n is {arguments.cities}"
         )
-    if any(factor * value % 1 for column in read for value in column or ()):
+    times = [time for _, _, time in between]
+    if any(factor * value % 1 for column in (*read, times) for value in column or ()):
         log.warning("%s: -d truncates decimals; give the file as INSTANCE to keep them", path)
     if read.from_start[1:] and read.from_start[0] > read.from_start[1]:
         log.warning(
@@ -121,4 +123,5 @@ def _data(arguments: Arguments, factor: int) -> Columns:
         [check_number(int(factor * value), f"{path}: a value times -r") for value in column or ()]
         for column in read
     )
-    return Columns(costs, from_start, to_goal or None)
+    flights: list[Edge] = [(one, other, int(factor * time)) for one, other, time in between]
+    return Columns(costs, from_start, to_goal or None), flights

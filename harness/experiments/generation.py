@@ -11,6 +11,7 @@ from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
 from harness.support.csv_text import csv_text
 from harness.support.errors import InputError
+from harness.support.own_files import refuse_foreign
 from harness.support.text import file_name, write_text
 
 
@@ -19,6 +20,8 @@ def generate_suite(
 ) -> Iterator[tuple[Path, Front]]:
     """Write a directory for each instance, and yield it with the instance's front."""
     _refuse_misfit(suite, model, dialect)
+    if suite.track:
+        refuse_foreign(out / "optima.csv", "family,problem,instance,bound,")
     optima: list[dict[str, object]] = []
     for family, instance in suite.cases:
         # The cache holds no plans, so each instance is solved here.

@@ -1,10 +1,8 @@
 """One way in for an instance, whatever its format."""
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 
 from harness.formats.instance_file import instance_from
@@ -12,9 +10,9 @@ from harness.formats.published_pddl import is_pddl, parse_problem
 from harness.formats.zenosolver import is_data_file, parse_data
 from harness.problem.instance import OBJECTIVES, Instance, clique
 from harness.support import input_limits
-from harness.support.documents import parse_document
-from harness.support.errors import InputError, suggest
-from harness.support.numbers import format_number, parse_whole
+from harness.support.documents import document_of, parse_document
+from harness.support.errors import InputError, expect, suggest
+from harness.support.numbers import parse_whole
 from harness.support.options import option
 from harness.support.text import read_text
 
@@ -37,11 +35,13 @@ def load_instance(
     >>> harness.load_instance(document, planes=1)
     <Instance instance: n=2 t=3 p=1 cost>
     """
+    expect("source", source, str | os.PathLike | Mapping, "a file or a dictionary")
+    if objective is not None and objective not in OBJECTIVES:
+        raise InputError(f"objective: {suggest(str(objective), OBJECTIVES)}")
     if isinstance(source, Mapping):
-        text = json.dumps(source, default=_plain_value)
-        instance = instance_from(parse_document(text, "the instance"), "instance")
+        instance = instance_from(document_of(source, "the instance"), "instance")
     else:
-        instance = _read(Path(source), passengers is not None and planes is not None)
+        instance = _read(Path(source), passengers is not None and planes is not None, objective)
     people = option(
         "passengers", passengers, lambda text: parse_whole(text, 1, input_limits.PASSENGERS)
     )
@@ -49,27 +49,19 @@ def load_instance(
     instance = replace(
         instance, passengers=people or instance.passengers, planes=fleet or instance.planes
     )
-    if objective is not None and objective not in OBJECTIVES:
-        raise InputError(f"objective: {suggest(objective, OBJECTIVES)}")
     return replace(instance, objective=objective or instance.objective)
 
 
-def _plain_value(value: object) -> object:
-    if isinstance(value, Fraction) and 10**input_limits.DECIMALS % value.denominator == 0:
-        return format_number(value)
-    return value.tolist() if hasattr(value, "tolist") else str(value)
-
-
-def _read(path: Path, has_fleet: bool) -> Instance:
+def _read(path: Path, has_fleet: bool, objective: str | None) -> Instance:
     text = read_text(path)
     if is_pddl(text):
-        return parse_problem(text, str(path), path.stem)
+        return parse_problem(text, str(path), path.stem, objective)
     if not is_data_file(text):
         return instance_from(parse_document(text, str(path)), path.stem)
-    columns = parse_data(text, str(path))
+    columns, between = parse_data(text, str(path))
     if not has_fleet:
         raise InputError(
             f"{path}: a ZenoSolver data file does not say how many passengers and planes there "
             "are; give -t and -p, or the keys passengers and planes in a family"
         )
-    return clique(1, 1, *columns, name=path.stem)
+    return clique(1, 1, *columns, between, name=path.stem)

@@ -56,8 +56,9 @@ def may_be_step(line: str) -> bool:
 
 def has_steps(text: str) -> bool:
     """Whether the text is an attempt at a plan, valid or not."""
-    might = re.search("fly|plane|person", text, re.IGNORECASE)
-    return bool(might) and next(step_blocks(text), None) is not None
+    folded = text.lower()
+    might = any(word in folded for word in ("fly", "plane", "person"))
+    return might and next(step_blocks(text), None) is not None
 
 
 def step_blocks(text: str) -> Iterator[list[WrittenStep]]:

@@ -35,9 +35,14 @@ def format_plan(
             action = f"(fly {route} person{person + 1})"
         timing = f"{format_number(start)}: {action} [{format_number(duration)}]"
         rows.append((start, timing if timed else action))
-    makespan, cost = map(format_number, plan.point)
-    header = f"; makespan {makespan} (without separations), {instance.objective} {cost}"
     note = "" if scale == 1 else f"{TIME_SCALE_NOTE}{scale}\n"
     return (
-        note + "\n".join([header, *(row for _, row in sorted(rows, key=lambda row: row[0]))]) + "\n"
+        note
+        + "\n".join([heading(plan), *(row for _, row in sorted(rows, key=lambda row: row[0]))])
+        + "\n"
     )
+
+
+def heading(plan: Plan) -> str:
+    makespan, cost = map(format_number, plan.point)
+    return f"; makespan {makespan} (without separations), {plan.instance.objective} {cost}"

@@ -1,214 +1,201 @@
-"""Files of points, as planners, scripts and spreadsheets save them."""
+"""Files of points, as optimisers, scripts and spreadsheets save them."""
 
-import csv
+import math
 import re
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from harness.formats.array_table import NPY_MAGIC, read_npy, read_printed
+from harness.formats.column_names import choose_columns
+from harness.formats.delimited_table import is_number, read_delimited
+from harness.formats.number_table import NoPointsError, NumberTable
 from harness.problem.plan import Point
 from harness.support import input_limits
-from harness.support.documents import Node, parse_document
 from harness.support.errors import InputError, quote
-from harness.support.numbers import Number, looks_like_number, parse_number
+from harness.support.numbers import looks_like_number, parse_number
+from harness.support.text import decode
 
-_COMMENT_MARKS = ("#", ";", "%", "//")
-# In order of preference: beside `makespan`, a column `time` is the planner's running time.
-_MAKESPAN_NAMES = ("makespan", "mk", "totaltime", "duration", "time")
-_COST_NAMES = ("cost", "totalcost", "landingcost", "risk", "totalrisk")
-_LONGEST_LINE = 10_000
+_OTHER_FORMATS = {
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): (
+        "is a spreadsheet or an archive; export the sheet as CSV (File, Save As), "
+        "or save the array with numpy.save"
+    ),
+    (b"\x80\x03", b"\x80\x04", b"\x80\x05", b"PAR1", b"\x1f\x8b"): (
+        "is a pickle, a Parquet file or compressed; export the points as CSV"
+    ),
+}
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
 class ReadPoint(NamedTuple):
     point: Point
     line: int
-    places: tuple[int, ...] = (0, 0)  # decimals as written, trailing zeros too
+    places: tuple[int, ...] = (0, 0)  # the most decimals in its columns, trailing zeros too
 
 
-class NoPointsError(InputError):
-    """The text is no attempt at a file of points."""
+def table_in(data: bytes, source: str) -> NumberTable | str:
+    """The table in a binary file, or else the file's text."""
+    for beginnings, cause in _OTHER_FORMATS.items():
+        if data.startswith(beginnings):
+            raise InputError(f"{source}: {cause}")
+    is_npy = data.startswith(NPY_MAGIC) and len(data) <= input_limits.FILE_BYTES
+    return read_npy(data, source) if is_npy else decode(data, source)
 
 
-class _Layout(NamedTuple):
-    delimiter: str
-    columns: tuple[int, int]  # of the makespan and of the cost
-    width: int
-    first: int  # the position of the first line after the title and the header
+def table_in_text(text: str, source: str) -> NumberTable:
+    return (
+        _read_population(text, source) or read_printed(text, source) or read_delimited(text, source)
+    )
 
 
 def parse_points(text: str, source: str) -> list[ReadPoint]:
-    if re.match(r"\s*(\{|\[\s*[\[{])", text):
-        return _from_json(parse_document(text, source))
-    lines = [line.strip(" \t") and line.strip(" ") for line in text.split("\n")]
-    for number, line in enumerate(lines, start=1):
-        if len(line) > _LONGEST_LINE:
-            raise InputError(f"{source}: line {number}: is too long for a point or a plan's step")
-    layout = _find_layout(lines, source)
-    data = [
-        (number, line)
-        for number, line in enumerate(lines[layout.first :], start=layout.first + 1)
-        if line.strip(",;\t ") and not _is_comment(line, layout.delimiter)
-    ]
-    if not data:
-        raise InputError(f"{source}: has a header but no point")
-    if len(data) > input_limits.POINTS:
-        raise InputError(f"{source}: has more than the limit of {input_limits.POINTS} points")
-    rows = [(number, _cells(line, layout.delimiter)) for number, line in data]
-    written = [cell for _, cells in rows for at, cell in enumerate(cells) if at in layout.columns]
-    mark = _decimal_mark(written, layout.delimiter, source)
-    points = []
-    for number, cells in rows:
-        try:
-            if len(cells) <= max(layout.columns) or _is_ragged(cells, layout):
-                hint = "; with decimal commas, separate the columns by semicolons"
-                raise InputError(f"expected {layout.width} columns, found {len(cells)}{hint}")
-            makespan, cost = (_number(cells[at], mark) for at in layout.columns)
-        except InputError as error:
-            raise InputError(f"{source}: line {number}: {error}") from None
-        decimals = (cells[at].partition(mark)[2] for at in layout.columns)
-        places = tuple(len(digits) * digits.isdigit() for digits in decimals)
-        points.append(ReadPoint(Point(makespan, cost), number, places))
-    return points
+    return PointTable(table_in_text(text, source)).points()
 
 
-def _is_ragged(cells: list[str], layout: _Layout) -> bool:
-    """Between commas, a surplus number may be the second half of a decimal."""
-    surplus = len(cells) > layout.width and any(map(looks_like_number, cells[layout.width :]))
-    return layout.delimiter in ", " and (surplus or len(cells) < layout.width)
-
-
-def _is_comment(line: str, delimiter: str) -> bool:
-    # A spreadsheet's row may begin with an empty cell, or with an error such as #N/A.
-    empty_cell = delimiter == ";" and line.startswith(";") and line.strip(";").count(";") > 0
-    failed_cell = re.match(r"\s*#(N/A|[A-Z/0]+[!?])\s*[,;\t]", line)
-    return line.lstrip().startswith(_COMMENT_MARKS) and not empty_cell and not failed_cell
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    line = re.split(r"\s(?:#|//)|(?<=\d)#" + ("" if delimiter == ";" else r"|\s;"), line)[0]
-    if re.fullmatch(r"\s*[(\[][^()\[\]]*[)\]],?\s*", line):
-        line = line.strip().strip("()[],")
-    cells = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter), [])
-    cells = [cell.strip().strip('"') for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _is_number(cell: str) -> bool:
-    return looks_like_number(cell) or bool(re.fullmatch(r"-?\d[\d.,]*\d([eE][-+]?\d+)?", cell))
-
-
-def _data_delimiter(line: str) -> str | None:
-    """The delimiter with which the line begins with two numbers."""
-    for delimiter in ";\t ,":
-        cells = _cells(line, delimiter)
-        if len(cells) > 1 and _is_number(cells[0]) and _is_number(cells[1]):
-            return delimiter
-    return None
-
-
-def _column(cells: list[str], names: tuple[str, ...], place: str) -> int | None:
-    words = [re.sub(r"[(\[].*|[^a-z0-9]", "", cell.lower()).removesuffix("s") for cell in cells]
-    for name in names:
-        if words.count(name) > 1:
-            raise InputError(f"{place}: two columns are called {name}, so the header is ambiguous")
-        if name in words:
-            return words.index(name)
-    return None
-
-
-def _header(lines: list[str], at: int, source: str) -> _Layout | None:
-    """The line as a header, if it names both columns and the next row has numbers there."""
-    if not re.search("cost|risk", lines[at], re.IGNORECASE):
+def _read_population(text: str, source: str) -> NumberTable | None:
+    """A state that DAE saved. Each individual begins with its two objectives."""
+    if "\\section{eoPop}" not in text:
         return None
-    line = lines[at].lstrip("#%/ ") if lines[at].count(";") > 1 else lines[at].lstrip("#%/; ")
-    for delimiter in ";\t, ":
-        cells = _cells(re.sub(r"\s*\([^()]*\)|\s*\[[^\[\]]*\]", "", line), delimiter)
-        rows = (row for row in lines[at + 1 : at + 1000] if row and not _is_comment(row, delimiter))
-        following = next(rows, None)
-        if following is None and not lines[at].startswith(_COMMENT_MARKS) and len(cells) == 2:
-            following = delimiter.join("00")
-        # The rows need not share the header's delimiter, as in `# cost, makespan`.
-        for used in (delimiter, _data_delimiter(following or "") or delimiter):
-            row = _cells(following or "", used)
-            if len(cells) < 2 or not any(map(_is_number, row)):
-                continue
-            if len(row) != len(cells) and (delimiter == " " or used != delimiter or len(row) < 2):
-                continue
-            place = f"{source}: line {at + 1}"
-            makespan, cost = (
-                _column(cells, names, place) for names in (_MAKESPAN_NAMES, _COST_NAMES)
-            )
-            if makespan is not None and cost is not None:
-                return _Layout(used, (makespan, cost), len(cells), at + 1)
-    return None
+    table = NumberTable(source, None, [], [], [])
+    for number, line in enumerate(text.split("\n"), start=1):
+        if found := re.match(r"([-+\d.e]+) ([-+\d.e]+)  +(?:\d+ )?\(", line):
+            table.rows.append([found[1], found[2]])
+            table.places.append(number)
+            table.sets.append(0)
+    return table
 
 
-def _find_layout(lines: list[str], source: str) -> _Layout:
-    header = None
-    for at, line in enumerate(lines[:5000]):
-        if not line:
-            continue
-        if found := _header(lines, at, source):
-            header = found
-        elif line.lstrip().startswith(_COMMENT_MARKS):
-            continue
-        elif header:
-            break
-        elif delimiter := _data_delimiter(line):
-            width = len(_cells(line, delimiter))
-            _check_titles(lines[:at], delimiter, width, source)
-            return _Layout(delimiter, (0, 1), width, at)
-    if header:
-        return header
-    raise NoPointsError(f"{source}: has no line with a makespan and a cost")
+class PointTable:
+    """A table whose objectives are chosen. Exact numbers are slow, so they are made on demand."""
 
-
-def _check_titles(titles: list[str], delimiter: str, width: int, source: str) -> None:
-    """What stands above the points is skipped, unless it may have been meant to order them."""
-    numbered = [(number, line) for number, line in enumerate(titles, start=1) if line]
-    for number, line in numbered:
-        cells = [] if _is_comment(line, delimiter) else _cells(line, delimiter)
-        if cells and (_is_number(cells[0]) or cells[0][:1] == "#") and len(cells) <= width:
-            raise InputError(f"{source}: line {number}: {quote(line)} is not two numbers")
-        last = number == numbered[-1][0]
-        cost_first = re.search(r"(cost|risk).{0,8}(makespan|time)|^\W*(cost|risk)\b", line.lower())
-        if last and (cost_first or (delimiter != " " and len(cells) == width)):
+    def __init__(
+        self, table: NumberTable, objective: str = "cost", columns: Sequence[str] | None = None
+    ) -> None:
+        if not table.rows:
+            raise NoPointsError(f"{table.source}: holds no point")
+        if len(table.rows) > input_limits.POINTS:
             raise InputError(
-                f"{source}: line {number}: {quote(line)} leaves the order of the columns "
-                "ambiguous; name them makespan and cost in a header"
+                f"{table.source}: has more than the limit of {input_limits.POINTS} points"
             )
+        if not table.header and 2 * sum(_is_prose(row) for row in table.rows[:200]) > len(
+            table.rows[:200]
+        ):
+            raise NoPointsError(f"{table.source}: is a log, in which a line has two numbers")
+        if len(table.header or table.rows[0]) < 2:
+            raise table.error(0, "a point needs a makespan and a cost")
+        self.table, self.columns = table, choose_columns(table, objective, columns)
+        self._check_widths()
+        self.cells = [[row[at] for row in table.rows] for at in self.columns.objectives]
+        if any("," in "".join(column) for column in self.cells):
+            self.cells = _with_decimal_points(self.cells, table)
+        self.places = tuple(map(_most_decimals, self.cells))
+
+    def _check_widths(self) -> None:
+        table = self.table
+        width, needed = (
+            len(table.header or table.rows[0]),
+            max(*self.columns.objectives, *self.columns.runs),
+        )
+        for at, row in enumerate(table.rows):
+            if ".." in row or "..." in row:
+                raise table.error(at, "the table was printed in part; save it whole, as CSV")
+        for at, row in enumerate(table.rows):
+            if len(row) == width:
+                continue
+            # Between commas, a surplus number may be the second half of a decimal.
+            is_ragged = len(row) < width or any(map(looks_like_number, row[width:]))
+            may_be_short = table.delimiter in (";", "\t") or (
+                table.header and table.delimiter == ","
+            )
+            if len(row) <= needed or (is_ragged and not (may_be_short and len(row) < width)):
+                hint = "; with decimal commas, separate the columns by semicolons" * (
+                    table.delimiter == ","
+                )
+                raise table.error(at, f"expected {width} columns, found {len(row)}{hint}")
+
+    def points(self, rows: Sequence[int] | None = None) -> list[ReadPoint]:
+        points = []
+        for row in range(len(self.table.rows)) if rows is None else rows:
+            try:
+                point = Point(parse_number(self.cells[0][row]), parse_number(self.cells[1][row]))
+            except InputError as error:
+                raise self.table.error(row, str(error)) from None
+            points.append(ReadPoint(point, self.table.places[row], self.places))
+        return points
+
+    def runs(self) -> dict[str, list[ReadPoint]]:
+        """Each run's points by its name, less those that are plainly dominated."""
+        values = self._floats()
+        runs = {}
+        for name, rows in self._rows_by_run().items():
+            distinct = {
+                (self.cells[0][row], self.cells[1][row]): row
+                for row in reversed(_candidates(rows, values))
+            }
+            runs[name] = self.points(sorted(distinct.values()))
+        return runs
+
+    def _floats(self) -> list[tuple[float, float]]:
+        try:
+            if all(_PLAIN_NUMBERS.fullmatch(" ".join(column)) for column in self.cells):
+                times, costs = ([*map(float, column)] for column in self.cells)
+                if min(*times, *costs) >= 0 and max(*times, *costs) < math.inf:
+                    return [*zip(times, costs, strict=True)]
+        except ValueError:
+            pass
+        return [
+            (float(time), float(cost)) for (time, cost), *_ in self.points()
+        ]  # it names the fault
+
+    def _rows_by_run(self) -> dict[str, list[int]]:
+        table, runs = self.table, defaultdict(list)
+        if self.columns.runs:
+            for at, row in enumerate(table.rows):
+                runs[tuple(row[own] for own in self.columns.runs)].append(at)
+            names = [table.header[own] if table.header else "set" for own in self.columns.runs]
+            return {
+                ", ".join(map(" ".join, zip(names, key, strict=True))): rows
+                for key, rows in runs.items()
+            }
+        sets = defaultdict(list)
+        for at, block in enumerate(table.sets):
+            sets[block].append(at)
+        if len(sets) == len(table.rows) > 1:
+            table.notes.append("every point stands alone, so they are taken as one run")
+            return {"set 1": [*range(len(table.rows))]}
+        return {f"set {number}": rows for number, rows in enumerate(sets.values(), start=1)}
 
 
-def _decimal_mark(written: list[str], delimiter: str, source: str) -> str:
-    with_comma = [cell for cell in written if "," in cell and _is_number(cell)]
+def _is_prose(row: list[str]) -> bool:
+    return not any(map(is_number, row[:1])) and not "".join(row).lower().startswith(("#", "na"))
+
+
+def _most_decimals(cells: list[str]) -> int:
+    return max(map(len, re.findall(r"\.(\d+) ", " ".join(cells) + " ")), default=0)
+
+
+def _candidates(rows: list[int], values: list[tuple[float, float]]) -> list[int]:
+    """A float that is strictly less belongs to a number that is. Ties are left to exact numbers."""
+    kept, cheapest, cheapest_if_faster, time = [], math.inf, math.inf, -1.0
+    for row in sorted(rows, key=values.__getitem__):
+        if values[row][0] > time:
+            time, cheapest_if_faster = values[row][0], cheapest
+        cheapest = min(cheapest, cost := values[row][1])
+        if cost <= cheapest_if_faster:
+            kept.append(row)
+    return sorted(kept)
+
+
+def _with_decimal_points(columns: list[list[str]], table: NumberTable) -> list[list[str]]:
+    written = [cell for column in columns for cell in column]
+    with_comma = [cell for cell in written if "," in cell and is_number(cell)]
     if not with_comma:
-        return "."
+        return columns
     grouped = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cell) for cell in with_comma)
-    if any("." in cell for cell in written) or (grouped and delimiter != ";"):
+    if any("." in cell for cell in written) or (grouped and table.delimiter != ";"):
         raise InputError(
-            f"{source}: {quote(with_comma[0])} is ambiguous: is the comma a decimal mark or "
+            f"{table.source}: {quote(with_comma[0])} is ambiguous: is the comma a decimal mark or "
             "between thousands? Use one decimal mark, and nothing between thousands"
         )
-    return ","
-
-
-def _number(cell: str, mark: str) -> Number:
-    return parse_number(cell.replace(mark, "."))
-
-
-def _from_json(document: Node) -> list[ReadPoint]:
-    """What `solve --json` and `score --json` print, or a list of pairs."""
-    if isinstance(document.value, dict):
-        lists = [node for key, node in document.value.items() if key.lower() in ("front", "points")]
-        if not lists:
-            raise document.error("expected the key 'front' or 'points'")
-        document = lists[0]
-    points = []
-    for item in document.items():
-        if isinstance(item.value, dict):
-            fields = item.fields(Point._fields, Point._fields)
-            pair = [fields[key] for key in Point._fields]
-        elif len(pair := item.items()) != 2:
-            raise item.error("a point is written [makespan, cost]")
-        points.append(ReadPoint(Point(pair[0].number(), pair[1].number()), item.line))
-    return points
+    return [[cell.replace(",", ".") for cell in column] for column in columns]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Iterator
 
+from harness.formats.pddl_lists import PddlList, parse_lists
 from harness.formats.points_file import ReadPoint
 from harness.problem.instance import Edge, Instance, sorted_flights
 from harness.problem.plan import Point
@@ -24,20 +26,9 @@ RISK_NOTE = "; objective: risk"
 _TYPES = ("aircraft", "person", "city")
 _ARITY = {"at": 2, "path": 2, "libre": 1, "aircraft": 1, "person": 1, "city": 1}
 _ARITY |= {"= timeterre": 2, "= citythreat": 1, "= total-cost": 0, "= risk": 0}
-_MOST_LISTS = 6 * input_limits.FLIGHTS + 10 * input_limits.PASSENGERS
 
 
-class _List(list["_List | str"]):
-    __slots__ = ("line",)
-    line: int
-
-    @property
-    def head(self) -> str:
-        return self[0] if self and isinstance(self[0], str) else ""
-
-    def words(self) -> Iterator[str]:
-        for item in self:
-            yield from [item] if isinstance(item, str) else item.words()
+log = logging.getLogger(__name__)
 
 
 def is_pddl(text: str) -> bool:
@@ -45,8 +36,9 @@ def is_pddl(text: str) -> bool:
     return next((line for line in lines if line and line[0] != ";"), "").startswith("(")
 
 
-def parse_problem(text: str, source: str, name: str) -> Instance:
-    return _Problem(text, source).instance(name)
+def parse_problem(text: str, source: str, name: str, objective: str | None = None) -> Instance:
+    """`objective` is the caller's choice, if any."""
+    return _Problem(text, source).instance(name, objective)
 
 
 def commented_front(text: str, source: str) -> list[ReadPoint]:
@@ -72,13 +64,13 @@ def commented_front(text: str, source: str) -> list[ReadPoint]:
 
 class _Problem:
     def __init__(self, text: str, source: str) -> None:
-        self.source = source
+        self.source, self.planes_in_goal = source, 0
         self.says_risk = RISK_NOTE in text.lower()
-        self.sections: dict[str, _List] = {}
+        self.sections: dict[str, PddlList] = {}
         self.types: dict[str, str] = {}
         self.facts: dict[str, dict[tuple[str, ...], tuple[Number, int]]] = {k: {} for k in _ARITY}
-        define = self._parse(text)
-        kind = define[1].head if len(define) > 1 and isinstance(define[1], _List) else ""
+        define = parse_lists(text, source)
+        kind = define[1].head if len(define) > 1 and isinstance(define[1], PddlList) else ""
         if define.head != "define" or kind != "problem":
             cause = "this is a PDDL domain" if kind == "domain" else "no (define (problem ...) ...)"
             raise self.error(define.line, f"{cause}; a MultiZeno problem is needed")
@@ -105,29 +97,7 @@ class _Problem:
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.source}: line {line}: {cause}")
 
-    def _parse(self, text: str) -> _List:
-        stack, count, number = [_List()], 0, 1
-        for number, line in enumerate(text.lower().split("\n"), start=1):
-            for token in line.partition(";")[0].replace("(", " ( ").replace(")", " ) ").split():
-                if token == "(":
-                    if len(stack) > input_limits.NESTING or (count := count + 1) > _MOST_LISTS:
-                        raise self.error(number, "nested too deep, or more facts than the limit")
-                    stack[-1].append(opened := _List())
-                    opened.line = number
-                    stack.append(opened)
-                elif len(stack) == 1:
-                    raise self.error(number, f"{quote(token)} stands outside the problem")
-                elif token == ")":
-                    stack.pop()
-                else:
-                    stack[-1].append(token)
-        if len(stack) > 2:  # some published files lack the very last parenthesis
-            raise self.error(stack[-1].line, "this parenthesis is never closed")
-        if len(stack[0]) != 1 or isinstance(stack[0][0], str):
-            raise self.error(number, "a file must hold exactly one problem")
-        return stack[0][0]
-
-    def _read_objects(self, section: _List) -> None:
+    def _read_objects(self, section: PddlList) -> None:
         words, pending = section.words(), []
         next(words)
         for word in words:
@@ -147,7 +117,7 @@ class _Problem:
             raise self.error(line, f"{quote(name)} is both {self.types[name]} and {kind}")
         self.types[name] = kind
 
-    def _read_fact(self, fact: _List | str, line: int) -> None:
+    def _read_fact(self, fact: PddlList | str, line: int) -> None:
         if isinstance(fact, str):
             raise self.error(line, f"stray text {quote(fact)} in :init")
         words = list(fact.words())
@@ -181,7 +151,11 @@ class _Problem:
             city for key in ("path", "= timeterre") for pair in self.facts[key] for city in pair
         }
         for name in [name for name, kind in self.types.items() if not kind]:
-            if name in places:
+            if (
+                name in places
+                or (name,) in self.facts["= citythreat"]
+                or re.fullmatch(r"city\d+", name)
+            ):
                 self.types[name] = "city"
             elif (name,) in self.facts["libre"] or re.fullmatch(r"plane\d+", name):
                 self.types[name] = "aircraft"
@@ -191,22 +165,31 @@ class _Problem:
                 cause = f"{quote(name)} has no type; is it an aircraft, a person or a city?"
                 raise self.error(self.sections[":objects"].line, cause)
 
-    def instance(self, name: str) -> Instance:
+    def instance(self, name: str, objective: str | None) -> Instance:
         self._infer_types()
         planes = self._named("aircraft", input_limits.PLANES)
         people = self._named("person", input_limits.PASSENGERS)
         every_city = self._named("city", input_limits.CITIES + 2)
-        start, goal = self._start(planes, people), self._goal(people)
+        start, goal = self._start(planes, people), self._goal(people, planes)
         if start == goal or not {start, goal} <= set(every_city):
             raise self.error(self.sections[":goal"].line, "the goal must be another city")
-        cities = (start, *(city for city in every_city if city not in (start, goal)), goal)
+        # A city with no cost and no flight is only declared.
+        used = {
+            city
+            for key in ("path", "= timeterre", "= citythreat")
+            for own in self.facts[key]
+            for city in own
+        }
+        central = used - {start, goal}
+        cities = (start, *(city for city in every_city if city in central), goal)
         costs = tuple(self._cost(city, city in (start, goal)) for city in cities)
         flights = sorted_flights(self._flights({city: at for at, city in enumerate(cities)}))
         instance = Instance(
-            len(people), len(planes), cities, costs, flights, self._objective(), name
+            len(people), len(planes), cities, costs, flights, self._objective(objective), name
         )
         if not instance.goal_is_reachable():
             raise self.error(self.sections[":init"].line, f"the goal {goal} cannot be reached")
+        self._compare_goals(instance)
         return instance
 
     def _start(self, planes: list[str], people: list[str]) -> str:
@@ -222,16 +205,42 @@ class _Problem:
                 raise self.error(line, f"{plane} is not free (libre) at the start")
         return places.pop()
 
-    def _goal(self, people: list[str]) -> str:
+    def _goal(self, people: list[str], planes: list[str]) -> str:
         section = self.sections[":goal"]
         words = [_PUBLISHED_WORD.get(word, word) for word in section.words() if word != "and"][1:]
-        if len(words) % 3 or set(words[0::3]) != {"at"} or set(words[1::3]) != set(people):
-            raise self.error(section.line, "the goal must place every person, and nothing else")
-        if len(set(words[2::3])) > 1:
+        movers = set(words[1::3])
+        if len(words) % 3 or set(words[0::3]) != {"at"} or movers - set(planes) != set(people):
+            raise self.error(
+                section.line, "the goal must place every person, and besides only planes"
+            )
+        targets = list(zip(words[1::3], words[2::3], strict=True))
+        goal, *others = {city for mover, city in targets if mover not in planes}
+        if others:
             raise self.error(
                 section.line, "people must reach several cities; MultiZeno has one goal"
             )
-        return words[2]
+        for mover, city in targets:
+            if city != goal:
+                cause = f"{mover} must end in {city}, away from the people"
+                raise self.error(section.line, f"{cause}, so the front is not the same as ours")
+        self.planes_in_goal = len(movers) - len(people)
+        return goal
+
+    def _compare_goals(self, instance: Instance) -> None:
+        """In some best plan every plane that flies ends at the goal, and at most t planes fly."""
+        if self.planes_in_goal > instance.passengers and instance.objective == "cost":
+            raise self.error(
+                self.sections[":goal"].line,
+                f"{self.planes_in_goal} planes must reach the goal, so some must cross empty, "
+                f"and the front is not the same as ours; "
+                f"it is that of {self.planes_in_goal} passengers",
+            )
+        if self.planes_in_goal:
+            log.info(
+                "%s: its goal also places the planes. The front is the same; "
+                "plans are not held to that",
+                self.source,
+            )
 
     def _cost(self, city: str, is_hub: bool) -> Number:
         cost, line = self.facts["= citythreat"].get((city,), (None, self.sections[":init"].line))
@@ -260,7 +269,7 @@ class _Problem:
             if one != other:
                 yield numbers[one], numbers[other], out
 
-    def _objective(self) -> str:
+    def _objective(self, chosen: str | None) -> str:
         for value, line in (*self.facts["= total-cost"].values(), *self.facts["= risk"].values()):
             if value:
                 raise self.error(line, "a plan's cost must start at 0")
@@ -270,4 +279,12 @@ class _Problem:
                     r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+", word
                 ):
                     raise self.error(metric.line, f"{quote(word)} in the metric is not MultiZeno's")
-        return "risk" if self.facts["= risk"] or self.says_risk else "cost"
+        if self.facts["= risk"] or self.says_risk:
+            return chosen or "risk"
+        if not chosen and not (metric and "total-cost" in metric.words()):
+            log.warning(
+                "%s: does not say whether it means cost or risk. Cost is assumed; "
+                "--objective risk chooses the other",
+                self.source,
+            )
+        return chosen or "cost"

@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
+from harness.problem.instance import Edge
 from harness.support import input_limits
 from harness.support.errors import InputError
 from harness.support.numbers import Number, check_number, looks_like_number, parse_number
@@ -76,24 +78,46 @@ def is_data_file(text: str) -> bool:
     return first is not None and looks_like_number(first[1].split(",")[0])
 
 
-def parse_data(text: str, source: str) -> Columns:
-    """A line of durations and a line of costs; or from the start, to the goal, and costs."""
+def parse_data(text: str, source: str) -> tuple[Columns, list[Edge]]:
+    """A line of durations and a line of costs; or from the start, to the goal, and costs.
+
+    The word `central` may follow, and then a table of the flights between the central cities.
+    """
     rows: list[list[Number]] = []
+    central: list[tuple[int, list[Number]]] | None = None  # each row with its line
     for number, line in enumerate(text.split("\n"), start=1):
         if not (words := line.partition("#")[0].split()):
+            continue
+        if central is None and [word.lower() for word in words] == ["central"]:
+            central = []
             continue
         try:
             if len(words) > input_limits.CITIES:
                 raise InputError(
                     f"{len(words)} cities are more than the limit of {input_limits.CITIES}"
                 )
-            if len(rows) == 3:
+            if len(rows) == 3 and central is None:
                 raise InputError("a data file has at most three lines of numbers")
             if rows and len(words) != len(rows[0]):
                 raise InputError(f"has {len(words)} values, but the first line has {len(rows[0])}")
-            rows.append([parse_number(word) for word in words])
+            values = [parse_number(word) for word in words]
+            rows.append(values) if central is None else central.append((number, values))
         except InputError as error:
             raise InputError(f"{source}: line {number}: {error}") from None
     if len(rows) < 2:
         raise InputError(f"{source}: a data file needs a line of durations and a line of costs")
-    return Columns(rows[-1], rows[0], rows[1] if len(rows) == 3 else None)
+    columns = Columns(rows[-1], rows[0], rows[1] if len(rows) == 3 else None)
+    return columns, [] if central is None else _central_flights(central, len(rows[0]), source)
+
+
+def _central_flights(rows: list[tuple[int, list[Number]]], cities: int, source: str) -> list[Edge]:
+    if len(rows) != cities or cities * (cities - 1) > 2 * input_limits.FLIGHTS:
+        cause = f"has {len(rows)} rows for {cities} cities, or more flights than the limit"
+        raise InputError(f"{source}: the block `central` {cause}")
+    for one, (line, times) in enumerate(rows):
+        if times[one] or any(times[other] != rows[other][1][one] for other in range(one)):
+            cause = "central flights need the same duration both ways, and 0 from a city to itself"
+            raise InputError(f"{source}: line {line}: {cause}")
+    return [
+        (one + 1, other + 1, rows[one][1][other]) for one, other in combinations(range(cities), 2)
+    ]

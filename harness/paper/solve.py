@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 from harness.paper.enumeration import ENUMERATIONS, Iteration
@@ -45,6 +46,9 @@ class _Search:
     def plan(self, ppp: PPP) -> Plan:
         schedule = greedy_schedule(self.cities, ppp, self.instance.useful_planes)
         return replay(self.instance, schedule_flights(self.cities, schedule))
+
+    def plan_at(self, ppps: list[PPP], index: int) -> Plan:
+        return self.plan(ppps[index])
 
     def work(self, task: Task, clock: Clock) -> _Findings:
         iterations, front = task
@@ -129,7 +133,7 @@ def solve_by_paper(
         "seconds": round(clock.elapsed, 4),
     }
     bound = (simple_bound(instance),)
-    return Front(points, False, bound, stats, lambda at: search.plan(findings.best[points[at]]))
+    return Front(points, False, bound, stats, partial(search.plan_at, [*findings.best.values()]))
 
 
 def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:

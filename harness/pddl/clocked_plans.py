@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from harness.formats.plan_writer import heading
 from harness.problem.instance import START, Instance
 from harness.problem.plan import Plan
 
@@ -21,7 +22,7 @@ def cities_by_risk(instance: Instance) -> list[int]:
 
 def format_unbounded_plan(plan: Plan) -> str:
     instance, names = plan.instance, plan.instance.pddl_names
-    lines: list[str] = []
+    lines = [heading(plan)]
     if instance.objective == "risk":
         rungs = [
             city for city in cities_by_risk(instance) if instance.costs[city] <= plan.point.cost

@@ -1,7 +1,6 @@
 """An instance, its PDDL, its front and a plan for each point, as files."""
 
 import logging
-import re
 from collections.abc import Callable, Container
 from contextlib import suppress
 from functools import partial
@@ -17,8 +16,11 @@ from harness.problem.plan import Plan, Point
 from harness.problem.task import Task
 from harness.support.documents import FORMAT_VERSION
 from harness.support.numbers import to_json
-from harness.support.text import write_text
+from harness.support.own_files import in_the_way, refuse_foreign
+from harness.support.text import digest, write_text
 
+_PLAN_MARK = r"; makespan \S+ \(without separations\)"
+_INSTANCE_MARK = r'\{\s*"format": \d+,\s*"name":'
 log = logging.getLogger(__name__)
 
 
@@ -28,15 +30,29 @@ def write_plans(
     written_as: Callable[[Plan], str] = format_plan,
     only: Container[Point] | None = None,
 ) -> None:
-    """`point-1.plan` is the fastest. Plans of an earlier, longer front are removed."""
-    digits, written = len(str(len(front.points))), set()
-    for index, point in enumerate(front.points):
-        if only is None or point in only:
-            written.add(path := folder / f"point-{index + 1:0{digits}d}.plan")
-            write_text(path, written_as(front.plan(index)))
-    for path in set(folder.glob("point-*.plan")) - written:
-        if re.fullmatch(r"point-\d+", path.stem):
+    """`point-1.plan` is the fastest. Our own plans of an earlier front are removed."""
+    digits = len(str(len(front.points)))
+    paths = {
+        folder / f"point-{index + 1:0{digits}d}.plan": index
+        for index, point in enumerate(front.points)
+        if only is None or point in only
+    }
+    for path in paths:
+        refuse_foreign(path, _PLAN_MARK)
+    for path, index in paths.items():
+        heading, _, steps = written_as(front.plan(index)).partition("\n")
+        write_text(path, f"{heading}{_seal(path, steps)}\n{steps}")
+    for path in sorted(set(folder.glob("point-*.plan")) - paths.keys()):
+        heading, _, steps = path.read_text(errors="replace").partition("\n")
+        if heading.endswith(_seal(path, steps)) and not path.is_symlink():
             path.unlink()
+        else:
+            log.warning("%s is no plan of this front, but is not ours to remove", path)
+
+
+def _seal(path: Path, steps: str) -> str:
+    """A directory of plans holds nothing else, so each plan itself records that we wrote it."""
+    return f"; multizeno {digest(path.name + steps)[:8]}"
 
 
 def export(instance: Instance, front: Front, folder: Path, model: str, dialect: str) -> None:
@@ -117,6 +133,15 @@ def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str
 
 
 def _write_instance(instance: Instance, folder: Path, front: Front | None = None) -> None:
+    """This file also marks the folder as one that we wrote."""
+    if not (folder / "instance.json").is_file():
+        for path in (
+            *folder.glob("*.pddl"),
+            *folder.glob("plans/*.plan"),
+            *folder.glob("front.json"),
+        ):
+            raise in_the_way(path)
+    refuse_foreign(folder / "instance.json", _INSTANCE_MARK)
     document = {"format": FORMAT_VERSION, "name": instance.name} | instance.as_document()
     write_text(folder / "instance.json", to_json(document) + "\n")
     if front:

@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import operator
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from harness.problem.plan import Plan, Point
 from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import HarnessError, InputError, InvalidPlanError
+from harness.support.notebook import html_table
 from harness.support.numbers import Number, exact, format_number
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import DTypeLike, NDArray
+    from pandas import DataFrame
+
+
+class _NoSuchPointError(InputError, IndexError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,12 @@ class Front:
         >>> harness.solve(document).plan(-1).point
         Point(makespan=24, cost=40)
         """
-        point = self.points[index]
+        try:
+            point = self.points[operator.index(index)]
+        except (IndexError, TypeError):
+            raise _NoSuchPointError(
+                f"index: the front has the points 0 to {len(self.points) - 1}, not {index!r}"
+            ) from None
         if self._build_plan is None:
             raise InputError("a stored front holds no plans; solve the instance to get them")
         try:
@@ -52,6 +68,43 @@ class Front:
         if plan.point != point:
             raise HarnessError(f"the plan for {describe(point)} replays as {describe(plan.point)}")
         return plan
+
+    def to_array(self) -> NDArray[np.float64]:
+        """A row of floats for each point: its makespan and its cost.
+
+        >>> document = {"passengers": 1, "planes": 1, "costs": [30, 10], "from_start": [2, 6]}
+        >>> harness.solve(document).to_array().tolist()
+        [[4.0, 30.0], [12.0, 10.0]]
+        """
+        import numpy as np
+
+        return np.array(self.points, dtype=float)
+
+    def to_frame(self) -> DataFrame:
+        """The same as a pandas DataFrame, with a column that says whether the front is proved.
+
+        >>> document = {"passengers": 1, "planes": 1, "costs": [30, 10], "from_start": [2, 6]}
+        >>> list(harness.solve(document).to_frame().columns)
+        ['makespan', 'cost', 'proved']
+        """
+        from pandas import DataFrame
+
+        return DataFrame(self.to_array(), columns=Point._fields).assign(proved=self.proved)
+
+    def __array__(
+        self, dtype: DTypeLike | None = None, copy: bool | None = None
+    ) -> NDArray[np.float64]:
+        return self.to_array().astype(dtype or float)
+
+    def __repr__(self) -> str:
+        ends = " to ".join(map(describe, dict.fromkeys(self.points[:1] + self.points[-1:])))
+        kind = "proved" if self.proved else "NOT PROVED"
+        return f"<Front of {len(self.points)} points, {kind}: {ends}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            repr(self), Point._fields, [[*map(format_number, own)] for own in self.points]
+        )
 
     def rules_out(self, point: Point) -> bool:
         """Whether it is proved that no plan is this good."""

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
+from harness.support.notebook import html_table
 from harness.support.numbers import Number, common_unit, format_number
 from harness.support.text import digest
 
@@ -56,6 +58,23 @@ class Instance:
     def __repr__(self) -> str:
         size = f"n={self.central_cities} t={self.passengers} p={self.planes}"
         return f"<Instance {self.name}: {size} {self.objective}>"
+
+    def _repr_html_(self) -> str:
+        def onward(near: dict[int, Number]) -> str:
+            return ", ".join(
+                f"{self.cities[city]} ({format_number(time)})"
+                for city, time in islice(near.items(), 12)
+            ) + ", ..." * (len(near) > 12)
+
+        rows = [
+            *zip(
+                self.cities,
+                map(format_number, self.costs),
+                map(onward, self.durations),
+                strict=True,
+            )
+        ]
+        return html_table(repr(self), ["city", "landing cost", "flights (duration)"], rows)
 
     @property
     def goal(self) -> int:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral
 from typing import NamedTuple
 
 from harness.problem.instance import START, Instance
 from harness.support.errors import InvalidPlanError
-from harness.support.numbers import Number, exact
+from harness.support.notebook import html_table
+from harness.support.numbers import Number, exact, format_number
 
 
 class Point(NamedTuple):
@@ -35,7 +37,7 @@ class Flight(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """A valid plan at its earliest schedule. `Front.plan` gives one.
+    """A valid plan at its earliest schedule. `Front.plan` and `make_plan` give one.
 
     Attributes:
         point: Its makespan and cost, from a replay.
@@ -58,6 +60,16 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.flights)} flights: {self.point}>"
+
+    def _repr_html_(self) -> str:
+        cities, rows = self.instance.cities, []
+        for leaves, flight in sorted(
+            zip(self.departures, self.flights, strict=True), key=lambda own: own[0]
+        ):
+            person = "" if flight.passenger is None else f"person{flight.passenger + 1}"
+            route = cities[flight.origin], cities[flight.destination]
+            rows.append([format_number(leaves), f"plane{flight.plane + 1}", *route, person])
+        return html_table(repr(self), ["leaves", "plane", "from", "to", "passenger"], rows)
 
 
 class StepError(InvalidPlanError):
@@ -101,3 +113,22 @@ def replay(instance: Instance, flights: Iterable[Flight]) -> Plan:
     cost = max(landings) if instance.objective == "risk" else sum(landings)
     point = Point(exact(max(time for _, time in planes)), exact(cost))
     return Plan(instance, flights, tuple(departures), point)
+
+
+def flight_of(instance: Instance, values: object, position: int) -> Flight:
+    """A user's (plane, origin, destination, passenger), checked."""
+    parts = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    if len(parts) not in (3, 4):
+        raise StepError(
+            position, "a flight is (plane, origin, destination), and perhaps a passenger"
+        )
+    sizes = instance.planes, len(instance.cities), len(instance.cities), instance.passengers
+    numbers = []
+    for field, size, part in zip(Flight._fields, sizes, parts, strict=False):
+        if field in ("origin", "destination") and isinstance(part, str) and part in instance.cities:
+            part = instance.cities.index(part)
+        if isinstance(part, Integral) and 0 <= int(part) < size:
+            numbers.append(int(part))
+        elif (field, part) != ("passenger", None):
+            raise StepError(position, f"there is no {field} {part!r}; they are 0 to {size - 1}")
+    return Flight(*numbers)

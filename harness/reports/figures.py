@@ -24,6 +24,8 @@ from harness.support.progress import Progress
 from harness.support.text import file_name
 
 Floats = NDArray[np.float64]
+Drawings = dict[str, Callable[[list[Path]], None]]  # by name
+ENDINGS = ("pdf", "svg")
 MOST_INSTANCES = 50
 _NO_LINE: Style = {"linestyle": ""}
 _NO_MARKER: Style = {"marker": ""}
@@ -31,23 +33,27 @@ _DASHES = ("-", "--", "-.", ":")
 log = logging.getLogger(__name__)
 
 
-def write_figures(results: Results, folder: Path, progress: Progress) -> list[Path]:
+def choose_figures(results: Results) -> Drawings:
     if results.track:
-        return []
+        return {}
     drawn = results.instances[:MOST_INSTANCES]
     if len(drawn) < len(results.instances):
         log.warning(
             "only the first %d instances get figures; choose others with --family or --instance",
             len(drawn),
         )
-    drawings: dict[str, Callable[[list[Path]], None]] = {
+    drawings: Drawings = {
         "anytime": partial(_anytime, results),
         "size": partial(_size, results),
     }
     for entry in drawn:
         for kind, draw in ("front", _front), ("attainment", _attainment), ("hits", _hits):
             drawings[f"{kind}-{file_name(entry.name)}"] = partial(draw, results, entry)
-    paths = {name: [folder / f"{name}.{ending}" for ending in ("pdf", "svg")] for name in drawings}
+    return drawings
+
+
+def write_figures(drawings: Drawings, folder: Path, progress: Progress) -> None:
+    paths = {name: [folder / f"{name}.{ending}" for ending in ENDINGS] for name in drawings}
     done: list[str] = []
 
     def finished(name: str, _: None) -> None:
@@ -61,7 +67,6 @@ def write_figures(results: Results, folder: Path, progress: Progress) -> list[Pa
     map_tasks(
         lambda name, _: drawings[name](paths[name]), names, finished, available_cores(), Clock()
     )
-    return [path for own in paths.values() for path in own]
 
 
 def _planners(

@@ -1,7 +1,6 @@
 """Which files a report has."""
 
-import re
-from contextlib import suppress
+import logging
 from pathlib import Path
 
 from harness.reports.latex import to_latex
@@ -12,18 +11,34 @@ from harness.reports.task_tables import task_tables
 from harness.reports.text_tables import to_csv, to_markdown
 from harness.scoring.results import Results
 from harness.support.csv_text import csv_text
+from harness.support.own_files import (
+    OwnFolder,
+    has_mark,
+    refuse_foreign,
+    remove_marked,
+    write_marked,
+)
 from harness.support.progress import Progress
 from harness.support.text import write_text
 
 REPORT, PAGE, SCORES, TASKS = "report", "index.html", "scores.csv", "tasks.csv"
-_OUR_FIGURE = re.compile(r"(front|attainment|hits)-.*\.(pdf|svg)")
+_SCORES_MARK, _PAGE_MARK = "planner,family,instance,seed,", r"<!DOCTYPE html>.*<title>multizeno: "
+_UNLISTED_REPORT_MARK = r"% Ranking\. Needs \\usepackage\{booktabs\}\.\n"  # release 1 kept no list
+log = logging.getLogger(__name__)
+
+
+def refuse_foreign_scores(folder: Path, is_task_track: bool, is_results_directory: bool) -> None:
+    """Before anything is run. Outside a results directory, no table of scores is ours."""
+    table = folder / (TASKS if is_task_track else SCORES)
+    refuse_foreign(table, _SCORES_MARK if is_results_directory else "$")
+    refuse_foreign(folder / REPORT / PAGE, _PAGE_MARK)
 
 
 def remove_scores(folder: Path) -> None:
     """If we are stopped, an earlier experiment's table must not pass for the current one's."""
-    for path in folder / SCORES, folder / TASKS, folder / REPORT / PAGE:
-        with suppress(OSError):
-            path.unlink()
+    for name in SCORES, TASKS:
+        remove_marked(folder / name, _SCORES_MARK)
+    remove_marked(folder / REPORT / PAGE, _PAGE_MARK)
 
 
 def score_file(results: Results) -> str:
@@ -41,25 +56,35 @@ def ranking(results: Results) -> list[Table]:
 
 def write_scores(results: Results, folder: Path) -> None:
     """What every run ends with."""
-    write_text(folder / score_file(results), csv_text([results.columns, *results.table()]))
-    write_text(folder / REPORT / PAGE, to_page(results, tables_of(results, "hv_ratio")))
+    write_marked(
+        folder / score_file(results), csv_text([results.columns, *results.table()]), _SCORES_MARK
+    )
+    write_marked(
+        folder / REPORT / PAGE, to_page(results, tables_of(results, "hv_ratio")), _PAGE_MARK
+    )
 
 
 def write_report(results: Results, folder: Path, indicator: str, progress: Progress) -> None:
-    from harness.reports.figures import write_figures
+    from harness.reports.figures import ENDINGS, choose_figures, write_figures
 
-    tables = tables_of(results, indicator)
+    tables, drawings = tables_of(results, indicator), choose_figures(results)
+    texts = {}
     for table in tables:
-        texts = {
-            "tex": to_latex(table),
-            "md": to_markdown(table),
-            "csv": to_csv(table, [*results.failure_notes, *results.caveats]),
-        }
-        for ending, text in texts.items():
-            write_text(folder / "tables" / f"{table.name}.{ending}", text)
-    write_text(folder / PAGE, to_page(results, tables))
-    figures = set(write_figures(results, folder / "figures", progress))
+        texts[f"tables/{table.name}.tex"] = to_latex(table)
+        texts[f"tables/{table.name}.md"] = to_markdown(table)
+        texts[f"tables/{table.name}.csv"] = to_csv(
+            table, [*results.failure_notes, *results.caveats]
+        )
+    own, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
+    is_unlisted = not own.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
+    refuse_foreign(folder / PAGE, _PAGE_MARK)
     # An earlier report's figure of an instance that is now left out would pass for a current one.
-    for path in set(folder.glob("figures/*")) - figures:
-        if _OUR_FIGURE.fullmatch(path.name):
-            path.unlink()
+    figures = [f"figures/{name}.{ending}" for name in drawings for ending in ENDINGS]
+    own.claim([*texts, *figures], is_unlisted)
+    if is_unlisted:
+        log.warning("%s: figures of an earlier report that are not drawn again stay", folder)
+    for name, text in texts.items():
+        write_text(folder / name, text)
+    write_text(folder / PAGE, to_page(results, tables))
+    write_figures(drawings, folder / "figures", progress)
+    own.seal()

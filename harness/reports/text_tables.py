@@ -7,21 +7,23 @@ from collections.abc import Sequence
 
 from harness.reports.table_model import Cell, Table, column_parts
 from harness.support.csv_text import csv_text
+from harness.support.text import display_width
 
 
 def to_text(table: Table, width: int = 80) -> str:
     """Columns that do not fit the width go on in a second block, so that no row wraps."""
     grid = [table.header, *([str(cell) for cell in row] for row in table.rows)]
-    widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*grid, strict=True)]
     blocks = []
     for columns in column_parts([own + 2 for own in widths], table.labels, width + 2):
         lines = []
         for at, row in enumerate(grid, start=-1):
             if at in table.groups:
                 lines.append(f"{table.groups[at]}:")
+            pads = {own: " " * (widths[own] - display_width(row[own])) for own in columns}
             cells = (
-                row[own].ljust(widths[own]) if own < table.labels else row[own].rjust(widths[own])
-                for own in columns
+                row[own] + pad if own < table.labels else pad + row[own]
+                for own, pad in pads.items()
             )
             lines.append("  ".join(cells).rstrip())
         blocks.append("\n".join(lines))

@@ -1,16 +1,26 @@
 """Holding a published front against the exact one."""
 
-from dataclasses import dataclass
+import logging
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 
-from harness.formats.points_file import ReadPoint, parse_points
+from harness.formats.points_file import PointTable, ReadPoint, table_in, table_in_text
 from harness.formats.published_pddl import commented_front, is_pddl
 from harness.problem.front import Front, cheapest_within, is_covered, non_dominated, point_documents
+from harness.problem.instance import Instance
 from harness.problem.plan import Point
-from harness.scoring.rounding import undo_rounding
+from harness.scoring.misreading import misreading
+from harness.scoring.rounding import decimals, undo_rounding
+from harness.scoring.tolerance import Tolerance
 from harness.support.documents import Document
 from harness.support.errors import InputError
-from harness.support.text import read_text
+from harness.support.numbers import Number, distance, format_number
+from harness.support.text import read_bytes
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -21,57 +31,150 @@ class Audit:
     missing: tuple[Point, ...]
     unattainable: tuple[Point, ...]
     undecided: tuple[Point, ...]  # between the bounds of a front that is not proved
+    rounded: dict[Point, Point]  # published points that differ from true ones by rounding alone
+    notes: tuple[str, ...] = ()
 
     @property
     def has_findings(self) -> bool:
         return bool(self.dominated or self.missing or self.unattainable)
 
     def as_document(self) -> Document:
-        kinds = "dominated", "missing", "unattainable", "undecided"
-        counts = {"proved": self.front.proved, "confirmed": len(self.confirmed)}
+        kinds = "dominated", "missing", "unattainable", "undecided", "rounded"
+        counts = {
+            "proved": self.front.proved,
+            "confirmed": len(self.confirmed),
+            "notes": self.notes,
+        }
         return counts | {kind: point_documents(getattr(self, kind)) for kind in kinds}
 
 
-def published_points(path: Path, is_instance: bool) -> list[ReadPoint]:
-    text = read_text(path)
-    if is_pddl(text):
-        found = commented_front(text, str(path))
-    else:
-        found = [] if is_instance else parse_points(text, str(path))
+def published_points(
+    path: Path, is_instance: bool, objective: str, columns: Sequence[str] | None
+) -> list[ReadPoint]:
+    content, found = table_in(read_bytes(path), str(path)), []
+    if isinstance(content, str) and is_pddl(content) and "(define" in content.lower():
+        found = commented_front(content, str(path))
+        if columns:
+            log.warning("--columns is not used: the front is in the comments of %s", path)
+    elif not is_instance:
+        table = table_in_text(content, str(path)) if isinstance(content, str) else content
+        found = PointTable(table, objective, columns).points()
+        for note in table.notes:
+            log.warning("%s: %s", path, note)
     if not found:
         raise InputError(f"{path}: has no front in its comments; give one as a second file")
     return found
 
 
-def audit_front(published: list[ReadPoint], front: Front) -> Audit:
-    meant = dict(
-        sorted(
-            zip(
-                (read.point for read in published),
-                undo_rounding(published, front.points),
-                strict=True,
-            )
-        )
+def audit_front(instance: Instance, published: list[ReadPoint], front: Front) -> Audit:
+    """It accuses other people's work, so whatever rounding can explain is no finding."""
+    times, costs = (Tolerance(instance, published, axis) for axis in (0, 1))
+    restored = dict(
+        zip((read.point for read in published), undo_rounding(published, front.points), strict=True)
     )
-    true, claimed = set(front.points), set(meant.values())
+    true = set(front.points)
+    meant = {
+        written: {point}
+        if point in true and written == point
+        else _rounded_from(written, front, times, costs) | ({point} & true)
+        for written, point in sorted(restored.items())
+    }
+    matched = {point for own in meant.values() for point in own}
+    rounded = {written: min(own) for written, own in meant.items() if own and written not in own}
+    honest = non_dominated([*matched, *rounded])
+
+    def is_as_good_as_published(point: Point) -> bool:
+        leeway = times.of_instance(point.makespan), costs.of_instance(point.cost)
+        return is_covered(Point(point.makespan + leeway[0], point.cost + leeway[1]), honest)
+
     dominated: dict[Point, Point] = {}
     unattainable, undecided = [], []
-    for written, point in meant.items():
-        best = cheapest_within(front.points, point.makespan)
-        if front.rules_out(point):
+    for written in (written for written, own in meant.items() if not own):
+        point, best = restored[written], cheapest_within(front.points, restored[written].makespan)
+        leeway = times.of_instance(point.makespan), costs.of_instance(point.cost)
+        # With the numbers before rounding, a near tie with a published point may have gone the
+        # other way.
+        rival = cheapest_within(front.points, point.makespan + leeway[0])
+        if rival and is_as_good_as_published(rival) and _is_near_tie(point, rival, leeway):
+            rounded[written] = rival
+        elif better := _better_within_rounding(written, front, times, costs):
+            dominated[written] = better
+        elif front.rules_out(point):
             unattainable.append(written)
         elif not best or best.cost > point.cost:
             undecided.append(written)
-        elif point not in true:
+        else:
             dominated[written] = best
     # Until a front is proved, a point of ours is only missed if nothing published matches it.
-    rivals = non_dominated(undecided)
-    missing = [point for point in sorted(true - claimed) if not is_covered(point, rivals)]
-    return Audit(
+    rivals = non_dominated([*undecided, *rounded])
+    missing = [
+        point
+        for point in front.points
+        if not is_covered(point, rivals) and not is_as_good_as_published(point)
+    ]
+    audit = Audit(
         front,
-        tuple(sorted(true & claimed)),
+        tuple(sorted(matched)),
         dominated,
         tuple(missing),
         tuple(unattainable),
         tuple(undecided),
+        rounded,
     )
+    hint = audit.has_findings and misreading(instance, [*restored], front, True)
+    return replace(
+        audit, notes=(*_rounding_notes(rounded, times, costs), *([hint] if hint else []))
+    )
+
+
+def _rounded_from(written: Point, front: Front, times: Tolerance, costs: Tolerance) -> set[Point]:
+    reach = times.reach(written.makespan)
+    first, last = (
+        bisect_right(front.points, written.makespan + own, key=itemgetter(0))
+        for own in (-reach, reach)
+    )
+    return {
+        point
+        for point in front.points[first:last]
+        if distance(point.cost, written.cost) <= costs.reach(written.cost)
+        and times.explains(written.makespan, point.makespan)
+        and costs.explains(written.cost, point.cost)
+    }
+
+
+def _better_within_rounding(
+    written: Point, front: Front, times: Tolerance, costs: Tolerance
+) -> Point | None:
+    """A point that seems a shade too good in one objective, and is plainly worse in the other."""
+    fast_enough = bisect_right(front.points, written.makespan, key=itemgetter(0))
+    for point in front.points[max(0, fast_enough - 1) : fast_enough + 1]:
+        if (point.makespan <= written.makespan or times.explains(written[0], point[0])) and (
+            point.cost <= written.cost or costs.explains(written[1], point[1])
+        ):
+            return point
+    return None
+
+
+def _is_near_tie(point: Point, rival: Point, leeway: tuple[Number, Number]) -> bool:
+    as_fast = distance(point.makespan, rival.makespan) < leeway[0] and point.cost > rival.cost
+    return as_fast or (
+        distance(point.cost, rival.cost) < leeway[1] and point.makespan > rival.makespan
+    )
+
+
+def _rounding_notes(rounded: dict[Point, Point], *tolerances: Tolerance) -> list[str]:
+    if not rounded:
+        return []
+    numbers = sorted({number for own in tolerances for number in own.errors if decimals(number)})
+    shown = ", ".join(map(format_number, numbers[:5])) + ", ..." * (len(numbers) > 5)
+    source = f"of the instance's numbers ({shown}) or of the points" if numbers else "of the points"
+    return [f"{len(rounded)} points differ from ours only within the rounding {source}"]
+
+
+def with_other_objective(audit: Audit, other: Audit, objective: str) -> Audit:
+    """With a note, if the published points fit the other objective's front better."""
+    if len(other.confirmed) <= len(audit.confirmed):
+        return audit
+    fit = f"{len(other.confirmed)} of its {len(other.front.points)} points are published"
+    note = f"The front fits the {objective} objective ({fit}); give --objective {objective}"
+    return replace(audit, notes=(*audit.notes, note))

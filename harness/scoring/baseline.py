@@ -14,6 +14,7 @@ from harness.support import input_limits
 from harness.support.documents import FORMAT_VERSION, Node, read_document
 from harness.support.errors import InputError, quote
 from harness.support.numbers import Number, format_number, parse_number, to_json
+from harness.support.own_files import has_mark, in_the_way
 from harness.support.text import write_text
 
 KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks")
@@ -165,3 +166,12 @@ def refuse_other_experiment(
         raise InputError(
             f"{path}: is a baseline for another check: {causes[0]}; --update writes a new one"
         )
+
+
+def refuse_other_file(path: Path) -> None:
+    """Before `--update` replaces it."""
+    if path.is_file() and not has_mark(path, "# Written by `multizeno check"):
+        try:
+            read_baseline(path)
+        except InputError:
+            raise in_the_way(path) from None

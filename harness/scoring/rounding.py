@@ -10,7 +10,7 @@ from harness.problem.plan import Point
 from harness.support.numbers import Number, distance, format_number
 from harness.support.numbers import exact as exact_number
 
-_STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
+STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
 _FLOAT_NOISE = Fraction(1, 10**6)
 
 
@@ -27,34 +27,38 @@ def undo_rounding(written: Sequence[ReadPoint], front: Sequence[Point]) -> list[
     return list(map(Point, *columns))
 
 
-def _places(value: Number) -> int:
+def decimals(value: Number) -> int:
     return len(format_number(value).partition(".")[2])
 
 
-def _digits(value: Number) -> int:
+def significant_digits(value: Number) -> int:
     return len(format_number(value).replace(".", "").strip("0"))
+
+
+def is_rounded(value: Number, true: Number, places: int, digits: int) -> bool:
+    """To a column's decimals, or cut short there; or to its significant digits."""
+    unit = Fraction(1, 10**places)
+    if 0 < places < decimals(true) and -unit < value - true <= unit / 2:
+        return True
+    if digits < significant_digits(true) and (digits == STREAM_DIGITS or (digits >= 3 and places)):
+        return Fraction(f"{float(true):.{digits}g}") == value
+    return False
 
 
 def _restore(written: list[Number], places: int, exact: list[Number]) -> list[Number]:
     """The precision is the column's: beside 13.25, a 12 means 12.00."""
     distinct = set(written)
-    places = max([places, *map(_places, distinct)])
-    digits = max(map(_digits, distinct), default=0)
-    exact_places = max(map(_places, exact))
-
-    def is_rounded(value: Number, true: Number) -> bool:
-        error = distance(value, true)
-        unit = Fraction(1, 10**places)
-        if 0 < places < _places(true) and -unit < value - true <= unit / 2:
-            return True
-        if digits == _STREAM_DIGITS < _digits(true):
-            return Fraction(f"{float(true):.{_STREAM_DIGITS}g}") == value
-        return _places(value) > exact_places and error <= _FLOAT_NOISE * true
+    places = max([places, *map(decimals, distinct)])
+    digits = max(map(significant_digits, distinct), default=0)
+    exact_places = max(map(decimals, exact))
 
     def restored(value: Number) -> Number:
         at = bisect_left(exact, value)
         nearest = min(exact[max(0, at - 1) : at + 1], key=lambda true: distance(true, value))
-        return nearest if is_rounded(value, nearest) else value
+        is_noise = (
+            decimals(value) > exact_places and distance(value, nearest) <= _FLOAT_NOISE * nearest
+        )
+        return nearest if is_noise or is_rounded(value, nearest, places, digits) else value
 
     table = {value: restored(value) for value in distinct}
     return [table[value] for value in written]
@@ -66,7 +70,7 @@ def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Po
     def snapped(value: Number, unit: Number) -> Number:
         nearest = exact_number(round(Fraction(value) / unit) * unit)
         is_noise = (
-            _places(value) > _places(unit) and distance(value, nearest) <= _FLOAT_NOISE * nearest
+            decimals(value) > decimals(unit) and distance(value, nearest) <= _FLOAT_NOISE * nearest
         )
         return nearest if is_noise else value
 
@@ -74,8 +78,8 @@ def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Po
     points = sorted({Point(*map(snapped, read.point, units)) for read in written})
     is_coarse = any(
         0
-        < max(max(read.places[axis], _places(read.point[axis])) for read in written)
-        < _places(unit)
+        < max(max(read.places[axis], decimals(read.point[axis])) for read in written)
+        < decimals(unit)
         for axis, unit in enumerate(units)
     )
     return (

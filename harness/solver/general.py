@@ -10,12 +10,9 @@ graph, and that of the handovers against `rosters` too.
 from collections.abc import Callable, Iterator
 from functools import partial
 from time import monotonic
-from typing import cast
 
 from harness.problem.instance import START
 from harness.problem.paths import FlightPath, efficient_paths
-from harness.problem.plan import Flight
-from harness.problem.trips import Handover, Itinerary, trip_flights
 from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Incumbent, Search
 from harness.solver.empty_flights import least_makespan
 from harness.solver.flows import FlowSearch
@@ -127,6 +124,3 @@ class GeneralMethod:
                 for trips, pairs in cases
             ]
         )
-
-    def flights(self, recipe: object) -> list[Flight]:
-        return trip_flights(*cast(tuple[list[Itinerary], list[Handover]], recipe))

@@ -12,13 +12,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import extreme_path
-from harness.problem.plan import Flight, Point, replay
-from harness.problem.trips import Route, shuttle_flights
+from harness.problem.plan import Flight, Plan, Point, replay
+from harness.problem.trips import Handover, Itinerary, Route, shuttle_flights, trip_flights
 from harness.solver.bracket import Bracket, GapCloser, Incumbent
 from harness.solver.checkpoint import Checkpoint
 from harness.solver.general import GeneralMethod
@@ -44,15 +44,16 @@ class _PlanBuilder:
     """Turns the recipe of one of a network's points into flights."""
 
     network: Network
-    method: SymmetricMethod | GeneralMethod | None = None
+    symmetric: SymmetricMethod | None = None  # whose recipes need its table
 
     def __call__(self, recipe: object) -> list[Flight]:
         if isinstance(recipe, _Shuttle):
             return shuttle_flights(recipe.route, self.network.passengers, self.network.planes)
         if isinstance(recipe, list):
             return recipe
-        assert self.method is not None
-        return self.method.flights(recipe)
+        if self.symmetric:
+            return self.symmetric.flights(recipe)
+        return trip_flights(*cast(tuple[list[Itinerary], list[Handover]], recipe))
 
 
 @dataclass
@@ -119,8 +120,13 @@ def solve_exactly(
         proved,
         () if proved else bound,
         stats if proved else stats | {"stopped": state.stopped},
-        lambda index: replay(instance, state.plans[points[index]]()),
+        partial(_build_plan, instance, [state.plans[point] for point in points]),
     )
+
+
+def _build_plan(instance: Instance, builders: list[Callable[[], list[Flight]]], index: int) -> Plan:
+    """No closure, so that a front can be pickled."""
+    return replay(instance, builders[index]())
 
 
 def _solve_risk(instance: Instance, whole: Network, state: _Solve) -> None:
@@ -163,9 +169,9 @@ def _close_gaps(
     network, clock = plans.network, state.clock
     method: SymmetricMethod | GeneralMethod
     if network.is_symmetric:
-        method = plans.method = SymmetricMethod(network, clock)
+        method = plans.symmetric = SymmetricMethod(network, clock)
     else:
-        method = plans.method = GeneralMethod(network, bracket.points[-1].makespan, clock)
+        method = GeneralMethod(network, bracket.points[-1].makespan, clock)
     state.methods.add(method.name)
     method.start(bracket, state.jobs, clock)
     if checkpoint:

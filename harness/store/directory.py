@@ -15,6 +15,7 @@ from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.front_file import read_front, write_front
 from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
+from harness.support.own_files import refuse_foreign
 from harness.support.stored_json import DamagedError, read_stored, write_stored
 
 INDEX, BETTER_PLAN = "experiment.json", "better.plan"
@@ -26,6 +27,13 @@ class Store:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
+
+    def is_ours(self) -> bool:
+        """Refuses a folder in which our index would replace someone else's file."""
+        index = self.folder / INDEX
+        if not (self.folder / "instances").is_dir() or not (self.folder / ".lock").exists():
+            refuse_foreign(index, r'\{\s*"format": \d+,\s*"suite":')
+        return index.is_file()
 
     @contextmanager
     def locked(self) -> Iterator[None]:

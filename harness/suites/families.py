@@ -109,7 +109,10 @@ def _given_graphs(
         fleet = {key: 1 for key in _FLEET if key in fields}
         for path in paths:
             instance = load_instance(
-                path, passengers=fleet.get("passengers"), planes=fleet.get("planes")
+                path,
+                passengers=fleet.get("passengers"),
+                planes=fleet.get("planes"),
+                objective="cost" if "objective" in fields else None,
             )
             if instance.name == path.stem and stems[path.stem] > 1:
                 instance = replace(instance, name=f"{path.parent.name}-{path.name}")

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from harness.support.errors import InputError, quote, suggest
+from harness.support.errors import InputError, expect, quote, suggest
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # The wheel carries the two folders inside the package; a checkout has them beside it.
@@ -18,6 +18,7 @@ def shipped(kind: str) -> dict[str, Path]:
 
 def locate(kind: str, word: str | os.PathLike[str], folder: Path = Path()) -> Path:
     """A shipped name wins over a file of that name, so that a suite means the same everywhere."""
+    expect(kind, word, str | os.PathLike, "a name or a file")
     text, known = os.fspath(word).strip(), shipped(kind)
     if isinstance(word, str) and text.lower() in known:
         return known[text.lower()]

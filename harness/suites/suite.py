@@ -1,7 +1,8 @@
 """Suites: instances, planners, seeds and limits."""
 
 import os
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,8 +13,8 @@ from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
 from harness.support import input_limits
-from harness.support.documents import Node, read_document
-from harness.support.errors import quote
+from harness.support.documents import Node, document_of, read_document
+from harness.support.errors import expect, quote
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
 
@@ -30,6 +31,7 @@ KEYS = (
 )
 TASK_KEYS = ("bound", "count")
 FRONT_TIME = 600.0
+Source = str | os.PathLike[str] | Mapping[str, object]
 
 
 class Case(NamedTuple):
@@ -50,34 +52,46 @@ class Suite:
     track: TaskTrack | None = None
 
 
-def read_suite(source: str | os.PathLike[str], with_planners: bool = True) -> Suite:
-    """A shipped suite or a suite file, with its families expanded to instances."""
-    path = locate("suite", source)
-    fields = read_document(path).fields(KEYS, ["families"])
-    cases: dict[str, Case] = {}
-    lines: dict[str, int] = {}
-    size_limit = SuiteSizeLimit()
-    for node in fields["families"].one_or_more():
-        family, instances = expand_family(node, path.parent, size_limit)
-        for instance in instances:
-            if instance.name in cases:
-                cause = (
-                    f"the family on line {lines[instance.name]} has an instance of that name too"
-                )
-                raise node.error(f"{quote(instance.name)} is repeated: {cause}")
-            cases[instance.name], lines[instance.name] = Case(family, instance), node.line
+def read_suite(source: Source, with_planners: bool = True) -> Suite:
+    """A shipped suite, a file or a dictionary, with its families expanded to instances."""
+    expect("suite", source, str | os.PathLike | Mapping, "a name, a file or a dictionary")
+    if isinstance(source, Mapping):
+        path, document = Path("suite"), document_of(source, "suite")
+    else:
+        document = read_document(path := locate("suite", source))
+    fields = document.fields(KEYS, ["families"])
+    cases = _cases(fields["families"], path.parent)
     listed = fields.get("planners") if with_planners else None
     words = listed.one_or_more() if listed and listed.value else []
     return Suite(
         fields["name"].name() if "name" in fields else path.stem,
         path,
-        tuple(cases.values()),
+        cases,
         tuple(item.parse(lambda word: locate("planner", word, path.parent)) for item in words),
         _seeds(fields["seeds"]) if "seeds" in fields else (1,),
         read_limits(fields["limits"]) if "limits" in fields else Limits(),
         fields["front_time"].parse(parse_seconds) if "front_time" in fields else FRONT_TIME,
         track=read_track(fields["tasks"]) if "tasks" in fields else None,
     )
+
+
+def _cases(families: Node, folder: Path) -> tuple[Case, ...]:
+    """Where two families each have a file of one name, their own names tell them apart."""
+    size_limit = SuiteSizeLimit()
+    expanded = [(node, *expand_family(node, folder, size_limit)) for node in families.one_or_more()]
+    owners = defaultdict(set)
+    for _, family, instances in expanded:
+        for instance in instances:
+            owners[instance.name].add(family)
+    cases: dict[str, tuple[Case, int]] = {}
+    for node, family, instances in expanded:
+        for instance in instances:
+            name = f"{family}-{instance.name}" if len(owners[instance.name]) > 1 else instance.name
+            if name in cases:
+                cause = f"the family on line {cases[name][1]} has an instance of that name too"
+                raise node.error(f"{quote(name)} is repeated: {cause}")
+            cases[name] = Case(family, replace(instance, name=name)), node.line
+    return tuple(case for case, _ in cases.values())
 
 
 def read_track(node: Node) -> TaskTrack:
@@ -101,7 +115,7 @@ def first_seeds(count: str) -> tuple[int, ...]:
 
 
 def load_suite(
-    source: str | os.PathLike[str],
+    source: Source,
     planners: Sequence[str | os.PathLike[str]] = (),
     seeds: int | str | Sequence[int | str] | None = None,
     instances: Sequence[str] = (),
@@ -115,9 +129,9 @@ def load_suite(
     if planners:
         paths = tuple(locate("planner", word) for word in planners)
         suite = replace(suite, planners=paths, planners_were_chosen=True)
-    if isinstance(seeds, int | str):
+    if seeds is not None and (isinstance(seeds, str) or not isinstance(seeds, Iterable)):
         suite = replace(suite, seeds=given_option("seeds", seeds, first_seeds))
-    elif seeds:
+    elif seeds is not None and (seeds := list(seeds)):
         numbers = (
             given_option("seed", seed, lambda text: parse_whole(text, 0, LARGEST_SEED))
             for seed in seeds

@@ -6,9 +6,11 @@ as typed. Every value knows its file, line and key, for error messages.
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,13 +18,16 @@ import yaml
 
 from harness.support import input_limits
 from harness.support.errors import InputError, quote, suggest
-from harness.support.numbers import Number, parse_number, parse_whole
+from harness.support.numbers import Number, format_number, parse_number, parse_whole
 from harness.support.text import read_text
 
 FORMAT_VERSION = 1
 Document = dict[str, Any]  # raw JSON or YAML, before a reader checks it or after a writer built it
 Parsed = TypeVar("Parsed")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# With those that turn the direction of text round, and half a surrogate pair.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_COMMENT = re.compile(r"(?m)(^|[ \t])#.{0,1000}")
 _PAIRED_ESCAPE = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 
 
@@ -124,10 +129,10 @@ class Node:
 
 
 def parse_name(text: str) -> str:
-    name = text.strip()
+    name = re.sub(r"\s*[\n\r\t\x85\u2028\u2029]\s*", " ", text.strip())
     if len(name) > input_limits.NAME_LENGTH:
         raise InputError(f"{quote(name)} is longer than the limit of {input_limits.NAME_LENGTH}")
-    if not name or not name.isprintable():
+    if not name or _CONTROL.search(name):
         raise InputError(f"{quote(name)} is empty or has a control character")
     return name
 
@@ -136,10 +141,28 @@ def read_document(path: Path) -> Node:
     return parse_document(read_text(path), str(path))
 
 
+def document_of(values: Mapping[str, object], source: str) -> Node:
+    """A dictionary from Python, checked as if a file held it."""
+    try:
+        return parse_document(json.dumps(dict(values), default=_plain_value), source)
+    except (TypeError, RecursionError) as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _plain_value(value: object) -> object:
+    if isinstance(value, Fraction) and 10**input_limits.DECIMALS % value.denominator == 0:
+        return format_number(value)
+    if isinstance(value, range):
+        return list(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
 def parse_document(text: str, source: str) -> Node:
     if text.lstrip().startswith(("{", "[")):
         # JSON is YAML, but for tabs and for its way of escaping rare characters.
         text = _PAIRED_ESCAPE.sub(_join_escapes, text.replace("\t", " "))
+    # YAML refuses a control character even in a comment.
+    text = _COMMENT.sub(lambda found: re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", found[0]), text)
     text = "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))

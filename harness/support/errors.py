@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from types import UnionType
 
 
 class InputError(ValueError):
@@ -13,6 +14,10 @@ class InputError(ValueError):
     ...     print(error)
     absent.yaml: cannot be read: No such file or directory
     """
+
+    def __reduce__(self) -> tuple[type["InputError"], tuple[str]]:
+        """It must pass between processes, whatever a subclass's constructor takes."""
+        return InputError, (str(self),)
 
 
 class HarnessError(RuntimeError):
@@ -47,3 +52,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"did you mean {quote(choices[close[0]])}?"
     shown = list(choices.values())
     return "choose from " + ", ".join(shown[:20]) + (", ..." if len(shown) > 20 else "")
+
+
+def expect(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:
+    """For the arguments of public functions."""
+    if not isinstance(value, kinds):
+        raise InputError(f"{name}: expected {wanted}, not {type(value).__name__}")

@@ -43,3 +43,10 @@ def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[s
             raise InputError(f"there is no {kind} {quote(pattern)}; {suggest(pattern, known)}")
         chosen += found
     return list(dict.fromkeys(chosen))
+
+
+def column_pair(text: str) -> tuple[str, ...]:
+    names = tuple(name.strip() for name in text.split(","))
+    if len(names) != 2 or not all(names):
+        raise InputError(f"{quote(text)} is not two columns, such as f1,f2 or 2,3")
+    return names

@@ -4,6 +4,8 @@ import codecs
 import hashlib
 import os
 import re
+import shutil
+import unicodedata
 from pathlib import Path
 
 from harness.support import input_limits
@@ -21,16 +23,34 @@ _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are no UTF-8, so that a stray one garbles no other line.
+
+    Code pages agree on digits and punctuation, so only the spelling of names is at stake. The five
+    bytes that Windows-1252 leaves out get distinct letters, to keep names apart.
+    """
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or chr(0x100 + byte[0]), error.start + 1
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
 def read_text(path: Path) -> str:
     """Read a file as people save it: in any common encoding, with any line ends."""
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
+    """At most a byte more than the limit."""
     try:
         with open(path, "rb") as file:
-            data = file.read(input_limits.FILE_BYTES + 1)
+            return file.read(input_limits.FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError as error:
         raise InputError(f"{str(path)!r}: is not a file name: {error}") from None
-    return decode(data, str(path))
 
 
 def decode(data: bytes, source: str) -> str:
@@ -38,16 +58,11 @@ def decode(data: bytes, source: str) -> str:
         raise InputError(
             f"{source}: is larger than the limit of {input_limits.FILE_BYTES // 10**6} MB"
         )
-    encoding = _marked_encoding(data)
+    encoding = _marked_encoding(data) or "utf-8-sig"
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding, "windows-1252" if encoding == "utf-8-sig" else "strict")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{source}: byte {error.start}: is not valid {encoding}") from None
-        # Code pages agree on digits and punctuation, so only the spelling of names is at stake.
-        # The five bytes that Windows-1252 leaves out get distinct letters, to keep names apart.
-        text = data.decode("cp1252", errors="surrogateescape")
-        text = text.translate({0xDC00 + byte: 0x100 + byte for byte in range(0x80, 0xA0)})
+        raise InputError(f"{source}: byte {error.start}: is not valid {encoding}") from None
     if "\0" in text:
         raise InputError(f"{source}: is a binary file, not text")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -64,6 +79,9 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
+    for encoding, zeros in ("utf-32-le", b"[^\0]\0\0\0"), ("utf-32-be", b"\0\0\0[^\0]"):
+        if len(data) % 4 == 0 and re.match(b"(%s){2}" % zeros, data):
+            return encoding
     # UTF-16 without a mark shows itself by a zero in every other byte.
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 2 and 0 not in even:
@@ -79,7 +97,8 @@ def write_text(path: Path, text: str) -> None:
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Write a whole file or nothing, so that no reader and no crash sees half of it."""
-    staged = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.part")
+    target = Path(os.path.realpath(path))  # a symbolic link stays, and what it names is written
+    staged = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists() and not path.is_file() and not path.is_dir():
@@ -87,7 +106,9 @@ def write_bytes(path: Path, data: bytes) -> None:
             return
         try:
             staged.write_bytes(data)
-            os.replace(staged, path)
+            if target.is_file():
+                shutil.copymode(target, staged)
+            os.replace(staged, target)
         finally:
             staged.unlink(missing_ok=True)
     except OSError as error:
@@ -109,3 +130,9 @@ def file_name(name: str) -> str:
 def printable(text: str) -> str:
     """A planner's output, safe to show: a terminal would obey its control characters."""
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
+
+
+def display_width(text: str) -> int:
+    """In a terminal's columns: an emoji takes two, and an accent or a joiner none."""
+    marks = sum(unicodedata.category(own) in ("Mn", "Cf") for own in text)
+    return len(text) - marks + sum(unicodedata.east_asian_width(own) in "WF" for own in text)

@@ -14,9 +14,9 @@ from harness.problem.plan import Plan, Point, replay
 from harness.support.csv_text import csv_text
 from harness.support.documents import Document
 from harness.support.numbers import format_number
+from harness.support.own_files import write_marked
 from harness.support.parallel import Clock, OutOfTimeError, map_tasks
 from harness.support.progress import Progress
-from harness.support.text import write_text
 from harness.verification.checks import Check, Outcome, bound_checks, run_check
 from harness.verification.model import TooLargeError
 
@@ -135,7 +135,9 @@ def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> 
             left_out.append(f"{name}: {error}")
             continue
         value = "infeasible" if check.value is None else format_number(check.value)
-        write_text(folder / f"{name}.mps", f"* Expected optimum: {value}\n{text}")
+        write_marked(
+            folder / f"{name}.mps", f"* Expected optimum: {value}\n{text}", r"\* Expected optimum"
+        )
         rows.append((f"{name}.mps", check.deadline, value, str(check)))
-    write_text(folder / "expected.csv", csv_text(rows))
+    write_marked(folder / "expected.csv", csv_text(rows), "file,deadline,value,")
     return left_out

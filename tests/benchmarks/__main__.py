@@ -19,6 +19,7 @@ GROUPS = {
     "parallel": solver.parallel,
     "planners": experiments.planners,
     "large": experiments.large,
+    "reading": experiments.reading,
     "gate": gate.gate,
 }
 

@@ -1,3 +1,5 @@
+import random
+
 import harness
 from harness.experiments.preparation import prepare
 from harness.suites.suite import load_suite
@@ -73,3 +75,11 @@ def large():
         "s",
         10,
     )
+
+
+def reading():
+    draw = random.Random(1)
+    rows = (f"{at % 20},{draw.uniform(24, 99)},{draw.uniform(120, 999)}" for at in range(200_000))
+    points = write("points.csv", "seed,makespan,cost\n" + "\n".join(rows))
+    use = measured("score", write("multizeno3.yaml", MULTIZENO3), points)
+    yield Figure("scoring a file of 200000 points", use.seconds, "s", 3)

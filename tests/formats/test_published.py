@@ -4,7 +4,7 @@ import pytest
 
 from harness import InputError, load_instance
 from harness.formats.zenosolver import Generator
-from tests.helpers import pairs, shared, write
+from tests.helpers import DATA, pairs, shared, write
 
 PROBLEM = """\
 (define (problem small) (:domain multi-zeno-travel)
@@ -88,3 +88,24 @@ def test_zenosolvers_command_line(cli):
     assert load_instance("zeno2n3t2pMulti.pddl") == load_instance("out.pddl")
     assert load_instance("out.pddl").durations[1][2] == 21 + 41 + 100
     assert cli(*flags, "-n", 3, "-d", "data").code == 2
+
+
+@pytest.mark.parametrize("name", ["planes-in-goal.pddl", "unused-city.pddl"])
+def test_other_goals_and_unused_cities(cli, name):
+    result = cli("solve", DATA / "cases" / name, "--json")
+    assert pairs(result.json["front"]) == [(4, 8), (6, 6), (8, 4)]
+    assert ("The front is the same" in result.err) == name.startswith("planes")
+
+
+def test_a_goal_with_another_front_is_refused(cli):
+    text = (DATA / "cases/planes-in-goal.pddl").read_text()
+    result = cli("solve", write("back.pddl", text.replace("plane2 city3", "plane2 city0")))
+    assert result.code == 2
+    assert "the front is not the same" in result.err
+
+
+def test_a_data_file_with_central_flights(cli):
+    data = write("central.dat", "1 9\n9 1\n2 3\ncentral\n0 2\n2 0\n")
+    assert pairs(cli("solve", data, "-t", 1, "-p", 1, "--json").json["front"]) == [(4, 5), (10, 2)]
+    uneven = write("uneven.dat", "1 9\n9 1\n2 3\ncentral\n0 2\n3 0\n")
+    assert "line 6" in cli("solve", uneven, "-t", 1, "-p", 1).err

@@ -1,7 +1,11 @@
+import math
+import os
+import random
+
 import pytest
 
 import harness
-from tests.helpers import pairs, shared, write
+from tests.helpers import DATA, pairs, shared, write
 
 
 def test_each_kind_of_finding_and_the_plans_that_prove_them(cli, instance_file):
@@ -53,3 +57,55 @@ def test_the_published_fronts(cli, files, counts):
     result = cli("audit", *(shared(f"published/{name}") for name in files), "--json")
     assert (len(result.json["dominated"]), len(result.json["missing"])) == counts
     assert (result.code, result.json["unattainable"]) == (int(any(counts)), [])
+
+
+def test_a_file_that_rounded_its_instance(cli):
+    result = cli("audit", DATA / "cases/rounded-instance.pddl")
+    assert result.code == 0
+    assert "within the rounding of the instance's numbers (1.41)" in result.out
+
+
+def rounded_case(seed):
+    """An instance as a file would round it, and the front of the numbers before rounding."""
+    draw = random.Random(seed)
+    cities, planes = draw.randint(2, 5), draw.randint(2, 3)
+    write_number = draw.choice(["{:.2f}", "{:.3f}", "{:g}"]).format
+    functions = [math.sqrt, math.log1p, lambda x: x / 3, lambda x: x**1.5, float]
+    time, cost = draw.choice(functions), draw.choice(functions[:-1])
+    scale = draw.choice([1, 2, 10])
+    columns = {
+        "from_start": [scale * time(at + 1) for at in range(cities)],
+        "costs": [scale * cost(cities + 1 - at) for at in range(cities)],
+    }
+    fleet = {"passengers": planes + draw.randint(1, 3), "planes": planes}
+    precise, rounded = (
+        fleet | {key: [*map(form, values)] for key, values in columns.items()}
+        for form in ("{:.9f}".format, write_number)
+    )
+    front = [[write_number(float(own)) for own in point] for point in harness.solve(precise).points]
+    return write("rounded.yaml", rounded), front
+
+
+def audited(cli, instance, front):
+    return cli("audit", instance, write("front", "\n".join(map(" ".join, front))), "--json")
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("AUDIT_SEEDS", 40))))
+def test_rounding_is_told_from_error(cli, seed):
+    instance, front = rounded_case(seed)
+    assert audited(cli, instance, front).code == 0
+    *rest, (time, cost) = front
+    for wrong, finding in (
+        ([[f"{float(time) * 1.1:.2f}", cost]], "dominated"),
+        ([[time, f"{float(cost) * 1.5:.2f}"]], "dominated"),
+        ([[time, f"{float(cost) * 0.9:.2f}"]], "unattainable"),
+        ([], "missing"),
+    ):
+        assert audited(cli, instance, rest + wrong).json[finding]
+
+
+def test_swapped_columns_and_the_other_objective_are_noticed(cli, instance_file):
+    result = cli("audit", DATA / "cases/three.yaml", DATA / "cases/swapped-columns.txt")
+    assert "columns swapped" in result.out
+    risk = write("risk.txt", cli("solve", instance_file, "--objective", "risk").out)
+    assert "give --objective risk" in cli("audit", instance_file, risk).out

@@ -1,0 +1,162 @@
+"""Which columns of a table are the makespan, the cost and the run."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from harness.formats.number_table import NumberTable
+from harness.support.errors import InputError, quote, suggest
+
+# In order of preference. Beside a makespan, a `time` is the optimiser's running time.
+_MAKESPANS = ("makespan", ".*makespan.*", "mk|cmax", "totaltime", "duration", "time")
+_COSTS = {
+    "cost": (
+        "cost",
+        "totalcost|landingcost",
+        "(?!.*(time|cpu|wall)).*cost.*",
+        "(total)?risk",
+        ".*risk.*",
+    ),
+    "risk": ("(total)?risk", ".*risk.*", "cost", "totalcost|landingcost", ".*cost.*"),
+}
+_NUMBERED = re.compile(r"(f|fn|obj|objective|fitness|fun|y|v|x|col|column|c|var|)(\d+)")
+_OBJECTIVE_PREFIXES = ("f", "fn", "obj", "objective", "fitness", "fun", "y")
+_RUNS = re.compile(
+    r"(run|seed|randomseed|set|trial|rep|repeat|replicate|replication|repetition)(id|no|number)?"
+    r"|algorithm|algo|planner|method|optimi[sz]er|solver"
+)
+HINT = "name them makespan and cost in a header, or give --columns A,B"
+
+
+class Columns(NamedTuple):
+    objectives: tuple[int, int]
+    runs: tuple[int, ...] = ()
+    is_by_position: bool = False  # so the two may be swapped
+
+
+def _word(name: str) -> str:
+    return re.sub(r"(?<=\w)\s*[(\[].*|[^a-z0-9]", "", name.lower()).removesuffix("s")
+
+
+def names_columns(cells: Sequence[str]) -> bool:
+    """Whether the words look like a header, and not like a title."""
+    words = [*map(_word, cells)]
+    if sum(bool(_NUMBERED.fullmatch(word)) and not word.isdigit() for word in words) >= 2:
+        return True
+    times, costs = (
+        {at for at, word in enumerate(words) if any(re.fullmatch(name, word) for name in names)}
+        for names in (_MAKESPANS, _COSTS["cost"])
+    )
+    return bool(times and costs and len(times | costs) > 1)
+
+
+def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | None) -> Columns:
+    """A note is added to the table whenever there was a choice."""
+    words = [*map(_word, table.header or ())]
+    if wanted:
+        chosen = Columns((_find(table, wanted[0]), _find(table, wanted[1])))
+        if chosen.objectives[0] == chosen.objectives[1]:
+            raise InputError(f"{table.source}: --columns names the same column twice")
+    else:
+        chosen = _by_names(table, words, objective) if words else _by_position(table)
+    for at, word in enumerate(words):
+        if word in ("instance", "problem") and len({row[at] for row in table.rows if row[at:]}) > 1:
+            raise table.error(
+                None, f"the column {word} has several values; a file is for one instance"
+            )
+    runs = (
+        at for at, word in enumerate(words) if _RUNS.fullmatch(word) and at not in chosen.objectives
+    )
+    chosen = chosen._replace(runs=chosen.runs or tuple(runs))
+    width = len(words) or len(table.rows[0])
+    is_plain = not words or {words[at] for at in chosen.objectives} == {"makespan", objective}
+    if not wanted and (width - len(chosen.runs) > 2 or not is_plain):
+        time, cost = (
+            quote(table.header[at]) if table.header else str(at + 1) for at in chosen.objectives
+        )
+        table.notes.append(
+            f"took column {time} for the makespan and {cost} for the {objective}; "
+            "--columns A,B chooses others"
+        )
+    return chosen
+
+
+def _find(table: NumberTable, name: str) -> int:
+    """By its name; or else by its position, from 1."""
+    header, width = table.header or [], len(table.header or table.rows[0])
+    for known in header, [cell.casefold() for cell in header]:
+        if known.count(name) == 1 or known.count(name := name.casefold()) == 1:
+            return known.index(name)
+    if re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= width:
+        return int(name) - 1
+    choices = suggest(name, [*filter(None, header)] or map(str, range(1, width + 1)))
+    raise InputError(
+        f"{table.source}: --columns: there is no single column {quote(name)}; {choices}"
+    )
+
+
+def _named(table: NumberTable, words: list[str], patterns: Sequence[str]) -> int | None:
+    for pattern in patterns:
+        found = [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]
+        if found[1:]:
+            both = " and ".join(quote((table.header or words)[at]) for at in found[:2])
+            raise table.error(
+                None, f"the columns {both} make the header ambiguous; give --columns A,B"
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
+    cost = _named(table, words, _COSTS[objective])
+    others = ["-" if at == cost else word for at, word in enumerate(words)]
+    numbered = _numbered(words)
+    # A bare `time` is weak evidence beside columns that are numbered as objectives.
+    time = _named(table, others, _MAKESPANS[:-2] if numbered else _MAKESPANS)
+    if time is not None and cost is not None:
+        return Columns((time, cost))
+    if time is None and cost is None and len(numbered) == 2:
+        return Columns((numbered[0], numbered[1]), is_by_position=True)
+    shown = quote(", ".join(table.header or ()))
+    raise table.error(None, f"{shown} leaves the makespan and the {objective} ambiguous; {HINT}")
+
+
+def _numbered(words: list[str]) -> list[int]:
+    """Columns such as f1 and f2, in order. Beside those, x1 and x2 are the variables."""
+    found = {at: match for at, word in enumerate(words) if (match := _NUMBERED.fullmatch(word))}
+    if any(match[1] in _OBJECTIVE_PREFIXES for match in found.values()):
+        found = {at: match for at, match in found.items() if match[1] in _OBJECTIVE_PREFIXES}
+    return sorted(found, key=lambda at: int(found[at][2][:9]))
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    first = cells[0].removesuffix(".0")
+    return first in ("0", "1") and all(
+        cell.removesuffix(".0") == str(at) for at, cell in enumerate(cells, int(first))
+    )
+
+
+def _counts_sets(cells: Sequence[str]) -> bool:
+    """As 1, 1, 2, 2, 3 does."""
+    distinct = [*dict.fromkeys(cells)]
+    return 1 < len(distinct) < len(cells) and counts_rows(distinct)
+
+
+def _by_position(table: NumberTable) -> Columns:
+    width = len(table.rows[0])
+    if width == 2 or any(len(row) != width for row in table.rows):
+        return Columns((0, 1), is_by_position=True)
+    first, last = ([row[at] for row in table.rows] for at in (0, -1))
+    if width == 3 and counts_rows(first):
+        return Columns((1, 2), is_by_position=True)
+    if width == 3 and _counts_sets(last) and float(last[0]) == 1:  # as moocore's arrays have them
+        return Columns((0, 1), (2,), True)
+    if width > 3 and len(table.rows) == 2:
+        cause = f"two rows of {width} numbers may be one row for each objective"
+        raise table.error(0, f"{cause}; write a row for each point")
+    if counts_rows(first) or _counts_sets(first):
+        raise table.error(
+            0, f"the first column counts rows or runs, so the others are ambiguous; {HINT}"
+        )
+    return Columns((0, 1), is_by_position=True)

@@ -1,0 +1,210 @@
+"""Tables in plain text: CSV, columns of numbers, and what pandas and R print."""
+
+import csv
+import re
+
+from harness.formats.column_names import HINT, counts_rows, names_columns
+from harness.formats.number_table import NoPointsError, NumberTable
+from harness.support.errors import InputError, quote
+from harness.support.numbers import looks_like_number
+
+_COMMENT_MARKS = ("#", ";", "%", "//")
+_DELIMITERS = ";\t ,"
+_LONGEST_LINE = 10_000
+_LINES_ABOVE_THE_DATA = 5000
+_NOT_PLAIN = re.compile(r"""[#"'(\[/]|\s;""")
+_NEW_SET = re.compile(r"#+\s*((run|seed|set|trial|rep\w*)\b.*)?", re.IGNORECASE)
+
+
+def read_delimited(text: str, source: str) -> NumberTable:
+    # R prints a matrix with [,1] above its columns and [1,] beside its rows.
+    if "[,1]" in text:
+        text = re.sub(r"(?m)^\s*\[(\d+),\]", r'"\1"', re.sub(r"\[,(\d+)\]", r"V\1", text))
+    lines = text.split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        number = next(at for at, line in enumerate(lines, start=1) if len(line) > _LONGEST_LINE)
+        raise InputError(f"{source}: line {number}: is too long for a point or a plan's step")
+    first, delimiter = _first_row(lines, source)
+    table = NumberTable(source, None, [], [], [], delimiter=delimiter)
+    if _is_pandas_header(lines, first, delimiter):
+        table.header, table.header_place = _cells(lines[first], delimiter), first + 1
+        first += 1
+    else:
+        _find_header(table, lines[:first], _cells(lines[first], delimiter))
+    _read_rows(table, lines, first)
+    if not table.rows:
+        raise InputError(f"{source}: has a header but no point")
+    _name_the_index(table, lines)
+    return table
+
+
+def _is_comment(line: str, delimiter: str) -> bool:
+    if not line.lstrip().startswith(_COMMENT_MARKS):
+        return False
+    # A spreadsheet's row may begin with an empty cell, or with an error such as #N/A.
+    empty_cell = delimiter == ";" and line.startswith(";") and line.strip(";").count(";") > 0
+    return not empty_cell and not re.match(r"\s*#(N/A|[A-Z/0]+[!?])\s*[,;\t]", line)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if not _NOT_PLAIN.search(line):
+        if delimiter == " ":
+            return line.split()
+        cells = line.split(delimiter)
+    else:
+        line = re.split(r"\s(?:#|//)|(?<=\d)#" + ("" if delimiter == ";" else r"|\s;"), line)[0]
+        if re.fullmatch(r"\s*[(\[][^()\[\]]*[)\]],?\s*", line):
+            line = line.strip().strip("()[],")
+        is_spaced = delimiter == " "
+        line = " ".join(line.split()) if is_spaced else line
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    cells = [cell.strip(" \t\"'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def is_number(cell: str) -> bool:
+    return looks_like_number(cell) or bool(re.fullmatch(r"-?\d[\d.,]*\d([eE][-+]?\d+)?", cell))
+
+
+def _first_row(lines: list[str], source: str) -> tuple[int, str]:
+    """The first line with two numbers: at its beginning, or anywhere under a header."""
+    above: list[str] = []
+    for at, line in enumerate(lines[:_LINES_ABOVE_THE_DATA]):
+        if not line.strip(",;\t "):
+            continue
+        for delimiter in (
+            "" if _is_comment(line, ";" if line.count(";") > 1 else "") else _DELIMITERS
+        ):
+            cells = _cells(line, delimiter)
+            if delimiter == " " and any(cell.endswith(",") for cell in cells[:-1]):
+                continue
+            numbers = [*map(is_number, cells)]
+            begins_so = numbers[:2] == [True, True] or (
+                cells[:1] == [""] and numbers[1:3] == [True, True]
+            )
+            if begins_so or (
+                any(numbers) and any(_heads(title, cells, delimiter) for title in above[-3:])
+            ):
+                return at, delimiter
+        above.append(line)
+    if above and any(
+        names_columns(_cells(above[-1], own)) and len(_cells(above[-1], own)) == 2 for own in ",;\t"
+    ):
+        raise InputError(f"{source}: has a header but no point")
+    raise NoPointsError(f"{source}: has no line with a makespan and a cost")
+
+
+def _header_cells(line: str, delimiter: str) -> list[str]:
+    line = line.lstrip("#%/ ") if line.count(";") > 1 else line.lstrip("#%/; ")
+    return _cells(re.sub(r"\s*\([^()]*\)|\s*\[[^\[\]]*\]", "", line), delimiter)
+
+
+def _heads(title: str, row: list[str], delimiter: str) -> bool:
+    cells = _header_cells(title, delimiter)
+    fits = len(row) - len(cells) in (0, 1) or delimiter != " "
+    is_wide = len(cells) == len(row) > 2 and delimiter != " " and sum(map(is_number, row)) > 1
+    return len(row) > 1 and (
+        (fits and names_columns(cells)) or (is_wide and not any(map(is_number, cells)))
+    )
+
+
+def _is_pandas_header(lines: list[str], at: int, delimiter: str) -> bool:
+    """Its columns are called 0 and 1. No plan has the makespan 0 and the cost 1."""
+    cells = _cells(lines[at], delimiter)
+    cells = cells[1:] if cells[0] == "" else cells
+    above = [line for line in lines[:at] if line.strip()]
+    has_header = above and names_columns(_header_cells(above[-1], delimiter))
+    return (
+        not has_header
+        and cells == [str(number) for number in range(len(cells))]
+        and any(lines[at + 1 :])
+    )
+
+
+def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
+    """What stands above the points is skipped, unless it may have been meant to name them."""
+    delimiter = table.delimiter
+    numbered = [
+        (number, line) for number, line in enumerate(titles, start=1) if line.strip(",;\t ")
+    ]
+    for number, line in reversed(numbered):
+        # The rows need not share the header's delimiter, as in `# cost, makespan`.
+        for own in dict.fromkeys(delimiter + ",;\t "):
+            cells, is_comment = _header_cells(line, own), _is_comment(line, delimiter)
+            may_differ = not is_comment and own == delimiter
+            fits = len(cells) == len(row) or (
+                may_differ and (own != " " or len(row) == len(cells) + 1)
+            )
+            is_last = may_differ and number == numbered[-1][0] and len(cells) == len(row)
+            is_unknown = is_last and (own != " " or len(row) > 2) and not any(map(is_number, cells))
+            if (
+                fits
+                and (names_columns(cells) or is_unknown)
+                and not line.lstrip().startswith("#N/A")
+            ):
+                table.header, table.header_place = cells, number
+                return
+    for number, line in numbered:
+        cells = [] if _is_comment(line, delimiter) else _cells(line, delimiter)
+        if cells and (is_number(cells[0]) or cells[0][:1] == "#") and len(cells) <= len(row):
+            raise InputError(f"{table.source}: line {number}: {quote(line)} is not two numbers")
+        cost_first = re.search(r"(cost|risk).{0,8}(makespan|time)|^\W*(cost|risk)\b", line.lower())
+        if number == numbered[-1][0] and cost_first:
+            cause = f"{quote(line)} leaves the order of the columns ambiguous; {HINT}"
+            raise InputError(f"{table.source}: line {number}: {cause}")
+    if (
+        numbered
+        and len(_cells(numbered[-1][1], delimiter)) == len(row)
+        and not _is_comment(numbered[-1][1], delimiter)
+    ):
+        table.notes.append(
+            f"skipped {quote(numbered[-1][1].strip())}, and took the makespan to come first"
+        )
+
+
+def _is_bare(body: str, delimiter: str) -> bool:
+    """Whether it holds only numbers, with no empty cell or line."""
+    cells = body.replace("\n", delimiter)
+    has_empty = not cells or delimiter * 2 in cells or delimiter in (cells[0], cells[-1])
+    return not has_empty and not cells.encode().translate(
+        None, b"0123456789.eE+-" + delimiter.encode()
+    )
+
+
+def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
+    """Blank lines part the sets, as in moocore and PISA; so does a header that comes again."""
+    delimiter, block, has_ended = table.delimiter, 0, False
+    header = lines[table.header_place - 1] if table.header else None
+    body = "\n".join(lines[first:]).rstrip("\n")
+    # Long files have nothing but numbers, and need none of the care below.
+    if _is_bare(body, delimiter) and header not in lines[first:]:
+        table.rows = [line.split(delimiter) for line in body.split("\n")]
+        table.places = [*range(first + 1, first + 1 + len(table.rows))]
+        table.sets = [0] * len(table.rows)
+        return
+    for number, line in enumerate(lines[first:], start=first + 1):
+        content = line.strip(",;\t ")
+        is_comment = content[:1] in ("#", "%", "/") or line.lstrip()[:1] == ";"
+        if not content or line == header or (is_comment and _is_comment(line, delimiter)):
+            has_ended |= not line.strip() or line == header or bool(_NEW_SET.fullmatch(content))
+            continue
+        block, has_ended = block + has_ended, False
+        table.rows.append(_cells(line, delimiter))
+        table.places.append(number)
+        table.sets.append(block)
+
+
+def _name_the_index(table: NumberTable, lines: list[str]) -> None:
+    """pandas and R give the column of row names no heading."""
+    if not table.header or any(len(row) != len(table.header) + 1 for row in table.rows):
+        return
+    names = [row[0] for row in table.rows]
+    is_indented = table.delimiter == " " and lines[table.header_place - 1][:1] == " "
+    is_quoted = lines[table.places[0] - 1].lstrip().startswith('"')
+    if is_indented or is_quoted or counts_rows(names) or not any(map(is_number, names)):
+        table.header = ["", *table.header]
+    elif table.delimiter != ",":
+        cause = "the rows have a column more than the header, so it is ambiguous; name them all"
+        raise table.error(None, cause)

@@ -1,0 +1,202 @@
+"""Reading the plans and points that someone hands in, and scoring them."""
+
+import logging
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harness.formats.array_table import table_of
+from harness.formats.number_table import NoPointsError, NumberTable
+from harness.formats.plan_file import judge_plans
+from harness.formats.plan_lines import has_steps
+from harness.formats.points_file import PointTable, ReadPoint, table_in, table_in_text
+from harness.problem.front import Front, describe, is_covered, non_dominated
+from harness.problem.instance import Instance
+from harness.problem.plan import Plan, Point
+from harness.scoring.file_scores import Score
+from harness.scoring.misreading import misreading
+from harness.scoring.rounding import undo_rounding
+from harness.store.record import RefusedPlan, impossible_plan
+from harness.support.errors import HarnessError, InputError
+from harness.support.text import read_bytes, read_text
+
+if TYPE_CHECKING:
+    from harness.scoring.indicators import Scorer
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Run:
+    plans: list[tuple[str, Plan]] = field(default_factory=list)
+    claims: list[tuple[PointTable, list[ReadPoint]]] = field(default_factory=list)
+
+
+class Submission:
+    """It is read before the front is sought, so bad input fails at once."""
+
+    def __init__(
+        self, instance: Instance, items: object, columns: Sequence[str] | None = None
+    ) -> None:
+        self.instance, self.columns = instance, columns
+        self.plans: list[tuple[str, Plan]] = []
+        self.tables: list[tuple[PointTable, dict[str, list[ReadPoint]]]] = []
+        self.invalid: list[RefusedPlan] = []
+        pairs = []
+        for number, item in enumerate(_as_items(items), start=1):
+            if isinstance(item, Plan):
+                if item.instance != instance:
+                    raise InputError(f"item {number}: this plan is for another instance")
+                self.plans.append((f"item {number}", item))
+            elif isinstance(item, str | os.PathLike):
+                (self._read_folder if os.path.isdir(item) else self._read_file)(Path(item))
+            elif _is_table(item):
+                self._add_table(table_of(self._values_of(item), f"item {number}"))
+            elif isinstance(item, Iterable):
+                pairs.append(item if isinstance(item, dict) else [*item])
+            else:
+                raise InputError(f"item {number}: expected a file, a plan or (makespan, cost)")
+        if pairs:
+            self._add_table(table_of(pairs, "the points"))
+        if columns and not self.tables:
+            log.warning("--columns is not used: there is no table of points")
+
+    def _values_of(self, item: object) -> object:
+        """A pymoo result has its objectives as `F`."""
+        if getattr(getattr(item, "problem", None), "instance", self.instance) != self.instance:
+            raise InputError("this result is for another instance")
+        values = getattr(item, "F", item) if not hasattr(item, "columns") else item
+        if values is None:
+            raise InputError("this result holds no feasible solution")
+        return values
+
+    def _read_folder(self, folder: Path) -> None:
+        """Only plans: a table beside them may hold the planner's own figures."""
+        texts = {str(path): read_text(path) for path in sorted(folder.iterdir()) if path.is_file()}
+        plans = {name: text for name, text in texts.items() if has_steps(text)}
+        if not plans:
+            self.invalid.append(RefusedPlan(str(folder), "this directory holds no plan"))
+        for name, text in texts.items():
+            if name in plans:
+                self._read_plans(name, text)
+            else:
+                log.warning("%s holds no plan, and is left out", name)
+
+    def _read_file(self, path: Path) -> None:
+        content = table_in(read_bytes(path), name := str(path))
+        try:
+            if isinstance(content, str) and has_steps(content) and not _is_old_population(content):
+                self._read_plans(name, content)
+            else:
+                self._add_table(
+                    table_in_text(content, name) if isinstance(content, str) else content
+                )
+        except NoPointsError:
+            self.invalid.append(RefusedPlan(name, "it holds no plan, and no point"))
+
+    def _read_plans(self, name: str, text: str) -> None:
+        for outcome, _ in judge_plans(self.instance, text):
+            if isinstance(outcome, Plan):
+                self.plans.append((name, outcome))
+            else:
+                self.invalid.append(RefusedPlan(name, str(outcome)))
+
+    def _add_table(self, table: NumberTable) -> None:
+        points = PointTable(table, self.instance.objective, self.columns)
+        self.tables.append((points, runs := points.runs()))
+        several = [f"holds {len(runs)} runs, which are scored one by one"] * (len(runs) > 1)
+        for note in (*table.notes, *several):
+            log.warning("%s: %s", table.source, note)
+
+    def _runs(self) -> dict[str, _Run]:
+        """Files are pooled, as an anytime planner's are, unless one of them holds several runs."""
+        if all(len(runs) == 1 for _, runs in self.tables):
+            if self.tables[1:]:
+                log.warning("the %d tables of points are pooled, as of one run", len(self.tables))
+            claims = [(table, own) for table, runs in self.tables for own in runs.values()]
+            return {"": _Run(self.plans, claims)}
+        found = {"the plans": _Run(self.plans)} if self.plans else {}
+        for table, runs in self.tables:
+            prefix = f"{table.table.source}: " if self.tables[1:] else ""
+            found |= {prefix + name: _Run([], [(table, own)]) for name, own in runs.items()}
+        return found
+
+    def score(self, front: Front) -> Score:
+        from harness.scoring.indicators import Scorer
+
+        runs = self._runs()
+        claimed = {name: self._claimed(run, front) for name, run in runs.items()}
+        known = [*front.points, *(plan.point for _, plan in self.plans)]
+        scorer = Scorer(
+            non_dominated([*known, *(point for own in claimed.values() for point in own)])
+        )
+        scores = [_score(name, run, claimed[name], front, scorer) for name, run in runs.items()]
+        if len(scores) == 1:
+            return replace(scores[0], invalid=tuple(self.invalid))
+        typical = sorted(scores, key=lambda score: score.hv_ratio)[(len(scores) - 1) // 2]
+        better = non_dominated(point for score in scores for point in score.improvements)
+        whole = replace(
+            typical, name="", runs=tuple(scores), invalid=tuple(self.invalid), improvements=better
+        )
+        return replace(whole, **whole.summary()["mean"])  # type: ignore[arg-type]
+
+    def _claimed(self, run: _Run, front: Front) -> list[Point]:
+        found = []
+        for table, claims in run.claims:
+            found += (points := undo_rounding(claims, front.points))
+            hint = misreading(self.instance, points, front, table.columns.is_by_position)
+            for point, claim in zip(points, claims, strict=True):
+                if front.rules_out(point):
+                    raise InputError(
+                        f"{table.table.source}: {table.table.place_word} {claim.line}: "
+                        f"{describe(claim.point)} beats the true front, so no plan reaches it. "
+                        + (hint or "Is the file for another instance?")
+                    )
+            if hint and hint not in table.table.notes:
+                table.table.notes.append(hint)
+                log.warning("%s: %s", table.table.source, hint)
+        return found
+
+
+def _as_items(items: object) -> Iterable[object]:
+    if isinstance(items, str | os.PathLike | Plan) or _is_table(items):
+        return [items]
+    if isinstance(items, Front):
+        return items.points
+    if not isinstance(items, Iterable) or isinstance(items, bytes):
+        raise InputError(f"plans: expected files, plans or points, not {type(items).__name__}")
+    return items
+
+
+def _is_table(item: object) -> bool:
+    is_columns = isinstance(item, dict) and all(
+        hasattr(own, "__len__") and not isinstance(own, str) for own in item.values()
+    )
+    return getattr(item, "ndim", 0) > 1 or hasattr(item, "F") or is_columns
+
+
+def _is_old_population(text: str) -> bool:
+    """An early DAE saved parts of plans beside each individual. A later one saves whole plans."""
+    return "\\section{eoPop}" in text and "; END OF PLAN" not in text
+
+
+def _score(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Scorer") -> Score:
+    for source, plan in run.plans:
+        if front.rules_out(plan.point):
+            raise HarnessError(impossible_plan(source, plan.point))
+    plans = [plan for _, plan in run.plans]
+    found = non_dominated([*claimed, *(plan.point for plan in plans)])
+    better = (
+        ()
+        if front.proved
+        else tuple(point for point in found if not is_covered(point, front.points))
+    )
+    as_written = None
+    if any(plan.makespan_with_waits for plan in plans):
+        written = (
+            Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in plans
+        )
+        as_written = scorer.hv_ratio([*claimed, *written])
+    return Score(*scorer(found), found, (), front.proved, better, as_written, name=name)

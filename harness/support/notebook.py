@@ -1,0 +1,19 @@
+"""How our objects show themselves in a notebook."""
+
+import html
+from collections.abc import Sequence
+
+_ROWS_AT_EACH_END = 10
+
+
+def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
+        rows = [*rows[:_ROWS_AT_EACH_END], ["..."] * len(header), *rows[-_ROWS_AT_EACH_END:]]
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        return (
+            "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+        )
+
+    body = "".join([line("th", header), *(line("td", row) for row in rows)])
+    return f"<p>{html.escape(caption.strip('<>'))}</p><table>{body}</table>"

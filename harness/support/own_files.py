@@ -1,0 +1,97 @@
+"""Writing and removing only files that are ours.
+
+Most of our files say so in their first bytes, which a `mark` matches. For the others, a folder has
+a list of what we wrote there, with a digest of each.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from harness.support.errors import InputError
+from harness.support.text import write_text
+
+LIST = "multizeno-files"
+_HEADING = "# What multizeno wrote here. It replaces or removes no other file."
+
+
+def has_mark(path: Path, mark: str) -> bool:
+    """An empty file has nothing to lose, and counts as marked."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(2000).decode(errors="replace")
+    except OSError:
+        return False
+    return not head or bool(re.match(mark, head, re.DOTALL))
+
+
+def in_the_way(path: Path) -> InputError:
+    return InputError(
+        f"{path}: is not as multizeno wrote it, and would be overwritten; "
+        "move it, or write elsewhere"
+    )
+
+
+def refuse_foreign(path: Path, mark: str) -> None:
+    if path.is_file() and not has_mark(path, mark):
+        raise in_the_way(path)
+
+
+def write_marked(path: Path, text: str, mark: str) -> None:
+    refuse_foreign(path, mark)
+    write_text(path, text)
+
+
+def remove_marked(path: Path, mark: str) -> None:
+    """A symbolic link stays, and what it names is emptied."""
+    if path.is_file() and has_mark(path, mark):
+        with suppress(OSError):
+            os.truncate(path, 0) if path.is_symlink() else path.unlink()
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+
+
+class OwnFolder:
+    """Claim the files first, so that a clash is found before anything is written."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        refuse_foreign(folder / LIST, re.escape(_HEADING))
+        self.has_list = (folder / LIST).is_file()
+        lines = (
+            (folder / LIST).read_text(errors="replace").splitlines()[1:] if self.has_list else []
+        )
+        rows = (line.partition(" ") for line in lines)
+        self.digests = {
+            name: digest for digest, _, name in rows if re.fullmatch(r"\w+/[\w.-]+", name)
+        }
+
+    def _is_ours(self, name: str) -> bool:
+        """A dash is listed while a file is being written."""
+        return name in self.digests and self.digests[name] in ("-", _digest(self.folder / name))
+
+    def claim(self, names: Iterable[str], are_ours: bool = False) -> None:
+        """Our other files are removed. `are_ours` vouches for a folder from before the lists."""
+        names = list(names)
+        for name in names:
+            if (self.folder / name).is_file() and not are_ours and not self._is_ours(name):
+                raise in_the_way(self.folder / name)
+        for name in self.digests.keys() - names:
+            path = self.folder / name
+            if path.is_file() and not path.is_symlink() and self._is_ours(name):
+                path.unlink()
+        self._write_list(dict.fromkeys(names, "-"))
+
+    def seal(self) -> None:
+        """Call it when the claimed files are written."""
+        self._write_list({name: _digest(self.folder / name) for name in self.digests})
+
+    def _write_list(self, digests: dict[str, str]) -> None:
+        self.digests = digests
+        lines = [_HEADING, *(f"{digest} {name}" for name, digest in sorted(digests.items()))]
+        write_text(self.folder / LIST, "\n".join(lines) + "\n")
