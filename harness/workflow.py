@@ -97,6 +97,8 @@ def _do_missing_runs(
                     f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
                     "with a baseline that was written so"
                 )
+        if suite.checksum:
+            suite.check_fronts([store.front(entry) for entry in setup.experiment.instances])
         setup = with_tasks(setup, store)
         remove_scores(store.folder)
         is_new = store.begin(setup.experiment)
@@ -176,7 +178,9 @@ def run_check(
         raise InputError(
             f"{suite.path}: has too few instances for shard {run_options.shard.number}"
         )
-    suite = replace(suite, cases=cases, planners_were_chosen=True)
+    suite = replace(
+        suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
+    )
     if baseline and update:
         refuse_other_file(baseline)
     setup = prepare(suite, afresh=True)

@@ -18,7 +18,7 @@ KINDS = ("command", "engine", "builtin")
 KEYS = (
     *KINDS,
     *("model", "strategy", "parameters", "integers", "separation", "dialect", "depends"),
-    *("optimal", "exclusive", "description", "format"),
+    *("optimal", "exclusive", "display_name", "description", "format"),
 )
 PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
@@ -40,6 +40,7 @@ class Planner:
     description: str = ""
     exclusive: bool = False  # two of its runs at once would spoil each other
     optimal: bool = False  # its last plan is, whenever it ends by itself without an error
+    display_name: str = ""
 
     @property
     def is_domain_specific(self) -> bool:
@@ -117,6 +118,7 @@ def read_planner(path: Path) -> Planner:
         " ".join(fields["description"].text().split()) if "description" in fields else "",
         "exclusive" in fields and fields["exclusive"].boolean(),
         "optimal" in fields and fields["optimal"].boolean(),
+        fields["display_name"].name() if "display_name" in fields else "",
     )
     if conflict := planner.conflict():
         raise fields[conflict[0]].error(conflict[1])

@@ -1,13 +1,17 @@
 """multizeno generate, and multizeno schema"""
 
+import logging
 from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
 from harness.cli.printing import plural
 from harness.pddl.request import DIALECTS, MODELS
+from harness.suites.checksum import of_fronts, of_instances
 from harness.suites.shipped import ROOT
 from harness.support.text import read_text
+
+log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -62,10 +66,14 @@ def generate(arguments: options.Arguments) -> None:
     written = generate_suite(
         suite, arguments.out, arguments.model, arguments.dialect, arguments.jobs, arguments.time
     )
-    lines = []
+    lines, fronts = [], []
     with display("Instances") as progress:
         for folder, front in written:
             verdict = "proved" if front.proved else "NOT PROVED"
             lines.append(f"{folder}: {plural(len(front.points), 'point')}, {verdict}")
+            fronts.append(front)
             progress(len(lines), len(suite.cases))
     print("\n".join(lines))
+    suite.check_fronts(fronts)
+    if all(front.proved for front in fronts):
+        log.info("checksum: %s-%s", of_instances(suite.cases), of_fronts(fronts))

@@ -18,7 +18,8 @@ Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
 Value = TypeVar("Value")
 INSTANCE_HELP = "YAML, JSON, a MultiZeno PDDL problem, or a ZenoSolver data file with -t and -p"
 SUITE_HELP = (
-    "a YAML file, or one of smoke, ipc-style, ipc-tasks, classic, shapes, traps, openflights"
+    "a YAML file, or one of smoke, ipc-style, ipc-tasks, multizeno-1, classic, shapes, traps, "
+    "openflights"
 )
 
 

@@ -7,6 +7,8 @@ from harness.cli import options
 from harness.cli.display import display
 from harness.cli.run import print_tables
 from harness.scoring.indicator_values import INDICATORS
+from harness.support.documents import parse_name
+from harness.support.errors import InputError, quote
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +19,8 @@ def add_commands(commands: options.Commands) -> None:
         "report",
         report,
         "write tables, figures and an HTML page from results",
-        "Tables go to tables/ as LaTeX, Markdown and CSV; figures go to figures/ as PDF and SVG.",
+        "Tables go to tables/ as LaTeX, Markdown and CSV; figures go to figures/ as PDF and SVG. "
+        "report.tex shows them all, with captions and a paragraph on method.",
         "results/ipc-style",
         "results/old results/new --indicator igd_plus --family linear --out paper",
     )
@@ -39,10 +42,25 @@ def add_commands(commands: options.Commands) -> None:
             help=f"only this {kind}, or those that match a pattern with *; may be repeated",
         )
     add(
+        "--display-name",
+        action="append",
+        default=[],
+        type=options.parsed(_renaming),
+        metavar="NAME=TEXT",
+        help="what the paper calls a planner or a family; may be repeated",
+    )
+    add(
         "--mixed",
         action="store_true",
         help="merge directories whose limits or instances differ, with a note in every table",
     )
+
+
+def _renaming(text: str) -> tuple[str, str]:
+    name, equals, shown = text.partition("=")
+    if not equals:
+        raise InputError(f"{quote(text)} is not NAME=TEXT")
+    return name, parse_name(shown)
 
 
 def report(arguments: options.Arguments) -> None:
@@ -51,6 +69,7 @@ def report(arguments: options.Arguments) -> None:
     from harness.store.directory import Store
 
     results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)
+    results = results.renamed(dict(arguments.display_name))
     results = results.only(arguments.planner, arguments.family, arguments.instance)
     if results.track and arguments.indicator != INDICATORS[0]:
         log.warning("--indicator is not used: these are tasks, whose score is their quality")

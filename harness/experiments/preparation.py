@@ -77,6 +77,8 @@ def prepare(
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
+    shown = {name: own.display_name for name, own in planners.items() if own.display_name}
+    names = {"planner": shown, "family": suite.display_names}
     experiment = Experiment(
         suite.name,
         suite.limits,
@@ -86,6 +88,8 @@ def prepare(
         attempt,
         provenance,
         suite.track,
+        display_names={kind: own for kind, own in names.items() if own},
+        checksum=suite.checksum,
     )
     return PreparedExperiment(
         experiment,

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.reports.style import GREY, front_label
+from harness.reports.style import GREY, Look, front_label
 from harness.support.errors import InputError
 from harness.support.text import write_bytes
 
@@ -26,7 +26,8 @@ FORMATS: dict[str, dict[str, None]] = {
 }
 Style = dict[str, Any]  # Matplotlib's keyword arguments
 COLUMN = 3.3  # inches
-_LINE = 0.145
+BAND: Style = {"alpha": 0.15, "linewidth": 0}
+_LINE, _TOP, _AXIS = 0.145, 0.06, 0.41
 _STYLE = {
     # It goes with a paper's Times, and embeds several times faster than the default.
     "font.family": "STIXGeneral",
@@ -41,6 +42,12 @@ _STYLE = {
     "lines.markersize": 4,
     "lines.markeredgewidth": 0.8,
     "legend.frameon": False,
+    "legend.columnspacing": 1,
+    "legend.handletextpad": 0.4,
+    "legend.labelspacing": 0.3,
+    "legend.borderpad": 0,
+    "legend.borderaxespad": 0,
+    "legend.handlelength": 2.6,
     "text.parse_math": False,  # a name may hold a dollar sign
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.fonttype": "none",  # text stays text, and is quicker to write
@@ -65,61 +72,94 @@ def check_format(path: Path) -> Path:
 
 
 @contextmanager
-def figure(
-    paths: Sequence[Path],
-    title: str,
-    notes: Sequence[str] = (),
-    height: float = 1.7,
-    left: float = 0.58,
-    width: float = COLUMN,
-) -> Iterator[Axes]:
-    """Yields the axes; adds the legend and saves. Margins are fixed, as fitting them is slow."""
+def _sheet(paths: Sequence[Path]) -> Iterator[Figure]:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet = Figure()
-        axes = sheet.add_axes((0, 0, 1, 1))
-        for axis in axes.xaxis, axes.yaxis:
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        yield axes
-        # Asked for by hand, since Matplotlib leaves out a label that starts with an underscore.
-        entries = [item for item in (*axes.lines, *axes.patches) if item.get_gid() == "legend"]
-        labels = [shorten(str(item.get_label())) for item in entries]
-        columns = max(
-            1, min(len(labels), int(width * 16.5) // (max(map(len, labels), default=0) + 5))
-        )
-        lines = [line for note in notes for line in textwrap.wrap(note, int(width * 20))]
-        below = _LINE * (-(-len(labels) // columns) + len(lines)) + 0.45
-        whole = below + height + 0.25
-        sheet.set_size_inches(width, whole)
-        axes.set_position((left / width, below / whole, 1 - (left + 0.14) / width, height / whole))
-        axes.xaxis.set_label_coords(0.5, -0.24 / height)
-        axes.yaxis.set_label_coords((0.17 - left) / (width - left - 0.14), 0.5)
-        sheet.text(0.5, 1 - 0.05 / whole, shorten(title, 52), ha="center", va="top", size=9)
-        if entries:
-            spacing: Style = {
-                "columnspacing": 1,
-                "handletextpad": 0.4,
-                "labelspacing": 0.3,
-                "borderpad": 0,
-                "borderaxespad": 0,
-                "handlelength": 1.6,
-            }
-            sheet.legend(
-                entries,
-                labels,
-                loc="upper center",
-                bbox_to_anchor=(0.5, (below - 0.41) / whole),
-                ncols=columns,
-                **spacing,
-            )
-            for item in entries:
-                item.set_gid(None)
-        if lines:
-            sheet.text(0.5, 0.03 / whole, "\n".join(lines), ha="center", va="bottom", size=7.5)
+        yield (sheet := Figure())
         for path in paths:
             data, ending = io.BytesIO(), path.suffix.lower()
             sheet.savefig(data, format=ending[1:], metadata=FORMATS[ending])
             write_bytes(path, data.getvalue())
+
+
+def _new_axes(sheet: Figure) -> Axes:
+    axes = sheet.add_axes((0, 0, 1, 1))
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    return axes
+
+
+def _add_footer(sheet: Figure, notes: Sequence[str], width: float, above: float) -> float:
+    """Size the sheet, for a legend and notes below so many inches. Returns its height."""
+    # Asked for by hand, since Matplotlib leaves out a label that starts with an underscore.
+    entries = {}
+    for item in (item for axes in sheet.axes for item in axes.lines if item.get_gid() == "legend"):
+        entries[str(item.get_label())] = item
+        item.set_gid(None)
+    labels = [*map(shorten, entries)]
+    longest = max(map(len, labels), default=0)
+    columns = max(1, min(len(labels), int(width * 18.5) // (longest + 7)))
+    lines = [line for note in notes for line in textwrap.wrap(note, int(width * 20))]
+    below = _LINE * (-(-len(labels) // columns) + len(lines)) + 0.04
+    sheet.set_size_inches(width, whole := below + above)
+    if entries:
+        place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, below / whole)}
+        sheet.legend([*entries.values()], labels, ncols=columns, **place)
+    if lines:
+        sheet.text(0.5, 0.03 / whole, "\n".join(lines), ha="center", va="bottom", size=7.5)
+    return whole
+
+
+@contextmanager
+def figure(
+    paths: Sequence[Path],
+    notes: Sequence[str] = (),
+    height: float = 1.7,
+    left: float = 0.58,
+    right: float = 0.14,
+    width: float = COLUMN,
+) -> Iterator[Axes]:
+    """Yields the axes; adds the legend and saves. Margins are fixed, as fitting them is slow."""
+    with _sheet(paths) as sheet:
+        yield (axes := _new_axes(sheet))
+        whole, inner = _add_footer(sheet, notes, width, _TOP + height + _AXIS), width - left - right
+        axes.set_position(
+            (left / width, 1 - (_TOP + height) / whole, inner / width, height / whole)
+        )
+        axes.xaxis.set_label_coords(0.5, -0.24 / height)
+        axes.yaxis.set_label_coords((max(0.17, left - 0.41) - left) / inner, 0.5)
+
+
+@contextmanager
+def panels(
+    paths: Sequence[Path], names: Sequence[str], labels: tuple[str, str], notes: Sequence[str]
+) -> Iterator[list[Axes]]:
+    """Small plots, each under its name, that share the labels and the scale of the left axis."""
+    across = 3 if len(names) > 4 else min(2, len(names))
+    rows, height = -(-len(names) // across), 1.5 if len(names) <= 2 else 0.8
+    left, gap, step = 0.45, 0.14, height + 0.4
+    width = (COLUMN - left) / across
+    with _sheet(paths) as sheet:
+        yield (all_axes := [_new_axes(sheet) for _ in names])
+        whole = _add_footer(sheet, notes, COLUMN, rows * step + 0.2)
+        for at, (axes, name) in enumerate(zip(all_axes, names, strict=True)):
+            x, y = left + at % across * width, whole - at // across * step - 0.19 - height
+            axes.set_position((x / COLUMN, y / whole, (width - gap) / COLUMN, height / whole))
+            axes.tick_params(labelleft=not at % across, labelsize=8, pad=2)
+            text = shorten(name, int(18 * width))
+            axes.text(0.5, 1.02, text, ha="center", va="bottom", transform=axes.transAxes)
+        middle = (left + COLUMN - gap) / 2 / COLUMN
+        sheet.text(middle, 1 - (rows * step + 0.02) / whole, labels[0], ha="center", va="top")
+        sheet.text(0.01, 1 - rows * step / 2 / whole, labels[1], rotation=90, va="center")
+
+
+def line_style(look: Look) -> Style:
+    return {
+        "color": look.colour,
+        "marker": look.marker,
+        "markerfacecolor": "none",
+        "linestyle": (0, look.dashes) if look.dashes else "-",
+    }
 
 
 def in_legend(label: str) -> Style:
@@ -132,7 +172,7 @@ def columns_of(points: Sequence[Point]) -> tuple[list[float], list[float]]:
 
 
 def draw_front(axes: Axes, front: Front, objective: str) -> None:
-    marker = "." if len(front.points) <= 200 else ""
+    marker = "." if len(front.points) <= 40 else ""
     axes.step(
         *columns_of(front.points),
         where="post",

@@ -1,74 +1,22 @@
-"""Tables as LaTeX that needs only booktabs, cut into parts that each fit a page."""
+"""Tables as LaTeX floats that need only booktabs, cut into parts that each fit a page."""
 
 import textwrap
-import unicodedata
 
-from harness.reports.table_model import Cell, Table
+from harness.reports.latex_text import latex_text, text_width
+from harness.reports.table_model import Cell, Table, column_parts
 
-# In points, for \footnotesize on the 345 pt by 550 pt of a plain article.
-_PAGE_WIDTH, _EM, _GAP = 342, 8.5, 6
-_LINES_IN_A_PART = 46
+# In points: AAAI's column, a plain article's page, and AAAI's page.
+_COLUMN, _PAGE_WIDTH, _TWO_COLUMNS = 239, 344, 505
+_GAP = 6
+_LINES_ON_A_PAGE, _LETTERS_IN_A_LINE = 42, 55
 _LONGEST_LABEL, _LONGEST_HEADING = 26, 9
-
-_SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "`": r"\texttt{\char18}",
-    "[": "{[}",  # after \\ it would start an argument, as would a star
-    "*": "{*}",
-    "\N{DAGGER}": r"$\dagger$",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-    "ł": r"\l{}",
-    "æ": r"\ae{}",
-}
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
-
-
-def latex_text(text: str) -> str:
-    """A letter that pdflatex has no glyph for is spelt as its code point."""
-
-    def spelt(character: str) -> str:
-        if character in _SPECIAL or character.isascii():
-            return _SPECIAL.get(character, character)
-        letter, *marks = list(unicodedata.normalize("NFD", character))
-        if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-        return f"{{[}}U+{ord(character):04X}]"
-
-    return (
-        "".join(map(spelt, unicodedata.normalize("NFC", text)))
-        .replace("--", "-{}-")
-        .replace("--", "-{}-")
-    )
-
-
-def _width(text: str) -> float:
-    """A little more than Computer Modern needs."""
-
-    def ems(character: str) -> float:
-        if not character.isascii():
-            return 5.0 if "U+" in latex_text(character) else 0.75
-        if character in "ijl.,:;'![] ":
-            return 0.33 if character == " " else 0.3
-        if character in "ftrs()-_I":
-            return 0.4
-        if character in "mwMW%&@#<>=+":
-            return 1.03 if character in "MW" else 0.84
-        return 0.78 if character.isupper() else 0.56 if character in "bdhknpquvxy" else 0.5
-
-    return _EM * sum(map(ems, text))
+_MOST_FLOATS_WAITING = 12
+_INSIDE_A_FLOAT = r"""\par\begingroup
+\ifinner % already in a float or a box, so the caption becomes a note
+  \renewenvironment{table}[1][]{}{\par\medskip}\renewenvironment{table*}[1][]{}{\par\medskip}
+  \def\caption#1{\smallskip\parbox{\linewidth}{\footnotesize\raggedright #1}}
+  \def\label#1{}\def\clearpage{}
+\fi"""
 
 
 def _lines(text: str, longest: int) -> list[str]:
@@ -77,7 +25,7 @@ def _lines(text: str, longest: int) -> list[str]:
     while True:
         words = textwrap.wrap(text, longest, break_long_words=False) or [""]
         lines = [part for line in words for part in textwrap.wrap(line, most) or [""]]
-        if most <= 2 or max(map(_width, lines)) <= _PAGE_WIDTH / 2.8:
+        if most <= 2 or max(map(text_width, lines)) <= _PAGE_WIDTH / 2.8:
             return lines
         most -= 2
 
@@ -95,41 +43,26 @@ def _value(cell: Cell) -> str:
     text = latex_text(cell.text)
     text = f"$-${text[1:]}" if cell.value is not None and text.startswith("-") else text
     text = rf"\textbf{{{text}}}" if cell.best else text
-    return rf"{text}\,{{\tiny {latex_text(cell.aside)}}}" if cell.aside else text
+    return rf"{text}\,{{\scriptsize {latex_text(cell.aside)}}}" if cell.aside else text
 
 
 def _column_width(table: Table, at: int) -> float:
-    widths = [*map(_width, _lines(table.header[at], _LONGEST_HEADING))]
+    widths = [*map(text_width, _lines(table.header[at], _LONGEST_HEADING))]
     for cell in (row[at] for row in table.rows):
         if at < table.labels:
-            widths += map(_width, _lines(cell.text, _LONGEST_LABEL))
+            widths += map(text_width, _lines(cell.text, _LONGEST_LABEL))
         else:
-            aside = 0.82 * _width(cell.aside) + 1.5 * bool(cell.aside)
-            widths.append(_width(cell.text) * (1.16 if cell.best else 1) + aside)
+            aside = 0.88 * text_width(cell.aside) + 1.5 * bool(cell.aside)
+            widths.append(text_width(cell.text) * (1.16 if cell.best else 1) + aside)
     return max(widths) + _GAP
 
 
-def _column_parts(table: Table) -> list[list[int]]:
-    """Each part repeats the labels."""
-    widths = [_column_width(table, at) for at in range(len(table.header))]
-    labels = list(range(table.labels))
-    parts = [list(labels)]
-    for at in range(table.labels, len(widths)):
-        if (
-            parts[-1] != labels
-            and sum(widths[own] for own in (*parts[-1], at)) - _GAP > _PAGE_WIDTH
-        ):
-            parts.append(list(labels))
-        parts[-1].append(at)
-    return parts
-
-
-def _row_parts(table: Table) -> list[list[int]]:
+def _row_parts(table: Table, lines: int) -> list[list[int]]:
     parts: list[list[int]] = [[]]
     used = 0
     for at, row in enumerate(table.rows):
         height = max(len(_lines(cell.text, _LONGEST_LABEL)) for cell in row[: table.labels])
-        if parts[-1] and used + height > _LINES_IN_A_PART:
+        if parts[-1] and used + height > lines:
             parts.append([])
             used = 0
         parts[-1].append(at)
@@ -144,7 +77,7 @@ def _tabular(table: Table, rows: list[int], columns: list[int]) -> str:
         for at, align in zip(columns, aligns, strict=True)
     )
     lines = [
-        rf"\noindent\begin{{tabular}}{{@{{}}{''.join(aligns)}@{{}}}}",
+        rf"\begin{{tabular}}{{@{{}}{''.join(aligns)}@{{}}}}",
         r"\toprule",
         " & ".join(headings) + r" \\",
         r"\midrule",
@@ -163,18 +96,41 @@ def _tabular(table: Table, rows: list[int], columns: list[int]) -> str:
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}\par"])
 
 
+def _floats(table: Table, column_groups: list[list[int]], is_wide: bool) -> list[str]:
+    notes = " ".join(table.notes)
+    lines = max(8, _LINES_ON_A_PAGE - len(notes) // _LETTERS_IN_A_LINE)
+    parts = [(rows, columns) for columns in column_groups for rows in _row_parts(table, lines)]
+    kind, written = "table*" if is_wide else "table", []
+    for number, part in enumerate(parts, start=1):
+        which = f" (part {number} of {len(parts)})" if parts[1:] else ""
+        written += [r"\clearpage"] * (number % _MOST_FLOATS_WAITING == 0)
+        written += [
+            rf"\begin{{{kind}}}[tp]",
+            rf"\centering{{\small\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
+            _tabular(table, *part) + "}",
+            rf"\caption{{{latex_text(f'{table.title}{which}. {notes}')}}}",
+            rf"\label{{tab:{table.name}{f'-{number}' * (number > 1)}}}",
+            rf"\end{{{kind}}}",
+        ]
+    return written
+
+
 def to_latex(table: Table) -> str:
-    parts = [
-        _tabular(table, rows, columns)
-        for columns in _column_parts(table)
-        for rows in _row_parts(table)
-    ]
-    notes = latex_text(" ".join(table.notes))
-    lines = [
-        rf"% {table.title}. Needs \usepackage{{booktabs}}.",
-        rf"\begingroup\footnotesize\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
-        "\n\\medskip\n".join(parts),
-        rf"\smallskip\noindent\parbox{{\linewidth}}{{\scriptsize\raggedright {notes}}}\par",
-        r"\endgroup",
-    ]
-    return "\n".join(lines) + "\n"
+    widths = [_column_width(table, at) for at in range(len(table.header))]
+    is_wide = sum(widths) - _GAP > _COLUMN
+    wide, narrow = (
+        column_parts(widths, table.labels, room + _GAP) for room in (_TWO_COLUMNS, _PAGE_WIDTH)
+    )
+    body = _floats(table, wide, is_wide)
+    if wide != narrow:
+        needed = max(sum(widths[at] for at in part) for part in wide) - _GAP
+        body = [
+            rf"\ifdim\ifinner\linewidth\else\textwidth\fi>{needed - 1:.0f}pt",
+            *body,
+            r"\else % the same in more parts, for a narrower page",
+            *_floats(table, narrow, is_wide),
+            r"\fi",
+        ]
+    fit = "It needs the full width" if is_wide else "It fits one column"
+    heading = rf"% Needs \usepackage{{booktabs}}. {fit} of a two-column page."
+    return "\n".join([heading, _INSIDE_A_FLOAT, *body, r"\endgroup"]) + "\n"

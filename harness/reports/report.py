@@ -4,11 +4,14 @@ import logging
 from pathlib import Path
 
 from harness.reports.latex import to_latex
+from harness.reports.latex_document import BIBLIOGRAPHY, document, method
 from harness.reports.page import to_page
 from harness.reports.result_tables import all_tables, summary
 from harness.reports.table_model import Table
 from harness.reports.task_tables import task_tables
 from harness.reports.text_tables import to_csv, to_markdown
+from harness.reports.words import setting
+from harness.scoring.anytime import Anytime
 from harness.scoring.results import Results
 from harness.support.csv_text import csv_text
 from harness.support.own_files import (
@@ -54,27 +57,33 @@ def ranking(results: Results) -> list[Table]:
     return task_tables(results)[1::-1] if results.track else [summary(results)]
 
 
+def _for_a_paper(results: Results, tables: list[Table]) -> list[Table]:
+    return [table.for_a_paper(setting(results)) for table in tables]
+
+
 def write_scores(results: Results, folder: Path) -> None:
     """What every run ends with."""
-    write_marked(
-        folder / score_file(results), csv_text([results.columns, *results.table()]), _SCORES_MARK
-    )
-    write_marked(
-        folder / REPORT / PAGE, to_page(results, tables_of(results, "hv_ratio")), _PAGE_MARK
-    )
+    scores = csv_text([results.columns, *results.table()])
+    write_marked(folder / score_file(results), scores, _SCORES_MARK)
+    page = to_page(results, _for_a_paper(results, tables_of(results, "hv_ratio")), Anytime(results))
+    write_marked(folder / REPORT / PAGE, page, _PAGE_MARK)
 
 
 def write_report(results: Results, folder: Path, indicator: str, progress: Progress) -> None:
     from harness.reports.figures import ENDINGS, choose_figures, write_figures
 
-    tables, drawings = tables_of(results, indicator), choose_figures(results)
-    texts = {}
-    for table in tables:
-        texts[f"tables/{table.name}.tex"] = to_latex(table)
-        texts[f"tables/{table.name}.md"] = to_markdown(table)
-        texts[f"tables/{table.name}.csv"] = to_csv(
-            table, [*results.failure_notes, *results.caveats]
-        )
+    tables, anytime = tables_of(results, indicator), Anytime(results)
+    worded, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)
+    captions = {name: drawing.caption for name, drawing in drawings.items()}
+    texts = {
+        "method.tex": method(results),
+        "references.bib": BIBLIOGRAPHY,
+        "report.tex": document(results, tables, captions),
+    }
+    for table, shown in zip(tables, worded, strict=True):
+        texts[f"tables/{table.name}.tex"] = to_latex(shown)
+        texts[f"tables/{table.name}.md"] = to_markdown(shown)
+        texts[f"tables/{table.name}.csv"] = to_csv(table, results.failure_notes + results.caveats)
     own, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
     is_unlisted = not own.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
     refuse_foreign(folder / PAGE, _PAGE_MARK)
@@ -85,6 +94,6 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
         log.warning("%s: figures of an earlier report that are not drawn again stay", folder)
     for name, text in texts.items():
         write_text(folder / name, text)
-    write_text(folder / PAGE, to_page(results, tables))
+    write_text(folder / PAGE, to_page(results, worded, anytime))
     write_figures(drawings, folder / "figures", progress)
     own.seal()

@@ -3,22 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from statistics import fmean, median, quantiles
-from typing import NamedTuple
 
+from harness.problem.shape import curvature, unsupported_share
 from harness.reports.table_model import Cell, Table, mark_best, number
+from harness.reports.words import TIE, WORDS, heading
 from harness.scoring.indicator_values import INDICATORS, RATIOS
 from harness.scoring.rank_tests import FEWEST_DIFFERENCES, compare_planners
 from harness.scoring.results import Results, ScoredRun
+from harness.scoring.standings import coverage, standings, values_of
 from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.numbers import format_number
 
 _APART = "Domain-specific"
-
-
-class Standing(NamedTuple):
-    planner: PlannerEntry
-    score: float
-    rows: list[ScoredRun]
 
 
 def all_tables(results: Results, indicator: str) -> list[Table]:
@@ -31,34 +27,13 @@ def all_tables(results: Results, indicator: str) -> list[Table]:
     ]
 
 
-def _values(rows: Sequence[ScoredRun], indicator: str) -> list[float]:
-    return [value for row in rows if (value := getattr(row.scores, indicator)) is not None]
-
-
-def _coverage(rows: Sequence[ScoredRun]) -> float:
-    return fmean(row.is_solved for row in rows) if rows else 0.0
-
-
 def _solved(rows: Sequence[ScoredRun]) -> str:
     return f"{sum(bool(row.points) for row in rows)}/{len(rows)}"
 
 
-def label(results: Results, name: str, entries: Sequence[InstanceEntry]) -> Cell:
-    return Cell(
-        name if all(results.fronts[entry.name].proved for entry in entries) else f"{name} *"
-    )
-
-
-def standings(results: Results) -> list[Standing]:
-    """Best first. As in the IPC, a score is a sum over instances, here of the mean hv_ratio."""
-    found = []
-    for planner in results.planners:
-        cells = [results.rows_of(planner, entry) for entry in results.instances]
-        score = sum(fmean(_values(rows, "hv_ratio")) for rows in cells if rows)
-        found.append(Standing(planner, score, [row for rows in cells for row in rows]))
-    return sorted(
-        found, key=lambda item: (item.planner.domain_specific, -item.score, item.planner.name)
-    )
+def label(results: Results, kind: str, name: str, entries: Sequence[InstanceEntry]) -> Cell:
+    star = "" if all(results.fronts[entry.name].proved for entry in entries) else " *"
+    return Cell(name + star, shown=results.shown(kind, name) + star)
 
 
 def mark_general(
@@ -70,9 +45,7 @@ def mark_general(
     """Planners that know the domain compete for bold type only where there is no other."""
     alone = all(planner.domain_specific for planner in planners)
     pairs = zip(planners, samples, strict=True)
-    coverages = [
-        _coverage(rows) * (alone or not planner.domain_specific) for planner, rows in pairs
-    ]
+    coverages = [coverage(rows) * (alone or not planner.domain_specific) for planner, rows in pairs]
     return mark_best(cells, coverages, more_is_better)
 
 
@@ -109,7 +82,7 @@ def _beside_the_score(
             "only the convex hull, though plans found on the way can add to it."
         )
     if blind := [
-        planner.name
+        results.shown("planner", planner.name)
         for planner in planners
         if results.definitions[planner.name].get("model") in ("sequential", "strips")
     ]:
@@ -128,8 +101,8 @@ def summary(results: Results) -> Table:
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
     columns = [
-        [label(results, planner.name, results.instances) for planner in planners],
-        [Cell(_solved(rows), _coverage(rows)) for rows in samples],
+        [label(results, "planner", planner.name, results.instances) for planner in planners],
+        [Cell(_solved(rows), coverage(rows)) for rows in samples],
         mark_general(
             planners,
             [number(item.score if item.rows else None, 2) for item in ranking],
@@ -141,7 +114,7 @@ def summary(results: Results) -> Table:
     columns += beside.values()
     for indicator in INDICATORS:
         means = [
-            number(fmean(values) if (values := _values(rows, indicator)) else None)
+            number(fmean(values) if (values := values_of(rows, indicator)) else None)
             for rows in samples
         ]
         columns.append(mark_general(planners, means, samples, indicator in RATIOS))
@@ -149,11 +122,15 @@ def summary(results: Results) -> Table:
     times = [number(median(values) if values else None, 2) for values in firsts]
     columns.append(mark_general(planners, times, samples, False))
     note = (
-        f"Score: the sum over {len(results.instances)} instances of the mean hv_ratio. "
-        "Ratios are means "
-        "over all runs; distances (means) and the first plan (median) are over solved runs only."
+        f"Score: the sum over {len(results.instances)} instances of the mean hypervolume ratio. "
+        "Ratios are means over all runs; distances (means) and the first plan (median) are over "
+        "solved runs only."
     )
     header = ["Planner", "Solved", "Score", *beside, *INDICATORS, "First plan (s)"]
+    if planners[1:]:
+        header.append("Mean rank")
+        columns.append([number(item.mean_rank, 2) for item in ranking])
+        note += " Mean rank: over instances, by that ratio; where it is 0, by runs solved and IGD+."
     rows = [list(row) for row in zip(*columns, strict=True)]
     return Table(
         "summary",
@@ -169,17 +146,20 @@ def summary(results: Results) -> Table:
 def _over_seeds(rows: Sequence[ScoredRun], indicator: str) -> Cell:
     if not rows:
         return Cell("not run")
-    if not _coverage(rows):
+    if not coverage(rows):
         statuses = Counter(row.record.status for row in rows)
         return Cell(min(statuses, key=lambda status: (-statuses[status], status)))
     by_seed = defaultdict(list)
     for row in rows:
         by_seed[row.run.seed].append(row)
-    means = [fmean(values) for own in by_seed.values() if (values := _values(own, indicator))]
+    means = [fmean(values) for own in by_seed.values() if (values := values_of(own, indicator))]
     quartiles = quantiles(means, method="inclusive") if len(means) > 1 else None
-    return number(median(means))._replace(
+    cell = number(median(means))
+    is_nothing = indicator == "hv_ratio" and not float(cell.text)
+    return cell._replace(
+        igd_plus=f"{median(values_of(rows, 'igd_plus')):.2f}" if is_nothing else "",
         spread=f"{quartiles[2] - quartiles[0]:.3f}" if quartiles else "",
-        coverage=_solved(rows) if _coverage(rows) < 1 else "",
+        coverage=_solved(rows) if coverage(rows) < 1 else "",
     )
 
 
@@ -193,34 +173,45 @@ def _planner_table(
         cells = [_over_seeds(sample, indicator) for sample in samples]
         rows.append(
             [
-                label(results, name, entries),
+                label(results, kind, name, entries),
                 *mark_general(planners, cells, samples, indicator in RATIOS),
             ]
         )
-    notes = [
-        f"Median over seeds of {what} (interquartile range) [runs solved, where not all]; "
-        f"{'more' if indicator in RATIOS else 'less'} is better. "
-        "Where no run is solved, the commonest status."
-    ]
-    if any(planner.domain_specific for planner in planners):
-        notes.append(f"\N{DAGGER} {_APART}.")
-    header = [
-        kind.capitalize(),
-        *(planner.name + " \N{DAGGER}" * planner.domain_specific for planner in planners),
-    ]
-    return Table(f"by-{kind}", f"{indicator} by {kind}", header, rows, 1, notes + results.caveats)
+    cells = [cell for row in rows for cell in row[1:]]
+    explained = {
+        f"Medians over seeds of {what}, with the interquartile range.": results.has_seeds,
+        f"Each value is {what}.": not results.has_seeds and kind == "family",
+        "In brackets: the runs solved, where not all.": any(cell.coverage for cell in cells),
+        "In braces, where the ratio is 0: the median IGD+, where less is better.": any(
+            cell.igd_plus for cell in cells
+        ),
+        "Where no run is solved, the commonest status.": any(own.value is None for own in cells),
+        "Bold: the best.": bool(planners[1:]),
+        f"\N{DAGGER} {_APART}.": any(planner.domain_specific for planner in planners),
+    }
+    notes = [" ".join(note for note, is_needed in explained.items() if is_needed)]
+    daggers = {own.name: f"{TIE}\N{DAGGER}" * own.domain_specific for own in planners}
+    return Table(
+        f"by-{kind}",
+        "{} ({}) by {}".format(*heading(indicator).split(TIE), kind),
+        [kind.capitalize(), *(f"{name} {own.strip()}".rstrip() for name, own in daggers.items())],
+        rows,
+        notes=[*filter(None, notes), *results.caveats],
+        headings=[
+            kind.capitalize(),
+            *(results.shown("planner", name) + own for name, own in daggers.items()),
+        ],
+    )
 
 
 def by_family(results: Results, indicator: str) -> Table:
-    families = defaultdict(list)
-    for entry in results.instances:
-        families[entry.family].append(entry)
-    return _planner_table(results, "family", families, indicator, f"the family's mean {indicator}")
+    what = f"the family's mean {WORDS[indicator]}"
+    return _planner_table(results, "family", results.families, indicator, what)
 
 
 def by_instance(results: Results, indicator: str) -> Table:
     singles = {entry.name: [entry] for entry in results.instances}
-    return _planner_table(results, "instance", singles, indicator, indicator)
+    return _planner_table(results, "instance", singles, indicator, f"the {WORDS[indicator]}")
 
 
 def instances(results: Results) -> Table:
@@ -232,19 +223,26 @@ def instances(results: Results) -> Table:
             Cell(format_number(value), float(value))
             for value in (*counts, *front.points[0], *front.points[-1])
         ]
-        rows.append([Cell(entry.name), *cells, Cell("yes" if front.proved else "no")])
+        cells.append(Cell("yes" if front.proved else "no"))
+        shape = curvature(front.points), unsupported_share(front.points)
+        rows.append([Cell(entry.name), *cells, *(number(round(own, 2), 2) for own in shape)])
     extremes = [
         f"{end} {objective}"
         for end in ("Fastest", "Cheapest")
         for objective in ("makespan", "cost")
     ]
-    notes = ["n central cities, t passengers, p planes."]
+    notes = [
+        "There are n central cities, t passengers and p planes. Curvature: the front's greatest "
+        "distance from its chord, scaled to a unit square; it is positive if the front is concave. "
+        "Unsupported: the share of its points that minimise no weighted sum. "
+        "Fastest and cheapest: its two ends."
+    ]
     if any(entry.objective == "risk" for entry in results.instances):
         notes.append("On risk instances, the cost is the largest landing cost.")
     return Table(
         "instances",
         "Instances",
-        ["Instance", "n", "t", "p", "Points", *extremes, "Proved"],
+        ["Instance", "n", "t", "p", "Points", *extremes, "Proved", "Curvature", "Unsupported"],
         rows,
         1,
         notes,
@@ -259,7 +257,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
 
     rows = [
         [
-            *(Cell(planner.name) for planner in (item.first, item.second)),
+            *(label(results, "planner", own.name, ()) for own in (item.first, item.second)),
             *(number(count, 0) for count in (item.wins, item.ties, item.losses)),
             number(item.effect, 2),
             p_value(item.p_value),
@@ -269,9 +267,10 @@ def rank_tests(results: Results, indicator: str) -> Table:
         ]
         for item in compare_planners(results, indicator)
     ]
-    average = "mean" if results.track else "median"
+    average = "mean " if results.track else "median " * results.has_seeds
     note = (
-        f"Two-sided Wilcoxon signed-rank tests on each instance's {average} {indicator}. "
+        "Two-sided Wilcoxon signed-rank tests on "
+        f"each instance's {average}{WORDS.get(indicator, indicator)}. "
         "The effect is the rank-biserial correlation, positive where A is better. "
         "Bold: below 0.05 after Holm's correction. "
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "

@@ -21,7 +21,7 @@ class PlaneChange(NamedTuple):
 
 
 def plot_front(instance: Instance, front: Front, path: Path) -> None:
-    with figure([path], instance.name) as axes:
+    with figure([path]) as axes:
         draw_front(axes, front, instance.objective)
         axes.lines[0].set(color=COLOURS[0], markersize=5)
         if front.lower_bound:
@@ -30,7 +30,7 @@ def plot_front(instance: Instance, front: Front, path: Path) -> None:
                 where="post",
                 color=COLOURS[3],
                 linestyle="--",
-                marker="+",
+                marker="+" * (len(front.lower_bound) <= 40),
                 **in_legend("lower bound"),
             )
 
@@ -56,9 +56,9 @@ def plot_plan(plan: Plan, path: Path) -> None:
     ]
     planes = sorted({flight.plane for flight in flights})
     rows = [planes.index(flight.plane) for flight in flights]
-    title = f"{instance.name}: (makespan, {instance.objective}) = {describe(plan.point)}"
-    note = "Each flight shows where it lands, and its passenger."
-    with figure([path], title, [note], min(0.5 * len(planes), 9), width=_WIDTH) as axes:
+    note = f"(makespan, {instance.objective}) = {describe(plan.point)}. "
+    note += "Each flight shows where it lands, and its passenger."
+    with figure([path], [note], min(0.5 * len(planes), 9), width=_WIDTH) as axes:
         colours = [_EMPTY if flight.passenger is None else _LOADED for flight in flights]
         lengths = [end - start for start, end in zip(starts, ends, strict=True)]
         axes.barh(rows, lengths, 0.62, starts, color=colours, edgecolor=GREY, linewidth=0.5)

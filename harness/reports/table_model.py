@@ -1,8 +1,10 @@
 """A table, before it has a format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+from harness.reports.words import heading
 
 MISSING = "n/a"
 
@@ -13,11 +15,17 @@ class Cell(NamedTuple):
     spread: str = ""
     coverage: str = ""  # where not every run has a plan
     best: bool = False
+    igd_plus: str = ""  # where the hypervolume ratio is 0
+    shown: str = ""  # in a paper, in place of the text
 
     @property
     def aside(self) -> str:
         """What follows the value, in smaller type."""
-        parts = self.spread and f"({self.spread})", self.coverage and f"[{self.coverage}]"
+        parts = (
+            self.spread and f"({self.spread})",
+            self.coverage and f"[{self.coverage}]",
+            self.igd_plus and f"{{{self.igd_plus}}}",
+        )
         return " ".join(filter(None, parts))
 
     def __str__(self) -> str:
@@ -33,6 +41,13 @@ class Table:
     labels: int = 1  # the columns on the left, which name the row
     notes: list[str] = field(default_factory=list)
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
+    headings: list[str] = field(default_factory=list)  # in a paper, in place of the header
+
+    def for_a_paper(self, setting: str) -> "Table":
+        """With words and display names, and the limits and seeds among its notes."""
+        rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
+        header = self.headings or [*map(heading, self.header)]
+        return replace(self, header=header, rows=rows, notes=[setting, *self.notes])
 
 
 def number(value: float | None, decimals: int = 3) -> Cell:
@@ -42,10 +57,12 @@ def number(value: float | None, decimals: int = 3) -> Cell:
 def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -> list[Cell]:
     """All that tie as printed are best. A distance competes only at the greatest coverage."""
 
-    def merit(cell: Cell, coverage: float) -> tuple[float, float] | None:
+    def merit(cell: Cell, coverage: float) -> tuple[float, ...] | None:
         if cell.value is None or not coverage:
             return None
-        return (0, float(cell.text)) if more_is_better else (coverage, -float(cell.text))
+        if cell.igd_plus:
+            return 0, 0, coverage, -float(cell.igd_plus)
+        return (0, float(cell.text), 2) if more_is_better else (coverage, -float(cell.text))
 
     merits = list(map(merit, cells, coverages))
     best = max(filter(None, merits), default=None)

@@ -16,20 +16,21 @@ _MEASURES: dict[str, Callable[[TaskScore], float]] = {
     "Agile": lambda task: task.agile or 0,
     "Optimal": lambda task: task.quality == 1,
 }
-_NOTE = (
-    "Sums over the tasks that have a solution, as means over seeds. Quality: the optimum over the "
-    "plan's value. Agile: 1 for a plan within a second, falling to 0 at the time limit."
-)
+
+
+def _note(results: Results) -> str:
+    return (
+        f"Sums over the tasks that have a solution{', as means over seeds' * results.has_seeds}. "
+        "Quality: the optimum over the plan's value. "
+        "Agile: 1 for a plan within a second, falling to 0 at the time limit."
+    )
 
 
 def task_tables(results: Results) -> list[Table]:
-    families = defaultdict(list)
-    for entry in results.instances:
-        families[entry.family].append(entry)
     singles = {entry.name: [entry] for entry in results.instances}
     return [
         task_summary(results),
-        _by_group(results, "family", families),
+        _by_group(results, "family", results.families),
         _by_group(results, "instance", singles),
         instances(results),
         rank_tests(results, "quality"),
@@ -75,13 +76,17 @@ def task_summary(results: Results) -> Table:
     planners = _ranked(results)
     samples = [results.rows_of(planner, *results.instances) for planner in planners]
     columns = [
-        [label(results, planner.name, results.instances) for planner in planners],
+        [label(results, "planner", planner.name, results.instances) for planner in planners],
         *_measures(results, planners, results.instances),
         [*map(_shown_unsolvable, samples)],
         [number(sum(bool(row.false_claim) for row in rows), 0) for rows in samples],
     ]
     header = ["Planner", "Tasks", *_MEASURES, "Shown unsolvable", "False claims"]
-    notes = [f"{_NOTE} The last two columns count runs.", *results.failure_notes, *results.caveats]
+    notes = [
+        f"{_note(results)} The last two columns count runs.",
+        *results.failure_notes,
+        *results.caveats,
+    ]
     rows = [list(row) for row in zip(*columns, strict=True)]
     return Table("summary", "Ranking", header, rows, 1, notes, set_apart(planners))
 
@@ -91,6 +96,12 @@ def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]
     for name, entries in groups.items():
         columns = _measures(results, planners, entries)
         for planner, *cells in zip(planners, *columns, strict=True):
-            rows.append([label(results, name, entries), Cell(planner.name), *cells])
+            labels = (
+                label(results, kind, name, entries),
+                label(results, "planner", planner.name, ()),
+            )
+            rows.append([*labels, *cells])
     header = [kind.capitalize(), "Planner", "Tasks", *_MEASURES]
-    return Table(f"by-{kind}", f"Tasks by {kind}", header, rows, 2, [_NOTE, *results.caveats])
+    return Table(
+        f"by-{kind}", f"Tasks by {kind}", header, rows, 2, [_note(results), *results.caveats]
+    )

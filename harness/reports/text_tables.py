@@ -67,6 +67,8 @@ def to_csv(table: Table, caveats: Sequence[str]) -> str:
             columns.append(
                 [f"{name} solved", *(cell.coverage.replace("/", " of ") for cell in cells)]
             )
+        if any(cell.igd_plus for cell in cells):
+            columns.append([f"{name} igd_plus", *(cell.igd_plus for cell in cells)])
     for first, heading in table.groups.items():
         columns.append([heading, *(at >= first for at in range(len(table.rows)))])
     if caveats := [note for note in table.notes if note in caveats]:

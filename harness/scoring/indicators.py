@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import moocore
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
 from pymoo.indicators.igd_plus import IGDPlus
@@ -46,6 +46,16 @@ class Scorer:
     def hv_ratio(self, points: Iterable[Point]) -> float:
         found = non_dominated(points)
         return float(self._volume(self._normalised(found))) / self._whole if found else 0.0
+
+    def hv_ratios_of_first(self, points: Sequence[Point], counts: ArrayLike) -> NDArray[np.float64]:
+        """That of the first so many points, for each count. pymoo would need a call for each."""
+        distinct, positions = np.unique(counts, return_inverse=True)
+        values = np.minimum(self._normalised(points).reshape(-1, 2), REFERENCE)
+        order = np.argsort(values[:, 0])
+        times, costs = values[order].T
+        heights = np.where(order < distinct[:, None], REFERENCE[1] - costs, 0)
+        areas = np.maximum.accumulate(heights, axis=1) @ np.diff(times, append=REFERENCE[0])
+        return np.asarray(areas[positions] / self._whole)
 
     def __call__(self, points: Iterable[Point]) -> IndicatorValues:
         if not (found := non_dominated(points)):

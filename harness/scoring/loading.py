@@ -16,6 +16,7 @@ from harness.scoring.task_scores import score_task
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import RunRecord
+from harness.suites.limits import Limits
 from harness.support.documents import Document
 
 _Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and task
@@ -76,7 +77,24 @@ def load_results(
         missing,
         tuple(remarks),
         definitions,
+        tuple(planner.name for planner in planners),
+        _display_names(experiments, labels),
     )
+
+
+def _display_names(
+    experiments: Sequence[Experiment], labels: Mapping[tuple[PlannerEntry, Limits], PlannerEntry]
+) -> dict[tuple[str, str], str]:
+    """Two versions of a planner keep the endings that tell them apart."""
+    names = {}
+    for experiment in experiments:
+        for family, shown in experiment.display_names.get("family", {}).items():
+            names["family", family] = shown
+        for planner in experiment.planners:
+            label = labels[planner, experiment.limits].name
+            if own := experiment.display_names.get("planner", {}).get(planner.name):
+                names["planner", label] = own + label.removeprefix(planner.name)
+    return names
 
 
 def _definition(experiment: Experiment, planner: PlannerEntry) -> Document:

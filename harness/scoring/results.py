@@ -19,7 +19,7 @@ from harness.scoring.task_scores import TaskScore, describe_false_claim
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import FoundPlan, RunRecord
 from harness.support.documents import FORMAT_VERSION, Document
-from harness.support.errors import InputError
+from harness.support.errors import InputError, quote, suggest
 from harness.support.options import matching
 
 COLUMNS = (
@@ -95,9 +95,28 @@ class Results:
     rows: tuple[ScoredRun, ...]
     missing: tuple[Run, ...]
     remarks: tuple[str, ...]
-    definitions: Mapping[
-        str, Document
-    ]  # what each planner's file said, and the versions of its method
+    definitions: Mapping[str, Document]  # each planner's file, and the versions of its method
+    all_planners: tuple[str, ...]  # also those that are not shown
+    display_names: Mapping[tuple[str, str], str]  # by kind and name
+
+    def shown(self, kind: str, name: str) -> str:
+        """A planner's or a family's name, for a paper."""
+        return self.display_names.get((kind, name), name)
+
+    def renamed(self, names: Mapping[str, str]) -> Results:
+        known = {"planner": self.all_planners, "family": [*self.families]}
+        for name in names.keys() - {*known["planner"], *known["family"]}:
+            cause = suggest(name, [*known["planner"], *known["family"]])
+            raise InputError(f"--display-name: {quote(name)} is no planner or family; {cause}")
+        given = {(kind, name): names[name] for kind in known for name in names.keys() & known[kind]}
+        return replace(self, display_names={**self.display_names, **given})
+
+    @cached_property
+    def families(self) -> dict[str, list[InstanceEntry]]:
+        families = defaultdict(list)
+        for entry in self.instances:
+            families[entry.family].append(entry)
+        return dict(families)
 
     @property
     def track(self) -> TaskTrack | None:
@@ -106,7 +125,7 @@ class Results:
     @property
     def has_seeds(self) -> bool:
         """Whether there is more than one, and so any spread."""
-        return any(len(experiment.seeds) > 1 for experiment in self.experiments)
+        return len({seed for experiment in self.experiments for seed in experiment.seeds}) > 1
 
     def ceiling(self, planner: PlannerEntry, entry: InstanceEntry) -> float | None:
         """The hv_ratio of optimal answers to the strategy's requests, where that is known."""

@@ -9,6 +9,8 @@ flow is solved on the flights within some excess. A plan within that excess is t
 if there is none, the excess is widened.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from harness.problem.instance import START
@@ -27,9 +29,16 @@ _FIRST_ARCS, _WIDENING = 300, 3
 class FlowSearch:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.prices: WalkPrices | None = None
+        self._last: dict[DeadlineQuery, tuple[int, int, Whole]] = {}  # a race asks again
 
-    def cheapest(self, query: DeadlineQuery, clock: Clock) -> Answer:
+    @cached_property
+    def prices(self) -> WalkPrices:
+        return WalkPrices(self.network)
+
+    def bound(self, query: DeadlineQuery, clock: Clock) -> tuple[int, int, Whole]:
+        """The cost to beat, the lower bound times SCALE, and its prices."""
+        if query in self._last:
+            return self._last[query]
         deadline, network = query.deadline, self.network
         times = [time for near in network.durations for time in near.values()]
         is_large = (deadline + max(times)) * len(times) > _MOST_TIMED_FLIGHTS
@@ -37,32 +46,35 @@ class FlowSearch:
         is_long = deadline >= min(times) * MOST_FLIGHTS_IN_A_WALK
         if is_large or is_long or max(network.costs) > LARGEST_OBJECTIVE:
             raise UnsuitedError
-        self.prices = self.prices or WalkPrices(network)
         below = query.below
         if below > LARGEST_OBJECTIVE:
             below = min(below, self.prices.dearest_plan(deadline, clock) + 1)
         if below > LARGEST_OBJECTIVE:
             raise UnsuitedError
-        bound, prices = self.prices.bound(deadline, below, clock)
+        self._last = {query: (below, *self.prices.bound(deadline, below, clock))}
+        return self._last[query]
+
+    def cheapest(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        below, bound, prices = self.bound(query, clock)
         if bound > SCALE * (below - 1):
             return Answer(None, True)
-        arcs = self.prices.arcs(prices, deadline, SCALE * (below - 1) - bound, clock)
+        arcs = self.prices.arcs(prices, query.deadline, SCALE * (below - 1) - bound, clock)
         ranked, count, best = np.sort(arcs.excess), _FIRST_ARCS, None
         while True:
             needed = SCALE * (below - 1) - bound
             excess = min(needed, int(ranked[count])) if 2 * count < len(ranked) else needed
-            if found := self._solve(arcs.within(excess), below, clock):
+            if found := self.solve(arcs.take(arcs.excess <= excess), below, clock):
                 best, below = found, found.cost
             if SCALE * (below - 1) - bound <= excess:
                 return Answer(best, True)
             count = _WIDENING * int(np.searchsorted(ranked, excess, "right"))
 
-    def _solve(self, arcs: Arcs, below: int, clock: Clock) -> Incumbent | None:
+    def solve(self, arcs: Arcs, below: int, clock: Clock) -> Incumbent | None:
         network, program = self.network, Program()
         costs = np.array(network.costs)[arcs.destinations]
         flown = program.variables(costs, network.planes)
         _conserve_planes(program, flown, arcs, network)
-        _conserve_people(program, flown[arcs.loads == 1], _loaded(arcs), network)
+        _conserve_people(program, flown[arcs.loads == 1], arcs.take(arcs.loads), network)
         if (solution := program.solve(clock, below)) is None:
             return None
         used = np.repeat(flown, solution[flown])
@@ -70,10 +82,6 @@ class FlowSearch:
         flights = [*map(TimedFlight, *(field[used].tolist() for field in fields))]
         plan = assign_flights(flights, network.planes, network.passengers)
         return Incumbent(int(arcs.landings[used].max()), int(costs[used].sum()), plan)
-
-
-def _loaded(arcs: Arcs) -> Arcs:
-    return Arcs(*(field[arcs.loads == 1] for field in arcs))
 
 
 def _events(arcs: Arcs) -> tuple[Whole, Whole, Whole]:

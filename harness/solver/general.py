@@ -4,7 +4,7 @@ The claim: a plan with no central flight is made of crossings and handovers, so 
 for those. A plan with a central flight makes the same 2t - p trips, with that flight on one of them
 or on top of them all. Where even pooled time allows no cheaper such plan, the deadline is closed.
 Only the rest need the full search. Each search is raced against `flows`, which is exact on any
-graph, and that of the handovers against `rosters` too.
+graph, and against a matching of single planes' plans: `rosters` or `walks`.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,6 +23,7 @@ from harness.solver.remaining_work import RemainingWork
 from harness.solver.rosters import RosterSearch
 from harness.solver.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
+from harness.solver.walks import WalkSearch
 from harness.support.parallel import Clock
 
 _QUICK_SECONDS = 2.0
@@ -70,15 +71,16 @@ class GeneralMethod:
     def passes(self, bracket: Bracket) -> Iterator[Search]:
         """Quick passes come first: they spread good points, which prune and survive a time-out."""
         yield self._quick_handovers
-        flows = FlowSearch(self.network).cheapest
+        flows = FlowSearch(self.network)
         searches = self.handovers.cheapest, RosterSearch(self.handovers).cheapest
-        yield Race(*(partial(self._all_handovers, search) for search in searches), flows)
+        yield Race(*(partial(self._all_handovers, search) for search in searches), flows.cheapest)
         if self.network.central_flights:
             planes = self.network.planes
             # No later deadline is asked about, and shorter tables are built faster.
             self.schedules.remaining.horizon = planes * max(bracket.open_deadlines(), default=0)
             for count in sorted({min(3, planes), min(4, planes), planes}):
-                yield Race(partial(self.schedules.cheapest, most_planes=count), flows)
+                schedules = partial(self.schedules.cheapest, most_planes=count)
+                yield Race(schedules, WalkSearch(flows).cheapest, flows.cheapest)
 
     def _quick_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
         """Where even this is slow, it is made quicker still, and the proofs find the rest."""

@@ -43,6 +43,12 @@ class Master:
         self.highs.addCol(cost, 0, np.inf, len(rows), rows, np.array(column, float)[rows])
         return True
 
+    def prefer_central_prices(self) -> None:
+        """From now on, of all the best prices, those with which the fewest plans tie."""
+        self.highs.setOptionValue("solver", "ipm")
+        self.highs.setOptionValue("run_crossover", "off")
+        self.highs.setOptionValue("presolve", "off")
+
     def solve(self) -> tuple[float, Whole]:
         """The least cost of a mix, and each row's price times SCALE."""
         self.highs.run()

@@ -17,10 +17,9 @@ import numpy as np
 from harness.solver.bracket import UnsuitedError
 from harness.solver.handovers import HandoverSearch
 from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Column, Master
+from harness.solver.matching import MOST_ROWS
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
-
-MOST_ROWS = 4_000_000  # of any array of candidates
 
 
 class Rosters(NamedTuple):

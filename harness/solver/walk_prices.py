@@ -8,9 +8,11 @@ deadline, with no wait, and so does no better than the best such walk. That hold
 Good prices come from `master`. The bound and the walks are computed from them in whole numbers.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from harness.problem.instance import START
 from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Master
@@ -29,9 +31,8 @@ class Arcs(NamedTuple):
     loads: Whole
     excess: Whole  # the least that a plan with this flight costs above the bound, times SCALE
 
-    def within(self, excess: int) -> "Arcs":
-        kept = self.excess <= excess
-        return Arcs(*(field[kept] for field in self))
+    def take(self, kept: ArrayLike) -> "Arcs":
+        return Arcs(*(field[np.flatnonzero(kept)] for field in self))
 
 
 class WalkPrices:
@@ -61,6 +62,18 @@ class WalkPrices:
         for moved, (time, cost) in self.walks.items():
             if time <= deadline:
                 master.add(moved, cost)
+        best = self._improve(master, deadline, below, clock)
+        if best[0] > SCALE * (below - 1):
+            return best
+        master.prefer_central_prices()
+        central = self._improve(master, deadline, below, clock)
+        return central if central[0] > best[0] - SCALE // 16 else best
+
+    def _improve(
+        self, master: Master, deadline: int, below: int, clock: Clock
+    ) -> tuple[int, Whole]:
+        """Give the program the lightest walk under its prices, until that no longer helps."""
+        network = self.network
         best = -NEVER, np.zeros(len(network.costs), np.int64)
         for _ in range(MOST_ROUNDS):
             value, prices = master.solve()
@@ -79,15 +92,25 @@ class WalkPrices:
             self.walks[moved] = end, cost
         return best
 
+    @cached_property
+    def fastest(self) -> Whole:
+        """The least time from the start to each city, and from the goal."""
+        times = np.full((2, len(self.network.costs)), NEVER)
+        times[0, START] = times[1, -1] = 0
+        for _ in self.network.costs:
+            for row in times:
+                np.minimum.at(row, self.destinations, row[self.origins] + self.times)
+        return times
+
     def dearest_plan(self, deadline: int, clock: Clock) -> int:
         table = self._sweep(-self.landing_costs, START, deadline, clock)
         return self.network.planes * max(0, -int(table[:, self.network.goal].min())) // SCALE
 
-    def _pay(self, prices: Whole) -> Whole:
+    def pay(self, prices: Whole) -> Whole:
         return np.asarray(prices[self.destinations] - prices[self.origins])
 
     def _weights(self, prices: Whole) -> Whole:
-        return np.asarray(self.landing_costs - np.maximum(self._pay(prices), 0) * self.may_carry)
+        return np.asarray(self.landing_costs - np.maximum(self.pay(prices), 0) * self.may_carry)
 
     def _sweep(self, weights: Whole, source: int, deadline: int, clock: Clock) -> Whole:
         """The lightest walk from the source to each city, for each exact duration."""
@@ -127,16 +150,20 @@ class WalkPrices:
             city, time = origin, time - int(self.times[flight])
         return (1, *moved[1:]), cost
 
+    def lightest_to_goal(self, prices: Whole, deadline: int, clock: Clock) -> Whole:
+        """By the time allowed and the city: the walks from the goal, weighed backwards."""
+        weights = self._weights(prices)[self.reverse]
+        return np.minimum.accumulate(self._sweep(weights, self.network.goal, deadline, clock))
+
     def arcs(self, prices: Whole, deadline: int, most_excess: int, clock: Clock) -> Arcs:
         """Every timed flight that a plan within this excess over the bound may use."""
         goal, weights = self.network.goal, self._weights(prices)
         before = self._sweep(weights, START, deadline, clock)
-        # Flights go both ways, so the walks to the goal are those from it, weighed backwards.
-        after = np.minimum.accumulate(self._sweep(weights[self.reverse], goal, deadline, clock))
+        after = self.lightest_to_goal(prices, deadline, clock)
         left = deadline - np.arange(deadline + 1)[:, None] - self.times
         through = before[:, self.origins] + after[np.maximum(left, 0), self.destinations]
         through = np.where(left < 0, NEVER, through + self.landing_costs - before[:, goal].min())
-        excess = np.stack([through, np.where(self.may_carry, through - self._pay(prices), NEVER)])
+        excess = np.stack([through, np.where(self.may_carry, through - self.pay(prices), NEVER)])
         loads, takeoffs, flights = np.nonzero(excess <= most_excess)
         ends = self.origins[flights], self.destinations[flights]
         return Arcs(

@@ -69,6 +69,8 @@ class Experiment:
     provenance: Document = field(default_factory=dict, compare=False)
     track: TaskTrack | None = None
     tasks: dict[str, list[Task]] = field(default_factory=dict)  # by instance, once fronts are known
+    display_names: dict[str, dict[str, str]] = field(default_factory=dict)  # by kind, and name
+    checksum: str = ""  # the suite's
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -86,6 +88,11 @@ class Experiment:
                 yield Run(planner, instance, seed, folder, task)
 
     def as_document(self) -> Document:
+        optional = {
+            "tasks": self.track and self._task_document(self.track),
+            "display_names": self.display_names,
+            "checksum": self.checksum,
+        }
         return {
             "format": FORMAT_VERSION,
             "suite": self.suite,
@@ -95,7 +102,7 @@ class Experiment:
             "instances": [instance._asdict() for instance in self.instances],
             "attempt": self.attempt,
             "provenance": self.provenance,
-        } | ({"tasks": self._task_document(self.track)} if self.track else {})
+        } | {key: value for key, value in optional.items() if value}
 
     def _task_document(self, track: TaskTrack) -> Document:
         limits = {name: [task.limit for task in own] for name, own in self.tasks.items()}
@@ -117,4 +124,6 @@ class Experiment:
                 name: [Task(tasks["bound"], exact(limit)) for limit in limits]
                 for name, limits in tasks.get("limits", {}).items()
             },
+            {kind: dict(names) for kind, names in document.get("display_names", {}).items()},
+            document.get("checksum", ""),
         )

@@ -19,7 +19,7 @@ from harness.support.numbers import Number, looks_like_number
 from harness.support.text import digest
 
 _FLEET = ("passengers", "planes")
-_COMMON = ("name", *_FLEET, "objective")
+_COMMON = ("name", "display_name", *_FLEET, "objective")
 _COLUMNS = ("costs", "from_start", "to_goal")
 # The key that marks each kind of family, with the other keys that it takes.
 _KINDS = {

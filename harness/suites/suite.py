@@ -1,20 +1,24 @@
 """Suites: instances, planners, seeds and limits."""
 
+import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.task import BOUNDS, TaskTrack
+from harness.suites.checksum import of_fronts, of_instances, parse_checksum
+from harness.suites.families import KEYS as FAMILY_KEYS
 from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
 from harness.support import input_limits
 from harness.support.documents import Node, document_of, read_document
-from harness.support.errors import expect, quote
+from harness.support.errors import HarnessError, expect, quote
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
 
@@ -27,10 +31,12 @@ KEYS = (
     "families",
     "front_time",
     "tasks",
+    "checksum",
     "format",
 )
 TASK_KEYS = ("bound", "count")
 FRONT_TIME = 600.0
+log = logging.getLogger(__name__)
 Source = str | os.PathLike[str] | Mapping[str, object]
 
 
@@ -50,6 +56,21 @@ class Suite:
     front_time: float  # for the solver, on each instance
     planners_were_chosen: bool = False  # by the caller, so none may be skipped
     track: TaskTrack | None = None
+    display_names: dict[str, str] = field(default_factory=dict)  # of families
+    checksum: str = ""
+    is_whole: bool = True  # no instance is left out
+
+    def check_fronts(self, fronts: Sequence[Front]) -> None:
+        """Against the checksum, where there is one and the suite is whole."""
+        if not (self.checksum and self.is_whole):
+            return
+        if not all(front.proved for front in fronts):
+            log.warning("%s: its checksum is not checked, since a front is not proved", self.path)
+        elif not self.checksum.endswith(found := of_fronts(fronts)):
+            raise HarnessError(
+                f"{self.path}: the fronts have the digest {found}, which is not the second half "
+                "of its checksum; if that is as `multizeno generate` printed it, a front is wrong"
+            )
 
 
 def read_suite(source: Source, with_planners: bool = True) -> Suite:
@@ -61,6 +82,10 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         document = read_document(path := locate("suite", source))
     fields = document.fields(KEYS, ["families"])
     cases = _cases(fields["families"], path.parent)
+    checksum = fields["checksum"].parse(parse_checksum) if "checksum" in fields else ""
+    if checksum and not checksum.startswith(of_instances(cases)):
+        raise fields["checksum"].error("the instances have changed; if that is meant, remove it")
+    families = (node.fields(FAMILY_KEYS) for node in fields["families"].one_or_more())
     listed = fields.get("planners") if with_planners else None
     words = listed.one_or_more() if listed and listed.value else []
     return Suite(
@@ -72,6 +97,12 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         read_limits(fields["limits"]) if "limits" in fields else Limits(),
         fields["front_time"].parse(parse_seconds) if "front_time" in fields else FRONT_TIME,
         track=read_track(fields["tasks"]) if "tasks" in fields else None,
+        display_names={
+            own["name"].name(): own["display_name"].name()
+            for own in families
+            if "display_name" in own
+        },
+        checksum=checksum,
     )
 
 
@@ -140,4 +171,5 @@ def load_suite(
     if front_time is not None:
         suite = replace(suite, front_time=given_option("front time", front_time, parse_seconds))
     chosen = set(matching("instance", instances, (case.instance.name for case in suite.cases)))
-    return replace(suite, cases=tuple(case for case in suite.cases if case.instance.name in chosen))
+    cases = tuple(case for case in suite.cases if case.instance.name in chosen)
+    return replace(suite, cases=cases, is_whole=len(cases) == len(suite.cases))

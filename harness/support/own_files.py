@@ -68,7 +68,7 @@ class OwnFolder:
         )
         rows = (line.partition(" ") for line in lines)
         self.digests = {
-            name: digest for digest, _, name in rows if re.fullmatch(r"\w+/[\w.-]+", name)
+            name: digest for digest, _, name in rows if re.fullmatch(r"(\w+/)?[\w.-]+", name)
         }
 
     def _is_ours(self, name: str) -> bool:
@@ -79,7 +79,8 @@ class OwnFolder:
         """Our other files are removed. `are_ours` vouches for a folder from before the lists."""
         names = list(names)
         for name in names:
-            if (self.folder / name).is_file() and not are_ours and not self._is_ours(name):
+            is_vouched_for = are_ours and "/" in name  # such a report had only those in folders
+            if (self.folder / name).is_file() and not is_vouched_for and not self._is_ours(name):
                 raise in_the_way(self.folder / name)
         for name in self.digests.keys() - names:
             path = self.folder / name

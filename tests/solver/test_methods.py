@@ -1,6 +1,7 @@
 """Each exact method on its own, against fronts that it had no part in."""
 
 import json
+import os
 import random
 from itertools import product
 
@@ -36,7 +37,7 @@ def only(patch, method):
     def race(*methods):
         def search(query, clock):
             try:
-                answer = methods[method if methods[2:] or method != 1 else 0](query, clock)
+                answer = methods[method](query, clock)
             except UnsuitedError:
                 return methods[0](query, clock)
             answered.append(query)
@@ -49,10 +50,10 @@ def only(patch, method):
     return answered
 
 
-SEARCH, ROSTERS, FLOWS = 0, 1, -1
+SEARCH, MATCHING, FLOWS = range(3)
 
 
-@pytest.mark.parametrize("method", [ROSTERS, FLOWS])
+@pytest.mark.parametrize("method", [MATCHING, FLOWS])
 def test_the_reference_fronts_by_each_method(monkeypatch, method):
     answered = only(monkeypatch, method)
     for name, case in REFERENCE.items():
@@ -61,16 +62,17 @@ def test_the_reference_fronts_by_each_method(monkeypatch, method):
     assert len(answered) > 100
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("METHOD_SEEDS", 16))))
 def test_the_methods_agree_on_random_instances(seed, monkeypatch):
     draw = random.Random(seed)
     planes = draw.randint(1, 5)
     columns = [[draw.randint(1, 12) for _ in range(3)] for _ in range(3)]
     instance = clique(planes + draw.randint(0, 3), planes, *columns)
-    if seed % 3 == 0:
-        instance = random_graph(draw, 4, 6) | {"passengers": 4, "planes": 2}
+    if seed % 2 == 0:
+        planes = draw.randint(1, 3)
+        instance = random_graph(draw, 4, 6) | {"passengers": planes + 2, "planes": planes}
     fronts = []
-    for method in SEARCH, ROSTERS, FLOWS:
+    for method in SEARCH, MATCHING, FLOWS:
         with monkeypatch.context() as patch:
             only(patch, method)
             fronts.append(proved_points(instance))

@@ -1,0 +1,123 @@
+"""Figures over all the instances."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import fmean
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullLocator
+
+from harness.reports.canvas import BAND, figure, in_legend, line_style, panels, shorten
+from harness.reports.style import COLOURS, GREY, look_of, marked_moments
+from harness.scoring.anytime import Anytime
+from harness.scoring.results import Results, ScoredRun
+from harness.store.experiment import PlannerEntry
+
+_SHARES = (-0.04, 1.06)
+
+
+def _measure(results: Results) -> str:
+    return "quality" if results.track else "hypervolume ratio"
+
+
+def _mean(rows: Sequence[ScoredRun]) -> float:
+    values = [row.task.quality if row.task else row.scores.hv_ratio for row in rows]
+    return fmean([value for value in values if value is not None] or [0])
+
+
+def _log_axis(axes: Axes, steps: tuple[float, ...] = (1,)) -> None:
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_locator(NullLocator())
+
+
+def over_time(results: Results, anytime: Anytime, target: float | None, paths: list[Path]) -> None:
+    with figure(paths, results.caveats) as axes:
+        for planner in results.planners:
+            if band := anytime.band(planner, target):
+                look = look_of(results, planner)
+                if results.has_seeds:
+                    axes.fill_between(
+                        anytime.times, band.least, band.most, step="post", color=look.colour, **BAND
+                    )
+                axes.step(
+                    anytime.times,
+                    band.mean,
+                    where="post",
+                    markevery=marked_moments(band.mean.tolist(), look.phase),
+                    **line_style(look),
+                    **in_legend(results.shown("planner", planner.name)),
+                )
+        label = "share of tasks solved" if results.track else "mean hypervolume ratio"
+        if target:
+            label = f"share of runs at ratio {target:g}"
+        axes.set(xlabel="time (s)", ylabel=label, ylim=_SHARES)
+        _log_axis(axes)
+
+
+def by_size(results: Results, families: Sequence[str], paths: list[Path]) -> None:
+    """A panel for each family: a line from one family to another would mean nothing."""
+    labels = "central cities \N{MULTIPLICATION SIGN} passengers", f"mean {_measure(results)}"
+    names = [results.shown("family", family) for family in families]
+    with panels(paths, names, labels, results.caveats) as all_axes:
+        for axes, family in zip(all_axes, families, strict=True):
+            entries = results.families[family]
+            for planner in results.planners:
+                _draw_sizes(axes, results, planner, results.rows_of(planner, *entries))
+            sizes = [entry.cities * entry.passengers for entry in entries]
+            if 0 < 20 * min(sizes) < max(sizes):
+                _log_axis(axes)
+            else:
+                axes.locator_params("x", nbins=3, integer=True, min_n_ticks=1)
+            axes.set(ylim=_SHARES, yticks=[0, 0.5, 1])
+            axes.margins(x=0.08)
+
+
+def _draw_sizes(axes: Axes, results: Results, planner: PlannerEntry, rows: list[ScoredRun]) -> None:
+    groups: dict[int, dict[int, list[ScoredRun]]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        groups[row.run.instance.cities * row.run.instance.passengers][row.run.seed].append(row)
+    look, sizes = look_of(results, planner), sorted(groups)
+    means = [[*map(_mean, groups[size].values())] for size in sizes]
+    if results.has_seeds:
+        axes.fill_between(sizes, [*map(min, means)], [*map(max, means)], color=look.colour, **BAND)
+    axes.plot(
+        sizes,
+        [*map(fmean, means)],
+        markevery=1 + len(sizes) // 13,
+        markersize=3,
+        **line_style(look),
+        **in_legend(results.shown("planner", planner.name)),
+    )
+
+
+def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
+    runs = ([results.rows_of(own, entry) for own in (one, other)] for entry in results.instances)
+    pairs = [(_mean(first), _mean(second)) for first, second in runs if first and second]
+    with figure(paths, results.caveats, height=2.2, left=0.75, right=0.35) as axes:
+        axes.plot(_SHARES, _SHARES, color=GREY, linewidth=0.6)
+        axes.plot(
+            *(zip(*pairs, strict=True) if pairs else ([], [])),
+            "o",
+            color=COLOURS[0],
+            markerfacecolor="none",
+        )
+        for point, count in Counter(pairs).items():  # as where both find everything, or nothing
+            if count > 1 and set(point) <= {0, 1}:
+                offset = (5 if point[0] == 0 else -5), (4 if point[1] == 0 else -9)
+                side = "left" if point[0] == 0 else "right"
+                axes.annotate(
+                    f"\N{MULTIPLICATION SIGN}{count}",
+                    point,
+                    offset,
+                    textcoords="offset points",
+                    ha=side,
+                    size=7.5,
+                )
+        across, up = (
+            f"{shorten(results.shown('planner', own.name), 26)}: {_measure(results)}"
+            for own in (one, other)
+        )
+        axes.set(xlabel=across, ylabel=up, xlim=_SHARES, ylim=_SHARES)

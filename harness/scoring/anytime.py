@@ -1,0 +1,56 @@
+"""How good each run was at each moment, had it been stopped there."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.scoring.indicators import Scorer
+from harness.scoring.results import Results, ScoredRun
+from harness.store.experiment import PlannerEntry
+
+Floats = NDArray[np.float64]
+_MOMENTS = 100
+
+
+class Band(NamedTuple):
+    """The mean over all runs, between the worst seed's mean and the best one's."""
+
+    least: Floats
+    mean: Floats
+    most: Floats
+
+
+class Anytime:
+    """The hv_ratio of the plans so far. On a task it is 1 once the task is solved."""
+
+    def __init__(self, results: Results) -> None:
+        limit = max(experiment.limits.time for experiment in results.experiments)
+        self.times = np.geomspace(min(0.01, limit / 100), limit, _MOMENTS)
+        scorers = {own.name: Scorer(results.fronts[own.name].points) for own in results.instances}
+        self._curves: dict[str, dict[int, list[Floats]]] = defaultdict(lambda: defaultdict(list))
+        for row in results.rows:
+            if not row.task or row.task.optimum is not None:
+                curve = self._curve(row, scorers[row.run.instance.name])
+                self._curves[row.run.planner.name][row.run.seed].append(curve)
+
+    def _curve(self, row: ScoredRun, scorer: Scorer) -> Floats:
+        # A plan that was read just after the limit counts in the score, and so at the end here.
+        times = np.append(self.times[:-1], np.inf)
+        if row.task:
+            first = row.task.first_plan_time
+            return np.zeros(len(times)) if first is None else (times >= first).astype(float)
+        plans = row.record.incumbents
+        counts = np.searchsorted([plan.seconds for plan in plans], times, "right")
+        return scorer.hv_ratios_of_first([plan.point for plan in plans], counts)
+
+    def band(self, planner: PlannerEntry, target: float | None = None) -> Band | None:
+        """With a target, of the share of the runs that have reached it."""
+        seeds = [np.array(curves) for curves in self._curves[planner.name].values()]
+        if target is not None:
+            seeds = [(curves >= target - 1e-12).astype(float) for curves in seeds]
+        if not seeds:
+            return None
+        means = np.array([curves.mean(axis=0) for curves in seeds])
+        return Band(means.min(axis=0), np.concatenate(seeds).mean(axis=0), means.max(axis=0))

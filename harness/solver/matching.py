@@ -1,0 +1,100 @@
+"""Choosing one plan for each plane, so that their counts add up and their excess is least.
+
+The claim: counts are hashed by a linear function, the planes are split into two sides, and each
+side's sums meet in the middle. Sums that are equal have equal hashes, so no choice is missed. Two
+sums may share a hash, so a match is a lower bound until it is checked.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from harness.solver.bracket import UnsuitedError
+from harness.solver.master import SCALE
+from harness.support.milp import Whole
+from harness.support.parallel import Clock
+
+MOST_ROWS = 4_000_000  # of any array of candidates
+_BLOCK, _MOST_SUMS, _MOST_MATCHES = 100_000, 2 * 10**9, 30
+
+
+class _Sums(NamedTuple):
+    """The cheapest choice for each hash."""
+
+    hashes: Whole  # sorted
+    excess: Whole
+    members: Whole
+
+
+def hash_factors(count: int) -> Whole:
+    return np.random.default_rng(0).integers(-(2**62), 2**62, count) * 2 + 1
+
+
+def widening(first: int, last: int) -> Iterator[int]:
+    """The excesses to try. The work grows so fast that the earlier tries cost little."""
+    while first < last:
+        yield first
+        first += SCALE * (1 + first // (3 * SCALE))
+    yield last
+
+
+def cheapest_matches(
+    hashes: Whole, excess: Whole, planes: int, wanted: Whole, most: int, clock: Clock
+) -> Iterator[Whole]:
+    """The positions in each cheapest choice, if any is within `most`. `excess` must be sorted."""
+    # With the planes in order of excess, the k-th from the last has at most a k-th of the whole.
+    limits = [most // share for share in range(planes, 0, -1)]
+    first = max(0, planes - 2) // 2
+    middle = limits[first:-1]
+    outer = _sums(hashes, excess, [*limits[:first], most], most, clock)
+    if not len(outer.hashes):
+        return
+    inner_most = most * len(middle) // (len(middle) + 1)
+    partial = _sums(hashes, excess, middle[:-1], inner_most, clock)
+    best = most
+    matches: list[Whole] = []
+    for inner in (
+        _extended(partial, hashes, excess, middle[-1], inner_most) if middle else [partial]
+    ):
+        clock.check()
+        rest = wanted - inner.hashes
+        at = np.minimum(np.searchsorted(outer.hashes, rest), len(outer.hashes) - 1)
+        totals = np.where(outer.hashes[at] == rest, outer.excess[at] + inner.excess, most + 1)
+        if (least := int(totals.min(initial=best))) < best:
+            best, matches = least, []
+        rows = np.flatnonzero(totals == best)[:_MOST_MATCHES]
+        matches += [*np.column_stack([outer.members[at[rows]], inner.members[rows]])]
+    yield from matches
+
+
+def _extended(sums: _Sums, hashes: Whole, excess: Whole, limit: int, most: int) -> Iterator[_Sums]:
+    """Each sum with each further plan within the limit, in blocks that are not sorted."""
+    counts = np.searchsorted(excess, np.minimum(limit, most - sums.excess), "right")
+    ends = np.cumsum(counts)
+    if (total := int(counts.sum())) > _MOST_SUMS:
+        raise UnsuitedError
+    for start in range(0, total, _BLOCK):
+        positions = np.arange(start, min(total, start + _BLOCK))
+        rows = np.searchsorted(ends, positions, "right")
+        added = positions - (ends - counts)[rows]
+        members = np.column_stack([sums.members[rows], added])
+        yield _Sums(sums.hashes[rows] + hashes[added], sums.excess[rows] + excess[added], members)
+
+
+def _sums(hashes: Whole, excess: Whole, limits: list[int], most: int, clock: Clock) -> _Sums:
+    """Of one plan within each limit, and within `most` together."""
+    sums = _Sums(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros((1, 0), np.int64))
+    for limit in limits:
+        clock.check()
+        blocks = [*islice(_extended(sums, hashes, excess, limit, most), MOST_ROWS // _BLOCK + 1)]
+        if len(blocks) > MOST_ROWS // _BLOCK:
+            raise UnsuitedError
+        if not blocks:
+            return _Sums(*(field[:0] for field in sums))
+        keys, totals, members = map(np.concatenate, zip(*blocks, strict=True))
+        order = np.lexsort((totals, keys))
+        best = order[np.concatenate([[True], keys[order[1:]] != keys[order[:-1]]])]
+        sums = _Sums(keys[best], totals[best], members[best])
+    return sums

@@ -1,0 +1,23 @@
+"""A suite's checksum: a digest of its instances, a hyphen, and a digest of their proved fronts."""
+
+import re
+from collections.abc import Iterable
+
+from harness.problem.front import Front, describe
+from harness.problem.instance import Instance
+from harness.support.errors import InputError, quote
+from harness.support.text import digest
+
+
+def parse_checksum(text: str) -> str:
+    if not re.fullmatch("[0-9a-f]{16}-[0-9a-f]{16}", text):
+        raise InputError(f"{quote(text)} is not a checksum; `multizeno generate` prints one")
+    return text
+
+
+def of_instances(cases: Iterable[tuple[str, Instance]]) -> str:
+    return digest("\n".join(f"{family} {own.name} {own.fingerprint}" for family, own in cases))
+
+
+def of_fronts(fronts: Iterable[Front]) -> str:
+    return digest("\n".join(" ".join(map(describe, front.points)) for front in fronts))
