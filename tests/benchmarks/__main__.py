@@ -20,6 +20,7 @@ GROUPS = {
     "planners": experiments.planners,
     "large": experiments.large,
     "reading": experiments.reading,
+    "reference": experiments.reference,
     "gate": gate.gate,
 }
 

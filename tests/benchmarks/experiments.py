@@ -83,3 +83,8 @@ def reading():
     points = write("points.csv", "seed,makespan,cost\n" + "\n".join(rows))
     use = measured("score", write("multizeno3.yaml", MULTIZENO3), points)
     yield Figure("scoring a file of 200000 points", use.seconds, "s", 3)
+
+
+def reference():
+    use = measured("generate", "multizeno-1", "--out", "multizeno-1")
+    yield Figure("generating multizeno-1", use.seconds, "s", 300)

@@ -65,7 +65,7 @@ def test_wrong_usage_is_one_line_and_exit_code_2(cli, words):
     assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
 
 
-@pytest.mark.parametrize("name", shipped("suite"))
+@pytest.mark.parametrize("name", sorted(shipped("suite").keys() - {"multizeno-1"}))  # has its own
 def test_shipped_suites_hold_proved_fronts_only(name):
     cases = suite.read_suite(name).cases
     # `make bench` proves the fifty airports with more planes, which takes a minute.

@@ -15,7 +15,7 @@ from harness.adapters.planner import read_planner
 from harness.cli.main import build_parser
 from harness.experiments import site
 from harness.experiments.site import read_site
-from harness.scoring.results import COLUMNS
+from harness.scoring.results import COLUMNS, TASK_COLUMNS
 from harness.store.record import ENDINGS
 from harness.suites import families
 from harness.suites.shipped import shipped
@@ -106,7 +106,7 @@ def test_the_stated_limits_are_the_codes():
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("results", [*COLUMNS, *ENDINGS]),
+        ("results", [*COLUMNS, *TASK_COLUMNS, *ENDINGS]),
         ("suites", [*families.KEYS, *shipped("suite")]),
         ("planners", [*set(planner.KEYS) - {"format"}, *shipped("planner")]),
         ("running", set(site.KEYS) - {"format"}),
@@ -119,7 +119,7 @@ def test_every_key_and_name_is_described(name, words):
 
 def test_the_python_page_has_the_real_signatures():
     listed = re.findall(r"\| `(\w+)\((.*?)\)` \|", page("python"))
-    assert len(listed) == 6
+    assert len(listed) == 8
     for name, parameters in listed:
         assert re.findall(r"\w+", parameters) == list(
             inspect.signature(getattr(harness, name)).parameters

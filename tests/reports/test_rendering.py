@@ -19,15 +19,40 @@ pytestmark = pytest.mark.rendering
 @pytest.fixture
 def report(cli, monkeypatch):
     monkeypatch.setattr("harness.reports.figures.MOST_INSTANCES", 1)
+    monkeypatch.setattr("harness.reports.figures._MOST_PLANNERS", 2)
     planners = [
         *NAMES,
         "W" * 70,
+        "\u03b1\u03ac\u03a9 \u2264 \u0153",
         "a planner with a rather long name",
         *(f"planner-{n}" for n in range(5)),
     ]
     made_up("r", planners, [*NAMES, "MW" * 40], size=10, seeds=2)
     assert cli("report", "r", "--out", "report").code == 0
     return Path("report").absolute()
+
+
+def compile_without_fault(folder, name):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", name]
+    said = subprocess.run(command, capture_output=True, text=True, cwd=folder)
+    assert said.returncode == 0, said.stdout[-2000:]
+    log = Path(folder, f"{name}.log").read_text(errors="replace")
+    assert not re.findall("Overfull.*|Missing character.*|Float too large.*", log)
+
+
+def test_the_two_column_document_compiles_with_its_reference(report):
+    compile_without_fault(report, "report")
+    subprocess.run(["bibtex", "report"], cwd=report, capture_output=True, check=True)
+    assert "2304.14659" in (report / "report.bbl").read_text()
+
+
+def test_a_table_may_stand_in_the_authors_own_float(cli):
+    assert cli("report", made_up("r", ["a", "b"], ["f"], 1), "--out", ".").code == 0
+    body = r"\begin{table}\caption{Mine.}\input{tables/summary.tex}\end{table}"
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    write("paper.tex", preamble + body + r"\end{document}")
+    compile_without_fault(".", "paper")
+    assert Path("paper.aux").read_text().count("{table}") == 1
 
 
 def test_every_table_and_figure_compiles_and_fits_a_page(report):
@@ -40,15 +65,7 @@ def test_every_table_and_figure_compiles_and_fits_a_page(report):
     ]
     preamble = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
     write("paper.tex", "\n".join([preamble, *inputs, r"\end{document}"]))
-    said = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"],
-        capture_output=True,
-        text=True,
-    )
-    assert said.returncode == 0, said.stdout[-2000:]
-    assert not re.findall(
-        "Overfull.*|Missing character.*", Path("paper.log").read_text(errors="replace")
-    )
+    compile_without_fault(".", "paper")
     text = subprocess.run(
         ["pdftotext", "paper.pdf", "-"], capture_output=True, text=True, check=True
     ).stdout

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 import harness
-from harness.reports.figures import anytime_curve, attainment
+from harness.problem.plan import Point
+from harness.reports.instance_figures import attainment
 from harness.reports.result_tables import by_instance, rank_tests, summary
 from harness.reports.solution_figures import handovers
+from harness.scoring.anytime import Anytime
 from harness.scoring.indicators import Scorer
 from harness.scoring.loading import load_results
 from harness.store.directory import Store
@@ -88,10 +90,20 @@ def test_attainment_and_anytime_curves(results):
         [[8, 120], [24, 40]],
         [],
     ]
-    curve = anytime_curve(
-        rows, {"f-0": Scorer(results.fronts["f-0"].points)}, np.array([0.1, 0.2, 10])
-    )
-    assert curve == pytest.approx([0, 2 * 0.11 / 0.585 / 3, (1 + 0.21 / 0.585) / 3])
+    anytime = Anytime(results)
+    band, at = anytime.band(results.planners[0]), np.searchsorted(anytime.times, [0.1, 0.2, 10])
+    assert band.mean[at] == pytest.approx([0, 2 * 0.11 / 0.585 / 3, (1 + 0.21 / 0.585) / 3])
+    assert (band.least[-1], band.most[-1]) == pytest.approx((0, 1))
+    whole = anytime.band(results.planners[0], 1).mean
+    assert (whole[anytime.times < 1] == 0).all() and (whole[anytime.times >= 1] == 1 / 3).all()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_quick_hypervolumes_are_pymoos(seed):
+    points = [Point(*own) for own in np.random.default_rng(seed).integers(8, 140, (30, 2)).tolist()]
+    scorer = Scorer([Point(8, 120), Point(50, 30), Point(100, 8)])
+    expected = [scorer.hv_ratio(points[:count]) for count in range(31)]
+    assert scorer.hv_ratios_of_first(points, range(31)) == pytest.approx(expected)
 
 
 def test_names_stay_text_and_the_same_results_give_the_same_bytes(cli):
@@ -101,7 +113,7 @@ def test_names_stay_text_and_the_same_results_give_the_same_bytes(cli):
         assert cli("report", "r", "--out", out).code == 0
         reports.append({str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*.*")})
     assert reports[0] == reports[1]
-    assert len(reports[0]) == 1 + 5 * 3 + 2 * (2 + 2 * 3)
+    assert len(reports[0]) == 4 + 5 * 3 + 2 * (5 + 10 + 2 * 3)
     assert not any(
         b"<script>alert" in data
         for name, data in reports[0].items()

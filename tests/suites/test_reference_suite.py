@@ -1,0 +1,87 @@
+"""multizeno-1 is frozen, and its families are what they are called."""
+
+from dataclasses import replace
+
+import pytest
+
+import harness
+from harness.experiments.fronts import true_fronts
+from harness.problem.instance import START
+from harness.problem.plan import Point
+from harness.problem.shape import bends, curvature, unsupported_share
+from harness.suites.suite import read_suite
+from tests.helpers import ROOT, write
+
+SUITE = read_suite("multizeno-1")
+
+
+def central_flights(instance):
+    return {own for own in instance.flights if not {START, instance.goal} & set(own[:2])}
+
+
+def is_asymmetric(instance):
+    return instance.durations[START] != instance.durations[instance.goal]
+
+
+def needs_central_flights(instance, points):
+    flights = tuple(own for own in instance.flights if own not in central_flights(instance))
+    return harness.solve(replace(instance, flights=flights), jobs=1).points != points
+
+
+def is_irregular(points):
+    return len(points) > 5 and unsupported_share(points) > 0.15
+
+
+IS_AS_NAMED = {
+    "linear": lambda _, points: bends(points) == (0, 0),
+    "convex": lambda _, points: curvature(points) < -0.2 and bends(points)[1] == 0,
+    "concave": lambda _, points: curvature(points) > 0.15 and bends(points)[0] == 0,
+    "irregular": lambda _, points: is_irregular(points),
+    "asymmetric": lambda instance, _: is_asymmetric(instance),
+    "central": needs_central_flights,
+    "sparse": lambda instance, _: len(instance.flights) < 2 * len(instance.cities),
+    "airports": lambda instance, _: (instance.cities[0], instance.cities[-1]) == ("ATL", "PEK"),
+    "risk": lambda instance, _: instance.objective == "risk",
+}
+
+
+def test_its_checksum_and_its_families():
+    assert (len(SUITE.cases), SUITE.checksum) == (100, "CHECKSUM")
+    fronts = true_fronts([instance for _, instance in SUITE.cases], 2, 120)
+    assert all(front.proved for front in fronts.values())
+    SUITE.check_fronts([fronts[instance] for _, instance in SUITE.cases])
+    assert {family for family, _ in SUITE.cases} == set(IS_AS_NAMED)
+    misnamed = [
+        instance.name
+        for family, instance in SUITE.cases
+        if not IS_AS_NAMED[family](instance, fronts[instance].points)
+    ]
+    assert misnamed == []
+
+
+def test_the_measures_of_shape():
+    convex, concave = (
+        [Point(0, 40), middle, Point(4, 0)] for middle in (Point(1, 10), Point(3, 30))
+    )
+    assert [curvature(convex), curvature(concave)] == pytest.approx([-(8**-0.5), 8**-0.5])
+    assert [unsupported_share(convex), unsupported_share(concave)] == pytest.approx([0, 1 / 3])
+    assert (curvature([Point(1, 1)]), unsupported_share([Point(1, 1)])) == (0, 0)
+
+
+def test_a_checksum_freezes_instances_and_fronts(cli):
+    family = {"name": "f", "passengers": 3, "planes": 2, "costs": [3, 1], "from_start": [1, 2]}
+    suite = {"families": [family], "planners": ["paper-greedy"]}
+    checksum = cli("generate", write("s.yaml", suite), "--out", "pddl").err.split()[-1]
+    assert cli("run", write("s.yaml", suite | {"checksum": checksum})).code == 0
+    other = suite | {"checksum": checksum, "families": [family | {"costs": [4, 1]}]}
+    assert "the instances have changed" in cli("run", write("s.yaml", other)).err
+    write("s.yaml", suite | {"checksum": checksum[:17] + "0" * 16})
+    assert [cli(command, "s.yaml", "--out", command).code for command in ("run", "generate")] == [
+        3,
+        3,
+    ]
+
+
+def test_the_citation_has_this_version():
+    version = (ROOT / "pyproject.toml").read_text().partition('version = "')[2].partition('"')[0]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
