@@ -3,6 +3,7 @@ description: The reference suite. Nine families, from trivial to beyond today's 
 limits: {time: 60, memory: 4GB}
 seeds: 5
 planners: [lpg-deadline, lpg-weighted, kairos, fast-downward-deadline, paper-greedy, nsga2]
+checksum: 9f78c7da8a48805a-c2415466a983937d
 families:
   - &linear
     name: linear

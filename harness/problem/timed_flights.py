@@ -1,6 +1,6 @@
 """From flights that are only counted to a plan that names its planes and passengers."""
 
-import heapq
+from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -19,7 +19,10 @@ class TimedFlight(NamedTuple):
 
 
 def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int) -> list[Flight]:
-    """Each flight takes the plane, and the passenger, that has been in its city longest."""
+    """Each flight takes the plane, and the passenger, that came to its city last.
+
+    So flights that have no wait between them stay with one plane, and replay at their own times.
+    """
     waiting: defaultdict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
     waiting["plane", START] = [(0, plane) for plane in range(planes)]
     waiting["person", START] = [(0, person) for person in range(passengers)]
@@ -28,8 +31,8 @@ def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int)
         queue = waiting[kind, flight.origin]
         if not queue:
             raise InvalidPlanError(f"no {kind} is there for {flight}")
-        _, mover = heapq.heappop(queue)
-        heapq.heappush(waiting[kind, flight.destination], (flight.landing, mover))
+        _, mover = queue.pop(max(0, bisect_left(queue, (flight.takeoff + 1,)) - 1))
+        insort(waiting[kind, flight.destination], (flight.landing, mover))
         return mover
 
     return [

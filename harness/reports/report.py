@@ -34,6 +34,9 @@ def refuse_foreign_scores(folder: Path, is_task_track: bool, is_results_director
     """Before anything is run. Outside a results directory, no table of scores is ours."""
     table = folder / (TASKS if is_task_track else SCORES)
     refuse_foreign(table, _SCORES_MARK if is_results_directory else "$")
+    other = folder / (SCORES if is_task_track else TASKS)
+    if not is_results_directory and has_mark(other, _SCORES_MARK):  # it would be taken for stale
+        refuse_foreign(other, "$")
     refuse_foreign(folder / REPORT / PAGE, _PAGE_MARK)
 
 

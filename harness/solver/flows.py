@@ -41,7 +41,9 @@ class FlowSearch:
             return self._last[query]
         deadline, network = query.deadline, self.network
         times = [time for near in network.durations for time in near.values()]
-        is_large = (deadline + max(times)) * len(times) > _MOST_TIMED_FLIGHTS
+        is_large = (deadline + max(times)) * max(
+            len(times), len(network.costs)
+        ) > _MOST_TIMED_FLIGHTS
         # This also rules out a flight that takes no time, which could carry people with no plane.
         is_long = deadline >= min(times) * MOST_FLIGHTS_IN_A_WALK
         if is_large or is_long or max(network.costs) > LARGEST_OBJECTIVE:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harness.support.milp import Whole, quiet_highs
+from harness.support.milp import Whole, quiet_highs, run_highs
 
 SCALE = 2**12
 NEVER = 2**60
@@ -51,7 +51,7 @@ class Master:
 
     def solve(self) -> tuple[float, Whole]:
         """The least cost of a mix, and each row's price times SCALE."""
-        self.highs.run()
+        run_highs(self.highs)
         prices = np.clip(
             np.nan_to_num(self.highs.getSolution().row_dual), -LARGEST_PRICE, LARGEST_PRICE
         )

@@ -16,7 +16,7 @@ from harness.solver.master import SCALE
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 
-MOST_ROWS = 4_000_000  # of any array of candidates
+MOST_ROWS, MOST_CELLS = 4_000_000, 32_000_000  # of any array of candidates
 _BLOCK, _MOST_SUMS, _MOST_MATCHES = 100_000, 2 * 10**9, 30
 
 
@@ -86,10 +86,11 @@ def _extended(sums: _Sums, hashes: Whole, excess: Whole, limit: int, most: int) 
 def _sums(hashes: Whole, excess: Whole, limits: list[int], most: int, clock: Clock) -> _Sums:
     """Of one plan within each limit, and within `most` together."""
     sums = _Sums(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros((1, 0), np.int64))
+    most_blocks = min(MOST_ROWS, MOST_CELLS // max(1, len(limits))) // _BLOCK
     for limit in limits:
         clock.check()
-        blocks = [*islice(_extended(sums, hashes, excess, limit, most), MOST_ROWS // _BLOCK + 1)]
-        if len(blocks) > MOST_ROWS // _BLOCK:
+        blocks = [*islice(_extended(sums, hashes, excess, limit, most), most_blocks + 1)]
+        if len(blocks) > most_blocks:
             raise UnsuitedError
         if not blocks:
             return _Sums(*(field[:0] for field in sums))

@@ -17,7 +17,7 @@ import numpy as np
 from harness.solver.bracket import UnsuitedError
 from harness.solver.handovers import HandoverSearch
 from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Column, Master
-from harness.solver.matching import MOST_ROWS
+from harness.solver.matching import MOST_CELLS, MOST_ROWS
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 
@@ -64,7 +64,7 @@ class PlanePrices:
         self.prices, self.least = prices, bound
         return bound
 
-    def centre(self) -> None:
+    def centre(self, clock: Clock) -> None:
         """The program leaves one half of an unused stop free. Both should bear its cost."""
         prices, best = self.prices, self.completions[0, -1]
         fits = self.times <= self.deadline
@@ -73,6 +73,7 @@ class PlanePrices:
             drop_off, fetch = self.weights[halves] + self.completions[0, -1 - self.times[halves]]
             shift = int(drop_off - fetch) // 2 if max(drop_off, fetch) < NEVER // 2 else 0
             while abs(shift) > SCALE // 8:
+                clock.check()
                 prices[2 + stop] += shift
                 self._apply(prices)
                 if self.completions[0, -1] >= best:
@@ -123,6 +124,7 @@ class PlanePrices:
         rooms = self.deadline - halves @ self.times
         totals = self.crossing_weights[:, rooms] + halves @ self.weights
         counts, rows = np.nonzero(totals <= best + most_excess)
+        self._refuse_many(len(rows), 1)
         halves, crossings, excess = halves[rows], self.odd[counts], totals[counts, rows] - best
         trips = setting.trips - 2 * halves.sum(axis=1) - crossings
         pooled = (setting.planes - 1) * self.deadline - halves @ self.counterpart_times
@@ -143,10 +145,13 @@ class PlanePrices:
                 grown[:, half] += 1
                 grown = grown[self._may_be_completed(grown, half, ceiling, dearest)]
                 parts.append(grown.copy())
+                self._refuse_many(sum(map(len, parts)), len(self.odd))
             sets = np.concatenate(parts)
-            if len(sets) * len(self.odd) > MOST_ROWS:
-                raise UnsuitedError
         return sets
+
+    def _refuse_many(self, sets: int, copies: int) -> None:
+        if sets * copies > MOST_ROWS or sets * len(self.times) > MOST_CELLS:
+            raise UnsuitedError
 
     def _may_be_completed(self, sets: Whole, half: int, ceiling: int, dearest: int) -> Whole:
         setting, rooms = self.setting, self.deadline - sets @ self.times

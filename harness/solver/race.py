@@ -55,7 +55,7 @@ class Race:
             for method in methods:
                 try:
                     raise _BeatenError(self._ask(method, query, clock.for_at_most(seconds)))
-                except UnsuitedError:
+                except (UnsuitedError, MemoryError):
                     rivals.remove(method)
                 except OutOfTimeError:
                     clock.check()

@@ -42,7 +42,7 @@ class RosterSearch:
         pooled = int(setting.table.cost(setting.trips, setting.planes * deadline)[0])
         if pooled >= below or self.prices.bound(deadline, below, clock) > SCALE * (below - 1):
             return None
-        self.prices.centre()
+        self.prices.centre(clock)
         bound = self.prices.least
         least = max(-bound % SCALE, SCALE * pooled - bound)
         needed = SCALE * (below - 1) - bound

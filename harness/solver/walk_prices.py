@@ -125,7 +125,7 @@ class WalkPrices:
         # No flight is shorter than a step, so that many times can be done at once.
         sources = (np.arange(step)[:, None] - self.times) * cities + self.origins
         for time in range(longest + step, longest + deadline + 1, step):
-            if not time % 64:
+            if not time // step % 64:
                 clock.check()
             arrivals = cells[sources + time * cities] + weights
             table[time : time + step, self.reached] = np.minimum.reduceat(

@@ -119,7 +119,7 @@ class _Lister:
         return ended[:, 0], ended[:, 1], ended[:, 2:]
 
     def _grow(self, layer: _Walks, ceiling: int) -> _Walks:
-        parts = []
+        parts, count = [], 0
         for move, origin in enumerate(self.origins.tolist()):
             if move == self.firsts[origin]:
                 self.clock.check()
@@ -133,9 +133,9 @@ class _Lister:
             )
             is_in_time = (rest >= 0) & (detours <= self.most_detour - added)
             parts.append(here[is_in_time & (total <= ceiling - self.weights[move])])
+            if (count := count + len(parts[-1])) > MOST_ROWS:
+                raise UnsuitedError
         parents = np.concatenate(parts)
-        if len(parents) > MOST_ROWS:
-            raise UnsuitedError
         moves = np.repeat(np.arange(len(parts)), [*map(len, parts)])
         return _Walks(
             self.destinations[moves],

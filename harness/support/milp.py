@@ -128,20 +128,29 @@ def quiet_highs() -> highspy.Highs:
     return highs
 
 
+def run_highs(highs: highspy.Highs) -> None:
+    """A process has one pool of HiGHS's threads. If its user has made a larger one, that serves."""
+    if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
+        highs.setOptionValue("threads", 0)
+        highs.run()
+
+
 def _run(highs: highspy.Highs, clock: Clock) -> None:
     """HiGHS calls back often, which is when the clock and any signal get their turn."""
     raised: list[BaseException] = []
 
     def check(event: highspy.HighsCallbackEvent) -> None:
         try:
-            clock.check()
+            if not raised:
+                clock.check()
         except BaseException as error:
             raised.append(error)
+        if raised:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(check)
     highs.setOptionValue("time_limit", max(0.001, min(clock.left, 1e9)))
-    highs.run()
+    run_highs(highs)
     if raised:
         raise raised[0]
     if highs.getModelStatus().name == "kTimeLimit":

@@ -66,3 +66,9 @@ def test_a_symbolic_link_stays(cli):
     assert cli("run", suite, "--out", "out", "--seeds", 2).code == 0
     assert Path("out/scores.csv").is_symlink()
     assert Path("kept.csv").read_text().startswith("planner,")
+
+
+def test_a_copy_of_our_table_is_the_users(cli):
+    copy = write("out/tasks.csv", "planner,family,instance,seed,notes\n")
+    assert cli("run", tiny_suite(planners=["paper-greedy"]), "--out", "out").code == 2
+    assert copy.exists()

@@ -3,6 +3,8 @@
 import json
 import os
 import random
+import subprocess
+import sys
 from itertools import product
 
 import numpy as np
@@ -10,6 +12,8 @@ import pytest
 
 import harness
 from harness.problem.instance import clique
+from harness.problem.plan import replay
+from harness.problem.timed_flights import TimedFlight, assign_flights
 from harness.solver import general, link_forest, symmetric
 from harness.solver.bracket import UnsuitedError
 from harness.support.milp import LARGEST_OBJECTIVE, UNBOUNDED, Program
@@ -117,3 +121,42 @@ def test_highs_tells_neighbouring_values_apart_up_to_the_largest_objective(seed)
     assert program.solve(Clock(), best) is None
     with pytest.raises(ValueError, match="too large for a safe proof"):
         program.solve(Clock(), LARGEST_OBJECTIVE + 1)
+
+
+def test_a_process_that_has_used_highs_with_threads():
+    script = f"""
+import harness, highspy
+own = highspy.Highs(); own.setOptionValue("threads", 4); own.silent()
+own.minimize(own.addVariable(lb=1))
+assert harness.solve({HARD[next(iter(HARD))]["instance"]}, jobs=1).proved
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_rival_answers_from_within_the_leaders_integer_program():
+    draw = random.Random(1)
+
+    def endless(query, clock):  # a market split, which branching cannot settle
+        program, rows = Program(), [[draw.randrange(100) for _ in range(50)] for _ in range(6)]
+        chosen = program.variables([0] * 50, 1)
+        for row in rows:
+            program.put(program.rows([sum(row) // 2], sum(row) // 2), chosen, row)
+        return program.solve(clock)
+
+    def quick(query, clock):
+        program = Program()
+        program.put(program.rows([7], UNBOUNDED), program.variables([3, 5], 9), [2, 4])
+        return program.solve(Clock()).tolist()
+
+    race = general.Race(endless, quick)
+    assert race(None, Clock(60)) == [0, 2]
+    assert race.methods == [quick, endless]
+
+
+def test_a_plane_that_has_retired_takes_no_later_flight():
+    instance = clique(3, 2, [1], [1])
+    out = [(0, 1, 0, 1, True), (1, 2, 1, 2, True)]
+    again = [(2, 3, 2, 1, False), (3, 4, 1, 0, False), (4, 5, 0, 1, True), (5, 6, 1, 2, True)]
+    late = [(6, 7, 2, 1, False), (7, 8, 1, 2, False)]
+    flights = assign_flights([TimedFlight(*own) for own in (*out, *out, *again, *late)], 2, 3)
+    assert replay(instance, flights).point.makespan == 8

@@ -46,7 +46,7 @@ IS_AS_NAMED = {
 
 
 def test_its_checksum_and_its_families():
-    assert (len(SUITE.cases), SUITE.checksum) == (100, "CHECKSUM")
+    assert (len(SUITE.cases), SUITE.checksum) == (100, "9f78c7da8a48805a-c2415466a983937d")
     fronts = true_fronts([instance for _, instance in SUITE.cases], 2, 120)
     assert all(front.proved for front in fronts.values())
     SUITE.check_fronts([fronts[instance] for _, instance in SUITE.cases])
