@@ -2,13 +2,13 @@
 
 import textwrap
 
-from harness.reports.latex_text import latex_text, text_width
+from harness.reports.latex_text import latex_paragraph, latex_text, text_width
 from harness.reports.table_model import Cell, Table, column_parts
 
 # In points: AAAI's column, a plain article's page, and AAAI's page.
 _COLUMN, _PAGE_WIDTH, _TWO_COLUMNS = 239, 344, 505
 _GAP = 6
-_LINES_ON_A_PAGE, _LETTERS_IN_A_LINE = 42, 55
+_LINES_ON_A_PAGE, _LETTERS_IN_A_LINE = 44, 55
 _LONGEST_LABEL, _LONGEST_HEADING = 26, 9
 _MOST_FLOATS_WAITING = 12
 _INSIDE_A_FLOAT = r"""\par\begingroup
@@ -98,7 +98,8 @@ def _tabular(table: Table, rows: list[int], columns: list[int]) -> str:
 
 def _floats(table: Table, column_groups: list[list[int]], is_wide: bool) -> list[str]:
     notes = " ".join(table.notes)
-    lines = max(8, _LINES_ON_A_PAGE - len(notes) // _LETTERS_IN_A_LINE)
+    header = max(len(_lines(name, _LONGEST_HEADING)) for name in table.header)
+    lines = max(8, _LINES_ON_A_PAGE - header - len(notes) // _LETTERS_IN_A_LINE)
     parts = [(rows, columns) for columns in column_groups for rows in _row_parts(table, lines)]
     kind, written = "table*" if is_wide else "table", []
     for number, part in enumerate(parts, start=1):
@@ -108,7 +109,7 @@ def _floats(table: Table, column_groups: list[list[int]], is_wide: bool) -> list
             rf"\begin{{{kind}}}[tp]",
             rf"\centering{{\small\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
             _tabular(table, *part) + "}",
-            rf"\caption{{{latex_text(f'{table.title}{which}. {notes}')}}}",
+            rf"\caption{{{latex_paragraph(f'{table.title}{which}. {notes}')}}}",
             rf"\label{{tab:{table.name}{f'-{number}' * (number > 1)}}}",
             rf"\end{{{kind}}}",
         ]

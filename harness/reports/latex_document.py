@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from harness.reports.latex_text import latex_text
+from harness.reports.latex_text import latex_paragraph
 from harness.reports.table_model import Table
 from harness.reports.words import listed, setting
 from harness.scoring.indicators import REFERENCE
@@ -53,7 +53,7 @@ def method(results: Results) -> str:
 
     def version(package: str) -> str:
         versions = dict.fromkeys(str(own["packages"].get(package)) for own in made)
-        return latex_text(f"{package} {listed([*versions])}")
+        return latex_paragraph(f"{package} {listed([*versions])}")
 
     total = len({entry.name for own in results.experiments for entry in own.instances})
     count = len(results.instances)
@@ -64,15 +64,15 @@ def method(results: Results) -> str:
     processors = sorted({row.record.origin["processor"] for row in results.rows})
     sentences = [
         rf"We used {instances} of MultiZenoTravel~\cite{{quemy2023multizenotravel}} from "
-        f"{latex_text(suite)}, and ran them with {version('multizeno')}.",
+        f"{latex_paragraph(suite)}, and ran them with {version('multizeno')}.",
         "Every Pareto front is proved exact." * is_proved,
-        latex_text(f"We ran {listed([_planner(results, own) for own in results.planners])}."),
-        latex_text(setting(results)),
-        latex_text(f"The processor was {listed(processors)}.") * bool(processors),
+        latex_paragraph(f"We ran {listed([_planner(results, own) for own in results.planners])}."),
+        latex_paragraph(setting(results)),
+        latex_paragraph(f"The processor was {listed(processors)}.") * bool(processors),
         "Every plan was replayed against the rules, with each flight leaving as early as it can.",
         _TASK_SCORES if results.track else _FRONT_SCORES,
         f"Indicators are from {version('pymoo')} and {version('moocore')}." * (not results.track),
-        *map(latex_text, results.caveats),
+        *map(latex_paragraph, results.caveats),
     ]
     heading = f"{MARK} The entry that it cites is in references.bib."
     return "\n".join([heading, *filter(None, sentences)]) + "\n"
@@ -95,7 +95,7 @@ def document(results: Results, tables: Sequence[Table], captions: Mapping[str, s
         lines += [
             r"\begin{figure}[!htbp]",
             rf"  \includegraphics{{figures/{name}.pdf}}",
-            rf"  \caption{{{latex_text(f'{caption} {setting(results)}')}}}",
+            rf"  \caption{{{latex_paragraph(f'{caption} {setting(results)}')}}}",
             r"\end{figure}",
         ]
     return "\n".join([*lines, r"\end{document}"]) + "\n"

@@ -3,6 +3,7 @@
 import unicodedata
 
 _EM = 9.25  # points, in \small
+_LONGEST_WORD = 36
 _SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -66,6 +67,17 @@ def latex_text(text: str) -> str:
 
     written = "".join(map(spelt, unicodedata.normalize("NFC", text)))
     return written.replace("--", "-{}-").replace("--", "-{}-")
+
+
+def latex_paragraph(text: str) -> str:
+    """A word that is too long for a column may break."""
+
+    def word(written: str) -> str:
+        step = 8 if len(written) > _LONGEST_WORD else _LONGEST_WORD
+        parts = (written[at : at + step] for at in range(0, len(written), step))
+        return r"\allowbreak{}".join(map(latex_text, parts))
+
+    return " ".join(map(word, unicodedata.normalize("NFC", text).split(" ")))
 
 
 def text_width(text: str) -> float:

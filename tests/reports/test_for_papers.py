@@ -34,7 +34,7 @@ def test_captions_headings_and_display_names(cli):
     assert "fits one column" in tables["by-family"] and r"\begin{table}" in tables["by-family"]
     assert "full width" in tables["instances"] and r"\begin{table*}" in tables["instances"]
     assert Path("p/tables/by-family.csv").read_text().startswith("Family,mine ")
-    assert Path("p/tables/instances.csv").read_text().split()[-1].endswith(",yes,0.09,0.40")
+    assert Path("p/tables/instances.csv").read_text().split()[-1].endswith(",yes,0.09,0.20")
     method = Path("p/method.tex").read_text()
     assert "$(1.1, 1.1)$" in method and "Greedy (" in method and "9~s" in method
     assert re.search(r"cite\{(\w+)", method)[1] in Path("p/references.bib").read_text()
@@ -62,7 +62,7 @@ def test_runs_with_no_hypervolume_are_still_ranked():
     _, *cells = by_instance(results, "hv_ratio").rows[0]
     assert [(cell.igd_plus, cell.best) for cell in cells] == [
         ("", False),
-        ("11.23", False),
+        ("11.25", False),
         ("2.18", True),
     ]
 

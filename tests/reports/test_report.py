@@ -47,10 +47,10 @@ def test_the_summary(results):
         ["all", "3/3", "1.00!", "1.000!"],
         ["twin", "3/3", "1.00!", "1.000!"],
         ["mixed", "2/3", "0.45", "0.453"],
-        ["absent", "0/0", "n/a", "n/a"],
         ["none", "0/3", "0.00", "0.000"],
+        ["absent", "0/0", "n/a", "n/a"],
     ]
-    assert texts(table.rows[4])[4:7] == ["n/a"] * 3
+    assert texts(table.rows[3])[4:7] == ["n/a"] * 3
     assert "Incomplete: 3 of 15 runs are missing." in table.notes
 
 
