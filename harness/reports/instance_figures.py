@@ -36,6 +36,7 @@ def _planners(results: Results, entry: InstanceEntry) -> list[tuple[str, list[Sc
 def _frame(axes: Axes, results: Results, entry: InstanceEntry, found: list[Point]) -> None:
     """The front, within limits that have room for the planners' points."""
     draw_front(axes, results.fronts[entry.name], entry.objective)
+    axes.lines[0].set(color="#c8c8c8", linewidth=2.4, markersize=6)  # to show under the planners
     axes.update_datalim(np.array(found, float).reshape(-1, 2))
     axes.autoscale_view()
     axes.autoscale(False)

@@ -1,6 +1,8 @@
 """Tables as LaTeX floats that need only booktabs, cut into parts that each fit a page."""
 
 import textwrap
+from dataclasses import replace
+from functools import partial
 
 from harness.reports.latex_text import latex_paragraph, latex_text, text_width
 from harness.reports.table_model import Cell, Table, column_parts
@@ -9,7 +11,7 @@ from harness.reports.table_model import Cell, Table, column_parts
 _COLUMN, _PAGE_WIDTH, _TWO_COLUMNS = 239, 344, 505
 _GAP = 6
 _LINES_ON_A_PAGE, _LETTERS_IN_A_LINE = 44, 55
-_LONGEST_LABEL, _LONGEST_HEADING = 26, 9
+_LONGEST_LABEL, _NARROW_LABEL, _LONGEST_HEADING = 26, 14, 9
 _MOST_FLOATS_WAITING = 12
 _INSIDE_A_FLOAT = r"""\par\begingroup
 \ifinner % already in a float or a box, so the caption becomes a note
@@ -23,7 +25,8 @@ def _lines(text: str, longest: int) -> list[str]:
     """Broken at spaces and hyphens, and elsewhere only if a word is too wide for any column."""
     most = _LONGEST_LABEL
     while True:
-        words = textwrap.wrap(text, longest, break_long_words=False) or [""]
+        wrap = partial(textwrap.wrap, width=longest, break_long_words=False)
+        words = [line for part in text.split("\n") for line in wrap(part)] or [""]
         lines = [part for line in words for part in textwrap.wrap(line, most) or [""]]
         if most <= 2 or max(map(text_width, lines)) <= _PAGE_WIDTH / 2.8:
             return lines
@@ -116,8 +119,23 @@ def _floats(table: Table, column_groups: list[list[int]], is_wide: bool) -> list
     return written
 
 
+def _widths(table: Table) -> list[float]:
+    return [_column_width(table, at) for at in range(len(table.header))]
+
+
+def _with_narrow_labels(table: Table) -> Table:
+    def broken(cell: Cell) -> Cell:
+        return cell._replace(text="\n".join(_lines(cell.text, _NARROW_LABEL)))
+
+    rows = [[*map(broken, row[: table.labels]), *row[table.labels :]] for row in table.rows]
+    return replace(table, rows=rows)
+
+
 def to_latex(table: Table) -> str:
-    widths = [_column_width(table, at) for at in range(len(table.header))]
+    narrower = _with_narrow_labels(table)
+    if sum(_widths(narrower)) <= _TWO_COLUMNS + _GAP < sum(_widths(table)):
+        table = narrower  # rather than two parts
+    widths = _widths(table)
     is_wide = sum(widths) - _GAP > _COLUMN
     wide, narrow = (
         column_parts(widths, table.labels, room + _GAP) for room in (_TWO_COLUMNS, _PAGE_WIDTH)

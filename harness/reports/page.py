@@ -3,6 +3,7 @@
 import os
 import shlex
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
@@ -16,6 +17,7 @@ from harness.scoring.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import LOG
 from harness.support.documents import Document
+from harness.support.numbers import format_number
 from harness.support.text import printable
 
 
@@ -40,7 +42,10 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
     return {
         "entry": planner,
         "command": shlex.join(command) if command else "",
-        "settings": definition | parameters,
+        "settings": {
+            key: format_number(value) if isinstance(value, Fraction) else value
+            for key, value in (definition | parameters).items()
+        },
         "method": method,
         "calls": sum(record.calls for record in records),
         "failed": "not recorded" if None in counts else sum(count or 0 for count in counts),

@@ -182,7 +182,7 @@ def _planner_table(
         f"Medians over seeds of {what}, with the interquartile range.": results.has_seeds,
         f"Each value is {what}.": not results.has_seeds and kind == "family",
         "In brackets: the runs solved, where not all.": any(cell.coverage for cell in cells),
-        "In braces, where the ratio is 0: the median IGD+, where less is better.": any(
+        "In braces, where the ratio is 0: IGD+, where less is better.": any(
             cell.igd_plus for cell in cells
         ),
         "Where no run is solved, the commonest status.": any(own.value is None for own in cells),

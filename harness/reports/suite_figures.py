@@ -1,6 +1,6 @@
 """Figures over all the instances."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
@@ -96,7 +96,10 @@ def _draw_sizes(axes: Axes, results: Results, planner: PlannerEntry, rows: list[
 def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
     runs = ([results.rows_of(own, entry) for own in (one, other)] for entry in results.instances)
     pairs = [(_mean(first), _mean(second)) for first, second in runs if first and second]
-    with figure(paths, results.caveats, height=2.2, left=0.75, right=0.35) as axes:
+    # Where both find nothing, or everything, the markers hide one another.
+    piles = [f"{pairs.count(own)} at {own}" for own in ((0, 0), (1, 1)) if pairs.count(own) > 1]
+    notes = [f"Instances: {'; '.join(piles)}."] * bool(piles) + results.caveats
+    with figure(paths, notes, height=2.2, left=0.75, right=0.35) as axes:
         axes.plot(_SHARES, _SHARES, color=GREY, linewidth=0.6)
         axes.plot(
             *(zip(*pairs, strict=True) if pairs else ([], [])),
@@ -104,18 +107,6 @@ def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list
             color=COLOURS[0],
             markerfacecolor="none",
         )
-        for point, count in Counter(pairs).items():  # as where both find everything, or nothing
-            if count > 1 and set(point) <= {0, 1}:
-                offset = (5 if point[0] == 0 else -5), (4 if point[1] == 0 else -9)
-                side = "left" if point[0] == 0 else "right"
-                axes.annotate(
-                    f"\N{MULTIPLICATION SIGN}{count}",
-                    point,
-                    offset,
-                    textcoords="offset points",
-                    ha=side,
-                    size=7.5,
-                )
         across, up = (
             f"{shorten(results.shown('planner', own.name), 26)}: {_measure(results)}"
             for own in (one, other)

@@ -43,7 +43,7 @@ def _limits(limits: Limits) -> str:
 
 def _seeds(seeds: Sequence[int]) -> str:
     if len(seeds) == 1:
-        return f"seed {seeds[0]}"
+        return f"seed{TIE}{seeds[0]}"
     is_range = len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1
     return "seeds " + (f"{seeds[0]} to {seeds[-1]}" if is_range else listed([*map(str, seeds)]))
 

@@ -17,6 +17,7 @@ GROUPS = {
     "hard": solver.hard,
     "memory": solver.memory,
     "parallel": solver.parallel,
+    "verify": solver.verified,
     "planners": experiments.planners,
     "large": experiments.large,
     "reading": experiments.reading,

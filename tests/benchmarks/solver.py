@@ -1,14 +1,17 @@
 import random
 import subprocess
+from collections import Counter
 from dataclasses import replace
 from itertools import combinations, product
 
 import harness
 from harness.formats.zenosolver import Generator
 from harness.problem.instance import START, clique
+from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
+from harness.support.numbers import to_json
 from tests.benchmarks.measuring import Figure, measured, seconds
-from tests.helpers import MULTIZENO3, REFERENCE, ROOT, write
+from tests.helpers import MULTIZENO3, REFERENCE, ROOT, run_command, write
 from tests.random_instances import random_graph
 
 
@@ -160,3 +163,21 @@ def beside_zenosolver(program):
         ours = proving(linear(size, size, 2), 5)
         yield Figure(f"ZenoSolver n=t={size} p=2", theirs, "s")
         yield Figure(f"  against ours, in process ({1000 * ours:.1f} ms)", theirs / ours, "times")
+
+
+def verified():
+    """Each suite's instances with at most 5 passengers and 5 central cities, or else its first."""
+    verdicts = {}
+    for name in shipped("suite"):
+        instances = [instance for _, instance in read_suite(name).cases]
+        small = [own for own in instances if max(own.passengers, own.central_cities) <= 5]
+        for instance in small or instances[:1]:
+            if instance.fingerprint not in verdicts:
+                path = write("instance.json", to_json(instance.as_document()))
+                result = run_command("verify", path, "--json", "--time", 30)
+                verdicts[instance.fingerprint] = result.json["verdict"]
+        own = Counter(verdicts[instance.fingerprint] for instance in small or instances[:1])
+        yield Figure(f"verify on {name}: confirmed of {own.total()}", own["confirmed"], "")
+    counts = Counter(verdicts.values())
+    yield Figure(f"  confirmed, of {len(verdicts)} different instances", counts["confirmed"], "")
+    yield Figure("  refuted", counts["refuted"], "", 0)
