@@ -31,7 +31,7 @@ def _solve(
     stats = (
         dict(front.stats)
         | {"solver": SOLVER_VERSION}
-        | ({} if front.proved else {"time_limit": seconds})
+        | ({} if front.proved else {"time_limit": seconds, "resumable": True})
     )
     return replace(front, stats=stats, _build_plan=None)
 

@@ -31,8 +31,11 @@ def store_fronts(
     for entry in setup.experiment.instances:
         try:
             front = store.front(entry)
-            has_had_its_time = front.proved or float(front.stats["time_limit"]) >= (seconds or 0)
-            if has_had_its_time and front.stats["solver"] == SOLVER_VERSION:
+            # Time that release 1 spent does not count: it lacked the methods for hard fronts.
+            spent = float(front.stats["time_limit"]) if "resumable" in front.stats else 0
+            if (front.proved or spent >= (seconds or 0)) and front.stats[
+                "solver"
+            ] == SOLVER_VERSION:
                 continue
         except DamagedError:
             pass

@@ -164,6 +164,11 @@ class PointTable:
         if len(sets) == len(table.rows) > 1:
             table.notes.append("every point stands alone, so they are taken as one run")
             return {"set 1": [*range(len(table.rows))]}
+        if len(sets) > 1:
+            second = table.places[[*sets.values()][1][0]]
+            table.notes.append(
+                f"a blank line or a heading is taken to begin a new run, first at line {second}"
+            )
         return {f"set {number}": rows for number, rows in enumerate(sets.values(), start=1)}
 
 

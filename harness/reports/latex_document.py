@@ -91,11 +91,12 @@ def document(results: Results, tables: Sequence[Table], captions: Mapping[str, s
         *(rf"\input{{tables/{table.name}}}" for table in tables),
     ]
     for number, (name, caption) in enumerate(captions.items()):
+        text = " ".join([caption, setting(results), *results.caveats])
         lines += [r"\clearpage"] * (number % _FLOATS_ON_A_PAGE == 0)
         lines += [
             r"\begin{figure}[!htbp]",
             rf"  \includegraphics{{figures/{name}.pdf}}",
-            rf"  \caption{{{latex_paragraph(f'{caption} {setting(results)}')}}}",
+            rf"  \caption{{{latex_paragraph(text)}}}",
             r"\end{figure}",
         ]
     return "\n".join([*lines, r"\end{document}"]) + "\n"

@@ -4,6 +4,7 @@ import resource
 import shutil
 import signal
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -13,7 +14,9 @@ import harness
 from harness.experiments import fronts
 from harness.problem.front import Front
 from harness.problem.plan import Point
+from harness.store.front_file import read_front, write_front
 from tests.helpers import (
+    MULTIZENO3,
     eventually,
     is_alive,
     require,
@@ -220,9 +223,33 @@ def test_a_plan_that_beats_the_solvers_front(cli, monkeypatch, tmp_path, proved)
     marked = [
         path
         for path in OUT.glob("report/**/*.*")
-        if path.suffix != ".pdf" and path.stem != "instances"
+        if path.suffix not in (".pdf", ".bib") and path.stem != "instances"
     ]
     assert len(marked) > 15 and all("not proved" in path.read_text() for path in marked)
+
+
+def test_an_unproved_front_is_tried_again_with_more_time_or_after_an_upgrade(
+    cli, monkeypatch, tmp_path
+):
+    monkeypatch.setenv("MULTIZENO_CACHE", str(tmp_path / "cache"))
+    unproved, tries = Front((Point(9, 120),), False, (Point(1, 1),)), []
+
+    def give_up(instance, jobs, seconds, **_):
+        tries.append(seconds)
+        return unproved
+
+    monkeypatch.setattr(fronts, "solve_exactly", give_up)
+    suite = tiny_suite(planners=["paper-greedy"])
+    for seconds in 5, 5, 4, 6:
+        assert cli("run", suite, "--front-time", seconds).code == 0
+    assert tries == [5, 6]
+    (stored,) = OUT.rglob("front.json")
+    of_release_1 = replace(unproved, stats={"solver": 1, "time_limit": 600})
+    fingerprint = harness.load_instance(MULTIZENO3).fingerprint
+    write_front(stored, of_release_1, fingerprint)
+    assert read_front(stored, fingerprint).stats["time_limit"] == 600
+    assert cli("run", suite, "--front-time", 6).code == 0
+    assert tries == [5, 6, 6]
 
 
 def test_fronts_are_cached_by_content(monkeypatch, tmp_path):
