@@ -68,8 +68,8 @@ def test_wrong_usage_is_one_line_and_exit_code_2(cli, words):
 @pytest.mark.parametrize("name", sorted(shipped("suite").keys() - {"multizeno-1"}))  # has its own
 def test_shipped_suites_hold_proved_fronts_only(name):
     cases = suite.read_suite(name).cases
-    # `make bench` proves the fifty airports with more planes, which takes a minute.
-    quick = [own for _, own in cases if own.goal < 50 or own.planes < 4]
+    # `make bench` proves the fifty airports with five planes, which takes half a minute.
+    quick = [own for _, own in cases if own.name != "atl-pek-fifty-p5"]
     assert all(harness.score(instance, [], time=120).proved for instance in quick)
 
 
