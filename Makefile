@@ -86,4 +86,4 @@ test-rendering: .venv/testing
 	$(BIN)/python -m pytest -m rendering
 
 test-install: .venv/linting
-	$(BIN)/python -m pytest -m installing
+	$(BIN)/python -m pytest -m installing --numprocesses 2
