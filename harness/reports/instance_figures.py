@@ -108,7 +108,7 @@ def _staircase(corners: Floats, right: float, top: float) -> Floats:
 
 def hits(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
     front, planners = results.fronts[entry.name], _planners(results, entry)
-    names = [shorten(name, 20) for name, _, _ in planners]
+    names = [shorten(name, 24) for name, _, _ in planners]
     left = 0.2 + 0.058 * max(map(len, names), default=0)
     with figure(paths, (), 0.3 * len(planners) + 0.1, left) as axes:
         edges = np.arange(len(front.points) + 1) + 0.5
