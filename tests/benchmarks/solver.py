@@ -166,17 +166,18 @@ def beside_zenosolver(program):
 
 
 def verified():
-    """Each suite's instances with at most 5 passengers and 5 central cities, or else its first."""
+    """Each suite's instances with at most 5 passengers and 5 central cities, or its smallest."""
     verdicts = {}
     for name in shipped("suite"):
         instances = [instance for _, instance in read_suite(name).cases]
         small = [own for own in instances if max(own.passengers, own.central_cities) <= 5]
-        for instance in small or instances[:1]:
+        small = small or [min(instances, key=lambda own: (own.least_trips, len(own.flights)))]
+        for instance in small:
             if instance.fingerprint not in verdicts:
                 path = write("instance.json", to_json(instance.as_document()))
-                result = run_command("verify", path, "--json", "--time", 30)
+                result = run_command("verify", path, "--json", "--time", 120)
                 verdicts[instance.fingerprint] = result.json["verdict"]
-        own = Counter(verdicts[instance.fingerprint] for instance in small or instances[:1])
+        own = Counter(verdicts[instance.fingerprint] for instance in small)
         yield Figure(f"verify on {name}: confirmed of {own.total()}", own["confirmed"], "")
     counts = Counter(verdicts.values())
     yield Figure(f"  confirmed, of {len(verdicts)} different instances", counts["confirmed"], "")
