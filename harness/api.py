@@ -33,7 +33,7 @@ File = str | os.PathLike[str]
 Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
 _FLOAT_COLUMNS = (
-    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling"),
+    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling", "waited_time"),
     *("limit", "optimum", "value", "quality", "agile"),
 )
 
@@ -150,6 +150,7 @@ def run_suite(
     time: Amount = None,
     seeds: int | Sequence[int] | None = None,
     jobs: int | None = None,
+    clock: str | None = None,
 ) -> DataFrame:
     """Do or resume what `multizeno run` does, and return a DataFrame as `read_results` does.
 
@@ -160,6 +161,7 @@ def run_suite(
         time: The limit of one run, in place of the suite's.
         seeds: A list, or N for 1 to N, in place of the suite's.
         jobs: How many runs go at once. By default, one for each core.
+        clock: "fair" or "wall", in place of the suite's.
 
     >>> list(harness.run_suite("smoke", planners=["paper-greedy"], seeds=1).status)
     ['solved', 'solved']
@@ -170,7 +172,8 @@ def run_suite(
     chosen = [planners] if isinstance(planners, str | os.PathLike) else planners or ()
     expect("planners", chosen, Iterable, "a list")
     run_options = RunOptions(_path("out", out), option("jobs", jobs, job_count))
-    return _frame(run_experiment(load_suite(suite, chosen, seeds, time=time), run_options))
+    loaded = load_suite(suite, chosen, seeds, time=time, clock=clock)
+    return _frame(run_experiment(loaded, run_options))
 
 
 def read_results(directory: File, *others: File, mixed: bool = False) -> DataFrame:
@@ -215,6 +218,7 @@ def check(
     time: Amount = None,
     seeds: int | Sequence[int] | None = None,
     jobs: int | None = None,
+    clock: str | None = None,
 ) -> str:
     """Do what `multizeno check` does. Returns its report, or raises AssertionError with it.
 
@@ -222,11 +226,11 @@ def check(
         suite, planner: Shipped names, or files.
         baseline: A file of earlier results, which the planner must not fall below.
         update: Write the baseline from this check.
-        tolerance: How far the median hv_ratio may fall. By default, 0.05.
+        tolerance: A fall in the mean hv_ratio that is always allowed. By default, 0.05.
         min_hv_ratio: The least median hv_ratio on every instance.
         whole_front: Most seeds must hit every true point.
         allow_unproved: Accept fronts that are not proved.
-        out, time, seeds, jobs: As in `run_suite`.
+        out, time, seeds, jobs, clock: As in `run_suite`.
 
     >>> harness.check("smoke", "paper-greedy", min_hv_ratio=0.9, seeds=1).splitlines()[-1]
     'PASSED: paper-greedy on smoke'
@@ -240,7 +244,7 @@ def check(
     allowed = given_option("tolerance", TOLERANCE if tolerance is None else tolerance, share)
     criteria = Criteria(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
     verdict = run_check(
-        load_suite(suite, [planner], seeds, time=time),
+        load_suite(suite, [planner], seeds, time=time, clock=clock),
         RunOptions(_path("out", out), option("jobs", jobs, job_count)),
         criteria,
         Path(baseline) if _path("baseline", baseline) and baseline else None,

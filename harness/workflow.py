@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harness.adapters.planner import Planner
+from harness.experiments.clock_choice import with_usable_clock
 from harness.experiments.local import run_here
 from harness.experiments.preparation import PreparedExperiment, prepare, with_tasks
 from harness.experiments.refutations import write_refutations
@@ -66,6 +67,7 @@ def run_experiment(
 ) -> Results:
     """Do the suite's runs that are not stored yet, and score them all."""
     store = run_options.store(suite)
+    suite = with_usable_clock(suite, store, run_options.site is not None)
     setup = prepare(suite, given=planners)
     results = _do_missing_runs(setup, suite, store, run_options, lambda entry: False)
     if others := store.count_runs() - len(results.rows):
@@ -183,9 +185,10 @@ def run_check(
     )
     if baseline and update:
         refuse_other_file(baseline)
+    suite = with_usable_clock(suite, None, run_options.site is not None)
     setup = prepare(suite, afresh=True)
     if baseline and len(suite.seeds) < 3:
-        log.warning("with fewer than 3 seeds, a random planner's noise can fail the check")
+        log.warning("with fewer than 3 seeds, a check cannot tell a regression from noise well")
     if baseline and not update:
         criteria = replace(criteria, baseline=(stored := read_baseline(baseline)))
         refuse_other_experiment(baseline, stored, setup.experiment, whole=not partial)

@@ -26,6 +26,7 @@ class Call:
     request: Request
     seed: int
     seconds: float  # that the planner is told it has
+    wall_cap: float = 1.0  # how many times those seconds may pass in wall time
 
     @property
     def placeholders(self) -> dict[str, object]:

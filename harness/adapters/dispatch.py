@@ -35,6 +35,20 @@ def watches_the_clock(planner: Planner) -> bool:
     return planner.kind == "engine" or planner.uses("time", "soft_time")
 
 
+def stops_by_wall_clock(planner: Planner) -> bool:
+    """Return whether the planner may end a call by its own wall clock, even under the fair clock.
+
+    An engine whose plans reach us as it finds them is told more time, and we stop it ourselves.
+    """
+    if planner.uses("time", "soft_time"):
+        return True
+    if planner.kind != "engine":
+        return False
+    from harness.adapters.engine_lookup import can_be_stopped
+
+    return not can_be_stopped(planner)
+
+
 def holds_plans_back(planner: Planner) -> bool:
     """Whether it may hand over its plans only when the time that it was told is up."""
     if planner.kind != "engine":

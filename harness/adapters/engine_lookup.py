@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from unified_planning.engines import Engine
+from unified_planning.engines import Engine, PDDLPlanner
 from unified_planning.environment import get_environment
 
 from harness.adapters.command_engine import LPG, CommandPlanner
@@ -70,6 +70,14 @@ def _import_source(path: Path, source: bytes) -> ModuleType:
     sys.path.append(str(path.parent))  # for the modules beside it
     exec(compile(source, path, "exec"), vars(module))
     return module
+
+
+def can_be_stopped(planner: Planner) -> bool:
+    """Return whether the engine loses no plan when we stop it before its timeout.
+
+    That holds for a stream of plans, and for a PDDL planner, whose plan files we watch.
+    """
+    return issubclass(engine_class(planner), PDDLPlanner) or runs_anytime(planner)
 
 
 def runs_anytime(planner: Planner) -> bool:

@@ -13,7 +13,7 @@ from unified_planning.plans import PlanKind
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.command_engine import CommandPlanner
 from harness.adapters.command_line import resolve_command
-from harness.adapters.engine_lookup import engine_class, runs_anytime
+from harness.adapters.engine_lookup import can_be_stopped, engine_class, runs_anytime
 from harness.adapters.pddl_engines import mended
 from harness.adapters.planner import fill
 from harness.pddl import published_dialect
@@ -62,6 +62,8 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
             raise UnsupportedError("the engine is not temporal; set `model: classical`")
     engine.skip_checks = True  # `supports` errs in both directions
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
+    if can_be_stopped(call.planner):
+        timeout *= call.wall_cap  # an engine's timeout is in wall time
     is_anytime = runs_anytime(call.planner)
     solve = engine.get_solutions if is_anytime else engine.solve
     try:

@@ -19,9 +19,9 @@ def add_commands(commands: options.Commands) -> None:
         "check",
         check,
         "fail if a planner has got worse",
-        "It runs the planner afresh. The exit code is 1 on lost coverage, any invalid plan, or a "
-        "drop in the median hv_ratio over seeds. The verdict also goes to check.md in the results "
-        "directory, and to GitHub's job summary.",
+        "It runs the planner afresh. The exit code is 1 on any invalid plan, and on a loss of "
+        "coverage or of hv_ratio that the noise between seeds does not explain. The verdict also "
+        "goes to check.md in the results directory, and to GitHub's job summary.",
         "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --update",
         "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --junit gate.xml",
         "smoke --planner lpg-deadline --min-hv-ratio 0.95",
@@ -34,7 +34,7 @@ def add_commands(commands: options.Commands) -> None:
         "--tolerance",
         **ratio,
         default=TOLERANCE,
-        help=f"how far below the baseline's worst seed the median may fall (default: {TOLERANCE})",
+        help=f"a fall in the mean hv_ratio that is always allowed (default: {TOLERANCE})",
     )
     add("--min-hv-ratio", **ratio, help="the least median hv_ratio on every instance")
     add("--whole-front", action="store_true", help="most seeds must hit every true point")

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from harness.cli import options
 from harness.cli.display import display
 from harness.cli.printing import plural
+from harness.suites.limits import CLOCKS, PARSERS
 from harness.support.errors import InputError
 from harness.support.options import given_option
 
@@ -108,7 +109,12 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
         help="Slurm settings in YAML: partition, account, setup, options",
     )
     add = parser.add_argument_group("limits of one run, in place of the suite's").add_argument
-    add("--time", metavar="S", help="wall time, such as 10, 90s or 30m")
+    add("--time", metavar="S", help="time on the clock, such as 10, 90s or 30m")
+    add(
+        "--clock",
+        **options.one_of(CLOCKS),
+        help="fair does not count waiting for a core; wall counts everything (default: fair)",
+    )
     add("--cpu", metavar="S", help="CPU time of all its processes")
     add("--memory", metavar="SIZE", help="memory of all its processes, such as 8GB")
     add("--output", metavar="SIZE", help="all that it writes (default: 256MB)")
@@ -117,7 +123,6 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
 def suite_and_options(
     arguments: options.Arguments, detach: bool = False
 ) -> tuple[Suite, RunOptions]:
-    from harness.suites.limits import PARSERS
     from harness.suites.suite import load_suite
 
     limits = {key: getattr(arguments, key) for key in PARSERS}

@@ -1,11 +1,14 @@
-"""What a run has used over all its calls, held against its limits."""
+"""Measures what a run has used over all its calls, and compares that with its limits."""
 
 import signal
 import time
+from collections.abc import Mapping
 
 from harness.adapters.call import CallEnding
+from harness.execution.fair_clock import FairClock
 from harness.execution.process_tree import Usage
-from harness.suites.limits import Limits
+from harness.execution.thread_times import ThreadTimes, system_reports_waits
+from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 
 # A gap between two looks at the clock is a suspension if SIGCONT ends it, or if it is so long that
@@ -15,30 +18,45 @@ _continued: list[bool] = []
 
 
 def notice_suspensions() -> None:
-    """Call it once, in the process that keeps the meters."""
+    """Listen for the end of a suspension. Call this once, in the process that keeps the meters."""
     signal.signal(signal.SIGCONT, lambda *_: _continued.append(True))
 
 
 class RunMeter:
+    """Keeps a run's clocks and its use of resources.
+
+    Both clocks always run, so that the time spent waiting for a core is known under either clock.
+    """
+
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.wall_time = self.cpu_time = 0.0  # until the last call ended
+        self.is_fair = limits.clock == FAIR and system_reports_waits()
+        self.wall_time = self.waited_time = self.cpu_time = 0.0  # until the last call ended
         self.peak_memory = 0
         self.written_bytes = 0  # by the calls that have ended, less our own headings in the log
         self.broken: CallEnding | None = None  # a limit, other than that of time
         self.suspended = 0.0  # seconds for which the run was stopped from outside
+        self.stopped_alone = 0.0  # the part of that in which only the planner was stopped
         self._started: float | None = None
         self._ticked = 0.0
+        self._fair_clock = FairClock()
+        self._fair_start = 0.0
+        self._sampled = time.monotonic()  # less the suspensions
+        self._cpu_at_sample = 0.0
 
-    def start(self) -> None:
-        """The clock runs from the planner's first start."""
+    def start(self, call_cpu_time: float) -> None:
+        """Start the clocks, unless an earlier call has started them.
+
+        `call_cpu_time` is what the call's process had used when it started the planner.
+        """
         if self._started is None:
             self._started = self._ticked = time.monotonic()
+            self._fair_start = self._fair_clock.reading_at(call_cpu_time)
             _continued.clear()
 
     @property
-    def elapsed(self) -> float:
-        """The time that the run has had. It is asked for several times a second."""
+    def wall_elapsed(self) -> float:
+        """The wall time since the start, without suspensions. It is read several times a second."""
         if self._started is None:
             return 0.0
         now = time.monotonic()
@@ -49,12 +67,50 @@ class RunMeter:
         return now - self._started - self.suspended
 
     @property
+    def fair_elapsed(self) -> float:
+        """The time on the fair clock at the last sample."""
+        return min(max(0.0, self._fair_clock.seconds - self._fair_start), self.wall_elapsed)
+
+    @property
+    def elapsed(self) -> float:
+        """The time that the run has had, on the clock that its limits name."""
+        return self.fair_elapsed if self.is_fair else self.wall_elapsed
+
+    @property
     def elapsed_within_limit(self) -> float:
         return min(self.elapsed, self.limits.time)
 
     @property
+    def has_reached_wall_cap(self) -> bool:
+        """Whether the run has taken all the wall time that the fair clock allows."""
+        wall_time = self.wall_elapsed + self.stopped_alone
+        return self.is_fair and wall_time >= self.limits.longest_wall_time
+
+    @property
     def seconds_left(self) -> float:
-        return self.limits.time - self.elapsed
+        return 0.0 if self.has_reached_wall_cap else self.limits.time - self.elapsed
+
+    def note_threads(self, threads: Mapping[int, ThreadTimes], call_cpu_time: float) -> None:
+        """Advance the fair clock with a sample of the current call."""
+        self._fair_clock.advance(self._wall_time_since_sample(), threads, call_cpu_time)
+        self._cpu_at_sample = time.process_time()
+
+    def note_harness_work(self, call_cpu_time: float = 0.0) -> None:
+        """Advance the fair clock over our own work since the last sample."""
+        cpu_time = time.process_time() - self._cpu_at_sample
+        self._fair_clock.advance_between_calls(
+            self._wall_time_since_sample(), cpu_time, call_cpu_time
+        )
+        self._cpu_at_sample = time.process_time()
+
+    def _wall_time_since_sample(self) -> float:
+        now = time.monotonic() if self._started is None else self._started + self.wall_elapsed
+        seconds, self._sampled = max(0.0, now - self._sampled), max(now, self._sampled)
+        return seconds
+
+    def note_end_of_call(self) -> None:
+        self.wall_time = round(self.wall_elapsed, 3)
+        self.waited_time = round(max(0.0, self.wall_time - self.fair_elapsed), 3)
 
     def add_cpu_time(self, seconds: float) -> None:
         self.cpu_time = round(self.cpu_time + max(0, seconds), 3)

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import psutil
 
+from harness.execution.thread_times import ThreadTimes, read_thread_times
+
 RUNNER_VARIABLE = "MULTIZENO_RUNNER"
 _PR_SET_CHILD_SUBREAPER = 36
 _GRACE = 0.25
@@ -40,11 +42,13 @@ class ProcessTree:
         self.child = child
         self.exit_code: int | None = None
         self._cpu_before = reaped_cpu_time()
+        self.cpu_time_before_launch = 0.0
         self._child_memory = 0
         self._members: list[psutil.Process] = []
 
     def discount(self, ours: Usage) -> None:
-        """What the child used before it started the planner is not the planner's."""
+        """Leave out what the child used before it started the planner."""
+        self.cpu_time_before_launch = ours.cpu_time
         self._cpu_before += ours.cpu_time
         self._child_memory = ours.memory
 
@@ -54,6 +58,10 @@ class ProcessTree:
         strays = (known for known in self._members if known not in found and known.is_running())
         self._members = [*found, *strays]
         return self._members
+
+    def thread_times(self) -> dict[int, ThreadTimes]:
+        """Return the scheduler's counts for the processes that the last look found."""
+        return read_thread_times(process.pid for process in self._members)
 
     def open_files(self) -> set[str]:
         paths: set[str] = set()

@@ -10,7 +10,12 @@ from pathlib import Path
 
 from harness.adapters.call import ENGINE_PLAN_FILE, Call, CallEnding
 from harness.adapters.caller import Reply
-from harness.adapters.dispatch import holds_plans_back, too_large_to_sweep
+from harness.adapters.dispatch import (
+    holds_plans_back,
+    stops_by_wall_clock,
+    too_large_to_sweep,
+    watches_the_clock,
+)
 from harness.adapters.planner import Planner
 from harness.adapters.strategies import sweep
 from harness.execution.failures import call_output, describe_failure, judge_ending
@@ -18,13 +23,14 @@ from harness.execution.meter import RunMeter
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot
 from harness.execution.supervision import CallResult, Share, Supervisor
+from harness.execution.thread_times import system_reports_waits
 from harness.formats.plan_lines import has_steps
 from harness.pddl.request import SLACK, Request, most_flights
 from harness.problem.instance import Instance
 from harness.problem.task import Task
 from harness.store.plan_index import PlanFile, PlanIndex
 from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, FoundPlan, RunRecord
-from harness.suites.limits import LARGEST_SEED, Limits
+from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
 from harness.support.stored_json import write_stored
 from harness.support.text import file_name
@@ -73,6 +79,7 @@ class _RunInProgress:
         self.asked: Counter[Request] = Counter()
         self.claim: Claim | None = None  # of the last call
         self.hint = ""  # at a mistake in the planner's file
+        self.lost_to_own_clock = 0.0  # seconds
         (folder / PLANS).mkdir()
 
     def left(self) -> float:
@@ -92,6 +99,8 @@ class _RunInProgress:
         new, output = self.plans.valid[known:], call_output(self.log, logged)
         ending = judge_ending(result.ending, output, request.is_bounded, bool(new))
         self._note(ending, output)
+        self._note_early_stop(call, result)
+        self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
         self.claim = self._claim(call, ending, new)
         by_itself, claim = (
@@ -134,7 +143,8 @@ class _RunInProgress:
         # The same question with the same seed would only get the same answer.
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
-        call = Call(planner, self.inputs.instance, request, seed, left if is_told_all else seconds)
+        told, wall_cap = left if is_told_all else seconds, WALL_CAP if self.meter.is_fair else 1
+        call = Call(planner, self.inputs.instance, request, seed, told, wall_cap)
         longer = ", or until a plan" if is_patient and seconds < left else ""
         with open(self.log, "a") as log:
             number = len(self.endings) + 1
@@ -180,6 +190,34 @@ class _RunInProgress:
         if hopeless or self.meter.broken or ending.kind in ("unsupported", "memory-limit"):
             self.stopped = ending
 
+    def _note_early_stop(self, call: Call, result: CallResult) -> None:
+        """Count the time that a planner lost if its own wall clock ended this call early."""
+        told = call.seconds
+        if call.planner.uses("time", "soft_time"):
+            told = float(
+                str(call.placeholders["soft_time" if call.planner.uses("soft_time") else "time"])
+            )
+        is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told + 2
+        if is_on_time and result.ended_unasked and stops_by_wall_clock(call.planner):
+            self.lost_to_own_clock += max(0.0, min(told, result.wall_time) - result.fair_time)
+
+    def _lost_time(self) -> float:
+        """Return how many seconds of its limit the planner lost by waiting for a core."""
+        meter = self.meter
+        if self._was_capped:
+            return meter.limits.time - meter.elapsed
+        if meter.is_fair:
+            return self.lost_to_own_clock
+        was_stopped = any(ending.kind == "time-limit" for ending in self.endings)
+        needed_time = was_stopped or self.inputs.task or watches_the_clock(self.inputs.planner)
+        return meter.waited_time if needed_time else 0.0
+
+    @property
+    def _was_capped(self) -> bool:
+        meter = self.meter
+        is_early = meter.limits.time - meter.elapsed > _TOO_SHORT_FOR_A_CALL
+        return meter.has_reached_wall_cap and is_early and not self.stopped
+
     def _ending(self) -> CallEnding:
         """How the run as a whole ended."""
         kinds = {ending.kind for ending in self.endings}
@@ -190,6 +228,12 @@ class _RunInProgress:
         if signalled := [past for past in self.endings if past.detail.startswith("signal")]:
             count = f"in {len(signalled)} of {len(self.endings)} calls"
             return CallEnding("crashed", f"{signalled[0].detail} {count}")
+        if self._was_capped:
+            return CallEnding(
+                "time-limit",
+                f"it was stopped after {self.meter.limits.longest_wall_time:g} s of wall time, "
+                f"ten times its limit, and had only had {self.meter.elapsed:.1f} s by then",
+            )
         hint = "" if self.plans.valid else self.hint
         sweep_is_done = self.left() and self.plans.valid and len(self.endings) > 1
         if "time-limit" in kinds and not sweep_is_done:
@@ -206,6 +250,9 @@ class _RunInProgress:
         record.failed_calls = len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
+        record.clock, record.reached_wall_cap = FAIR if meter.is_fair else WALL, self._was_capped
+        if system_reports_waits():
+            record.waited_time, record.lost_time = meter.waited_time, round(self._lost_time(), 3)
         record.claim = self.claim if self.inputs.task else None
         record.set_plans(self.plans.valid, self.plans.invalid)
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())

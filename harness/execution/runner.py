@@ -22,7 +22,7 @@ from harness.adapters.dispatch import preload, watches_the_clock
 from harness.adapters.planner import Planner
 from harness.execution.meter import notice_suspensions
 from harness.execution.process_tree import ProcessTree, adopt_orphans
-from harness.execution.provenance import processor
+from harness.execution.provenance import machine_speed, processor
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
@@ -121,8 +121,8 @@ def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -
         ):
             return False
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        place = {"host": platform.node(), "processor": processor(), "ended": now}
-        record.origin = assignment.origin | place
+        place = {"host": platform.node(), "processor": processor(), "speed": machine_speed()}
+        record.origin = assignment.origin | place | {"ended": now}
         write_stored(Path(name, RECORD), record.as_document())
         _stage(Path(name), assignment.staged)
     return True

@@ -22,6 +22,7 @@ from harness.execution.process_tree import ProcessTree, Usage
 
 # A planner that is stopped while we run on may have stopped itself, and never be continued.
 _LONGEST_STOP = 120.0
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.2  # seconds between two samples
 
 
 class AbandonedError(Exception):
@@ -32,6 +33,9 @@ class CallResult(NamedTuple):
     ending: CallEnding
     snapshots: list[Snapshot]
     cut_off: set[str]  # the names of those that its end may have left unfinished
+    ended_unasked: bool  # we did not stop it, though its engine may have
+    wall_time: float  # since the planner started
+    fair_time: float
 
 
 class Share(NamedTuple):
@@ -58,6 +62,8 @@ class Supervisor:
         self.files = PlanWatcher(folder, names)
         self.output = OutputWatcher(log) if prints else None
         self.launched_at: float | None = None  # on the run's clock
+        self.clocks_at_launch = 0.0, 0.0  # the wall clock and the fair clock
+        self.ended_unasked = False
         self.given_bytes = 0  # of the files that we wrote for the planner
         self.next_sample = 0.0
         self.stopped_since: float | None = None
@@ -67,14 +73,21 @@ class Supervisor:
         try:
             ending = self._await_ending()
             open_files = self._last_look(ending)
+            clocks = self.meter.wall_elapsed, self.meter.fair_elapsed
+            ended_at = self.meter.elapsed
         finally:
             self.tree.end()
             self.pipe.close()
+        self.meter.note_harness_work(self.tree.cpu_time_of_ended + self.tree.cpu_time_before_launch)
         self._look_after_the_end(ending)
         self.meter.add_cpu_time(self.tree.cpu_time_of_ended)
-        cut_off = self.files.being_written(open_files, self.meter.wall_time) | {OUTPUT}
+        cut_off = self.files.being_written(open_files, ended_at) | {OUTPUT}
         return CallResult(
-            ending, self._snapshots(), set() if ending.kind == "finished" else cut_off
+            ending,
+            self._snapshots(),
+            set() if ending.kind == "finished" else cut_off,
+            self.ended_unasked,
+            *(now - then for now, then in zip(clocks, self.clocks_at_launch, strict=True)),
         )
 
     def _fork(self) -> None:
@@ -85,6 +98,7 @@ class Supervisor:
             make_call(self.call, self.folder, self.log, self.meter.limits.output, theirs, output)
         theirs.close()
         self.tree = ProcessTree(child)
+        self.meter.note_harness_work()
 
     def _await_ending(self) -> CallEnding:
         while self.meter.seconds_left > 0:
@@ -95,6 +109,7 @@ class Supervisor:
                 self.tree.reap()
                 has_had_its_share = self._sample()
                 if ending := self.meter.broken or message:
+                    self.ended_unasked = not self.meter.broken
                     return ending
                 if has_had_its_share:
                     break
@@ -126,36 +141,59 @@ class Supervisor:
     def _note_launch(self, launch: Launch) -> None:
         self.tree.discount(launch.usage)
         self.given_bytes = launch.written_bytes
-        self.meter.start()
+        self.meter.start(launch.usage.cpu_time)
+        self._measure()
         self.launched_at = self.meter.elapsed
+        self.clocks_at_launch = self.meter.wall_elapsed, self.meter.fair_elapsed
 
     def _sample(self) -> bool:
-        """Hold its use against the limits, and tell whether the call has had its share."""
+        """Compare the call's use with the limits, and return whether it has had its share."""
+        before, usage = time.process_time(), self._measure()
         if self.launched_at is None:
-            self.next_sample = time.monotonic() + 0.005
+            self.next_sample = time.monotonic() + _SHORTEST_PAUSE
             return False
-        before, usage = time.process_time(), self.tree.usage(self.meter.limits.memory)
-        self._stop_the_clock(usage.is_stopped)
         self.files.look(self.meter.elapsed_within_limit)
         written = folder_size(self.folder) + self.log.stat().st_size
         self.meter.check(usage, written + self.files.overwritten_bytes - self.given_bytes)
         is_done = self._has_had_its_time(usage) and self.share.is_enough(self._snapshots())
         # Looking must not take the processor from the planners.
-        pause = min(max(0.01, 20 * (time.process_time() - before)), 0.2)
-        self.next_sample = time.monotonic() + pause
+        pause = min(20 * (time.process_time() - before), _LONGEST_PAUSE, self._time_to_next_stop())
+        self.next_sample = time.monotonic() + max(_SHORTEST_PAUSE, pause)
         return is_done
 
+    def _time_to_next_stop(self) -> float:
+        """Return how soon the call may have to end. A late look would make its length luck."""
+        share_left = self.share.seconds - (self.meter.elapsed - (self.launched_at or 0))
+        if self.meter.is_fair and share_left > 0:
+            return min(share_left, self.meter.seconds_left)
+        return self.meter.seconds_left
+
+    def _measure(self) -> Usage:
+        """Read what the call's processes have used, and advance the clocks."""
+        usage = self.tree.usage(self.meter.limits.memory)
+        self._stop_the_clock(usage.is_stopped)
+        cpu_time = usage.cpu_time + self.tree.cpu_time_before_launch
+        self.meter.note_threads(self.tree.thread_times(), cpu_time)
+        return usage
+
     def _stop_the_clock(self, is_stopped: bool) -> None:
-        """For as long as the planner is suspended, though we are not."""
-        now = self.meter.elapsed
+        """Take off the clocks the time in which the planner was suspended, though we were not."""
+        now = self.meter.wall_elapsed
         if is_stopped and self.stopped_since is not None and self.meter.suspended < _LONGEST_STOP:
             self.meter.suspended += now - self.stopped_since
-        self.stopped_since = self.meter.elapsed if is_stopped else None
+            self.meter.stopped_alone += now - self.stopped_since
+        self.stopped_since = self.meter.wall_elapsed if is_stopped else None
 
     def _has_had_its_time(self, usage: Usage) -> bool:
-        """On a busy machine, a few calls that get their share beat many that starve."""
-        wall_time = self.meter.elapsed - (self.launched_at or 0)
-        return min(wall_time, max(usage.cpu_time / 0.9, wall_time / 2)) >= self.share.seconds
+        """Return whether the call has run for its share of the run's time.
+
+        Under the wall clock, a call that gets little CPU time may take up to twice its share,
+        because a few calls that get their share find more than many calls that starve.
+        """
+        seconds = self.meter.elapsed - (self.launched_at or 0)
+        if not self.meter.is_fair:
+            seconds = min(seconds, max(usage.cpu_time / 0.9, seconds / 2))
+        return seconds >= self.share.seconds
 
     def _read_output(self) -> None:
         if self.output:
@@ -166,7 +204,7 @@ class Supervisor:
 
     def _last_look(self, ending: CallEnding) -> set[str]:
         """Read the plans once more before anything is killed. Returns the files held open."""
-        self.meter.wall_time = round(self.meter.elapsed, 3)
+        self.meter.note_end_of_call()
         is_running = ending.kind not in ("finished", "crashed")
         open_files = self.tree.open_files() if self.files.snapshots and is_running else set()
         self.files.look(self.meter.elapsed_within_limit, thoroughly=True)

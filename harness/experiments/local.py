@@ -13,6 +13,7 @@ from harness.execution.runner_pool import run_locally
 from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
 from harness.store.experiment import Run
+from harness.suites.limits import FAIR
 from harness.support.errors import InputError
 from harness.support.parallel import available_cores
 from harness.support.progress import Display
@@ -68,9 +69,9 @@ def run_here(
 ) -> None:
     cores = available_cores()
     if jobs and jobs > cores:
-        log.warning(
-            "%d jobs share %d cores, so planners get less time than their limit", jobs, cores
-        )
+        is_fair = setup.experiment.limits.clock == FAIR
+        effect = "each run takes longer" if is_fair else "planners get less time than their limit"
+        log.warning("%d jobs share %d cores, so %s", jobs, cores, effect)
     jobs, done = jobs or cores, []
     with display("Runs", -(-len(runs) // jobs) * setup.experiment.limits.time) as progress:
 

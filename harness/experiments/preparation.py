@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.provenance import describe_machine, package_versions
+from harness.experiments.clock_choice import CHOSE_ITS_CLOCK
 from harness.pddl.request import fits_small_integers
 from harness.problem.front import Front
 from harness.problem.instance import Instance
@@ -74,6 +75,7 @@ def prepare(
         "planners": {name: planner.definition() for name, planner in planners.items()},
         "methods": {name: found.method for name, found in installations.items()},
         "skipped": skipped,
+        CHOSE_ITS_CLOCK: not suite.inherits_its_clock,
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""

@@ -163,7 +163,7 @@ def _submit(
     each = site.runs_per_task or math.ceil(len(runs) / size)
     tasks = [[run.folder for run in runs[at : at + each]] for at in range(0, len(runs), each)]
     limits = setup.experiment.limits
-    seconds = _START_UP_SECONDS + each * (limits.time + _SECONDS_BESIDE_A_RUN)
+    seconds = _START_UP_SECONDS + each * (limits.longest_wall_time + _SECONDS_BESIDE_A_RUN)
     options = [f"--time={math.ceil(seconds / 60)}", "--ntasks=1", "--cpus-per-task=1"]
     # Where memory is not scheduled, nodes often claim to have none, and would refuse the request.
     is_scheduled = "MEMORY" in settings.get("SelectTypeParameters", "").upper()

@@ -8,6 +8,7 @@ from harness.reports.words import listed, setting
 from harness.scoring.indicators import REFERENCE
 from harness.scoring.results import Results
 from harness.store.experiment import PlannerEntry
+from harness.suites.limits import FAIR, WALL
 
 MARK = "% Written by multizeno."
 BIBLIOGRAPHY = f"""{MARK}
@@ -24,6 +25,11 @@ _STRATEGIES = {
     "deadline": "a sweep of deadlines",
     "budget": "a sweep of cost budgets",
     "weighted": "a sweep of weighted sums",
+}
+_CLOCKS = {
+    FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
+    "a core.",
+    WALL: "The wall clock also counts the time in which a planner waits for a core.",
 }
 _FRONT_SCORES = (
     "Both objectives were scaled so that the front spans $[0, 1]$. The hypervolume ratio is that "
@@ -68,6 +74,7 @@ def method(results: Results) -> str:
         "Every Pareto front is proved exact." * is_proved,
         latex_paragraph(f"We ran {listed([_planner(results, own) for own in results.planners])}."),
         latex_paragraph(setting(results)),
+        *(_CLOCKS[clock] for clock in sorted({part.limits.clock for part in results.experiments})),
         latex_paragraph(f"The processor was {listed(processors)}.") * bool(processors),
         "Every plan was replayed against the rules, with each flight leaving as early as it can.",
         _TASK_SCORES if results.track else _FRONT_SCORES,

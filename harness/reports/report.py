@@ -6,9 +6,9 @@ from pathlib import Path
 from harness.reports.latex import to_latex
 from harness.reports.latex_document import BIBLIOGRAPHY, document, method
 from harness.reports.page import to_page
-from harness.reports.result_tables import all_tables, summary
+from harness.reports.result_tables import all_tables, short_summary
 from harness.reports.table_model import Table
-from harness.reports.task_tables import task_tables
+from harness.reports.task_tables import short_task_summary, task_tables
 from harness.reports.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.anytime import Anytime
@@ -56,8 +56,10 @@ def tables_of(results: Results, indicator: str) -> list[Table]:
 
 
 def ranking(results: Results) -> list[Table]:
-    """What a command prints."""
-    return task_tables(results)[1::-1] if results.track else [summary(results)]
+    """Return the tables that a command prints."""
+    if results.track:
+        return [task_tables(results)[1], short_task_summary(results)]
+    return [short_summary(results)]
 
 
 def _for_a_paper(results: Results, tables: list[Table]) -> list[Table]:

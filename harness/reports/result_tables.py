@@ -2,9 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean, median, quantiles
 
 from harness.problem.shape import curvature, unsupported_share
+from harness.reports.certainty import certainty_notes, with_margins
 from harness.reports.table_model import Cell, Table, mark_best, number
 from harness.reports.words import TIE, WORDS, heading
 from harness.scoring.indicator_values import INDICATORS, RATIOS
@@ -15,6 +17,7 @@ from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.numbers import format_number
 
 _APART = "Domain-specific"
+_SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
 
 
 def all_tables(results: Results, indicator: str) -> list[Table]:
@@ -69,6 +72,16 @@ def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
     return sum(fmean(map(ratio, rows)) for rows in cells) if is_timed else None
 
 
+def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
+    blind = ", ".join(
+        results.shown("planner", planner.name)
+        for planner in planners
+        if results.definitions[planner.name].get("model") in ("sequential", "strips")
+    )
+    note = f"The model of {blind} has no makespan, so even optimal answers may score far below 1."
+    return [note] if blind else []
+
+
 def _beside_the_score(
     results: Results, planners: list[PlannerEntry]
 ) -> tuple[dict[str, list[Cell]], list[str]]:
@@ -78,18 +91,11 @@ def _beside_the_score(
     if any(results.definitions[planner.name].get("strategy") == "weighted" for planner in planners):
         columns["Ceiling"] = [number(ceiling, 2) for ceiling in ceilings]
         notes.append(
-            "Ceiling: the score of optimal answers to the strategy's requests. Weighted sums reach "
-            "only the convex hull, though plans found on the way can add to it."
+            "Optimal answers only: the score of a planner that gives only an optimal plan for each "
+            "request. It is not an upper bound: optimal plans for weighted sums lie on the convex "
+            "hull, and the plans that a planner finds on the way add to its score."
         )
-    if blind := [
-        results.shown("planner", planner.name)
-        for planner in planners
-        if results.definitions[planner.name].get("model") in ("sequential", "strips")
-    ]:
-        notes.append(
-            f"The model of {', '.join(blind)} has no makespan, so even optimal answers may score "
-            "far below 1."
-        )
+    notes += _model_notes(results, planners)
     written = [_score_as_written(results, planner) for planner in planners]
     if any(score is not None for score in written):
         columns["As written"] = [number(score, 2) for score in written]
@@ -100,12 +106,13 @@ def _beside_the_score(
 def summary(results: Results) -> Table:
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
+    scores = [number(item.score if item.rows else None, 2) for item in ranking]
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
         [Cell(_solved(rows), coverage(rows)) for rows in samples],
         mark_general(
             planners,
-            [number(item.score if item.rows else None, 2) for item in ranking],
+            with_margins(results, planners, scores),
             samples,
             True,
         ),
@@ -138,9 +145,27 @@ def summary(results: Results) -> Table:
         header,
         rows,
         1,
-        [note, *explained, *results.failure_notes, *results.caveats],
+        [note, *explained, *closing_notes(results, planners)],
         set_apart(planners),
     )
+
+
+def closing_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
+    """Return the notes that every ranking ends with."""
+    return [*certainty_notes(results, ranked), *results.failure_notes, *results.caveats]
+
+
+def short_summary(results: Results) -> Table:
+    """Return the ranking with only the columns that fit a terminal."""
+    planners = [item.planner for item in standings(results)]
+    note = (
+        f"Score: each instance gives up to 1, for {len(results.instances)} in all. It gives the "
+        "share of the true front's hypervolume that the plans cover (hv_ratio). igd_plus: the "
+        "distance to the front, where less is better. hit_ratio: the share of true points found."
+    )
+    table = summary(results).with_columns(_SHORT_COLUMNS)
+    notes = [note, *_model_notes(results, planners), *closing_notes(results, planners)]
+    return replace(table, notes=notes)
 
 
 def _over_seeds(rows: Sequence[ScoredRun], indicator: str) -> Cell:

@@ -17,11 +17,13 @@ class Cell(NamedTuple):
     best: bool = False
     igd_plus: str = ""  # where the hypervolume ratio is 0
     shown: str = ""  # in a paper, in place of the text
+    margin: str = ""  # half the width of a confidence interval
 
     @property
     def aside(self) -> str:
         """What follows the value, in smaller type."""
         parts = (
+            self.margin and f"\N{PLUS-MINUS SIGN}{self.margin}",
             self.spread and f"({self.spread})",
             self.coverage and f"[{self.coverage}]",
             self.igd_plus and f"{{{self.igd_plus}}}",
@@ -42,6 +44,11 @@ class Table:
     notes: list[str] = field(default_factory=list)
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
     headings: list[str] = field(default_factory=list)  # in a paper, in place of the header
+
+    def with_columns(self, names: Sequence[str]) -> "Table":
+        """Return the table with only the columns of these names."""
+        kept = [self.header.index(name) for name in names]
+        return replace(self, header=[*names], rows=[[row[at] for at in kept] for row in self.rows])
 
     def for_a_paper(self, setting: str) -> "Table":
         """With words and display names, and the limits and seeds among its notes."""

@@ -2,9 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from statistics import fmean
 
-from harness.reports.result_tables import instances, label, mark_general, rank_tests, set_apart
+from harness.reports.certainty import with_margins
+from harness.reports.result_tables import (
+    closing_notes,
+    instances,
+    label,
+    mark_general,
+    rank_tests,
+    set_apart,
+)
 from harness.reports.table_model import Cell, Table, number
 from harness.scoring.results import Results, ScoredRun
 from harness.scoring.task_scores import TaskScore
@@ -82,13 +91,26 @@ def task_summary(results: Results) -> Table:
         [number(sum(bool(row.false_claim) for row in rows), 0) for rows in samples],
     ]
     header = ["Planner", "Tasks", *_MEASURES, "Shown unsolvable", "False claims"]
+    quality = header.index("Quality")
+    columns[quality] = with_margins(results, planners, columns[quality])
     notes = [
         f"{_note(results)} The last two columns count runs.",
-        *results.failure_notes,
-        *results.caveats,
+        *closing_notes(results, planners),
     ]
     rows = [list(row) for row in zip(*columns, strict=True)]
     return Table("summary", "Ranking", header, rows, 1, notes, set_apart(planners))
+
+
+def short_task_summary(results: Results) -> Table:
+    """Return the ranking with only the columns that fit a terminal."""
+    table = task_summary(results)
+    tasks = max(row[table.header.index("Tasks")].value or 0 for row in table.rows)
+    claims = "False claims: runs whose claim a proved front refutes."
+    notes = [
+        f"{tasks:.0f} of the tasks have a solution. {_note(results)} {claims}",
+        *table.notes[1:],
+    ]
+    return replace(table.with_columns(["Planner", *_MEASURES, "False claims"]), notes=notes)
 
 
 def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]]) -> Table:

@@ -27,7 +27,7 @@ def to_text(table: Table, width: int = 80) -> str:
             )
             lines.append("  ".join(cells).rstrip())
         blocks.append("\n".join(lines))
-    notes = [textwrap.fill(note, min(width, 88), break_on_hyphens=False) for note in table.notes]
+    notes = [textwrap.fill(note, min(width, 80), break_on_hyphens=False) for note in table.notes]
     return "\n\n".join([*blocks, *(["\n".join(notes)] if notes else [])]) + "\n"
 
 
@@ -73,6 +73,10 @@ def to_csv(table: Table, caveats: Sequence[str]) -> str:
         columns.append([heading, *(at >= first for at in range(len(table.rows)))])
     if caveats := [note for note in table.notes if note in caveats]:
         columns.append(["Note", *[" ".join(caveats)] * len(table.rows)])
+    # These come last, so that the other columns keep their places.
+    for at, name in enumerate(table.header):
+        if any(row[at].margin for row in table.rows):
+            columns.append([f"{name} margin", *(row[at].margin for row in table.rows)])
     return csv_text(zip(*columns, strict=True))
 
 

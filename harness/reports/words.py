@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from harness.scoring.indicator_values import INDICATORS, RATIOS
 from harness.scoring.results import Results
-from harness.suites.limits import Limits
+from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 
 TIE = "\N{NO-BREAK SPACE}"
@@ -17,12 +17,15 @@ _MORE_IS_BETTER = (
     *("Solved", "Score", "As written", *RATIOS),
     *("Coverage", "Quality", "Agile", "Optimal", "Shown unsolvable"),
 )
+# CSV keeps the name "Ceiling", though a planner can score more.
+_RENAMED = {"Ceiling": "Optimal answers only"}
 _LESS_IS_BETTER = ("Mean rank", "First plan (s)", "False claims", *INDICATORS)
 
 
 def heading(name: str) -> str:
     """A column's name in words, with an arrow in its better direction."""
     words = WORDS[name][0].upper() + WORDS[name][1:] if name in WORDS else name
+    words = _RENAMED.get(name, words)
     words = re.sub("^(Fastest|Cheapest) ", r"\1: ", words)
     return words + (_UP if name in _MORE_IS_BETTER else _DOWN if name in _LESS_IS_BETTER else "")
 
@@ -32,7 +35,8 @@ def listed(items: Sequence[str]) -> str:
 
 
 def _limits(limits: Limits) -> str:
-    parts = [f"{limits.time:g}{TIE}s of wall time"]
+    clock = "on the fair clock" if limits.clock == FAIR else "of wall time"
+    parts = [f"{limits.time:g}{TIE}s {clock}"]
     parts += [f"{limits.cpu:g}{TIE}s of CPU time"] if limits.cpu else []
     if not limits.memory:
         return f"{listed(parts)}, with no memory limit"

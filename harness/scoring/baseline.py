@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.problem.plan import Point
 from harness.problem.task import TaskTrack
 from harness.store.experiment import Experiment
-from harness.suites.limits import LARGEST_SEED, Limits, read_limits
+from harness.suites.limits import LARGEST_SEED, STORED_DEFAULTS, Limits, read_limits
 from harness.suites.suite import read_track
 from harness.support import input_limits
 from harness.support.documents import FORMAT_VERSION, Node, read_document
@@ -17,7 +17,7 @@ from harness.support.numbers import Number, format_number, parse_number, to_json
 from harness.support.own_files import has_mark, in_the_way
 from harness.support.text import write_text
 
-KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks")
+KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks", "speed")
 DECIMALS = 6
 
 
@@ -46,6 +46,7 @@ class Baseline:
     seeds: tuple[int, ...]
     instances: dict[str, InstanceBaseline]
     track: TaskTrack | None = None
+    speed: float | None = None  # of the machine that wrote it
 
     def of(self, name: str) -> InstanceBaseline | None:
         alike = (item for key, item in self.instances.items() if key.casefold() == name.casefold())
@@ -69,6 +70,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         f"limits: {{{limits}}}",
         f"seeds: {list(baseline.seeds)}",
         *([f"tasks: {baseline.track}"] if baseline.track else []),
+        *([f"speed: {baseline.speed}"] if baseline.speed else []),
         "instances:",
     ]
     for name, entry in sorted(baseline.instances.items()):
@@ -90,7 +92,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
 def read_baseline(path: Path) -> Baseline:
     if not path.exists():
         raise InputError(f"{path}: there is no such baseline; --update writes one")
-    fields = read_document(path).fields(KEYS, KEYS[:-1])
+    fields = read_document(path).fields(KEYS, KEYS[:-2])
     track = read_track(fields["tasks"]) if "tasks" in fields else None
     seeds = tuple(item.whole(0, LARGEST_SEED) for item in fields["seeds"].one_or_more())
     instances = {
@@ -100,10 +102,11 @@ def read_baseline(path: Path) -> Baseline:
     return Baseline(
         fields["suite"].name(),
         fields["planner"].name(),
-        read_limits(fields["limits"]),
+        read_limits(fields["limits"], STORED_DEFAULTS),
         seeds,
         instances,
         track,
+        float(fields["speed"].number()) if "speed" in fields else None,
     )
 
 
@@ -141,7 +144,7 @@ def refuse_other_experiment(
 ) -> None:
     """`whole` if the experiment is meant to cover every instance of the baseline."""
     causes = []
-    if baseline.limits != experiment.limits:
+    if baseline.limits.differ_beyond_clock(experiment.limits):
         causes.append(f"it has other limits ({baseline.limits}, not {experiment.limits})")
     if baseline.track != experiment.track:
         causes.append(f"it has other tasks ({baseline.track or 'none'})")

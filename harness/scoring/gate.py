@@ -1,10 +1,9 @@
 """The regression gate: one planner's fresh results against a baseline or against thresholds."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean, median, median_low, variance
+from statistics import fmean, median, median_low
 
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
@@ -12,6 +11,8 @@ from harness.scoring.baseline import DECIMALS, Baseline, InstanceBaseline, measu
 from harness.scoring.gate_result import Finding, GateResult
 from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
+from harness.scoring.machines import machine_speed, speed_difference
+from harness.scoring.regression_tests import Pair, Regressions, Sample, find_regressions
 from harness.scoring.results import Results, ScoredRun
 from harness.store.experiment import Run
 
@@ -28,10 +29,6 @@ class Criteria:
     whole_front: bool = False
 
 
-def _score(row: ScoredRun) -> float:
-    return (row.task.quality or 0.0) if row.task else row.scores.hv_ratio
-
-
 def _subjects(results: Results) -> dict[str, list[ScoredRun]]:
     """The seeds of each instance, or of each task, which are judged together."""
     subjects = defaultdict(list)
@@ -46,7 +43,7 @@ def _baseline_of(rows: list[ScoredRun], front: Front) -> InstanceBaseline:
         rows[0].run.instance.fingerprint,
         front.proved,
         sum(row.is_solved for row in rows),
-        tuple(round(_score(row), DECIMALS) for row in rows),
+        tuple(round(row.score, DECIMALS) for row in rows),
         () if rows[0].task else tuple(sorted(point.makespan for point in hits)),
         () if front.proved else tuple(row.points for row in rows),
     )
@@ -65,64 +62,125 @@ def as_baseline(results: Results) -> Baseline:
         experiment.seeds,
         instances,
         results.track,
+        _speed(results),
     )
 
 
+def _speed(results: Results) -> float | None:
+    return machine_speed(results.experiments[0], (row.record for row in results.rows))
+
+
 def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -> GateResult:
-    """A finding for each instance or task, and one for the whole suite. `command` repeats a run."""
-    findings = [
-        _judge_runs(results, rows, criteria, command) for rows in _subjects(results).values()
-    ]
-    scored = [finding for finding in findings if finding.score is not None]
-    mean, score = fmean(finding.score or 0 for finding in scored), measure(results.track)
+    """Return a finding for each instance or task, and a finding for the whole suite.
+
+    `command` gives the command line that repeats a run.
+    """
+    subjects, score = _subjects(results), measure(results.track)
+    fronts = {name: results.fronts[rows[0].run.instance.name] for name, rows in subjects.items()}
+    compared = {
+        name: _before_and_now(before, rows, fronts[name])
+        for name, rows in subjects.items()
+        if criteria.baseline and _has_solution(rows) and (before := criteria.baseline.of(name))
+    }
+    pairs = {name: Pair(*map(_sample, both)) for name, both in compared.items()}
+    regressions = find_regressions(pairs, criteria.tolerance)
+    findings = []
+    for name, rows in subjects.items():
+        worst = min(rows, key=lambda row: (not _faults([row]), row.is_solved, row.score))
+        seconds = sum(row.record.wall_time for row in rows)
+        finding = Finding(name, None, None, fronts[name].proved, seconds, _faults(rows))
+        finding.repeat = command(worst.run)
+        if _has_solution(rows):
+            _check_thresholds(finding, rows, worst, fronts[name], criteria, score)
+        if name in compared:
+            finding.before, finding.score = (fmean(side.scores) for side in compared[name])
+            _note_change(finding, pairs[name], regressions, score)
+            _note_points(finding, *compared[name], fronts[name], worst)
+        elif criteria.baseline and _has_solution(rows):
+            finding.failures.append("the baseline lacks it; --update writes a new one")
+        if finding.failures and _has_solution(rows):
+            unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
+            finding.notes += map(_why, unsolved[:3])
+        findings.append(finding)
+    whole = _judge_suite(results, findings, command)
+    if criteria.baseline:
+        whole.before = fmean(found.before or 0 for found in findings if found.score is not None)
+        _note_suite_change(whole, list(pairs.values()), regressions, score)
+        whole.notes += _limits_of_comparison(results, criteria.baseline)
+    return GateResult(results.planners[0].name, results.title, (*findings, whole), score)
+
+
+def _has_solution(rows: list[ScoredRun]) -> bool:
+    return not rows[0].task or rows[0].task.optimum is not None
+
+
+def _sample(runs: InstanceBaseline) -> Sample:
+    return Sample(len(runs.scores), runs.solved_scores)
+
+
+def _judge_suite(
+    results: Results, findings: list[Finding], command: Callable[[Run], str]
+) -> Finding:
+    """Start the finding for the whole suite, with all that needs no baseline."""
+    mean = fmean(finding.score for finding in findings if finding.score is not None)
     whole = Finding("whole suite", mean, proved=all(finding.proved for finding in findings))
     if not any(row.is_solved for row in results.rows):
         whole.failures.append(f"no run found a valid plan: {results.rows[-1].reason}")
         whole.repeat = command(results.rows[-1].run)
-    whole.notes += results.failure_notes
-    if criteria.baseline:
-        whole.before = fmean(finding.before or 0 for finding in scored)
-        # Drops that each lie within an instance's spread can still add up.
-        error = math.sqrt(sum(finding.noise for finding in scored)) / len(scored)
-        allowed = criteria.tolerance + 2 * error
-        if round(whole.before - mean - allowed, DECIMALS) > 0:
-            whole.failures.append(
-                f"the mean {score} fell by {whole.before - mean:.3f}; {allowed:.3f} is allowed"
-            )
-    return GateResult(results.planners[0].name, results.title, (*findings, whole), score)
+    whole.notes += [*results.failure_notes, *results.remarks, *results.machine_warnings]
+    return whole
 
 
-def _judge_runs(
-    results: Results, rows: list[ScoredRun], criteria: Criteria, command: Callable[[Run], str]
-) -> Finding:
-    name, front = rows[0].run.name, results.fronts[rows[0].run.instance.name]
-    worst = min(rows, key=lambda row: (not _faults([row]), row.is_solved, _score(row)))
-    seconds = sum(row.record.wall_time for row in rows)
-    finding = Finding(
-        name, None, None, front.proved, seconds, _faults(rows), repeat=command(worst.run)
-    )
-    if worst.task and worst.task.optimum is None:
-        return finding
-    now, score = _baseline_of(rows, front), measure(results.track)
-    before = criteria.baseline.of(name) if criteria.baseline else None
-    if before and not before.proved:
-        before, now = _on_one_front(before, now, rows, front)
-    finding.score = typical = median(now.scores)
-    if criteria.min_hv_ratio is not None and typical < criteria.min_hv_ratio:
+def _note_suite_change(
+    whole: Finding, pairs: list[Pair], regressions: Regressions, score: str
+) -> None:
+    if (change := regressions.suite) and change.is_regression:
+        whole.failures.append(
+            f"the mean {score} fell by {change.fall:.3f}; {change.allowed:.3f} is allowed"
+        )
+    if regressions.has_lost_coverage:
+        whole.failures.append(f"lost coverage: {_coverage(pairs)}")
+
+
+def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
+    """Say what the comparison with this baseline cannot tell."""
+    notes, experiment = [], results.experiments[0]
+    if (seeds := min(len(baseline.seeds), len(experiment.seeds))) == 1:
+        notes.append(
+            "With one seed, the verdict cannot tell a regression from a planner's noise: a random "
+            "planner may fail or pass by luck. Use three seeds or more, in the baseline too."
+        )
+    elif seeds == 2:
+        notes.append("With two seeds, a random planner can get much worse and still pass.")
+    if difference := speed_difference(_speed(results), baseline.speed):
+        notes.append(
+            f"The machines differ in speed: this machine is {difference} than the baseline's, "
+            "which can change the scores."
+        )
+    if baseline.limits.clock != experiment.limits.clock:
+        notes.append(
+            f"The baseline had the {baseline.limits.clock} clock and this check had the "
+            f"{experiment.limits.clock} clock. They agree on an idle machine."
+        )
+    return notes
+
+
+def _check_thresholds(
+    finding: Finding,
+    rows: list[ScoredRun],
+    worst: ScoredRun,
+    front: Front,
+    criteria: Criteria,
+    score: str,
+) -> None:
+    scores = [round(row.score, DECIMALS) for row in rows]
+    finding.score = fmean(scores)
+    if criteria.min_hv_ratio is not None and median(scores) < criteria.min_hv_ratio:
         finding.failures.append(
-            f"the median {score} is {typical:.6g}, below {criteria.min_hv_ratio:g}"
+            f"the median {score} is {median(scores):.6g}, below {criteria.min_hv_ratio:g}"
         )
     if criteria.whole_front:
         finding.failures += _short_of_perfect(rows, worst, front)
-    if before:
-        _compare(finding, before, now, criteria.tolerance, score)
-        _note_points(finding, before, now, front, worst)
-    elif criteria.baseline:
-        finding.failures.append("the baseline lacks it; --update writes a new one")
-    if finding.failures:
-        unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
-        finding.notes += map(_why, unsolved[:3])
-    return finding
 
 
 def _faults(rows: list[ScoredRun]) -> list[str]:
@@ -137,17 +195,23 @@ def _faults(rows: list[ScoredRun]) -> list[str]:
 
 def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> list[str]:
     if worst.task:
-        is_short = median_low(map(_score, rows)) < 1
+        is_short = median_low(row.score for row in rows) < 1
         return [f"it misses the optimum, for example with seed {worst.run.seed}"] * is_short
     missed = [point for point in front.points if point not in worst.points]
     is_short = median_low(row.scores.hit_ratio for row in rows) < 1
     return [f"it misses the whole front; seed {worst.run.seed} lacks {_listed(missed)}"] * is_short
 
 
-def _on_one_front(
-    before: InstanceBaseline, now: InstanceBaseline, rows: Sequence[ScoredRun], front: Front
+def _before_and_now(
+    before: InstanceBaseline, rows: list[ScoredRun], front: Front
 ) -> tuple[InstanceBaseline, InstanceBaseline]:
-    """A baseline whose front was not proved is scored again, against all that is known now."""
+    """Return the baseline's runs and the check's runs, scored against one front.
+
+    A baseline whose front was not proved is scored again, against all that is known now.
+    """
+    now = _baseline_of(rows, front)
+    if before.proved:
+        return before, now
     earlier = [point for points in before.points for point in points]
     scorer = Scorer(non_dominated([*front.points, *earlier]))
 
@@ -159,29 +223,34 @@ def _on_one_front(
     return before, now._replace(scores=ratios(row.points for row in rows))
 
 
-def _compare(
-    finding: Finding, before: InstanceBaseline, now: InstanceBaseline, tolerance: float, score: str
-) -> None:
-    finding.before = median(before.scores)
-    runs, earlier_runs = len(now.scores), len(before.scores)
-    coverage = f"{now.solved} of {runs} runs have a plan, against {before.solved} of {earlier_runs}"
-    if now.solved * earlier_runs < before.solved * runs:
-        finding.failures.append(f"lost coverage: {coverage}")
-    elif now.solved * earlier_runs > before.solved * runs:
-        finding.notes.append(f"improved: {coverage}")
-    if not (now.solved and before.solved):
+def _coverage(pairs: Sequence[Pair]) -> str:
+    before, now = (
+        f"{sum(len(sample.scores) for sample in side)} of {sum(sample.runs for sample in side)}"
+        for side in zip(*pairs, strict=True)
+    )
+    return f"{now} runs have a plan, against {before}"
+
+
+def _note_change(finding: Finding, pair: Pair, regressions: Regressions, score: str) -> None:
+    """Add what the tests found on one instance to its finding."""
+    before, now = pair
+    gain = len(now.scores) * before.runs - len(before.scores) * now.runs
+    if finding.name in regressions.lost_instances:
+        finding.failures.append(f"lost coverage: {_coverage([pair])}")
+    elif gain < 0:
+        finding.notes.append(f"{_coverage([pair])}; on one instance, that can be chance")
+    elif gain > 0:
+        finding.notes.append(f"improved: {_coverage([pair])}")
+    if not (change := regressions.instances.get(finding.name)):
         return
-    earlier, typical = before.solved_scores, median(now.solved_scores)
-    finding.noise = variance(earlier) / len(earlier) if earlier[1:] else 0
-    change, least = typical - median(earlier), earlier[0]
-    if round(least - tolerance - typical, DECIMALS) > 0:
+    if change.is_regression:
         finding.failures.append(
-            f"the median {score} fell by {-change:.3f}, to below the baseline's worst seed "
-            f"({least:.3f}) less the tolerance ({tolerance:g})"
+            f"the mean {score} fell by {change.fall:.3f}; {change.allowed:.3f} is allowed"
         )
-    elif typical > earlier[-1]:
+    elif (typical := median(now.scores)) > max(before.scores):
+        rise = typical - median(before.scores)
         finding.notes.append(
-            f"improved: the median {score} rose by {change:.3f}; --update keeps that"
+            f"improved: the median {score} rose by {rise:.3f}; --update keeps that"
         )
 
 

@@ -14,7 +14,6 @@ class Finding:
     seconds: float = 0.0
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    noise: float = 0.0  # the variance of the baseline's mean
     repeat: str = ""  # the command for its worst run
 
     @property

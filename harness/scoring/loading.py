@@ -10,7 +10,8 @@ from pathlib import Path
 from harness.problem.front import Front, is_covered, non_dominated
 from harness.problem.task import Task
 from harness.scoring.indicators import Scorer
-from harness.scoring.merging import merging_remarks, planner_labels
+from harness.scoring.machines import was_starved
+from harness.scoring.merging import machine_remarks, merging_remarks, planner_labels
 from harness.scoring.results import Results, ScoredRun
 from harness.scoring.task_scores import score_task
 from harness.store.directory import Store
@@ -55,8 +56,7 @@ def load_results(
                 records[key] = run, record, store.folder
     if repeated:
         remarks.append(f"{repeated} runs are in more than one directory; the first one's count.")
-    if len(processors := {record.origin["processor"] for _, record, _ in records.values()}) > 1:
-        remarks.append(f"The runs come from {len(processors)} kinds of processor.")
+    remarks += machine_remarks(parts, [(record, folder) for _, record, folder in records.values()])
     time_limits = {
         labels[planner, own.limits]: own.limits.time for _, own in parts for planner in own.planners
     }
@@ -133,9 +133,8 @@ def _scored(
         known, seconds = best[run.instance.name], time_limits[run.planner]
         task = score_task(run.task, record, known, seconds) if run.task else None
         as_written = scorer(written).hv_ratio if written else None
+        scores = scorer(points), improvements, as_written, task
         rows.append(
-            ScoredRun(
-                run, record, directory, points, scorer(points), improvements, as_written, task
-            )
+            ScoredRun(run, record, directory, points, *scores, was_starved(record, seconds))
         )
     return tuple(rows), best

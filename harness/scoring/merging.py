@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
 
+from harness.scoring.machines import machine_speed, speed_difference
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, PlannerEntry
-from harness.suites.limits import Limits
+from harness.store.record import RunRecord
+from harness.suites.limits import WALL, Limits
 from harness.support.errors import InputError, quote
 
 Parts = Sequence[tuple[Store, Experiment]]
@@ -30,8 +33,13 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
             )
             raise InputError(f"{first.folder} and {store.folder} are of different tracks: {asked}")
         differences = []
-        if experiment.limits != base.limits:
+        if experiment.limits.differ_beyond_clock(base.limits):
             differences.append(f"different limits ({base.limits}; {experiment.limits})")
+        elif experiment.limits.clock != base.limits.clock:
+            remarks.append(
+                "Merged from results under the fair clock and the wall clock, which agree only on "
+                "an idle machine."
+            )
         if unshared := {entry.name for entry in experiment.instances} ^ {
             entry.name for entry in base.instances
         }:
@@ -44,6 +52,28 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
                 )
             remarks.append(f"Merged from results with {difference}.")
     return list(dict.fromkeys(remarks))
+
+
+def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Path]]) -> list[str]:
+    """Say how the machines behind these runs differ. Each run comes with its directory."""
+    remarks, speeds = [], []
+    if len(processors := {record.origin["processor"] for record, _ in records}) > 1:
+        remarks.append(f"The runs come from {len(processors)} kinds of processor.")
+    for store, experiment in parts:
+        stored = [record for record, folder in records if folder == store.folder]
+        if speed := machine_speed(experiment, stored):
+            speeds.append((speed, store.folder.resolve().name))
+        if fallbacks := sum(record.clock == WALL != experiment.limits.clock for record in stored):
+            remarks.append(
+                f"{fallbacks} of {len(stored)} runs had the wall clock, because their machine does "
+                "not report how long a process waits for a core."
+            )
+    if speeds and (difference := speed_difference(max(speeds)[0], min(speeds)[0])):
+        remarks.append(
+            f"The machines differ in speed: the machine of {max(speeds)[1]} is {difference} than "
+            f"the machine of {min(speeds)[1]}."
+        )
+    return remarks
 
 
 def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEntry]:

@@ -15,6 +15,7 @@ from harness.problem.shape import convex_hull
 from harness.problem.task import TaskTrack
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
+from harness.scoring.machines import busy_warning
 from harness.scoring.task_scores import TaskScore, describe_false_claim
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import FoundPlan, RunRecord
@@ -27,13 +28,13 @@ COLUMNS = (
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "calls", "domain_specific"),
     *("reason", "run", "format", "failed_calls", "first_failure"),
-    *("hv_ratio_as_written", "ceiling"),
+    *("hv_ratio_as_written", "ceiling", "waited_time"),
 )
 TASK_COLUMNS = (
     *("planner", "family", "instance", "seed", "bound", "limit", "optimum", "value", "quality"),
     *("claim", "false_claim", "agile", "status", "ended", "proved", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "domain_specific"),
-    *("failed_calls", "first_failure", "reason", "run", "format"),
+    *("failed_calls", "first_failure", "reason", "run", "format", "waited_time"),
 )
 
 
@@ -48,10 +49,16 @@ class ScoredRun(NamedTuple):
     improvements: list[FoundPlan]  # on the solver's front, where that is not proved
     hv_ratio_as_written: float | None = None  # of timed plans, with their waits left in
     task: TaskScore | None = None
+    was_starved: bool = False  # waiting for a core cost it time
 
     @property
     def is_solved(self) -> bool:
         return self.task.value is not None if self.task else bool(self.points)
+
+    @property
+    def score(self) -> float:
+        """The run's hv_ratio, or its quality on a task."""
+        return (self.task.quality or 0.0) if self.task else self.scores.hv_ratio
 
     @property
     def status(self) -> str:
@@ -168,7 +175,13 @@ class Results:
                 f"{open_fronts} of {len(self.instances)} fronts are not proved (*); "
                 "scores there are against the best points known."
             )
-        return caveats
+        return caveats + self.machine_warnings
+
+    @property
+    def machine_warnings(self) -> list[str]:
+        """A warning if the machine was so busy that runs lost time."""
+        starved = [(row.run.planner.name, row.record) for row in self.rows if row.was_starved]
+        return [busy_warning(starved, len(self.rows))] if starved else []
 
     @property
     def failure_notes(self) -> list[str]:

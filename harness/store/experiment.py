@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.problem.instance import Instance
 from harness.problem.task import Task, TaskTrack
-from harness.suites.limits import Limits, limits_from_text
+from harness.suites.limits import STORED_DEFAULTS, Limits, limits_from_text
 from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.numbers import exact
 from harness.support.text import digest, file_name
@@ -77,7 +77,7 @@ class Experiment:
         return tuple(self._runs())
 
     def _runs(self) -> Iterator[Run]:
-        limits = str(self.limits)
+        limits = self.limits.identity
         for instance, planner, seed in product(self.instances, self.planners, self.seeds):
             identity = f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}"
             stem = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}"
@@ -113,7 +113,7 @@ class Experiment:
         tasks = document.get("tasks", {})
         return Experiment(
             document["suite"],
-            limits_from_text(document["limits"]),
+            limits_from_text(document["limits"], STORED_DEFAULTS),
             tuple(map(int, document["seeds"])),
             tuple(PlannerEntry(**planner) for planner in document["planners"]),
             tuple(InstanceEntry(**instance) for instance in document["instances"]),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.plan import Point
+from harness.suites.limits import WALL, parse_clock
 from harness.support.documents import Document
 from harness.support.errors import HarnessError
 from harness.support.numbers import Number, exact
@@ -101,6 +102,10 @@ class RunRecord:
     claim: Claim | None = None
     # The front of its plans with their waits left in; None if it has no timed plan.
     points_as_written: tuple[Point, ...] | None = None
+    clock: str = WALL  # on which the limit and the times of plans were measured
+    waited_time: float | None = None  # for a core; None where it was not measured
+    lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
+    reached_wall_cap: bool = False
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
         self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
@@ -130,6 +135,8 @@ class RunRecord:
             return f"{self.invalid[0].file}: {self.invalid[0].reason}"
         if self.failed_calls and self.ending in ("finished", "time-limit", "cpu-limit"):
             return f"{self.failed_calls} of {self.calls} calls failed; {self.first_failure}"
+        if self.reached_wall_cap:
+            return self.detail
         if self.incumbents and self.ending in ("time-limit", "cpu-limit"):
             return ""
         return self.detail or ("" if self.incumbents else "the planner ended without a plan")
@@ -152,6 +159,7 @@ class RunRecord:
         if document["ending"] not in ENDINGS:
             raise ValueError("unknown ending")
         claim, written = document.get("claim"), document.get("points_as_written")
+        waited = document.get("waited_time")
         return RunRecord(
             document["ending"],
             document["detail"],
@@ -168,6 +176,10 @@ class RunRecord:
             float(document.get("suspended_time", 0)),
             Claim.from_document(claim) if claim else None,
             tuple(Point(*map(exact, pair)) for pair in written) if written else None,
+            parse_clock(document.get("clock", WALL)),
+            None if waited is None else float(waited),
+            float(document.get("lost_time", 0)),
+            bool(document.get("reached_wall_cap")),
         )
 
 

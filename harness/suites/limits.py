@@ -1,17 +1,30 @@
 """What one run may use."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from harness.support.documents import Document, Node
+from harness.support.errors import InputError, quote, suggest
 from harness.support.numbers import format_bytes, parse_bytes, parse_seconds
 from harness.support.options import given_option
 
 LARGEST_SEED = 2**31 - 1  # what a C int holds
-PARSERS = {
+FAIR, WALL = CLOCKS = "fair", "wall"
+WALL_CAP = 10  # under the fair clock, a run ends after this many times its limit in wall time
+
+
+def parse_clock(text: str) -> str:
+    if (clock := text.strip().lower()) not in CLOCKS:
+        raise InputError(f"{quote(text)} is not a clock; {suggest(text, CLOCKS)}")
+    return clock
+
+
+PARSERS: dict[str, Callable[[str], object]] = {
     "time": parse_seconds,
     "cpu": parse_seconds,
     "memory": parse_bytes,
     "output": parse_bytes,
+    "clock": parse_clock,
 }
 
 
@@ -23,11 +36,21 @@ class Limits:
     cpu: float | None = None
     memory: int | None = None
     output: int = 256 * 1024**2
+    clock: str = FAIR  # on which `time` is measured
+
+    @property
+    def longest_wall_time(self) -> float:
+        return self.time * WALL_CAP if self.clock == FAIR else self.time
 
     def as_text(self) -> dict[str, str]:
-        """With units, as a suite writes them."""
+        """Return the limits with their units, as a suite writes them."""
+        writers: dict[object, Callable[..., str]] = {
+            parse_seconds: "{:.15g}s".format,
+            parse_bytes: format_bytes,
+            parse_clock: str,
+        }
         return {
-            key: f"{value:.15g}s" if PARSERS[key] is parse_seconds else format_bytes(value)
+            key: writers[PARSERS[key]](value)
             for key, value in vars(self).items()
             if value is not None
         }
@@ -35,10 +58,27 @@ class Limits:
     def __str__(self) -> str:
         return ", ".join(f"{key} {value}" for key, value in self.as_text().items())
 
+    @property
+    def identity(self) -> str:
+        """The text that goes into the name of a run's folder.
 
-def read_limits(node: Node) -> Limits:
+        Releases up to 5d88e31 had only the wall clock and did not name it. Their runs keep their
+        folders.
+        """
+        return str(self).removesuffix(f", clock {WALL}")
+
+    def differ_beyond_clock(self, other: "Limits") -> bool:
+        """Return whether a limit differs. On an idle machine, the two clocks agree."""
+        return replace(self, clock=other.clock) != other
+
+
+# What a stored file means by a key that it lacks. Releases up to 5d88e31 wrote no clock.
+STORED_DEFAULTS = Limits(clock=WALL)
+
+
+def read_limits(node: Node, defaults: Limits | None = None) -> Limits:
     values: Document = {key: item.parse(PARSERS[key]) for key, item in node.fields(PARSERS).items()}
-    return Limits(**values)
+    return replace(defaults or Limits(), **values)
 
 
 def limits_from_text(texts: dict[str, str], defaults: Limits | None = None) -> Limits:

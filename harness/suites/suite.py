@@ -14,7 +14,7 @@ from harness.problem.task import BOUNDS, TaskTrack
 from harness.suites.checksum import of_fronts, of_instances, parse_checksum
 from harness.suites.families import KEYS as FAMILY_KEYS
 from harness.suites.families import SuiteSizeLimit, expand_family
-from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
+from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
 from harness.support import input_limits
 from harness.support.documents import Node, document_of, read_document
@@ -59,6 +59,8 @@ class Suite:
     display_names: dict[str, str] = field(default_factory=dict)  # of families
     checksum: str = ""
     is_whole: bool = True  # no instance is left out
+    names_its_clock: bool = False  # in its file, or by the caller
+    inherits_its_clock: bool = False  # from results that an earlier release began
 
     def check_fronts(self, fronts: Sequence[Front]) -> None:
         """Against the checksum, where there is one and the suite is whole."""
@@ -103,6 +105,7 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
             if "display_name" in own
         },
         checksum=checksum,
+        names_its_clock="limits" in fields and "clock" in fields["limits"].fields(PARSERS),
     )
 
 
@@ -157,6 +160,8 @@ def load_suite(
     suite = read_suite(source, with_planners=not planners)
     given = {key: str(value) for key, value in limits.items() if value is not None}
     suite = replace(suite, limits=limits_from_text(given, suite.limits))
+    if "clock" in given:
+        suite = replace(suite, names_its_clock=True)
     if planners:
         paths = tuple(locate("planner", word) for word in planners)
         suite = replace(suite, planners=paths, planners_were_chosen=True)

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.execution.provenance import describe_machine
-from tests.benchmarks import experiments, gate, solver
+from tests.benchmarks import experiments, gate, load, solver
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -22,16 +22,22 @@ GROUPS = {
     "large": experiments.large,
     "reading": experiments.reading,
     "reference": experiments.reference,
+    "busy": load.busy,
     "gate": gate.gate,
+    "noise": gate.noise,
 }
+ONLY_ON_REQUEST = ("gate", "noise")
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("groups", nargs="*", help=f"of {', '.join(GROUPS)} (default: all but gate)")
+parser.add_argument(
+    "groups", nargs="*", help=f"of {', '.join(GROUPS)} (default: all but gate and noise)"
+)
 parser.add_argument("--zenosolver", type=Path, help="a ZenoSolver binary, to time beside ours")
 arguments = parser.parse_args()
 if unknown := set(arguments.groups) - set(GROUPS):
     parser.error(f"there is no group {unknown.pop()}")
-chosen = [GROUPS[name] for name in arguments.groups or list(GROUPS)[:-1]]
+usual = [name for name in GROUPS if name not in ONLY_ON_REQUEST]
+chosen = [GROUPS[name] for name in arguments.groups or usual]
 if arguments.zenosolver:
     chosen.append(partial(solver.beside_zenosolver, arguments.zenosolver.absolute()))
 

@@ -27,7 +27,7 @@ def test_captions_headings_and_display_names(cli):
     tables = {path.stem: path.read_text() for path in Path("p/tables").glob("*.tex")}
     for text in tables.values():
         caption = re.search(r"^\\caption.*", text, re.MULTILINE)[0]
-        assert "9~s of wall time and 1~GB of memory (seed~1)" in caption
+        assert "9~s on the fair clock and 1~GB of memory (seed~1)" in caption
         assert not re.search("interquartile|over seeds|hv._ratio|paper-greedy", text)
     assert r"ratio~$\uparrow$" in tables["summary"] and r"IGD~$\downarrow$" in tables["summary"]
     assert r"$\alpha$-Search" in tables["summary"] and "Tiny ones" in tables["by-family"]

@@ -44,10 +44,10 @@ def texts(row):
 def test_the_summary(results):
     table = summary(results)
     assert [texts(row)[:4] for row in table.rows] == [
-        ["all", "3/3", "1.00!", "1.000!"],
-        ["twin", "3/3", "1.00!", "1.000!"],
-        ["mixed", "2/3", "0.45", "0.453"],
-        ["none", "0/3", "0.00", "0.000"],
+        ["all", "3/3", "1.00 ±0.00!", "1.000!"],
+        ["twin", "3/3", "1.00 ±0.00!", "1.000!"],
+        ["mixed", "2/3", "0.45 ±1.26", "0.453"],
+        ["none", "0/3", "0.00 ±0.00", "0.000"],
         ["absent", "0/0", "n/a", "n/a"],
     ]
     assert texts(table.rows[3])[4:7] == ["n/a"] * 3

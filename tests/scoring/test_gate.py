@@ -46,7 +46,7 @@ def test_a_regression_is_explained_in_every_format(check, cli, monkeypatch):
     assert check(*BASELINE, "--tolerance", 0.7).code == 0
 
 
-def test_one_poor_seed_is_noise_but_no_plan_or_an_invalid_one_is_not(check):
+def test_one_poor_seed_is_noise_but_an_invalid_plan_is_not(check):
     will_write(range(4))
     check(*BASELINE, "--update")
     written = Path("baseline.yaml").read_bytes()
@@ -55,7 +55,7 @@ def test_one_poor_seed_is_noise_but_no_plan_or_an_invalid_one_is_not(check):
     assert (result.code, "improved" in result.out) == (0, True)
     will_write([], seed=2)
     result = check(*BASELINE)
-    assert (result.code, "lost coverage: 2 of 3" in result.out) == (1, True)
+    assert (result.code, "2 of 3 runs have a plan, against 3 of 3" in result.out) == (0, True)
     write("plans2", Path("plans").read_text() + "\n(fly plane1 city0 city4 person1)\n")
     result = check(*BASELINE, "--update")
     assert (result.code, "seed 2 wrote an invalid plan" in result.out) == (1, True)
@@ -90,7 +90,7 @@ def test_an_unsolved_seed_in_the_baseline_excuses_no_loss_of_quality(check):
     check(*BASELINE, "--update")
     will_write([0, 2, 4])
     result = check(*BASELINE)
-    assert (result.code, "the median hv_ratio fell" in result.out) == (1, True)
+    assert (result.code, "the mean hv_ratio fell by 0.214" in result.out) == (1, True)
 
 
 def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_path):
@@ -114,7 +114,7 @@ def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
 
 
 def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
-    """Each instance's median stays at its baseline's worst seed, but the mean falls too far."""
+    """Each instance falls only to its baseline's worst seed, but all of them fall."""
     family = {"passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
     families = [family | {"name": f"copy{number}"} for number in range(4)]
     suite = write("four.yaml", {"seeds": 3, "families": families})
@@ -125,6 +125,25 @@ def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
     result = cli(*words)
     assert (result.code, result.out.count("ok    copy")) == (1, 4)
     assert "FAIL  whole suite" in result.out
-    # The tolerance, and twice the standard error of a mean over four instances.
-    assert "the mean hv_ratio fell by 0.641; 0.264 is allowed" in result.out
+    # The standard error is 0.641 / 6, and Student's t with 16 degrees of freedom is 3.686.
+    assert "the mean hv_ratio fell by 0.427; 0.394 is allowed" in result.out
     assert cli(*words, "--tolerance", 0.43).code == 0
+
+
+def test_poor_plans_in_place_of_none_are_an_improvement(check):
+    will_write([]), will_write(range(5), seed=1)
+    check(*BASELINE, "--update")
+    will_write([0])
+    result = check(*BASELINE, "--tolerance", 0)
+    assert (result.code, "improved: 3 of 3 runs have a plan" in result.out) == (0, True)
+
+
+def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):
+    planner = scripted(
+        "mine", "'person3' in Path('problem.pddl').read_text() and " + "plan.write_text(GOOD)"
+    )
+    suite = tiny_suite(planners=[planner], passengers=[2, 3])
+    cli("check", suite, "--planner", "paper-greedy", *BASELINE, "--update")
+    result = cli("check", suite, *BASELINE, "--tolerance", 1)
+    assert (result.code, result.out.count("lost coverage: 0 of 1")) == (1, 1)
+    assert "With one seed, the verdict cannot tell" in result.out

@@ -125,4 +125,4 @@ def test_the_ceiling_and_the_score_as_written_stand_beside_the_score(cli):
     ]
     cli("report", "out")
     header, _, line, *_ = Path("out/report/tables/summary.md").read_text().splitlines()
-    assert "| Ceiling | As written ↑ |" in header and "| 0.36 | 0.00 |" in line
+    assert "| Optimal answers only | As written ↑ |" in header and "| 0.36 | 0.00 |" in line

@@ -1,0 +1,132 @@
+"""The fair clock, which stands still while a planner only waits for a core.
+
+The idea: between two samples, a planner either runs, waits for a core, or sleeps (waiting for the
+disk is sleep too). The scheduler counts the first two, so the rest of the wall time was sleep. The
+clock advances by the CPU time plus the sleep, and never by more than the wall time. The CPU time
+is summed over all threads, so threads that only wait for each other stop no clock.
+
+The scheduler's counts have two gaps, and either gap would make a wait look like sleep:
+
+- A wait is counted only when it is over. So while a thread may be in the middle of a wait, the
+  time that is not explained is held back until later samples show what it was.
+- A thread's counts vanish when the thread ends. If the machine has lately been busy, the time that
+  is not explained around such an end is taken to be waiting.
+"""
+
+import math
+from collections.abc import Mapping
+
+from harness.execution.thread_times import ThreadTimes
+
+_TICK = 0.01  # seconds by which the CPU time of a running thread may lag
+_MEMORY = 0.5  # seconds over which the load of the machine is averaged
+_BUSY = 0.15  # the machine is busy if waiting takes more than this share of the runnable time
+
+
+class FairClock:
+    """Turns samples of a planner's threads into the time that the planner has had."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._threads: Mapping[int, ThreadTimes] = {}
+        self._longest_waits: dict[int, float] = {}  # that each runnable thread may be in now
+        self._counted_cpu = 0.0  # of the current call
+        self._early_cpu = 0.0  # that was reported before there was wall time for it
+        self._unexplained = 0.0
+        self._possible_sleep = 0.0
+        self._recent_running = self._recent_waiting = 0.0
+
+    def advance(
+        self, wall_time: float, threads: Mapping[int, ThreadTimes], call_cpu_time: float
+    ) -> None:
+        """Account for `wall_time` seconds, at the end of which the planner has these threads.
+
+        `call_cpu_time` is the total of the current call, including processes that have ended.
+        """
+        running, waiting = self._gains(threads)
+        cpu_of_ended = max(0.0, call_cpu_time - self._counted_cpu - running)
+        self._counted_cpu += running + cpu_of_ended
+        self._note_load(wall_time, running, waiting)
+        cpu_time = running + cpu_of_ended
+        has_lost_counts = cpu_of_ended > 0 or not threads.keys() >= self._threads.keys()
+        sleep = self._sleep(wall_time, wall_time - cpu_time - waiting, threads, has_lost_counts)
+        self._threads = threads
+        counted = min(wall_time, cpu_time + self._early_cpu)
+        self._early_cpu = min(_TICK, cpu_time + self._early_cpu - counted)
+        self.seconds += counted + sleep
+
+    def advance_between_calls(
+        self, wall_time: float, harness_cpu_time: float, call_cpu_time: float = 0.0
+    ) -> None:
+        """Account for the time in which the harness ends a call, reads plans or starts a call.
+
+        `call_cpu_time` is the final total of a call that has just ended.
+        """
+        cpu_time = harness_cpu_time + max(0.0, call_cpu_time - self._counted_cpu)
+        self.seconds += min(wall_time, cpu_time) if self._is_busy else wall_time + self._unexplained
+        self._threads, self._longest_waits = {}, {}
+        self._counted_cpu = self._unexplained = self._possible_sleep = 0.0
+
+    def reading_at(self, call_cpu_time: float) -> float:
+        """Return the clock's reading at the moment when the call had used this much CPU time.
+
+        That moment must be close to the last sample.
+        """
+        return self.seconds + call_cpu_time - self._counted_cpu
+
+    @property
+    def _is_busy(self) -> bool:
+        return self._recent_waiting > _BUSY * (self._recent_running + self._recent_waiting)
+
+    def _gains(self, threads: Mapping[int, ThreadTimes]) -> tuple[float, float]:
+        """Return how long these threads have run and waited since the last sample."""
+        running = waiting = 0.0
+        for number, now in threads.items():
+            before = self._threads.get(number, ThreadTimes())
+            running += max(0.0, now.running - before.running)
+            waiting += max(0.0, now.waiting - before.waiting)
+        return running, waiting
+
+    def _note_load(self, wall_time: float, running: float, waiting: float) -> None:
+        kept = math.exp(-wall_time / _MEMORY)
+        self._recent_running = kept * self._recent_running + running
+        self._recent_waiting = kept * self._recent_waiting + waiting
+
+    def _sleep(
+        self,
+        wall_time: float,
+        unexplained: float,
+        threads: Mapping[int, ThreadTimes],
+        has_lost_counts: bool,
+    ) -> float:
+        """Return how much of the unexplained time is now known to have been sleep."""
+        has_had_work = any(
+            thread.is_runnable for thread in (*threads.values(), *self._threads.values())
+        )
+        has_ended = bool(self._threads) and not threads
+        is_lost_wait = has_lost_counts and self._is_busy and (has_had_work or has_ended)
+        if not (is_lost_wait or self._has_stayed_awake(threads)):
+            self._possible_sleep += wall_time
+        self._unexplained = max(0.0, self._unexplained + unexplained)
+        self._longest_waits = {
+            number: wall_time + self._earlier_wait(number, thread)
+            for number, thread in threads.items()
+            if thread.is_runnable
+        }
+        held_back = min(self._unexplained, max(self._longest_waits.values(), default=0.0))
+        sleep = min(self._unexplained - held_back, self._possible_sleep)
+        self._unexplained = held_back
+        self._possible_sleep = min(self._possible_sleep - sleep, held_back)
+        return sleep
+
+    def _has_stayed_awake(self, threads: Mapping[int, ThreadTimes]) -> bool:
+        """Return whether some thread was runnable all the time since the last sample."""
+        return any(
+            now.is_runnable and before.is_runnable and now.sleeps == before.sleeps
+            for number, now in threads.items()
+            if (before := self._threads.get(number))
+        )
+
+    def _earlier_wait(self, number: int, thread: ThreadTimes) -> float:
+        has_run = thread.running != self._threads.get(number, ThreadTimes()).running
+        return 0.0 if has_run else self._longest_waits.get(number, 0.0)

@@ -1,0 +1,154 @@
+"""The fair clock: on made-up samples, and with planners that must share one core."""
+
+import json
+import os
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import harness
+from harness.execution.fair_clock import FairClock
+from harness.execution.thread_times import ThreadTimes, system_reports_waits
+from tests.helpers import scores_in, scripted, tiny_suite, write
+from tests.load import endless_loops
+
+needs_waits = pytest.mark.skipif(not system_reports_waits(), reason="the system reports no waits")
+
+
+def seconds_after(samples):
+    """Each sample comes a second after the last, and gives the threads' totals until then."""
+    clock = FairClock()
+    for threads in samples:
+        numbered = {number: ThreadTimes(*thread) for number, thread in enumerate(threads)}
+        clock.advance(1, numbered, sum(thread.running for thread in numbered.values()))
+    return pytest.approx(clock.seconds)
+
+
+def test_waiting_does_not_count_but_sleeping_does():
+    steps = range(1, 5)
+    assert seconds_after([(n / 4, n * 3 / 4, True)] for n in steps) == 1
+    assert seconds_after([(0, 0, False)] for _ in steps) == 4
+    assert seconds_after([(n / 4, n / 2, False, n)] for n in steps) == 2
+
+
+def test_a_wait_is_not_taken_for_sleep_before_it_is_over():
+    assert seconds_after([[(0, 0, True)], [(0, 0, True)], [(0.5, 2.5, False, 1)]]) == 0.5
+
+
+def test_threads_buy_no_time():
+    steps = range(1, 5)
+    assert seconds_after([(n / 2, n / 2, True)] * 4 for n in steps) == 4
+    assert seconds_after([(0, 0, False), (n / 4, n * 3 / 4, True)] for n in steps) == 1
+
+
+@contextmanager
+def one_core_shared_with(loops):
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        with endless_loops(loops):
+            yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+WORK = """
+def work():
+    while time.process_time() < 0.6:
+        pass
+    plan.write_text(GOOD)
+    while True:
+        pass
+"""
+WORKERS = {
+    "plain": WORK + "work()",
+    "threaded": WORK + "import threading; threading.Thread(target=work).start(); time.sleep(99)",
+    "forks": WORK + "os.fork(); os.fork(); work()",
+    "sleeps": "time.sleep(3); plan.write_text(GOOD)",
+}
+
+
+@needs_waits
+def test_planners_get_their_cpu_time_on_a_busy_core(cli):
+    planners = [scripted(name, body) for name, body in WORKERS.items()]
+    with one_core_shared_with(2):
+        result = cli("run", tiny_suite(planners=planners, time=1), "--out", "out", "--jobs", 1)
+    rows = {row["planner"]: row for row in scores_in("out")}
+    assert [row["status"] for row in rows.values()] == ["solved", "solved", "timeout", "timeout"]
+    for name in "plain", "threaded", "forks":
+        assert 0.8 < float(rows[name]["cpu_time"]) < 1.3
+        assert float(rows[name]["waited_time"]) > 1
+    assert 0.55 < float(rows["plain"]["first_plan_time"]) < 0.85
+    assert "busy" not in result.out
+
+
+@needs_waits
+def test_the_wall_clock_counts_waiting_and_every_output_warns(cli):
+    suite = tiny_suite(planners=[scripted("plain", WORKERS["plain"])], time=1, clock="wall")
+    with one_core_shared_with(3):
+        verdict = cli("check", suite, "--min-hv-ratio", 0, "--out", "out")
+    assert scores_in("out")[0]["status"] == "timeout"
+    ranking = cli("report", "out")
+    files = ("check.md", "report/index.html", "report/method.tex", "report/tables/summary.tex")
+    for text in verdict.out, ranking.out, *(Path("out", name).read_text() for name in files):
+        assert "The machine was busy" in text
+    assert "The wall clock also counts" in Path("out/report/method.tex").read_text()
+
+
+@needs_waits
+def test_a_planner_that_stops_by_its_own_wall_clock_gets_a_warning(cli):
+    body = "end = time.time() + int(sys.argv[3])\nwhile time.time() < end: pass"
+    planner = json.loads(scripted("watches", body).read_text())
+    planner["command"].append("{time}")
+    with one_core_shared_with(3):
+        result = cli("run", tiny_suite(planners=[write("watches.yaml", planner)], time=1))
+    assert "A planner stopped by its own wall clock." in " ".join(result.out.split())
+
+
+@needs_waits
+def test_a_run_ends_after_ten_times_its_limit(cli):
+    planner = scripted("stops", "os.killpg(0, signal.SIGSTOP)")
+    result = cli("run", tiny_suite(planners=[planner], time=0.5), "--out", "out")
+    (row,) = scores_in("out")
+    assert (row["ended"], "after 5 s of wall time" in row["reason"]) == ("time-limit", True)
+    assert "ten times their limit" in " ".join(result.out.split())
+
+
+def test_the_wall_clock_is_the_fallback(cli, monkeypatch):
+    monkeypatch.setattr("harness.experiments.clock_choice.system_reports_waits", lambda: False)
+    result = cli("run", tiny_suite(planners=["paper-greedy"]), "--out", "out")
+    assert "so the wall clock is used" in result.err and "clock wall" in result.err
+
+
+def test_a_wrong_clock_is_an_error(cli):
+    result = cli("run", tiny_suite(planners=["paper-greedy"], clock="fiar"))
+    assert (result.code, "did you mean 'fair'" in result.err) == (2, True)
+    with pytest.raises(harness.InputError, match="clock"):
+        harness.run_suite("smoke", clock="cpu")
+
+
+def test_an_experiment_of_an_earlier_release_goes_on_with_the_wall_clock(cli):
+    suite = tiny_suite(planners=["paper-greedy"])
+    cli("run", suite, "--out", "out", "--clock", "wall")
+    index = json.loads(Path("out/experiment.json").read_text())
+    del index["limits"]["clock"], index["provenance"]["chose_its_clock"]
+    write("out/experiment.json", index)
+    for seeds in 2, 3:
+        said = cli("run", suite, "--out", "out", "--seeds", seeds).err
+        assert "had only the wall clock" in said and "1 to do" in said
+    assert "1 to do, 0 stored" in cli("run", suite, "--out", "out", "--clock", "fair").err
+
+
+def test_machines_of_different_speeds_are_pointed_out(cli):
+    suite = tiny_suite(planners=["paper-greedy"])
+    cli("check", suite, "--baseline", "b.yaml", "--update", "--out", "here")
+    shutil.copytree("here", "there")
+    assert "differ in speed" not in cli("report", "here", "there", "--planner", "paper*").out
+    for path in Path("there").glob("**/*.json"):
+        path.write_text(path.read_text().replace('"speed": ', '"speed": 1000'))
+    said = " ".join(cli("report", "here", "there", "--instance", "tiny*").out.split())
+    assert "the machine of there is" in said and "times faster" in said
+    write("b.yaml", Path("b.yaml").read_text().replace("speed: ", "speed: 1000"))
+    assert "times slower than the baseline's" in cli("check", suite, "--baseline", "b.yaml").out
