@@ -23,14 +23,15 @@ optional = for package in $(1); do \
 	  echo "skipping $$package: $$(echo "$$said" | tail -n 1)" >&2; \
 	done
 
-.PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install
+.PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
+  test-lowest test-mutations
 
 help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
 	@echo "make check [PLANNER=lpg-deadline SUITE=smoke BASELINE=FILE UPDATE=1]"
 	@echo "make tables [SUITE=ipc-style | OUT=DIR]"
 	@echo "make install | install-extras | test | lint | bench [ZENOSOLVER=PATH ONLY=symmetric]"
-	@echo "make test-slurm | test-rendering | test-install"
+	@echo "make test-slurm | test-rendering | test-install | test-lowest | test-mutations"
 
 .venv/installed: $(PINS)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -87,3 +88,16 @@ test-rendering: .venv/testing
 
 test-install: .venv/linting
 	$(BIN)/python -m pytest -m installing --numprocesses 2
+
+# The oldest version of each dependency that pyproject.toml allows, in an environment of its own.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/lowest.txt --editable '.[test,lpg,kairos,fast-downward]'
+	.venv-lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(value ONLY)
+
+# Prints the small deliberate faults that no test notices; `.venv/bin/mutmut show NAME` shows one.
+test-mutations: .venv/testing
+	@$(PIP) mutmut
+	$(BIN)/mutmut run
+	$(BIN)/mutmut results

@@ -88,7 +88,7 @@ def _do_missing_runs(
     needs_proof: Callable[[InstanceEntry], bool],
 ) -> Results:
     if run_options.site:
-        check_cluster()
+        check_cluster(run_options.site)
     refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
     with store.locked():
         store_fronts(setup, store, suite.front_time, run_options.jobs, run_options.display)

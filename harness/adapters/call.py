@@ -41,11 +41,21 @@ class Call:
         }
 
     @property
+    def stated_request(self) -> Request:
+        """Return the request that the PDDL states. ZenoSolver's dialect has only one."""
+        return self.request if self.planner.encoding.dialect == "standard" else Request()
+
+    @property
+    def told_seconds(self) -> int | None:
+        """Return the time that a placeholder tells the planner, if its file has one."""
+        names = [name for name in ("soft_time", "time") if self.planner.uses(name)]
+        return int(str(self.placeholders[names[0]])) if names else None
+
+    @property
     def time_scale(self) -> int:
         encoding = self.planner.encoding
         is_scaled = self.planner.kind != "builtin" and encoding.model == "temporal"
-        request = self.request if encoding.dialect == "standard" else Request()
-        return encoding.time_scale(self.instance, request) if is_scaled else 1
+        return encoding.time_scale(self.instance, self.stated_request) if is_scaled else 1
 
     @property
     def plan_note(self) -> str:
@@ -60,7 +70,7 @@ class CallEnding(NamedTuple):
 
     kind: str
     detail: str = ""
-    claim: str = ""  # that its last plan is "optimal", or that the task is "unsolvable"
+    claim: str = ""  # that its best plan is "optimal", or that the task is "unsolvable"
 
 
 def write_plan_file(text: str) -> None:

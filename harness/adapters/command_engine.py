@@ -73,7 +73,7 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
 class LPG(CommandPlanner):
     """The engine in up-lpg cannot read LPG's plans, so only its binary is used."""
 
-    name = "lpg"
+    name, package = "lpg", "up_lpg"
 
     def __init__(self, values: dict[str, object], **options: object) -> None:
         super().__init__(lpg_command(options, int(str(values["time"]))), values)

@@ -1,6 +1,7 @@
 """Putting one request to a unified-planning engine."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cache
@@ -13,24 +14,19 @@ from unified_planning.plans import PlanKind
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.command_engine import CommandPlanner
 from harness.adapters.command_line import resolve_command
+from harness.adapters.endings import cause_in, downward_ending
 from harness.adapters.engine_lookup import can_be_stopped, engine_class, runs_anytime
-from harness.adapters.pddl_engines import mended
-from harness.adapters.planner import fill
+from harness.adapters.engine_traits import abilities_of, check_numbers, traits_of
+from harness.adapters.pddl_engines import keeping_plans
+from harness.adapters.planner import filled_parameters
 from harness.pddl import published_dialect
 from harness.pddl.model import build_problem
-from harness.pddl.request import (
-    LARGEST_COST,
-    Encoding,
-    Request,
-    UnsupportedError,
-    fits_small_integers,
-)
+from harness.pddl.request import Encoding, Request, UnsupportedError
 from harness.pddl.writing import exact_decimals, write_pddl
 from harness.problem.instance import clique
 from harness.support import input_limits
 from harness.support.numbers import format_number
 
-_SMALL_INTEGERS = ("up_fast_downward", "up_symk", "up_aries")
 _CLAIMS = {Status.SOLVED_OPTIMALLY: "optimal", Status.UNSOLVABLE_PROVEN: "unsolvable"}
 _ENDINGS = {
     Status.INTERNAL_ERROR: "crashed",
@@ -38,53 +34,91 @@ _ENDINGS = {
     Status.UNSUPPORTED_PROBLEM: "unsupported",
     Status.TIMEOUT: "time-limit",
 }
+_NEARLY = 0.8  # a planner that has used this share of its time may have stopped because of it
 
 
 @cache
 def warm_up() -> None:
-    """unified-planning builds its tables on first use, which each forked call would repeat."""
+    """Make unified-planning build its tables now, so that no forked call has to build them."""
     write_pddl(build_problem(clique(1, 1, [1], [1]), Encoding(), Request(deadline=2)))
 
 
 def call_engine(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
+    """Put the call's request to its engine, and write each plan to the current directory."""
     kind, encoding = engine_class(call.planner), call.planner.encoding
-    is_command = issubclass(kind, CommandPlanner)
-    _refuse_overflow(call, kind)
-    request = call.request if encoding.dialect == "standard" else Request()
-    problem = build_problem(call.instance, encoding, request, is_command)
+    is_command, traits = issubclass(kind, CommandPlanner), traits_of(kind, encoding.model)
+    doubt = check_numbers(call, traits)
+    abilities = abilities_of(traits, is_command)
+    problem = build_problem(call.instance, encoding, call.stated_request, abilities)
     if is_command:
         engine = _command_engine(call, kind)
         engine.launched, engine.plan_output = launched, plan_output
     else:
         launched()  # an engine's constructor is the planner's work
-        engine = kind(**_options(call))
+        engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
-            raise UnsupportedError("the engine is not temporal; set `model: classical`")
-    engine.skip_checks = True  # `supports` errs in both directions
+            raise UnsupportedError("the engine is not temporal; set another `model`")
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
     if can_be_stopped(call.planner):
         timeout *= call.wall_cap  # an engine's timeout is in wall time
-    is_anytime = runs_anytime(call.planner)
-    solve = engine.get_solutions if is_anytime else engine.solve
-    try:
-        with exact_decimals(), mended(engine):
-            answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
-            ending = _keep_plans(answer if is_anytime else [answer])
-    except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
-        raise UnsupportedError(f"the engine cannot take this problem: {error!r}") from None
+    started = time.monotonic()
+    ending, exit_codes = _solve(call, engine, problem, timeout)
+    seconds = time.monotonic() - started
+    if traits.has_downward_exit_codes and exit_codes and ending.kind != "time-limit":
+        ending = _with_downward_code(ending, exit_codes[-1])
     if call.planner.optimal and ending == CallEnding("finished"):
-        return ending._replace(claim="optimal")
+        if not is_command and seconds >= _NEARLY * timeout:
+            return CallEnding("time-limit")
+        ending = ending._replace(claim="optimal")
+    if call.told_seconds and seconds >= _NEARLY * call.told_seconds:
+        doubt = "the planner may have stopped at the time that it was told"
+    if ending.claim and (doubt := doubt or _doubt_about_options(call, ending)):
+        print(f"--- no claim is counted: {doubt}", flush=True)
+        return ending._replace(claim="")
     return ending
 
 
-def _options(call: Call) -> dict[str, object]:
-    return {key: _filled(value, call) for key, value in call.planner.parameters.items()}
+def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallEnding, list[int]]:
+    """Run the engine, and return how it ended, with its planner's exit code if there is one."""
+    engine.skip_checks = True  # `supports` errs in both directions
+    is_anytime = runs_anytime(call.planner)
+    solve = engine.get_solutions if is_anytime else engine.solve
+    try:
+        with exact_decimals(), keeping_plans(engine) as exit_codes:
+            answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
+            return _keep_plans(answer if is_anytime else [answer]), exit_codes
+    except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
+        raise UnsupportedError(f"the engine cannot take this problem: {error!r}") from None
+
+
+def _with_downward_code(ending: CallEnding, code: int) -> CallEnding:
+    """Correct an engine's status by the exit code. SymK's engine calls a time-out a crash."""
+    documented = downward_ending(code)
+    if documented is None or code in (10, 11):  # these two keep their claim
+        return ending
+    if documented.kind in ("crashed", "unsupported"):
+        return documented._replace(detail=f"{documented.detail}: {ending.detail}")
+    return documented
+
+
+def _doubt_about_options(call: Call, ending: CallEnding) -> str:
+    """Return why "there is no plan" may only be due to the planner's options, if it may.
+
+    ENHSP's engine reports a proof whenever ENHSP ends without a plan, even after a search that
+    prunes. SymK reports a proof when no plan is within the user's cost bound.
+    """
+    parameters = call.planner.parameters
+    is_bounded = "plan_cost_bound" in parameters or "bound=" in str(parameters).replace(" ", "")
+    may_prune = call.planner.target[0].lower().startswith("enhsp") and "params" in parameters
+    if ending.claim == "unsolvable" and (is_bounded or may_prune):
+        return "with these parameters, the search may leave plans out"
+    return ""
 
 
 def _command_engine(call: Call, kind: Any) -> Any:
     planner = call.planner
     if planner.kind != "command":
-        return kind(call.placeholders, **_options(call))
+        return kind(call.placeholders, **filled_parameters(planner, call.placeholders))
     engine = CommandPlanner(resolve_command(planner), call.placeholders)
     if planner.encoding.dialect == "zenosolver":
         scaled = published_dialect.in_whole_numbers(call.instance, planner.encoding)
@@ -93,37 +127,17 @@ def _command_engine(call: Call, kind: Any) -> Any:
     return engine
 
 
-def _refuse_overflow(call: Call, kind: type) -> None:
-    """Fast Downward would go on with a negative cost, and say nothing."""
-    packages = {base.__module__.partition(".")[0] for base in kind.__mro__}
-    encoding = call.planner.encoding
-    if packages.isdisjoint(_SMALL_INTEGERS) or encoding.model == "strips":
-        return
-    if not fits_small_integers(call.instance, encoding.cost_scale(call.instance)):
-        hint = "round the costs" if encoding.integers else "set `integers: true`"
-        raise UnsupportedError(
-            f"a plan's cost could overflow this planner's integers (at {LARGEST_COST}); {hint}"
-        )
-
-
-def _filled(value: object, call: Call) -> object:
-    """A placeholder that stands alone is passed as a number."""
-    if not isinstance(value, str):
-        return value
-    alone = {f"{{{key}}}": number for key, number in call.placeholders.items()}
-    return alone.get(value, fill(value, call.placeholders))
-
-
 def _keep_plans(results: Iterable[Any]) -> CallEnding:
+    """Write each result's plan to a file, and return the ending that the last result states."""
     outcome = CallEnding("finished")
     for result in results:
-        if result.plan is not None:  # whatever the status: a time-out often carries one
+        if result.plan is not None:  # whatever the status: a time-out often carries a plan
             write_plan_file(_plan_text(result.plan))
-        messages = [log.message.strip() for log in result.log_messages or () if log.message.strip()]
         outcome = CallEnding("finished", claim=_CLAIMS.get(result.status, ""))
         if result.status in _ENDINGS:
-            last = messages[-1].splitlines()[-1][:300] if messages else result.status.name
-            outcome = CallEnding(_ENDINGS[result.status], last)
+            said = [log.message for log in result.log_messages or () if log.message.strip()]
+            cause = cause_in(said[-1]) if said else result.status.name
+            outcome = CallEnding(_ENDINGS[result.status], cause)
     return outcome
 
 

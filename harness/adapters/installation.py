@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.command_line import resolve_command
-from harness.adapters.lpg_options import check_lpg_parameters
+from harness.adapters.engine_parameters import check_parameters
 from harness.adapters.planner import NotInstalledError, Planner
 from harness.adapters.strategies import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
@@ -36,6 +36,7 @@ PACKAGES = {
     "fast-downward": Package("up-fast-downward"),
     "fast-downward-opt": Package("up-fast-downward"),
     "aries": Package("up-aries"),
+    "aries-opt": Package("up-aries"),
     "enhsp": Package("up-enhsp", "java"),
     "enhsp-any": Package("up-enhsp", "java"),
     "enhsp-opt": Package("up-enhsp", "java"),
@@ -59,7 +60,7 @@ class Installation:
     version: str
     key: str  # changes with its definition, its version, the files that it runs, and its method
     method: dict[str, str]  # the versions of all else that decides its results
-    key_in_release_1: str  # which Slurm jobs that were submitted then still carry
+    earlier_keys: tuple[str, ...]  # Slurm jobs that earlier releases submitted carry these keys
     programs: dict[Path, tuple[int, int] | None]  # each one's size and time of change
 
     def changed_program(self) -> Path | None:
@@ -82,12 +83,13 @@ def inspect_planner(planner: Planner) -> Installation:
         package = "multizeno"
     else:
         package = _known_package(planner) or _engine_package(planner, files)
-        _check_parameters(planner)
+        check_parameters(planner)
     code = _digest_files(files)
     version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
     if planner.kind == "builtin":
         code = _BUILTIN_MARK + code * bool(files)
-    identity, method = [planner.definition(), version, code], _method(planner, package)
+    identity, unrevised = [planner.definition(), version, code], _method(planner, package)
+    method = unrevised | _revisions(planner, package)
     programs = (
         path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
     )
@@ -95,7 +97,7 @@ def inspect_planner(planner: Planner) -> Installation:
         version,
         digest(to_json([*identity, method] if method else identity)),
         method,
-        digest(to_json(identity)),
+        (digest(to_json(identity)), digest(to_json([*identity, unrevised]))),  # 93d2d70, 5d88e31
         {} if planner.is_domain_specific else {path: _stamp(path) for path in programs},
     )
 
@@ -122,15 +124,6 @@ def _engine_package(planner: Planner, files: list[Path]) -> str | None:
     return owners[0] if owners else None
 
 
-def _check_parameters(planner: Planner) -> None:
-    if planner.target[0].lower() == "lpg":
-        check_lpg_parameters(planner)
-    elif any("anytime" in key for key in planner.parameters):
-        from harness.adapters.engine_lookup import runs_anytime
-
-        runs_anytime(planner)
-
-
 def _method(planner: Planner, package: str | None) -> dict[str, str]:
     if planner.kind == "builtin":
         return _BUILTIN_METHODS[planner.target[0]]()
@@ -141,6 +134,12 @@ def _method(planner: Planner, package: str | None) -> dict[str, str]:
     versions = {name: package_version(name) for name in ["unified-planning", *names]}
     ours = {"model": str(MODEL_VERSION), "strategies": str(STRATEGY_VERSION)}
     return {name: version for name, version in versions.items() if version} | ours
+
+
+def _revisions(planner: Planner, package: str | None) -> dict[str, str]:
+    """Return the versions of the changes that make only some planners' stored runs stale."""
+    is_checked = package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk")
+    return {"claims": "2"} if planner.optimal or is_checked else {}
 
 
 def package_version(name: str) -> str | None:

@@ -22,10 +22,19 @@ from harness.pddl.writing import stated_values_only
 
 
 @contextmanager
-def mended(engine: Engine) -> Iterator[None]:
+def keeping_plans(engine: Engine) -> Iterator[list[int]]:
+    """Keep the engine's plan files, and collect its planner's exit code in the list yielded."""
+    exit_codes: list[int] = []
     if isinstance(engine, CommandPlanner) or not isinstance(engine, PDDLPlanner):
-        yield
+        yield exit_codes
         return
+    stock_run = pddl_planner.run_command
+
+    def run_command(*arguments: object, **options: object) -> object:
+        timed_out, output, code = stock_run(*arguments, **options)
+        exit_codes.append(code)
+        return timed_out, output, code
+
     folder = Path(ENGINE_PLAN_FILE).parent.absolute()
     folder.mkdir()
     lasting = SimpleNamespace(TemporaryDirectory=lambda: nullcontext(str(folder)))
@@ -34,9 +43,10 @@ def mended(engine: Engine) -> Iterator[None]:
     with (
         stated_values_only(),
         patch.object(pddl_planner, "tempfile", lasting),
+        patch.object(pddl_planner, "run_command", run_command),
         patch.object(threading, "excepthook", _end_with_thread),
     ):
-        yield
+        yield exit_codes
 
 
 def _survive_odd_output(engine: Engine) -> None:

@@ -39,7 +39,7 @@ class Planner:
     depends: tuple[Path, ...] = ()
     description: str = ""
     exclusive: bool = False  # two of its runs at once would spoil each other
-    optimal: bool = False  # its last plan is, whenever it ends by itself without an error
+    optimal: bool = False  # its best plan is optimal, whenever it ends by itself
     display_name: str = ""
 
     @property
@@ -165,6 +165,15 @@ def _parameters(node: Node, kind: str, target: str) -> Document:
 def fill(text: str, values: dict[str, object]) -> str:
     """Replace our placeholders. Other braces stay as they are: planners' options use them too."""
     return PLACEHOLDER.sub(lambda found: str(values.get(found[1].lower(), found[0])), text)
+
+
+def filled_parameters(planner: Planner, values: dict[str, object]) -> dict[str, object]:
+    """Fill in the planner's parameters. A placeholder that stands alone keeps its type."""
+    alone = {f"{{{key}}}": value for key, value in values.items()}
+    return {
+        key: alone.get(value, fill(value, values)) if isinstance(value, str) else value
+        for key, value in planner.parameters.items()
+    }
 
 
 class NotInstalledError(InputError):

@@ -86,6 +86,13 @@ def _as_text(name: str, result: Verification) -> str:
         f"{'undecided':<13}{check}: {why}" for check, why in list(result.undecided.items())[:10]
     ]
     lines += [result.caveat] if result.caveat and result.refutations else []
+    once = [check for check, agreed in result.second_runs.items() if not agreed]
+    lines += [f"{'one run only':<13}{check}" for check in once[:10]]
+    if result.second_runs:
+        lines.append(
+            f"A second run without presolve agreed on {len(result.second_runs) - len(once)} of "
+            f"the {len(result.second_runs)} checks that found no plan."
+        )
     decided = f"{result.checks - len(result.undecided)} of {result.checks} checks were decided"
     hint = "; --json has the plans" if any(own.witness for own in result.refutations) else ""
     size = plural(len(result.points), "point")

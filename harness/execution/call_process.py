@@ -15,6 +15,7 @@ import psutil
 
 from harness.adapters.call import Call, CallEnding
 from harness.adapters.dispatch import perform
+from harness.adapters.endings import cause_in
 from harness.execution.process_tree import Usage
 from harness.support.errors import HarnessError, InputError
 
@@ -69,7 +70,7 @@ def make_call(
         except MemoryError:
             answer = CallEnding("memory-limit", "the planner could not allocate memory")
         except BaseException as error:  # an engine may raise anything
-            cause = f"{type(error).__name__}: {error}".strip().splitlines()[0][:300]
+            cause = cause_in(f"{type(error).__name__}: {error}")
             if is_launched:
                 traceback.print_exc()
                 answer = CallEnding("crashed", cause)

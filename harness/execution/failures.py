@@ -4,21 +4,19 @@ import os
 import re
 from pathlib import Path
 
-from harness.adapters.call import CallEnding
+from harness.adapters.call import Call, CallEnding
+from harness.adapters.endings import (
+    COMPLAINT,
+    PRINTED_BY_DOWNWARD,
+    REFUSAL,
+    downward_ending,
+    telling_line,
+)
 from harness.store.plan_index import SAYS_NO_PLAN
 from harness.store.record import FailedCall
 from harness.support.text import printable
 
 _BYTES_AT_EACH_END = 8192
-# Some planners refuse their input and still exit with 0.
-_REFUSAL = re.compile(
-    r"requirement.* not supported|(syntax|parse|parsing|critical) errors?\b", re.IGNORECASE
-)
-_ERROR = re.compile(
-    r"(?<![\w'])(\w*(error|exception)(?!s?:? 0)|unknown|not supported|unsupported|unrecogni[sz]ed"
-    r"|invalid|cannot|no such|not found|usage:|fatal|assertion|out of memory)",
-    re.IGNORECASE,
-)
 
 
 def call_output(log: Path, start: int) -> list[str]:
@@ -31,24 +29,44 @@ def call_output(log: Path, start: int) -> list[str]:
     return [line for line in map(str.strip, text.splitlines()) if line]
 
 
-def judge_ending(
-    ending: CallEnding, output: list[str], is_bounded: bool, has_plan: bool
-) -> CallEnding:
-    """Many planners exit with an error when a bound is too tight. That is an answer."""
-    refusal = next(filter(_REFUSAL.search, output), None)
-    if ending.kind == "finished" and refusal and not has_plan:
-        return CallEnding("crashed", "it refused the problem")
-    has_exited = ending.kind == "crashed" and ending.detail.startswith("exit code")
-    if has_exited and is_bounded and not refusal and any(map(SAYS_NO_PLAN.search, output[-10:])):
-        return CallEnding("finished")
-    return ending
+def judge_ending(ending: CallEnding, call: Call, output: list[str], has_plan: bool) -> CallEnding:
+    """Correct a call's ending with what the planner printed.
+
+    An exit code of 0 may hide a failure. An error code may only say that a bound is too tight,
+    which is an answer.
+    """
+    is_refused = any(map(REFUSAL.search, output))
+    says_no_plan = any(map(SAYS_NO_PLAN.search, output[-10:]))
+    if ending.kind == "finished" and not has_plan:
+        if is_refused:
+            return CallEnding("crashed", "it refused the problem")
+        if any(map(COMPLAINT.search, output)) and not says_no_plan:
+            return CallEnding("crashed", "it failed, though its exit code is 0")
+    exited = re.fullmatch(r"exit code (\d+)", ending.detail)
+    if ending.kind != "crashed" or not exited:
+        return ending
+    if documented := _as_downward(int(exited[1]), call, output, has_plan):
+        return documented
+    is_answer = call.request.is_bounded and says_no_plan and not is_refused
+    return CallEnding("finished") if is_answer else ending
+
+
+def _as_downward(code: int, call: Call, output: list[str], has_plan: bool) -> CallEnding | None:
+    """Read an exit code as Fast Downward's, if the planner seems to be built on Fast Downward.
+
+    Any program may exit with 1, 2 or 3. So those codes need a plan and Fast Downward's output.
+    """
+    if any(line.startswith("Traceback") for line in output) and code < 20:
+        return None
+    prints_like_it = any(map(PRINTED_BY_DOWNWARD.search, output))
+    is_classical = call.planner.encoding.model in ("classical", "sequential", "strips")
+    is_likely = (prints_like_it and has_plan) if code < 10 else (prints_like_it or is_classical)
+    return downward_ending(code) if is_likely else None
 
 
 def describe_failure(number: int, ending: CallEnding, output: list[str]) -> FailedCall:
-    """With the line of its output that most likely says why."""
-    has_traceback = any(line.startswith("Traceback") for line in output)
-    lines = output[::-1] if has_traceback else output
-    telling = next(filter(_REFUSAL.search, lines), None) or next(filter(_ERROR.search, lines), None)
+    """Describe a failed call, with the line of its output that most likely says why."""
+    telling = telling_line(output)
     said = printable(telling or "".join(output[-1:]))[:200]
     if said in ending.detail:
         return FailedCall(number, ending.detail, "")

@@ -4,7 +4,6 @@ import os
 import shutil
 from collections import Counter
 from dataclasses import dataclass
-from fractions import Fraction
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from harness.adapters.dispatch import (
 )
 from harness.adapters.planner import Planner
 from harness.adapters.strategies import sweep
+from harness.execution.claims import claim_of
 from harness.execution.failures import call_output, describe_failure, judge_ending
 from harness.execution.meter import RunMeter
 from harness.execution.output_watcher import OUTPUT
@@ -25,11 +25,11 @@ from harness.execution.plan_watcher import Snapshot
 from harness.execution.supervision import CallResult, Share, Supervisor
 from harness.execution.thread_times import system_reports_waits
 from harness.formats.plan_lines import has_steps
-from harness.pddl.request import SLACK, Request, most_flights
+from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.problem.task import Task
 from harness.store.plan_index import PlanFile, PlanIndex
-from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, FoundPlan, RunRecord
+from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, RunRecord
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
 from harness.support.stored_json import write_stored
@@ -91,45 +91,27 @@ class _RunInProgress:
         workplace = self.folder / f"call{len(self.endings) + 1}"
         workplace.mkdir()
         began, known, logged = self.meter.elapsed, len(self.plans.valid), self.log.stat().st_size
+        refused = len(self.plans.invalid)
         result = Supervisor(call, share, workplace, self.log, self.meter, self.harness).supervise()
         if result.ending.kind != "output-limit" and shutil.disk_usage(self.folder).free < 2**16:
             raise InputError(f"{self.folder.parent}: the disk is full; free it, or set TMPDIR")
         self._keep_plans(call, result)
         shutil.rmtree(workplace, ignore_errors=True)
         new, output = self.plans.valid[known:], call_output(self.log, logged)
-        ending = judge_ending(result.ending, output, request.is_bounded, bool(new))
+        ending = judge_ending(result.ending, call, output, bool(new))
         self._note(ending, output)
         self._note_early_stop(call, result)
         self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
-        self.claim = self._claim(call, ending, new)
-        by_itself, claim = (
-            ending.kind in ("finished", "crashed"),
-            self.claim.kind if self.claim else "",
-        )
+        # A claim may be about a plan that we could not read.
+        self.claim = None if self.plans.invalid[refused:] else claim_of(call, ending.claim, new)
+        by_itself = ending.kind in ("finished", "crashed")
+        claim = self.claim.kind if self.claim else ""
         return Reply([plan.point for plan in new], by_itself, first, claim)
 
     def refuse(self, cause: str) -> None:
         self.log.write_text(f"--- no call: {cause}\n")
         self.stopped = CallEnding("unsupported", cause)
-
-    def _claim(self, call: Call, ending: CallEnding, new: list[FoundPlan]) -> Claim | None:
-        """Only a claim about the request itself, and not about a metric that stood in for it."""
-        encoding = call.planner.encoding
-        is_about_a_plan = (
-            ending.claim == "optimal" and new and encoding.states_the_aim(call.request)
-        )
-        if not is_about_a_plan and (ending.claim != "unsolvable" or new):
-            return None
-        last = max(reversed(new), key=lambda plan: plan.seconds, default=None)
-        # Its plans may show wider separations than its file says.
-        declared = Fraction(encoding.separation, call.time_scale)
-        widest = max([declared, *(plan.separation for plan in new)]) * (
-            encoding.model == "temporal"
-        )
-        separations = most_flights(call.instance) * widest
-        overrun = max(Fraction(0), separations - SLACK * call.instance.time_unit)
-        return Claim(ending.claim, last.point if last else None, separations, overrun)
 
     def _begin(self, request: Request, seconds: float) -> tuple[Call, Share]:
         """A sweep is worth nothing without a first plan, so a call is not stopped before one.
@@ -192,11 +174,7 @@ class _RunInProgress:
 
     def _note_early_stop(self, call: Call, result: CallResult) -> None:
         """Count the time that a planner lost if its own wall clock ended this call early."""
-        told = call.seconds
-        if call.planner.uses("time", "soft_time"):
-            told = float(
-                str(call.placeholders["soft_time" if call.planner.uses("soft_time") else "time"])
-            )
+        told = call.told_seconds or call.seconds
         is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told + 2
         if is_on_time and result.ended_unasked and stops_by_wall_clock(call.planner):
             self.lost_to_own_clock += max(0.0, min(told, result.wall_time) - result.fair_time)
@@ -239,7 +217,8 @@ class _RunInProgress:
         if "time-limit" in kinds and not sweep_is_done:
             cause = f"it was stopped at the limit of {self.inputs.limits.time:g} s"
             return CallEnding("time-limit", f"{cause}; {hint}" if hint else cause)
-        return CallEnding("finished", hint)
+        answer = "" if self.plans.valid or not self.endings else self.endings[-1].detail
+        return CallEnding("finished", hint or answer)
 
     def conclude(self) -> RunRecord:
         ending, meter = self._ending(), self.meter

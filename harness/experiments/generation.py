@@ -1,5 +1,6 @@
 """Writing a suite out as files, for use without multizeno."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,8 +12,11 @@ from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
 from harness.support.csv_text import csv_text
 from harness.support.errors import InputError
-from harness.support.own_files import refuse_foreign
+from harness.support.own_files import LIST, refuse_foreign, remove_marked
 from harness.support.text import file_name, write_text
+
+_OPTIMA_MARK = "family,problem,instance,bound,"
+log = logging.getLogger(__name__)
 
 
 def generate_suite(
@@ -21,7 +25,8 @@ def generate_suite(
     """Write a directory for each instance, and yield it with the instance's front."""
     _refuse_misfit(suite, model, dialect)
     if suite.track:
-        refuse_foreign(out / "optima.csv", "family,problem,instance,bound,")
+        refuse_foreign(out / "optima.csv", _OPTIMA_MARK)
+    remove_marked(out / "optima.csv", _OPTIMA_MARK)  # it would name problems that are replaced
     optima: list[dict[str, object]] = []
     for family, instance in suite.cases:
         # The cache holds no plans, so each instance is solved here.
@@ -40,6 +45,10 @@ def generate_suite(
         write_text(
             out / "optima.csv", csv_text([[*optima[0]], *([*row.values()] for row in optima)])
         )
+    written = {file_name(instance.name) for _, instance in suite.cases}
+    found = {path.parent.name for path in out.glob(f"*/{LIST}")}
+    if others := sorted(name for name in found - written if (out / name / "front.json").exists()):
+        log.warning("%s also holds instances of another suite, such as %s", out, others[0])
 
 
 def _refuse_misfit(suite: Suite, model: str, dialect: str) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
+from harness.adapters.engine_traits import assumed_traits, exceeds
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.provenance import describe_machine, package_versions
 from harness.experiments.clock_choice import CHOSE_ITS_CLOCK
-from harness.pddl.request import fits_small_integers
+from harness.pddl.magnitudes import magnitudes
+from harness.pddl.request import LARGEST_COST, Request
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.task import Task, TaskTrack
@@ -132,10 +134,17 @@ def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
             "%s: the dialect has no word for risk; tell the planner by {objective} or {is_risk}",
             planner.path,
         )
-    for instance in instances if encoding.integers and planner.kind == "command" else ():
-        if not fits_small_integers(instance, encoding.cost_scale(instance)):
-            log.warning(
-                "%s: the whole costs of %s can overflow a planner that counts in 32 bits",
-                planner.path,
-                instance.name,
-            )
+    if planner.kind != "command" or not (encoding.integers or planner.optimal):
+        return
+    traits = assumed_traits(encoding.model)
+    for instance in instances:
+        request = Request(deadline=instance.time_unit if encoding.model == "temporal" else 10**30)
+        for magnitude in magnitudes(instance, encoding, request, LARGEST_COST):
+            if exceeds(magnitude, traits, encoding.integers):
+                log.warning(
+                    "%s: the %s of %s can overflow a planner that counts in 32 bits, "
+                    "so no claim of the planner is counted there",
+                    planner.path,
+                    magnitude.kind,
+                    instance.name,
+                )

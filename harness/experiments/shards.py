@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.support.errors import InputError, quote
+from harness.support.stored_json import DamagedError
 
 
 class Shard(NamedTuple):
@@ -40,7 +42,9 @@ def merge_shards(parts: Sequence[Store], target: Store) -> None:
                     "shards of one experiment; `multizeno report` takes several directories"
                 )
     for entry in experiment.instances:
-        fronts = (part.front(entry) for part in parts)
+        fronts = [part.front(entry) for part in parts]
+        with suppress(DamagedError):  # the target may have a better front already
+            fronts.insert(0, target.front(entry))
         best = max(fronts, key=lambda front: (front.proved, len(front.points)))
         target.add_instance(entry, parts[0].instance(entry), best)
     target.begin(experiment)

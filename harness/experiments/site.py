@@ -1,5 +1,7 @@
 """A cluster's settings, from a small YAML file."""
 
+import os
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +24,17 @@ class Site:
     runs_per_task: int | None = None
     retries: int = 2
 
+    @property
+    def cluster_options(self) -> list[str]:
+        """Return the option that sends squeue and scontrol to the cluster that sbatch uses."""
+        names = [os.environ.get("SBATCH_CLUSTERS", ""), *map(_cluster_in, self.options)]
+        return [f"--clusters={name}" for name in names if name][-1:]
+
+
+def _cluster_in(option: str) -> str:
+    found = re.fullmatch(r"(?:-M|--clusters?=)(.+)", option)
+    return found[1] if found else ""
+
 
 def read_site(path: Path) -> Site:
     fields = read_document(path).fields(KEYS)
@@ -43,4 +56,7 @@ def _option(node: Node) -> str:
     """A word that is no option would be taken by sbatch for the script to run."""
     if not (option := node.name()).startswith("-"):
         raise node.error("write each option as one word, such as --constraint=fast")
+    cluster = _cluster_in(option)
+    if option in ("-M", "--cluster", "--clusters") or cluster == "all" or "," in cluster:
+        raise node.error("name one cluster, as in --clusters=NAME, so that its jobs can be found")
     return option

@@ -47,12 +47,13 @@ def _ask(*command: str) -> str:
     return done.stdout
 
 
-def _queued(patience: float = 0) -> dict[str, set[str]]:
+def _queued(site: Site, patience: float = 0) -> dict[str, set[str]]:
     """Our jobs that are waiting or running, by name, with Slurm's reasons for any waiting."""
     give_up = time.monotonic() + patience
     while True:
         try:
-            said = _ask("squeue", "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r")
+            ours = "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r"
+            said = _ask("squeue", *site.cluster_options, *ours)
             break
         except InputError:
             if time.monotonic() >= give_up:
@@ -93,8 +94,8 @@ class _News:
             log.log(level, "%s", printable(message))
 
 
-def check_cluster() -> None:
-    _queued()
+def check_cluster(site: Site) -> None:
+    _queued(site)
 
 
 def run_on_slurm(
@@ -117,7 +118,7 @@ def run_on_slurm(
     with display("Runs on Slurm", None) as progress:
         while True:
             # The queue first: a task that ends between the two looks has stored its runs by then.
-            queued = _queued(_PATIENCE)
+            queued = _queued(site, _PATIENCE)
             missing = [run for run in missing if not store.has(run)]
             progress(len(runs) - len(missing), len(runs))
             active = [folder for folder in batches if folder.name in queued]
@@ -151,9 +152,8 @@ def _giving_up(undone: list[Run], batch: Path, site: Site) -> InputError:
 def _submit(
     setup: PreparedExperiment, store: Store, runs: list[Run], site: Site
 ) -> dict[Path, set[str]]:
-    settings = dict(
-        re.findall(r"^(\w+)\s*=\s*(.*)$", _ask("scontrol", "show", "config"), re.MULTILINE)
-    )
+    configuration = _ask("scontrol", *site.cluster_options, "show", "config")
+    settings = dict(re.findall(r"^(\w+)\s*=\s*(.*)$", configuration, re.MULTILINE))
     of_cluster = re.findall(r"max_array_tasks=(\d+)", settings.get("SchedulerParameters", ""))
     size = min(
         map(int, [settings.get("MaxArraySize", 1001), *of_cluster, site.max_array_size or 10**9])
@@ -214,6 +214,6 @@ def _submit_array(
         "submitted %d runs as job %s; it goes on without this command, until `scancel %s`",
         len(folders),
         job,
-        job,
+        " ".join([*site.cluster_options, job]),
     )
     return folder, folders

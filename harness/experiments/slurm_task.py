@@ -25,11 +25,8 @@ def perform_task(path: Path, number: int) -> None:
     planners, installations = {}, {}
     for entry in {run.planner for run in runs}:
         planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
-        installations[entry.name] = inspect_planner(planner)
-        if entry.key not in (
-            installations[entry.name].key,
-            installations[entry.name].key_in_release_1,
-        ):
+        found = installations[entry.name] = inspect_planner(planner)
+        if entry.key not in (found.key, *found.earlier_keys):
             raise InputError(
                 f"{planner.path}: on this node it is not the planner that was submitted"
             )

@@ -62,9 +62,11 @@ class ClassicalBuilder(ClockedBuilder):
 
     def _add_time_ladder(self) -> None:
         self.state(self.fact("allowed", self.times[0]))
+        height = max(self.times) * self.time_unit
         for now, later in pairwise(self.times):
             self.state(self.fact("next-time", self.times[now], self.times[later]))
-            self.state(self.number("added-time", self.times[later]), (later - now) * self.time_unit)
+            cost = self.rung_cost((later - now) * self.time_unit, height)
+            self.state(self.number("added-time", self.times[later]), cost)
         action = self.action("extend", {"now": "moment", "later": "moment"})
         now, later = action.parameters
         action.add_precondition(self.fact("allowed", now))

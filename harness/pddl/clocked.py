@@ -16,7 +16,7 @@ from unified_planning import model
 from unified_planning.environment import get_environment
 
 from harness.pddl.clocked_plans import LOADED_FLIGHTS, cities_by_risk
-from harness.pddl.request import Encoding, Request
+from harness.pddl.request import Abilities, Encoding, Request
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import START, Instance
 from harness.support.numbers import Number, exact
@@ -25,12 +25,15 @@ from harness.support.numbers import Number, exact
 class ClockedBuilder:
     """As it stands it has no clocks, which is all that a request with no time in it needs."""
 
-    def __init__(self, instance: Instance, encoding: Encoding, request: Request) -> None:
+    def __init__(
+        self, instance: Instance, encoding: Encoding, request: Request, abilities: Abilities
+    ) -> None:
+        self.abilities = abilities
         self.instance, self.encoding, self.request = instance, encoding, request
         self.timetable = Timetable(instance, request)
         self.minimises_time = bool(request.time_weight)
         self.minimises_risk = instance.objective == "risk" and not self.minimises_time
-        self.cost_scale = encoding.cost_scale(instance)
+        self.cost_scale = encoding.cost_scale(instance, abilities.largest_number)
         self.time_unit = exact(instance.time_unit * encoding.scale_to_whole(instance.time_unit))
         self.problem = model.Problem("multizeno")
         self.problem.metric_text = None
@@ -135,12 +138,22 @@ class ClockedBuilder:
         is_free = self.minimises_risk or self.minimises_time
         self.add(action, 0 if is_free else self.number("landing-cost", own["to"]))
 
+    def rung_cost(self, rise: Number, height: Number) -> Number:
+        """Return the cost of one step up a ladder of this total height.
+
+        Only the order of the rungs decides which plan is best. So each step costs 1 if the true
+        height would overflow the planner's numbers.
+        """
+        fits = self.abilities.keeps_values or height <= self.abilities.largest_number
+        return rise if fits or not rise else 1
+
     def _add_risk_ladder(self) -> None:
         costs = self.instance.costs
         self.state(self.fact("accepted", self.cities[START]))
         for safer, riskier in pairwise(cities_by_risk(self.instance)):
             self.state(self.fact("next-riskier", self.cities[safer], self.cities[riskier]))
-            step = (costs[riskier] - costs[safer]) * self.cost_scale
+            rise = (costs[riskier] - costs[safer]) * self.cost_scale
+            step = self.rung_cost(rise, max(costs) * self.cost_scale)
             self.state(self.number("added-risk", self.cities[riskier]), step)
         action = self.action("accept-risk", {"safer": "city", "riskier": "city"})
         safer, riskier = action.parameters

@@ -9,7 +9,14 @@ from unified_planning.environment import get_environment
 from harness.pddl.classical import ClassicalBuilder
 from harness.pddl.clocked import ClockedBuilder
 from harness.pddl.numeric import NumericBuilder
-from harness.pddl.request import CLOCKED_MODELS, SLACK, Encoding, Request, UnsupportedError
+from harness.pddl.request import (
+    CLOCKED_MODELS,
+    SLACK,
+    Abilities,
+    Encoding,
+    Request,
+    UnsupportedError,
+)
 from harness.problem.instance import START, Instance
 from harness.support.numbers import Number, exact
 
@@ -18,39 +25,67 @@ _DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
 
 
 def build_problem(
-    instance: Instance, encoding: Encoding, request: Request, sums_total_time: bool = False
+    instance: Instance, encoding: Encoding, request: Request, abilities: Abilities | None = None
 ) -> Any:
-    """`sums_total_time` if the PDDL is written by `harness.pddl.writing`, which can."""
+    """Build the unified-planning problem that puts one request to a planner."""
+    abilities = abilities or Abilities()
+    problem = _build(instance, encoding, request, abilities)
+    if not abilities.has_variable_action_costs:
+        _sum_costs_in_a_fluent(problem, encoding)
+    return problem
+
+
+def _sum_costs_in_a_fluent(problem: Any, encoding: Encoding) -> None:
+    """Replace a metric of action costs by a fluent that each action increases."""
+    if not any(metric.is_minimize_action_costs() for metric in problem.quality_metrics):
+        return
+    (metric,) = problem.quality_metrics
+    costs = [(action, metric.get_action_cost(action)) for action in problem.actions]
+    types, name = get_environment().type_manager, "cost-so-far"
+    while problem.has_name(name):
+        name += "_"
+    total = model.Fluent(name, types.IntType() if encoding.integers else types.RealType())
+    problem.add_fluent(total)
+    problem.set_initial_value(total, 0)
+    for action, cost in costs:
+        timing = [model.EndTiming()] if encoding.model == "temporal" else []
+        action.add_increase_effect(*timing, total, cost)
+    problem.clear_quality_metrics()
+    problem.add_quality_metric(model.MinimizeExpressionOnFinalState(total()))
+
+
+def _build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
     if encoding.model == "temporal" and any(time == 0 for _, _, time in instance.flights):
         raise UnsupportedError("a flight has duration 0, which no durative action in PDDL may have")
     if encoding.model in CLOCKED_MODELS:
         builder = ClassicalBuilder if encoding.model == "classical" else NumericBuilder
         needs_clocks = request.deadline is not None or request.time_weight
-        return (builder if needs_clocks else ClockedBuilder)(instance, encoding, request).build()
+        chosen = builder if needs_clocks else ClockedBuilder
+        return chosen(instance, encoding, request, abilities).build()
     is_bounded = request.deadline is not None or (encoding.model == "strips" and request.is_bounded)
     if encoding.model != "temporal" and is_bounded:
         raise UnsupportedError(
             f"the {encoding.model} model cannot state this bound; set `model: classical`"
         )
-    return _Builder(instance, encoding, request, sums_total_time).build()
+    return _Builder(instance, encoding, request, abilities).build()
 
 
 class _Builder:
     def __init__(
-        self, instance: Instance, encoding: Encoding, request: Request, sums_total_time: bool
+        self, instance: Instance, encoding: Encoding, request: Request, abilities: Abilities
     ) -> None:
         self.instance, self.encoding, self.request = instance, encoding, request
         self.temporal = encoding.model == "temporal"
         mixed = bool(request.time_weight and request.cost_weight)
         # Without a makespan in its metric, a planner is given each flight's duration as a price.
         self.priced = bool(request.time_weight) and (
-            not self.temporal or (mixed and not sums_total_time)
+            not self.temporal or (mixed and not abilities.sums_total_time)
         )
         self.has_metric = encoding.model != "strips"
         self.tracks_risk = (
             self.has_metric and instance.objective == "risk" and request.risk_limit is None
         )
-        self.cost_scale = encoding.cost_scale(instance)
+        self.cost_scale = encoding.cost_scale(instance, abilities.largest_number)
         # Planners and VAL compare with a tolerance, which must not let a dearer plan in.
         while request.budget is not None and instance.cost_unit * self.cost_scale < _LEAST_UNIT:
             self.cost_scale *= 10

@@ -27,7 +27,8 @@ class NumericBuilder(ClockedBuilder):
 
     def _add_time_ladder(self) -> None:
         self.state(self.number("horizon"), self.timetable.horizon)
-        self.state(self.number("time-unit"), self.time_unit)
+        height = self.timetable.horizon * self.time_unit
+        self.state(self.number("time-unit"), self.rung_cost(self.time_unit, height))
         action = self.action("extend", {})
         action.add_precondition(self.say.LT(self.number("deadline"), self.number("horizon")))
         action.add_increase_effect(self.number("deadline"), 1)

@@ -1,9 +1,12 @@
 """What a planner is asked in one call, and the form in which it needs the question."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from harness.problem.instance import START, Instance
+from harness.problem.plan import Point
 from harness.problem.task import Task
 from harness.support.numbers import Number, exact, format_number
 
@@ -48,6 +51,18 @@ class Request:
         """A strategy closes cities only as far as leaves a way to the goal."""
         return self.deadline is None and self.budget is None
 
+    def best(self, points: Iterable[Point]) -> Point | None:
+        """Return the point that answers the request best. A point within the bounds comes first."""
+        cost_limit = self.risk_limit if self.budget is None else self.budget
+
+        def rank(point: Point) -> tuple[bool, Number, Point]:
+            is_late = self.deadline is not None and point.makespan > self.deadline
+            is_expensive = cost_limit is not None and point.cost > cost_limit
+            value = self.time_weight * point.makespan + self.cost_weight * point.cost
+            return is_late or is_expensive, value, point
+
+        return min(points, key=rank, default=None)
+
     def __str__(self) -> str:
         aim = "makespan" if self.time_weight else "cost"
         if self.time_weight and self.cost_weight:
@@ -57,6 +72,15 @@ class Request:
             f", {key} <= {format_number(most)}" for key, most in limits.items() if most is not None
         )
         return f"minimise {aim}{''.join(within)}"
+
+
+class Abilities(NamedTuple):
+    """What the reader of a model can take. The model is adapted to these abilities."""
+
+    sums_total_time: bool = False  # the metric may add the makespan to the cost
+    largest_number: int = LARGEST_COST  # larger numbers are rescaled where that is possible
+    has_variable_action_costs: bool = True  # an action's cost may depend on its arguments
+    keeps_values: bool = False  # the metric's value is needed, and not only the best plan
 
 
 @dataclass(frozen=True)
@@ -86,10 +110,13 @@ class Encoding:
         is_blind = self.model == "strips" or (self.model == "sequential" and request.time_weight)
         return self.dialect == "standard" and not is_mixed and not is_blind
 
-    def cost_scale(self, instance: Instance) -> Number:
-        """Whole costs are also divided by their common unit, where a sum could overflow."""
+    def cost_scale(self, instance: Instance, largest: int = LARGEST_COST) -> Number:
+        """Return the factor by which costs are multiplied in the PDDL.
+
+        Whole costs are divided by their common unit if a plan's cost could pass `largest`.
+        """
         scale = self.scale_to_whole(instance.cost_unit)
-        if self.integers and not fits_small_integers(instance, scale):
+        if self.integers and highest_plan_cost(instance) * scale > largest:
             return exact(1 / Fraction(instance.cost_unit))
         return scale
 
@@ -106,6 +133,6 @@ def most_flights(instance: Instance) -> int:
     return instance.least_trips * (2 if is_clique else instance.goal) + 2
 
 
-def fits_small_integers(instance: Instance, scale: Number) -> bool:
-    """Whether the cost of any sensible plan stays within what Fast Downward can count."""
-    return max(instance.costs) * scale * 4 * instance.least_trips <= LARGEST_COST
+def highest_plan_cost(instance: Instance) -> Number:
+    """Return a cost that no sensible plan exceeds: four of the highest landing costs a trip."""
+    return max(instance.costs) * 4 * instance.least_trips

@@ -19,7 +19,7 @@ from harness.solver.bracket import Answer, DeadlineQuery, Incumbent, UnsuitedErr
 from harness.solver.master import MOST_FLIGHTS_IN_A_WALK, SCALE
 from harness.solver.network import Network
 from harness.solver.walk_prices import Arcs, WalkPrices
-from harness.support.milp import LARGEST_OBJECTIVE, Program, Whole
+from harness.support.milp import LARGEST_OBJECTIVE, ImpreciseError, Program, Whole
 from harness.support.parallel import Clock
 
 _MOST_TIMED_FLIGHTS = 5_000_000
@@ -77,7 +77,11 @@ class FlowSearch:
         flown = program.variables(costs, network.planes)
         _conserve_planes(program, flown, arcs, network)
         _conserve_people(program, flown[arcs.loads == 1], arcs.take(arcs.loads), network)
-        if (solution := program.solve(clock, below)) is None:
+        try:
+            solution = program.solve(clock, below)
+        except ImpreciseError:
+            raise UnsuitedError from None
+        if solution is None:
             return None
         used = np.repeat(flown, solution[flown])
         fields = arcs.takeoffs, arcs.landings, arcs.origins, arcs.destinations, arcs.loads == 1

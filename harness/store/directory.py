@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -70,7 +71,10 @@ class Store:
         return read_stored(self.folder / INDEX, Experiment.from_document)
 
     def begin(self, experiment: Experiment) -> bool:
-        """Whether it is new here. An earlier experiment's index is kept, as its runs are."""
+        """Record the start of an experiment, and return whether it is new in this directory.
+
+        The index of an earlier experiment is kept, as its runs are.
+        """
         if (self.folder / INDEX).exists():
             try:
                 if self.experiment() == experiment:
@@ -80,7 +84,8 @@ class Store:
             earlier = self.folder / "earlier"
             with self._writing():
                 earlier.mkdir(exist_ok=True)
-                number = len(os.listdir(earlier)) + 1
+                taken = re.findall(r"experiment-([0-9]+)\.json", " ".join(os.listdir(earlier)))
+                number = max(map(int, taken), default=0) + 1
                 shutil.copyfile(self.folder / INDEX, earlier / f"experiment-{number}.json")
         write_stored(self.folder / INDEX, experiment.as_document())
         return True

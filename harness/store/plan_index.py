@@ -17,6 +17,7 @@ SAYS_NO_PLAN = re.compile(
     r"no (solution|plan)|unsolvable|(not|can't) be (solved|reached)|search space (is )?empty",
     re.IGNORECASE,
 )
+_PLAN_NAME = re.compile(r"plans/\d+-(found_plan|sas_plan|problem-pddl-soln)([-_]?\d+)?(-sol)?\.txt")
 
 
 class PlanFile(NamedTuple):
@@ -27,6 +28,11 @@ class PlanFile(NamedTuple):
     interrupted: bool  # the planner may not have finished writing it
     call: int = 0  # 0 where it was not recorded
     source: str = "file"  # or the planner's "output", or a file that an "engine" reads itself
+
+    @property
+    def must_hold_a_plan(self) -> bool:
+        """Return whether the file is `{plan}` or a numbered copy, and not a file beside those."""
+        return self.source == "file" and bool(_PLAN_NAME.fullmatch(self.name))
 
 
 @dataclass
@@ -43,9 +49,10 @@ class PlanIndex:
         try:
             text = decode(content, file.name)
         except InputError as error:
-            self._refuse(file, str(error).removeprefix(f"{file.name}: "))
+            if file.must_hold_a_plan:
+                self._refuse(file, str(error).removeprefix(f"{file.name}: "))
             return
-        if not has_steps(text) and (file.source == "output" or _is_no_attempt(text)):
+        if not has_steps(text) and (not file.must_hold_a_plan or _is_no_attempt(text)):
             return
         judged = judge_plans(instance, text, file.interrupted)
         for outcome, last_line in judged:

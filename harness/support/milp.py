@@ -2,8 +2,11 @@
 
 HiGHS counts in floats, with tolerances of 1e-6. All coefficients here are whole, so two objective
 values differ by 1 or more, and HiGHS is asked to tell apart values that differ by `MARGIN` only. No
-objective above `LARGEST_OBJECTIVE` is accepted, which keeps rounding far below that margin. A
-solution is rounded, and checked against every row in whole numbers.
+objective above `LARGEST_OBJECTIVE` is accepted, which keeps rounding far below that margin.
+
+HiGHS also takes a value for whole if it is within its tolerance of a whole number. A large
+coefficient multiplies that error, so the tolerance is lowered where the coefficients are large.
+Each solution is then rounded, and its rows and its objective are checked in whole numbers.
 """
 
 from __future__ import annotations
@@ -25,6 +28,12 @@ Whole = NDArray[np.int64]
 MARGIN = 0.5
 LARGEST_OBJECTIVE = 10**7
 UNBOUNDED = 2**40
+_USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-6, 1e-9
+_ERROR_OF_A_TERM = 0.01  # the most that a coefficient times the tolerance should come to
+
+
+class ImpreciseError(Exception):
+    """HiGHS's answer does not hold in whole numbers, so it proves nothing."""
 
 
 class Program:
@@ -56,8 +65,15 @@ class Program:
         for part in self._columns:
             part[:, 0] = 0
 
-    def solve(self, clock: Clock, below: int = LARGEST_OBJECTIVE) -> Whole | None:
-        """An optimal solution, or None if none costs less than `below`."""
+    def set_costs(self, variables: Whole, costs: ArrayLike) -> None:
+        columns = np.concatenate(self._columns)
+        columns[variables, 0] = costs
+        self._columns = [columns]
+
+    def solve(
+        self, clock: Clock, below: int = LARGEST_OBJECTIVE, presolve: bool = True
+    ) -> Whole | None:
+        """Return an optimal solution, or None if no solution costs less than `below`."""
         import highspy
 
         if below > LARGEST_OBJECTIVE:
@@ -67,7 +83,11 @@ class Program:
         if not len(costs):
             return costs if self._is_solution(costs) else None
         highs = self._load()
+        largest = max(costs.max(), abs(np.concatenate(self._entries)[:, 2]).max(initial=1))
+        tolerance = np.clip(_ERROR_OF_A_TERM / largest, _FINEST_TOLERANCE, _USUAL_TOLERANCE)
         for name, value in (
+            ("mip_feasibility_tolerance", float(tolerance)),
+            ("presolve", "choose" if presolve else "off"),
             ("objective_bound", below - MARGIN),
             ("mip_abs_gap", MARGIN),
             ("mip_rel_gap", 0.0),
@@ -78,8 +98,12 @@ class Program:
         if status in (known.kInfeasible, known.kObjectiveBound):
             return None
         solution = np.rint(highs.getSolution().col_value).astype(np.int64)
-        if status != known.kOptimal or not self._is_solution(solution):
+        if status != known.kOptimal:
             raise HarnessError(f"HiGHS gave no usable answer: {highs.modelStatusToString(status)}")
+        # A solution that only seemed cheaper may have made HiGHS discard a truly cheaper one.
+        is_too_good = costs @ solution - highs.getObjectiveValue() > MARGIN / 2
+        if is_too_good or not self._is_solution(solution):
+            raise ImpreciseError("its numbers are too large for HiGHS's tolerances")
         return solution if costs @ solution < below else None
 
     def as_mps(self, cost_unit: float) -> str:

@@ -5,9 +5,10 @@ a list of what we wrote there, with a digest of each.
 """
 
 import hashlib
+import logging
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from harness.support.text import write_text
 
 LIST = "multizeno-files"
 _HEADING = "# What multizeno wrote here. It replaces or removes no other file."
+log = logging.getLogger(__name__)
 
 
 def has_mark(path: Path, mark: str) -> bool:
@@ -86,7 +88,34 @@ class OwnFolder:
             path = self.folder / name
             if path.is_file() and not path.is_symlink() and self._is_ours(name):
                 path.unlink()
+            elif path.is_file():
+                log.warning("%s is out of date, but it was changed, so it is left", path)
         self._write_list(dict.fromkeys(names, "-"))
+
+    def replace_files(self, texts: Mapping[str, str]) -> None:
+        """Make these texts our only files in the folder. An equal file is never in the way."""
+        for name, text in texts.items():
+            path = self.folder / name
+            if path.is_file() and path.read_bytes() == text.encode(errors="replace"):
+                self.digests[name] = _digest(path)
+        self.claim(texts)
+        for name, text in texts.items():
+            write_text(self.folder / name, text)
+        self.seal()
+
+    def is_intact(self) -> bool:
+        """Return whether all the listed files are still as we wrote them."""
+        paths = {self.folder / name: digest for name, digest in self.digests.items()}
+        return bool(paths) and all(
+            path.is_file() and _digest(path) == paths[path] for path in paths
+        )
+
+    def remove(self) -> None:
+        """Remove our files and their list, and also the folder if nothing else is in it."""
+        self.claim([])
+        (self.folder / LIST).unlink()
+        with suppress(OSError):
+            self.folder.rmdir()
 
     def seal(self) -> None:
         """Call it when the claimed files are written."""

@@ -16,7 +16,7 @@ from harness.problem.plan import Plan, Point, replay
 from harness.problem.timed_flights import assign_flights
 from harness.problem.trips import shuttle_flights
 from harness.support.errors import InvalidPlanError
-from harness.support.milp import LARGEST_OBJECTIVE
+from harness.support.milp import LARGEST_OBJECTIVE, ImpreciseError
 from harness.support.numbers import Number, format_number
 from harness.support.parallel import Clock
 from harness.verification.model import FlowModel, TooLargeError
@@ -64,17 +64,19 @@ def bound_checks(instance: Instance, points: Sequence[Point]) -> list[Check]:
     return [*map(Check, [*just_before, None], costs)]
 
 
-def run_check(instance: Instance, check: Check, clock: Clock) -> Outcome:
+def run_check(instance: Instance, check: Check, clock: Clock, presolve: bool = True) -> Outcome:
+    """Solve the check's integer program, and replay the plan that its solution describes."""
     try:
         model, below = check.model(instance), LARGEST_OBJECTIVE
         if check.value is not None:
             units = Fraction(check.value) / instance.cost_unit
-            below = math.floor(units) + 1 if check.reaches else math.ceil(units)
+            below = model.first_objective_above(units, or_equal=not check.reaches)
         else:
             model.program.forget_costs()  # any plan will do
-        if max(below, model.costs.max()) > LARGEST_OBJECTIVE:
+        highest_cost = 0 if instance.objective == "risk" else model.costs.max()
+        if max(below, highest_cost) > LARGEST_OBJECTIVE:
             raise TooLargeError("its costs are too large for a safe proof in floating point")
-        if (solution := model.program.solve(clock, below)) is None:
+        if (solution := model.program.solve(clock, below, presolve)) is None:
             return Outcome()
         if check.deadline is None:
             return _cheapest_shuttle(instance, check)
@@ -83,7 +85,7 @@ def run_check(instance: Instance, check: Check, clock: Clock) -> Outcome:
         if plan.point.makespan > check.deadline:
             raise InvalidPlanError("it ends too late")
         return Outcome(plan)
-    except (TooLargeError, OverflowError) as error:
+    except (TooLargeError, ImpreciseError, OverflowError) as error:
         return Outcome(undecided=str(error))
     except InvalidPlanError:
         return Outcome(

@@ -13,7 +13,9 @@ cheaper than the truth, and it bounds the cost of every plan.
 """
 
 import heapq
+import math
 from collections import defaultdict
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -47,7 +49,10 @@ class FlowModel:
             instance.planes if deadline is not None else 2 * instance.passengers * len(self.costs)
         )
         is_risk = instance.objective == "risk"
-        self.planes = self.program.variables(self.costs[landings] * (not is_risk), most)
+        self.risks = np.unique(self.costs[self.costs > 0])
+        self.planes = self.program.variables(
+            0 * landings if is_risk else self.costs[landings], most
+        )
         self.people = self.program.variables(0 * landings, most)
         seats = self.program.rows(0 * landings, UNBOUNDED)
         self.program.put(seats, self.planes, 1)
@@ -101,18 +106,35 @@ class FlowModel:
         self.program.put(last, self.program.variables([0] * len(last), supply), 1)
 
     def _add_risk(self, landings: Whole, most: int) -> None:
-        """A city must be open to be landed in, and the risk is at least each open city's cost."""
+        """Add the risk as a ladder, with a rung for each different cost.
+
+        Only the order of risks matters, so the objective counts the rungs. Large costs then never
+        meet HiGHS's tolerances. A landing needs its city's rung, and each rung needs the one below.
+        """
         program = self.program
-        risk, is_open = (
-            program.variables([1], self.costs.max()),
-            program.variables(0 * self.costs, 1),
+        self.rungs = program.variables(np.ones(len(self.risks), int), 1)
+        is_risky = self.costs[landings] > 0
+        needs = program.rows(0 * landings[is_risky], UNBOUNDED)
+        program.put(
+            needs, self.rungs[np.searchsorted(self.risks, self.costs[landings[is_risky]])], most
         )
-        needs = program.rows(0 * landings, UNBOUNDED)
-        program.put(needs, is_open[landings], most)
-        program.put(needs, self.planes, -1)
-        covers = program.rows(0 * self.costs, UNBOUNDED)
-        program.put(covers, risk, 1)
-        program.put(covers[self.costs > 0], is_open[self.costs > 0], -self.costs[self.costs > 0])
+        program.put(needs, self.planes[is_risky], -1)
+        ordered = program.rows(0 * self.rungs[1:], UNBOUNDED)
+        program.put(ordered, self.rungs[:-1], 1)
+        program.put(ordered, self.rungs[1:], -1)
+
+    def first_objective_above(self, units: Fraction, or_equal: bool) -> int:
+        """Return the least value of the objective that stands for a cost above `units`."""
+        highest_allowed = math.ceil(units) - 1 if or_equal else math.floor(units)
+        if self.instance.objective != "risk" or highest_allowed < 0:
+            return highest_allowed + 1
+        return sum(int(risk) <= highest_allowed for risk in self.risks) + 1
+
+    def as_mps(self) -> str:
+        """Return the model as MPS text, with the true cost or risk as its objective."""
+        if self.instance.objective == "risk":
+            self.program.set_costs(self.rungs, np.diff(self.risks, prepend=0))
+        return self.program.as_mps(float(self.instance.cost_unit))
 
     def flights(self, solution: Whole) -> list[TimedFlight]:
         counts = zip(self.arcs, solution[self.planes], solution[self.people], strict=True)

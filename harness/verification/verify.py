@@ -1,5 +1,6 @@
 """Confirming or refuting a front."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,6 +20,8 @@ from harness.support.parallel import Clock, OutOfTimeError, map_tasks
 from harness.support.progress import Progress
 from harness.verification.checks import Check, Outcome, bound_checks, run_check
 from harness.verification.model import TooLargeError
+
+_SECOND_RUNS = 30.0  # seconds that they get at least, if the user has set no limit
 
 
 class Refutation(NamedTuple):
@@ -41,6 +44,8 @@ class Verification:
     refutations: list[Refutation] = field(default_factory=list)
     undecided: dict[Check, str] = field(default_factory=dict)
     caveat: str = ""  # why a difference may be only the rounding of the points
+    # For each check that HiGHS called infeasible: whether a run without presolve agreed.
+    second_runs: dict[Check, bool] = field(default_factory=dict)
 
     @property
     def verdict(self) -> str:
@@ -54,6 +59,10 @@ class Verification:
             "points": len(self.points),
             "checks": self.checks,
             "caveat": self.caveat,
+            "second_runs": [
+                {"check": str(check), "agreed": agreed or None}
+                for check, agreed in self.second_runs.items()
+            ],
             "refutations": [refutation.as_document() for refutation in self.refutations],
             "undecided": [
                 {"check": str(check), "reason": why} for check, why in self.undecided.items()
@@ -87,6 +96,7 @@ def verify_front(
     with clock.ended_by_interrupt(), suppress(OutOfTimeError):
         easiest_first = sorted(checks, key=lambda check: check.deadline or 0)
         map_tasks(partial(run_check, instance), easiest_first, finished, jobs, clock)
+    second_runs = _repeat_without_presolve(instance, outcomes, jobs, clock)
     plans |= {outcome.plan.point: outcome.plan for outcome in outcomes.values() if outcome.plan}
     unreached = [
         Point(check.deadline or 0, check.value or 0)
@@ -97,7 +107,34 @@ def verify_front(
         check: outcomes[check].undecided if check in outcomes else clock.reason for check in checks
     }
     undecided = {check: why for check, why in reasons.items() if why}
-    return Verification(claimed, len(checks), _refutations(claimed, plans, unreached), undecided)
+    refutations = _refutations(claimed, plans, unreached)
+    return Verification(claimed, len(checks), refutations, undecided, second_runs=second_runs)
+
+
+def _repeat_without_presolve(
+    instance: Instance, outcomes: dict[Check, Outcome], jobs: int, clock: Clock
+) -> dict[Check, bool]:
+    """Repeat each check that found no plan, and return whether each one got its second run.
+
+    A plan can be replayed, but "infeasible" must be taken on trust, and presolve is the part of
+    HiGHS that is most likely to be wrong. A plan that a second run finds replaces the outcome.
+    """
+    agreed = {check: False for check, outcome in outcomes.items() if outcome == Outcome()}
+
+    def finished(check: Check, outcome: Outcome) -> None:
+        if outcome == Outcome():
+            agreed[check] = True
+        elif outcome.plan:
+            outcomes[check] = outcome
+            del agreed[check]
+
+    has_limit = math.isfinite(clock.end)
+    extra = clock.for_at_most(clock.left if has_limit else max(_SECOND_RUNS, clock.elapsed))
+    with clock.ended_by_interrupt(), suppress(OutOfTimeError):
+        easiest_first = sorted(agreed, key=lambda check: check.deadline or 0)
+        repeat = partial(run_check, instance, presolve=False)
+        map_tasks(repeat, easiest_first, finished, jobs, extra)
+    return dict(sorted(agreed.items(), key=lambda pair: pair[0].deadline or 0))
 
 
 def _refutations(
@@ -130,7 +167,7 @@ def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> 
     for check in dict.fromkeys(sorted(checks, key=lambda c: (c.deadline is None, c.deadline or 0))):
         name = "any-time" if check.deadline is None else f"within-{format_number(check.deadline)}"
         try:
-            text = check.model(instance).program.as_mps(float(instance.cost_unit))
+            text = check.model(instance).as_mps()
         except (TooLargeError, OverflowError) as error:
             left_out.append(f"{name}: {error}")
             continue

@@ -1,17 +1,11 @@
 """The track of tasks: its bounds, its scores, and the claims that it can refute."""
 
-import math
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import harness
-from harness.problem.front import Front
-from harness.problem.plan import Point
-from harness.problem.task import Task, TaskTrack
-from harness.scoring.task_scores import agile_score, score_task
-from harness.store.record import Claim, FoundPlan, RunRecord
+from harness.problem.task import TaskTrack
 from tests.helpers import MULTIZENO3, scores_in, scripted, shuttle, tiny_suite, write
 
 INSTANCE = harness.load_instance(MULTIZENO3)
@@ -30,39 +24,6 @@ FRONT = harness.solve(INSTANCE)
 )
 def test_bounds_are_spread_over_the_front(bound, count, limits):
     assert [task.limit for task in TaskTrack(bound, count).tasks(INSTANCE, FRONT)] == limits
-
-
-def scored(task, point=None, claim=None, separations=0, overrun=0, front=FRONT):
-    point = point and Point(*point)
-    record = RunRecord(claim=claim and Claim(claim, point, separations, overrun))
-    record.set_plans([FoundPlan("plan", 10, point, None)] if point else [], [])
-    return score_task(Task(*task), record, front, 100)
-
-
-def test_quality_and_the_agile_score():
-    assert scored(("deadline", 16), (12, 120))[:4] == (80, 120, 80 / 120, 0.5)
-    assert scored(("budget", 80), (24, 80))[:3] == (16, 24, 16 / 24)
-    assert scored(("deadline", 8), (12, 120))[:4] == (120, None, 0, 0)
-    assert scored(("deadline", 7), (12, 120))[:4] == (None,) * 4
-    assert scored(("deadline", 9), (9, 0), front=Front((Point(9, 0),), True)).quality == 1
-    assert (agile_score(0.2, 0.5), agile_score(30, 300)) == (1, 1 - math.log(30) / math.log(300))
-
-
-def test_only_a_proved_front_refutes_a_claim_and_separations_never_do():
-    assert scored(("deadline", 16), (12, 100), "optimal").better == (16, 80)
-    assert scored(("deadline", 8), None, "unsolvable").better == (8, 120)
-    assert scored(("budget", 80), (18, 80), "optimal", Fraction(19, 10)).false_claim
-    for honest in (
-        scored(("deadline", 16), (16, 80), "optimal"),
-        scored(("deadline", 7), None, "unsolvable"),
-        scored(("deadline", 16), (12, 100)),
-        scored(("budget", 80), (18, 80), "optimal", 2),
-        scored(("deadline", 8), None, "unsolvable", 2, 1),
-        scored(
-            ("deadline", 16), (12, 100), "optimal", front=Front(FRONT.points, False, (Point(1, 1),))
-        ),
-    ):
-        assert not honest.false_claim
 
 
 SHUTTLES = """

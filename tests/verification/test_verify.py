@@ -5,7 +5,8 @@ import highspy
 import pytest
 
 import harness
-from tests.helpers import FRONT3, REFERENCE, write
+from harness.support.milp import Program
+from tests.helpers import DATA, FRONT3, REFERENCE, write
 from tests.random_instances import KINDS, random_document
 
 
@@ -79,3 +80,37 @@ def test_exported_models_have_the_values_that_are_stated(cli, instance_file):
         highs.run()
         is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         assert (f"{highs.getObjectiveValue():.0f}" if is_solved else "infeasible") == row["value"]
+
+
+def test_only_the_order_of_risks_matters(cli):
+    instance = DATA / "cases/runs/large-risks.yaml"
+    assert cli("verify", instance, "--json", "--export", "models").json["verdict"] == "confirmed"
+    assert (
+        cli("verify", instance, front_file([(9, 9900000)]), "--json").json["verdict"] == "refuted"
+    )
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.readModel("models/any-time.mps")
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(9899997, abs=0.5)
+
+
+def test_large_costs_that_differ_by_one(cli):
+    costs = {"costs": [2499997, 2499998, 2499999], "from_start": [3, 2, 1]}
+    instance = write("i.json", {"passengers": 2, "planes": 1} | costs)
+    assert cli("verify", instance, "--json").json["verdict"] == "confirmed"
+
+
+def test_a_second_run_without_presolve_agrees_or_corrects(cli, instance_file, monkeypatch):
+    result = cli("verify", instance_file, "--json")
+    assert [run["agreed"] for run in result.json["second_runs"]] == [True] * 6
+    assert "agreed on 6 of the 6 checks" in cli("verify", instance_file).out
+    solve = Program.solve
+
+    def wrong_with_presolve(self, clock, below, presolve):
+        return None if presolve else solve(self, clock, below, presolve)
+
+    monkeypatch.setattr(Program, "solve", wrong_with_presolve)
+    result = cli("verify", instance_file, front_file(FRONT3[1:]), "--json", "--jobs", 1)
+    assert [found["kind"] for found in result.json["refutations"]] == ["missing"]
