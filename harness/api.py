@@ -74,6 +74,7 @@ def score(
     *,
     time: Amount = None,
     columns: str | Sequence[str | int] | None = None,
+    runs: str | int | None = None,
 ) -> Score:
     """Score plans or points against the instance's front.
 
@@ -82,6 +83,7 @@ def score(
         plans: A file, a directory, a `Plan`, an array, a DataFrame or a pymoo result; or a list of
             those and of (makespan, cost) pairs.
         columns: The names of a table's two objectives, or their positions from 1.
+        runs: The column that tells a table's runs apart, or "none" to take all rows as one run.
         time: A limit for the solver, as in `solve`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
@@ -90,7 +92,9 @@ def score(
     """
     instance = _instance(instance)
     named = ",".join(map(str, columns)) if isinstance(columns, list | tuple) else columns
-    submission = Submission(instance, plans, option("columns", named, column_pair))
+    submission = Submission(
+        instance, plans, option("columns", named, column_pair), option("runs", runs, str)
+    )
     return submission.score(_true_front(instance, option("time", time, parse_seconds)))
 
 

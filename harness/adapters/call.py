@@ -46,6 +46,12 @@ class Call:
         return self.request if self.planner.encoding.dialect == "standard" else Request()
 
     @property
+    def plan_names(self) -> tuple[str, ...]:
+        """Return how the names begin of the files in which the planner is expected to write."""
+        usual = DEFAULT_PLAN_FILES if self.planner.prints_plans else ()
+        return PLAN_FILE, ENGINE_PLAN_FILE, *usual
+
+    @property
     def told_seconds(self) -> int | None:
         """Return the time that a placeholder tells the planner, if its file has one."""
         names = [name for name in ("soft_time", "time") if self.planner.uses(name)]

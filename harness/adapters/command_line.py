@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sysconfig
 
 from harness.adapters.planner import PLACEHOLDER, NotInstalledError, Planner
 from harness.support.errors import quote
@@ -13,6 +14,9 @@ def resolve_command(planner: Planner) -> list[str]:
     beside = planner.folder / os.path.expanduser(program)
     is_path = os.sep in program
     found = None if is_path else shutil.which(program)
+    if not found and not is_path and not beside.is_file():
+        # pip puts a planner's program beside ours, also if that folder is not on the PATH.
+        found = shutil.which(program, path=sysconfig.get_path("scripts"))
     if not found and (is_path or beside.is_file()):
         if not beside.is_file():
             raise NotInstalledError(planner, f"command: the executable {beside} does not exist")

@@ -12,7 +12,7 @@ REFUSAL = re.compile(
 COMPLAINT = re.compile(
     r"^(usage\b(?!:? *\d)|synopsis\b|traceback \(|exception in thread|(\S+: )?(fatal|error)[:!])"
     r"|(unrecogni[sz]ed|unknown|invalid|illegal|missing) (option|argument|flag|parameter)"
-    r"|(try|use|see|run) .{0,60}(--help|\s-h\b)|command not found|no such file",
+    r"|(try|use|see|run) .{0,60}(--help|\s-h\b)|command not found|no such file|is not installed",
     re.IGNORECASE,
 )
 _ERROR = re.compile(

@@ -35,7 +35,7 @@ def display(title: str, guess: float | None = None) -> Iterator[Progress]:
             return
         elapsed = now - started
         left = elapsed * (total - done) / done if done else guess
-        if guess and left is not None:
+        if guess and left is not None and 10 * done <= total + 20:
             left = min(left, guess * (total - done + 1) / total)  # the first runs include start-up
         if done != counted:
             counted, counted_at = done, now

@@ -29,6 +29,11 @@ def add_commands(commands: options.Commands) -> None:
         "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of plans"
     )
     options.add_columns(parser)
+    parser.add_argument(
+        "--runs",
+        metavar="COLUMN",
+        help="the column that tells runs apart; `none` takes all rows as one run",
+    )
     options.add_json(parser)
     options.add_solver_options(parser)
     options.add_fleet(parser)
@@ -39,7 +44,7 @@ def score(arguments: options.Arguments) -> int:
     from harness.scoring.submission import Submission
 
     instance = options.instance_of(arguments)
-    submission = Submission(instance, arguments.files, arguments.columns)
+    submission = Submission(instance, arguments.files, arguments.columns, arguments.runs)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
     result = submission.score(front)
     for file, reason in result.invalid:

@@ -11,9 +11,11 @@ from pathlib import Path
 
 from harness.execution.plan_watcher import Snapshot
 from harness.formats.plan_lines import may_be_step
+from harness.formats.plan_search import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH
 
-OUTPUT = "output"  # in place of a file's name
-_LONGEST_LINE = 20_000
+OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
+_LONGEST_LINE = 1_000_000  # JSON may have all its plans on one line
+_MOST_TRACE_LINES = 2000
 _LINES_IN_A_SNAPSHOT = 20_000  # well within the limits on a plan file
 _READS_AT_ONCE = 64  # so that a flood cannot keep us from the limits
 
@@ -33,6 +35,7 @@ class OutputWatcher:
         self.log = os.open(log, os.O_WRONLY | os.O_APPEND)
         self._parts: list[tuple[list[bytes], list[tuple[int, float]]]] = [([], [])]
         self._unended = b""
+        self._trace_lines = 0
 
     def read(self, seconds: float | None) -> None:
         """Take what has come. With no time, it is too late to count, and is only logged."""
@@ -51,7 +54,7 @@ class OutputWatcher:
     def _keep(self, line: bytes, seconds: float) -> None:
         lines, arrivals = self._parts[-1]
         text = line.decode(errors="replace").replace("\0", "")
-        if may_be_step(text):
+        if self._may_belong_to_a_plan(text):
             lines.append(text.strip().encode() + b"\n")
             if arrivals and arrivals[-1][1] == round(seconds, 3):
                 arrivals.pop()
@@ -60,6 +63,14 @@ class OutputWatcher:
             lines.append(b"\n")
             if len(lines) > _LINES_IN_A_SNAPSHOT:
                 self._parts.append(([], []))
+
+    def _may_belong_to_a_plan(self, line: str) -> bool:
+        """Return whether to keep the line. Of a long search trace, only the beginning is kept."""
+        if "plane" in line.lower() and SOUNDS_LIKE_SEARCH.search(line[:200]):
+            self._trace_lines += 1
+            if self._trace_lines > _MOST_TRACE_LINES:
+                return False
+        return may_be_step(line) or bool(NAMES_AN_ACTION.search(line))
 
     def end_last_line(self, seconds: float, was_stopped: bool) -> None:
         """A line that we cut short is dropped, unless it is a whole step."""

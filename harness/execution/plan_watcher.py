@@ -1,7 +1,9 @@
 """Catching a planner's plan files as they appear, grow or are overwritten."""
 
 import os
-from collections.abc import Sequence
+import re
+import time
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +11,11 @@ from pathlib import Path
 from harness.support import input_limits
 
 _LATELY = 0.5  # seconds
+_REST = 20  # after a search of the directory, wait so many times as long as the search took
+_HEAD_BYTES = 1024
+# A binary file, or Fast Downward's translated task, which lists every possible step.
+_NEVER_A_PLAN = re.compile(rb"[^\0]*\0|begin_version|\(define ")
+_HOLDS_A_STEP = re.compile(rb"fly[^\n]{1,60}plane[0-9]")
 
 
 @dataclass
@@ -22,40 +29,74 @@ class Snapshot:
 
 
 class PlanWatcher:
-    def __init__(self, folder: Path, beginnings: Sequence[str]) -> None:
-        """It watches the files in `folder` whose paths have one of these beginnings."""
-        self.folder, self.beginnings = folder, tuple(beginnings)
+    """Reads the files of one call's directory whenever they change."""
+
+    def __init__(self, folder: Path, beginnings: Sequence[str], searches: bool = False) -> None:
+        """Watch the files whose paths have one of these beginnings.
+
+        With `searches`, also watch every other file that holds steps, at any depth.
+        """
+        self.folder, self.beginnings, self.searches = folder, tuple(beginnings), searches
         self.snapshots: list[Snapshot] = []
         self._latest: dict[str, Snapshot] = {}
         self._stamps: dict[str, tuple[int, int, int]] = {}
+        self._next_search = 0.0  # on our process's own monotonic clock
 
     def look(self, seconds: float, thoroughly: bool = False) -> None:
-        """`thoroughly` reads every file: a coarse clock can hide a change of equal size."""
-        names = self._names()
-        for name in self._latest.keys() - names:
+        """Read what has changed. `thoroughly` also reads plan files that seem to be unchanged."""
+        names = self._expected_names()
+        for name in names:
+            self._read(name, seconds, thoroughly)
+        gone = [name for name in self._latest.keys() - names if name.startswith(self.beginnings)]
+        if self.searches and (thoroughly or time.monotonic() >= self._next_search):
+            started, others = time.process_time(), self._other_names()
+            for name in others:
+                self._read(name, seconds, thoroughly and name in self._latest)
+            gone = [*self._latest.keys() - {*names, *others}]
+            self._next_search = time.monotonic() + _REST * (time.process_time() - started)
+        for name in gone:
             self._latest.pop(name).overwritten = True
-        for name in sorted(names, key=lambda name: (len(name), name)):
-            path = self.folder / name
-            try:
-                status = path.stat()
-                stamp = status.st_ino, status.st_size, status.st_mtime_ns
-                if (thoroughly or self._stamps.get(name) != stamp) and path.is_file():
-                    self._stamps[name] = stamp
-                    with open(path, "rb") as file:
-                        self._note(
-                            name,
-                            file.read(min(status.st_size, input_limits.FILE_BYTES) + 1),
-                            seconds,
-                        )
-            except OSError:
-                continue
 
-    def _names(self) -> list[str]:
+    def _read(self, name: str, seconds: float, even_if_unchanged: bool) -> None:
+        """Note the file's content. A coarse file clock can hide a change of equal size."""
+        path = self.folder / name
+        with suppress(OSError):
+            status = path.stat()
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns
+            if (self._stamps.get(name) == stamp and not even_if_unchanged) or not path.is_file():
+                return
+            self._stamps[name] = stamp
+            is_expected = name.startswith(self.beginnings)
+            with open(path, "rb") as file:
+                content = file.read(_HEAD_BYTES)
+                if not is_expected and _NEVER_A_PLAN.match(content):
+                    return
+                content += file.read(min(status.st_size, input_limits.FILE_BYTES + 1 - _HEAD_BYTES))
+            if is_expected or _HOLDS_A_STEP.search(content.lower()):
+                self._note(name, content, seconds)
+
+    def _expected_names(self) -> list[str]:
         names: list[str] = []
         for inner in {os.path.dirname(beginning) for beginning in self.beginnings}:
             with suppress(OSError):  # not made yet, or removed by the planner
                 names += (os.path.join(inner, name) for name in os.listdir(self.folder / inner))
-        return [name for name in names if name.startswith(self.beginnings)]
+        return _in_order(name for name in names if name.startswith(self.beginnings))
+
+    def _other_names(self) -> list[str]:
+        """Return the other files at any depth. Symbolic links may lead out, and are left out."""
+        names, pending = [], [""]
+        while pending:
+            inner = pending.pop()
+            with suppress(OSError), os.scandir(self.folder / inner) as entries:
+                for entry in entries:
+                    if entry.is_dir(follow_symlinks=False):
+                        pending.append(f"{inner}{entry.name}/")
+                    elif entry.is_file(follow_symlinks=False):
+                        names.append(inner + entry.name)
+        is_expected = {
+            name for name in names if "/" not in name and name.startswith(self.beginnings)
+        }
+        return _in_order(set(names) - is_expected - {"domain.pddl", "problem.pddl"})
 
     def _note(self, name: str, content: bytes, seconds: float) -> None:
         latest = self._latest.get(name)
@@ -84,3 +125,8 @@ class PlanWatcher:
     @property
     def overwritten_bytes(self) -> int:
         return sum(len(snapshot.content) for snapshot in self.snapshots if snapshot.overwritten)
+
+
+def _in_order(names: Iterable[str]) -> list[str]:
+    """Sort names so that `plan.9` comes before `plan.10`."""
+    return sorted(names, key=lambda name: (len(name), name))

@@ -1,5 +1,6 @@
 """One run: a strategy's calls to a planner, under the limits, with every plan kept."""
 
+import math
 import os
 import shutil
 from collections import Counter
@@ -80,6 +81,8 @@ class _RunInProgress:
         self.claim: Claim | None = None  # of the last call
         self.hint = ""  # at a mistake in the planner's file
         self.lost_to_own_clock = 0.0  # seconds
+        # When each version of a plan file first held a valid plan, by its name and its size.
+        self.first_plans: dict[tuple[str, int, float], float] = {}
         (folder / PLANS).mkdir()
 
     def left(self) -> float:
@@ -132,15 +135,25 @@ class _RunInProgress:
             number = len(self.endings) + 1
             heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s{longer}\n"
             self.meter.written_bytes -= log.write(heading)
-        return call, Share(seconds, lambda files: not is_patient or self._hold_a_plan(call, files))
+        return call, Share(
+            seconds, lambda files: not is_patient or self._has_settled_plan(call, files)
+        )
 
-    def _hold_a_plan(self, call: Call, snapshots: list[Snapshot]) -> bool:
-        """And have held it long enough for a planner that ends with its plan to end."""
-        trial = PlanIndex()
+    def _has_settled_plan(self, call: Call, snapshots: list[Snapshot]) -> bool:
+        """Return whether the call has produced a valid plan.
+
+        A short delay lets a planner that exits after its first plan do so by itself.
+        """
+        earliest = math.inf
         for snapshot in snapshots:
-            file = PlanFile(snapshot.name, snapshot.arrivals, True)
-            trial.add(call.instance, file, call.plan_note.encode() + snapshot.content)
-        return any(self.meter.elapsed > 1.05 * plan.seconds + _TIME_TO_END for plan in trial.valid)
+            key = snapshot.name, len(snapshot.content), snapshot.arrivals[0][1]
+            if key not in self.first_plans:
+                trial, file = PlanIndex(), PlanFile(snapshot.name, snapshot.arrivals, True)
+                trial.add(call.instance, file, call.plan_note.encode() + snapshot.content)
+                times = (plan.seconds for plan in trial.valid)
+                self.first_plans[key] = min(times, default=math.inf)
+            earliest = min(earliest, self.first_plans[key])
+        return self.meter.elapsed > 1.05 * earliest + _TIME_TO_END
 
     def _keep_plans(self, call: Call, result: CallResult) -> None:
         note = call.plan_note.encode()
@@ -149,13 +162,15 @@ class _RunInProgress:
             if (content := note + snapshot.content) in seen:
                 continue
             seen.add(content)
-            readable = file_name(snapshot.name.lower().replace(".", "-").replace("/", "-"))
+            readable = file_name(
+                snapshot.name.lower().lstrip("/").replace(".", "-").replace("/", "-")
+            )
             file = PlanFile(
                 f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt",
                 [(lines + bool(note), seconds) for lines, seconds in snapshot.arrivals],
                 snapshot.name in result.cut_off or snapshot.overwritten,
                 len(self.endings) + 1,
-                _source(snapshot.name),
+                _source(call, snapshot.name),
             )
             self.meter.written_bytes += (self.folder / file.name).write_bytes(content)
             self.plans.add(self.inputs.instance, file, content)
@@ -165,7 +180,7 @@ class _RunInProgress:
         if ending.kind == "crashed":
             self.failures.append(describe_failure(len(self.endings), ending, output))
         planner = self.inputs.planner
-        if planner.uses("plan") and not self.plans.files and has_steps("\n".join(output)):
+        if planner.uses("plan") and not self.plans.valid and has_steps("\n".join(output)):
             self.hint = "it printed steps but wrote none to {plan}; leave {plan} out to read them"
         latest = [past.kind for past in self.endings[-_CRASHES_IN_A_ROW:]]
         hopeless = not self.plans.valid and latest == ["crashed"] * _CRASHES_IN_A_ROW
@@ -234,12 +249,20 @@ class _RunInProgress:
             record.waited_time, record.lost_time = meter.waited_time, round(self._lost_time(), 3)
         record.claim = self.claim if self.inputs.task else None
         record.set_plans(self.plans.valid, self.plans.invalid)
+        record.unused_steps = "".join(self.plans.unused[:1])
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())
         return record
 
 
-def _source(name: str) -> str:
-    return "engine" if name.startswith(ENGINE_PLAN_FILE) else "output" if name == OUTPUT else "file"
+def _source(call: Call, name: str) -> str:
+    """Return the way by which a plan file reached us, as `PlanFile.source` names it."""
+    if name == OUTPUT:
+        return "output"
+    if name.startswith(ENGINE_PLAN_FILE):
+        return "engine"
+    if name.startswith(call.plan_names):
+        return "file"
+    return "found" if call.planner.prints_plans else "scratch"
 
 
 def _cut_middle(path: Path) -> None:

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.call import DEFAULT_PLAN_FILES, ENGINE_PLAN_FILE, PLAN_FILE, Call, CallEnding
+from harness.adapters.call import Call, CallEnding
 from harness.execution.call_process import Launch, folder_size, make_call
 from harness.execution.meter import RunMeter
 from harness.execution.output_watcher import OUTPUT, OutputWatcher
@@ -57,10 +57,8 @@ class Supervisor:
     ) -> None:
         self.call, self.share, self.folder, self.log = call, share, folder, log
         self.meter, self.harness = meter, harness
-        prints = call.planner.prints_plans
-        names = PLAN_FILE, ENGINE_PLAN_FILE, *(DEFAULT_PLAN_FILES if prints else ())
-        self.files = PlanWatcher(folder, names)
-        self.output = OutputWatcher(log) if prints else None
+        self.files = PlanWatcher(folder, call.plan_names, call.planner.kind == "command")
+        self.output = OutputWatcher(log) if call.planner.prints_plans else None
         self.launched_at: float | None = None  # on the run's clock
         self.clocks_at_launch = 0.0, 0.0  # the wall clock and the fair clock
         self.ended_unasked = False
@@ -215,7 +213,7 @@ class Supervisor:
         """Some write their plan when told to stop. It counts if the run has time left."""
         counts = not self.meter.broken and self.meter.seconds_left > 0
         if counts:
-            self.files.look(self.meter.elapsed)
+            self.files.look(self.meter.elapsed, thoroughly=True)
         if self.output:
             self.output.read(self.meter.elapsed if counts else None)
             self.output.end_last_line(self.meter.elapsed_within_limit, ending.kind != "finished")

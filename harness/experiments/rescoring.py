@@ -38,7 +38,7 @@ def _replay_run(store: Store, run: Run, instance: Instance) -> None:
         except OSError as error:
             raise InputError(f"{folder / file.name}: cannot be read: {error.strerror}") from None
     before = store.record(run)
-    after = replace(before)
+    after = replace(before, unused_steps="".join(index.unused[:1]))
     after.set_plans(index.valid, index.invalid)
     if after != before:
         backups = (folder / f"run-before-{number}.json" for number in count(1))

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from harness.formats.column_names import names_columns
 from harness.formats.number_table import NumberTable
 from harness.support.errors import InputError
 from harness.support.numbers import format_number
@@ -15,7 +16,9 @@ NPY_MAGIC = b"\x93NUMPY"
 _NESTED = re.compile(r"(?m)^[^#;%\n]{0,100}?[\[(]\s*(?:array\()?[\[(]\s*(?:[-+.\d]|nan|inf|np\.)")
 _WRAPPER = re.compile(r"(?:np\.\w+|Decimal)\('?([^()']*)'?\)")
 _INNERMOST = re.compile(r"[\[(]([^\[\]()]*)[\])]")
-_KEYS = ("runs", "front", "points", "f", "objectives", "data")
+_KEYS = ("runs", "front", "points", "f", "objectives", "data", "result", "solutions", "trials")
+_NESTS = (list, tuple, Mapping)
+_MOST_COLUMNS = 500
 
 
 def read_printed(text: str, source: str) -> NumberTable | None:
@@ -26,11 +29,34 @@ def read_printed(text: str, source: str) -> NumberTable | None:
         except RecursionError:
             raise InputError(f"{source}: is nested too deep") from None
         except json.JSONDecodeError as error:
+            if error.msg == "Extra data" and ("{" in text or '"' in text):
+                return _read_json_lines(text, source)
             if "{" in text:
                 raise InputError(
                     f"{source}: line {error.lineno}: not valid JSON: {error.msg}"
                 ) from None
     return _read_brackets(text, source) if _NESTED.search(text[:10_000]) else None
+
+
+def _read_json_lines(text: str, source: str) -> NumberTable:
+    """Read one JSON value after another. Each value is a row, or the rows of a run."""
+    decoder, values, places = json.JSONDecoder(parse_float=str, parse_int=str), [], []
+    line, end, gap = 1, 0, re.compile(r"[\s,]*")
+    try:
+        while (start := gap.match(text, end).end()) < len(text):  # type: ignore[union-attr]
+            line += text.count("\n", end, start)
+            value, end = decoder.raw_decode(text, start)
+            values.append(value)
+            places.append(line)
+            line += text.count("\n", start, end)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}: line {error.lineno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{source}: is nested too deep") from None
+    table = table_of(values, source)
+    if len(table.rows) == len(places):
+        table.places, table.place_word = places, "line"
+    return table
 
 
 def _read_brackets(text: str, source: str) -> NumberTable:
@@ -48,6 +74,7 @@ def _read_brackets(text: str, source: str) -> NumberTable:
             cause = in_part if "..." in between else "a number stands outside the rows"
             raise InputError(f"{source}: line {line}: {cause}")
         block += "]" in between or ")" in between
+        table.headings.setdefault(block, between)
         table.rows.append(row[1].replace(",", " ").split())
         table.places.append(line)
         table.sets.append(block)
@@ -71,19 +98,42 @@ def read_npy(data: bytes, source: str) -> NumberTable:
 def table_of(values: object, source: str) -> NumberTable:
     """From a DataFrame, an array, or lists and dictionaries. A third level is of sets."""
     table = NumberTable(source, None, [], [], [], "item")
-    for block, own in enumerate(_sets(_plain(values, table), table)):
-        for row in own:
+    blocks = _sets(_plain(values, table), table)
+    named: dict[str, int] = {name: at for at, name in enumerate(table.header or ())}
+    for block, rows in enumerate(blocks):
+        for row in rows:
             if isinstance(row, Mapping):
-                table.header = table.header or [*map(str, row)]
-                named = {str(key): cell for key, cell in row.items()}
-                row = [named.get(name, "") for name in table.header]
+                cells = _flattened(row)
+                for name in cells:
+                    named.setdefault(name, len(named))
+                if len(named) > _MOST_COLUMNS:
+                    raise InputError(f"{source}: has more than {_MOST_COLUMNS} different keys")
+                row = [cells.get(name, "") for name in named]
             row = _plain(row, table)
             table.places.append(len(table.places) + 1)
             if not isinstance(row, list | tuple):
                 raise table.error(-1, "a point is written [makespan, cost]")
             table.rows.append([*map(_text, row)])
             table.sets.append(block)
+    if len(named) > len(table.header or ()):
+        table.header = [*named]
+        for row in table.rows:
+            row += [""] * (len(named) - len(row))
     return table
+
+
+def _flattened(row: Mapping[object, object]) -> dict[str, object]:
+    """Give each value in a row its own column: `{"f": [8, 120]}` has the columns f1 and f2."""
+    cells: dict[str, object] = {}
+    for key, value in row.items():
+        is_objectives = str(key).lower() in (*_KEYS, "values", "fitness", "y")
+        if isinstance(value, list | tuple) and is_objectives:
+            cells |= {f"f{number}": cell for number, cell in enumerate(value, start=1)}
+        elif isinstance(value, Mapping):
+            cells |= {f"{key}.{inner}": cell for inner, cell in value.items()}
+        else:
+            cells[str(key)] = value
+    return cells
 
 
 def _plain(values: Any, table: NumberTable) -> object:
@@ -101,41 +151,75 @@ def _plain(values: Any, table: NumberTable) -> object:
     return values
 
 
-def _sets(values: object, table: NumberTable) -> list[Sequence[object]]:
+def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[object]]:
+    """Return the rows of each block in the values. `count` blocks have come before."""
     if isinstance(values, Mapping):
-        folded = {str(key).lower(): own for key, own in values.items()}
-        if key := next((key for key in _KEYS if folded.get(key)), None):
-            table.header = (
-                [*map(str, folded["columns"])] if isinstance(folded.get("columns"), list) else None
-            )
-            return _sets(_plain(folded[key], table), table)
+        folded = {str(key).lower(): _plain(value, table) for key, value in values.items()}
+        if key := next((key for key in _KEYS if isinstance(folded.get(key), _NESTS)), None):
+            return _keyed_sets(folded, key, table, count)
+        if folded and all(map(_is_a_set, folded.values())):  # runs by their names
+            return _sets([*folded.values()], table, count)
         columns = [
-            [*own.values()] if isinstance(own, Mapping) else _plain(own, table)
-            for own in values.values()
+            [*column.values()] if isinstance(column, Mapping) else column
+            for column in folded.values()
         ]
-        lists = [own for own in columns if isinstance(own, list) and own]
-        if len(lists) < max(2, len(columns)) or len({*map(len, lists)}) > 1:
-            raise InputError(
-                f"{table.source}: expected the key 'front' or 'points', or a list for each column"
-            )
-        table.header = [*map(str, values)]
-        return [[*zip(*lists, strict=True)]]
+        lists = [column for column in columns if isinstance(column, list) and column]
+        if len(lists) == len(columns) > 1 and len({*map(len, lists)}) == 1:
+            table.header = [*map(str, values)]
+            return [[*zip(*lists, strict=True)]]
+        if names_columns([*folded]) and not lists:  # a single row
+            return [[values]]
+        raise InputError(
+            f"{table.source}: holds no plan, and no points: expected the key 'front' or 'points', "
+            "or a list for each column"
+        )
     if not isinstance(values, list | tuple):
         raise InputError(f"{table.source}: expected a list of points")
-    first = _plain(values[0], table) if values else []
-    if _is_a_set(first):
-        return [rows for own in values for rows in _sets(_plain(own, table), table)]
-    return [values if isinstance(first, list | tuple | Mapping) else [values]]
+    first = next((_plain(value, table) for value in values if not _is_empty(value)), [])
+    if not _is_a_set(first):
+        return [values if isinstance(first, _NESTS) else [values]]
+    blocks: list[Sequence[object]] = []
+    for value in values:
+        blocks += _sets(_plain(value, table), table, count + len(blocks))
+    # A run that found nothing still counts, so it gets a row that is then left out.
+    like = next((rows[0] for rows in blocks if rows), ())
+    blank = (
+        {} if isinstance(like, Mapping) else [""] * len(like) if isinstance(like, _NESTS) else []
+    )
+    return [rows or [blank] for rows in blocks]
+
+
+def _keyed_sets(
+    folded: dict[str, Any], key: str, table: NumberTable, count: int
+) -> list[Sequence[object]]:
+    """Read the rows under one key. The keys beside it may name columns or mark rows."""
+    rows = folded[key]
+    table.headings[count] = " ".join(
+        f"{name}={value}" for name, value in folded.items() if isinstance(value, str | int)
+    )
+    if isinstance(folded.get("columns"), list):
+        table.header = [*map(str, folded["columns"])]
+    marks = {
+        name: folded[name]
+        for name in ("cv", "g", "feasible", "feas", "constraints")
+        if isinstance(folded.get(name), list) and len(folded[name]) == len(rows)
+    }
+    if marks and all(isinstance(row, list) for row in rows):
+        lists = zip(rows, *marks.values(), strict=True)
+        return [[dict(zip(("f", *marks), cells, strict=True)) for cells in lists]]
+    return _sets(rows, table, count)
+
+
+def _is_empty(value: object) -> bool:
+    return isinstance(value, list | tuple) and not value
 
 
 def _is_a_set(value: object) -> bool:
+    """Return whether the value holds rows, and is not a row itself."""
     if isinstance(value, Mapping):
-        return any(
-            str(key).lower() in _KEYS and isinstance(own, list) for key, own in value.items()
-        )
-    return isinstance(value, list | tuple) and any(
-        isinstance(own, list | tuple | Mapping) for own in value[:1]
-    )
+        inner = (item for key, item in value.items() if str(key).lower() in _KEYS)
+        return any(_is_empty(item) or _is_a_set(item) for item in inner)
+    return isinstance(value, list | tuple) and any(isinstance(item, _NESTS) for item in value[:1])
 
 
 def _text(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Which columns of a table are the makespan, the cost and the run."""
+"""Which columns of a table are the makespan and the cost."""
 
 import re
 from collections.abc import Sequence
@@ -19,12 +19,10 @@ _COSTS = {
     ),
     "risk": ("(total)?risk", ".*risk.*", "cost", "totalcost|landingcost", ".*cost.*"),
 }
-_NUMBERED = re.compile(r"(f|fn|obj|objective|fitness|fun|y|v|x|col|column|c|var|)(\d+)")
-_OBJECTIVE_PREFIXES = ("f", "fn", "obj", "objective", "fitness", "fun", "y")
-_RUNS = re.compile(
-    r"(run|seed|randomseed|set|trial|rep|repeat|replicate|replication|repetition)(id|no|number)?"
-    r"|algorithm|algo|planner|method|optimi[sz]er|solver"
-)
+# How the names of numbered objectives begin. Optuna writes values_0, and IOHprofiler raw_y0.
+_PREFIXES = ("f", "fn", "obj", "objective", "objectives", "fitness", "fun", "y", "values", "rawy")
+_NUMBERED = re.compile(rf"({'|'.join(_PREFIXES)}|v|x|col|column|c|var|)(\d+)")
+_INSTANCE = ("instance", "problem", "prob", "instancename", "problemname", "functionname")
 HINT = "name them makespan and cost in a header, or give --columns A,B"
 
 
@@ -34,13 +32,14 @@ class Columns(NamedTuple):
     is_by_position: bool = False  # so the two may be swapped
 
 
-def _word(name: str) -> str:
+def plain_name(name: str) -> str:
+    """Return a column's name in lower case, without its unit, its punctuation or a final s."""
     return re.sub(r"(?<=\w)\s*[(\[].*|[^a-z0-9]", "", name.lower()).removesuffix("s")
 
 
 def names_columns(cells: Sequence[str]) -> bool:
     """Whether the words look like a header, and not like a title."""
-    words = [*map(_word, cells)]
+    words = [*map(plain_name, cells)]
     if sum(bool(_NUMBERED.fullmatch(word)) and not word.isdigit() for word in words) >= 2:
         return True
     times, costs = (
@@ -52,25 +51,25 @@ def names_columns(cells: Sequence[str]) -> bool:
 
 def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | None) -> Columns:
     """A note is added to the table whenever there was a choice."""
-    words = [*map(_word, table.header or ())]
+    words = [*map(plain_name, table.header or ())]
     if wanted:
-        chosen = Columns((_find(table, wanted[0]), _find(table, wanted[1])))
+        chosen = Columns((find_column(table, wanted[0]), find_column(table, wanted[1])))
         if chosen.objectives[0] == chosen.objectives[1]:
             raise InputError(f"{table.source}: --columns names the same column twice")
     else:
         chosen = _by_names(table, words, objective) if words else _by_position(table)
     for at, word in enumerate(words):
-        if word in ("instance", "problem") and len({row[at] for row in table.rows if row[at:]}) > 1:
+        if word in _INSTANCE and len({row[at] for row in table.rows if row[at:]}) > 1:
             raise table.error(
                 None, f"the column {word} has several values; a file is for one instance"
             )
-    runs = (
-        at for at, word in enumerate(words) if _RUNS.fullmatch(word) and at not in chosen.objectives
-    )
-    chosen = chosen._replace(runs=chosen.runs or tuple(runs))
-    width = len(words) or len(table.rows[0])
+    width = table.width
     is_plain = not words or {words[at] for at in chosen.objectives} == {"makespan", objective}
-    if not wanted and (width - len(chosen.runs) > 2 or not is_plain):
+    has_rival = not words and width - len(chosen.runs) > 2
+    has_rival |= (
+        sum(bool(re.search("time|makespan|duration|cost|risk", word)) for word in words) > 2
+    )
+    if not wanted and (has_rival or not is_plain):
         time, cost = (
             quote(table.header[at]) if table.header else str(at + 1) for at in chosen.objectives
         )
@@ -81,8 +80,8 @@ def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | N
     return chosen
 
 
-def _find(table: NumberTable, name: str) -> int:
-    """By its name; or else by its position, from 1."""
+def find_column(table: NumberTable, name: str, flag: str = "--columns") -> int:
+    """Return the column that has this name, or else this position, counted from 1."""
     header, width = table.header or [], len(table.header or table.rows[0])
     for known in header, [cell.casefold() for cell in header]:
         if known.count(name) == 1 or known.count(name := name.casefold()) == 1:
@@ -90,9 +89,7 @@ def _find(table: NumberTable, name: str) -> int:
     if re.fullmatch("[0-9]{1,6}", name) and 1 <= int(name) <= width:
         return int(name) - 1
     choices = suggest(name, [*filter(None, header)] or map(str, range(1, width + 1)))
-    raise InputError(
-        f"{table.source}: --columns: there is no single column {quote(name)}; {choices}"
-    )
+    raise InputError(f"{table.source}: {flag}: there is no single column {quote(name)}; {choices}")
 
 
 def _named(table: NumberTable, words: list[str], patterns: Sequence[str]) -> int | None:
@@ -125,8 +122,8 @@ def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
 def _numbered(words: list[str]) -> list[int]:
     """Columns such as f1 and f2, in order. Beside those, x1 and x2 are the variables."""
     found = {at: match for at, word in enumerate(words) if (match := _NUMBERED.fullmatch(word))}
-    if any(match[1] in _OBJECTIVE_PREFIXES for match in found.values()):
-        found = {at: match for at, match in found.items() if match[1] in _OBJECTIVE_PREFIXES}
+    if any(match[1] in _PREFIXES for match in found.values()):
+        found = {at: match for at, match in found.items() if match[1] in _PREFIXES}
     return sorted(found, key=lambda at: int(found[at][2][:9]))
 
 

@@ -4,7 +4,8 @@ import csv
 import re
 
 from harness.formats.column_names import HINT, counts_rows, names_columns
-from harness.formats.number_table import NoPointsError, NumberTable
+from harness.formats.containers import RULE_LINE
+from harness.formats.number_table import MISSING, NoPointsError, NumberTable
 from harness.support.errors import InputError, quote
 from harness.support.numbers import looks_like_number
 
@@ -13,7 +14,6 @@ _DELIMITERS = ";\t ,"
 _LONGEST_LINE = 10_000
 _LINES_ABOVE_THE_DATA = 5000
 _NOT_PLAIN = re.compile(r"""[#"'(\[/]|\s;""")
-_NEW_SET = re.compile(r"#+\s*((run|seed|set|trial|rep\w*)\b.*)?", re.IGNORECASE)
 
 
 def read_delimited(text: str, source: str) -> NumberTable:
@@ -64,6 +64,13 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def _padded(cells: list[str], line: str, delimiter: str, width: int) -> list[str]:
+    """Put back the empty cells at the end of a row, as far as its line has delimiters for them."""
+    if len(cells) >= width or delimiter == " ":
+        return cells
+    return cells + [""] * (min(width, line.count(delimiter) + 1) - len(cells))
+
+
 def is_number(cell: str) -> bool:
     return looks_like_number(cell) or bool(re.fullmatch(r"-?\d[\d.,]*\d([eE][-+]?\d+)?", cell))
 
@@ -72,7 +79,7 @@ def _first_row(lines: list[str], source: str) -> tuple[int, str]:
     """The first line with two numbers: at its beginning, or anywhere under a header."""
     above: list[str] = []
     for at, line in enumerate(lines[:_LINES_ABOVE_THE_DATA]):
-        if not line.strip(",;\t "):
+        if not line.strip(",;\t ") or line == RULE_LINE:
             continue
         for delimiter in (
             "" if _is_comment(line, ";" if line.count(";") > 1 else "") else _DELIMITERS
@@ -80,10 +87,11 @@ def _first_row(lines: list[str], source: str) -> tuple[int, str]:
             cells = _cells(line, delimiter)
             if delimiter == " " and any(cell.endswith(",") for cell in cells[:-1]):
                 continue
-            numbers = [*map(is_number, cells)]
+            numbers = [is_number(cell) or (cell in MISSING and len(cell) > 1) for cell in cells]
             begins_so = numbers[:2] == [True, True] or (
                 cells[:1] == [""] and numbers[1:3] == [True, True]
             )
+            cells = _padded(cells, line, delimiter, 2)
             if begins_so or (
                 any(numbers) and any(_heads(title, cells, delimiter) for title in above[-3:])
             ):
@@ -127,7 +135,9 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
     """What stands above the points is skipped, unless it may have been meant to name them."""
     delimiter = table.delimiter
     numbered = [
-        (number, line) for number, line in enumerate(titles, start=1) if line.strip(",;\t ")
+        (number, line)
+        for number, line in enumerate(titles, start=1)
+        if line.strip(",;\t ") and line != RULE_LINE
     ]
     for number, line in reversed(numbered):
         # The rows need not share the header's delimiter, as in `# cost, makespan`.
@@ -174,7 +184,10 @@ def _is_bare(body: str, delimiter: str) -> bool:
 
 
 def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
-    """Blank lines part the sets, as in moocore and PISA; so does a header that comes again."""
+    """Read the rows. Blank lines and comments part the blocks, as in moocore and PISA.
+
+    A header that comes again also begins a new block.
+    """
     delimiter, block, has_ended = table.delimiter, 0, False
     header = lines[table.header_place - 1] if table.header else None
     body = "\n".join(lines[first:]).rstrip("\n")
@@ -184,14 +197,26 @@ def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
         table.places = [*range(first + 1, first + 1 + len(table.rows))]
         table.sets = [0] * len(table.rows)
         return
+    comments = [line for line in lines[:first] if line != header]
+    width = len(table.header or _cells(lines[first], delimiter))
     for number, line in enumerate(lines[first:], start=first + 1):
+        if line == RULE_LINE:
+            continue
         content = line.strip(",;\t ")
         is_comment = content[:1] in ("#", "%", "/") or line.lstrip()[:1] == ";"
-        if not content or line == header or (is_comment and _is_comment(line, delimiter)):
-            has_ended |= not line.strip() or line == header or bool(_NEW_SET.fullmatch(content))
+        if (
+            not line.strip()
+            or line == header
+            or (is_comment and content and _is_comment(line, delimiter))
+        ):
+            has_ended = True
+            comments.append(line)
             continue
         block, has_ended = block + has_ended, False
-        table.rows.append(_cells(line, delimiter))
+        if comments:
+            table.headings[block], comments = " ".join(comments), []
+        cells = _padded(_cells(line, delimiter), line, delimiter, width)
+        table.rows.append(cells if content else [""] * width)
         table.places.append(number)
         table.sets.append(block)
 

@@ -1,12 +1,40 @@
 """A table of numbers as it was written, before anyone decides which columns are the objectives."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from harness.support.errors import InputError
+
+_MISSING_WORDS = ("nan", "NaN", "na", "n/a", "#n/a", "<na>", "none", "null", "missing", "nothing")
+_INFINITIES = [sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "nan")]
+# How pandas, NumPy, R, Julia, JSON and spreadsheets write a value that is not there.
+MISSING = {"", "-"} | {
+    spelling
+    for word in (*_MISSING_WORDS, *_INFINITIES)
+    for spelling in (word, word.upper(), word.title())
+}
 
 
 class NoPointsError(InputError):
     """The text is no attempt at a file of points."""
+
+
+class LeftOut(NamedTuple):
+    """Some rows or lines of a file that were not counted, all for one reason."""
+
+    file: str
+    kind: str  # "row", "line" or "file"
+    number: int
+    first: str  # the place of the first of them
+    reason: str
+
+    def __str__(self) -> str:
+        if self.kind == "file":
+            return f"{self.file} {self.reason}, and is left out"
+        if self.number == 1:
+            return f"{self.file}: 1 {self.kind} is left out ({self.first}): {self.reason}"
+        counted = f"{self.number} {self.kind}s are left out (the first is {self.first})"
+        return f"{self.file}: {counted}: {self.reason}"
 
 
 @dataclass
@@ -20,6 +48,18 @@ class NumberTable:
     delimiter: str = ""
     header_place: int = 1
     notes: list[str] = field(default_factory=list)  # what was assumed on the way
+    headings: dict[int, str] = field(default_factory=dict)  # the comments above each block
+
+    @property
+    def width(self) -> int:
+        return len(self.header or self.rows[0])
+
+    def column(self, at: int) -> list[str]:
+        """Return a column's cells. A row that is too short has an empty cell."""
+        try:
+            return [row[at] for row in self.rows]
+        except IndexError:
+            return [row[at] if at < len(row) else "" for row in self.rows]
 
     def error(self, row: int | None, cause: str) -> InputError:
         """About a row, or about the header."""

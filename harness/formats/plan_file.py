@@ -1,22 +1,24 @@
 """Finding the plans in a file or a log, and judging each."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
-from itertools import islice
+from itertools import count, groupby
 from typing import NamedTuple
 
 from harness.formats.plan_boarding import with_passengers
-from harness.formats.plan_lines import BOARDING, step_blocks
+from harness.formats.plan_lines import BOARDING, lines_with_actions, step_blocks
 from harness.formats.plan_steps import Step, StepReader
 from harness.formats.plan_times import are_times, check_times
 from harness.problem.instance import START, Instance
 from harness.problem.plan import Plan, StepError, replay
 from harness.support import input_limits
-from harness.support.errors import InvalidPlanError
+from harness.support.errors import InvalidPlanError, quote
 
 # A stored plan begins with one of these where the planner's task was not the instance as it is.
 TIME_SCALE_NOTE = "; multizeno time scale: "
 NO_TIME_NOTE = "; multizeno model without time"
+NO_STEP = "no step found, such as (fly plane1 city0 city1 person1)"
 
 
 class JudgedPlan(NamedTuple):
@@ -33,20 +35,99 @@ class _Attempt(NamedTuple):
         return isinstance(self.outcome, Plan)
 
 
+class PlanReading(NamedTuple):
+    """All the plans in a text, and the lines that name an action but are in none of them."""
+
+    plans: list[JudgedPlan]
+    unused_lines: list[int]
+
+
 def judge_plans(instance: Instance, text: str, interrupted: bool = False) -> list[JudgedPlan]:
-    """Read and replay each plan. `interrupted` if the last one may have been cut off."""
-    blocks = list(islice(step_blocks(text), input_limits.PLAN_STEPS + 1))
-    if not blocks:
-        cause = "no step found, such as (fly plane1 city0 city1 person1)"
-        return [JudgedPlan(InvalidPlanError(cause, unfinished=True), 1)]
+    """Read and replay each plan. A text with no plan gives one invalid outcome.
+
+    `interrupted` says that the last plan may have been cut off.
+    """
+    nothing = JudgedPlan(InvalidPlanError(NO_STEP, unfinished=True), 1)
+    return read_plans(instance, text, interrupted).plans or [nothing]
+
+
+def read_plans(
+    instance: Instance, text: str, interrupted: bool = False, is_scratch: bool = False
+) -> PlanReading:
+    """Read and replay each plan in the text, and account for the other lines.
+
+    `is_scratch` says that the text need not be meant as a plan. Steps that do not look like an
+    attempt at a plan are then only counted as unused.
+    """
+    blocks = list(step_blocks(text))
+    if sum(map(len, blocks)) > input_limits.PLAN_STEPS:  # perhaps a long trace beside the plans
+        blocks = [*filter(None, ([step for step in block if step.is_listed] for block in blocks))]
     if sum(map(len, blocks)) > input_limits.PLAN_STEPS:
-        cause = f"more than the limit of {input_limits.PLAN_STEPS} steps"
-        return [JudgedPlan(InvalidPlanError(cause), 1)]
+        error = InvalidPlanError(f"more than the limit of {input_limits.PLAN_STEPS} steps")
+        return PlanReading([] if is_scratch else [JudgedPlan(error, 1)], lines_with_actions(text))
     judge = _Judge(instance, text, interrupted)
     has_boarding = any(step.words[:1] == BOARDING[:1] for block in blocks for step in block)
     reader = StepReader(instance, judge.time_scale, has_boarding)
-    attempts = judge.plans_in([[*map(reader.read, block)] for block in blocks])
-    return [JudgedPlan(outcome, steps[-1].line) for steps, outcome in attempts]
+    positions = count()
+    steps = [[reader.read(step, next(positions)) for step in block] for block in blocks]
+    attempts = [
+        attempt
+        for attempt in judge.attempts_in(steps)
+        if attempt.is_valid or _is_meant_as_a_plan(attempt.steps, is_scratch)
+    ]
+    used = {step.line for attempt in attempts for step in attempt.steps}
+    # One line may hold both a plan and steps that belong to no plan.
+    placed = {step.position for attempt in attempts for step in attempt.steps}
+    left_over = {step.line for block in steps for step in block if step.position not in placed}
+    unused = [line for line in lines_with_actions(text) if line not in used or line in left_over]
+    return PlanReading([JudgedPlan(outcome, part[-1].line) for part, outcome in attempts], unused)
+
+
+def describe_unused(text: str, lines: list[int]) -> str:
+    """Say how many lines name an action but are in no plan, and quote the first of them."""
+    first = quote(text.split("\n", lines[0])[lines[0] - 1].strip())
+    if len(lines) == 1:
+        return f"1 line names an action but is in no plan: line {lines[0]}, {first}"
+    counted = f"{len(lines)} lines name an action but are in no plan"
+    return f"{counted}; the first is line {lines[0]}, {first}"
+
+
+def _grouped(steps: list[Step], field: str) -> list[list[Step]]:
+    """Cut the steps wherever this field of the written step changes."""
+    return [[*part] for _, part in groupby(steps, key=lambda step: getattr(step.written, field))]
+
+
+def _is_meant_as_a_plan(steps: list[Step], is_scratch: bool) -> bool:
+    """Return whether steps that cannot be flown are an invalid plan, and not a trace.
+
+    In a plan, nearly every flight starts where its plane last landed. In a trace, few flights do.
+    """
+    if not is_scratch and any(not step.written.frame for step in steps):
+        return True
+    if 2 * sum(step.written.is_listed for step in steps) <= len(steps):
+        return False
+    cities: dict[int, int] = {}
+    breaks = 0
+    for plane, origin, destination, _ in (step.flight for step in steps if not step.damage):
+        breaks += origin != cities.get(plane, START)
+        cities[plane] = destination
+    return len(steps) > 1 and bool(cities) and breaks <= (len(steps) + 2) // 3
+
+
+def _is_one_list(parts: list[list[Step]]) -> bool:
+    """Return whether only the first step has another frame, as after `Plan:` or `[`."""
+    inner = {part[0].written.frame for part in parts[1:]}
+    return len(parts[0]) == 1 and len(inner) == 1 and len(parts[1]) > 1 and not parts[0][0].damage
+
+
+def _has_times(steps: list[Step]) -> bool:
+    """Return whether the numbers before steps within text can be their times.
+
+    One number that never changes, with no duration beside it, is a process's or a plan's number.
+    """
+    starts = {step.start for step in steps}
+    has_durations = any(step.bracket is not None for step in steps)
+    return has_durations or (None not in starts and len(starts) > 1)
 
 
 class _Whereabouts:
@@ -96,10 +177,43 @@ class _Judge:
         self.has_time = not text.startswith(NO_TIME_NOTE)
         self.last_line = text.rstrip().count("\n") + 1
 
+    def attempts_in(self, blocks: list[list[Step]]) -> list[_Attempt]:
+        """Find the plans among steps that may stand within different kinds of text.
+
+        Steps with one frame are read together, so that a trace never spoils a plan beside it. The
+        steps that are then in no valid plan get a second chance all together, since prose may
+        introduce each step of one plan with other words.
+        """
+        by_frame, attempts = defaultdict(list), []
+        for block in (part for whole in blocks for part in _grouped(whole, "is_listed")):
+            parts = _grouped(block, "frame")
+            if parts[1:] and all(step.written.is_listed for step in block):
+                whole = self._split(block)
+                if all(attempt.is_valid for attempt in whole) or _is_one_list(parts):
+                    attempts += whole
+                    continue
+            for part in parts:
+                by_frame[part[0].written.frame].append(part)
+        attempts += (attempt for parts in by_frame.values() for attempt in self.plans_in(parts))
+        if any(by_frame) and len(by_frame) + len(attempts) > 2:
+            attempts = self._with_second_chance(attempts, blocks)
+        return sorted(attempts, key=lambda attempt: min(step.position for step in attempt.steps))
+
+    def _with_second_chance(
+        self, attempts: list[_Attempt], blocks: list[list[Step]]
+    ) -> list[_Attempt]:
+        failed = {step.position for old in attempts if not old.is_valid for step in old.steps}
+        rest = [[step for step in block if step.position in failed] for block in blocks]
+        found = [new for new in self.plans_in([*filter(None, rest)]) if new.is_valid]
+        taken = {step.position for new in found for step in new.steps}
+        return found + [
+            old for old in attempts if not all(step.position in taken for step in old.steps)
+        ]
+
     def plans_in(self, blocks: list[list[Step]]) -> list[_Attempt]:
         """Mostly a block is a plan. But it may be several, or a gap may be only layout."""
         attempts = [attempt for block in blocks for attempt in self._split(block)]
-        if len(blocks) == 1 or all(attempt.is_valid for attempt in attempts):
+        if len(blocks) <= 1 or all(attempt.is_valid for attempt in attempts):
             return attempts
         whole = self._judge([step for block in blocks for step in block])
         return [whole] if whole.is_valid else self._rejoin(attempts)
@@ -164,6 +278,8 @@ class _Judge:
                 raise step.error(
                     step.damage, not step.written.words and step.line == self.last_line
                 )
+        if any(step.written.frame for step in steps) and not _has_times(steps):
+            steps = [step._replace(start=None) for step in steps]
         untimed = [step for step in steps if step.start is None]
         if untimed and len(untimed) < len(steps):
             raise untimed[0].error("has no start time, but other steps have one")

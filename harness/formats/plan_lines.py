@@ -2,12 +2,16 @@
 
 A line is a step, a damaged step, or part of a log. A line that only resembles a step, such as
 OPTIC's `(G)`, is taken for a damaged one only where it stands among real steps.
+
+A line that holds only a step, as planners write it, is read here. `plan_search` finds the steps
+that stand within other text. Those steps carry a `frame`, since they may belong to a search trace.
 """
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from harness.formats.plan_search import NAMES_AN_ACTION, find_steps, frame_of, is_plain_list
 from harness.support.numbers import DECIMAL
 
 LOADED_FLIGHTS = ("fly", "fly-from-start", "fly-to-goal", "fly-direct")
@@ -18,10 +22,11 @@ _ACTIONS = (*LOADED_FLIGHTS, *EMPTY_FLIGHTS, *BOARDING, *BOOKKEEPING)
 # Logs quote facts in the same brackets as steps.
 _FACT = re.compile(
     r"(plane|person)[-_](at|time)|at|in|not|and|libre|aircraft|person|clock|ready|=|arrived|first-in-line|ahead-of"
+    r"|:.*"
 )
 _LONGEST_LINE = 1000
 
-_COLOUR = re.compile(r"\x1b\[[0-9;?]*[a-z]")
+_COLOUR = re.compile(r"\x1b\[[0-9;?]*[a-zA-Z]")
 _PREFIX = rf"(?P<word>step ?)?(?:(?P<start>{DECIMAL}) ?: ?)?"
 _NAME = r"[a-z][\w-]*"
 _CALL = re.compile(rf"({_NAME}) ?\(([^()]*)\)")
@@ -30,7 +35,7 @@ _STEP = re.compile(
     rf"|(?P<calls>(?:{_NAME}\([^()]*\),? ?)+|fly[\w-]* \([^()]*,[^()]*\))"
     rf"|(?P<bare>{_NAME}(?: [\w-]+)*)(?: \({DECIMAL}\))?)"
     rf" ?(?:\[ ?(?:d ?: ?)?(?P<bracket>{DECIMAL}) ?(?:;[^\]]*)?\] ?)?"
-    r"(?:\[[^\]]*\] ?)?\)? ?(?:[;#].*)?"
+    r"(?:\[[^\]]*\] ?)?\)? ?,? ?(?:(?:[;#]|//).*)?"
 )
 _BEGINS_A_FLIGHT = re.compile(r"(?:step ?)?(?:[-+.\w]+ ?: ?)?(?:\( ?fly|fly[\w-]*\( ?plane)")
 _ENDS_IN_PROSE = re.compile(r"\([^()]*\):? [a-z]+ [a-z]")
@@ -46,43 +51,94 @@ class WrittenStep(NamedTuple):
     bracket: str | None = None  # a duration, or a cost
     is_numbered: bool = False  # it says "step"
     text: str = ""  # of a line that cannot be read
+    frame: str = ""  # set if the step stands within other text
+    is_listed: bool = True  # False if that text reads like prose or a search trace
 
 
 def may_be_step(line: str) -> bool:
-    """Whether `step_blocks` could keep this line, whatever stands around it."""
-    line = _tidy(line)
-    return bool(_steps_on(line, 0)) or _is_damaged(line, True, True)
+    """Return whether `step_blocks` could keep this line, whatever stands around it."""
+    tidy = _tidy(line)
+    return bool(_steps_on(tidy, 0) or _is_damaged(tidy, True, True) or _steps_within(line, 0))
 
 
 def has_steps(text: str) -> bool:
-    """Whether the text is an attempt at a plan, valid or not."""
+    """Return whether the text holds a step, whole or damaged."""
     folded = text.lower()
-    might = any(word in folded for word in ("fly", "plane", "person"))
-    return might and next(step_blocks(text), None) is not None
+    if not any(word in folded for word in ("fly", "plane", "person")):
+        return False
+    return next(step_blocks(text), None) is not None
+
+
+def lines_with_actions(text: str) -> list[int]:
+    """Return the numbers of the lines that name one of our flight actions."""
+    lines = enumerate(text.split("\n"), start=1)
+    return [number for number, line in lines if NAMES_AN_ACTION.search(_without_colour(line))]
 
 
 def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
-    """The steps of each stretch of lines that nothing else interrupts."""
+    """Yield the steps of each stretch of the text that no other text interrupts."""
     written = text.split("\n")
     lines = [_tidy(line) for line in written]
     steps = [_steps_on(line, number) for number, line in enumerate(lines, start=1)]
     block: list[WrittenStep] = []
     for at, line in enumerate(lines):
         precedes_a_step = at + 1 < len(lines) and bool(steps[at + 1])
-        if steps[at]:
-            block += steps[at]
-        elif line and _is_damaged(line, bool(block), precedes_a_step):
-            block.append(WrittenStep(at + 1, (), text=written[at].strip()))
-        elif block:
-            yield block
-            block = []
+        follows_a_step = bool(block) and not block[-1].frame
+        is_damaged = not steps[at] and line and _is_damaged(line, follows_a_step, precedes_a_step)
+        groups = [steps[at]] if steps[at] else _steps_within(written[at], at + 1)
+        if is_damaged and not _is_whole(groups, line):
+            groups = [[WrittenStep(at + 1, (), text=written[at].strip())]]
+        elif not groups and block and block[-1].frame and _is_broken_item(line, block[-1].frame):
+            groups = [[block[-1]._replace(line=at + 1, words=(), text=written[at].strip())]]
+        for position, group in enumerate(groups or [[]]):
+            if block and (position or not group):
+                yield block
+                block = []
+            block += group
     if block:
         yield block
 
 
+def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
+    """Return the steps that stand within a line's other text, in groups that text has parted."""
+    groups: list[list[WrittenStep]] = []
+    found = find_steps(" ".join(_without_colour(line).lower().split()))
+    frame = frame_of(found[0].before) if found else ""
+    for step in found:
+        words = (step.words[0].rstrip("_"), *step.words[1:]) if step.words else ()
+        if words and not _is_action([*words], False, True):
+            continue
+        if not groups or step.follows_text:
+            groups.append([])
+        text = "" if words else line.strip()[:_LONGEST_LINE]
+        numbers = step.start, step.duration, step.is_numbered
+        groups[-1].append(WrittenStep(number, words, *numbers, text, frame, is_plain_list(step)))
+    return groups
+
+
+def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
+    """Return whether a line that is no plain step only has more text, and no broken bracket."""
+    is_balanced = line.count("[") == line.count("]") and line.count("(") == line.count(")")
+    return bool(groups) and is_balanced and all(step.words for group in groups for step in group)
+
+
+def _is_broken_item(line: str, frame: str) -> bool:
+    """Return whether the line goes on with a list of steps, but holds what is left of a step."""
+    start = re.search(r"\(|fly|[\w-]+ plane\d", line)
+    if not start or frame_of(line[: start.start()]) != frame:
+        return False
+    rest = line[start.start() :].rstrip("`*\"',| ")
+    name = rest.lstrip("( ").partition(" ")[0]
+    is_other = name in BOOKKEEPING or _FACT.fullmatch(name) or "?" in rest
+    return not is_other and bool(_BEGINS_A_FLIGHT.match(rest) or _RESEMBLES_A_STEP.match(rest))
+
+
+def _without_colour(line: str) -> str:
+    return _COLOUR.sub("", line) if "\x1b" in line else line
+
+
 def _tidy(line: str) -> str:
-    line = " ".join(line[: 20 * _LONGEST_LINE].lower().split())
-    return _COLOUR.sub("", line).strip() if "\x1b" in line else line
+    return " ".join(_without_colour(line[: 20 * _LONGEST_LINE]).lower().split())
 
 
 def _steps_on(line: str, number: int) -> list[WrittenStep]:
@@ -105,6 +161,8 @@ def _steps_on(line: str, number: int) -> list[WrittenStep]:
 
 def _is_action(words: list[str], is_bare: bool, has_start: bool) -> bool:
     name, *arguments = words
+    if any(argument.startswith("?") for argument in arguments):
+        return False  # an echo of the domain
     names_a_mover = any(map(_MOVER.fullmatch, arguments))
     if name in BOOKKEEPING:
         return not is_bare or has_start
@@ -115,6 +173,8 @@ def _is_action(words: list[str], is_bare: bool, has_start: bool) -> bool:
 
 def _is_damaged(line: str, follows_a_step: bool, precedes_a_step: bool) -> bool:
     line = line[:_LONGEST_LINE]
+    if " ?" in line:
+        return False
     if _BEGINS_A_FLIGHT.match(line) and not _ENDS_IN_PROSE.match(line):
         return True
     if _BEGINS_A_TIMED_STEP.match(line):

@@ -34,6 +34,7 @@ class Step(NamedTuple):
     bracket: Number | None = None
     written: WrittenStep = WrittenStep(0, ())
     damage: str = ""
+    position: int = 0  # among all the steps of its text
 
     @property
     def is_flight(self) -> bool:
@@ -49,15 +50,17 @@ class StepReader:
         self.cities = {name.lower(): number for number, name in enumerate(instance.cities)}
         self.cities |= {name: number for number, name in enumerate(instance.pddl_names)}
 
-    def read(self, written: WrittenStep) -> Step:
+    def read(self, written: WrittenStep, position: int) -> Step:
         try:
             if not written.words:
                 raise InputError(f"cannot read {quote(written.text)}")
             action, flight = self._action(*written.words)
             times = self._time(written.start), self._time(written.bracket)
         except InputError as error:
-            return Step(0, written.line, "damaged", written=written, damage=str(error))
-        return Step(0, written.line, action, flight, *times, written)
+            return Step(
+                0, written.line, "damaged", written=written, damage=str(error), position=position
+            )
+        return Step(0, written.line, action, flight, *times, written, position=position)
 
     def _time(self, text: str | None) -> Number | None:
         if text is None:

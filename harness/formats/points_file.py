@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from harness.formats.array_table import NPY_MAGIC, read_npy, read_printed
 from harness.formats.column_names import choose_columns
+from harness.formats.containers import unpacked, without_console_layout, without_markdown
 from harness.formats.delimited_table import is_number, read_delimited
-from harness.formats.number_table import NoPointsError, NumberTable
+from harness.formats.number_table import MISSING, LeftOut, NoPointsError, NumberTable
+from harness.formats.table_rows import rows_to_leave_out
+from harness.formats.table_runs import rows_by_run
 from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
@@ -21,9 +24,11 @@ _OTHER_FORMATS = {
         "is a spreadsheet or an archive; export the sheet as CSV (File, Save As), "
         "or save the array with numpy.save"
     ),
-    (b"\x80\x03", b"\x80\x04", b"\x80\x05", b"PAR1", b"\x1f\x8b"): (
-        "is a pickle, a Parquet file or compressed; export the points as CSV"
-    ),
+    (b"\x80\x03", b"\x80\x04", b"\x80\x05"): "is a pickle; export the points as CSV",
+    (b"PAR1",): "is a Parquet file; export the points as CSV",
+    (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"): "is a MAT or HDF5 file; export the points as CSV",
+    (b"X\n\0", b"RDX"): "holds R's saved objects; export the points with write.csv",
+    (b"\x28\xb5\x2f\xfd",): "is compressed with zstd; unpack it, or use gzip or xz",
 }
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
@@ -34,8 +39,16 @@ class ReadPoint(NamedTuple):
     places: tuple[int, ...] = (0, 0)  # the most decimals in its columns, trailing zeros too
 
 
+class RunPoints(NamedTuple):
+    points: list[ReadPoint]
+    rows: int  # how many rows they were chosen from
+
+
 def table_in(data: bytes, source: str) -> NumberTable | str:
     """The table in a binary file, or else the file's text."""
+    data = unpacked(data, source)
+    if data[257:262] == b"ustar":
+        raise InputError(f"{source}: is a tar archive; unpack it, and name the files in it")
     for beginnings, cause in _OTHER_FORMATS.items():
         if data.startswith(beginnings):
             raise InputError(f"{source}: {cause}")
@@ -44,9 +57,15 @@ def table_in(data: bytes, source: str) -> NumberTable | str:
 
 
 def table_in_text(text: str, source: str) -> NumberTable:
-    return (
-        _read_population(text, source) or read_printed(text, source) or read_delimited(text, source)
-    )
+    """Find the table in a text, whichever layout the text has."""
+    if population := _read_population(text, source):
+        return population
+    notes: list[str] = []
+    if not re.match(r"\s*[{\[]\s*[\"{\[]", text):  # JSON may hold any text in its strings
+        text = without_console_layout(without_markdown(text, notes), source)
+    table = read_printed(text, source) or read_delimited(text, source)
+    table.notes += notes
+    return table
 
 
 def parse_points(text: str, source: str) -> list[ReadPoint]:
@@ -86,7 +105,10 @@ class PointTable:
             raise table.error(0, "a point needs a makespan and a cost")
         self.table, self.columns = table, choose_columns(table, objective, columns)
         self._check_widths()
-        self.cells = [[row[at] for row in table.rows] for at in self.columns.objectives]
+        self.left_out = rows_to_leave_out(table, self.columns.objectives)
+        self.cells = [table.column(at) for at in self.columns.objectives]
+        for row in self.left_out:
+            self.cells[0][row] = self.cells[1][row] = "0"  # so that all cells are numbers
         if any("," in "".join(column) for column in self.cells):
             self.cells = _with_decimal_points(self.cells, table)
         self.places = tuple(map(_most_decimals, self.cells))
@@ -116,7 +138,7 @@ class PointTable:
 
     def points(self, rows: Sequence[int] | None = None) -> list[ReadPoint]:
         points = []
-        for row in range(len(self.table.rows)) if rows is None else rows:
+        for row in self._kept(range(len(self.table.rows)) if rows is None else rows):
             try:
                 point = Point(parse_number(self.cells[0][row]), parse_number(self.cells[1][row]))
             except InputError as error:
@@ -124,16 +146,30 @@ class PointTable:
             points.append(ReadPoint(point, self.table.places[row], self.places))
         return points
 
-    def runs(self) -> dict[str, list[ReadPoint]]:
-        """Each run's points by its name, less those that are plainly dominated."""
+    def _kept(self, rows: Sequence[int]) -> Sequence[int]:
+        return [row for row in rows if row not in self.left_out] if self.left_out else rows
+
+    def omissions(self) -> list[LeftOut]:
+        """Return how many rows were left out for each reason."""
+        table, places = self.table, defaultdict(list)
+        for row, reason in sorted(self.left_out.items()):
+            places[reason].append(table.places[row])
+        return [
+            LeftOut(table.source, "row", len(found), f"{table.place_word} {found[0]}", reason)
+            for reason, found in places.items()
+        ]
+
+    def runs(self, wanted: str | None = None) -> dict[str, RunPoints]:
+        """Return each run's points by the run's name, without those that are plainly dominated."""
         values = self._floats()
         runs = {}
-        for name, rows in self._rows_by_run().items():
+        for name, all_rows in rows_by_run(self.table, self.columns, wanted).items():
+            rows = self._kept(all_rows)
             distinct = {
                 (self.cells[0][row], self.cells[1][row]): row
                 for row in reversed(_candidates(rows, values))
             }
-            runs[name] = self.points(sorted(distinct.values()))
+            runs[name] = RunPoints(self.points(sorted(distinct.values())), len(rows))
         return runs
 
     def _floats(self) -> list[tuple[float, float]]:
@@ -144,43 +180,20 @@ class PointTable:
                     return [*zip(times, costs, strict=True)]
         except ValueError:
             pass
-        return [
-            (float(time), float(cost)) for (time, cost), *_ in self.points()
-        ]  # it names the fault
-
-    def _rows_by_run(self) -> dict[str, list[int]]:
-        table, runs = self.table, defaultdict(list)
-        if self.columns.runs:
-            for at, row in enumerate(table.rows):
-                runs[tuple(row[own] for own in self.columns.runs)].append(at)
-            names = [table.header[own] if table.header else "set" for own in self.columns.runs]
-            return {
-                ", ".join(map(" ".join, zip(names, key, strict=True))): rows
-                for key, rows in runs.items()
-            }
-        sets = defaultdict(list)
-        for at, block in enumerate(table.sets):
-            sets[block].append(at)
-        if len(sets) == len(table.rows) > 1:
-            table.notes.append("every point stands alone, so they are taken as one run")
-            return {"set 1": [*range(len(table.rows))]}
-        if len(sets) > 1:
-            second = table.places[[*sets.values()][1][0]]
-            table.notes.append(
-                f"a blank line or a heading is taken to begin a new run, first at line {second}"
-            )
-        return {f"set {number}": rows for number, rows in enumerate(sets.values(), start=1)}
+        self.points()  # this names the cell that is no number
+        return [(float(time), float(cost)) for time, cost in zip(*self.cells, strict=True)]
 
 
 def _is_prose(row: list[str]) -> bool:
-    return not any(map(is_number, row[:1])) and not "".join(row).lower().startswith(("#", "na"))
+    is_value = any(is_number(cell) or cell in MISSING for cell in row[:1])
+    return not is_value and not "".join(row).lower().startswith(("#", "na"))
 
 
 def _most_decimals(cells: list[str]) -> int:
     return max(map(len, re.findall(r"\.(\d+) ", " ".join(cells) + " ")), default=0)
 
 
-def _candidates(rows: list[int], values: list[tuple[float, float]]) -> list[int]:
+def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[int]:
     """A float that is strictly less belongs to a number that is. Ties are left to exact numbers."""
     kept, cheapest, cheapest_if_faster, time = [], math.inf, math.inf, -1.0
     for row in sorted(rows, key=values.__getitem__):

@@ -58,7 +58,10 @@ def published_points(
             log.warning("--columns is not used: the front is in the comments of %s", path)
     elif not is_instance:
         table = table_in_text(content, str(path)) if isinstance(content, str) else content
-        found = PointTable(table, objective, columns).points()
+        points = PointTable(table, objective, columns)
+        found = points.points()
+        for omission in points.omissions():
+            log.warning("%s", omission)
         for note in table.notes:
             log.warning("%s: %s", path, note)
     if not found:

@@ -1,9 +1,11 @@
 """The score of some plans or points."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean, median
+from typing import NamedTuple
 
+from harness.formats.number_table import LeftOut
 from harness.problem.front import point_documents
 from harness.problem.plan import Point
 from harness.scoring.indicator_values import INDICATORS
@@ -17,6 +19,21 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "min": min,
     "max": max,
 }
+
+
+class Reading(NamedTuple):
+    """What a score was computed from, and what was left out."""
+
+    plans: int = 0  # valid ones
+    runs: int = 0
+    rows: int = 0
+    left_out: tuple[LeftOut, ...] = ()
+
+    def as_document(self) -> Document:
+        keys = "file", "kind", "count", "first", "reason"
+        return self._asdict() | {
+            "left_out": [dict(zip(keys, omission, strict=True)) for omission in self.left_out]
+        }
 
 
 @dataclass(frozen=True)
@@ -33,6 +50,7 @@ class Score:
         hv_ratio_as_written: With the waits of timed plans left in. None if no plan is timed.
         runs: If the points are of several runs, a `Score` for each, with its `name`. The five
             scores are then means, and `points` are the median run's.
+        read: How many `plans`, `runs` and `rows` were counted, and what was `left_out`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
     >>> harness.score(document, [(8, 120), (9, 130)]).points
@@ -51,6 +69,7 @@ class Score:
     hv_ratio_as_written: float | None = None
     runs: tuple["Score", ...] = ()
     name: str = ""  # of a run
+    read: Reading = field(default=Reading(), compare=False)
 
     def as_document(self) -> Document:
         return (
@@ -61,6 +80,7 @@ class Score:
                 "invalid": [plan._asdict() for plan in self.invalid],
                 "improvements": point_documents(self.improvements),
                 "hv_ratio_as_written": self.hv_ratio_as_written,
+                "read": self.read.as_document(),
             }
             | self._run_documents()
         )

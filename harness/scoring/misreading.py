@@ -1,19 +1,26 @@
 """Noticing that some points were meant otherwise than they were read."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
 
+from harness.formats.number_table import NumberTable
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
+from harness.support.errors import InputError
+from harness.support.numbers import parse_number
 
 _SAMPLE = 1000
+_ROWS_FOR_COLUMNS, _COLUMNS_AT_AN_END = 50, 5
 
 
 def misreading(
     instance: Instance, points: Sequence[Point], front: Front, may_be_swapped: bool
 ) -> str:
     """A hint for the user, or nothing."""
-    points = points[:_SAMPLE]
+    if not (points := points[:_SAMPLE]):
+        return ""
     turned = [Point(cost, time) for time, cost in points]
     is_impossible = any(map(front.rules_out, points))
     if (may_be_swapped or is_impossible) and _fit(turned, front) > _fit(points, front):
@@ -24,6 +31,29 @@ def misreading(
     if instance.objective == "risk" and min(point.cost for point in points) > max(instance.costs):
         return "No city is that risky. If these are sums of costs, give --objective cost"
     return ""
+
+
+def better_columns(table: NumberTable, taken: tuple[int, int], front: Front) -> str:
+    """Return a hint if two other columns of the table look more like points of this front."""
+    rows = [row for row in table.rows[:_ROWS_FOR_COLUMNS] if len(row) == table.width]
+    columns = {}
+    for at in {
+        *taken,
+        *range(table.width)[:_COLUMNS_AT_AN_END],
+        *range(table.width)[-_COLUMNS_AT_AN_END:],
+    }:
+        with suppress(InputError):
+            columns[at] = [parse_number(row[at]) for row in rows]
+    if len(columns) < 3 or not rows or not columns.keys() >= set(taken):
+        return ""
+    fits = {
+        (time, cost): _fit([*map(Point, columns[time], columns[cost])], front)
+        for time, cost in permutations(sorted(columns), 2)
+    }
+    time, cost = max(fits, key=lambda pair: (fits[pair], pair[1] == pair[0] + 1, pair))
+    if fits[time, cost] <= fits[taken] or {time, cost} == set(taken):
+        return ""
+    return f"Other columns look more like the objectives; try --columns {time + 1},{cost + 1}"
 
 
 def _fit(points: Sequence[Point], front: Front) -> tuple[bool, int, int]:

@@ -185,7 +185,7 @@ class Results:
 
     @property
     def failure_notes(self) -> list[str]:
-        """A line for each planner with failed calls: its score is then too low."""
+        """Return a note on each planner with failed calls or unused steps."""
         notes = []
         for planner in self.planners:
             records = [row.record for row in self.rows_of(planner, *self.instances)]
@@ -194,6 +194,13 @@ class Results:
                 calls = sum(record.calls for record in records)
                 first = failed[0].first_failure.partition(": ")[2]
                 notes.append(f"{planner.name}: {count} of {calls} calls failed; the first: {first}")
+            rows = self.rows_of(planner, *self.instances)
+            if unused := [row for row in rows if row.record.unused_steps]:
+                example = f"{unused[0].run.folder}/{unused[0].record.unused_steps}"
+                notes.append(
+                    f"{planner.name}: in {len(unused)} of {len(rows)} runs, some steps were not "
+                    f"used. For example, in {example}"
+                )
         return notes
 
     @property

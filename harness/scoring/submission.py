@@ -8,19 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harness.formats.array_table import table_of
-from harness.formats.number_table import NoPointsError, NumberTable
-from harness.formats.plan_file import judge_plans
-from harness.formats.plan_lines import has_steps
-from harness.formats.points_file import PointTable, ReadPoint, table_in, table_in_text
+from harness.formats.number_table import LeftOut, NoPointsError, NumberTable
+from harness.formats.plan_file import PlanReading, read_plans
+from harness.formats.plan_lines import has_steps, lines_with_actions
+from harness.formats.points_file import PointTable, RunPoints, table_in, table_in_text
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point
-from harness.scoring.file_scores import Score
-from harness.scoring.misreading import misreading
+from harness.scoring.file_scores import Reading, Score
+from harness.scoring.misreading import better_columns, misreading
 from harness.scoring.rounding import undo_rounding
 from harness.store.record import RefusedPlan, impossible_plan
-from harness.support.errors import HarnessError, InputError
-from harness.support.text import read_bytes, read_text
+from harness.support.errors import HarnessError, InputError, quote
+from harness.support.text import read_bytes
 
 if TYPE_CHECKING:
     from harness.scoring.indicators import Scorer
@@ -31,18 +31,23 @@ log = logging.getLogger(__name__)
 @dataclass
 class _Run:
     plans: list[tuple[str, Plan]] = field(default_factory=list)
-    claims: list[tuple[PointTable, list[ReadPoint]]] = field(default_factory=list)
+    claims: list[tuple[PointTable, RunPoints]] = field(default_factory=list)
 
 
 class Submission:
     """It is read before the front is sought, so bad input fails at once."""
 
     def __init__(
-        self, instance: Instance, items: object, columns: Sequence[str] | None = None
+        self,
+        instance: Instance,
+        items: object,
+        columns: Sequence[str] | None = None,
+        runs: str | None = None,
     ) -> None:
-        self.instance, self.columns = instance, columns
+        self.instance, self.columns, self.run_columns = instance, columns, runs
+        self.left_out: list[LeftOut] = []
         self.plans: list[tuple[str, Plan]] = []
-        self.tables: list[tuple[PointTable, dict[str, list[ReadPoint]]]] = []
+        self.tables: list[tuple[PointTable, dict[str, RunPoints]]] = []
         self.invalid: list[RefusedPlan] = []
         pairs = []
         for number, item in enumerate(_as_items(items), start=1):
@@ -60,8 +65,11 @@ class Submission:
                 raise InputError(f"item {number}: expected a file, a plan or (makespan, cost)")
         if pairs:
             self._add_table(table_of(pairs, "the points"))
-        if columns and not self.tables:
-            log.warning("--columns is not used: there is no table of points")
+        for flag, value in ("--columns", columns), ("--runs", runs):
+            if value and not self.tables:
+                log.warning("%s is not used: there is no table of points", flag)
+        for omission in self.left_out:
+            log.warning("%s", omission)
 
     def _values_of(self, item: object) -> object:
         """A pymoo result has its objectives as `F`."""
@@ -70,44 +78,64 @@ class Submission:
         values = getattr(item, "F", item) if not hasattr(item, "columns") else item
         if values is None:
             raise InputError("this result holds no feasible solution")
-        return values
+        violations = getattr(item, "CV", None) if values is not item else None
+        has_violations = violations is not None and violations.any()
+        return {"F": values, "CV": violations} if has_violations else values
 
     def _read_folder(self, folder: Path) -> None:
-        """Only plans: a table beside them may hold the planner's own figures."""
-        texts = {str(path): read_text(path) for path in sorted(folder.iterdir()) if path.is_file()}
-        plans = {name: text for name, text in texts.items() if has_steps(text)}
-        if not plans:
+        """Read the plans in a folder. A table beside them may hold the planner's own figures."""
+        known = len(self.plans), len(self.invalid)
+        for path in sorted(path for path in folder.rglob("*") if path.is_file()):
+            data = read_bytes(path)
+            try:
+                text = table_in(data, str(path))
+            except InputError as error:
+                cause = str(error).removeprefix(f"{path}: ")
+                self.left_out.append(LeftOut(str(path), "file", 1, "", cause))
+                continue
+            if not isinstance(text, str) or not self._read_plans(str(path), text):
+                self.left_out.append(LeftOut(str(path), "file", 1, "", "holds no plan"))
+        if known == (len(self.plans), len(self.invalid)):
             self.invalid.append(RefusedPlan(str(folder), "this directory holds no plan"))
-        for name, text in texts.items():
-            if name in plans:
-                self._read_plans(name, text)
-            else:
-                log.warning("%s holds no plan, and is left out", name)
 
     def _read_file(self, path: Path) -> None:
         content = table_in(read_bytes(path), name := str(path))
-        try:
-            if isinstance(content, str) and has_steps(content) and not _is_old_population(content):
-                self._read_plans(name, content)
-            else:
-                self._add_table(
-                    table_in_text(content, name) if isinstance(content, str) else content
-                )
-        except NoPointsError:
-            self.invalid.append(RefusedPlan(name, "it holds no plan, and no point"))
+        if not isinstance(content, str):
+            self._add_table(content)
+        elif _is_old_population(content) or not self._read_plans(name, content):
+            try:
+                self._add_table(table_in_text(content, name))
+            except InputError as error:
+                if not isinstance(error, NoPointsError) and not has_steps(content):
+                    raise
+                self.invalid.append(RefusedPlan(name, "it holds no plan, and no point"))
 
-    def _read_plans(self, name: str, text: str) -> None:
-        for outcome, _ in judge_plans(self.instance, text):
+    def _read_plans(self, name: str, text: str) -> bool:
+        """Read the plans in a text, and return whether it holds any plan, valid or not."""
+        if has_steps(text):
+            reading = read_plans(self.instance, text)
+        else:
+            reading = PlanReading([], lines_with_actions(text) if "fly" in text.lower() else [])
+        for outcome, _ in reading.plans:
             if isinstance(outcome, Plan):
                 self.plans.append((name, outcome))
             else:
                 self.invalid.append(RefusedPlan(name, str(outcome)))
+        if unused := reading.unused_lines:
+            shown = quote(text.split("\n", unused[0])[unused[0] - 1].strip())
+            reason = "an action is named there, but it is in no plan"
+            self.left_out.append(
+                LeftOut(name, "line", len(unused), f"line {unused[0]}, {shown}", reason)
+            )
+        return bool(reading.plans)
 
     def _add_table(self, table: NumberTable) -> None:
         points = PointTable(table, self.instance.objective, self.columns)
-        self.tables.append((points, runs := points.runs()))
-        several = [f"holds {len(runs)} runs, which are scored one by one"] * (len(runs) > 1)
-        for note in (*table.notes, *several):
+        self.tables.append((points, runs := points.runs(self.run_columns)))
+        self.left_out += points.omissions()
+        if len(runs) > 1:
+            table.notes.append(f"holds {len(runs)} runs, which are scored one by one")
+        for note in table.notes:
             log.warning("%s: %s", table.source, note)
 
     def _runs(self) -> dict[str, _Run]:
@@ -127,26 +155,35 @@ class Submission:
         from harness.scoring.indicators import Scorer
 
         runs = self._runs()
-        claimed = {name: self._claimed(run, front) for name, run in runs.items()}
+        hints = {
+            points: better_columns(points.table, points.columns.objectives, front)
+            if points.columns.is_by_position and not points.table.header
+            else ""
+            for points, _ in self.tables
+        }
+        claimed = {name: self._claimed(run, front, hints) for name, run in runs.items()}
         known = [*front.points, *(plan.point for _, plan in self.plans)]
         scorer = Scorer(
             non_dominated([*known, *(point for own in claimed.values() for point in own)])
         )
         scores = [_score(name, run, claimed[name], front, scorer) for name, run in runs.items()]
+        rows = sum(score.read.rows for score in scores)
+        read = Reading(len(self.plans), len(scores), rows, tuple(self.left_out))
         if len(scores) == 1:
-            return replace(scores[0], invalid=tuple(self.invalid))
+            return replace(scores[0], invalid=tuple(self.invalid), read=read)
         typical = sorted(scores, key=lambda score: score.hv_ratio)[(len(scores) - 1) // 2]
         better = non_dominated(point for score in scores for point in score.improvements)
         whole = replace(
             typical, name="", runs=tuple(scores), invalid=tuple(self.invalid), improvements=better
         )
-        return replace(whole, **whole.summary()["mean"])  # type: ignore[arg-type]
+        return replace(whole, read=read, **whole.summary()["mean"])  # type: ignore[arg-type]
 
-    def _claimed(self, run: _Run, front: Front) -> list[Point]:
+    def _claimed(self, run: _Run, front: Front, hints: dict[PointTable, str]) -> list[Point]:
         found = []
-        for table, claims in run.claims:
+        for table, (claims, _) in run.claims:
             found += (points := undo_rounding(claims, front.points))
             hint = misreading(self.instance, points, front, table.columns.is_by_position)
+            hint = hints[table] or hint
             for point, claim in zip(points, claims, strict=True):
                 if front.rules_out(point):
                     raise InputError(
@@ -193,10 +230,10 @@ def _score(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Sc
         if front.proved
         else tuple(point for point in found if not is_covered(point, front.points))
     )
-    as_written = None
+    read, as_written = Reading(len(plans), 1, sum(found.rows for _, found in run.claims)), None
     if any(plan.makespan_with_waits for plan in plans):
         written = (
             Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in plans
         )
         as_written = scorer.hv_ratio([*claimed, *written])
-    return Score(*scorer(found), found, (), front.proved, better, as_written, name=name)
+    return Score(*scorer(found), found, (), front.proved, better, as_written, name=name, read=read)

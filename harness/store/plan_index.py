@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from harness.formats.plan_file import judge_plans
-from harness.formats.plan_lines import has_steps
+from harness.formats.plan_file import NO_STEP, describe_unused, read_plans
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
 from harness.store.record import FoundPlan, RefusedPlan
@@ -27,7 +26,10 @@ class PlanFile(NamedTuple):
     arrivals: list[tuple[int, float]]  # it had so many lines at this time
     interrupted: bool  # the planner may not have finished writing it
     call: int = 0  # 0 where it was not recorded
-    source: str = "file"  # or the planner's "output", or a file that an "engine" reads itself
+    # "file": its name begins as the plan's does. "output": what the planner printed. "engine": a
+    # file that an engine reads itself. "found": any other file of a planner that has no `{plan}`.
+    # "scratch": any other file of a planner that has one.
+    source: str = "file"
 
     @property
     def must_hold_a_plan(self) -> bool:
@@ -42,6 +44,7 @@ class PlanIndex:
     files: list[PlanFile] = field(default_factory=list)
     valid: list[FoundPlan] = field(default_factory=list)
     invalid: list[RefusedPlan] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)  # a remark on each file with unused steps
     _sources: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def add(self, instance: Instance, file: PlanFile, content: bytes) -> None:
@@ -52,9 +55,15 @@ class PlanIndex:
             if file.must_hold_a_plan:
                 self._refuse(file, str(error).removeprefix(f"{file.name}: "))
             return
-        if not has_steps(text) and (not file.must_hold_a_plan or _is_no_attempt(text)):
-            return
-        judged = judge_plans(instance, text, file.interrupted)
+        is_side_file = file.source == "file" and not file.must_hold_a_plan
+        is_scratch = is_side_file or file.source in ("found", "scratch")
+        judged, unused_lines = read_plans(instance, text, file.interrupted, is_scratch)
+        if file.source == "scratch":  # the planner did not hand this file in
+            unused_lines += [line for outcome, line in judged if not isinstance(outcome, Plan)]
+        if unused_lines and file.source != "engine":
+            self.unused.append(f"{file.name}: {describe_unused(text, sorted(unused_lines))}")
+        if not judged and file.must_hold_a_plan and not (file.interrupted or _is_no_attempt(text)):
+            self._refuse(file, NO_STEP)
         for outcome, last_line in judged:
             if isinstance(outcome, Plan):
                 self._accept(file, outcome, last_line)
@@ -68,7 +77,8 @@ class PlanIndex:
             file.call,
             hash(tuple(sorted(zip(plan.departures, map(repr, plan.flights), strict=True)))),
         )
-        if self._sources.setdefault(key, file.source) == file.source:
+        way = file.name if file.source in ("found", "scratch") else file.source
+        if self._sources.setdefault(key, way) == way:
             times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
             arrival = next(times, file.arrivals[-1][1])
             self.valid.append(
@@ -84,7 +94,7 @@ class PlanIndex:
 
     def _refuse(self, file: PlanFile, reason: str) -> None:
         """An engine may have a syntax of its own, and hands its plans over as well."""
-        if file.source != "engine":
+        if file.source not in ("engine", "scratch"):
             self.invalid.append(RefusedPlan(file.name, reason))
 
     def as_document(self) -> Document:
@@ -93,10 +103,9 @@ class PlanIndex:
 
 
 def _is_no_attempt(text: str) -> bool:
-    """Of a text with no step: whether it is empty or a log, and no plan in an unknown form."""
+    """Return whether a text with no plan is empty, is a log, or says that there is no plan."""
     said = [line for line in text.split("\n") if line.strip()[:1] not in ("", ";", "#")]
-    is_log = len(said) > 1 and not re.search(r"\bfly.*plane\d", text, re.IGNORECASE)
-    return not said or is_log or bool(SAYS_NO_PLAN.search(text))
+    return len(said) != 1 or bool(SAYS_NO_PLAN.search(text))
 
 
 def listed_files(document: Document) -> list[PlanFile]:

@@ -106,6 +106,7 @@ class RunRecord:
     waited_time: float | None = None  # for a core; None where it was not measured
     lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
+    unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
         self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
@@ -139,7 +140,10 @@ class RunRecord:
             return self.detail
         if self.incumbents and self.ending in ("time-limit", "cpu-limit"):
             return ""
-        return self.detail or ("" if self.incumbents else "the planner ended without a plan")
+        if self.incumbents:
+            return self.detail
+        cause = self.detail or "the planner ended without a plan"
+        return f"{cause}; {self.unused_steps}" if self.unused_steps else cause
 
     def refuse_impossible(self, front: Front, folder: Path) -> None:
         for plan in self.incumbents:
@@ -180,6 +184,7 @@ class RunRecord:
             None if waited is None else float(waited),
             float(document.get("lost_time", 0)),
             bool(document.get("reached_wall_cap")),
+            str(document.get("unused_steps", "")),
         )
 
 

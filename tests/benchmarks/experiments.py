@@ -82,7 +82,7 @@ def reading():
     rows = (f"{at % 20},{draw.uniform(24, 99)},{draw.uniform(120, 999)}" for at in range(200_000))
     points = write("points.csv", "seed,makespan,cost\n" + "\n".join(rows))
     use = measured("score", write("multizeno3.yaml", MULTIZENO3), points)
-    yield Figure("scoring a file of 200000 points", use.seconds, "s", 3)
+    yield Figure("scoring a file of 200000 points", use.seconds, "s", 2)
 
 
 def reference():

@@ -11,12 +11,14 @@ import pytest
 import harness
 from tests.helpers import (
     eventually,
+    require,
     run_command,
     scores_in,
     scripted,
     shuttle,
     start_command,
     tiny_suite,
+    write,
 )
 
 # Python fills a buffer before it writes to a pipe, as C does, and none of these flushes it.
@@ -33,6 +35,15 @@ PRINTERS = {
     "damaged": ("print(GOOD.replace('city4', 'city 4', 1))", "invalid", 0),
     "default-name": ("Path('problem.pddl.soln').write_text(GOOD)", "solved", 1),
     "both": ("Path('sas_plan').write_text(GOOD); print(GOOD)", "solved", 1),
+    "any-name": ("os.makedirs('a/b'); Path('a/b/result').write_text(GOOD)", "solved", 1),
+    "in-two-files": ("for name in 'ab': Path(name).write_text(GOOD)", "solved", 1),
+    "logger": ("print(*(f'[p] {step}' for step in GOOD.splitlines()), sep='\\n')", "solved", 1),
+    "traces": ("print('expanding (fly plane1 city1 city4 person2)\\n' * 9000 + GOOD)", "solved", 1),
+    "grounds": (
+        "Path('actions').write_text(''.join(sorted(GOOD.splitlines(True), reverse=True) * 2))",
+        "no-plan",
+        0,
+    ),
     "floods": ("while True: print('x' * 10**4)", "crashed", 0),
 }
 
@@ -53,6 +64,7 @@ def test_plans_are_read_from_the_output(printed, cli):
     found = {name: (row["status"], int(row["valid_plans"])) for name, row in rows.items()}
     assert found == {name: tuple(expected) for name, (_, *expected) in PRINTERS.items()}
     assert [name for name, row in rows.items() if row["invalid_plans"] != "0"] == ["damaged"]
+    assert "16 lines name an action but are in no plan" in rows["grounds"]["reason"]
     first, second = json.loads((printed / rows["buffers"]["run"] / "plans.json").read_text())[
         "plans"
     ]
@@ -142,3 +154,17 @@ def test_a_suspended_run_is_no_timeout(whom):
         "finished",
         True,
     )
+
+
+@pytest.mark.parametrize(
+    ("shipped", "command", "model"),
+    [
+        ("kstar", "kstar_planner {domain} {problem} -k 5", "sequential"),
+        ("lapkt", "lapkt_cmd.py BFWS -d {domain} -p {problem}", "strips"),
+    ],
+)
+def test_real_planners_that_choose_where_to_write(shipped, command, model):
+    require(shipped)
+    planner = write("p.yaml", {"command": command, "model": model})
+    (row,) = harness.run_suite(tiny_suite(planners=[planner])).itertuples()
+    assert (row.status, row.invalid_plans, row.failed_calls) == ("solved", 0, 0)

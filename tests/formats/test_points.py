@@ -39,16 +39,22 @@ def test_layouts(text):
         ("8\t1,200\n12\t1,000\n", "thousands"),
         ("makespan,cost\n8,5,120\n", "decimal commas"),
         ("8 120\n12\n", "line 2"),
-        ("8 120\n12 nan\n", "NaN"),
         ("8 120\n-12 100\n", "negative"),
         ("makespan,cost\n", "no point"),
         ("makespan,cost\n#DIV/0!,120\n12,100\n", "line 2: '#DIV/0!' is not a number"),
-        ("#N/A,120\n12,100\n", "line 1"),
+        ("#REF!,120\n12,100\n", "line 1"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_named(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_points(text, "f")
+
+
+@pytest.mark.parametrize(("text", "line"), [("12 100\n12 nan\n", 2), ("#N/A,120\n12,100\n", 1)])
+def test_a_row_with_a_missing_objective_is_left_out_and_named(cli, instance_file, text, line):
+    result = cli("score", instance_file, write("points", text), "--json")
+    assert result.json["points"] == [{"makespan": 12, "cost": 100}]
+    assert f"1 row is left out (line {line}): an objective is missing" in result.err
 
 
 def test_points_that_beat_the_true_front_are_bad_input(cli, instance_file):

@@ -65,13 +65,13 @@ def test_claims_that_do_not_count():
 
 
 def test_the_room_that_a_claim_gets_for_separations():
-    """A best plan has at most 18 flights in a chain, and a deadline leaves 1.8 for their gaps."""
+    """A best plan has at most 18 flights in a chain, and a deadline leaves 0.9 for their gaps."""
     request, wide = Request(deadline=16), found((16, 80), separation=Fraction(1, 4))
     assert claim("unsolvable", request, [])[2:] == (Fraction(18, 100), 0)
-    assert claim("optimal", request, wide)[2:] == (Fraction(9, 2), Fraction(27, 10))
+    assert claim("optimal", request, wide)[2:] == (Fraction(9, 2), Fraction(18, 5))
     assert claim("optimal", request, wide, model="classical")[2:] == (0, 0)
-    scaled_by_ten = claim("unsolvable", request, [], separation=Fraction(1, 2))
-    assert scaled_by_ten[2:] == (Fraction(9, 10), 0)
+    scaled_by_ten = claim("unsolvable", request, [], separation=Fraction(1, 4))
+    assert scaled_by_ten[2:] == (Fraction(9, 20), 0)
 
 
 def scored(task, points=(), claim=None, front=FRONT):

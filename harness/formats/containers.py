@@ -1,0 +1,119 @@
+"""Taking a table out of what it came in: a compressed file, Markdown, or a console's printout.
+
+Each function keeps the number of lines, so that messages can name the line of the user's file.
+"""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zlib
+from decimal import Decimal
+
+from harness.support import input_limits
+from harness.support.errors import InputError, quote
+from harness.support.numbers import DECIMAL
+
+_OPENERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh91AY": bz2.open}
+_BARS = re.compile("[|│┆]")
+_RULE = re.compile(r"[\s|:+=\u2500-\u257f-]*([-=\u2500\u2550])[\s|:+=\u2500-\u257f-]*")
+_FENCE = re.compile(r"\s*(```|~~~)")
+_TWO_NUMBERS = re.compile(r"(?<![\w.])\d[\d.]*\b.*?[\s,;(]\d")
+_CONSOLE_HEADING = re.compile(r"(?m)^ *(\w+ = *|(julia|>)>.*|\d+(×\d+|-element) \S.*:)$")  # noqa: RUF001
+_MATRIX = re.compile(r"(?<![\[(,])\[((?:[-+\d.eE\s,;]|NaN|Inf)*+)\](?!\s*[\],)])")
+_SCALED = re.compile(r"(?m)^ *1\.0e([-+]\d{1,2}) \* *$((?:\n[-\d. \t]*$)*)")
+
+
+def unpacked(data: bytes, source: str) -> bytes:
+    """Return the content of a compressed file, or the data itself if it is not compressed."""
+    for magic, opener in _OPENERS.items():
+        if not data.startswith(magic):
+            continue
+        try:
+            with opener(io.BytesIO(data)) as file:  # type: ignore[operator]
+                content: bytes = file.read(input_limits.FILE_BYTES + 1)
+        except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+            if len(data) <= input_limits.FILE_BYTES:
+                raise InputError(f"{source}: is compressed, but is damaged: {error}") from None
+            content = data
+        if len(content) > input_limits.FILE_BYTES:
+            limit = input_limits.FILE_BYTES // 10**6
+            raise InputError(f"{source}: unpacks to more than the limit of {limit} MB")
+        return content
+    return data
+
+
+def without_markdown(text: str, notes: list[str]) -> str:
+    """Keep only the tables and fenced blocks of a document, if it has any.
+
+    A table's cells get tabs between them. A note is added if the other text may hold points.
+    """
+    if "```" not in text and "~~~" not in text and not _BARS.search(text):
+        return text
+    lines, kept, skipped, is_fenced = text.split("\n"), [], [], False
+    has_table = any(
+        _BARS.search(line) and not line.lstrip().startswith("#") for line in lines[:5000]
+    )
+    is_drawn = any(_RULE.fullmatch(line) for line in lines[:5000]) or all(
+        _BARS.search(line) for line in lines if line.strip()
+    )
+    has_table = has_table and is_drawn
+    if not has_table and not any(map(_FENCE.match, lines)):
+        return text
+    for number, line in enumerate(lines, start=1):
+        if _FENCE.match(line):
+            is_fenced, line = not is_fenced, ""
+        elif has_table and _RULE.fullmatch(line):
+            line = RULE_LINE
+        elif has_table and _BARS.search(line):
+            cells = _BARS.split(re.sub(r"^\s*[|│]|[|│]\s*$", "", line))
+            line = "\t".join(cell.strip(" \t*`$") for cell in cells)
+        elif not is_fenced:
+            if _TWO_NUMBERS.search(line[:1000]):
+                skipped.append(number)
+            line = ""
+        kept.append(line)
+    if skipped:
+        first = f"line {skipped[0]}, {quote(lines[skipped[0] - 1].strip())}"
+        notes.append(
+            f"numbers outside the tables are not read (lines: {len(skipped)}); see {first}"
+        )
+    return "\n".join(kept)
+
+
+RULE_LINE = "#-"  # stands for a table's horizontal rule, which parts no runs
+
+
+def without_console_layout(text: str, source: str) -> str:
+    """Rewrite the matrices that Julia and MATLAB print as plain rows or nested lists."""
+    if found := re.search(r"⋮|…|Columns? \d+ through", text) if _may_be_cut(text) else None:
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"{source}: line {line}: the array was printed in part; save it as CSV")
+    if "=" in text or ":" in text or ">" in text:
+        text = _CONSOLE_HEADING.sub("#", text)
+    if "*" in text:
+        text = _SCALED.sub(_multiplied, text)
+    return _MATRIX.sub(_nested, text) if "[" in text and "{" not in text else text
+
+
+def _may_be_cut(text: str) -> bool:
+    return "through" in text or bool(not text.isascii() and re.search(r"(?m)^[\d.\s]*[⋮…]", text))
+
+
+def _multiplied(match: re.Match[str]) -> str:
+    """Apply the common factor that MATLAB prints above a matrix."""
+
+    def scaled(number: re.Match[str]) -> str:
+        return format(Decimal(number[0]).scaleb(int(match[1])), "f")
+
+    return re.sub(DECIMAL, scaled, match[2])
+
+
+def _nested(match: re.Match[str]) -> str:
+    """Rewrite `[8 120; 12 100]` as `[[8 120] [12 100]]`. A list of numbers stays as it is."""
+    rows = [row for row in re.split(r"[;\n]", match[1]) if row.strip()]
+    if len(rows) < 2 or (";" not in match[1] and "," in match[1]):
+        return match[0]
+    body = re.sub(r"[^;\n]*[^;\s][^;\n]*", r"[\g<0>]", match[1])
+    return f"[{body.replace(';', ' ')}]"
