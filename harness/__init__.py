@@ -7,7 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from harness.api import check, make_plan, pymoo_problem, read_results, run_suite, score, solve
+    from harness.api import (
+        check,
+        make_plan,
+        pymoo_problem,
+        read_results,
+        run_suite,
+        score,
+        solve,
+        tune,
+    )
     from harness.formats.instance_loader import load_instance
     from harness.problem.front import Front
     from harness.problem.instance import Instance
@@ -31,6 +40,7 @@ __all__ = [
     "run_suite",
     "score",
     "solve",
+    "tune",
 ]
 
 

@@ -258,3 +258,38 @@ def check(
     if not verdict.passed:
         raise AssertionError(str(verdict))
     return str(verdict)
+
+
+def tune(
+    planner: File,
+    out: File,
+    *,
+    suite: File | Mapping[str, object] | None = None,
+    time: Amount = None,
+    jobs: int | None = None,
+) -> DataFrame:
+    """Do what `multizeno tune` does, and return its table, with the chosen setting first.
+
+    If no setting works, the InputError says what the planner said for each model.
+
+    Args:
+        planner: A shipped planner's name, or a file.
+        out: The planner file to write.
+        suite: The instances to train on. By default, the shipped suite `tuning`.
+        time, jobs: As in `run_suite`.
+
+    >>> family = {"name": "f", "passengers": 2, "planes": 1, "costs": [3, 1], "from_start": [1, 2]}
+    >>> harness.tune("example", "tuned.yaml", suite={"families": [family]}).strategy[0]
+    'single'
+    """
+    import pandas
+
+    from harness.suites.shipped import locate
+    from harness.suites.suite import load_suite
+    from harness.tuning.tune import TRAINING_SUITE, tune_planner
+
+    expect("out", out, str | os.PathLike, "a path")
+    path = locate("planner", planner)
+    loaded = load_suite(TRAINING_SUITE if suite is None else suite, [path], time=time)
+    tuning = tune_planner(path, Path(out), loaded, option("jobs", jobs, job_count))
+    return pandas.DataFrame(tuning.standings)

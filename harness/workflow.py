@@ -39,7 +39,7 @@ from harness.suites.suite import Suite
 from harness.support.errors import HarnessError, InputError, quote
 from harness.support.parallel import available_cores
 from harness.support.progress import Display, no_display
-from harness.support.text import file_name
+from harness.support.text import file_name, plural
 
 log = logging.getLogger(__name__)
 
@@ -72,10 +72,10 @@ def run_experiment(
     results = _do_missing_runs(setup, suite, store, run_options, lambda entry: False)
     if others := store.count_runs() - len(results.rows):
         log.warning(
-            "%s also holds %d runs of other instances, planners, seeds or limits; "
-            "they are kept, but left out of this table",
+            "%s also holds %s of other instances, planners, seeds or limits; "
+            "such runs are kept, but left out of this table",
             store.folder,
-            others,
+            plural(others, "run"),
         )
     return results
 
@@ -108,8 +108,8 @@ def _do_missing_runs(
         known = stored_records(store, runs, run_options.retry_crashed)
         missing = [run for run in runs if run not in known]
         log.info(
-            "%d runs: %d to do, %d stored already (%s)",
-            len(runs),
+            "%s: %d to do, %d stored already (%s)",
+            plural(len(runs), "run"),
             len(missing),
             len(known),
             suite.limits,

@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schemas/planner.schema.json
 description: Kairos, minimising cost under a sweep of deadlines
+display_name: Kairos (deadlines)
 engine: kairos
 parameters: {seed: "{seed}", threads: 1}
 model: temporal

@@ -4,6 +4,10 @@ A gap lies between two neighbouring plans, or beyond an end. A bound in its midd
 quickly. A bound just under its far end misses nothing: an optimal answer there either is a new
 point, or shows that the gap is empty. So a planner that answers optimally finds the whole front.
 
+This is the epsilon-constraint method. Some planners cannot meet a tight deadline in one call,
+though they find a fast plan when they are simply asked for one. So when deadlines keep bringing
+nothing, the sweep asks for the fastest plan without a bound, and goes on from that plan.
+
 Points here have the bounded objective first, so for a budget they are turned round.
 """
 
@@ -21,6 +25,7 @@ from harness.support.numbers import Number
 
 _CALLS_IN_A_SWEEP = 24  # a first call gets this part of the run's time
 _TRIES = 3  # of a gap that the planner keeps leaving by itself, with nothing new and no claim
+_EMPTY_CALLS = 2  # so many bounded calls in a row are cut off before a fast plan is asked for
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,11 @@ class _Pace:
 
 
 class BoundSweep:
-    def __init__(self, instance: Instance, by_deadline: bool) -> None:
-        self.by_deadline = by_deadline
+    """Makes a front from calls that each bound the makespan, or each bound the cost."""
+
+    def __init__(self, instance: Instance, by_deadline: bool, may_ask_for_speed: bool) -> None:
+        self.by_deadline, self.may_ask_for_speed = by_deadline, may_ask_for_speed
+        self.empty_calls = 0  # bounded calls in a row that were cut off with no plan
         self.unit = instance.time_unit if by_deadline else instance.cost_unit
         self.floor = self._turned(simple_bound(instance))
         self.front: tuple[Point, ...] = ()
@@ -91,17 +99,32 @@ class BoundSweep:
             request = Request(deadline=bound) if self.by_deadline else Request(1, 0, budget=bound)
             reply = caller.call(request, pace.seconds(attempts) if self.front else pace.shortest)
             pace.learn(request, reply)
-            before, self.front = (
-                self.front,
-                non_dominated([*self.front, *map(self._turned, reply.points)]),
-            )
+            has_gained = self._add_points(reply)
             if reply.claim and self.front:
                 self.settled.add(bound)
-            if self.front == before:
+            if not has_gained:
                 attempts.count += 1
                 attempts.cut_off += not reply.ended_by_itself
                 is_far_end = gap.high is None or bound == gap.high - self.unit
                 attempts.reached_far_end |= is_far_end and reply.ended_by_itself
+            if request.is_bounded:
+                is_empty = not reply.points and not reply.ended_by_itself
+                self.empty_calls = self.empty_calls + 1 if is_empty else 0
+            if self.may_ask_for_speed and self.empty_calls >= _EMPTY_CALLS and caller.left():
+                self._ask_for_speed(caller, pace)
+
+    def _add_points(self, reply: Reply) -> bool:
+        """Add the reply's points to the front, and return whether the front has changed."""
+        before = self.front
+        self.front = non_dominated([*before, *map(self._turned, reply.points)])
+        return self.front != before
+
+    def _ask_for_speed(self, caller: Caller, pace: _Pace) -> None:
+        """Ask for a fast plan without a bound. Once that brings nothing, it is not asked again."""
+        self.may_ask_for_speed = self._add_points(caller.call(Request(1, 0), 2 * pace.shortest))
+        self.empty_calls = 0
+        if self.may_ask_for_speed:
+            pace.bounds_cut_off = None  # the planner is not slow; the deadlines were too tight
 
     def _gaps(self) -> list[_Gap]:
         gaps = [_Gap(0, None, 1)] if not self.front else self._gaps_around_plans()

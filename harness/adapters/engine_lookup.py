@@ -34,6 +34,7 @@ def engine_class(planner: Planner) -> Any:
     planners = {key: found for key, found in planners.items() if _is_planner(found)}
     if name.lower() not in planners:
         cause = f"engine: {quote(name)} is not an installed planner; {suggest(name, planners)}"
+        cause += " (an engine that is not registered can be named as module:Class)"
         raise NotInstalledError(planner, cause)
     return planners[name.lower()]
 

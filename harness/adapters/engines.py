@@ -57,7 +57,7 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
         launched()  # an engine's constructor is the planner's work
         engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
-            raise UnsupportedError("the engine is not temporal; set another `model`")
+            raise UnsupportedError("the engine cannot take the temporal model")
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
     if can_be_stopped(call.planner):
         timeout *= call.wall_cap  # an engine's timeout is in wall time

@@ -40,6 +40,8 @@ PACKAGES = {
     "enhsp": Package("up-enhsp", "java"),
     "enhsp-any": Package("up-enhsp", "java"),
     "enhsp-opt": Package("up-enhsp", "java"),
+    "tamer": Package("up-tamer"),
+    "pyperplan": Package("up-pyperplan"),
     "symk": Package("up-symk"),
     "symk-opt": Package("up-symk"),
 }
@@ -139,7 +141,10 @@ def _method(planner: Planner, package: str | None) -> dict[str, str]:
 def _revisions(planner: Planner, package: str | None) -> dict[str, str]:
     """Return the versions of the changes that make only some planners' stored runs stale."""
     is_checked = package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk")
-    return {"claims": "2"} if planner.optimal or is_checked else {}
+    revisions = {"claims": "2"} if planner.optimal or is_checked else {}
+    if (planner.strategy, planner.encoding.model) == ("deadline", "temporal"):
+        revisions["deadline"] = "2"  # the sweep may ask for a fast plan without a bound
+    return revisions
 
 
 def package_version(name: str) -> str | None:

@@ -18,8 +18,9 @@ KINDS = ("command", "engine", "builtin")
 KEYS = (
     *KINDS,
     *("model", "strategy", "parameters", "integers", "separation", "dialect", "depends"),
-    *("optimal", "exclusive", "display_name", "description", "format"),
+    *("optimal", "exclusive", "display_name", "description", "tuned", "format"),
 )
+TUNED_KEYS = ("model", "strategy", "suite", "time", "settings", "runs", "multizeno")
 PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
 # Each built-in planner's parameters, with their least and greatest values.
@@ -41,6 +42,7 @@ class Planner:
     exclusive: bool = False  # two of its runs at once would spoil each other
     optimal: bool = False  # its best plan is optimal, whenever it ends by itself
     display_name: str = ""
+    tuned: Document = field(default_factory=dict)  # how `multizeno tune` chose its setting
 
     @property
     def is_domain_specific(self) -> bool:
@@ -64,7 +66,7 @@ class Planner:
         if self.encoding.dialect != "standard" and not is_plain_call:
             return "dialect", "needs a command, the temporal model and the strategy single"
         if (model, strategy) == ("sequential", "deadline"):
-            return "strategy", "a sequential model has no makespan to bound; use model: classical"
+            return "strategy", "the sequential model has no makespan to bound"
         if model in CLOCKED_MODELS and strategy == "weighted":
             return "strategy", f"the {model} model takes deadline or budget, which reach more"
         if self.optimal and (self.kind == "builtin" or self.encoding.dialect != "standard"):
@@ -119,10 +121,17 @@ def read_planner(path: Path) -> Planner:
         "exclusive" in fields and fields["exclusive"].boolean(),
         "optimal" in fields and fields["optimal"].boolean(),
         fields["display_name"].name() if "display_name" in fields else "",
+        _tuning_record(fields["tuned"], strategy, encoding) if "tuned" in fields else {},
     )
     if conflict := planner.conflict():
         raise fields[conflict[0]].error(conflict[1])
     return planner
+
+
+def _tuning_record(node: Node, strategy: str, encoding: Encoding) -> Document:
+    """Return how the planner was tuned, or nothing if the user has changed the setting since."""
+    record = {key: item.text() for key, item in node.fields(TUNED_KEYS, TUNED_KEYS).items()}
+    return record if (record["model"], record["strategy"]) == (encoding.model, strategy) else {}
 
 
 def _encoding(fields: dict[str, Node]) -> Encoding:

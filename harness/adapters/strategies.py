@@ -33,7 +33,9 @@ def sweep(strategy: str, instance: Instance, caller: Caller, model: str = "tempo
     elif strategy == "weighted":
         _ask_each(_weighted_requests(instance), caller)
     else:
-        BoundSweep(instance, by_deadline=strategy == "deadline").run(caller)
+        by_deadline = strategy == "deadline"
+        # In the other models, a request for speed is larger and harder than any deadline.
+        BoundSweep(instance, by_deadline, by_deadline and model == "temporal").run(caller)
 
 
 def _ends_first(items: Sequence[Item]) -> list[Item]:

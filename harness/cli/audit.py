@@ -9,6 +9,7 @@ from harness.pddl.export import write_plans
 from harness.problem.front import describe
 from harness.scoring.audit import Audit, audit_front, published_points, with_other_objective
 from harness.support.numbers import to_json
+from harness.support.text import plural
 
 _SECONDS_FOR_A_HINT = 2
 
@@ -78,5 +79,7 @@ def _as_text(name: str, result: Audit) -> str:
         lists["undecided"] = [*map(describe, result.undecided)]
     counts = ", ".join(f"{len(items)} {finding}" for finding, items in lists.items())
     lines = [f"{finding:<13}{item}" for finding, items in lists.items() for item in items]
-    total = f"{len(result.confirmed)} of the {len(result.front.points)} points of the {kind}"
+    total = (
+        f"{len(result.confirmed)} of the {plural(len(result.front.points), 'point')} of the {kind}"
+    )
     return "\n".join([*lines, *result.notes, f"{name}: {total} are published; {counts}"])

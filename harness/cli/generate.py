@@ -5,11 +5,10 @@ from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import plural
 from harness.pddl.request import DIALECTS, MODELS
 from harness.suites.checksum import of_fronts, of_instances
 from harness.suites.shipped import ROOT
-from harness.support.text import read_text
+from harness.support.text import plural, read_text
 
 log = logging.getLogger(__name__)
 

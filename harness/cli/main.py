@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from harness.cli import audit, check, generate, planners, report, run, score, solve, verify
+from harness.cli import audit, check, generate, planners, report, run, score, solve, tune, verify
 from harness.support.errors import HarnessError, InputError
 from harness.support.text import printable
 
@@ -66,7 +66,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in solve, generate, run, score, check, report, audit, verify, planners:
+    for module in solve, generate, run, score, check, report, audit, verify, planners, tune:
         module.add_commands(commands)
     return parser
 

@@ -1,13 +1,12 @@
 """multizeno planners"""
 
-from pathlib import Path
+import shlex
 
 from harness.cli import options
-from harness.cli.printing import plural
 from harness.problem.front import describe
 from harness.suites.shipped import locate, shipped
 from harness.support.numbers import parse_seconds
-from harness.support.text import printable
+from harness.support.text import plural, printable
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -18,7 +17,7 @@ def add_commands(commands: options.Commands) -> None:
         "show which planners work here, or try one",
         "Without a name it lists the shipped planners, with their versions or the command that "
         "installs them. With one, it runs that planner on a tiny instance, "
-        "shows its log if it fails, and says whether another strategy suits it better.",
+        "and shows its log if it fails. It then also tries the other models.",
         "",
         "./my-planner.yaml",
     )
@@ -30,7 +29,7 @@ def add_commands(commands: options.Commands) -> None:
         type=options.parsed(parse_seconds),
         default=5.0,
         metavar="S",
-        help="for each strategy in the trial (default: 5)",
+        help="for each run of the trial (default: 5)",
     )
 
 
@@ -38,7 +37,7 @@ def planners(arguments: options.Arguments) -> int:
     from harness.adapters.catalogue import shipped_planners
 
     if arguments.planner:
-        return _print_trial(locate("planner", arguments.planner), arguments.time)
+        return _print_trial(arguments.planner, arguments.time)
     width = max(map(len, shipped("planner")))
     for planner, is_ready, detail in shipped_planners():
         print(f"{planner.name:<{width}}  {'ready' if is_ready else 'missing':<9}{detail}")
@@ -46,10 +45,10 @@ def planners(arguments: options.Arguments) -> int:
     return 0
 
 
-def _print_trial(path: Path, seconds: float) -> int:
-    from harness.trial import is_faultless, try_planner
+def _print_trial(given: str, seconds: float) -> int:
+    from harness.tuning.trial import try_planner
 
-    trial = try_planner(path, seconds)
+    trial = try_planner(locate("planner", given), seconds)
     row, record = trial.row, trial.row.record
     name = f"{row.run.planner.name} ({row.run.planner.version})"
     found = f"{plural(record.valid_plans, 'valid plan')}, hv_ratio {row.scores.hv_ratio:.3f}"
@@ -58,19 +57,13 @@ def _print_trial(path: Path, seconds: float) -> int:
     else:
         print(printable(f"{name} fails: {found if row.points else record.status}: {record.reason}"))
         if record.failed_calls and record.first_failure not in record.reason:
-            print(
-                printable(
-                    f"{record.failed_calls} of {record.calls} calls failed; {record.first_failure}"
-                )
-            )
+            failed = f"{record.failed_calls} of {plural(record.calls, 'call')} failed"
+            print(printable(f"{failed}; {record.first_failure}"))
         print(f"The end of its log:\n{trial.log_tail}")
-    for other in trial.others:
-        fault = "" if is_faultless(other) else f" ({other.record.reason})"
-        print(
-            printable(
-                f"  with {other.run.planner.name}: hv_ratio {other.scores.hv_ratio:.3f}{fault}"
-            )
-        )
-    if better := trial.better:
-        print(f"`{better.run.planner.name}` suits it better.")
+    for model, strategy, integers in trial.alternatives:
+        keys = f"model: {model}, strategy: {strategy}" + (", integers: true" if integers else "")
+        print(f"It solved a smaller instance with `{keys}`.")
+    if (trial.works or trial.alternatives) and not row.run.planner.domain_specific:
+        command = f"multizeno tune {shlex.quote(given)} --out tuned.yaml"
+        print(f"`{command}` finds its best model and strategy.")
     return int(not trial.works)

@@ -14,7 +14,3 @@ def print_points(points: Sequence[Point], objective: str, comment: str = "") -> 
     ]
     left, right = (max(len(row[at]) for row in rows) for at in (0, 1))
     print("\n".join(f"{comment}{time:>{left}}  {cost:>{right}}" for time, cost in rows))
-
-
-def plural(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

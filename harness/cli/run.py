@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import plural
 from harness.suites.limits import CLOCKS, PARSERS
 from harness.support.errors import InputError
 from harness.support.options import given_option
+from harness.support.text import plural
 
 if TYPE_CHECKING:
     from harness.scoring.results import Results
@@ -155,8 +155,9 @@ def run(arguments: options.Arguments) -> None:
 
     results = run_experiment(suite, replace(run_options, retry_crashed=arguments.retry_crashed))
     if run_options.detach and results.missing:
+        total = len(results.rows) + len(results.missing)
         print(
-            f"{len(results.rows)} of {len(results.rows) + len(results.missing)} runs are stored. "
+            f"{len(results.rows)} of {plural(total, 'run is', 'runs are')} stored. "
             "The same command picks the rest up."
         )
     else:

@@ -3,12 +3,13 @@
 import logging
 
 from harness.cli import options
-from harness.cli.printing import plural, print_points
+from harness.cli.printing import print_points
 from harness.problem.front import describe
 from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.numbers import to_json
 from harness.support.parallel import available_cores
+from harness.support.text import plural
 
 log = logging.getLogger(__name__)
 

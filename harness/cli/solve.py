@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import plural, print_points
+from harness.cli.printing import print_points
 from harness.cli.zenosolver_flags import add_flags, chosen_instance
 from harness.formats.plan_writer import format_plan
 from harness.pddl.export import write_plans
@@ -17,7 +17,7 @@ from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.options import METHODS
 from harness.support.own_files import refuse_foreign
-from harness.support.text import write_text
+from harness.support.text import plural, write_text
 
 log = logging.getLogger(__name__)
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.cli.printing import plural
 from harness.problem.front import describe
 from harness.support.numbers import to_json
 from harness.support.parallel import Clock, available_cores
+from harness.support.text import plural
 
 if TYPE_CHECKING:
     from harness.verification.verify import Verification
@@ -91,7 +91,7 @@ def _as_text(name: str, result: Verification) -> str:
     if result.second_runs:
         lines.append(
             f"A second run without presolve agreed on {len(result.second_runs) - len(once)} of "
-            f"the {len(result.second_runs)} checks that found no plan."
+            f"the {plural(len(result.second_runs), 'check')} that found no plan."
         )
     decided = f"{result.checks - len(result.undecided)} of {result.checks} checks were decided"
     hint = "; --json has the plans" if any(own.witness for own in result.refutations) else ""

@@ -34,7 +34,7 @@ from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, RunR
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
 from harness.support.stored_json import write_stored
-from harness.support.text import file_name
+from harness.support.text import file_name, plural
 
 _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
@@ -219,7 +219,7 @@ class _RunInProgress:
         if self.stopped or kinds == {"crashed"}:
             return CallEnding("crashed", self.failures[0].cause)
         if signalled := [past for past in self.endings if past.detail.startswith("signal")]:
-            count = f"in {len(signalled)} of {len(self.endings)} calls"
+            count = f"in {len(signalled)} of {plural(len(self.endings), 'call')}"
             return CallEnding("crashed", f"{signalled[0].detail} {count}")
         if self._was_capped:
             return CallEnding(

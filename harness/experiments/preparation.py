@@ -22,6 +22,7 @@ from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
 from harness.support import input_limits
 from harness.support.errors import InputError
+from harness.support.text import plural
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +77,7 @@ def prepare(
         "packages": package_versions(),
         "planners": {name: planner.definition() for name, planner in planners.items()},
         "methods": {name: found.method for name, found in installations.items()},
+        "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
         "skipped": skipped,
         CHOSE_ITS_CLOCK: not suite.inherits_its_clock,
     }
@@ -119,7 +121,7 @@ def tasks_of(track: TaskTrack, instance: Instance, front: Front) -> list[Task]:
     tasks = track.tasks(instance, front)
     if len(tasks) <= track.per_instance:
         log.warning(
-            "%s: its front has room for only %d different bounds", instance.name, len(tasks) - 1
+            "%s: its front has room for only %s", instance.name, plural(len(tasks) - 1, "bound")
         )
     return tasks
 

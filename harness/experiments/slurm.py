@@ -23,7 +23,7 @@ from harness.store.experiment import Run
 from harness.support.errors import InputError
 from harness.support.progress import Display
 from harness.support.stored_json import read_stored, write_stored
-from harness.support.text import printable, write_text
+from harness.support.text import plural, printable, write_text
 
 BATCH = "batch.json"
 _PREFIX = "multizeno-"
@@ -132,7 +132,10 @@ def run_on_slurm(
                 if max(submissions[run] for run in undone) > site.retries:
                     raise _giving_up(undone, list(batches)[-1], site)
                 if any(submissions[run] for run in undone):
-                    log.warning("%d runs were left undone; submitting them again", len(undone))
+                    log.warning(
+                        "%s left undone; submitting again",
+                        plural(len(undone), "run was", "runs were"),
+                    )
                 submissions.update(undone)
                 batches |= _submit(setup, store, undone, site)
             if detach or not missing:
@@ -145,7 +148,8 @@ def _giving_up(undone: list[Run], batch: Path, site: Site) -> InputError:
     last = next((text.splitlines()[-1] for text in texts if text), "")
     said = f"a task's log ends: {printable(last[:300])}" if last else "the tasks logged nothing"
     return InputError(
-        f"{batch}: {len(undone)} runs are undone after {site.retries + 1} tries; {said}"
+        f"{batch}: {plural(len(undone), 'run is', 'runs are')} undone "
+        f"after {plural(site.retries + 1, 'try', 'tries')}; {said}"
     )
 
 
@@ -211,8 +215,8 @@ def _submit_array(
     )
     folders = {run for task in tasks for run in task}
     log.info(
-        "submitted %d runs as job %s; it goes on without this command, until `scancel %s`",
-        len(folders),
+        "submitted %s as job %s; it goes on without this command, until `scancel %s`",
+        plural(len(folders), "run"),
         job,
         " ".join([*site.cluster_options, job]),
     )

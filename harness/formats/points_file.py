@@ -11,13 +11,13 @@ from harness.formats.column_names import choose_columns
 from harness.formats.containers import unpacked, without_console_layout, without_markdown
 from harness.formats.delimited_table import is_number, read_delimited
 from harness.formats.number_table import MISSING, LeftOut, NoPointsError, NumberTable
-from harness.formats.table_rows import rows_to_leave_out
+from harness.formats.table_rows import NO_OBJECTIVE, rows_to_leave_out
 from harness.formats.table_runs import rows_by_run
 from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.numbers import looks_like_number, parse_number
-from harness.support.text import decode
+from harness.support.text import decode, plural
 
 _OTHER_FORMATS = {
     (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): (
@@ -106,6 +106,8 @@ class PointTable:
         self.table, self.columns = table, choose_columns(table, objective, columns)
         self._check_widths()
         self.left_out = rows_to_leave_out(table, self.columns.objectives)
+        if [*self.left_out.values()] == [NO_OBJECTIVE] * len(table.rows):
+            raise table.error(0, f"{NO_OBJECTIVE}, here and in every other row")
         self.cells = [table.column(at) for at in self.columns.objectives]
         for row in self.left_out:
             self.cells[0][row] = self.cells[1][row] = "0"  # so that all cells are numbers
@@ -134,7 +136,7 @@ class PointTable:
                 hint = "; with decimal commas, separate the columns by semicolons" * (
                     table.delimiter == ","
                 )
-                raise table.error(at, f"expected {width} columns, found {len(row)}{hint}")
+                raise table.error(at, f"expected {plural(width, 'column')}, found {len(row)}{hint}")
 
     def points(self, rows: Sequence[int] | None = None) -> list[ReadPoint]:
         points = []

@@ -7,6 +7,7 @@ from harness.formats.column_names import plain_name
 from harness.formats.number_table import MISSING, NumberTable
 from harness.support.errors import quote
 
+NO_OBJECTIVE = "an objective is missing or not finite"
 _YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0"}
 _BAD_STATE = re.compile(
     r"infeas|not.?feas|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
@@ -63,5 +64,5 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
         cells = table.column(column)
         if not MISSING.isdisjoint(cells):
             missing = (at for at, cell in enumerate(cells) if cell in MISSING)
-            reasons = dict.fromkeys(missing, "an objective is missing or not finite") | reasons
+            reasons = dict.fromkeys(missing, NO_OBJECTIVE) | reasons
     return reasons

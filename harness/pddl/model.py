@@ -65,7 +65,8 @@ def _build(instance: Instance, encoding: Encoding, request: Request, abilities: 
     is_bounded = request.deadline is not None or (encoding.model == "strips" and request.is_bounded)
     if encoding.model != "temporal" and is_bounded:
         raise UnsupportedError(
-            f"the {encoding.model} model cannot state this bound; set `model: classical`"
+            f"the {encoding.model} model cannot state this bound; only the temporal, classical "
+            "and numeric models can"
         )
     return _Builder(instance, encoding, request, abilities).build()
 

@@ -13,6 +13,7 @@ from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import HarnessError, InputError, InvalidPlanError
 from harness.support.notebook import html_table
 from harness.support.numbers import Number, exact, format_number
+from harness.support.text import plural
 
 if TYPE_CHECKING:
     import numpy as np
@@ -99,7 +100,7 @@ class Front:
     def __repr__(self) -> str:
         ends = " to ".join(map(describe, dict.fromkeys(self.points[:1] + self.points[-1:])))
         kind = "proved" if self.proved else "NOT PROVED"
-        return f"<Front of {len(self.points)} points, {kind}: {ends}>"
+        return f"<Front of {plural(len(self.points), 'point')}, {kind}: {ends}>"
 
     def _repr_html_(self) -> str:
         return html_table(

@@ -9,6 +9,7 @@ from harness.problem.instance import START, Instance
 from harness.support.errors import InvalidPlanError
 from harness.support.notebook import html_table
 from harness.support.numbers import Number, exact, format_number
+from harness.support.text import plural
 
 
 class Point(NamedTuple):
@@ -59,7 +60,7 @@ class Plan:
     separation: Number = 0  # the widest of them
 
     def __repr__(self) -> str:
-        return f"<Plan of {len(self.flights)} flights: {self.point}>"
+        return f"<Plan of {plural(len(self.flights), 'flight')}: {self.point}>"
 
     def _repr_html_(self) -> str:
         cities, rows = self.instance.cities, []

@@ -40,6 +40,7 @@ _TASK_SCORES = (
     "Each task bounds one objective and asks for the least value of the other, which the front "
     "gives. A plan's quality is that optimum over its own value, and is 0 for a run with no plan."
 )
+_TUNING = "Tuning chose a planner's model and strategy by successive halving."
 _FLOATS_ON_A_PAGE = 6
 
 
@@ -51,6 +52,8 @@ def _planner(results: Results, planner: PlannerEntry) -> str:
     elif "model" in definition:
         facts.append(f"{definition['model']} model")
         facts += [] if results.track else [_STRATEGIES[definition["strategy"]]]
+    if tuned := definition.get("tuned"):
+        facts.append(f"tuned on the suite {tuned['suite']} for {tuned['time']} a run")
     return f"{results.shown('planner', planner.name)} ({'; '.join(facts)})"
 
 
@@ -73,6 +76,7 @@ def method(results: Results) -> str:
         f"{latex_paragraph(suite)}, and ran them with {version('multizeno')}.",
         "Every Pareto front is proved exact." * is_proved,
         latex_paragraph(f"We ran {listed([_planner(results, own) for own in results.planners])}."),
+        _TUNING if any("tuned" in known for known in results.definitions.values()) else "",
         latex_paragraph(setting(results)),
         *(_CLOCKS[clock] for clock in sorted({part.limits.clock for part in results.experiments})),
         latex_paragraph(f"The processor was {listed(processors)}.") * bool(processors),

@@ -14,6 +14,7 @@ from harness.scoring.anytime import Anytime
 from harness.scoring.results import Results
 from harness.store.experiment import InstanceEntry
 from harness.support.documents import Document
+from harness.support.text import plural
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 328, 12, 200  # of the axes, in pixels
 BOX = {"left": _LEFT, "right": _RIGHT, "top": _TOP, "bottom": _BOTTOM}
@@ -74,7 +75,7 @@ def front_plot(results: Results, entry: InstanceEntry) -> Document:
     corners = pixels(front.points)
     return {
         "title": entry.name,
-        "caption": f"{front_label(front.proved)}: {len(front.points)} points",
+        "caption": f"{front_label(front.proved)}: {plural(len(front.points), 'point')}",
         "labels": ("makespan", entry.objective),
         "across": across.ticks(),
         "down": down.ticks(),

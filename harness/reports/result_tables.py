@@ -15,6 +15,7 @@ from harness.scoring.results import Results, ScoredRun
 from harness.scoring.standings import coverage, standings, values_of
 from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.numbers import format_number
+from harness.support.text import plural
 
 _APART = "Domain-specific"
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
@@ -129,7 +130,8 @@ def summary(results: Results) -> Table:
     times = [number(median(values) if values else None, 2) for values in firsts]
     columns.append(mark_general(planners, times, samples, False))
     note = (
-        f"Score: the sum over {len(results.instances)} instances of the mean hypervolume ratio. "
+        f"Score: the sum over {plural(len(results.instances), 'instance')} of the mean "
+        "hypervolume ratio. "
         "Ratios are means over all runs; distances (means) and the first plan (median) are over "
         "solved runs only."
     )

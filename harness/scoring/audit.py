@@ -18,7 +18,7 @@ from harness.scoring.tolerance import Tolerance
 from harness.support.documents import Document
 from harness.support.errors import InputError
 from harness.support.numbers import Number, distance, format_number
-from harness.support.text import read_bytes
+from harness.support.text import plural, read_bytes
 
 log = logging.getLogger(__name__)
 
@@ -171,7 +171,10 @@ def _rounding_notes(rounded: dict[Point, Point], *tolerances: Tolerance) -> list
     numbers = sorted({number for own in tolerances for number in own.errors if decimals(number)})
     shown = ", ".join(map(format_number, numbers[:5])) + ", ..." * (len(numbers) > 5)
     source = f"of the instance's numbers ({shown}) or of the points" if numbers else "of the points"
-    return [f"{len(rounded)} points differ from ours only within the rounding {source}"]
+    return [
+        f"{plural(len(rounded), 'point differs', 'points differ')} from ours "
+        f"only within the rounding {source}"
+    ]
 
 
 def with_other_objective(audit: Audit, other: Audit, objective: str) -> Audit:

@@ -115,13 +115,13 @@ def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
     fields = node.fields(keys, keys[:-1])
     ratios = tuple(float(item.number()) for item in fields[score].items())
     if len(ratios) != runs or max(ratios) > 1:
-        raise fields[score].error(f"expected a value from 0 to 1 for each of the {runs} seeds")
+        raise fields[score].error(f"expected a value from 0 to 1 for each seed ({runs} in all)")
     hits = tuple(item.parse(_total) for item in fields["hits"].items())
     proved = fields["proved"].boolean()
     points: tuple[tuple[Point, ...], ...] = ()
     if not proved:
         if "points" not in fields or len(fields["points"].items()) != runs:
-            raise node.error(f"is not proved, so it needs `points` for each of the {runs} seeds")
+            raise node.error("is not proved, so it needs `points` for each seed")
         points = tuple(tuple(map(_point, own.items())) for own in fields["points"].items())
     fingerprint = fields["fingerprint"].name().lower()
     return InstanceBaseline(

@@ -12,6 +12,7 @@ from harness.scoring.indicator_values import INDICATORS
 from harness.store.record import RefusedPlan
 from harness.support.documents import Document
 from harness.support.notebook import html_table
+from harness.support.text import plural
 
 _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "mean": fmean,
@@ -103,8 +104,8 @@ class Score:
         }
 
     def __repr__(self) -> str:
-        size = f"mean of {len(self.runs)} runs" if self.runs else f"{len(self.points)} points"
-        faults = f", {len(self.invalid)} invalid plans" * bool(self.invalid)
+        size = f"mean of {len(self.runs)} runs" if self.runs else plural(len(self.points), "point")
+        faults = f", {plural(len(self.invalid), 'invalid plan')}" if self.invalid else ""
         proof = "" if self.proved else ", front NOT PROVED"
         return f"<Score hv_ratio={self.hv_ratio:.6f}, {size}{faults}{proof}>"
 

@@ -228,7 +228,7 @@ def _coverage(pairs: Sequence[Pair]) -> str:
         f"{sum(len(sample.scores) for sample in side)} of {sum(sample.runs for sample in side)}"
         for side in zip(*pairs, strict=True)
     )
-    return f"{now} runs have a plan, against {before}"
+    return f"{now} {'run has' if now.endswith(' 1') else 'runs have'} a plan, against {before}"
 
 
 def _note_change(finding: Finding, pair: Pair, regressions: Regressions, score: str) -> None:

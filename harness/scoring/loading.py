@@ -19,6 +19,7 @@ from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Ru
 from harness.store.record import RunRecord
 from harness.suites.limits import Limits
 from harness.support.documents import Document
+from harness.support.text import plural
 
 _Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and task
 
@@ -55,7 +56,9 @@ def load_results(
                 record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
                 records[key] = run, record, store.folder
     if repeated:
-        remarks.append(f"{repeated} runs are in more than one directory; the first one's count.")
+        remarks.append(
+            f"{plural(repeated, 'run is', 'runs are')} in several directories; the first counts."
+        )
     remarks += machine_remarks(parts, [(record, folder) for _, record, folder in records.values()])
     time_limits = {
         labels[planner, own.limits]: own.limits.time for _, own in parts for planner in own.planners
@@ -99,6 +102,8 @@ def _display_names(
 
 def _definition(experiment: Experiment, planner: PlannerEntry) -> Document:
     definition = experiment.provenance.get("planners", {}).get(planner.name, {})
+    if tuned := experiment.provenance.get("tuned", {}).get(planner.name):
+        definition = definition | {"tuned": tuned}
     return {**definition, "method": experiment.provenance.get("methods", {}).get(planner.name, {})}
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from harness.store.experiment import Experiment
 from harness.store.record import RunRecord
 from harness.suites.limits import FAIR, WALL
+from harness.support.text import plural
 
 _SPEED_RATIO = 1.25  # machines whose speeds differ by more than this do not compare well
 _LOST_SHARE, _LOST_SECONDS = 0.2, 0.5  # a smaller loss of time is normal on an idle machine
@@ -49,7 +50,8 @@ def busy_warning(starved: Sequence[tuple[str, RunRecord]], total: int) -> str:
     causes = dict.fromkeys(_cause(record) for _, record in starved)
     planners = ", ".join(dict.fromkeys(name for name, _ in starved))
     return (
-        f"The machine was busy: {len(starved)} of {total} runs ({planners}) lost time by waiting "
+        f"The machine was busy: {len(starved)} of {plural(total, 'run')} ({planners}) lost "
+        "time by waiting "
         f"for a core, so their scores may be too low. {' '.join(causes)}"
     )
 

@@ -10,6 +10,7 @@ from harness.store.experiment import Experiment, PlannerEntry
 from harness.store.record import RunRecord
 from harness.suites.limits import WALL, Limits
 from harness.support.errors import InputError, quote
+from harness.support.text import plural
 
 Parts = Sequence[tuple[Store, Experiment]]
 
@@ -65,7 +66,8 @@ def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Path]]) -> 
             speeds.append((speed, store.folder.resolve().name))
         if fallbacks := sum(record.clock == WALL != experiment.limits.clock for record in stored):
             remarks.append(
-                f"{fallbacks} of {len(stored)} runs had the wall clock, because their machine does "
+                f"{fallbacks} of {plural(len(stored), 'run')} had the wall clock, because the "
+                "machine does "
                 "not report how long a process waits for a core."
             )
     if speeds and (difference := speed_difference(max(speeds)[0], min(speeds)[0])):

@@ -22,6 +22,7 @@ from harness.store.record import FoundPlan, RunRecord
 from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import InputError, quote, suggest
 from harness.support.options import matching
+from harness.support.text import plural
 
 COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
@@ -169,10 +170,14 @@ class Results:
         caveats = list(self.remarks)
         if self.missing:
             total = len(self.rows) + len(self.missing)
-            caveats.append(f"Incomplete: {len(self.missing)} of {total} runs are missing.")
+            verb = "is" if len(self.missing) == 1 else "are"
+            caveats.append(
+                f"Incomplete: {len(self.missing)} of {plural(total, 'run')} {verb} missing."
+            )
         if open_fronts := sum(not self.fronts[entry.name].proved for entry in self.instances):
             caveats.append(
-                f"{open_fronts} of {len(self.instances)} fronts are not proved (*); "
+                f"{open_fronts} of {plural(len(self.instances), 'front')} "
+                f"{'is' if open_fronts == 1 else 'are'} not proved (*); "
                 "scores there are against the best points known."
             )
         return caveats + self.machine_warnings
@@ -193,13 +198,15 @@ class Results:
                 count = sum(record.failed_calls or 0 for record in failed)
                 calls = sum(record.calls for record in records)
                 first = failed[0].first_failure.partition(": ")[2]
-                notes.append(f"{planner.name}: {count} of {calls} calls failed; the first: {first}")
+                notes.append(
+                    f"{planner.name}: {count} of {plural(calls, 'call')} failed; the first: {first}"
+                )
             rows = self.rows_of(planner, *self.instances)
             if unused := [row for row in rows if row.record.unused_steps]:
                 example = f"{unused[0].run.folder}/{unused[0].record.unused_steps}"
                 notes.append(
-                    f"{planner.name}: in {len(unused)} of {len(rows)} runs, some steps were not "
-                    f"used. For example, in {example}"
+                    f"{planner.name}: in {len(unused)} of {plural(len(rows), 'run')}, some steps "
+                    f"were not used. For example, in {example}"
                 )
         return notes
 

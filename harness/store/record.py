@@ -12,6 +12,7 @@ from harness.suites.limits import WALL, parse_clock
 from harness.support.documents import Document
 from harness.support.errors import HarnessError
 from harness.support.numbers import Number, exact
+from harness.support.text import plural
 
 # In a run's directory.
 RECORD, LOG, PLANS, PLAN_INDEX = "run.json", "log.txt", "plans", "plans.json"
@@ -135,7 +136,9 @@ class RunRecord:
         if self.invalid:
             return f"{self.invalid[0].file}: {self.invalid[0].reason}"
         if self.failed_calls and self.ending in ("finished", "time-limit", "cpu-limit"):
-            return f"{self.failed_calls} of {self.calls} calls failed; {self.first_failure}"
+            return (
+                f"{self.failed_calls} of {plural(self.calls, 'call')} failed; {self.first_failure}"
+            )
         if self.reached_wall_cap:
             return self.detail
         if self.incumbents and self.ending in ("time-limit", "cpu-limit"):

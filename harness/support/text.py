@@ -136,3 +136,8 @@ def display_width(text: str) -> int:
     """In a terminal's columns: an emoji takes two, and an accent or a joiner none."""
     marks = sum(unicodedata.category(own) in ("Mn", "Cf") for own in text)
     return len(text) - marks + sum(unicodedata.east_asian_width(own) in "WF" for own in text)
+
+
+def plural(number: int, noun: str, several: str = "") -> str:
+    """Return a count with its noun, such as "1 run" or "2 runs". `several` is an odd plural."""
+    return f"{number} {noun if number == 1 else several or noun + 's'}"

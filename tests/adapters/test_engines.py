@@ -130,7 +130,18 @@ def test_a_budget_has_room_for_rounding_and_none_for_a_dearer_plan():
     assert "(<= (spent) 0.55)" in problem
 
 
-OUTSIDE = ["optic", "popf", "tfd", "metric-ff", "dae-yahsp", "symk"]
+OUTSIDE = [
+    "optic",
+    "popf",
+    "tfd",
+    "metric-ff",
+    "dae-yahsp",
+    "symk",
+    "tamer",
+    "pyperplan",
+    "kstar",
+    "lapkt",
+]
 
 
 @pytest.mark.parametrize("name", OUTSIDE)

@@ -97,3 +97,22 @@ def test_a_change_in_what_planners_are_asked_raises_its_version():
         for model, request in product(["temporal", "classical", "numeric"], requests)
     ]
     assert (MODEL_VERSION, digest(str(texts))) == (2, "87fb8285041ae280")
+
+
+class MissesDeadlines(OptimalPlanner):
+    """Answers a request with no bound, and is cut off on any deadline below 20."""
+
+    def call(self, request, seconds):
+        if request.deadline is not None and request.deadline < 20:
+            self.asked.append(str(request))
+            self.seconds -= seconds
+            return Reply([], False, None)
+        return super().call(request, seconds)
+
+
+def test_when_deadlines_bring_nothing_a_fast_plan_is_asked_for():
+    instance = harness.load_instance(MULTIZENO3)
+    planner = MissesDeadlines(harness.solve(instance).points, seconds=20)
+    sweep("deadline", instance, planner)
+    assert sorted(planner.found) == [(8, 120), (20, 60), (24, 40)]
+    assert planner.asked.count("minimise makespan") == 2  # the second call brings nothing new

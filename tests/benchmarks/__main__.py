@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.execution.provenance import describe_machine
-from tests.benchmarks import experiments, gate, load, solver
+from tests.benchmarks import experiments, gate, load, solver, tuning
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -23,6 +23,7 @@ GROUPS = {
     "reading": experiments.reading,
     "reference": experiments.reference,
     "busy": load.busy,
+    "tuning": tuning.tuned,
     "gate": gate.gate,
     "noise": gate.noise,
 }

@@ -107,7 +107,7 @@ def test_failed_calls_show_everywhere(cli, code):
         assert cause in text
     trial = cli("planners", planner)
     assert (trial.code, "works" in trial.out, cause in trial.out) == (1, False, True)
-    assert "suits it better" in trial.out
+    assert "solved a smaller instance with `model: temporal, strategy: single`" in trial.out
 
 
 def test_an_exit_code_for_a_bound_that_is_too_tight_is_no_failure():

@@ -42,7 +42,7 @@ def test_a_real_planner_detached_and_picked_up_again(cli):
     words = "run", tiny_suite(planners=["lpg-deadline"], seeds=2, time=3), *SLURM, "--out", "out"
     assert "0 of 2 runs are stored" in cli(*words, "--detach").out
     assert "submitted" not in cli(*words, "--detach").err
-    assert "submitted 1 runs" in cli(*words, "--seeds", 3).err
+    assert "submitted 1 run as" in cli(*words, "--seeds", 3).err
     assert [row["status"] for row in scores_in("out")] == ["solved"] * 3
     assert len(list(Path("out/slurm").iterdir())) == 2
 

@@ -1,0 +1,160 @@
+"""The steps of tuning: probe the models, race the settings, and write the best to a file."""
+
+import logging
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+from harness.adapters.installation import inspect_planner, package_version
+from harness.adapters.planner import Planner, read_planner
+from harness.adapters.strategies import STRATEGIES
+from harness.experiments.clock_choice import with_usable_clock
+from harness.scoring.machines import busy_warning
+from harness.store.directory import Store
+from harness.suites.suite import Suite
+from harness.support.errors import InputError
+from harness.support.parallel import available_cores
+from harness.support.progress import Display, no_display
+from harness.support.text import file_name, plural
+from harness.tuning.probing import Probe, probe_models
+from harness.tuning.racing import Runs, differences, p_value, race
+from harness.tuning.tuned_file import check_target, write_tuned_file
+from harness.tuning.workbench import Block, Setting, Workbench
+
+TRAINING_SUITE = "tuning"
+# With ten probes, 5 s a run and two cores, so many runs take less than five minutes. The budget
+# is in runs and not in seconds, so that a busy machine makes the same choice.
+_RUNS, _PROBES = 88, 10
+_SIGNIFICANT = 0.05
+log = logging.getLogger(__name__)
+
+
+class NothingWorksError(InputError):
+    """The planner found no valid plan, in whichever way it was asked."""
+
+
+class Standing(NamedTuple):
+    """A row of the table that tuning ends with."""
+
+    model: str
+    strategy: str
+    integers: bool
+    runs: int
+    hv_ratio: float | None  # the mean over its runs; None for a model that does not work
+    behind: float | None  # the chosen setting, on the runs that both have had
+    p_value: float | None
+    note: str
+
+
+class Tuning(NamedTuple):
+    standings: list[Standing]  # the chosen setting is the first
+    certainty: str
+
+
+def tune_planner(
+    path: Path, out: Path, suite: Suite, jobs: int | None = None, display: Display = no_display
+) -> Tuning:
+    """Find the planner's best setting on the suite, and write the planner with it to `out`."""
+    planner = read_planner(path)
+    if planner.kind == "builtin":
+        raise InputError(f"{path}: a built-in planner has no model or strategy to tune")
+    if suite.track:
+        raise InputError(f"{suite.path}: is a suite of tasks, which use no strategy")
+    check_target(planner, out)
+    inspect_planner(planner)
+    store = Store(Path("results", f"tuning-{file_name(planner.name)}"))
+    store.is_ours()
+    suite = with_usable_clock(suite, None, is_on_cluster=False)
+    bench = Workbench(planner, store, jobs, display)
+    minutes = (_RUNS + _PROBES) * suite.limits.time / (jobs or available_cores()) / 60
+    log.info(
+        "tuning %s for %g s a run; this takes up to %s, and the runs are kept in %s",
+        *(planner.name, suite.limits.time, plural(math.ceil(minutes), "minute"), store.folder),
+    )
+    with store.locked():
+        probes = probe_models(bench, suite)
+        if not (settings := _settings_to_compare(planner, probes)):
+            for run in store.experiment().runs:  # to run again, once the user has fixed the cause
+                store.set_aside(run)
+            causes = "".join(f"\n  {probe.setting.model}: {probe.cause}" for probe in probes)
+            raise NothingWorksError(f"{path}: the planner works with no model:{causes}")
+        runs = race(settings, _blocks(suite), _RUNS, partial(bench.run, suite))
+    chosen, rows = next(iter(runs)), [row for part in runs.values() for row in part]
+    if not any(row.is_solved for row in rows):
+        raise NothingWorksError(
+            f"{path}: the planner solves a tiny instance, but none that was tried of {suite.name} "
+            f"({rows[0].status}: {rows[0].reason}); give it more --time, or an easier --suite"
+        )
+    if starved := [(planner.name, row.record) for row in rows if row.was_starved]:
+        log.warning("%s", busy_warning(starved, len(rows)))
+    record = {"model": chosen.model, "strategy": chosen.strategy, "suite": suite.name}
+    counts = {"time": f"{suite.limits.time:g}s", "settings": len(runs), "runs": len(rows)}
+    version = {"multizeno": package_version("multizeno")}
+    write_tuned_file(planner, chosen, record | counts | version, out)
+    standings = _standings(runs, probes)
+    return Tuning(standings, _certainty(standings))
+
+
+def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Setting]:
+    """Return each strategy of each model that works.
+
+    One call for the least cost is nearly the same in all models, so `single` is tried only once.
+    """
+    working = [probe.setting for probe in probes if probe.works]
+    sweeps = [
+        setting._replace(strategy=strategy)
+        for setting in working
+        for strategy in STRATEGIES
+        if strategy != "single"
+    ]
+    return [*working[:1], *(one for one in sweeps if not one.applied_to(planner).conflict())]
+
+
+def _blocks(suite: Suite) -> list[Block]:
+    """Return the instances and seeds in the order of use: a middle size, the quarters, and so on.
+
+    The first few blocks then hold neither only trivial instances nor only hopeless ones.
+    """
+    instances = [case.instance for case in suite.cases]
+    instances.sort(key=lambda instance: instance.central_cities * instance.passengers)
+    names, ranges = [], [(0, len(instances))]
+    for low, high in ranges:
+        if low < high:
+            middle = (low + high) // 2
+            names.append(instances[middle].name)
+            ranges += (low, middle), (middle + 1, high)
+    return [Block(name, seed) for seed in range(1, 4) for name in names]
+
+
+def _standings(runs: Runs, probes: Sequence[Probe]) -> list[Standing]:
+    best, standings = next(iter(runs.values())), []
+    for setting, rows in runs.items():
+        faulty = [row for row in rows if row.record.invalid or row.record.failed_calls]
+        faulty += [row for row in rows if row.status == "unsupported"]
+        note = f"{len(faulty)} of {plural(len(rows), 'run')}: {faulty[0].reason}" if faulty else ""
+        compared: tuple[float | None, float | None] = (None, None)
+        if rows is not best:
+            compared = fmean(differences(best, rows)), p_value(best, rows)
+        mean = fmean(row.score for row in rows)
+        standings.append(Standing(*setting, len(rows), mean, *compared, note))
+    refused = (probe for probe in probes if not probe.works)
+    return standings + [
+        Standing(probe.setting.model, "", False, 0, None, None, None, probe.cause)
+        for probe in refused
+    ]
+
+
+def _certainty(standings: Sequence[Standing]) -> str:
+    """Say how sure the choice is, by the setting that has come closest to the chosen one."""
+    if len(standings) < 2 or (second := standings[1]).p_value is None:
+        return "No other setting works with this planner."
+    rival = f"{second.model} with {second.strategy}"
+    test = f"p = {second.p_value:.2g} in a paired t-test on {plural(second.runs, 'run')}"
+    if second.p_value == 1 and not second.behind:
+        return f"The choice makes no difference: {rival} scored the same on every run."
+    if second.p_value < _SIGNIFICANT:
+        return f"The choice is clear: the next best setting, {rival}, is worse ({test})."
+    return f"The choice is close: {rival} may be as good ({test})."
