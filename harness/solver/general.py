@@ -14,16 +14,16 @@ from time import monotonic
 from harness.problem.instance import START
 from harness.problem.paths import FlightPath, efficient_paths
 from harness.solver.bracket import Answer, Bracket, DeadlineQuery, Incumbent, Search
-from harness.solver.empty_flights import least_makespan
-from harness.solver.flows import FlowSearch
-from harness.solver.handovers import HandoverSearch
 from harness.solver.network import Network
+from harness.solver.pricing.flows import FlowSearch
+from harness.solver.pricing.rosters import RosterSearch
+from harness.solver.pricing.walks import WalkSearch
 from harness.solver.race import Race
-from harness.solver.remaining_work import RemainingWork
-from harness.solver.rosters import RosterSearch
-from harness.solver.schedules import ScheduleSearch
+from harness.solver.search.empty_flights import least_makespan
+from harness.solver.search.handovers import HandoverSearch
+from harness.solver.search.remaining_work import RemainingWork
+from harness.solver.search.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
-from harness.solver.walks import WalkSearch
 from harness.support.parallel import Clock
 
 _QUICK_SECONDS = 2.0

@@ -55,7 +55,7 @@ def test_random_instances_whose_front_a_central_flight_changes():
 
 def test_random_instances_whose_front_waiting_changes(monkeypatch):
     """They are found as those on which a solver that ignores waiting errs."""
-    from harness.solver import handovers, waiting
+    from harness.solver.search import handovers, waiting
 
     def ignoring_waits(links, planes, deadline, clock):
         return waiting.order_handovers(links, planes, 10**9, clock)._replace(finish=0)
@@ -84,7 +84,7 @@ def test_setting_aside_the_planes_that_only_cross_loses_nothing(seed, monkeypatc
     """The oracle is too slow for so many planes, so the full search stands in for it."""
     document = random_graph(random.Random(seed), 3, 4, density=0.4) | {"passengers": 5, "planes": 4}
     points = proved_points(document)
-    monkeypatch.setattr("harness.solver.schedules.most_returning_planes", lambda *_: 4)
+    monkeypatch.setattr("harness.solver.search.schedules.most_returning_planes", lambda *_: 4)
     monkeypatch.setattr("harness.solver.general.least_makespan", lambda _: 0)
     assert proved_points(document) == points
 

@@ -15,10 +15,10 @@ from itertools import islice
 import numpy as np
 
 from harness.solver.bracket import DeadlineQuery, Incumbent, UnsuitedError
-from harness.solver.handovers import HandoverSearch
-from harness.solver.master import LARGEST_PRICE, MOST_FLIGHTS_IN_A_WALK, SCALE
-from harness.solver.matching import cheapest_matches, hash_factors, widening
-from harness.solver.plane_prices import PlanePrices, Rosters
+from harness.solver.pricing.master import LARGEST_PRICE, MOST_FLIGHTS_IN_A_WALK, SCALE
+from harness.solver.pricing.matching import cheapest_matches, hash_factors, widening
+from harness.solver.pricing.plane_prices import PlanePrices, Rosters
+from harness.solver.search.handovers import HandoverSearch
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 

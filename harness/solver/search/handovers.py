@@ -23,8 +23,8 @@ from harness.problem.paths import FlightPath
 from harness.problem.trips import Handover, Itinerary
 from harness.solver.bracket import DeadlineQuery, Incumbent
 from harness.solver.network import Network
+from harness.solver.search.waiting import HandoverSequence, Link, order_handovers
 from harness.solver.staircase import Array, TripTable
-from harness.solver.waiting import HandoverSequence, Link, order_handovers
 from harness.support.parallel import Clock
 
 _CELLS = 6_000_000  # bounds the memory that growing one layer takes

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.solver.bracket import UnsuitedError
-from harness.solver.master import SCALE
+from harness.solver.pricing.master import SCALE
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 

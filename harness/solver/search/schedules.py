@@ -27,8 +27,8 @@ from harness.problem.instance import START
 from harness.problem.paths import FlightPath
 from harness.problem.trips import along
 from harness.solver.bracket import Answer, DeadlineQuery, Incumbent
-from harness.solver.empty_flights import most_returning_planes
-from harness.solver.remaining_work import Cities, RemainingWork
+from harness.solver.search.empty_flights import most_returning_planes
+from harness.solver.search.remaining_work import Cities, RemainingWork
 from harness.support.parallel import Clock
 
 # In this order at equal times, so that a passenger lands before a plane looks for one.

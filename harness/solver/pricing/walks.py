@@ -23,10 +23,10 @@ import numpy as np
 
 from harness.problem.instance import START
 from harness.solver.bracket import Answer, DeadlineQuery, UnsuitedError
-from harness.solver.flows import FlowSearch
-from harness.solver.master import SCALE
-from harness.solver.matching import MOST_ROWS, cheapest_matches, hash_factors, widening
-from harness.solver.walk_prices import WalkPrices
+from harness.solver.pricing.flows import FlowSearch
+from harness.solver.pricing.master import SCALE
+from harness.solver.pricing.matching import MOST_ROWS, cheapest_matches, hash_factors, widening
+from harness.solver.pricing.walk_prices import WalkPrices
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 

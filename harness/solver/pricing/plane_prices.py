@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from harness.solver.bracket import UnsuitedError
-from harness.solver.handovers import HandoverSearch
-from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Column, Master
-from harness.solver.matching import MOST_CELLS, MOST_ROWS
+from harness.solver.pricing.master import MOST_ROUNDS, NEVER, SCALE, Column, Master
+from harness.solver.pricing.matching import MOST_CELLS, MOST_ROWS
+from harness.solver.search.handovers import HandoverSearch
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 

@@ -16,9 +16,9 @@ import numpy as np
 from harness.problem.instance import START
 from harness.problem.timed_flights import TimedFlight, assign_flights
 from harness.solver.bracket import Answer, DeadlineQuery, Incumbent, UnsuitedError
-from harness.solver.master import MOST_FLIGHTS_IN_A_WALK, SCALE
 from harness.solver.network import Network
-from harness.solver.walk_prices import Arcs, WalkPrices
+from harness.solver.pricing.master import MOST_FLIGHTS_IN_A_WALK, SCALE
+from harness.solver.pricing.walk_prices import Arcs, WalkPrices
 from harness.support.milp import LARGEST_OBJECTIVE, ImpreciseError, Program, Whole
 from harness.support.parallel import Clock
 

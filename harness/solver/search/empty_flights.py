@@ -9,7 +9,7 @@ empty just takes one passenger across.
 import heapq
 
 from harness.problem.instance import START
-from harness.solver.remaining_work import RemainingWork
+from harness.solver.search.remaining_work import RemainingWork
 
 
 def least_makespan(remaining: RemainingWork) -> int:

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.problem.instance import START
-from harness.solver.master import MOST_ROUNDS, NEVER, SCALE, Master
 from harness.solver.network import Network
+from harness.solver.pricing.master import MOST_ROUNDS, NEVER, SCALE, Master
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 
