@@ -17,7 +17,7 @@ if TYPE_CHECKING:
         solve,
         tune,
     )
-    from harness.formats.instance_loader import load_instance
+    from harness.formats.instances.instance_loader import load_instance
     from harness.problem.front import Front
     from harness.problem.instance import Instance
     from harness.problem.plan import Plan, Point

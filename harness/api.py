@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats.instance_loader import load_instance
+from harness.formats.instances.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, flight_of, replay

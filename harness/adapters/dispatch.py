@@ -7,7 +7,7 @@ from importlib import import_module
 
 from harness.adapters.call import Call, CallEnding, write_plan_file
 from harness.adapters.planner import Planner
-from harness.formats.plan_writer import format_plan
+from harness.formats.plans.plan_writer import format_plan
 from harness.pddl.request import Request, UnsupportedError
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import Instance

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Callable, Iterable
 from typing import TypeAlias, TypedDict, TypeVar
 
-from harness.formats.instance_loader import load_instance
+from harness.formats.instances.instance_loader import load_instance
 from harness.problem.instance import OBJECTIVES, Instance
 from harness.support import input_limits
 from harness.support.errors import InputError

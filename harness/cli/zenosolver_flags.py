@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from harness.cli.options import Arguments, Parser, ValueOption, instance_of, parsed, whole
-from harness.formats.zenosolver import FUNCTIONS, Columns, Generator, parse_data
+from harness.formats.instances.zenosolver import FUNCTIONS, Columns, Generator, parse_data
 from harness.problem.instance import Edge, Instance, clique
 from harness.support import input_limits
 from harness.support.errors import InputError, quote

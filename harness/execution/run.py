@@ -25,7 +25,7 @@ from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot
 from harness.execution.supervision import CallResult, Share, Supervisor
 from harness.execution.thread_times import system_reports_waits
-from harness.formats.plan_lines import has_steps
+from harness.formats.plans.plan_lines import has_steps
 from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.problem.task import Task

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from harness.formats.instance_loader import load_instance
-from harness.formats.plan_file import judge_plans
+from harness.formats.instances.instance_loader import load_instance
+from harness.formats.plans.plan_file import judge_plans
 from harness.pddl.export import export_refutation
 from harness.pddl.export_folder import write_export
 from harness.problem.plan import Plan, Point

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from harness.formats.plan_writer import heading
+from harness.formats.plans.plan_writer import heading
 from harness.problem.instance import START, Instance
 from harness.problem.plan import Plan
 

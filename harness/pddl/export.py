@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from harness.formats.plan_writer import SEPARATION, format_plan
+from harness.formats.plans.plan_writer import SEPARATION, format_plan
 from harness.pddl.clocked_plans import format_unbounded_plan
 from harness.pddl.export_folder import PLAN_MARK, write_export
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights

@@ -6,7 +6,7 @@ Their metric names two objectives. That is not PDDL, so unified-planning cannot 
 from dataclasses import replace
 from itertools import combinations
 
-from harness.formats.published_pddl import RISK_NOTE
+from harness.formats.instances.published_pddl import RISK_NOTE
 from harness.pddl.request import Encoding, Request
 from harness.problem.front import Front
 from harness.problem.instance import START, Instance, sorted_flights

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean, median
 from typing import NamedTuple
 
-from harness.formats.number_table import LeftOut
+from harness.formats.points.number_table import LeftOut
 from harness.problem.front import point_documents
 from harness.problem.plan import Point
 from harness.scoring.indicator_values import INDICATORS

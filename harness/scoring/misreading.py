@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import permutations
 
-from harness.formats.number_table import NumberTable
+from harness.formats.points.number_table import NumberTable
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Point

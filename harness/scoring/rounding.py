@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from harness.formats.points_file import ReadPoint
+from harness.formats.points.points_file import ReadPoint
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
 from harness.support.numbers import Number, distance, format_number

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats.array_table import table_of
-from harness.formats.number_table import LeftOut, NoPointsError, NumberTable
-from harness.formats.plan_file import PlanReading, read_plans
-from harness.formats.plan_lines import has_steps, lines_with_actions
-from harness.formats.points_file import PointTable, RunPoints, table_in, table_in_text
+from harness.formats.plans.plan_file import PlanReading, read_plans
+from harness.formats.plans.plan_lines import has_steps, lines_with_actions
+from harness.formats.points.array_table import table_of
+from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
+from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point

@@ -7,7 +7,7 @@ the instance's numbers, while its front was computed from the numbers before rou
 from collections.abc import Sequence
 from fractions import Fraction
 
-from harness.formats.points_file import ReadPoint
+from harness.formats.points.points_file import ReadPoint
 from harness.problem.instance import Instance
 from harness.scoring.rounding import STREAM_DIGITS, decimals, is_rounded, significant_digits
 from harness.support.numbers import Number, common_unit, distance

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats.instance_loader import load_instance
+from harness.formats.instances.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.experiment import Experiment, InstanceEntry, Run

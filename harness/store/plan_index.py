@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from harness.formats.plan_file import NO_STEP, describe_unused, read_plans
+from harness.formats.plans.plan_file import NO_STEP, describe_unused, read_plans
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
 from harness.store.record import FoundPlan, RefusedPlan

@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 
-from harness.formats.formulas import Formula
-from harness.formats.instance_file import central_flights, city_values, instance_from
-from harness.formats.instance_loader import load_instance
-from harness.formats.openflights import airport_graph
+from harness.formats.instances.formulas import Formula
+from harness.formats.instances.instance_file import central_flights, city_values, instance_from
+from harness.formats.instances.instance_loader import load_instance
+from harness.formats.instances.openflights import airport_graph
 from harness.problem.instance import OBJECTIVES, Edge, Instance, clique
 from harness.support import input_limits
 from harness.support.documents import Node

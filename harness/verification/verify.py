@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats.plan_writer import format_plan
+from harness.formats.plans.plan_writer import format_plan
 from harness.problem.front import cheapest_within, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point, replay

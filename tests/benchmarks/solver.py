@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import harness
-from harness.formats.zenosolver import Generator
+from harness.formats.instances.zenosolver import Generator
 from harness.problem.instance import START, clique
 from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite

@@ -10,7 +10,7 @@ import yaml
 
 import harness
 from harness.adapters import planner
-from harness.formats import instance_file, openflights
+from harness.formats.instances import instance_file, openflights
 from harness.suites import families, suite
 from harness.suites.limits import PARSERS
 from harness.suites.shipped import shipped

@@ -14,7 +14,7 @@ from unified_planning.io import PDDLReader
 from unified_planning.shortcuts import PlanValidator, get_environment
 
 import harness
-from harness.formats.plan_file import judge_plans
+from harness.formats.plans.plan_file import judge_plans
 from harness.problem.plan import Plan
 from tests.helpers import MULTIZENO3, REFERENCE, write
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import harness
-from harness.formats.plan_file import TIME_SCALE_NOTE, judge_plans
+from harness.formats.plans.plan_file import TIME_SCALE_NOTE, judge_plans
 from tests.helpers import DATA
 
 HANDOVER = harness.load_instance(DATA / "cases/handover.yaml")

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import harness
-from harness.formats.plan_writer import format_plan
+from harness.formats.plans.plan_writer import format_plan
 from harness.problem.front import Front
 from harness.problem.plan import Point
 from tests.helpers import MULTIZENO3, scripted, tiny_suite, write

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import harness
-from harness.formats.zenosolver import Generator
+from harness.formats.instances.zenosolver import Generator
 from harness.problem.instance import clique
 from tests.helpers import REFERENCE, shared
 from tests.oracle import oracle_front

@@ -1,7 +1,7 @@
 import pytest
 
 from harness import InputError
-from harness.formats.openflights import read_airports
+from harness.formats.instances.openflights import read_airports
 from harness.suites.suite import read_suite
 from tests.helpers import MULTIZENO3, ROOT, shared, write
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from harness import InputError
-from harness.formats.points_file import parse_points
+from harness.formats.points.points_file import parse_points
 from tests.helpers import write
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats.instance_file import instance_from
-from harness.formats.published_pddl import is_pddl, parse_problem
-from harness.formats.zenosolver import is_data_file, parse_data
+from harness.formats.instances.instance_file import instance_from
+from harness.formats.instances.published_pddl import is_pddl, parse_problem
+from harness.formats.instances.zenosolver import is_data_file, parse_data
 from harness.problem.instance import OBJECTIVES, Instance, clique
 from harness.support import input_limits
 from harness.support.documents import document_of, parse_document

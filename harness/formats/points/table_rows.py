@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from harness.formats.column_names import plain_name
-from harness.formats.number_table import MISSING, NumberTable
+from harness.formats.points.column_names import plain_name
+from harness.formats.points.number_table import MISSING, NumberTable
 from harness.support.errors import quote
 
 NO_OBJECTIVE = "an objective is missing or not finite"

@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from harness import load_instance
-from harness.formats.plan_file import judge_plans
+from harness.formats.plans.plan_file import judge_plans
 from tests.helpers import DATA, MULTIZENO3, pairs, shuttle, write
 
 EXPECTED = json.loads((DATA / "planner-output/expected.json").read_text())

@@ -1,6 +1,6 @@
 """Plans with separate steps for boarding and leaving, as today's ZenoSolver writes them."""
 
-from harness.formats.plan_steps import Step
+from harness.formats.plans.plan_steps import Step
 from harness.problem.instance import START, Instance
 
 

@@ -6,8 +6,8 @@ import logging
 import re
 from collections.abc import Iterator
 
-from harness.formats.pddl_lists import PddlList, parse_lists
-from harness.formats.points_file import ReadPoint
+from harness.formats.instances.pddl_lists import PddlList, parse_lists
+from harness.formats.points.points_file import ReadPoint
 from harness.problem.instance import Edge, Instance, sorted_flights
 from harness.problem.plan import Point
 from harness.support import input_limits

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from harness.formats.column_names import names_columns
-from harness.formats.number_table import NumberTable
+from harness.formats.points.column_names import names_columns
+from harness.formats.points.number_table import NumberTable
 from harness.support.errors import InputError
 from harness.support.numbers import format_number
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from harness.formats.plan_steps import Step
+from harness.formats.plans.plan_steps import Step
 from harness.problem.instance import Instance
 from harness.support.numbers import Number, distance, exact, format_number
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from harness.formats.formulas import Formula
+from harness.formats.instances.formulas import Formula
 from harness.problem.instance import START, Instance, hops_from, sorted_flights
 from harness.support import input_limits
 from harness.support.documents import Node

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from harness import load_instance
-from harness.formats.plan_file import NO_TIME_NOTE, judge_plans
+from harness.formats.plans.plan_file import NO_TIME_NOTE, judge_plans
 from tests.helpers import DATA, pairs, shared
 
 CASES = DATA / "cases"

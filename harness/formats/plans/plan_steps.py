@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from harness.formats.plan_lines import (
+from harness.formats.plans.plan_lines import (
     BOARDING,
     BOOKKEEPING,
     EMPTY_FLIGHTS,

@@ -3,9 +3,9 @@
 import csv
 import re
 
-from harness.formats.column_names import HINT, counts_rows, names_columns
-from harness.formats.containers import RULE_LINE
-from harness.formats.number_table import MISSING, NoPointsError, NumberTable
+from harness.formats.points.column_names import HINT, counts_rows, names_columns
+from harness.formats.points.containers import RULE_LINE
+from harness.formats.points.number_table import MISSING, NoPointsError, NumberTable
 from harness.support.errors import InputError, quote
 from harness.support.numbers import looks_like_number
 

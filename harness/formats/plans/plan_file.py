@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import count, groupby
 from typing import NamedTuple
 
-from harness.formats.plan_boarding import with_passengers
-from harness.formats.plan_lines import BOARDING, lines_with_actions, step_blocks
-from harness.formats.plan_steps import Step, StepReader
-from harness.formats.plan_times import are_times, check_times
+from harness.formats.plans.plan_boarding import with_passengers
+from harness.formats.plans.plan_lines import BOARDING, lines_with_actions, step_blocks
+from harness.formats.plans.plan_steps import Step, StepReader
+from harness.formats.plans.plan_times import are_times, check_times
 from harness.problem.instance import START, Instance
 from harness.problem.plan import Plan, StepError, replay
 from harness.support import input_limits

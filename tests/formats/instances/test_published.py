@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from harness import InputError, load_instance
-from harness.formats.zenosolver import Generator
+from harness.formats.instances.zenosolver import Generator
 from tests.helpers import DATA, pairs, shared, write
 
 PROBLEM = """\

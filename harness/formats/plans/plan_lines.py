@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from harness.formats.plan_search import NAMES_AN_ACTION, find_steps, frame_of, is_plain_list
+from harness.formats.plans.plan_search import NAMES_AN_ACTION, find_steps, frame_of, is_plain_list
 from harness.support.numbers import DECIMAL
 
 LOADED_FLIGHTS = ("fly", "fly-from-start", "fly-to-goal", "fly-direct")

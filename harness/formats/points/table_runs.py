@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
-from harness.formats.column_names import Columns, find_column, plain_name
-from harness.formats.number_table import NumberTable
-from harness.formats.table_rows import marker_columns
+from harness.formats.points.column_names import Columns, find_column, plain_name
+from harness.formats.points.number_table import NumberTable
+from harness.formats.points.table_rows import marker_columns
 from harness.support.errors import quote
 
 _RUN = re.compile(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from harness.formats.number_table import NumberTable
+from harness.formats.points.number_table import NumberTable
 from harness.support.errors import InputError, quote, suggest
 
 # In order of preference. Beside a makespan, a `time` is the optimiser's running time.
