@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from harness.adapters.pymoo_problem import PlanProblem
-    from harness.scoring.results import Results
+    from harness.scoring.comparison.results import Results
 
 File = str | os.PathLike[str]
 Source = Instance | File | Mapping[str, object]
@@ -191,7 +191,7 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
-    from harness.scoring.loading import load_results
+    from harness.scoring.comparison.loading import load_results
     from harness.store.directory import Store
 
     for folder in directory, *others:
@@ -240,7 +240,7 @@ def check(
     'PASSED: paper-greedy on smoke'
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    from harness.scoring.gate import Criteria
+    from harness.scoring.gate.verdict import Criteria
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions, run_check
 

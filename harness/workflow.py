@@ -20,17 +20,17 @@ from harness.experiments.site import Site
 from harness.experiments.slurm import check_cluster, run_on_slurm
 from harness.problem.front import describe
 from harness.reports.report import REPORT, refuse_foreign_scores, remove_scores, write_scores
-from harness.scoring.baseline import (
+from harness.scoring.comparison.loading import load_results
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.task_scores import refutation_folder
+from harness.scoring.gate.baseline import (
     read_baseline,
     refuse_other_experiment,
     refuse_other_file,
     write_baseline,
 )
-from harness.scoring.gate import Criteria, as_baseline, judge
-from harness.scoring.gate_result import GateResult
-from harness.scoring.loading import load_results
-from harness.scoring.results import Results
-from harness.scoring.task_scores import refutation_folder
+from harness.scoring.gate.gate_result import GateResult
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge
 from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
 from harness.store.record import RunRecord

@@ -50,7 +50,7 @@ def check(arguments: options.Arguments) -> int:
     _remove_stale_verdicts(own_summary := run_options.store(suite, "-check").folder / "check.md")
     refuse_foreign(own_summary, _VERDICT_MARK)
     from harness.reports.gate_output import to_junit, to_summary
-    from harness.scoring.gate import Criteria
+    from harness.scoring.gate.verdict import Criteria
     from harness.workflow import run_check
 
     criteria = Criteria(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)

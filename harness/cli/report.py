@@ -65,7 +65,7 @@ def _renaming(text: str) -> tuple[str, str]:
 
 def report(arguments: options.Arguments) -> None:
     from harness.reports.report import PAGE, REPORT, write_report
-    from harness.scoring.loading import load_results
+    from harness.scoring.comparison.loading import load_results
     from harness.store.directory import Store
 
     results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)

@@ -17,7 +17,7 @@ from harness.support.options import given_option
 from harness.support.text import plural
 
 if TYPE_CHECKING:
-    from harness.scoring.results import Results
+    from harness.scoring.comparison.results import Results
     from harness.suites.suite import Suite
     from harness.workflow import RunOptions
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from harness.reports.table_model import Cell
-from harness.scoring.results import Results
-from harness.scoring.uncertainty import (
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.uncertainty import (
     CONFIDENCE,
     can_be_told_apart,
     margin_of_error,

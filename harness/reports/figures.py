@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from harness.reports import instance_figures, suite_figures
-from harness.scoring.anytime import Anytime
-from harness.scoring.results import Results
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.results import Results
 from harness.support.parallel import Clock, available_cores, map_tasks
 from harness.support.progress import Progress
 from harness.support.text import file_name

@@ -19,7 +19,7 @@ from harness.reports.canvas import (
     shorten,
 )
 from harness.reports.style import Look, front_label, look_of, marked, median_run
-from harness.scoring.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import InstanceEntry
 
 Floats = NDArray[np.float64]

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from harness.reports.latex_text import latex_paragraph
 from harness.reports.table_model import Table
 from harness.reports.words import listed, setting
+from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE
-from harness.scoring.results import Results
 from harness.store.experiment import PlannerEntry
 from harness.suites.limits import FAIR, WALL
 

@@ -12,8 +12,8 @@ from harness.problem.front import describe
 from harness.reports.page_plots import BOX, anytime_plot, front_plot
 from harness.reports.style import look_of
 from harness.reports.table_model import Table
-from harness.scoring.anytime import Anytime
-from harness.scoring.results import Results, ScoredRun
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import LOG
 from harness.support.documents import Document

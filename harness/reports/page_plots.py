@@ -10,8 +10,8 @@ from typing import NamedTuple, SupportsFloat
 
 from harness.problem.plan import Point
 from harness.reports.style import front_label, look_of, marked, marked_moments, median_run
-from harness.scoring.anytime import Anytime
-from harness.scoring.results import Results
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.results import Results
 from harness.store.experiment import InstanceEntry
 from harness.support.documents import Document
 from harness.support.text import plural

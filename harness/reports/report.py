@@ -11,8 +11,8 @@ from harness.reports.table_model import Table
 from harness.reports.task_tables import short_task_summary, task_tables
 from harness.reports.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
-from harness.scoring.anytime import Anytime
-from harness.scoring.results import Results
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.results import Results
 from harness.support.csv_text import csv_text
 from harness.support.own_files import (
     OwnFolder,

@@ -9,10 +9,10 @@ from harness.problem.shape import curvature, unsupported_share
 from harness.reports.certainty import certainty_notes, with_margins
 from harness.reports.table_model import Cell, Table, mark_best, number
 from harness.reports.words import TIE, WORDS, heading
+from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
+from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.standings import coverage, standings, values_of
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.scoring.rank_tests import FEWEST_DIFFERENCES, compare_planners
-from harness.scoring.results import Results, ScoredRun
-from harness.scoring.standings import coverage, standings, values_of
 from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.numbers import format_number
 from harness.support.text import plural

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from harness.scoring.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
 # Okabe and Ito's palette for colour-blind readers, without its pale yellow.

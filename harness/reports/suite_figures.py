@@ -10,8 +10,8 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from harness.reports.canvas import BAND, figure, in_legend, line_style, panels, shorten
 from harness.reports.style import COLOURS, GREY, look_of, marked_moments
-from harness.scoring.anytime import Anytime
-from harness.scoring.results import Results, ScoredRun
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
 _SHARES = (-0.04, 1.06)

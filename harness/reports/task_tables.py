@@ -15,8 +15,8 @@ from harness.reports.result_tables import (
     set_apart,
 )
 from harness.reports.table_model import Cell, Table, number
-from harness.scoring.results import Results, ScoredRun
-from harness.scoring.task_scores import TaskScore
+from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.task_scores import TaskScore
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
 _MEASURES: dict[str, Callable[[TaskScore], float]] = {

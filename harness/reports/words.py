@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from harness.scoring.comparison.results import Results
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.scoring.results import Results
 from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 

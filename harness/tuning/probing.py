@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from harness.pddl.request import MODELS
 from harness.problem.instance import clique
-from harness.scoring.results import ScoredRun
+from harness.scoring.comparison.results import ScoredRun
 from harness.suites.suite import Case, Suite
 from harness.tuning.workbench import Block, Setting, Workbench
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 
-from harness.scoring.results import ScoredRun
+from harness.scoring.comparison.results import ScoredRun
 from harness.support.text import plural
 from harness.tuning.workbench import Block, Setting
 

@@ -8,7 +8,7 @@ from harness.adapters.planner import read_planner
 from harness.experiments.clock_choice import with_usable_clock
 from harness.problem.instance import clique
 from harness.reports.page import log_tail
-from harness.scoring.results import ScoredRun
+from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.suites.limits import Limits
 from harness.suites.suite import FRONT_TIME, Case, Suite

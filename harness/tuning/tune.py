@@ -12,7 +12,7 @@ from harness.adapters.installation import inspect_planner, package_version
 from harness.adapters.planner import Planner, read_planner
 from harness.adapters.strategies import STRATEGIES
 from harness.experiments.clock_choice import with_usable_clock
-from harness.scoring.machines import busy_warning
+from harness.scoring.comparison.machines import busy_warning
 from harness.store.directory import Store
 from harness.suites.suite import Suite
 from harness.support.errors import InputError

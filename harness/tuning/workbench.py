@@ -8,8 +8,8 @@ from harness.adapters.planner import Planner
 from harness.experiments.local import run_here
 from harness.experiments.preparation import prepare
 from harness.experiments.resuming import store_fronts, stored_records
-from harness.scoring.loading import load_results
-from harness.scoring.results import ScoredRun
+from harness.scoring.comparison.loading import load_results
+from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.suites.suite import Suite
 from harness.support.progress import Display

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import combinations
 
 import harness
-from harness.scoring.gate import Criteria, as_baseline, judge
-from harness.scoring.loading import load_results
+from harness.scoring.comparison.loading import load_results
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge
 from harness.store.directory import Store
 from tests.benchmarks.measuring import Figure, measured
 from tests.helpers import ROOT, write

@@ -16,7 +16,7 @@ from harness.formats.instances.openflights import read_airports, read_routes
 from harness.formats.instances.published_pddl import commented_front
 from harness.formats.plans.plan_file import judge_plans
 from harness.formats.points.points_file import parse_points
-from harness.scoring.baseline import read_baseline
+from harness.scoring.gate.baseline import read_baseline
 from harness.suites.suite import read_suite
 from harness.support.numbers import parse_bytes, parse_number, parse_seconds
 from harness.support.text import read_text

@@ -9,7 +9,7 @@ from harness.problem.plan import Point
 from harness.reports.latex_text import latex_text
 from harness.reports.result_tables import by_instance, summary
 from harness.reports.style import look_of, marked
-from harness.scoring.loading import load_results
+from harness.scoring.comparison.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import write
 from tests.made_up import made_up

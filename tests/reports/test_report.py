@@ -9,9 +9,9 @@ from harness.problem.plan import Point
 from harness.reports.instance_figures import attainment
 from harness.reports.result_tables import by_instance, rank_tests, summary
 from harness.reports.solution_figures import handovers
-from harness.scoring.anytime import Anytime
+from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.loading import load_results
 from harness.scoring.indicators import Scorer
-from harness.scoring.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import FRONT3, MULTIZENO3
 from tests.made_up import made_up

@@ -14,7 +14,7 @@ from harness.pddl.request import Encoding, Request
 from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.task import Task
-from harness.scoring.task_scores import (
+from harness.scoring.comparison.task_scores import (
     agile_score,
     describe_false_claim,
     refutation_folder,

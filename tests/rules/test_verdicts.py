@@ -10,11 +10,11 @@ from scipy import stats
 from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.task import Task, TaskTrack
-from harness.scoring.gate import Criteria, as_baseline, judge
+from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.task_scores import score_task
+from harness.scoring.gate.regression_tests import Pair, Sample, find_regressions
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge
 from harness.scoring.indicators import Scorer
-from harness.scoring.regression_tests import Pair, Sample, find_regressions
-from harness.scoring.results import Results, ScoredRun
-from harness.scoring.task_scores import score_task
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import Claim, FoundPlan, RefusedPlan, RunRecord
 from harness.suites.limits import Limits

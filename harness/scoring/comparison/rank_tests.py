@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness.scoring.comparison.results import Results
 from harness.scoring.indicator_values import RATIOS
-from harness.scoring.results import Results
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
 # With fewer differences, not even a clean sweep reaches p < 0.05.

@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 
 import pytest
 
-from harness.scoring.regression_tests import Pair, Sample, find_regressions
+from harness.scoring.gate.regression_tests import Pair, Sample, find_regressions
 from tests.helpers import DATA
 
 with open(DATA / "lpg-ten-seeds.csv", newline="") as file:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from harness.scoring.machines import machine_speed, speed_difference
+from harness.scoring.comparison.machines import machine_speed, speed_difference
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, PlannerEntry
 from harness.store.record import RunRecord

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from harness.scoring.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
 

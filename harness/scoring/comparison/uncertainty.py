@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean, stdev
 
-from harness.scoring.results import ScoredRun
+from harness.scoring.comparison.results import ScoredRun
 
 CONFIDENCE = 0.95
 

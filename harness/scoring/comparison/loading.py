@@ -9,11 +9,11 @@ from pathlib import Path
 
 from harness.problem.front import Front, is_covered, non_dominated
 from harness.problem.task import Task
+from harness.scoring.comparison.machines import was_starved
+from harness.scoring.comparison.merging import machine_remarks, merging_remarks, planner_labels
+from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.task_scores import score_task
 from harness.scoring.indicators import Scorer
-from harness.scoring.machines import was_starved
-from harness.scoring.merging import machine_remarks, merging_remarks, planner_labels
-from harness.scoring.results import Results, ScoredRun
-from harness.scoring.task_scores import score_task
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import RunRecord

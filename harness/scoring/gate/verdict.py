@@ -7,13 +7,13 @@ from statistics import fmean, median, median_low
 
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
-from harness.scoring.baseline import DECIMALS, Baseline, InstanceBaseline, measure
-from harness.scoring.gate_result import Finding, GateResult
+from harness.scoring.comparison.machines import machine_speed, speed_difference
+from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.gate.baseline import DECIMALS, Baseline, InstanceBaseline, measure
+from harness.scoring.gate.gate_result import Finding, GateResult
+from harness.scoring.gate.regression_tests import Pair, Regressions, Sample, find_regressions
 from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
-from harness.scoring.machines import machine_speed, speed_difference
-from harness.scoring.regression_tests import Pair, Regressions, Sample, find_regressions
-from harness.scoring.results import Results, ScoredRun
 from harness.store.experiment import Run
 
 _POINTS_SHOWN = 12

@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.scoring.baseline import DECIMALS
+from harness.scoring.gate.baseline import DECIMALS
 
 # The chance that each test fails an unchanged planner. Scores are not normally distributed, so the
 # sum stays well below the promised 2%.

@@ -13,10 +13,10 @@ from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.shape import convex_hull
 from harness.problem.task import TaskTrack
+from harness.scoring.comparison.machines import busy_warning
+from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
-from harness.scoring.machines import busy_warning
-from harness.scoring.task_scores import TaskScore, describe_false_claim
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import FoundPlan, RunRecord
 from harness.support.documents import FORMAT_VERSION, Document

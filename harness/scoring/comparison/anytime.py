@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicators import Scorer
-from harness.scoring.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
 Floats = NDArray[np.float64]

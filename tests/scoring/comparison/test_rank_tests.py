@@ -3,7 +3,7 @@ import random
 import pytest
 from scipy import stats
 
-from harness.scoring.rank_tests import holm, signed_rank_test
+from harness.scoring.comparison.rank_tests import holm, signed_rank_test
 
 
 @pytest.mark.parametrize("seed", range(6))
