@@ -208,7 +208,7 @@ def print_ranking(results: Results, folder: Path) -> None:
 
 def print_tables(results: Results) -> None:
     from harness.reports.report import ranking
-    from harness.reports.text_tables import to_text
+    from harness.reports.tables.text_tables import to_text
 
     width = shutil.get_terminal_size().columns
     print("\n".join(to_text(table, width) for table in ranking(results)), end="")

@@ -75,8 +75,8 @@ def score(arguments: options.Arguments) -> int:
 
 
 def _runs_as_text(result: Score) -> str:
-    from harness.reports.table_model import Cell, Table, number
-    from harness.reports.text_tables import to_text
+    from harness.reports.tables.table_model import Cell, Table, number
+    from harness.reports.tables.text_tables import to_text
 
     named = [(run.name, [getattr(run, key) for key in INDICATORS]) for run in result.runs]
     named += [(title, [*values.values()]) for title, values in result.summary().items()]

@@ -63,7 +63,7 @@ def add_commands(commands: options.Commands) -> None:
 def solve(arguments: options.Arguments) -> None:
     instance = chosen_instance(arguments)
     for path in filter(None, (arguments.plot, arguments.gantt)):
-        from harness.reports.canvas import check_format
+        from harness.reports.figures.canvas import check_format
 
         check_format(path)
     with display("Solving") as progress:
@@ -114,7 +114,7 @@ def _write_files(instance: Instance, front: Front, arguments: options.Arguments)
         write_text(path, published_problem(with_slow_central_flights(instance), front))
         log.info("wrote %s", path)
     if arguments.plot or arguments.gantt:
-        from harness.reports.solution_figures import plot_front, plot_plan
+        from harness.reports.figures.solution_figures import plot_front, plot_plan
 
         if arguments.plot:
             plot_front(instance, front, arguments.plot)

@@ -3,8 +3,8 @@
 import re
 from xml.etree import ElementTree
 
-from harness.reports.table_model import Cell, Table, number
-from harness.reports.text_tables import markdown_text, to_markdown
+from harness.reports.tables.table_model import Cell, Table, number
+from harness.reports.tables.text_tables import markdown_text, to_markdown
 from harness.scoring.gate.gate_result import GateResult
 
 _NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")

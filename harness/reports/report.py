@@ -3,13 +3,13 @@
 import logging
 from pathlib import Path
 
-from harness.reports.latex import to_latex
-from harness.reports.latex_document import BIBLIOGRAPHY, document, method
-from harness.reports.page import to_page
-from harness.reports.result_tables import all_tables, short_summary
-from harness.reports.table_model import Table
-from harness.reports.task_tables import short_task_summary, task_tables
-from harness.reports.text_tables import to_csv, to_markdown
+from harness.reports.latex.latex_document import BIBLIOGRAPHY, document, method
+from harness.reports.latex.latex_tables import to_latex
+from harness.reports.page.html_page import to_page
+from harness.reports.tables.result_tables import all_tables, short_summary
+from harness.reports.tables.table_model import Table
+from harness.reports.tables.task_tables import short_task_summary, task_tables
+from harness.reports.tables.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
@@ -75,7 +75,7 @@ def write_scores(results: Results, folder: Path) -> None:
 
 
 def write_report(results: Results, folder: Path, indicator: str, progress: Progress) -> None:
-    from harness.reports.figures import ENDINGS, choose_figures, write_figures
+    from harness.reports.figures.catalogue import ENDINGS, choose_figures, write_figures
 
     tables, anytime = tables_of(results, indicator), Anytime(results)
     worded, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)

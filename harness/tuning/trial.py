@@ -7,7 +7,7 @@ from typing import NamedTuple
 from harness.adapters.planner import read_planner
 from harness.experiments.clock_choice import with_usable_clock
 from harness.problem.instance import clique
-from harness.reports.page import log_tail
+from harness.reports.page.html_page import log_tail
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.suites.limits import Limits

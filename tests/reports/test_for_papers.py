@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from harness.problem.plan import Point
-from harness.reports.latex_text import latex_text
-from harness.reports.result_tables import by_instance, summary
-from harness.reports.style import look_of, marked
+from harness.reports.figures.style import look_of, marked
+from harness.reports.latex.latex_text import latex_text
+from harness.reports.tables.result_tables import by_instance, summary
 from harness.scoring.comparison.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import write

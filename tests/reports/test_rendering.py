@@ -18,8 +18,8 @@ pytestmark = pytest.mark.rendering
 
 @pytest.fixture
 def report(cli, monkeypatch):
-    monkeypatch.setattr("harness.reports.figures.MOST_INSTANCES", 1)
-    monkeypatch.setattr("harness.reports.figures._MOST_PLANNERS", 2)
+    monkeypatch.setattr("harness.reports.figures.catalogue.MOST_INSTANCES", 1)
+    monkeypatch.setattr("harness.reports.figures.catalogue._MOST_PLANNERS", 2)
     planners = [
         *NAMES,
         "W" * 70,

@@ -8,8 +8,8 @@ from statistics import fmean
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
-from harness.reports.canvas import BAND, figure, in_legend, line_style, panels, shorten
-from harness.reports.style import COLOURS, GREY, look_of, marked_moments
+from harness.reports.figures.canvas import BAND, figure, in_legend, line_style, panels, shorten
+from harness.reports.figures.style import COLOURS, GREY, look_of, marked_moments
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from harness.reports.latex_text import latex_paragraph
-from harness.reports.table_model import Table
+from harness.reports.latex.latex_text import latex_paragraph
+from harness.reports.tables.table_model import Table
 from harness.reports.words import listed, setting
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from harness.reports.certainty import with_margins
-from harness.reports.result_tables import (
+from harness.reports.tables.certainty import with_margins
+from harness.reports.tables.result_tables import (
     closing_notes,
     instances,
     label,
@@ -14,7 +14,7 @@ from harness.reports.result_tables import (
     rank_tests,
     set_apart,
 )
-from harness.reports.table_model import Cell, Table, number
+from harness.reports.tables.table_model import Cell, Table, number
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.task_scores import TaskScore
 from harness.store.experiment import InstanceEntry, PlannerEntry

@@ -9,9 +9,9 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from harness.problem.front import describe
-from harness.reports.page_plots import BOX, anytime_plot, front_plot
-from harness.reports.style import look_of
-from harness.reports.table_model import Table
+from harness.reports.figures.style import look_of
+from harness.reports.page.page_plots import BOX, anytime_plot, front_plot
+from harness.reports.tables.table_model import Table
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.reports.style import GREY, Look, front_label
+from harness.reports.figures.style import GREY, Look, front_label
 from harness.support.errors import InputError
 from harness.support.text import write_bytes
 

@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from harness.reports.table_model import Cell, Table, column_parts
+from harness.reports.tables.table_model import Cell, Table, column_parts
 from harness.support.csv_text import csv_text
 from harness.support.text import display_width
 

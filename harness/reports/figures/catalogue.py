@@ -8,7 +8,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from harness.reports import instance_figures, suite_figures
+from harness.reports.figures import instance_figures, suite_figures
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
 from harness.support.parallel import Clock, available_cores, map_tasks

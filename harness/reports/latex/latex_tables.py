@@ -4,8 +4,8 @@ import textwrap
 from dataclasses import replace
 from functools import partial
 
-from harness.reports.latex_text import latex_paragraph, latex_text, text_width
-from harness.reports.table_model import Cell, Table, column_parts
+from harness.reports.latex.latex_text import latex_paragraph, latex_text, text_width
+from harness.reports.tables.table_model import Cell, Table, column_parts
 
 # In points: AAAI's column, a plain article's page, and AAAI's page.
 _COLUMN, _PAGE_WIDTH, _TWO_COLUMNS = 239, 344, 505

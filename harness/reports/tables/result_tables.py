@@ -6,8 +6,8 @@ from dataclasses import replace
 from statistics import fmean, median, quantiles
 
 from harness.problem.shape import curvature, unsupported_share
-from harness.reports.certainty import certainty_notes, with_margins
-from harness.reports.table_model import Cell, Table, mark_best, number
+from harness.reports.tables.certainty import certainty_notes, with_margins
+from harness.reports.tables.table_model import Cell, Table, mark_best, number
 from harness.reports.words import TIE, WORDS, heading
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
 from harness.scoring.comparison.results import Results, ScoredRun

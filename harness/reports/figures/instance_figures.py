@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from harness.problem.plan import Point
-from harness.reports.canvas import (
+from harness.reports.figures.canvas import (
     BAND,
     columns_of,
     draw_front,
@@ -18,7 +18,7 @@ from harness.reports.canvas import (
     line_style,
     shorten,
 )
-from harness.reports.style import Look, front_label, look_of, marked, median_run
+from harness.reports.figures.style import Look, front_label, look_of, marked, median_run
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import InstanceEntry
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from harness.reports.table_model import Cell
+from harness.reports.tables.table_model import Cell
 from harness.scoring.comparison.results import Results
 from harness.scoring.comparison.uncertainty import (
     CONFIDENCE,

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from harness.problem.front import Front, describe
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
-from harness.reports.canvas import columns_of, draw_front, figure, in_legend, shorten
-from harness.reports.style import COLOURS, GREY
+from harness.reports.figures.canvas import columns_of, draw_front, figure, in_legend, shorten
+from harness.reports.figures.style import COLOURS, GREY
 
 _WIDTH = 6.8  # inches: two columns
 _LOADED, _EMPTY = "#BFE0F5", "#FFFFFF"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, SupportsFloat
 
 from harness.problem.plan import Point
-from harness.reports.style import front_label, look_of, marked, marked_moments, median_run
+from harness.reports.figures.style import front_label, look_of, marked, marked_moments, median_run
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
 from harness.store.experiment import InstanceEntry
