@@ -18,8 +18,8 @@ from harness.support.errors import InputError
 def preload(planner: Planner) -> None:
     """Import what the planner needs once, before any clock runs."""
     if planner.kind != "builtin":
-        from harness.adapters.engine_lookup import engine_class
-        from harness.adapters.engines import warm_up
+        from harness.adapters.engines.calling import warm_up
+        from harness.adapters.engines.engine_lookup import engine_class
 
         engine_class(planner)
         warm_up()
@@ -44,7 +44,7 @@ def stops_by_wall_clock(planner: Planner) -> bool:
         return True
     if planner.kind != "engine":
         return False
-    from harness.adapters.engine_lookup import can_be_stopped
+    from harness.adapters.engines.engine_lookup import can_be_stopped
 
     return not can_be_stopped(planner)
 
@@ -53,7 +53,7 @@ def holds_plans_back(planner: Planner) -> bool:
     """Whether it may hand over its plans only when the time that it was told is up."""
     if planner.kind != "engine":
         return watches_the_clock(planner)
-    from harness.adapters.engine_lookup import runs_anytime
+    from harness.adapters.engines.engine_lookup import runs_anytime
 
     return planner.target[0].lower() != "lpg" and not runs_anytime(planner)
 
@@ -62,7 +62,7 @@ def perform(call: Call, launched: Callable[[], None], plan_output: int | None) -
     """Run the planner in the current directory. `launched` is called when our own work is done."""
     try:
         if call.planner.kind != "builtin":
-            from harness.adapters.engines import call_engine
+            from harness.adapters.engines.calling import call_engine
 
             return call_engine(call, launched, plan_output)
         _call_builtin(call, launched)

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.command_line import resolve_command
-from harness.adapters.engine_parameters import check_parameters
+from harness.adapters.engines.command_line import resolve_command
+from harness.adapters.engines.engine_parameters import check_parameters
 from harness.adapters.planner import NotInstalledError, Planner
-from harness.adapters.strategies import STRATEGY_VERSION
+from harness.adapters.strategies.sweeps import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
@@ -118,7 +118,7 @@ def _known_package(planner: Planner) -> str | None:
 
 def _engine_package(planner: Planner, files: list[Path]) -> str | None:
     """The package that holds the engine's class, if any. Its file is added to `files`."""
-    from harness.adapters.engine_lookup import engine_class
+    from harness.adapters.engines.engine_lookup import engine_class
 
     module = engine_class(planner).__module__
     files.append(Path(sys.modules[module].__file__ or ""))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from harness.adapters.strategies import STRATEGIES
+from harness.adapters.strategies.sweeps import STRATEGIES
 from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS, Encoding
 from harness.support.documents import Document, Node, parse_name, read_document
 from harness.support.errors import InputError, quote, suggest

@@ -9,7 +9,6 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from harness.adapters.call import ENGINE_PLAN_FILE, Call, CallEnding
-from harness.adapters.caller import Reply
 from harness.adapters.dispatch import (
     holds_plans_back,
     stops_by_wall_clock,
@@ -17,7 +16,8 @@ from harness.adapters.dispatch import (
     watches_the_clock,
 )
 from harness.adapters.planner import Planner
-from harness.adapters.strategies import sweep
+from harness.adapters.strategies.interface import Reply
+from harness.adapters.strategies.sweeps import sweep
 from harness.execution.claims import claim_of
 from harness.execution.failures import call_output, describe_failure, judge_ending
 from harness.execution.meter import RunMeter

@@ -17,8 +17,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.command_line import resolve_command
 from harness.adapters.dispatch import preload, watches_the_clock
+from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.planner import Planner
 from harness.execution.meter import notice_suspensions
 from harness.execution.process_tree import ProcessTree, adopt_orphans

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
-from harness.adapters.engine_traits import assumed_traits, exceeds
+from harness.adapters.engines.engine_traits import assumed_traits, exceeds
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.provenance import describe_machine, package_versions

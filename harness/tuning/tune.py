@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from harness.adapters.installation import inspect_planner, package_version
 from harness.adapters.planner import Planner, read_planner
-from harness.adapters.strategies import STRATEGIES
+from harness.adapters.strategies.sweeps import STRATEGIES
 from harness.experiments.clock_choice import with_usable_clock
 from harness.scoring.comparison.machines import busy_warning
 from harness.store.directory import Store

@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from harness.adapters.command_line import resolve_command
+from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.planner import KEYS, Planner
 from harness.support.documents import Document, parse_name, read_document
 from harness.support.errors import InputError

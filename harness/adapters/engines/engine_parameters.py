@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from harness.adapters.lpg_options import check_lpg_parameters
+from harness.adapters.engines.lpg_options import check_lpg_parameters
 from harness.adapters.planner import Planner, filled_parameters
 from harness.support.errors import InputError, quote, suggest
 
@@ -27,14 +27,14 @@ def check_parameters(planner: Planner) -> None:
     if planner.parameters and name.startswith(_BUILD_A_COMMAND) and ":" not in name:
         _check_by_command_line(planner)
     elif any("anytime" in key for key in planner.parameters):
-        from harness.adapters.engine_lookup import runs_anytime
+        from harness.adapters.engines.engine_lookup import runs_anytime
 
         runs_anytime(planner)
 
 
 def _check_by_command_line(planner: Planner) -> None:
     """Change each parameter in turn. The engine ignores it if the command line stays the same."""
-    from harness.adapters.engine_lookup import engine_class, runs_anytime
+    from harness.adapters.engines.engine_lookup import engine_class, runs_anytime
 
     kind, place = engine_class(planner), f"{planner.path}: parameters"
     method = "_get_anytime_cmd" if runs_anytime(planner) else "_get_cmd"

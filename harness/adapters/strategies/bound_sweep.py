@@ -15,7 +15,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
-from harness.adapters.caller import SHORTEST_CALL, Caller, Reply, time_to_a_plan
+from harness.adapters.strategies.interface import SHORTEST_CALL, Caller, Reply, time_to_a_plan
 from harness.pddl.request import Request
 from harness.problem.front import non_dominated
 from harness.problem.instance import Instance

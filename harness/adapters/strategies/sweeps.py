@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from harness.adapters.bound_sweep import BoundSweep
-from harness.adapters.caller import SHORTEST_CALL, Caller, time_to_a_plan
+from harness.adapters.strategies.bound_sweep import BoundSweep
+from harness.adapters.strategies.interface import SHORTEST_CALL, Caller, time_to_a_plan
 from harness.pddl.request import CLOCKED_MODELS, Request
 from harness.problem.instance import Instance
 from harness.problem.paths import extreme_path, passable_risks

@@ -12,12 +12,12 @@ from unified_planning.exceptions import UPUnsupportedProblemTypeError
 from unified_planning.plans import PlanKind
 
 from harness.adapters.call import Call, CallEnding, write_plan_file
-from harness.adapters.command_engine import CommandPlanner
-from harness.adapters.command_line import resolve_command
 from harness.adapters.endings import cause_in, downward_ending
-from harness.adapters.engine_lookup import can_be_stopped, engine_class, runs_anytime
-from harness.adapters.engine_traits import abilities_of, check_numbers, traits_of
-from harness.adapters.pddl_engines import keeping_plans
+from harness.adapters.engines.command_engine import CommandPlanner
+from harness.adapters.engines.command_line import resolve_command
+from harness.adapters.engines.engine_lookup import can_be_stopped, engine_class, runs_anytime
+from harness.adapters.engines.engine_traits import abilities_of, check_numbers, traits_of
+from harness.adapters.engines.pddl_engines import keeping_plans
 from harness.adapters.planner import filled_parameters
 from harness.pddl import published_dialect
 from harness.pddl.model import build_problem

@@ -3,8 +3,8 @@ from itertools import product
 import pytest
 
 import harness
-from harness.adapters.caller import Reply
-from harness.adapters.strategies import STRATEGIES, STRATEGY_VERSION, sweep
+from harness.adapters.strategies.interface import Reply
+from harness.adapters.strategies.sweeps import STRATEGIES, STRATEGY_VERSION, sweep
 from harness.pddl.model import build_problem
 from harness.pddl.request import MODEL_VERSION, Encoding, Request
 from harness.pddl.writing import write_pddl

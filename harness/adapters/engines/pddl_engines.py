@@ -17,7 +17,7 @@ from unittest.mock import patch
 from unified_planning.engines import Engine, PDDLPlanner, pddl_planner
 
 from harness.adapters.call import ENGINE_PLAN_FILE
-from harness.adapters.command_engine import CommandPlanner
+from harness.adapters.engines.command_engine import CommandPlanner
 from harness.pddl.writing import stated_values_only
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from unified_planning.engines import Engine, PDDLPlanner
 from unified_planning.environment import get_environment
 
-from harness.adapters.command_engine import LPG, CommandPlanner
+from harness.adapters.engines.command_engine import LPG, CommandPlanner
 from harness.adapters.planner import NotInstalledError, Planner
 from harness.support.errors import InputError, quote, suggest
 from harness.support.text import digest
