@@ -2,7 +2,7 @@
 
 import random
 
-from harness.execution.provenance import describe_machine, package_versions
+from harness.execution.measuring.provenance import describe_machine, package_versions
 from harness.experiments.fronts import true_fronts
 from harness.problem.instance import clique
 from harness.problem.plan import Point

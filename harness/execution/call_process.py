@@ -16,7 +16,7 @@ import psutil
 from harness.adapters.call import Call, CallEnding
 from harness.adapters.dispatch import perform
 from harness.adapters.endings import cause_in
-from harness.execution.process_tree import Usage
+from harness.execution.measuring.process_tree import Usage
 from harness.support.errors import HarnessError, InputError
 
 

@@ -20,11 +20,11 @@ from harness.adapters.strategies.interface import Reply
 from harness.adapters.strategies.sweeps import sweep
 from harness.execution.claims import claim_of
 from harness.execution.failures import call_output, describe_failure, judge_ending
-from harness.execution.meter import RunMeter
+from harness.execution.measuring.meter import RunMeter
+from harness.execution.measuring.thread_times import system_reports_waits
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot
 from harness.execution.supervision import CallResult, Share, Supervisor
-from harness.execution.thread_times import system_reports_waits
 from harness.formats.plans.plan_lines import has_steps
 from harness.pddl.request import Request
 from harness.problem.instance import Instance

@@ -20,9 +20,9 @@ from typing import NamedTuple
 from harness.adapters.dispatch import preload, watches_the_clock
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.planner import Planner
-from harness.execution.meter import notice_suspensions
-from harness.execution.process_tree import ProcessTree, adopt_orphans
-from harness.execution.provenance import machine_speed, processor
+from harness.execution.measuring.meter import notice_suspensions
+from harness.execution.measuring.process_tree import ProcessTree, adopt_orphans
+from harness.execution.measuring.provenance import machine_speed, processor
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD

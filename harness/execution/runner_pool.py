@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
 
-from harness.execution.process_tree import RUNNER_VARIABLE, kill_marked
+from harness.execution.measuring.process_tree import RUNNER_VARIABLE, kill_marked
 from harness.execution.runner import RunAssignment
 from harness.support.errors import HarnessError, InputError
 

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from harness.adapters.call import Call, CallEnding
 from harness.execution.call_process import Launch, folder_size, make_call
-from harness.execution.meter import RunMeter
+from harness.execution.measuring.meter import RunMeter
+from harness.execution.measuring.process_tree import ProcessTree, Usage
 from harness.execution.output_watcher import OUTPUT, OutputWatcher
 from harness.execution.plan_watcher import PlanWatcher, Snapshot
-from harness.execution.process_tree import ProcessTree, Usage
 
 # A planner that is stopped while we run on may have stopped itself, and never be continued.
 _LONGEST_STOP = 120.0

@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 from dataclasses import replace
 
-from harness.execution.thread_times import system_reports_waits
+from harness.execution.measuring.thread_times import system_reports_waits
 from harness.store.directory import Store
 from harness.suites.limits import WALL
 from harness.suites.suite import Suite

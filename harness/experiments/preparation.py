@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from harness.adapters.engines.engine_traits import assumed_traits, exceeds
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
-from harness.execution.provenance import describe_machine, package_versions
+from harness.execution.measuring.provenance import describe_machine, package_versions
 from harness.experiments.clock_choice import CHOSE_ITS_CLOCK
 from harness.pddl.magnitudes import magnitudes
 from harness.pddl.request import LARGEST_COST, Request

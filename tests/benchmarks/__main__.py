@@ -8,7 +8,7 @@ from contextlib import chdir
 from functools import partial
 from pathlib import Path
 
-from harness.execution.provenance import describe_machine
+from harness.execution.measuring.provenance import describe_machine
 from tests.benchmarks import experiments, gate, load, solver, tuning
 
 GROUPS = {

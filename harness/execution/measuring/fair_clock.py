@@ -16,7 +16,7 @@ The scheduler's counts have two gaps, and either gap would make a wait look like
 import math
 from collections.abc import Mapping
 
-from harness.execution.thread_times import ThreadTimes
+from harness.execution.measuring.thread_times import ThreadTimes
 
 _TICK = 0.01  # seconds by which the CPU time of a running thread may lag
 _MEMORY = 0.5  # seconds over which the load of the machine is averaged

@@ -5,9 +5,9 @@ import time
 from collections.abc import Mapping
 
 from harness.adapters.call import CallEnding
-from harness.execution.fair_clock import FairClock
-from harness.execution.process_tree import Usage
-from harness.execution.thread_times import ThreadTimes, system_reports_waits
+from harness.execution.measuring.fair_clock import FairClock
+from harness.execution.measuring.process_tree import Usage
+from harness.execution.measuring.thread_times import ThreadTimes, system_reports_waits
 from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 

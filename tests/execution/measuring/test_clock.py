@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.execution.fair_clock import FairClock
-from harness.execution.thread_times import ThreadTimes, system_reports_waits
+from harness.execution.measuring.fair_clock import FairClock
+from harness.execution.measuring.thread_times import ThreadTimes, system_reports_waits
 from tests.helpers import scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
-from harness.execution.thread_times import ThreadTimes, read_thread_times
+from harness.execution.measuring.thread_times import ThreadTimes, read_thread_times
 
 RUNNER_VARIABLE = "MULTIZENO_RUNNER"
 _PR_SET_CHILD_SUBREAPER = 36
