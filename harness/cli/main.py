@@ -9,7 +9,18 @@ import traceback
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from harness.cli import audit, check, generate, planners, report, run, score, solve, tune, verify
+from harness.cli.commands import (
+    audit,
+    check,
+    generate,
+    planners,
+    report,
+    run,
+    score,
+    solve,
+    tune,
+    verify,
+)
 from harness.support.errors import HarnessError, InputError
 from harness.support.text import printable
 

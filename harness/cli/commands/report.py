@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 
 from harness.cli import options
+from harness.cli.commands.run import print_tables
 from harness.cli.display import display
-from harness.cli.run import print_tables
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.documents import parse_name
 from harness.support.errors import InputError, quote

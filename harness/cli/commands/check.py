@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from harness.cli import options
-from harness.cli.run import add_run_options, suite_and_options
+from harness.cli.commands.run import add_run_options, suite_and_options
 from harness.scoring.indicator_values import TOLERANCE
 from harness.support.options import share
 from harness.support.own_files import refuse_foreign, remove_marked
