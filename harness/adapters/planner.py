@@ -10,9 +10,9 @@ from typing import Any
 
 from harness.adapters.strategies.sweeps import STRATEGIES
 from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS, Encoding
-from harness.support.documents import Document, Node, parse_name, read_document
 from harness.support.errors import InputError, quote, suggest
-from harness.support.file_patterns import matching_files
+from harness.support.files.documents import Document, Node, parse_name, read_document
+from harness.support.files.file_patterns import matching_files
 
 KINDS = ("command", "engine", "builtin")
 KEYS = (

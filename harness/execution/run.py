@@ -33,7 +33,7 @@ from harness.store.plan_index import PlanFile, PlanIndex
 from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, RunRecord
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
-from harness.support.stored_json import write_stored
+from harness.support.files.stored_json import write_stored
 from harness.support.text import file_name, plural
 
 _CRASHES_IN_A_ROW = 3

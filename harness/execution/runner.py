@@ -26,9 +26,9 @@ from harness.execution.measuring.provenance import machine_speed, processor
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
-from harness.support.documents import Document
 from harness.support.errors import HarnessError, InputError
-from harness.support.stored_json import write_stored
+from harness.support.files.documents import Document
+from harness.support.files.stored_json import write_stored
 
 _TRIES = 3  # of a run that is suspended each time
 

@@ -10,9 +10,9 @@ from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS
 from harness.problem.front import Front
 from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
-from harness.support.csv_text import csv_text
 from harness.support.errors import InputError
-from harness.support.own_files import LIST, refuse_foreign, remove_marked
+from harness.support.files.csv_text import csv_text
+from harness.support.files.own_files import LIST, refuse_foreign, remove_marked
 from harness.support.text import file_name, write_text
 
 _OPTIMA_MARK = "family,problem,instance,bound,"

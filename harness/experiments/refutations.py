@@ -14,7 +14,7 @@ from harness.solver.solve import solve_exactly
 from harness.store.directory import BETTER_PLAN, Store
 from harness.store.experiment import Run
 from harness.support.errors import InputError
-from harness.support.own_files import OwnFolder
+from harness.support.files.own_files import OwnFolder
 from harness.support.text import read_text
 
 log = logging.getLogger(__name__)

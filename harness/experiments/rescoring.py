@@ -12,8 +12,8 @@ from harness.store.experiment import Run
 from harness.store.plan_index import PlanIndex, listed_files
 from harness.store.record import PLAN_INDEX, RECORD, RunRecord
 from harness.support.errors import InputError
+from harness.support.files.stored_json import read_stored, write_stored
 from harness.support.progress import Display
-from harness.support.stored_json import read_stored, write_stored
 
 log = logging.getLogger(__name__)
 

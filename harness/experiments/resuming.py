@@ -12,9 +12,9 @@ from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
 from harness.store.record import RunRecord
 from harness.suites.suite import FRONT_TIME
+from harness.support.files.stored_json import DamagedError
 from harness.support.parallel import available_cores
 from harness.support.progress import Display
-from harness.support.stored_json import DamagedError
 
 log = logging.getLogger(__name__)
 

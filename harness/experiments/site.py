@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harness.support import input_limits
-from harness.support.documents import Document, Node, read_document
+from harness.support.files.documents import Document, Node, read_document
 
 _NAMED = ("partition", "account", "qos")
 _COUNTS = ("max_array_size", "max_parallel", "runs_per_task")

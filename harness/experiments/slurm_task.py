@@ -11,7 +11,7 @@ from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
 from harness.store.experiment import Experiment
 from harness.support.errors import HarnessError, InputError
-from harness.support.stored_json import read_stored
+from harness.support.files.stored_json import read_stored
 
 # Slurm ends a job by signalling each of its processes. If the planner's turn came first, ours
 # comes within this time, and the run is not stored as the planner's crash.

@@ -15,8 +15,8 @@ from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import simple_bound
 from harness.problem.plan import Plan, Point, replay
-from harness.support.documents import Document
 from harness.support.errors import InputError
+from harness.support.files.documents import Document
 from harness.support.numbers import Number
 from harness.support.parallel import Clock, OutOfTimeError, available_cores, map_tasks
 from harness.support.progress import Progress, no_progress

@@ -22,9 +22,9 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point
 from harness.problem.task import Task
-from harness.support.documents import FORMAT_VERSION
+from harness.support.files.documents import FORMAT_VERSION
+from harness.support.files.own_files import in_the_way, refuse_foreign
 from harness.support.numbers import to_json
-from harness.support.own_files import in_the_way, refuse_foreign
 from harness.support.text import digest, write_text
 
 _SEAL = "; multizeno "

@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from harness.support.errors import InputError
-from harness.support.own_files import OwnFolder, has_mark, in_the_way
+from harness.support.files.own_files import OwnFolder, has_mark, in_the_way
 
 PLAN_MARK = r"(; multizeno time scale: \d+\n)?; makespan \S+ \(without separations\)"
 _MARKS = {

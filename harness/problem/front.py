@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from harness.problem.plan import Plan, Point
-from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import HarnessError, InputError, InvalidPlanError
+from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.notebook import html_table
 from harness.support.numbers import Number, exact, format_number
 from harness.support.text import plural

@@ -13,8 +13,8 @@ from harness.reports.tables.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
-from harness.support.csv_text import csv_text
-from harness.support.own_files import (
+from harness.support.files.csv_text import csv_text
+from harness.support.files.own_files import (
     OwnFolder,
     has_mark,
     refuse_foreign,

@@ -15,8 +15,8 @@ from harness.problem.plan import Point
 from harness.scoring.misreading import misreading
 from harness.scoring.published_precision import Tolerance
 from harness.scoring.rounding import decimals, undo_rounding
-from harness.support.documents import Document
 from harness.support.errors import InputError
+from harness.support.files.documents import Document
 from harness.support.numbers import Number, distance, format_number
 from harness.support.text import plural, read_bytes
 

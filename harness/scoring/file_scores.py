@@ -10,7 +10,7 @@ from harness.problem.front import point_documents
 from harness.problem.plan import Point
 from harness.scoring.indicator_values import INDICATORS
 from harness.store.record import RefusedPlan
-from harness.support.documents import Document
+from harness.support.files.documents import Document
 from harness.support.notebook import html_table
 from harness.support.text import plural
 

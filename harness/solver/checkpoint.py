@@ -17,10 +17,10 @@ from harness.problem.instance import Instance
 from harness.problem.plan import Flight, Point, replay
 from harness.solver.bracket import Bracket, Incumbent
 from harness.solver.network import Network
-from harness.support.documents import Document
 from harness.support.errors import InputError
+from harness.support.files.documents import Document
+from harness.support.files.stored_json import read_stored, write_stored
 from harness.support.numbers import to_json
-from harness.support.stored_json import read_stored, write_stored
 from harness.support.text import digest
 
 _SECONDS_BETWEEN_SAVES = 5

@@ -16,8 +16,8 @@ from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.front_file import read_front, write_front
 from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
-from harness.support.own_files import refuse_foreign
-from harness.support.stored_json import DamagedError, read_stored, write_stored
+from harness.support.files.own_files import refuse_foreign
+from harness.support.files.stored_json import DamagedError, read_stored, write_stored
 
 INDEX, BETTER_PLAN = "experiment.json", "better.plan"
 log = logging.getLogger(__name__)

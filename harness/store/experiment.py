@@ -11,7 +11,7 @@ from typing import NamedTuple
 from harness.problem.instance import Instance
 from harness.problem.task import Task, TaskTrack
 from harness.suites.limits import STORED_DEFAULTS, Limits, limits_from_text
-from harness.support.documents import FORMAT_VERSION, Document
+from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.numbers import exact
 from harness.support.text import digest, file_name
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from harness.problem.front import Front
-from harness.support.documents import Document
+from harness.support.files.documents import Document
+from harness.support.files.stored_json import read_stored, write_stored
 from harness.support.numbers import to_json
-from harness.support.stored_json import read_stored, write_stored
 from harness.support.text import digest
 
 

@@ -8,8 +8,8 @@ from harness.formats.plans.plan_file import NO_STEP, describe_unused, read_plans
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
 from harness.store.record import FoundPlan, RefusedPlan
-from harness.support.documents import Document
 from harness.support.errors import InputError
+from harness.support.files.documents import Document
 from harness.support.text import decode
 
 SAYS_NO_PLAN = re.compile(

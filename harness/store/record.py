@@ -9,8 +9,8 @@ from typing import NamedTuple
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.plan import Point
 from harness.suites.limits import WALL, parse_clock
-from harness.support.documents import Document
 from harness.support.errors import HarnessError
+from harness.support.files.documents import Document
 from harness.support.numbers import Number, exact
 from harness.support.text import plural
 

@@ -13,8 +13,8 @@ from harness.formats.instances.instance_loader import load_instance
 from harness.formats.instances.openflights import airport_graph
 from harness.problem.instance import OBJECTIVES, Edge, Instance, clique
 from harness.support import input_limits
-from harness.support.documents import Node
-from harness.support.file_patterns import matching_files
+from harness.support.files.documents import Node
+from harness.support.files.file_patterns import matching_files
 from harness.support.numbers import Number, looks_like_number
 from harness.support.text import digest
 

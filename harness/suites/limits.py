@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from harness.support.documents import Document, Node
 from harness.support.errors import InputError, quote, suggest
+from harness.support.files.documents import Document, Node
 from harness.support.numbers import format_bytes, parse_bytes, parse_seconds
 from harness.support.options import given_option
 

@@ -17,8 +17,8 @@ from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
 from harness.support import input_limits
-from harness.support.documents import Node, document_of, read_document
 from harness.support.errors import HarnessError, expect, quote
+from harness.support.files.documents import Node, document_of, read_document
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
 

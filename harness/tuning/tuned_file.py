@@ -6,10 +6,10 @@ from pathlib import Path
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.planner import KEYS, Planner
-from harness.support.documents import Document, parse_name, read_document
 from harness.support.errors import InputError
+from harness.support.files.documents import Document, parse_name, read_document
+from harness.support.files.own_files import refuse_foreign, write_marked
 from harness.support.numbers import format_number
-from harness.support.own_files import refuse_foreign, write_marked
 from harness.tuning.workbench import Setting
 
 _HEADING = "# Written by `multizeno tune`."

@@ -12,10 +12,10 @@ from harness.formats.plans.plan_writer import format_plan
 from harness.problem.front import cheapest_within, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point, replay
-from harness.support.csv_text import csv_text
-from harness.support.documents import Document
+from harness.support.files.csv_text import csv_text
+from harness.support.files.documents import Document
+from harness.support.files.own_files import write_marked
 from harness.support.numbers import format_number
-from harness.support.own_files import write_marked
 from harness.support.parallel import Clock, OutOfTimeError, map_tasks
 from harness.support.progress import Progress
 from harness.verification.checks import Check, Outcome, bound_checks, run_check

@@ -6,8 +6,8 @@ from pathlib import Path
 from harness.cli import options
 from harness.cli.commands.run import add_run_options, suite_and_options
 from harness.scoring.indicator_values import TOLERANCE
+from harness.support.files.own_files import refuse_foreign, remove_marked
 from harness.support.options import share
-from harness.support.own_files import refuse_foreign, remove_marked
 from harness.support.text import printable, write_text
 
 _VERDICT_MARK = r'## (PASSED|FAILED): |<\?xml .*<testsuite [^>]*name="multizeno |<testsuites/>$'

@@ -7,8 +7,8 @@ from harness.cli import options
 from harness.cli.commands.run import print_tables
 from harness.cli.display import display
 from harness.scoring.indicator_values import INDICATORS
-from harness.support.documents import parse_name
 from harness.support.errors import InputError, quote
+from harness.support.files.documents import parse_name
 
 log = logging.getLogger(__name__)
 

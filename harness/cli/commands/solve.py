@@ -14,9 +14,9 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.support import input_limits
 from harness.support.errors import InputError
+from harness.support.files.own_files import refuse_foreign
 from harness.support.numbers import to_json
 from harness.support.options import METHODS
-from harness.support.own_files import refuse_foreign
 from harness.support.text import plural, write_text
 
 log = logging.getLogger(__name__)

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from harness.adapters.installation import package_version
-from harness.support.documents import Document
+from harness.support.files.documents import Document
 from harness.support.parallel import available_cores
 
 _PACKAGES = ("multizeno", "unified-planning", "pymoo", "moocore", "numpy", "scipy", "pandas")

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from harness.problem.instance import OBJECTIVES, Edge, Instance, clique, sorted_flights
 from harness.support import input_limits
-from harness.support.documents import Node, parse_name
 from harness.support.errors import quote, suggest
+from harness.support.files.documents import Node, parse_name
 from harness.support.numbers import Number, format_number
 
 _REQUIRED = ("passengers", "planes")

@@ -10,8 +10,8 @@ from harness.formats.instances.published_pddl import is_pddl, parse_problem
 from harness.formats.instances.zenosolver import is_data_file, parse_data
 from harness.problem.instance import OBJECTIVES, Instance, clique
 from harness.support import input_limits
-from harness.support.documents import document_of, parse_document
 from harness.support.errors import InputError, expect, suggest
+from harness.support.files.documents import document_of, parse_document
 from harness.support.numbers import parse_whole
 from harness.support.options import option
 from harness.support.text import read_text

@@ -12,8 +12,8 @@ from pathlib import Path
 from harness.formats.instances.formulas import Formula
 from harness.problem.instance import START, Instance, hops_from, sorted_flights
 from harness.support import input_limits
-from harness.support.documents import Node
 from harness.support.errors import InputError, quote
+from harness.support.files.documents import Node
 from harness.support.numbers import DECIMAL, Number, looks_like_number, parse_number
 from harness.support.text import read_text
 

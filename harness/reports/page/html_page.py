@@ -16,7 +16,7 @@ from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import LOG
-from harness.support.documents import Document
+from harness.support.files.documents import Document
 from harness.support.numbers import format_number
 from harness.support.text import printable
 

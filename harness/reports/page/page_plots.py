@@ -13,7 +13,7 @@ from harness.reports.figures.style import front_label, look_of, marked, marked_m
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
 from harness.store.experiment import InstanceEntry
-from harness.support.documents import Document
+from harness.support.files.documents import Document
 from harness.support.text import plural
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 328, 12, 200  # of the axes, in pixels

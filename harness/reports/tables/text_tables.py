@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 
 from harness.reports.tables.table_model import Cell, Table, column_parts
-from harness.support.csv_text import csv_text
+from harness.support.files.csv_text import csv_text
 from harness.support.text import display_width
 
 

@@ -18,7 +18,7 @@ from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import RunRecord
 from harness.suites.limits import Limits
-from harness.support.documents import Document
+from harness.support.files.documents import Document
 from harness.support.text import plural
 
 _Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and task

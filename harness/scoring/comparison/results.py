@@ -19,8 +19,8 @@ from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import FoundPlan, RunRecord
-from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import InputError, quote, suggest
+from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.options import matching
 from harness.support.text import plural
 

@@ -11,10 +11,10 @@ from harness.store.experiment import Experiment
 from harness.suites.limits import LARGEST_SEED, STORED_DEFAULTS, Limits, read_limits
 from harness.suites.suite import read_track
 from harness.support import input_limits
-from harness.support.documents import FORMAT_VERSION, Node, read_document
 from harness.support.errors import InputError, quote
+from harness.support.files.documents import FORMAT_VERSION, Node, read_document
+from harness.support.files.own_files import has_mark, in_the_way
 from harness.support.numbers import Number, format_number, parse_number, to_json
-from harness.support.own_files import has_mark, in_the_way
 from harness.support.text import write_text
 
 KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks", "speed")

@@ -6,8 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TypeVar
 
-from harness.support.documents import FORMAT_VERSION, Document
 from harness.support.errors import InputError
+from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.numbers import to_json
 from harness.support.text import write_text
 

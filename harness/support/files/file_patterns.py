@@ -3,8 +3,8 @@
 import glob
 from pathlib import Path
 
-from harness.support.documents import Node
 from harness.support.errors import quote
+from harness.support.files.documents import Node
 
 
 def matching_files(node: Node, folder: Path) -> list[Path]:
