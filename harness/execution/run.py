@@ -68,7 +68,7 @@ def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunReco
 
 
 class _RunInProgress:
-    """The `Caller` that a strategy sees."""
+    """The `RunningPlanner` that a strategy sees."""
 
     def __init__(self, inputs: RunInputs, folder: Path, harness: Connection) -> None:
         self.inputs, self.folder, self.harness = inputs, folder, harness

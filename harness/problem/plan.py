@@ -27,6 +27,11 @@ class Point(NamedTuple):
     cost: Number
 
 
+def point_as_written(point: Point, makespan_with_waits: Number | None) -> Point:
+    """Return a plan's point with its waits left in. A plan with no times has no waits."""
+    return Point(makespan_with_waits or point.makespan, point.cost)
+
+
 class Flight(NamedTuple):
     """One step of a plan. Planes and passengers count from 0."""
 

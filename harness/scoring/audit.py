@@ -13,7 +13,7 @@ from harness.problem.front import Front, cheapest_within, is_covered, non_domina
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
 from harness.scoring.misreading import misreading
-from harness.scoring.published_precision import Tolerance
+from harness.scoring.published_precision import PublishedPrecision
 from harness.scoring.rounding import decimals, undo_rounding
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
@@ -71,7 +71,7 @@ def published_points(
 
 def audit_front(instance: Instance, published: list[ReadPoint], front: Front) -> Audit:
     """It accuses other people's work, so whatever rounding can explain is no finding."""
-    times, costs = (Tolerance(instance, published, axis) for axis in (0, 1))
+    times, costs = (PublishedPrecision(instance, published, axis) for axis in (0, 1))
     restored = dict(
         zip((read.point for read in published), undo_rounding(published, front.points), strict=True)
     )
@@ -130,7 +130,9 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
     )
 
 
-def _rounded_from(written: Point, front: Front, times: Tolerance, costs: Tolerance) -> set[Point]:
+def _rounded_from(
+    written: Point, front: Front, times: PublishedPrecision, costs: PublishedPrecision
+) -> set[Point]:
     reach = times.reach(written.makespan)
     first, last = (
         bisect_right(front.points, written.makespan + own, key=itemgetter(0))
@@ -146,7 +148,7 @@ def _rounded_from(written: Point, front: Front, times: Tolerance, costs: Toleran
 
 
 def _better_within_rounding(
-    written: Point, front: Front, times: Tolerance, costs: Tolerance
+    written: Point, front: Front, times: PublishedPrecision, costs: PublishedPrecision
 ) -> Point | None:
     """A point that seems a shade too good in one objective, and is plainly worse in the other."""
     fast_enough = bisect_right(front.points, written.makespan, key=itemgetter(0))
@@ -165,7 +167,7 @@ def _is_near_tie(point: Point, rival: Point, leeway: tuple[Number, Number]) -> b
     )
 
 
-def _rounding_notes(rounded: dict[Point, Point], *tolerances: Tolerance) -> list[str]:
+def _rounding_notes(rounded: dict[Point, Point], *tolerances: PublishedPrecision) -> list[str]:
     if not rounded:
         return []
     numbers = sorted({number for own in tolerances for number in own.errors if decimals(number)})

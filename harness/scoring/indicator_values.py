@@ -1,5 +1,7 @@
 """The names of the scores, and their values where there is no plan."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -14,3 +16,16 @@ class IndicatorValues(NamedTuple):
 INDICATORS = IndicatorValues._fields
 RATIOS = ("hv_ratio", "hit_ratio")  # more is better; the others are distances
 TOLERANCE = 0.05  # of hv_ratio, in the gate
+
+
+def median_position(runs: Sequence[tuple[float, float | None]]) -> int:
+    """Return the position of the median run, given each run's `hv_ratio` and `igd_plus`.
+
+    Of two middle runs, the worse counts. Ties go by `igd_plus`, and then by position.
+    """
+
+    def merit(position: int) -> tuple[float, float]:
+        hv_ratio, igd_plus = runs[position]
+        return hv_ratio, -math.inf if igd_plus is None else -igd_plus
+
+    return sorted(range(len(runs)), key=merit)[(len(runs) - 1) // 2]

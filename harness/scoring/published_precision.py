@@ -13,7 +13,7 @@ from harness.scoring.rounding import STREAM_DIGITS, decimals, is_rounded, signif
 from harness.support.numbers import Number, common_unit, distance
 
 
-class Tolerance:
+class PublishedPrecision:
     """For one objective: 0 is the makespan, and 1 the cost."""
 
     def __init__(self, instance: Instance, published: Sequence[ReadPoint], axis: int) -> None:

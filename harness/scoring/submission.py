@@ -14,8 +14,9 @@ from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTa
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan, Point
+from harness.problem.plan import Plan, Point, point_as_written
 from harness.scoring.file_scores import Reading, Score
+from harness.scoring.indicator_values import median_position
 from harness.scoring.misreading import better_columns, misreading
 from harness.scoring.rounding import undo_rounding
 from harness.store.record import RefusedPlan, impossible_plan
@@ -171,7 +172,7 @@ class Submission:
         read = Reading(len(self.plans), len(scores), rows, tuple(self.left_out))
         if len(scores) == 1:
             return replace(scores[0], invalid=tuple(self.invalid), read=read)
-        typical = sorted(scores, key=lambda score: score.hv_ratio)[(len(scores) - 1) // 2]
+        typical = scores[median_position([(score.hv_ratio, score.igd_plus) for score in scores])]
         better = non_dominated(point for score in scores for point in score.improvements)
         whole = replace(
             typical, name="", runs=tuple(scores), invalid=tuple(self.invalid), improvements=better
@@ -232,8 +233,6 @@ def _score(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Sc
     )
     read, as_written = Reading(len(plans), 1, sum(found.rows for _, found in run.claims)), None
     if any(plan.makespan_with_waits for plan in plans):
-        written = (
-            Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in plans
-        )
+        written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in plans)
         as_written = scorer.hv_ratio([*claimed, *written])
     return Score(*scorer(found), found, (), front.proved, better, as_written, name=name, read=read)

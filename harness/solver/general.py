@@ -41,13 +41,13 @@ class GeneralMethod:
         self.horizon = network.planes * slowest
         # Each passenger lands in each city at most once, after an empty path of no more landings.
         landings = 2 * network.passengers * len(costs) if network.central_flights else 1
-        self.infinity = max(network.trips, landings) * sum(costs) + 1
+        self.infinity = max(network.least_trips, landings) * sum(costs) + 1
         longest = sum(max(times.values(), default=0) for times in durations)
         largest = max(self.infinity, self.horizon + longest + 2)
-        self.dtype = number_type(4 * largest * (network.trips + 2))
+        self.dtype = number_type(4 * largest * (network.least_trips + 2))
         options = staircase(self.from_start[goal], self.dtype)
         self.table = TripTable(
-            options, range(network.trips + 1), self.horizon, self.infinity, clock
+            options, range(network.least_trips + 1), self.horizon, self.infinity, clock
         )
         one_stop = [
             FlightPath(west + durations[goal][city], costs[city], (START, city, goal))
@@ -61,7 +61,7 @@ class GeneralMethod:
 
     def start(self, bracket: Bracket, jobs: int, clock: Clock) -> None:
         """Bound every plan by its trips, as if the planes could share them perfectly."""
-        times, costs = self.table.row(self.network.trips)
+        times, costs = self.table.row(self.network.least_trips)
         least = bracket.lower_bound[0][0]
         if self.network.central_flights:
             least = max(least, least_makespan(self.schedules.remaining))
@@ -119,7 +119,7 @@ class GeneralMethod:
                 for west in self.from_start[first]
                 for east in from_goal[second]
             ]
-        cases = (network.trips - 1, on_a_trip), (network.trips, on_top)
+        cases = (network.least_trips - 1, on_a_trip), (network.least_trips, on_top)
         return union(
             [
                 add(self.table.row(trips), staircase(pairs, self.dtype), self.horizon, clock)

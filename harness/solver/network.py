@@ -28,7 +28,7 @@ class Network:
         return len(self.costs) - 1
 
     @property
-    def trips(self) -> int:
+    def least_trips(self) -> int:
         return 2 * self.passengers - self.planes
 
     @cached_property

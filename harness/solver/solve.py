@@ -154,11 +154,11 @@ def _first_bracket(network: Network) -> Bracket | None:
     fastest, cheapest = (extreme_path(network.durations, network.costs, by) for by in (False, True))
     if not fastest or not cheapest:
         return None
-    share = -(-network.trips * fastest.time // network.planes)
-    bracket = Bracket(share, network.trips * cheapest.cost)
+    share = -(-network.least_trips * fastest.time // network.planes)
+    bracket = Bracket(share, network.least_trips * cheapest.cost)
     crossings = 2 * -(-network.passengers // network.planes) - 1
     for route in (fastest, cheapest):
-        cost = network.trips * route.cost
+        cost = network.least_trips * route.cost
         bracket.add(Incumbent(crossings * route.time, cost, _Shuttle(route.cities)))
     return bracket
 

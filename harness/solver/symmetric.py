@@ -47,7 +47,7 @@ class SymmetricMethod:
     name = "partition"
 
     def __init__(self, network: Network, clock: Clock) -> None:
-        self.planes, self.trips, self.goal = network.planes, network.trips, network.goal
+        self.planes, self.trips, self.goal = network.planes, network.least_trips, network.goal
         cities = {(time, network.costs[c]): c for c, time in network.durations[START].items()}
         self.infinity = self.trips * max(cost for _, cost in cities) + 1
         self.share = -(-self.trips // self.planes)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
-from harness.problem.plan import Point
+from harness.problem.plan import Point, point_as_written
 from harness.suites.limits import WALL, parse_clock
 from harness.support.errors import HarnessError
 from harness.support.files.documents import Document
@@ -116,9 +116,7 @@ class RunRecord:
             if not is_covered(plan.point, front):
                 front = non_dominated([*front, plan.point])
                 self.incumbents.append(plan)
-        written = (
-            Point(plan.makespan_with_waits or plan.point[0], plan.point.cost) for plan in valid
-        )
+        written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in valid)
         is_timed = any(plan.makespan_with_waits is not None for plan in valid)
         self.points_as_written = non_dominated(written) if is_timed else None
 

@@ -15,7 +15,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
-from harness.adapters.strategies.interface import SHORTEST_CALL, Caller, Reply, time_to_a_plan
+from harness.adapters.strategies.interface import (
+    SHORTEST_CALL,
+    Reply,
+    RunningPlanner,
+    time_to_a_plan,
+)
 from harness.pddl.request import Request
 from harness.problem.front import non_dominated
 from harness.problem.instance import Instance
@@ -90,14 +95,14 @@ class BoundSweep:
     def _turned(self, point: Point) -> Point:
         return point if self.by_deadline else Point(*point[::-1])
 
-    def run(self, caller: Caller) -> None:
-        pace = _Pace(caller.left())
-        while caller.left() and (gaps := self._gaps()):
+    def run(self, planner: RunningPlanner) -> None:
+        pace = _Pace(planner.left())
+        while planner.left() and (gaps := self._gaps()):
             gap = max(gaps, key=lambda gap: gap.area / 4 ** min(self.attempts[gap.high].count, 100))
             attempts = self.attempts[gap.high]
             bound = self._bound(gap, attempts)
             request = Request(deadline=bound) if self.by_deadline else Request(1, 0, budget=bound)
-            reply = caller.call(request, pace.seconds(attempts) if self.front else pace.shortest)
+            reply = planner.call(request, pace.seconds(attempts) if self.front else pace.shortest)
             pace.learn(request, reply)
             has_gained = self._add_points(reply)
             if reply.claim and self.front:
@@ -110,8 +115,8 @@ class BoundSweep:
             if request.is_bounded:
                 is_empty = not reply.points and not reply.ended_by_itself
                 self.empty_calls = self.empty_calls + 1 if is_empty else 0
-            if self.may_ask_for_speed and self.empty_calls >= _EMPTY_CALLS and caller.left():
-                self._ask_for_speed(caller, pace)
+            if self.may_ask_for_speed and self.empty_calls >= _EMPTY_CALLS and planner.left():
+                self._ask_for_speed(planner, pace)
 
     def _add_points(self, reply: Reply) -> bool:
         """Add the reply's points to the front, and return whether the front has changed."""
@@ -119,9 +124,9 @@ class BoundSweep:
         self.front = non_dominated([*before, *map(self._turned, reply.points)])
         return self.front != before
 
-    def _ask_for_speed(self, caller: Caller, pace: _Pace) -> None:
+    def _ask_for_speed(self, planner: RunningPlanner, pace: _Pace) -> None:
         """Ask for a fast plan without a bound. Once that brings nothing, it is not asked again."""
-        self.may_ask_for_speed = self._add_points(caller.call(Request(1, 0), 2 * pace.shortest))
+        self.may_ask_for_speed = self._add_points(planner.call(Request(1, 0), 2 * pace.shortest))
         self.empty_calls = 0
         if self.may_ask_for_speed:
             pace.bounds_cut_off = None  # the planner is not slow; the deadlines were too tight

@@ -13,7 +13,7 @@ class Reply(NamedTuple):
     claim: str = ""  # "optimal" or "unsolvable", where that settles the request
 
 
-class Caller(Protocol):
+class RunningPlanner(Protocol):
     def left(self) -> float:
         """The seconds that are left of the run; 0 once it is over, for whatever reason."""
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from harness.adapters.strategies.bound_sweep import BoundSweep
-from harness.adapters.strategies.interface import SHORTEST_CALL, Caller, time_to_a_plan
+from harness.adapters.strategies.interface import SHORTEST_CALL, RunningPlanner, time_to_a_plan
 from harness.pddl.request import CLOCKED_MODELS, Request
 from harness.problem.instance import Instance
 from harness.problem.paths import extreme_path, passable_risks
@@ -21,21 +21,23 @@ Item = TypeVar("Item")
 _WEIGHTS, _WEIGHTS_WITH_TIME_SET_ASIDE = 17, 9
 
 
-def sweep(strategy: str, instance: Instance, caller: Caller, model: str = "temporal") -> None:
+def sweep(
+    strategy: str, instance: Instance, planner: RunningPlanner, model: str = "temporal"
+) -> None:
     """Call the planner until the strategy is done, or the run's time is up."""
     minimises_risk = strategy == "deadline" and model in CLOCKED_MODELS
     if strategy == "single":
-        caller.call(Request(), caller.left())
+        planner.call(Request(), planner.left())
     elif instance.objective == "risk" and not minimises_risk:
         # A largest cost is no sum, so the riskier cities are closed and speed is asked for.
         requests = [Request(1, 0, risk_limit=limit) for limit in passable_risks(instance)]
-        _ask_each(_ends_first(requests), caller)
+        _ask_each(_ends_first(requests), planner)
     elif strategy == "weighted":
-        _ask_each(_weighted_requests(instance), caller)
+        _ask_each(_weighted_requests(instance), planner)
     else:
         by_deadline = strategy == "deadline"
         # In the other models, a request for speed is larger and harder than any deadline.
-        BoundSweep(instance, by_deadline, by_deadline and model == "temporal").run(caller)
+        BoundSweep(instance, by_deadline, by_deadline and model == "temporal").run(planner)
 
 
 def _ends_first(items: Sequence[Item]) -> list[Item]:
@@ -60,16 +62,16 @@ def _weighted_requests(instance: Instance) -> list[Request]:
     return _ends_first([Request(share / times, (1 - share) / costs) for share in shares])
 
 
-def _ask_each(requests: list[Request], caller: Caller) -> None:
+def _ask_each(requests: list[Request], planner: RunningPlanner) -> None:
     """A request that is cut off with no plan goes to the back, and then gets twice the time."""
     planned = min(len(requests), _WEIGHTS_WITH_TIME_SET_ASIDE)
     shortest, queue = SHORTEST_CALL, [(request, 0.0) for request in requests]
     for position, (request, needed) in enumerate(queue):
-        if not caller.left():
+        if not planner.left():
             return
-        share = caller.left() / max(1, planned - position)
+        share = planner.left() / max(1, planned - position)
         seconds = max(share if position < planned else min(share, 3 * shortest), shortest, needed)
-        reply = caller.call(request, seconds)
+        reply = planner.call(request, seconds)
         shortest = time_to_a_plan(shortest, reply)
         if not reply.points and not reply.ended_by_itself:
             queue.append((request, 2 * seconds))

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.indicator_values import median_position
 from harness.store.experiment import PlannerEntry
 
 # Okabe and Ito's palette for colour-blind readers, without its pale yellow.
@@ -56,12 +57,9 @@ def marked_moments(values: Sequence[float], phase: float) -> list[int]:
 
 
 def median_run(rows: Sequence[ScoredRun]) -> ScoredRun:
-    """A real run, as the union over seeds would flatter the planner."""
-
-    def merit(row: ScoredRun) -> tuple[float, bool, float, int]:
-        return row.scores.hv_ratio, row.is_solved, -(row.scores.igd_plus or 0), row.run.seed
-
-    return sorted(rows, key=merit)[(len(rows) - 1) // 2]
+    """Return the median run. Figures show one real run, as a union would flatter the planner."""
+    rows = sorted(rows, key=lambda row: row.run.seed)
+    return rows[median_position([(row.scores.hv_ratio, row.scores.igd_plus) for row in rows])]
 
 
 def front_label(proved: bool) -> str:

@@ -98,7 +98,7 @@ class _Lister:
         network, (west, east) = graph.network, graph.fastest
         self.places = np.clip(west - east, -east[START], east[START]) + east[START]
         self.progress = self.loads * (self.places[self.destinations] - self.places[self.origins])
-        self.most_detour = 2 * (network.planes * deadline - network.trips * int(east[START]))
+        self.most_detour = 2 * (network.planes * deadline - network.least_trips * int(east[START]))
 
     def walks(self, most: int) -> tuple[Whole, Whole, Whole]:
         """The hash, the excess and the (layer, row) of each that ends at the goal, best first."""

@@ -46,7 +46,7 @@ class HandoverSearch:
     def __init__(
         self, network: Network, routes: Sequence[FlightPath[int]], table: TripTable
     ) -> None:
-        self.planes, self.trips, self.table = network.planes, network.trips, table
+        self.planes, self.trips, self.table = network.planes, network.least_trips, table
         by_value = {(route.time, route.cost): route.cities for route in routes}
         options = zip(*(part.tolist() for part in table.options), strict=True)
         self.crossings = [by_value[option] for option in options]
