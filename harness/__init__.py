@@ -1,6 +1,7 @@
-"""Exact Pareto fronts for MultiZenoTravel, and planners scored against them.
+"""This package computes exact Pareto fronts for MultiZenoTravel and scores planners against them.
 
-The names in `__all__` are the whole public interface; docs/python.md describes them.
+The names in `__all__` are the whole public interface, and docs/python.md describes them. Read
+`api.py` first. The command line starts in `cli/main.py`.
 """
 
 from importlib import import_module
@@ -45,7 +46,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """On demand, so that a process that runs planners never loads the solver."""
+    """Import a public name when it is first used.
+
+    The import is lazy so that a process that runs planners never loads the solver.
+    """
     if name not in __all__:
         raise AttributeError(f"module 'harness' has no attribute {name!r}")
     return getattr(import_module("harness.api"), name)

@@ -1,3 +1,5 @@
+"""Run the `multizeno` command for `python -m harness`."""
+
 import sys
 
 from harness.cli.main import main

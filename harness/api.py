@@ -1,4 +1,4 @@
-"""The functions of the Python interface."""
+"""This module defines the functions of the public Python interface."""
 
 from __future__ import annotations
 
@@ -45,7 +45,9 @@ def _instance(source: Source) -> Instance:
 def solve(
     instance: Source, *, time: Amount = None, jobs: int | None = None, method: str = "exact"
 ) -> Front:
-    """The Pareto front. If `time` runs out, or on Ctrl-C, it comes back with `proved` false.
+    """Compute the instance's Pareto front.
+
+    If `time` runs out, or on Ctrl-C, return the best front found so far, with `proved` false.
 
     Args:
         instance: An `Instance`, or what `load_instance` takes.
@@ -99,6 +101,7 @@ def score(
 
 
 def _true_front(instance: Instance, seconds: float | None = None) -> Front:
+    """Return the front to score against, with a limit of `seconds` for the solver."""
     from harness.experiments.fronts import true_fronts
 
     return true_fronts([instance], available_cores(), seconds, time_option="`time`")[instance]
@@ -118,13 +121,13 @@ def make_plan(instance: Source, flights: Iterable[Sequence[int | str | None]]) -
     """
     instance = _instance(instance)
     expect("flights", flights, Iterable, "a list")
-    return replay(instance, [flight_of(instance, own, at) for at, own in enumerate(flights)])
+    return replay(instance, [flight_of(instance, flight, at) for at, flight in enumerate(flights)])
 
 
 def pymoo_problem(instance: Source) -> PlanProblem:
-    """A pymoo `Problem` whose `F` is the makespan and the cost.
+    """Build a pymoo `Problem` whose objectives `F` are the makespan and the cost.
 
-    Every vector within its bounds is a valid plan, which its `plan(x)` returns. Its
+    Every vector within the problem's bounds encodes a valid plan, which its `plan(x)` returns. Its
     `pareto_front()` is the exact front.
 
     Args:
@@ -141,7 +144,8 @@ def pymoo_problem(instance: Source) -> PlanProblem:
     return PlanProblem(instance, partial(_true_front, instance))
 
 
-def _path(name: str, value: File | None) -> File | None:
+def _checked_path(name: str, value: File | None) -> File | None:
+    """Return the value of the argument `name`. Raise InputError unless it is a path or None."""
     expect(name, value, str | os.PathLike | None, "a path")
     return value
 
@@ -156,7 +160,9 @@ def run_suite(
     jobs: int | None = None,
     clock: str | None = None,
 ) -> DataFrame:
-    """Do or resume what `multizeno run` does, and return a DataFrame as `read_results` does.
+    """Run planners on a suite, as `multizeno run` does, or resume an earlier experiment.
+
+    Return the same DataFrame as `read_results` does.
 
     Args:
         suite: A shipped suite's name, a file, or a dictionary with a file's keys.
@@ -175,13 +181,15 @@ def run_suite(
 
     chosen = [planners] if isinstance(planners, str | os.PathLike) else planners or ()
     expect("planners", chosen, Iterable, "a list")
-    run_options = RunOptions(_path("out", out), option("jobs", jobs, job_count))
+    run_options = RunOptions(_checked_path("out", out), option("jobs", jobs, job_count))
     loaded = load_suite(suite, chosen, seeds, time=time, clock=clock)
     return _frame(run_experiment(loaded, run_options))
 
 
 def read_results(directory: File, *others: File, mixed: bool = False) -> DataFrame:
-    """A pandas DataFrame with a row for each run and the columns of scores.csv, or of tasks.csv.
+    """Read stored results into a pandas DataFrame with a row for each run.
+
+    The columns are those of scores.csv, or those of tasks.csv for a suite of tasks.
 
     Args:
         directory, others: Results directories.
@@ -200,6 +208,7 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
 
 
 def _frame(results: Results) -> DataFrame:
+    """Convert results to a DataFrame, and issue a warning for each of their caveats."""
     import pandas
 
     for caveat in results.caveats:
@@ -224,7 +233,9 @@ def check(
     jobs: int | None = None,
     clock: str | None = None,
 ) -> str:
-    """Do what `multizeno check` does. Returns its report, or raises AssertionError with it.
+    """Check that a planner has not got worse, as `multizeno check` does.
+
+    Return the report if the planner passes. Otherwise, raise AssertionError with the report.
 
     Args:
         suite, planner: Shipped names, or files.
@@ -249,9 +260,9 @@ def check(
     criteria = Criteria(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
     verdict = run_check(
         load_suite(suite, [planner], seeds, time=time, clock=clock),
-        RunOptions(_path("out", out), option("jobs", jobs, job_count)),
+        RunOptions(_checked_path("out", out), option("jobs", jobs, job_count)),
         criteria,
-        Path(baseline) if _path("baseline", baseline) and baseline else None,
+        Path(baseline) if _checked_path("baseline", baseline) and baseline else None,
         update,
         allow_unproved,
     )
@@ -268,9 +279,10 @@ def tune(
     time: Amount = None,
     jobs: int | None = None,
 ) -> DataFrame:
-    """Do what `multizeno tune` does, and return its table, with the chosen setting first.
+    """Find a planner's best model and strategy, as `multizeno tune` does.
 
-    If no setting works, the InputError says what the planner said for each model.
+    Return the table of settings, with the chosen setting first. If no setting works, the InputError
+    quotes the planner's message for each model.
 
     Args:
         planner: A shipped planner's name, or a file.

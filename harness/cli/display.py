@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and now and then a line in a log."""
+"""This module shows progress on standard error: a bar on a terminal, or a few lines in a log."""
 
 import sys
 import time
@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from harness.support.progress import Progress
 
 _QUIET_SECONDS = 1.0
-_BAR = 24
+_BAR_WIDTH = 24
 
 
-def _clock(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
+    """Format seconds as M:SS, or as H:MM:SS for an hour or more."""
     minutes, seconds = divmod(round(seconds), 60)
     return (
         f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
@@ -22,7 +23,11 @@ def _clock(seconds: float) -> str:
 
 @contextmanager
 def display(title: str, guess: float | None = None) -> Iterator[Progress]:
-    """It has no thread of its own, since the solver forks. Quick work shows nothing."""
+    """Yield a function that shows how much work is done and how much time is left.
+
+    `guess` is an estimate of the total time in seconds. Without a guess, quick work shows nothing.
+    The display uses no background thread, because the solver forks.
+    """
     is_terminal = sys.stderr.isatty()
     started = time.monotonic()
     due, shown = started + (0 if guess else _QUIET_SECONDS), ""
@@ -41,12 +46,14 @@ def display(title: str, guess: float | None = None) -> Iterator[Progress]:
             counted, counted_at = done, now
         if not guess and left is not None and now - counted_at > left:
             left = None  # the estimate has run out, and nothing says how long the rest will take
-        line = f"{done}/{total}, {_clock(elapsed)} gone"
-        line += f", about {_clock(left)} left" if left is not None and done < total else ""
+        line = f"{done}/{total}, {_format_duration(elapsed)} gone"
+        line += (
+            f", about {_format_duration(left)} left" if left is not None and done < total else ""
+        )
         if is_terminal:
-            filled = _BAR * min(done, total) // total
+            filled = _BAR_WIDTH * min(done, total) // total
             print(
-                f"{title} [{'#' * filled:<{_BAR}}] {line}\x1b[K",
+                f"{title} [{'#' * filled:<{_BAR_WIDTH}}] {line}\x1b[K",
                 end="\r",
                 file=sys.stderr,
                 flush=True,

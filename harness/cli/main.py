@@ -1,4 +1,7 @@
-"""The `multizeno` command. Each subcommand imports what it needs when it runs."""
+"""This module is the entry point of the `multizeno` command.
+
+Each subcommand imports what it needs only when it runs.
+"""
 
 import argparse
 import logging
@@ -35,6 +38,8 @@ exit codes: 0 done; 1 a regression, an invalid plan or a failed audit or proof;
 
 
 class _Parser(argparse.ArgumentParser):
+    """This parser rejects abbreviated options, and raises InputError for bad usage."""
+
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would stop working when a later option shares it.
         super().__init__(
@@ -46,6 +51,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
+    """This action prints the version, which is looked up only when `--version` is given."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
@@ -53,7 +60,9 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-class _Messages(logging.Handler):
+class _MessageHandler(logging.Handler):
+    """This handler prints log messages on standard error, with a prefix for warnings."""
+
     def emit(self, record: logging.LogRecord) -> None:
         kind = "warning: " if record.levelno >= logging.WARNING else ""
         clear = "\x1b[K" if sys.stderr.isatty() else ""  # a progress bar may be on this line
@@ -61,7 +70,7 @@ class _Messages(logging.Handler):
 
 
 class _Terminated(KeyboardInterrupt):
-    pass
+    """This exception is raised on SIGTERM, so that the signal stops work as Ctrl-C does."""
 
 
 def _terminate(*_: object) -> None:
@@ -69,6 +78,7 @@ def _terminate(*_: object) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """Build the argument parser, with all the subcommands."""
     parser: argparse.ArgumentParser = _Parser(
         prog="multizeno",
         description="How well does a planner trade makespan against cost?\n"
@@ -83,8 +93,13 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Run the command that `words` gives, and return its exit code.
+
+    By default, `words` is the process's command line. Errors are printed and turned into exit
+    codes.
+    """
     logger = logging.getLogger("harness")
-    logger.handlers, logger.propagate = [_Messages()], False
+    logger.handlers, logger.propagate = [_MessageHandler()], False
     logger.setLevel(logging.INFO)
     previous = signal.signal(signal.SIGTERM, _terminate)
     if hasattr(sys.stdout, "reconfigure"):
@@ -120,5 +135,6 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, code: int) -> int:
+    """Print an error message, and return `code` for use as the exit code."""
     print(f"multizeno: error: {printable(message)}", file=sys.stderr)
     return code

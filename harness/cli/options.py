@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""This module defines the options and argument types that several commands share."""
 
 import argparse
 import textwrap
@@ -31,6 +31,11 @@ def command(
     details: str,
     *examples: str,
 ) -> Parser:
+    """Add a subcommand that calls `perform`, and return the subcommand's parser.
+
+    `summary` appears in the list of commands. The subcommand's help adds `details` and `examples`.
+    `perform` returns the exit code, where None means 0.
+    """
     description = textwrap.fill(f"{summary[0].upper()}{summary[1:]}. {details}", 79)
     epilog = "\n".join(
         ["examples:", *(f"  multizeno {name} {example}".rstrip() for example in examples)]
@@ -41,7 +46,10 @@ def command(
 
 
 def parsed(parser: Callable[[str], Value]) -> Callable[[str], Value]:
-    """argparse would replace our message with its own."""
+    """Wrap a parsing function for use as an argparse `type`.
+
+    Without the wrapper, argparse would not show an InputError's message as the option's error.
+    """
 
     def parse(text: str) -> Value:
         try:
@@ -53,20 +61,24 @@ def parsed(parser: Callable[[str], Value]) -> Callable[[str], Value]:
 
 
 def whole(least: int, most: int) -> Callable[[str], int]:
+    """Return an argparse `type` that accepts a whole number from `least` to `most`."""
     return parsed(lambda text: parse_whole(text, least, most))
 
 
 class _Choices(TypedDict):
+    """This dictionary holds the `add_argument` keywords for an option with fixed choices."""
+
     choices: list[str]
     type: Callable[[str], str]
 
 
 def one_of(choices: Iterable[str]) -> _Choices:
+    """Return the `add_argument` keywords that accept these choices, in upper or lower case."""
     return {"choices": list(choices), "type": str.lower}
 
 
 class ValueOption(TypedDict):
-    """What several flags that take the same kind of value share."""
+    """This dictionary holds the `add_argument` keywords that flags of one value type share."""
 
     type: Callable[[str], object]
     metavar: str
@@ -77,10 +89,12 @@ def add_json(parser: Parser) -> None:
 
 
 def add_jobs(parser: Parser, what: str) -> None:
+    """Add `--jobs`, with `what` as its help text."""
     parser.add_argument("--jobs", type=parsed(job_count), metavar="N", help=f"{what}")
 
 
 def add_solver_options(parser: Parser) -> None:
+    """Add `--time` and `--jobs`, which limit the solver's time and processes."""
     parser.add_argument(
         "--time",
         type=parsed(parse_seconds),
@@ -91,6 +105,7 @@ def add_solver_options(parser: Parser) -> None:
 
 
 def add_fleet(parser: Parser) -> None:
+    """Add the options that override an instance's passengers, planes and objective."""
     parser.add_argument(
         "-t",
         "--passengers",
@@ -112,6 +127,7 @@ def add_fleet(parser: Parser) -> None:
 
 
 def instance_of(arguments: Arguments) -> Instance:
+    """Load the instance that the arguments name, with the overrides from `add_fleet`."""
     return load_instance(
         arguments.instance,
         passengers=arguments.passengers,
@@ -121,6 +137,7 @@ def instance_of(arguments: Arguments) -> Instance:
 
 
 def add_columns(parser: Parser) -> None:
+    """Add `--columns`, which selects the makespan and the cost in a file of points."""
     parser.add_argument(
         "--columns",
         type=parsed(column_pair),

@@ -1,4 +1,4 @@
-"""What several commands print alike."""
+"""This module holds the printing code that several commands share."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,10 @@ from harness.support.numbers import format_number
 
 
 def print_points(points: Sequence[Point], objective: str, comment: str = "") -> None:
-    """In the form of a file of points, so that `score` and `audit` can read it back."""
+    """Print points in two aligned columns, with `comment` at the start of each line.
+
+    The output has the format of a file of points, so that `score` and `audit` can read it back.
+    """
     rows = [
         ("makespan", objective),
         *((format_number(time), format_number(cost)) for time, cost in points),

@@ -1,8 +1,9 @@
-"""Choosing the best of some settings with few runs.
+"""This module chooses the best of several settings with few runs.
 
-The idea is successive halving. All settings run on a few instances, and the worse half is dropped.
-The others run on more instances, and so on, so most runs go to the close contenders. As in racing,
-a setting is also dropped as soon as a paired t-test shows that it is worse than the leader.
+The method is successive halving. All settings run on a few instances, and the worse half is
+dropped. The remaining settings run on more instances, and so on, so most runs go to the close
+contenders. As in racing algorithms, a setting is also dropped as soon as a paired t-test shows that
+it is worse than the leader.
 """
 
 import logging
@@ -26,7 +27,10 @@ def race(
     budget: int,
     run: Callable[[Sequence[Setting], Sequence[Block]], Runs],
 ) -> Runs:
-    """Compare the settings in about `budget` runs, and return each one's runs, the best first."""
+    """Compare the settings in about `budget` runs, and return their runs, best setting first.
+
+    `run` does the runs of the given settings on the given blocks. Blocks are used in their order.
+    """
     alive, used = list(settings), 0
     runs: Runs = {}
     dropped: list[Setting] = []
@@ -37,7 +41,7 @@ def race(
         used, budget = used + added, budget - added * len(alive)
         log.info("comparing %s on %s each", plural(len(alive), "setting"), plural(used, "run"))
         runs |= run(alive, blocks[:used])
-        alive.sort(key=lambda setting: _merit(runs[setting]), reverse=True)
+        alive.sort(key=lambda setting: _ranking_key(runs[setting]), reverse=True)
         leader = runs[alive[0]]
         rivals = alive[1 : math.ceil(len(alive) / 2)]
         kept = [alive[0], *(rival for rival in rivals if _is_contender(leader, runs[rival]))]
@@ -51,19 +55,24 @@ def _is_contender(leader: Sequence[ScoredRun], rival: Sequence[ScoredRun]) -> bo
     """Return whether more runs could show that the rival is better than the leader."""
     is_informative = sum(0 < row.score < 1 for row in rival) >= _FEWEST_FOR_A_TIE
     if is_informative and not any(differences(leader, rival)):
-        return False  # the planner ignores what tells the two settings apart
+        return False  # the planner ignores the difference between the two settings
     return len(rival) < _FEWEST_FOR_A_TEST or p_value(leader, rival) >= _CLEARLY_WORSE
 
 
-def _merit(rows: Sequence[ScoredRun]) -> tuple[bool, float, int, int]:
-    """Return what settings are ranked by. An invalid plan would fail every check of the gate."""
+def _ranking_key(rows: Sequence[ScoredRun]) -> tuple[bool, float, int, int]:
+    """Return the key by which settings are ranked, where a larger key is better.
+
+    A setting that solves something and has no invalid plan comes first, because an invalid plan
+    would fail every `multizeno check`. Then come the mean score, the number of solved runs, and
+    having few failed calls.
+    """
     is_sound = any(row.is_solved for row in rows) and not any(row.record.invalid for row in rows)
     failures = sum(row.record.failed_calls or 0 for row in rows)
     return is_sound, fmean(row.score for row in rows), sum(row.is_solved for row in rows), -failures
 
 
 def differences(first: Sequence[ScoredRun], second: Sequence[ScoredRun]) -> list[float]:
-    """Return by how much the first setting scored more, on each block that both have run."""
+    """Return the first setting's score minus the second's, on each block that both have run."""
     scores = {(row.run.name, row.run.seed): row.score for row in second}
     paired = (row for row in first if (row.run.name, row.run.seed) in scores)
     return [row.score - scores[row.run.name, row.run.seed] for row in paired]

@@ -1,4 +1,4 @@
-"""Trying one planner on a tiny instance, to see whether its file is right."""
+"""This module tries a planner on a tiny instance, to see whether its planner file is correct."""
 
 import tempfile
 from pathlib import Path
@@ -19,9 +19,11 @@ from harness.workflow import RunOptions, run_experiment
 
 
 class Trial(NamedTuple):
+    """A trial holds the planner's run, the end of its log, and other settings that work."""
+
     row: ScoredRun
     log_tail: str
-    alternatives: list[Setting]  # that were seen to work; sought only if the file's setting fails
+    alternatives: list[Setting]  # settings that work; tried only if the file's setting fails
 
     @property
     def works(self) -> bool:
@@ -29,7 +31,10 @@ class Trial(NamedTuple):
 
 
 def try_planner(path: Path, seconds: float) -> Trial:
-    """Run the planner as its file says. If that fails, try each model. Nothing is kept."""
+    """Run the planner on a tiny instance as its file says. If that fails, try each model.
+
+    The runs go to a temporary directory, so nothing is kept.
+    """
     case = Case("trial", clique(3, 2, [30, 20, 10], [2, 4, 6], name="trial"))
     suite = Suite("trial", path, (case,), (path,), (1,), Limits(seconds), FRONT_TIME, True)
     planner, suite = read_planner(path), with_usable_clock(suite, None, is_on_cluster=False)
@@ -39,5 +44,7 @@ def try_planner(path: Path, seconds: float) -> Trial:
         if not is_faultless(row) and planner.kind != "builtin":
             probes = probe_models(Workbench(planner, Store(folder), None, no_display), suite)
             failed = planner.encoding.model, planner.strategy, planner.encoding.integers
-            alternatives = [one.setting for one in probes if one.works and one.setting != failed]
+            alternatives = [
+                probe.setting for probe in probes if probe.works and probe.setting != failed
+            ]
         return Trial(row, log_tail(row, 60), alternatives)

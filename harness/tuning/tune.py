@@ -1,4 +1,4 @@
-"""The steps of tuning: probe the models, race the settings, and write the best to a file."""
+"""This module tunes a planner: it probes the models, races the settings, and writes the best."""
 
 import logging
 import math
@@ -25,31 +25,33 @@ from harness.tuning.tuned_file import check_target, write_tuned_file
 from harness.tuning.workbench import Block, Setting, Workbench
 
 TRAINING_SUITE = "tuning"
-# With ten probes, 5 s a run and two cores, so many runs take less than five minutes. The budget
-# is in runs and not in seconds, so that a busy machine makes the same choice.
+# With ten probes, 5 s a run and two cores, this many runs take less than five minutes. The budget
+# counts runs and not seconds, so that a busy machine makes the same choice.
 _RUNS, _PROBES = 88, 10
 _SIGNIFICANT = 0.05
 log = logging.getLogger(__name__)
 
 
 class NothingWorksError(InputError):
-    """The planner found no valid plan, in whichever way it was asked."""
+    """This error is raised when no model works, or when no training run is solved."""
 
 
 class Standing(NamedTuple):
-    """A row of the table that tuning ends with."""
+    """A standing describes one setting, as a row of the final table of tuning."""
 
     model: str
     strategy: str
     integers: bool
     runs: int
     hv_ratio: float | None  # the mean over its runs; None for a model that does not work
-    behind: float | None  # the chosen setting, on the runs that both have had
+    behind: float | None  # the mean gap to the chosen setting, on the blocks that both have run
     p_value: float | None
     note: str
 
 
 class Tuning(NamedTuple):
+    """This class holds the final table of tuning, and a sentence on how certain the choice is."""
+
     standings: list[Standing]  # the chosen setting is the first
     certainty: str
 
@@ -99,9 +101,10 @@ def tune_planner(
 
 
 def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Setting]:
-    """Return each strategy of each model that works.
+    """Return a setting for each working model with each strategy that the planner can take.
 
-    One call for the least cost is nearly the same in all models, so `single` is tried only once.
+    The strategy `single` is tried with only one model, because a single call for the least cost is
+    nearly the same in all models.
     """
     working = [probe.setting for probe in probes if probe.works]
     sweeps = [
@@ -110,13 +113,14 @@ def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Sett
         for strategy in STRATEGIES
         if strategy != "single"
     ]
-    return [*working[:1], *(one for one in sweeps if not one.applied_to(planner).conflict())]
+    return [*working[:1], *(sweep for sweep in sweeps if not sweep.applied_to(planner).conflict())]
 
 
 def _blocks(suite: Suite) -> list[Block]:
-    """Return the instances and seeds in the order of use: a middle size, the quarters, and so on.
+    """Return the pairs of an instance and a seed, in the order in which the race uses them.
 
-    The first few blocks then hold neither only trivial instances nor only hopeless ones.
+    The instance of median size comes first, then those at the quartiles, and so on. The first few
+    blocks then hold neither only trivial instances nor only hopeless instances.
     """
     instances = [case.instance for case in suite.cases]
     instances.sort(key=lambda instance: instance.central_cities * instance.passengers)
@@ -130,6 +134,7 @@ def _blocks(suite: Suite) -> list[Block]:
 
 
 def _standings(runs: Runs, probes: Sequence[Probe]) -> list[Standing]:
+    """Build the final table: the raced settings, best first, then the models that do not work."""
     best, standings = next(iter(runs.values())), []
     for setting, rows in runs.items():
         faulty = [row for row in rows if row.record.invalid or row.record.failed_calls]
@@ -148,7 +153,7 @@ def _standings(runs: Runs, probes: Sequence[Probe]) -> list[Standing]:
 
 
 def _certainty(standings: Sequence[Standing]) -> str:
-    """Say how sure the choice is, by the setting that has come closest to the chosen one."""
+    """Return a sentence on how certain the choice is, compared with the second-best setting."""
     if len(standings) < 2 or (second := standings[1]).p_value is None:
         return "No other setting works with this planner."
     rival = f"{second.model} with {second.strategy}"

@@ -1,4 +1,4 @@
-"""Writing a planner file that has the user's keys and the setting that tuning chose."""
+"""This module writes a planner file with the user's keys and the setting that tuning chose."""
 
 import json
 import os
@@ -16,7 +16,10 @@ _HEADING = "# Written by `multizeno tune`."
 
 
 def check_target(planner: Planner, path: Path) -> None:
-    """Raise an InputError now, and not after the runs, if the file could not be written."""
+    """Raise an InputError if the tuned file must not be written to `path`.
+
+    Call this before the runs, so that the user does not learn of the problem only after them.
+    """
     if path.exists() and path.samefile(planner.path):
         raise InputError(f"{path}: is the planner's own file; give --out another name")
     if path.is_dir():

@@ -1,4 +1,4 @@
-"""Running variants of one planner on chosen instances, in a directory that can be resumed."""
+"""This module runs variants of a planner on chosen instances, and stores the runs for resuming."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from harness.support.progress import Display
 
 
 class Setting(NamedTuple):
-    """One way to ask a planner."""
+    """A setting fixes the model, the strategy, and whether the planner is given whole numbers."""
 
     model: str
     strategy: str
@@ -27,12 +27,13 @@ class Setting(NamedTuple):
         return f"{self.model}-{self.strategy}" + ("-integers" if self.integers else "")
 
     def applied_to(self, planner: Planner) -> Planner:
+        """Return a copy of the planner that uses this setting and is named after it."""
         encoding = replace(planner.encoding, model=self.model, integers=self.integers)
         return replace(planner, name=self.name, strategy=self.strategy, encoding=encoding, tuned={})
 
 
 class Block(NamedTuple):
-    """An instance and a seed, on which all settings are compared."""
+    """A block pairs an instance with a seed. Settings are compared on the same blocks."""
 
     instance: str
     seed: int
@@ -40,6 +41,8 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbench:
+    """A workbench runs settings of one planner, and keeps the runs in one results directory."""
+
     planner: Planner
     store: Store
     jobs: int | None

@@ -1,1 +1,5 @@
-"""Checking a front with a model that follows from the rules alone and not from the solver."""
+"""This package checks a front with a model that follows from the rules, not from the solver.
+
+Read `checks.py` first: it states the conditions that a front must meet. `model.py` builds the
+integer program for a condition, and `verify.py` runs all the checks and gives the verdict.
+"""

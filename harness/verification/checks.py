@@ -1,8 +1,13 @@
-"""What must hold of a front, as questions to the flow model.
+"""This module states the conditions that a front must meet, as questions to the flow model.
 
-Points P1 ... Pk, fastest first, are the front exactly when each is reached by a plan, no plan ends
-before P1, none that ends before the next point is cheaper than a point, and none at all is cheaper
-than Pk.
+Points P1 ... Pk, fastest first, are the front exactly when all of these conditions hold:
+
+- Each point is reached by a plan.
+- No plan ends before P1.
+- For each i < k, no plan that ends before P(i+1) is cheaper than Pi.
+- No plan at all is cheaper than Pk.
+
+Each check limits the makespan and minimises the cost, as in the epsilon-constraint method.
 """
 
 import math
@@ -23,10 +28,11 @@ from harness.verification.model import FlowModel, TooLargeError
 
 
 class Check(NamedTuple):
-    """The least cost within the deadline must be `value`; None says that there is no plan.
+    """A check claims that the least cost of a plan within `deadline` is `value`.
 
-    A check that `reaches` a point asks for a plan of that cost. Any other asks that none is
-    cheaper.
+    A `value` of None claims that there is no such plan, and a `deadline` of None sets no limit. If
+    `reaches` is true, the check asks for a plan that costs at most `value`. Otherwise, it asks that
+    no plan is cheaper than `value`.
     """
 
     deadline: Number | None
@@ -47,17 +53,27 @@ class Check(NamedTuple):
         )
 
     def model(self, instance: Instance) -> FlowModel:
+        """Build the flow model for this check's deadline."""
         return FlowModel(
             instance, None if self.deadline is None else self.deadline // instance.time_unit
         )
 
 
 class Outcome(NamedTuple):
-    plan: Plan | None = None  # the cheapest that the check found
-    undecided: str = ""  # why, if it is
+    """An outcome holds the plan that a check found, or the reason why the check is undecided.
+
+    The empty `Outcome()` means that no plan meets the check's deadline and bound on the cost.
+    """
+
+    plan: Plan | None = None  # the cheapest plan that the check found
+    undecided: str = ""  # the reason, if the check is undecided
 
 
 def bound_checks(instance: Instance, points: Sequence[Point]) -> list[Check]:
+    """Return the checks which show that no plan improves on the points.
+
+    The points must be non-dominated and sorted by makespan, fastest first.
+    """
     unit = instance.time_unit
     just_before = [(math.ceil(Fraction(point.makespan) / unit) - 1) * unit for point in points]
     costs = [None, *(point.cost for point in points)]
@@ -94,11 +110,15 @@ def run_check(instance: Instance, check: Check, clock: Clock, presolve: bool = T
 
 
 def _cheapest_shuttle(instance: Instance, check: Check) -> Outcome:
-    """The model with no times shows that a cheaper plan may exist. This one is the likeliest."""
-    most = passable_risks(instance)[0] if instance.objective == "risk" else max(instance.costs)
+    """Try to beat the check's value with a plan that shuttles along the cheapest route.
+
+    The model without times only shows that a cheaper plan may exist. This plan is the most likely
+    candidate. If it is not cheaper, the check is undecided.
+    """
+    limit = passable_risks(instance)[0] if instance.objective == "risk" else max(instance.costs)
     allowed = [
-        {c: time for c, time in near.items() if instance.costs[c] <= most}
-        for near in instance.durations
+        {c: time for c, time in neighbours.items() if instance.costs[c] <= limit}
+        for neighbours in instance.durations
     ]
     route = extreme_path(allowed, instance.costs, by_cost=True)
     assert route

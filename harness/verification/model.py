@@ -1,15 +1,18 @@
-"""The rules of MultiZenoTravel as an integer program, with no theory in it.
+"""This module states the rules of MultiZenoTravel as an integer program.
 
-Each city has a node for each time. Planes are one flow from the start, and people a second, from
+The model is a flow in a time-expanded network, and uses none of the solver's theory. Each city has
+a node for each time. The planes form one flow from the start. The people form a second flow, from
 the start to the goal. Both may wait anywhere, planes may end anywhere, and a flight holds at most
-as many people as planes. The objective is the sum of the landing costs, or the largest.
+as many people as planes. The objective is the sum of the landing costs, or the largest landing
+cost.
 
-Two things are left out, and neither needs more than the rules. Any plan can be flown as early as
-possible, so a flight leaves only at a time at which some plane could have landed. And a flight is
-of no use if the goal cannot be reached from where it lands in the time that is left.
+Two kinds of flight are left out, for reasons that follow from the rules alone. First, any plan can
+be flown as early as possible, so a flight leaves only at a time at which some plane could have
+landed. Second, a flight is useless if the goal cannot be reached from its destination in the time
+that is left.
 
-With no deadline there is one node a city. That ignores the order of flights, so it can only be
-cheaper than the truth, and it bounds the cost of every plan.
+With no deadline, each city has a single node. This model is a relaxation, because it ignores the
+order of flights. Its optimum is therefore a lower bound on the cost of every plan.
 """
 
 import heapq
@@ -29,22 +32,25 @@ MOST_FLIGHTS = 300_000
 
 
 class TooLargeError(Exception):
-    pass
+    """This error is raised when a model has too many flights, or costs too large for a proof."""
 
 
 class FlowModel:
-    """Times and costs are whole numbers of the instance's units."""
+    """This class builds the integer program for an instance and an optional deadline.
+
+    Times, including the deadline, and costs are whole numbers of the instance's units.
+    """
 
     def __init__(self, instance: Instance, deadline: int | None) -> None:
         self.instance, self.program = instance, Program()
         self.durations = [
-            {city: time // instance.time_unit for city, time in near.items()}
-            for near in instance.durations
+            {city: time // instance.time_unit for city, time in neighbours.items()}
+            for neighbours in instance.durations
         ]
         self.costs = np.array([cost // instance.cost_unit for cost in instance.costs])
         self.arcs = self._untimed_arcs() if deadline is None else self._timed_arcs(deadline)
         landings = np.array([arc.destination for arc in self.arcs], np.int64)
-        # In one city at one time there are at most all the planes; with no times, all the trips.
+        # A timed arc holds at most all the planes. An untimed arc may hold all the trips.
         most = (
             instance.planes if deadline is not None else 2 * instance.passengers * len(self.costs)
         )
@@ -57,28 +63,30 @@ class FlowModel:
         seats = self.program.rows(0 * landings, UNBOUNDED)
         self.program.put(seats, self.planes, 1)
         self.program.put(seats, self.people, -1)
-        self._conserve(self.planes, instance.planes, [*range(len(self.costs))])
-        self._conserve(self.people, instance.passengers, [instance.goal])
+        self._add_flow_conservation(self.planes, instance.planes, [*range(len(self.costs))])
+        self._add_flow_conservation(self.people, instance.passengers, [instance.goal])
         if is_risk:
             self._add_risk(landings, most)
 
     def _untimed_arcs(self) -> list[TimedFlight]:
+        """Return an arc for each direct flight between two cities, with all times set to 0."""
         return [
             TimedFlight(0, 0, city, other, False)
-            for city, near in enumerate(self.durations)
-            for other in near
+            for city, neighbours in enumerate(self.durations)
+            for other in neighbours
         ]
 
     def _timed_arcs(self, deadline: int) -> list[TimedFlight]:
-        ways = efficient_paths(self.durations, [0] * len(self.costs), self.instance.goal)
+        """Return the flights of the time-expanded network that are useful within the deadline."""
+        paths_to_goal = efficient_paths(self.durations, [0] * len(self.costs), self.instance.goal)
         arcs, queue = [], [(0, START)]
         seen = set(queue)
-        # A plane that waits for a passenger leaves as they land, which is also a plane's landing.
+        # Landing times also cover handovers, because a passenger arrives when a plane lands.
         while queue:
             time, city = heapq.heappop(queue)
             for other, duration in self.durations[city].items():
                 landing = time + duration
-                if ways[other] and landing + ways[other][0].time <= deadline:
+                if paths_to_goal[other] and landing + paths_to_goal[other][0].time <= deadline:
                     arcs.append(TimedFlight(time, landing, city, other, False))
                     if (landing, other) not in seen:
                         seen.add((landing, other))
@@ -87,8 +95,12 @@ class FlowModel:
                 raise TooLargeError(f"its model has more than {MOST_FLIGHTS:,} timed flights")
         return arcs
 
-    def _conserve(self, flow: Whole, supply: int, ends: list[int]) -> None:
-        """All begin at the start. They wait or fly on, and may stay for good only in `ends`."""
+    def _add_flow_conservation(self, flow: Whole, supply: int, ends: list[int]) -> None:
+        """Add the flow conservation constraints for the planes or for the people.
+
+        All `supply` units begin in the start city. At each node they wait or fly on, and they may
+        finish only in the cities `ends`.
+        """
         times = defaultdict(set, {START: {0}})
         for arc in self.arcs:
             times[arc.destination].add(arc.landing)
@@ -106,10 +118,11 @@ class FlowModel:
         self.program.put(last, self.program.variables([0] * len(last), supply), 1)
 
     def _add_risk(self, landings: Whole, most: int) -> None:
-        """Add the risk as a ladder, with a rung for each different cost.
+        """Model the risk as a ladder of binary variables, with a rung for each distinct cost.
 
-        Only the order of risks matters, so the objective counts the rungs. Large costs then never
-        meet HiGHS's tolerances. A landing needs its city's rung, and each rung needs the one below.
+        Only the order of risks matters, so the objective counts the rungs in use. Large costs then
+        cause no trouble with HiGHS's tolerances. A landing needs its city's rung, and each rung
+        needs the rung below.
         """
         program = self.program
         self.rungs = program.variables(np.ones(len(self.risks), int), 1)
@@ -124,7 +137,10 @@ class FlowModel:
         program.put(ordered, self.rungs[1:], -1)
 
     def first_objective_above(self, units: Fraction, or_equal: bool) -> int:
-        """Return the least value of the objective that stands for a cost above `units`."""
+        """Return the least value of the objective that stands for a cost above `units`.
+
+        With `or_equal`, a cost equal to `units` counts as well.
+        """
         highest_allowed = math.ceil(units) - 1 if or_equal else math.floor(units)
         if self.instance.objective != "risk" or highest_allowed < 0:
             return highest_allowed + 1
@@ -137,6 +153,7 @@ class FlowModel:
         return self.program.as_mps(float(self.instance.cost_unit))
 
     def flights(self, solution: Whole) -> list[TimedFlight]:
+        """Convert a solution to a list of flights, with an entry for each plane on each arc."""
         counts = zip(self.arcs, solution[self.planes], solution[self.people], strict=True)
         return [
             arc._replace(is_loaded=at < people)

@@ -1,4 +1,4 @@
-"""Confirming or refuting a front."""
+"""This module runs the checks that confirm or refute a front, and exports their models."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,11 +21,14 @@ from harness.support.progress import Progress
 from harness.verification.checks import Check, Outcome, bound_checks, run_check
 from harness.verification.model import TooLargeError
 
-_SECOND_RUNS = 30.0  # seconds that they get at least, if the user has set no limit
+_SECOND_RUN_SECONDS = 30.0  # the least time for all second runs, if the user has set no limit
 
 
 class Refutation(NamedTuple):
-    """`point` is dominated, missing or unattainable. A plan shows each of the first two."""
+    """A refutation says that `point` is dominated, missing or unattainable.
+
+    For a dominated or missing point, `witness` is a plan that proves the claim.
+    """
 
     kind: str
     point: Point
@@ -39,6 +42,8 @@ class Refutation(NamedTuple):
 
 @dataclass
 class Verification:
+    """This class holds the results of all the checks on a front."""
+
     points: Sequence[Point]
     checks: int = 0
     refutations: list[Refutation] = field(default_factory=list)
@@ -49,11 +54,16 @@ class Verification:
 
     @property
     def verdict(self) -> str:
+        """Return "confirmed", "refuted" or "undecided".
+
+        If the refutations may be due only to rounding, the verdict is "undecided".
+        """
         if self.refutations and self.caveat:
             return "undecided"
         return "refuted" if self.refutations else "undecided" if self.undecided else "confirmed"
 
     def as_document(self) -> Document:
+        """Return the results in the form that `--json` prints."""
         return {
             "verdict": self.verdict,
             "points": len(self.points),
@@ -78,7 +88,12 @@ def verify_front(
     clock: Clock,
     progress: Progress,
 ) -> Verification:
-    """A plan that `plan_for` offers for a point is replayed. Else the model must find one."""
+    """Check whether the claimed points are the instance's Pareto front.
+
+    `plan_for`, if given, returns a plan for the point at an index, and that plan is replayed. For a
+    point without such a plan, the model must find a plan. Checks that the time limit or Ctrl-C
+    stops are reported as undecided.
+    """
     front = non_dominated(claimed)
     offered = (
         [replay(instance, plan_for(at).flights) for at in range(len(claimed))] if plan_for else []
@@ -114,10 +129,11 @@ def verify_front(
 def _repeat_without_presolve(
     instance: Instance, outcomes: dict[Check, Outcome], jobs: int, clock: Clock
 ) -> dict[Check, bool]:
-    """Repeat each check that found no plan, and return whether each one got its second run.
+    """Repeat each check that found no plan, and return for each whether the second run agreed.
 
-    A plan can be replayed, but "infeasible" must be taken on trust, and presolve is the part of
-    HiGHS that is most likely to be wrong. A plan that a second run finds replaces the outcome.
+    A plan can be replayed, but "infeasible" must be trusted, and presolve is the part of HiGHS that
+    is most likely to be wrong. If a second run finds a plan, that plan replaces the check's entry
+    in `outcomes`, and the check is left out of the result.
     """
     agreed = {check: False for check, outcome in outcomes.items() if outcome == Outcome()}
 
@@ -129,7 +145,7 @@ def _repeat_without_presolve(
             del agreed[check]
 
     has_limit = math.isfinite(clock.end)
-    extra = clock.for_at_most(clock.left if has_limit else max(_SECOND_RUNS, clock.elapsed))
+    extra = clock.for_at_most(clock.left if has_limit else max(_SECOND_RUN_SECONDS, clock.elapsed))
     with clock.ended_by_interrupt(), suppress(OutOfTimeError):
         easiest_first = sorted(agreed, key=lambda check: check.deadline or 0)
         repeat = partial(run_check, instance, presolve=False)
@@ -140,6 +156,11 @@ def _repeat_without_presolve(
 def _refutations(
     claimed: Sequence[Point], plans: dict[Point, Plan], unreached: list[Point]
 ) -> list[Refutation]:
+    """Return the unattainable, dominated and missing points, sorted by makespan.
+
+    A point whose plan already shows that a claimed point is dominated is not also listed as
+    missing.
+    """
     best = non_dominated(plans)
     found = [Refutation("unattainable", point, None) for point in unreached]
     for point in claimed:
@@ -160,7 +181,10 @@ def _refutations(
 
 
 def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> list[str]:
-    """An MPS file for each check, and expected.csv with its value. Returns what was left out."""
+    """Write an MPS file for each check, and expected.csv with the value that each must have.
+
+    Return a message for each model that was too large to write.
+    """
     front, left_out = non_dominated(points), []
     checks = [*bound_checks(instance, front), *(Check(*point, reaches=True) for point in front)]
     rows: list[Sequence[object]] = [("file", "deadline", "value", "shows")]

@@ -1,4 +1,4 @@
-"""multizeno audit"""
+"""This module defines `multizeno audit`, which compares a published front with the exact front."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +15,7 @@ _SECONDS_FOR_A_HINT = 2
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `audit` command and its options."""
     parser = options.command(
         commands,
         "audit",
@@ -42,6 +43,11 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def audit(arguments: options.Arguments) -> int:
+    """Print the errors of a published front, and return 1 if there are any.
+
+    If there are errors and at most half of the published points are confirmed, the other objective
+    (cost or risk) is tried briefly. A note says if that objective fits the points better.
+    """
     from harness.solver.solve import solve_exactly
 
     instance = options.instance_of(arguments)
@@ -67,6 +73,7 @@ def audit(arguments: options.Arguments) -> int:
 
 
 def _as_text(name: str, result: Audit) -> str:
+    """Format an audit as a line for each finding, followed by the notes and a summary."""
     kind = "exact front" if result.front.proved else "best front known (NOT PROVED)"
     lists = {
         "dominated": [

@@ -1,4 +1,4 @@
-"""multizeno check"""
+"""This module defines `multizeno check`, which fails if a planner has got worse."""
 
 import os
 from pathlib import Path
@@ -14,6 +14,7 @@ _VERDICT_MARK = r'## (PASSED|FAILED): |<\?xml .*<testsuite [^>]*name="multizeno 
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `check` command and its options."""
     parser = options.command(
         commands,
         "check",
@@ -45,10 +46,11 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def check(arguments: options.Arguments) -> int:
+    """Run the planner, print and write the verdict, and return 1 if the check fails."""
     _remove_stale_verdicts(arguments.junit, arguments.markdown)
     suite, run_options = suite_and_options(arguments)
-    _remove_stale_verdicts(own_summary := run_options.store(suite, "-check").folder / "check.md")
-    refuse_foreign(own_summary, _VERDICT_MARK)
+    _remove_stale_verdicts(summary_path := run_options.store(suite, "-check").folder / "check.md")
+    refuse_foreign(summary_path, _VERDICT_MARK)
     from harness.reports.gate_output import to_junit, to_summary
     from harness.scoring.gate.verdict import Criteria
     from harness.workflow import run_check
@@ -65,7 +67,7 @@ def check(arguments: options.Arguments) -> int:
     )
     print(printable(str(verdict)))
     summary = to_summary(verdict)
-    for path in filter(None, (own_summary, arguments.markdown)):
+    for path in filter(None, (summary_path, arguments.markdown)):
         write_text(path, summary)
     if arguments.junit:
         write_text(arguments.junit, to_junit(verdict))
@@ -76,6 +78,9 @@ def check(arguments: options.Arguments) -> int:
 
 
 def _remove_stale_verdicts(*verdicts: Path | None) -> None:
-    """If this check cannot be made, an earlier one's pass must not be published for it."""
+    """Remove the verdict files of an earlier check.
+
+    If this check cannot be completed, an earlier pass must not be published as its result.
+    """
     for path in filter(None, verdicts):
         remove_marked(path, _VERDICT_MARK)

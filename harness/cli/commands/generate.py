@@ -1,4 +1,4 @@
-"""multizeno generate, and multizeno schema"""
+"""This module defines `multizeno generate` and `multizeno schema`."""
 
 import logging
 from pathlib import Path
@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `generate` and `schema` commands and their options."""
     parser = options.command(
         commands,
         "generate",
@@ -58,6 +59,10 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def generate(arguments: options.Arguments) -> None:
+    """Write a suite's PDDL, fronts and plans, and print a line for each instance.
+
+    If all the fronts are proved, also log the suite's checksum.
+    """
     from harness.experiments.generation import generate_suite
     from harness.suites.suite import read_suite
 

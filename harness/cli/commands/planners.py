@@ -1,4 +1,4 @@
-"""multizeno planners"""
+"""This module defines `multizeno planners`, which lists the shipped planners or tries a planner."""
 
 import shlex
 
@@ -10,6 +10,7 @@ from harness.support.text import plural, printable
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `planners` command and its options."""
     parser = options.command(
         commands,
         "planners",
@@ -34,6 +35,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def planners(arguments: options.Arguments) -> int:
+    """Try the given planner, or list the shipped planners if no planner is given."""
     from harness.adapters.catalogue import shipped_planners
 
     if arguments.planner:
@@ -46,6 +48,7 @@ def planners(arguments: options.Arguments) -> int:
 
 
 def _print_trial(given: str, seconds: float) -> int:
+    """Try a planner on a tiny instance, print the outcome, and return 1 if the planner fails."""
     from harness.tuning.trial import try_planner
 
     trial = try_planner(locate("planner", given), seconds)

@@ -1,4 +1,4 @@
-"""multizeno report"""
+"""This module defines `multizeno report`, which turns results into tables, figures and a page."""
 
 import logging
 from pathlib import Path
@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `report` command and its options."""
     parser = options.command(
         commands,
         "report",
@@ -45,7 +46,7 @@ def add_commands(commands: options.Commands) -> None:
         "--display-name",
         action="append",
         default=[],
-        type=options.parsed(_renaming),
+        type=options.parsed(_parse_display_name),
         metavar="NAME=TEXT",
         help="what the paper calls a planner or a family; may be repeated",
     )
@@ -56,7 +57,8 @@ def add_commands(commands: options.Commands) -> None:
     )
 
 
-def _renaming(text: str) -> tuple[str, str]:
+def _parse_display_name(text: str) -> tuple[str, str]:
+    """Split NAME=TEXT into a name and the text to show in its place."""
     name, equals, shown = text.partition("=")
     if not equals:
         raise InputError(f"{quote(text)} is not NAME=TEXT")
@@ -64,6 +66,7 @@ def _renaming(text: str) -> tuple[str, str]:
 
 
 def report(arguments: options.Arguments) -> None:
+    """Load and filter the results, write the report, and print the ranking."""
     from harness.reports.report import PAGE, REPORT, write_report
     from harness.scoring.comparison.loading import load_results
     from harness.store.directory import Store

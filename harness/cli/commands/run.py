@@ -1,4 +1,4 @@
-"""multizeno run, and the commands that tend its results: rescore and merge"""
+"""This module defines `multizeno run`, and `rescore` and `merge`, which work on its results."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `run`, `rescore` and `merge` commands and their options."""
     parser = options.command(
         commands,
         "run",
@@ -77,6 +78,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def add_run_options(parser: options.Parser, planner_help: str, default_out: str) -> None:
+    """Add the options that `run` and `check` share."""
     add = parser.add_argument
     add("suite", metavar="SUITE", help=options.SUITE_HELP)
     add("--planner", action="append", default=[], metavar="P", help=planner_help)
@@ -123,6 +125,7 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
 def suite_and_options(
     arguments: options.Arguments, detach: bool = False
 ) -> tuple[Suite, RunOptions]:
+    """Load the suite with the command line's overrides, and build the options for running it."""
     from harness.suites.suite import load_suite
 
     limits = {key: getattr(arguments, key) for key in PARSERS}
@@ -150,6 +153,10 @@ def suite_and_options(
 
 
 def run(arguments: options.Arguments) -> None:
+    """Run or resume an experiment, and print the ranking.
+
+    With `--detach`, while some runs are still missing, print only how many runs are stored.
+    """
     suite, run_options = suite_and_options(arguments, arguments.detach)
     from harness.workflow import run_experiment
 
@@ -165,6 +172,7 @@ def run(arguments: options.Arguments) -> None:
 
 
 def rescore(arguments: options.Arguments) -> None:
+    """Replay the stored plans, write the scores again, and print the ranking."""
     from harness.experiments.rescoring import replay_stored_plans
     from harness.store.directory import Store
     from harness.workflow import score_and_write
@@ -177,6 +185,7 @@ def rescore(arguments: options.Arguments) -> None:
 
 
 def merge(arguments: options.Arguments) -> None:
+    """Merge the shards of an experiment into one directory, score them, and print the ranking."""
     from harness.experiments.shards import merge_shards
     from harness.reports.report import refuse_foreign_scores
     from harness.store.directory import Store
@@ -190,6 +199,7 @@ def merge(arguments: options.Arguments) -> None:
 
 
 def print_ranking(results: Results, folder: Path) -> None:
+    """Warn about each planner's faulty runs, print the ranking, and name the files written."""
     from harness.reports.report import PAGE, REPORT, score_file
 
     faults = defaultdict(list)
@@ -207,6 +217,7 @@ def print_ranking(results: Results, folder: Path) -> None:
 
 
 def print_tables(results: Results) -> None:
+    """Print the ranking tables, fitted to the terminal's width."""
     from harness.reports.report import ranking
     from harness.reports.tables.text_tables import to_text
 

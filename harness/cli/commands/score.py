@@ -1,4 +1,4 @@
-"""multizeno score"""
+"""This module defines `multizeno score`, which scores plans or points against a front."""
 
 import logging
 
@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `score` command and its options."""
     parser = options.command(
         commands,
         "score",
@@ -41,6 +42,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def score(arguments: options.Arguments) -> int:
+    """Print the scores of the given plans or points, and return 1 if any plan is invalid."""
     from harness.experiments.fronts import true_fronts
     from harness.scoring.submission import Submission
 
@@ -75,6 +77,7 @@ def score(arguments: options.Arguments) -> int:
 
 
 def _runs_as_text(result: Score) -> str:
+    """Format a table with the indicators of each run, followed by summary rows."""
     from harness.reports.tables.table_model import Cell, Table, number
     from harness.reports.tables.text_tables import to_text
 

@@ -1,4 +1,4 @@
-"""multizeno solve"""
+"""This module defines `multizeno solve`, which prints an instance's Pareto front."""
 
 import logging
 from pathlib import Path
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `solve` command and its options."""
     parser = options.command(
         commands,
         "solve",
@@ -61,6 +62,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def solve(arguments: options.Arguments) -> None:
+    """Compute the front with the chosen method, print it, and write the requested files."""
     instance = chosen_instance(arguments)
     for path in filter(None, (arguments.plot, arguments.gantt)):
         from harness.reports.figures.canvas import check_format
@@ -76,7 +78,7 @@ def solve(arguments: options.Arguments) -> None:
             from harness.paper.solve import solve_by_paper
 
             front = solve_by_paper(instance, arguments.method, *effort, arguments.pruning)
-    # Printed first, so that a file that cannot be written does not cost the result.
+    # Print first, so that the result is not lost if a file cannot be written.
     plans = (
         [format_plan(front.plan(at)) for at in range(len(front.points))]
         if arguments.print_plans
@@ -91,6 +93,7 @@ def solve(arguments: options.Arguments) -> None:
 
 
 def _print_front(instance: Instance, front: Front) -> None:
+    """Print the front as a file of points. If it is not proved, add the lower bound as comments."""
     why = front.stats.get("stopped", "the paper's method is not exact")
     verdict = "proved exact" if front.proved else f"NOT PROVED ({why})"
     print(f"# {instance.name}: {plural(len(front.points), 'point')}, {verdict}")
@@ -102,6 +105,7 @@ def _print_front(instance: Instance, front: Front) -> None:
 
 
 def _write_files(instance: Instance, front: Front, arguments: options.Arguments) -> None:
+    """Write the plans, the PDDL problem and the figures that the arguments ask for."""
     if arguments.plans:
         write_plans(front, arguments.plans)
     if arguments.write_pddl or arguments.output:

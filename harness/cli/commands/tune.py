@@ -1,4 +1,4 @@
-"""The command `multizeno tune`."""
+"""This module defines `multizeno tune`, which finds a planner's best model and strategy."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `tune` command and its options."""
     parser = options.command(
         commands,
         "tune",
@@ -43,6 +44,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def tune(arguments: options.Arguments) -> int:
+    """Tune the planner and print the table of settings. Return 1 if no setting works."""
     from harness.suites.suite import load_suite
     from harness.tuning.tune import TRAINING_SUITE, NothingWorksError, tune_planner
 
@@ -60,6 +62,7 @@ def tune(arguments: options.Arguments) -> int:
 
 
 def _as_text(tuning: Tuning) -> str:
+    """Format the table of settings, with a legend, notes, and how certain the choice is."""
     lines = [f"{'Model':<12}{'Strategy':<10}{'Integers':<10}Runs  hv_ratio  Behind"]
     notes = []
     for row in tuning.standings:

@@ -1,4 +1,4 @@
-"""multizeno verify"""
+"""This module defines `multizeno verify`, which checks a front independently of the solver."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
+    """Declare the `verify` command and its options."""
     parser = options.command(
         commands,
         "verify",
@@ -52,6 +53,7 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def verify(arguments: options.Arguments) -> int:
+    """Verify the given front, or else the solver's front. Return 0 only if it is confirmed."""
     from harness.scoring.audit import published_points
     from harness.scoring.rounding import onto_grid
     from harness.solver.solve import solve_exactly
@@ -78,6 +80,7 @@ def verify(arguments: options.Arguments) -> int:
 
 
 def _as_text(name: str, result: Verification) -> str:
+    """Format a verification as lines for refutations and doubtful checks, and then the verdict."""
     lines = []
     for kind, point, witness in result.refutations:
         by = f" by {describe(witness.point)}" if witness and kind == "dominated" else ""
@@ -85,15 +88,20 @@ def _as_text(name: str, result: Verification) -> str:
     lines += [
         f"{'undecided':<13}{check}: {why}" for check, why in list(result.undecided.items())[:10]
     ]
-    lines += [result.caveat] if result.caveat and result.refutations else []
-    once = [check for check, agreed in result.second_runs.items() if not agreed]
-    lines += [f"{'one run only':<13}{check}" for check in once[:10]]
+    if result.caveat and result.refutations:
+        lines.append(result.caveat)
+    run_once = [check for check, agreed in result.second_runs.items() if not agreed]
+    lines += [f"{'one run only':<13}{check}" for check in run_once[:10]]
     if result.second_runs:
         lines.append(
-            f"A second run without presolve agreed on {len(result.second_runs) - len(once)} of "
-            f"the {plural(len(result.second_runs), 'check')} that found no plan."
+            f"A second run without presolve agreed on {len(result.second_runs) - len(run_once)} "
+            f"of the {plural(len(result.second_runs), 'check')} that found no plan."
         )
     decided = f"{result.checks - len(result.undecided)} of {result.checks} checks were decided"
-    hint = "; --json has the plans" if any(own.witness for own in result.refutations) else ""
+    hint = (
+        "; --json has the plans"
+        if any(refutation.witness for refutation in result.refutations)
+        else ""
+    )
     size = plural(len(result.points), "point")
     return "\n".join([*lines, f"{name}: {size}, {result.verdict}; {decided}{hint}"])

@@ -1,4 +1,4 @@
-"""ZenoSolver's command line, as a way to give `solve` an instance."""
+"""This module lets `solve` build an instance from the flags of ZenoSolver's command line."""
 
 import logging
 import math
@@ -16,20 +16,21 @@ from harness.support.text import read_text
 log = logging.getLogger(__name__)
 
 
-def _real(text: str) -> float:
+def _parse_real(text: str) -> float:
     if not looks_like_number(text.strip()) or not math.isfinite(float(text)):
         raise InputError(f"{quote(text)} is not a finite number")
     return float(text)
 
 
 def add_flags(parser: Parser) -> None:
+    """Add ZenoSolver's flags to the parser, as a separate group in the help."""
     group = parser.add_argument_group(
         "ZenoSolver's flags, with -t and -p in place of INSTANCE",
         "Functions: 1 log i, 2 sqrt i, 3 i (default), 4 2^i, 5 5*floor(i/2) + 0.1*(i mod 2).",
     )
     add = group.add_argument
     function: ValueOption = {"type": whole(1, len(FUNCTIONS)), "metavar": "F"}
-    real: ValueOption = {"type": parsed(_real), "metavar": "X"}
+    real: ValueOption = {"type": parsed(_parse_real), "metavar": "X"}
     add("-n", "--cities", type=whole(1, input_limits.CITIES), metavar="N", help="central cities")
     add("-C", "--C", dest="function_c", **function, help="durations, f(i)")
     add("-D", "--D", dest="function_d", **function, help="costs, g(n + 1 - i)")
@@ -75,6 +76,7 @@ def add_flags(parser: Parser) -> None:
 
 
 def chosen_instance(arguments: Arguments) -> Instance:
+    """Load the INSTANCE file, or build an instance from ZenoSolver's flags."""
     given = {
         field.name: value
         for field in fields(Generator)
@@ -90,7 +92,7 @@ def chosen_instance(arguments: Arguments) -> Instance:
         log.warning("as in ZenoSolver, -E and -W have no effect unless both are given")
     generator = Generator(**given)
     columns, between = (
-        _data(arguments, generator.factor)
+        _read_data_file(arguments, generator.factor)
         if arguments.data
         else (generator.columns(arguments.cities), [])
     )
@@ -105,7 +107,11 @@ def chosen_instance(arguments: Arguments) -> Instance:
     )
 
 
-def _data(arguments: Arguments, factor: int) -> tuple[Columns, list[Edge]]:
+def _read_data_file(arguments: Arguments, factor: int) -> tuple[Columns, list[Edge]]:
+    """Return the columns of the `-d` data file, and its flights between central cities.
+
+    Every value is multiplied by `factor` and then truncated to a whole number.
+    """
     path = arguments.data
     read, between = parse_data(read_text(path), str(path))
     if arguments.cities not in (None, len(read.costs)):
@@ -123,5 +129,5 @@ def _data(arguments: Arguments, factor: int) -> tuple[Columns, list[Edge]]:
         [check_number(int(factor * value), f"{path}: a value times -r") for value in column or ()]
         for column in read
     )
-    flights: list[Edge] = [(one, other, int(factor * time)) for one, other, time in between]
+    flights: list[Edge] = [(city, other, int(factor * time)) for city, other, time in between]
     return Columns(costs, from_start, to_goal or None), flights
