@@ -1,4 +1,4 @@
-"""The steps of an experiment and of a check, in order. The commands and the API share them."""
+"""This module performs the steps of an experiment or a check, for the commands and the API."""
 
 import logging
 import os
@@ -46,7 +46,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class RunOptions:
-    """Where and how runs are done. None of it changes what a result means."""
+    """These options say where and how runs are done, and never change what a result means."""
 
     out: str | os.PathLike[str] | None = None
     jobs: int | None = None
@@ -57,6 +57,10 @@ class RunOptions:
     retry_crashed: bool = False
 
     def store(self, suite: Suite, ending: str = "") -> Store:
+        """Return the results directory: `out` if given, otherwise a folder named after the suite.
+
+        `ending` is appended to the suite's name.
+        """
         is_plain = re.fullmatch(r"\w[\w .+-]{0,59}", suite.name)
         name = suite.name if is_plain else file_name(suite.name)
         return Store(self.out or Path("results", name + ending))
@@ -87,6 +91,10 @@ def _do_missing_runs(
     run_options: RunOptions,
     needs_proof: Callable[[InstanceEntry], bool],
 ) -> Results:
+    """Store the fronts, perform the runs that are not stored yet, and score all the runs.
+
+    Raise an `InputError` if an instance for which `needs_proof` is true has no proved front.
+    """
     if run_options.site:
         check_cluster(run_options.site)
     refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
@@ -127,13 +135,13 @@ def _do_missing_runs(
                 run_here(setup, store, missing, run_options.jobs, run_options.display)
         except BaseException:
             with suppress(InputError, HarnessError):
-                score_and_write(store, known)  # a table of what was done until then
+                score_and_write(store, known)  # still write a table of the finished runs
             raise
         return score_and_write(store, known)
 
 
 def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> Results:
-    """Score what is stored, and write the table and the page."""
+    """Score the stored runs, and write the table, the page and the refutations of false claims."""
     remove_scores(store.folder)
     results = load_results([store], known=known)
     write_scores(results, store.folder)
@@ -161,7 +169,11 @@ def run_check(
     allow_unproved: bool = False,
     narrowed: bool = False,
 ) -> GateResult:
-    """`narrowed` if the caller has left some of the suite's instances out."""
+    """Run one planner afresh on the suite, and judge its results by the criteria and the baseline.
+
+    With `update`, write the baseline if the planner passes. `narrowed` says that the caller has
+    left out some of the suite's instances.
+    """
     partial = narrowed or run_options.shard.of > 1
     if len(suite.planners) != 1:
         raise InputError("a check is of one planner; name it with --planner")
@@ -175,7 +187,7 @@ def run_check(
         )
     if update and partial:
         raise InputError("--update needs the whole suite, without --instance or --shard")
-    # All the seeds of an instance are judged together, so a check's shards are of instances.
+    # All the seeds of an instance are judged together, so a check is sharded by instance.
     if not (cases := suite.cases[run_options.shard.number - 1 :: run_options.shard.of]):
         raise InputError(
             f"{suite.path}: has too few instances for shard {run_options.shard.number}"
@@ -198,7 +210,11 @@ def run_check(
     )
 
     def needs_proof(entry: InstanceEntry) -> bool:
-        """Scores against a proved front say nothing about scores against another."""
+        """Return whether the check requires a proved front for this instance.
+
+        Even with `allow_unproved`, it does if the baseline used a proved front, because scores
+        against different fronts cannot be compared.
+        """
         before = criteria.baseline.of(entry.name) if criteria.baseline else None
         return not allow_unproved or (before is not None and before.proved)
 
@@ -215,16 +231,18 @@ def run_check(
 
 
 def _repeat_command(suite: Suite, run: Run) -> str:
-    def word(kind: str, path: Path) -> str:
+    """Build the shell command that repeats one run of a check."""
+
+    def argument(kind: str, path: Path) -> str:
         return path.stem if path in shipped(kind).values() else os.path.join(".", path)
 
     name = run.instance.name
     words = [
         "multizeno",
         "run",
-        word("suite", suite.path),
+        argument("suite", suite.path),
         "--planner",
-        word("planner", suite.planners[0]),
+        argument("planner", suite.planners[0]),
     ]
     words += [f"--instance={name}"] if name.startswith("-") else ["--instance", name]
     words += ["--seed", str(run.seed)]

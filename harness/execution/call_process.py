@@ -1,4 +1,7 @@
-"""The process that makes one call. It is forked from a runner that has done the imports."""
+"""This module holds the code of the child process that makes one call of a planner.
+
+The child is forked from a runner that has already done the imports.
+"""
 
 import os
 import resource
@@ -21,13 +24,17 @@ from harness.support.errors import HarnessError, InputError
 
 
 class Launch(NamedTuple):
-    """What was ours when the planner started, and so does not count against it."""
+    """A launch message tells what the harness had used and written when the planner started.
+
+    These amounts do not count against the planner's limits.
+    """
 
     usage: Usage
     written_bytes: int
 
 
 def folder_size(folder: str | Path) -> int:
+    """Return the total size in bytes of the files under a folder, without following links."""
     size, pending = 0, [folder]
     while pending:
         try:
@@ -38,7 +45,7 @@ def folder_size(folder: str | Path) -> int:
                     else:
                         size += entry.stat(follow_symlinks=False).st_size
         except OSError:
-            continue  # removed while we looked
+            continue  # it was removed during the scan
     return size
 
 
@@ -50,18 +57,25 @@ def make_call(
     pipe: Connection,
     plan_output: int | None,
 ) -> NoReturn:
-    """Sends a `Launch` as the planner starts, and last a `CallEnding` or an error."""
+    """Run the planner in this child process, report through `pipe`, and exit.
+
+    A `Launch` is sent when the planner starts. The last message is a `CallEnding` or an error.
+    """
     is_launched = False
 
     def launched() -> None:
         nonlocal is_launched
         is_launched = True
-        ours = folder_size(folder)
-        # A backstop between two looks at the directory, which a fast writer could outrun.
+        input_bytes = folder_size(folder)
+        # A fast writer could exceed the output limit between two samples, so cap file sizes too.
         _, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
-        most = output_limit + log.stat().st_size + 1
-        resource.setrlimit(resource.RLIMIT_FSIZE, (most if hard < 0 else min(most, hard), hard))
-        pipe.send(Launch(Usage(time.process_time(), psutil.Process().memory_info().rss), ours))
+        size_limit = output_limit + log.stat().st_size + 1
+        resource.setrlimit(
+            resource.RLIMIT_FSIZE, (size_limit if hard < 0 else min(size_limit, hard), hard)
+        )
+        pipe.send(
+            Launch(Usage(time.process_time(), psutil.Process().memory_info().rss), input_bytes)
+        )
 
     try:
         try:
@@ -75,14 +89,22 @@ def make_call(
                 traceback.print_exc()
                 answer = CallEnding("crashed", cause)
             else:
-                ours = HarnessError(f"{call.instance.name}: cannot be put to a planner: {cause}")
-                answer = InputError(str(error)) if isinstance(error, InputError | OSError) else ours
+                internal = HarnessError(
+                    f"{call.instance.name}: cannot be put to a planner: {cause}"
+                )
+                answer = (
+                    InputError(str(error)) if isinstance(error, InputError | OSError) else internal
+                )
         pipe.send(answer)
     finally:
         os._exit(0)
 
 
 def _isolate(folder: Path, log: Path) -> None:
+    """Give this process a new session, default signal handlers and `folder` to work in.
+
+    Also redirect its output to the log, and turn off core dumps.
+    """
     os.setsid()  # a planner that signals its own group reaches nobody else
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGCONT:
         signal.signal(number, signal.SIG_DFL)

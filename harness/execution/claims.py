@@ -1,4 +1,4 @@
-"""What a planner claims about a call, in a form that a front can confirm or refute."""
+"""This module states what a planner claims, in a form that a front can confirm or refute."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Telling a call that failed from one that only found no plan, and saying why it failed."""
+"""This module decides whether a call failed or only found no plan, and explains each failure."""
 
 import os
 import re
@@ -20,7 +20,10 @@ _BYTES_AT_EACH_END = 8192
 
 
 def call_output(log: Path, start: int) -> list[str]:
-    """The first and the last lines that a call added to the log."""
+    """Return the first and the last non-empty lines that a call wrote to the log.
+
+    `start` is the size of the log in bytes when the call began.
+    """
     with open(log, "rb") as file:
         file.seek(start)
         head = file.read(_BYTES_AT_EACH_END)
@@ -45,31 +48,35 @@ def judge_ending(ending: CallEnding, call: Call, output: list[str], has_plan: bo
     exited = re.fullmatch(r"exit code (\d+)", ending.detail)
     if ending.kind != "crashed" or not exited:
         return ending
-    if documented := _as_downward(int(exited[1]), call, output, has_plan):
+    if documented := _ending_from_downward_code(int(exited[1]), call, output, has_plan):
         return documented
     is_answer = call.request.is_bounded and says_no_plan and not is_refused
     return CallEnding("finished") if is_answer else ending
 
 
-def _as_downward(code: int, call: Call, output: list[str], has_plan: bool) -> CallEnding | None:
+def _ending_from_downward_code(
+    code: int, call: Call, output: list[str], has_plan: bool
+) -> CallEnding | None:
     """Read an exit code as Fast Downward's, if the planner seems to be built on Fast Downward.
 
     Any program may exit with 1, 2 or 3. So those codes need a plan and Fast Downward's output.
     """
     if any(line.startswith("Traceback") for line in output) and code < 20:
         return None
-    prints_like_it = any(map(PRINTED_BY_DOWNWARD.search, output))
+    prints_like_downward = any(map(PRINTED_BY_DOWNWARD.search, output))
     is_classical = call.planner.encoding.model in ("classical", "sequential", "strips")
-    is_likely = (prints_like_it and has_plan) if code < 10 else (prints_like_it or is_classical)
+    is_likely = (
+        (prints_like_downward and has_plan) if code < 10 else (prints_like_downward or is_classical)
+    )
     return downward_ending(code) if is_likely else None
 
 
 def describe_failure(number: int, ending: CallEnding, output: list[str]) -> FailedCall:
     """Describe a failed call, with the line of its output that most likely says why."""
-    telling = telling_line(output)
-    said = printable(telling or "".join(output[-1:]))[:200]
-    if said in ending.detail:
+    cause_line = telling_line(output)
+    quoted = printable(cause_line or "".join(output[-1:]))[:200]
+    if quoted in ending.detail:
         return FailedCall(number, ending.detail, "")
-    if telling:
-        return FailedCall(number, f"{ending.detail}: {said}", "")
-    return FailedCall(number, ending.detail, said)
+    if cause_line:
+        return FailedCall(number, f"{ending.detail}: {quoted}", "")
+    return FailedCall(number, ending.detail, quoted)

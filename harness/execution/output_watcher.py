@@ -1,7 +1,7 @@
-"""Catching the plans that a planner prints, as it prints them.
+"""This module collects the plans that a planner prints, as soon as it prints them.
 
-The planner writes to a terminal of its own. Into a pipe, C and Python would write only a full
-buffer at a time, and the last plans would die with the planner at the limit.
+The planner writes to a pseudo-terminal. With a pipe, C and Python would write only a full buffer at
+a time, and the last plans would be lost when the planner is killed at the limit.
 """
 
 import os
@@ -17,11 +17,14 @@ OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
 _LONGEST_LINE = 1_000_000  # JSON may have all its plans on one line
 _MOST_TRACE_LINES = 2000
 _LINES_IN_A_SNAPSHOT = 20_000  # well within the limits on a plan file
-_READS_AT_ONCE = 64  # so that a flood cannot keep us from the limits
+_READS_AT_ONCE = 64  # so that a flood of output cannot delay the checks of the limits
 
 
 class OutputWatcher:
-    """Copies the output to the log, and keeps the lines that could be steps."""
+    """This watcher copies a planner's output to the log, and keeps lines that may be steps.
+
+    The harness reads from the file descriptor `ours`, and the planner writes to `theirs`.
+    """
 
     def __init__(self, log: Path) -> None:
         try:
@@ -34,11 +37,14 @@ class OutputWatcher:
         os.set_blocking(self.ours, False)
         self.log = os.open(log, os.O_WRONLY | os.O_APPEND)
         self._parts: list[tuple[list[bytes], list[tuple[int, float]]]] = [([], [])]
-        self._unended = b""
+        self._partial_line = b""
         self._trace_lines = 0
 
     def read(self, seconds: float | None) -> None:
-        """Take what has come. With no time, it is too late to count, and is only logged."""
+        """Read the output that has arrived, and record `seconds` as its time of arrival.
+
+        If `seconds` is None, the output came too late to count and is only logged.
+        """
         for _ in range(_READS_AT_ONCE):
             try:
                 data = os.read(self.ours, 65536)
@@ -46,12 +52,13 @@ class OutputWatcher:
                 return
             os.write(self.log, data)
             if seconds is not None:
-                *lines, rest = (self._unended + data).replace(b"\r\n", b"\n").split(b"\n")
-                self._unended = rest[-_LONGEST_LINE:]
+                *lines, rest = (self._partial_line + data).replace(b"\r\n", b"\n").split(b"\n")
+                self._partial_line = rest[-_LONGEST_LINE:]
                 for line in lines:
                     self._keep(line.rpartition(b"\r")[2] or line, seconds)
 
     def _keep(self, line: bytes, seconds: float) -> None:
+        """Store a line that may belong to a plan, and turn other lines into one blank line."""
         lines, arrivals = self._parts[-1]
         text = line.decode(errors="replace").replace("\0", "")
         if self._may_belong_to_a_plan(text):
@@ -73,13 +80,17 @@ class OutputWatcher:
         return may_be_step(line) or bool(NAMES_AN_ACTION.search(line))
 
     def end_last_line(self, seconds: float, was_stopped: bool) -> None:
-        """A line that we cut short is dropped, unless it is a whole step."""
-        if not was_stopped or self._unended.rstrip().endswith((b")", b"]")):
-            self._keep(self._unended, seconds)
-        self._unended = b""
+        """Process the last line of the output if it has no newline.
+
+        If the planner was stopped, the line is dropped unless it ends like a complete step.
+        """
+        if not was_stopped or self._partial_line.rstrip().endswith((b")", b"]")):
+            self._keep(self._partial_line, seconds)
+        self._partial_line = b""
 
     @property
     def snapshots(self) -> list[Snapshot]:
+        """Return the stored lines as snapshots, so that they can be read like plan files."""
         return [
             Snapshot(OUTPUT, b"".join(lines), list(times)) for lines, times in self._parts if lines
         ]

@@ -1,4 +1,4 @@
-"""Catching a planner's plan files as they appear, grow or are overwritten."""
+"""This module collects a planner's plan files as they appear, grow or are overwritten."""
 
 import os
 import re
@@ -10,8 +10,8 @@ from pathlib import Path
 
 from harness.support import input_limits
 
-_LATELY = 0.5  # seconds
-_REST = 20  # after a search of the directory, wait so many times as long as the search took
+_RECENT_SECONDS = 0.5  # seconds
+_SEARCH_PAUSE_FACTOR = 20  # the pause after a directory search, as a multiple of its CPU time
 _HEAD_BYTES = 1024
 # A binary file, or Fast Downward's translated task, which lists every possible step.
 _NEVER_A_PLAN = re.compile(rb"[^\0]*\0|begin_version|\(define ")
@@ -20,7 +20,11 @@ _HOLDS_A_STEP = re.compile(rb"fly[^\n]{1,60}plane[0-9]")
 
 @dataclass
 class Snapshot:
-    """One version of a plan file. It may grow, but a change makes a new one."""
+    """A snapshot holds one version of a plan file.
+
+    Text that is appended to the file extends the snapshot. Any other change starts a new snapshot.
+    Each item of `arrivals` is a number of lines and the time at which the file had that many.
+    """
 
     name: str
     content: bytes = b""
@@ -29,7 +33,7 @@ class Snapshot:
 
 
 class PlanWatcher:
-    """Reads the files of one call's directory whenever they change."""
+    """This watcher reads the files in one call's directory whenever they change."""
 
     def __init__(self, folder: Path, beginnings: Sequence[str], searches: bool = False) -> None:
         """Watch the files whose paths have one of these beginnings.
@@ -40,10 +44,13 @@ class PlanWatcher:
         self.snapshots: list[Snapshot] = []
         self._latest: dict[str, Snapshot] = {}
         self._stamps: dict[str, tuple[int, int, int]] = {}
-        self._next_search = 0.0  # on our process's own monotonic clock
+        self._next_search = 0.0  # a value of time.monotonic()
 
     def look(self, seconds: float, thoroughly: bool = False) -> None:
-        """Read what has changed. `thoroughly` also reads plan files that seem to be unchanged."""
+        """Read the files that have changed, and record `seconds` as the time of each change.
+
+        With `thoroughly`, also read plan files that seem to be unchanged.
+        """
         names = self._expected_names()
         for name in names:
             self._read(name, seconds, thoroughly)
@@ -53,12 +60,17 @@ class PlanWatcher:
             for name in others:
                 self._read(name, seconds, thoroughly and name in self._latest)
             gone = [*self._latest.keys() - {*names, *others}]
-            self._next_search = time.monotonic() + _REST * (time.process_time() - started)
+            self._next_search = time.monotonic() + _SEARCH_PAUSE_FACTOR * (
+                time.process_time() - started
+            )
         for name in gone:
             self._latest.pop(name).overwritten = True
 
     def _read(self, name: str, seconds: float, even_if_unchanged: bool) -> None:
-        """Note the file's content. A coarse file clock can hide a change of equal size."""
+        """Record a file's content if the file has changed and may hold a plan.
+
+        `even_if_unchanged` is needed because coarse timestamps can hide a change of equal size.
+        """
         path = self.folder / name
         with suppress(OSError):
             status = path.stat()
@@ -73,32 +85,38 @@ class PlanWatcher:
                     return
                 content += file.read(min(status.st_size, input_limits.FILE_BYTES + 1 - _HEAD_BYTES))
             if is_expected or _HOLDS_A_STEP.search(content.lower()):
-                self._note(name, content, seconds)
+                self._record_content(name, content, seconds)
 
     def _expected_names(self) -> list[str]:
         names: list[str] = []
-        for inner in {os.path.dirname(beginning) for beginning in self.beginnings}:
+        for subfolder in {os.path.dirname(beginning) for beginning in self.beginnings}:
             with suppress(OSError):  # not made yet, or removed by the planner
-                names += (os.path.join(inner, name) for name in os.listdir(self.folder / inner))
-        return _in_order(name for name in names if name.startswith(self.beginnings))
+                names += (
+                    os.path.join(subfolder, name) for name in os.listdir(self.folder / subfolder)
+                )
+        return _sorted_names(name for name in names if name.startswith(self.beginnings))
 
     def _other_names(self) -> list[str]:
-        """Return the other files at any depth. Symbolic links may lead out, and are left out."""
+        """Return the names of the other files, at any depth.
+
+        Symbolic links are skipped, because they may lead out of the directory.
+        """
         names, pending = [], [""]
         while pending:
-            inner = pending.pop()
-            with suppress(OSError), os.scandir(self.folder / inner) as entries:
+            subfolder = pending.pop()
+            with suppress(OSError), os.scandir(self.folder / subfolder) as entries:
                 for entry in entries:
                     if entry.is_dir(follow_symlinks=False):
-                        pending.append(f"{inner}{entry.name}/")
+                        pending.append(f"{subfolder}{entry.name}/")
                     elif entry.is_file(follow_symlinks=False):
-                        names.append(inner + entry.name)
+                        names.append(subfolder + entry.name)
         is_expected = {
             name for name in names if "/" not in name and name.startswith(self.beginnings)
         }
-        return _in_order(set(names) - is_expected - {"domain.pddl", "problem.pddl"})
+        return _sorted_names(set(names) - is_expected - {"domain.pddl", "problem.pddl"})
 
-    def _note(self, name: str, content: bytes, seconds: float) -> None:
+    def _record_content(self, name: str, content: bytes, seconds: float) -> None:
+        """Extend the file's latest snapshot, or start a new one if the file was overwritten."""
         latest = self._latest.get(name)
         if not content or (latest and latest.content == content):
             return
@@ -111,13 +129,13 @@ class PlanWatcher:
         latest.arrivals.append((len(content.splitlines()), round(seconds, 3)))
 
     def being_written(self, open_files: set[str], seconds: float) -> set[str]:
-        """The files that a planner which is stopped now may not have finished."""
+        """Return the names of the files that may be incomplete if the planner is stopped now."""
         changes = {name: latest.arrivals[-1][1] for name, latest in self._latest.items()}
-        lately = max([seconds - _LATELY, *changes.values()])
+        recent_since = max([seconds - _RECENT_SECONDS, *changes.values()])
         return {
             name
             for name, latest in self._latest.items()
-            if changes[name] >= lately
+            if changes[name] >= recent_since
             or not latest.content.endswith(b"\n")
             or os.path.realpath(self.folder / name) in open_files
         }
@@ -127,6 +145,6 @@ class PlanWatcher:
         return sum(len(snapshot.content) for snapshot in self.snapshots if snapshot.overwritten)
 
 
-def _in_order(names: Iterable[str]) -> list[str]:
+def _sorted_names(names: Iterable[str]) -> list[str]:
     """Sort names so that `plan.9` comes before `plan.10`."""
     return sorted(names, key=lambda name: (len(name), name))

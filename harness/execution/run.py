@@ -1,4 +1,4 @@
-"""One run: a strategy's calls to a planner, under the limits, with every plan kept."""
+"""This module performs one run: it calls a planner within the limits and keeps every plan."""
 
 import math
 import os
@@ -40,12 +40,12 @@ _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
 _TIME_TO_END = 0.15
 _SEED_STEP = 1_000_003
-_LOG_ENDS = 32 * 1024  # what is kept of each end of a log that broke the output limit
+_LOG_END_BYTES = 32 * 1024  # what is kept of each end of a log that broke the output limit
 
 
 @dataclass(frozen=True)
 class RunInputs:
-    """All that decides a run's result."""
+    """These inputs are everything that determines a run's result."""
 
     planner: Planner
     instance: Instance
@@ -55,7 +55,10 @@ class RunInputs:
 
 
 def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunRecord:
-    """Leaves the log and the plans in `folder`. Any word from `harness` abandons the run."""
+    """Perform one run, write its log and plans to `folder`, and return its record.
+
+    If `harness` sends a message or closes, the run is abandoned with an `AbandonedError`.
+    """
     run = _RunInProgress(inputs, folder, harness)
     planner, instance = inputs.planner, inputs.instance
     if inputs.task:
@@ -68,7 +71,7 @@ def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunReco
 
 
 class _RunInProgress:
-    """The `RunningPlanner` that a strategy sees."""
+    """This class holds the state of a run, and is the `RunningPlanner` that a strategy uses."""
 
     def __init__(self, inputs: RunInputs, folder: Path, harness: Connection) -> None:
         self.inputs, self.folder, self.harness = inputs, folder, harness
@@ -78,18 +81,20 @@ class _RunInProgress:
         self.failures: list[FailedCall] = []
         self.stopped: CallEnding | None = None
         self.asked: Counter[Request] = Counter()
-        self.claim: Claim | None = None  # of the last call
-        self.hint = ""  # at a mistake in the planner's file
+        self.claim: Claim | None = None  # the claim of the last call
+        self.hint = ""  # points to a likely mistake in the planner's file
         self.lost_to_own_clock = 0.0  # seconds
         # When each version of a plan file first held a valid plan, by its name and its size.
         self.first_plans: dict[tuple[str, int, float], float] = {}
         (folder / PLANS).mkdir()
 
     def left(self) -> float:
+        """Return the seconds that remain for calls, or 0 if the run is over."""
         left = self.meter.seconds_left
         return 0.0 if self.stopped or (self.endings and left < _TOO_SHORT_FOR_A_CALL) else left
 
     def call(self, request: Request, seconds: float) -> Reply:
+        """Call the planner once with a share of `seconds`, and store and validate its plans."""
         call, share = self._begin(request, seconds)
         workplace = self.folder / f"call{len(self.endings) + 1}"
         workplace.mkdir()
@@ -102,30 +107,34 @@ class _RunInProgress:
         shutil.rmtree(workplace, ignore_errors=True)
         new, output = self.plans.valid[known:], call_output(self.log, logged)
         ending = judge_ending(result.ending, call, output, bool(new))
-        self._note(ending, output)
+        self._record_ending(ending, output)
         self._note_early_stop(call, result)
         self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
-        # A claim may be about a plan that we could not read.
+        # Drop the claim if a plan was invalid: it may be about a plan that we could not read.
         self.claim = None if self.plans.invalid[refused:] else claim_of(call, ending.claim, new)
         by_itself = ending.kind in ("finished", "crashed")
         claim = self.claim.kind if self.claim else ""
         return Reply([plan.point for plan in new], by_itself, first, claim)
 
     def refuse(self, cause: str) -> None:
+        """End the run as unsupported, without calling the planner."""
         self.log.write_text(f"--- no call: {cause}\n")
         self.stopped = CallEnding("unsupported", cause)
 
     def _begin(self, request: Request, seconds: float) -> tuple[Call, Share]:
-        """A sweep is worth nothing without a first plan, so a call is not stopped before one.
+        """Build the next call and its share of the time, and write its heading to the log.
 
-        A planner that may keep its plans until its time is up is first told only its share.
+        A sweep needs a first plan. So until the run has a plan, a call whose request is always
+        solvable may exceed its share, and is told all the remaining time. The exception is the
+        first call of a planner that may withhold its plans until its time is up: that call is told
+        only its share.
         """
         planner, left = self.inputs.planner, max(self.meter.seconds_left, 0.001)
         seconds = max(min(seconds, left), 0.001)
         is_patient = not self.plans.valid and request.always_has_a_plan
         is_told_all = is_patient and (self.endings or not holds_plans_back(planner))
-        # The same question with the same seed would only get the same answer.
+        # A repeated request gets a new seed, because the same seed would give the same answer.
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
         told, wall_cap = left if is_told_all else seconds, WALL_CAP if self.meter.is_fair else 1
@@ -156,7 +165,9 @@ class _RunInProgress:
         return self.meter.elapsed > 1.05 * earliest + _TIME_TO_END
 
     def _keep_plans(self, call: Call, result: CallResult) -> None:
+        """Write the call's distinct snapshots to the run's folder, and validate their plans."""
         note = call.plan_note.encode()
+        note_lines = 1 if note else 0
         seen = set()  # LPG and others write their last plan twice
         for snapshot in sorted(result.snapshots, key=lambda snapshot: snapshot.arrivals[0][1]):
             if (content := note + snapshot.content) in seen:
@@ -167,15 +178,16 @@ class _RunInProgress:
             )
             file = PlanFile(
                 f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt",
-                [(lines + bool(note), seconds) for lines, seconds in snapshot.arrivals],
+                [(lines + note_lines, seconds) for lines, seconds in snapshot.arrivals],
                 snapshot.name in result.cut_off or snapshot.overwritten,
                 len(self.endings) + 1,
-                _source(call, snapshot.name),
+                _plan_source(call, snapshot.name),
             )
             self.meter.written_bytes += (self.folder / file.name).write_bytes(content)
             self.plans.add(self.inputs.instance, file, content)
 
-    def _note(self, ending: CallEnding, output: list[str]) -> None:
+    def _record_ending(self, ending: CallEnding, output: list[str]) -> None:
+        """Record how a call ended, and stop the run if further calls would be useless."""
         self.endings.append(ending)
         if ending.kind == "crashed":
             self.failures.append(describe_failure(len(self.endings), ending, output))
@@ -207,12 +219,13 @@ class _RunInProgress:
 
     @property
     def _was_capped(self) -> bool:
+        """Return whether the cap on wall time ended the run before its fair time was used up."""
         meter = self.meter
         is_early = meter.limits.time - meter.elapsed > _TOO_SHORT_FOR_A_CALL
         return meter.has_reached_wall_cap and is_early and not self.stopped
 
-    def _ending(self) -> CallEnding:
-        """How the run as a whole ended."""
+    def _overall_ending(self) -> CallEnding:
+        """Return how the run as a whole ended, given the endings of its calls."""
         kinds = {ending.kind for ending in self.endings}
         if self.stopped and self.stopped.kind != "crashed":
             return self.stopped
@@ -236,11 +249,12 @@ class _RunInProgress:
         return CallEnding("finished", hint or answer)
 
     def conclude(self) -> RunRecord:
-        ending, meter = self._ending(), self.meter
+        """Write the index of the plans, and return the run's record."""
+        ending, meter = self._overall_ending(), self.meter
         if ending.kind == "output-limit":
             _cut_middle(self.log)
-        use = meter.wall_time, meter.cpu_time, meter.peak_memory
-        record = RunRecord(ending.kind, ending.detail, *use, len(self.endings))
+        usage = meter.wall_time, meter.cpu_time, meter.peak_memory
+        record = RunRecord(ending.kind, ending.detail, *usage, len(self.endings))
         record.failed_calls = len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
@@ -254,7 +268,7 @@ class _RunInProgress:
         return record
 
 
-def _source(call: Call, name: str) -> str:
+def _plan_source(call: Call, name: str) -> str:
     """Return the way by which a plan file reached us, as `PlanFile.source` names it."""
     if name == OUTPUT:
         return "output"
@@ -266,10 +280,11 @@ def _source(call: Call, name: str) -> str:
 
 
 def _cut_middle(path: Path) -> None:
-    if path.stat().st_size > 2 * _LOG_ENDS:
+    """Shorten a long log by removing everything but its beginning and its end."""
+    if path.stat().st_size > 2 * _LOG_END_BYTES:
         with open(path, "r+b") as log:
-            log.seek(-_LOG_ENDS, os.SEEK_END)
+            log.seek(-_LOG_END_BYTES, os.SEEK_END)
             tail = log.read()
-            log.seek(_LOG_ENDS)
+            log.seek(_LOG_END_BYTES)
             log.write(b"\n--- the middle of this log is cut out\n" + tail)
             log.truncate()

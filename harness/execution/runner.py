@@ -1,6 +1,7 @@
-"""A runner: a process that does runs one after another, and outlives the harness to clean up.
+"""This module holds the code of a runner, a process that performs runs one after another.
 
-It has a session of its own, so whatever kills the harness leaves it free to end the planner.
+A runner has a separate session. So if the harness is killed, the runner survives long enough to end
+the planner and clean up.
 """
 
 import fcntl
@@ -30,17 +31,22 @@ from harness.support.errors import HarnessError, InputError
 from harness.support.files.documents import Document
 from harness.support.files.stored_json import write_stored
 
-_TRIES = 3  # of a run that is suspended each time
+_TRIES = 3  # the most attempts at a run that is suspended each time
 
 
 class RunAssignment(NamedTuple):
+    """An assignment tells a runner which run to perform and where to put the result."""
+
     inputs: RunInputs
     staged: Path  # where the finished run is put, for the harness to move into place
     origin: Document
 
 
 def serve(descriptor: int) -> None:
-    """Answers each assignment with None, or with the error that must stop the experiment."""
+    """Perform the assignments that arrive on a connection until the connection closes.
+
+    The answer to each assignment is None, or the error that must stop the experiment.
+    """
     os.set_inheritable(descriptor, False)
     harness = Connection(descriptor)
     adopt_orphans()
@@ -50,33 +56,38 @@ def serve(descriptor: int) -> None:
     try:
         while True:
             assignment = harness.recv()
-            harness.send(_answer(assignment, harness))
+            harness.send(_perform_assignment(assignment, harness))
     except (AbandonedError, EOFError, OSError):
         pass
     finally:
         ProcessTree(0).end()
         if assignment:
             shutil.rmtree(assignment.staged, ignore_errors=True)
-    os._exit(0)  # unloading the engines is slow, and some complain as they go
+    os._exit(0)  # unloading the engines is slow, and some print errors when unloaded
 
 
 def _hang_up_on_signals(descriptor: int) -> None:
-    """An exception could strike anywhere, even in the cleaning up. A closed line cannot."""
+    """Make termination signals shut down the connection to the harness.
+
+    A handler that raised an exception could interrupt any code, even the clean-up. A closed
+    connection is noticed only where the runner uses the connection.
+    """
     runner = os.getpid()
 
     def hang_up(*_: object) -> None:
         if os.getpid() == runner:
-            with suppress(OSError), socket.socket(fileno=os.dup(descriptor)) as line:
-                line.shutdown(socket.SHUT_RDWR)
+            with suppress(OSError), socket.socket(fileno=os.dup(descriptor)) as channel:
+                channel.shutdown(socket.SHUT_RDWR)
 
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
         signal.signal(number, hang_up)
 
 
-def _answer(assignment: RunAssignment, harness: Connection) -> Exception | None:
+def _perform_assignment(assignment: RunAssignment, harness: Connection) -> Exception | None:
+    """Perform and stage a run, and return the error that prevented this, if any."""
     try:
         preload(assignment.inputs.planner)
-        with _turn(assignment.inputs.planner, harness):
+        with _exclusive_lock(assignment.inputs.planner, harness):
             for tries_left in reversed(range(_TRIES)):
                 if _try_run(assignment, harness, may_repeat=tries_left > 0):
                     break
@@ -95,8 +106,11 @@ def _answer(assignment: RunAssignment, harness: Connection) -> Exception | None:
 
 
 @contextmanager
-def _turn(planner: Planner, harness: Connection) -> Iterator[None]:
-    """An exclusive planner's runs wait for each other, before their clocks start."""
+def _exclusive_lock(planner: Planner, harness: Connection) -> Iterator[None]:
+    """Lock an exclusive planner's program, so that its runs take place one at a time.
+
+    A run waits for the lock before its clock starts.
+    """
     if not planner.exclusive:
         yield
         return
@@ -111,7 +125,11 @@ def _turn(planner: Planner, harness: Connection) -> Iterator[None]:
 
 
 def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -> bool:
-    """Our clock stands still while a run is suspended, but a planner's own does not."""
+    """Perform the run once and stage it, or return False if the run must be repeated.
+
+    A suspension spoils the run of a planner that watches the time, because the harness's clock
+    stops during a suspension but the planner's clock does not.
+    """
     with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
         record = perform_run(assignment.inputs, Path(name), harness)
         if (
@@ -129,11 +147,12 @@ def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -
 
 
 def _stage(source: Path, staged: Path) -> None:
+    """Copy a run's record, log and plans to the staging folder, and flush them to disk."""
     (staged / PLANS).mkdir(parents=True)
     names = [RECORD, LOG, PLAN_INDEX, *(f"{PLANS}/{name}" for name in os.listdir(source / PLANS))]
     for name in names:
         shutil.copyfile(source / name, staged / name)
-    # The run gets its name only when all of it would survive a power cut.
+    # Flush to disk first, so that a power cut cannot leave a partial run under its final name.
     for name in names:
         with open(staged / name, "rb") as file:
             os.fsync(file.fileno())

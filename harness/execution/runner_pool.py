@@ -1,4 +1,4 @@
-"""Runs on this machine, on a pool of runners."""
+"""This module performs runs on the local machine, with a pool of runner processes."""
 
 import json
 import os
@@ -19,27 +19,33 @@ _START = (
 
 
 class _Runner:
+    """This class starts a runner process and holds the connection to it."""
+
     def __init__(self) -> None:
-        self.pipe, theirs = Pipe()
+        self.pipe, runner_end = Pipe()
         self.mark = os.urandom(8).hex()
         paths = json.dumps([os.path.abspath(path) for path in sys.path])
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-c", _START, paths, str(theirs.fileno())],
+            [sys.executable, "-P", "-u", "-c", _START, paths, str(runner_end.fileno())],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
-            pass_fds=[theirs.fileno()],
+            pass_fds=[runner_end.fileno()],
             start_new_session=True,
             env=os.environ | {RUNNER_VARIABLE: self.mark},
         )
-        theirs.close()
+        runner_end.close()
 
-    def death(self) -> HarnessError:
+    def death_error(self) -> HarnessError:
         return HarnessError(
             f"a runner process died (exit code {self.process.wait()}). Finished runs are stored; "
             "the same command goes on from there"
         )
 
     def await_end(self) -> None:
+        """Wait for the runner to exit, and kill it if that takes more than 10 seconds.
+
+        If a signal ended the runner, also kill the processes that it left behind.
+        """
         try:
             self.process.wait(10)
         except subprocess.TimeoutExpired:
@@ -51,19 +57,23 @@ class _Runner:
 def run_locally(
     assignments: Iterable[RunAssignment], jobs: int, finished: Callable[[RunAssignment], None]
 ) -> None:
-    """`finished` is told of each assignment once its run is staged."""
+    """Perform the assignments on at most `jobs` runners at a time.
+
+    `finished` is called with each assignment once its run is staged.
+    """
     if not hasattr(os, "fork"):
         raise InputError("running planners needs Linux or macOS; on Windows, use WSL")
     runners: dict[Connection, _Runner] = {}
     busy: dict[Connection, RunAssignment] = {}
 
     def collect() -> Connection:
+        """Wait for a busy runner to finish, and return its connection."""
         ready = wait(list(busy))
         pipe = next(pipe for pipe in busy if pipe in ready)
         try:
             error = pipe.recv()
         except (EOFError, OSError):
-            raise runners[pipe].death() from None
+            raise runners[pipe].death_error() from None
         if error:
             raise error
         finished(busy.pop(pipe))
@@ -80,7 +90,7 @@ def run_locally(
             try:
                 runner.pipe.send(assignment)
             except OSError:
-                raise runner.death() from None
+                raise runner.death_error() from None
         while busy:
             collect()
     finally:

@@ -1,7 +1,8 @@
-"""Watching one call of a planner until it ends, or must end.
+"""This module supervises one call of a planner until the call ends or must be stopped.
 
-The steps: fork the call's process; wait until it reports that the planner has started; sample its
-use and its plans until it ends, breaks a limit or has had its share; end all that it started.
+The supervisor forks the call's process and waits for the report that the planner has started. It
+then samples the planner's use of resources and its plans, until the call ends, breaks a limit or
+has used its share of the time. Finally it ends every process that the call started.
 """
 
 import os
@@ -20,32 +21,40 @@ from harness.execution.measuring.process_tree import ProcessTree, Usage
 from harness.execution.output_watcher import OUTPUT, OutputWatcher
 from harness.execution.plan_watcher import PlanWatcher, Snapshot
 
-# A planner that is stopped while we run on may have stopped itself, and never be continued.
+# The most seconds of suspension that are taken off the clocks when only the planner is suspended.
+# Such a planner may have suspended itself, and may never be resumed.
 _LONGEST_STOP = 120.0
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.2  # seconds between two samples
 
 
 class AbandonedError(Exception):
-    """Nobody wants this run any more."""
+    """This error is raised when the harness no longer wants the run."""
 
 
 class CallResult(NamedTuple):
+    """A call result holds how a call ended, what it wrote and how long it took."""
+
     ending: CallEnding
     snapshots: list[Snapshot]
-    cut_off: set[str]  # the names of those that its end may have left unfinished
+    cut_off: set[str]  # the names of the snapshots that may be incomplete
     ended_unasked: bool  # we did not stop it, though its engine may have
     wall_time: float  # since the planner started
     fair_time: float
 
 
 class Share(NamedTuple):
-    """A call is stopped after `seconds`, as soon as `is_enough` holds for its plan files."""
+    """A share says when to stop a call before the run's time is up.
+
+    The call is stopped once `seconds` have passed and `is_enough` is true for its snapshots.
+    """
 
     seconds: float
     is_enough: Callable[[list[Snapshot]], bool]
 
 
 class Supervisor:
+    """A supervisor starts one call, enforces the limits and collects the call's plans."""
+
     def __init__(
         self,
         call: Call,
@@ -67,6 +76,7 @@ class Supervisor:
         self.stopped_since: float | None = None
 
     def supervise(self) -> CallResult:
+        """Make the call, end all its processes afterwards, and return the result."""
         self._fork()
         try:
             ending = self._await_ending()
@@ -89,16 +99,17 @@ class Supervisor:
         )
 
     def _fork(self) -> None:
-        self.pipe, theirs = Pipe(duplex=False)
+        self.pipe, child_end = Pipe(duplex=False)
         if not (child := os.fork()):
             self.harness.close()
             output = self.output.theirs if self.output else None
-            make_call(self.call, self.folder, self.log, self.meter.limits.output, theirs, output)
-        theirs.close()
+            make_call(self.call, self.folder, self.log, self.meter.limits.output, child_end, output)
+        child_end.close()
         self.tree = ProcessTree(child)
         self.meter.note_harness_work()
 
     def _await_ending(self) -> CallEnding:
+        """Sample the call until it ends, breaks a limit or has used its time."""
         while self.meter.seconds_left > 0:
             message = self._next_message()
             if isinstance(message, Launch):
@@ -114,7 +125,11 @@ class Supervisor:
         return CallEnding("time-limit")
 
     def _next_message(self) -> Launch | CallEnding | None:
-        """Waits until the next sample is due at most, and takes what the planner prints."""
+        """Return the next message of the call's process, or None if there is none yet.
+
+        Wait at most until the next sample is due. If there is no message, read what the planner has
+        printed.
+        """
         pause = max(0, min(self.next_sample - time.monotonic(), self.meter.seconds_left))
         ready = wait([self.harness, self.pipe, *([self.output.ours] if self.output else [])], pause)
         if self.harness in ready:
@@ -129,14 +144,16 @@ class Supervisor:
             message = None
         if isinstance(message, Exception):
             raise message
-        return message or self._death()
+        return message or self._crash_ending()
 
-    def _death(self) -> CallEnding:
+    def _crash_ending(self) -> CallEnding:
+        """Return the ending of a call whose process died without reporting an ending."""
         code = self.tree.exit_code or 0
         cause = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
         return CallEnding("crashed", cause)
 
     def _note_launch(self, launch: Launch) -> None:
+        """Start timing the call, and exclude what the harness used before the planner started."""
         self.tree.discount(launch.usage)
         self.given_bytes = launch.written_bytes
         self.meter.start(launch.usage.cpu_time)
@@ -154,13 +171,16 @@ class Supervisor:
         written = folder_size(self.folder) + self.log.stat().st_size
         self.meter.check(usage, written + self.files.overwritten_bytes - self.given_bytes)
         is_done = self._has_had_its_time(usage) and self.share.is_enough(self._snapshots())
-        # Looking must not take the processor from the planners.
+        # Pause long enough that sampling takes little CPU time from the planners.
         pause = min(20 * (time.process_time() - before), _LONGEST_PAUSE, self._time_to_next_stop())
         self.next_sample = time.monotonic() + max(_SHORTEST_PAUSE, pause)
         return is_done
 
     def _time_to_next_stop(self) -> float:
-        """Return how soon the call may have to end. A late look would make its length luck."""
+        """Return the seconds until the call may have to end.
+
+        A later sample would make the length of the call depend on chance.
+        """
         share_left = self.share.seconds - (self.meter.elapsed - (self.launched_at or 0))
         if self.meter.is_fair and share_left > 0:
             return min(share_left, self.meter.seconds_left)
@@ -175,7 +195,7 @@ class Supervisor:
         return usage
 
     def _stop_the_clock(self, is_stopped: bool) -> None:
-        """Take off the clocks the time in which the planner was suspended, though we were not."""
+        """Subtract from the clocks the time in which only the planner was suspended."""
         now = self.meter.wall_elapsed
         if is_stopped and self.stopped_since is not None and self.meter.suspended < _LONGEST_STOP:
             self.meter.suspended += now - self.stopped_since
@@ -201,7 +221,7 @@ class Supervisor:
         return self.files.snapshots + (self.output.snapshots if self.output else [])
 
     def _last_look(self, ending: CallEnding) -> set[str]:
-        """Read the plans once more before anything is killed. Returns the files held open."""
+        """Read the plans once more before anything is killed, and return the open files."""
         self.meter.note_end_of_call()
         is_running = ending.kind not in ("finished", "crashed")
         open_files = self.tree.open_files() if self.files.snapshots and is_running else set()
@@ -210,7 +230,11 @@ class Supervisor:
         return open_files
 
     def _look_after_the_end(self, ending: CallEnding) -> None:
-        """Some write their plan when told to stop. It counts if the run has time left."""
+        """Collect the plans that were written while the call's processes were being ended.
+
+        Some planners write their plan when told to stop. Such a plan counts if the run has time
+        left and has broken no limit.
+        """
         counts = not self.meter.broken and self.meter.seconds_left > 0
         if counts:
             self.files.look(self.meter.elapsed, thoroughly=True)

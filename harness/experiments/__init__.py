@@ -1,1 +1,5 @@
-"""Many runs: what is left to do, and where it is done."""
+"""This package finds the runs that an experiment still needs, and does them here or on Slurm.
+
+Read `preparation` first, which turns a suite into an experiment. `harness.workflow` shows the order
+in which the modules are used.
+"""

@@ -1,4 +1,4 @@
-"""Chooses the wall clock where the fair clock cannot be used, and tells the user why."""
+"""This module falls back to the wall clock if the fair clock cannot be used, and says why."""
 
 import logging
 from contextlib import suppress

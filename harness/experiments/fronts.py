@@ -1,4 +1,4 @@
-"""The true fronts of many instances: from the cache, or solved side by side."""
+"""This module gets the true fronts of many instances, from the cache or by solving in parallel."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,7 +15,7 @@ from harness.support.errors import InputError
 from harness.support.parallel import Clock, map_tasks
 from harness.support.progress import Progress, no_progress
 
-_FIRST_TRY = 0.5  # seconds on one core, after which an instance gets all of them
+_FIRST_TRY = 0.5  # seconds on one core; an instance that needs longer then gets all cores
 
 
 def _cache_file(instance: Instance) -> Path:
@@ -25,6 +25,7 @@ def _cache_file(instance: Instance) -> Path:
 def _solve(
     seconds: float | None, jobs: int, time_option: str, instance: Instance, _: Clock | None = None
 ) -> Front:
+    """Solve an instance, and return its front with the solver's version but without plans."""
     front = solve_exactly(
         instance, jobs, seconds, survives_interrupt=False, resumes=True, time_option=time_option
     )
@@ -44,7 +45,10 @@ def true_fronts(
     solved: Callable[[Instance, Front], None] = lambda *_: None,
     time_option: str = "--time",
 ) -> dict[Instance, Front]:
-    """Each instance gets `seconds`. Only proved fronts are cached."""
+    """Return the front of each instance, and call `solved` as each front becomes known.
+
+    The solver gets `seconds` for each instance. Only proved fronts are cached.
+    """
     fronts: dict[Instance, Front] = {}
     distinct = list(dict.fromkeys(instances))
 

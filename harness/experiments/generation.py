@@ -1,4 +1,4 @@
-"""Writing a suite out as files, for use without multizeno."""
+"""This module exports a suite as files that can be used without multizeno."""
 
 import logging
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ def generate_suite(
     suite: Suite, out: Path, model: str, dialect: str, jobs: int | None, seconds: float | None
 ) -> Iterator[tuple[Path, Front]]:
     """Write a directory for each instance, and yield it with the instance's front."""
-    _refuse_misfit(suite, model, dialect)
+    _refuse_unsupported_encoding(suite, model, dialect)
     if suite.track:
         refuse_foreign(out / "optima.csv", _OPTIMA_MARK)
     remove_marked(out / "optima.csv", _OPTIMA_MARK)  # it would name problems that are replaced
@@ -51,7 +51,8 @@ def generate_suite(
         log.warning("%s also holds instances of another suite, such as %s", out, others[0])
 
 
-def _refuse_misfit(suite: Suite, model: str, dialect: str) -> None:
+def _refuse_unsupported_encoding(suite: Suite, model: str, dialect: str) -> None:
+    """Raise an `InputError` if the model, the dialect and the suite do not fit together."""
     if dialect != DIALECTS[0] and (model != MODELS[0] or suite.track):
         raise InputError("the published vocabulary has only the temporal model, and no tasks")
     if suite.track and model not in (MODELS[0], *CLOCKED_MODELS):

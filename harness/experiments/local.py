@@ -1,4 +1,4 @@
-"""Doing runs on this machine, and storing each as it ends."""
+"""This module performs runs on the local machine, and stores each run when it ends."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -29,7 +29,10 @@ def execute(
     stored: Callable[[Run], None],
     settle: Callable[[], None] = lambda: None,
 ) -> None:
-    """Do the runs here. `settle` comes between a run's end and its being stored."""
+    """Perform the runs on this machine, and call `stored` after storing each run.
+
+    `settle` is called after a run has ended and before the run is stored.
+    """
     limits, version = setup.experiment.limits, package_version("multizeno")
     staged_runs = {store.new_staging_folder(): run for run in runs}
 
@@ -67,6 +70,7 @@ def execute(
 def run_here(
     setup: PreparedExperiment, store: Store, runs: Sequence[Run], jobs: int | None, display: Display
 ) -> None:
+    """Perform the runs on this machine with a progress display, by default one job per core."""
     cores = available_cores()
     if jobs and jobs > cores:
         is_fair = setup.experiment.limits.clock == FAIR

@@ -1,4 +1,4 @@
-"""From a suite to an experiment, with every planner found and every name resolved."""
+"""This module turns a suite into an experiment: it finds the planners and resolves all names."""
 
 import logging
 import os
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class PreparedExperiment:
-    """An experiment, with the planners and the instances that it names."""
+    """This class holds an experiment together with the planners and instances that it names."""
 
     experiment: Experiment
     planners: dict[str, Planner]
@@ -40,9 +40,10 @@ class PreparedExperiment:
 def prepare(
     suite: Suite, afresh: bool = False, given: Sequence[Planner] = ()
 ) -> PreparedExperiment:
-    """Check all that can be checked before anything is solved, run or written.
+    """Build the experiment for a suite, and check it before anything is solved, run or written.
 
-    Planners that are `given` stand in for the suite's files.
+    Planners that are `given` replace the suite's planner files. With `afresh`, the runs get new
+    identities, so that no stored run is reused.
     """
     planners: dict[str, Planner] = {}
     entries, skipped, installations = [], {}, {}
@@ -83,7 +84,9 @@ def prepare(
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
-    shown = {name: own.display_name for name, own in planners.items() if own.display_name}
+    shown = {
+        name: planner.display_name for name, planner in planners.items() if planner.display_name
+    }
     names = {"planner": shown, "family": suite.display_names}
     experiment = Experiment(
         suite.name,
@@ -94,7 +97,7 @@ def prepare(
         attempt,
         provenance,
         suite.track,
-        display_names={kind: own for kind, own in names.items() if own},
+        display_names={kind: labels for kind, labels in names.items() if labels},
         checksum=suite.checksum,
     )
     return PreparedExperiment(
@@ -106,7 +109,10 @@ def prepare(
 
 
 def with_tasks(setup: PreparedExperiment, store: Store) -> PreparedExperiment:
-    """The bounds of a task track come from the fronts, which must be stored by now."""
+    """Return the prepared experiment with its tasks added, if it has a task track.
+
+    The bounds of the tasks come from the fronts, so the fronts must already be stored.
+    """
     experiment = setup.experiment
     if not (track := experiment.track):
         return setup
@@ -118,6 +124,7 @@ def with_tasks(setup: PreparedExperiment, store: Store) -> PreparedExperiment:
 
 
 def tasks_of(track: TaskTrack, instance: Instance, front: Front) -> list[Task]:
+    """Return an instance's tasks, and warn if its front allows fewer bounds than requested."""
     tasks = track.tasks(instance, front)
     if len(tasks) <= track.per_instance:
         log.warning(
@@ -127,7 +134,10 @@ def tasks_of(track: TaskTrack, instance: Instance, front: Front) -> list[Task]:
 
 
 def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
-    """Where the planner would be asked something else than it seems."""
+    """Warn if the planner would be given a different problem from the one intended.
+
+    That happens if its dialect cannot express risk, or if a number can overflow 32 bits.
+    """
     encoding = planner.encoding
     instances = [instance for _, instance in suite.cases]
     is_told = encoding.dialect == "standard" or planner.uses("objective", "is_risk")

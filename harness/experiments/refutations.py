@@ -1,4 +1,4 @@
-"""For each false claim, a better plan and the PDDL to validate it with."""
+"""This module refutes each false claim by writing a better plan and the PDDL to validate it."""
 
 import logging
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Replaying the stored plans of a results directory, without any planner."""
+"""This module validates the stored plans of a results directory again, without any planner."""
 
 import logging
 from dataclasses import replace
@@ -19,7 +19,10 @@ log = logging.getLogger(__name__)
 
 
 def replay_stored_plans(store: Store, display: Display) -> None:
-    """Replay every stored plan. A record that comes out otherwise is kept beside the new one."""
+    """Replay every stored plan, and update the records of the runs.
+
+    If a record changes, the old record is kept beside the new record.
+    """
     experiment = store.experiment()
     instances = {entry.name: store.instance(entry) for entry in experiment.instances}
     store_fronts(PreparedExperiment(experiment, {}, instances), store, None, None, display)
@@ -31,6 +34,7 @@ def replay_stored_plans(store: Store, display: Display) -> None:
 
 
 def _replay_run(store: Store, run: Run, instance: Instance) -> None:
+    """Replay one run's plans, and back up and rewrite its record if the record changes."""
     folder, index = store.folder / run.folder, PlanIndex()
     for file in read_stored(folder / PLAN_INDEX, listed_files):
         try:
@@ -53,5 +57,8 @@ def _replay_run(store: Store, run: Run, instance: Instance) -> None:
 
 
 def _verdicts(record: RunRecord) -> object:
-    """Without the figures that an earlier release did not work out."""
+    """Return the parts of a record that say how its plans were judged.
+
+    Figures that an earlier release did not compute are left out.
+    """
     return record.valid_plans, record.invalid, [plan[:3] for plan in record.incumbents]

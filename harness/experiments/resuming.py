@@ -1,4 +1,4 @@
-"""What a results directory holds already, and need not be done again."""
+"""This module finds the fronts and runs that are already stored, so that they are not repeated."""
 
 import logging
 from collections.abc import Sequence
@@ -26,7 +26,11 @@ def store_fronts(
     jobs: int | None,
     display: Display,
 ) -> None:
-    """Without `seconds`, a stored front that is not proved gets no second try."""
+    """Compute and store the fronts that are missing, damaged or from another solver version.
+
+    A stored front that is not proved is solved again only if `seconds` is given and is more than
+    the time limit of the earlier attempt.
+    """
     wanted: dict[Instance, list[InstanceEntry]] = {}
     for entry in setup.experiment.instances:
         try:
@@ -58,7 +62,10 @@ def store_fronts(
 
 
 def stored_records(store: Store, runs: Sequence[Run], retry_crashed: bool) -> dict[Run, RunRecord]:
-    """A run that is to be done again is set aside."""
+    """Return the records of the stored runs that need not be repeated.
+
+    A damaged run is moved to `set-aside/`. With `retry_crashed`, so is a crashed run.
+    """
     records = {}
     for run in filter(store.has, runs):
         try:

@@ -1,4 +1,4 @@
-"""Splitting an experiment into parts, and gathering the parts again."""
+"""This module splits an experiment into parts, called shards, and merges the shards again."""
 
 import re
 from collections.abc import Sequence
@@ -12,11 +12,14 @@ from harness.support.files.stored_json import DamagedError
 
 
 class Shard(NamedTuple):
+    """A shard is one of several parts of an experiment, numbered from 1."""
+
     number: int = 1
     of: int = 1
 
     @staticmethod
     def parse(text: str) -> "Shard":
+        """Parse text of the form K/N, such as 2/4."""
         match = re.fullmatch(r"\s*(\d{1,6})\s*/\s*(\d{1,6})\s*", text, re.ASCII)
         if not match or not 1 <= int(match[1]) <= int(match[2]):
             raise InputError(f"{quote(text)} is not K/N with K from 1 to N, such as 2/4")
@@ -24,14 +27,18 @@ class Shard(NamedTuple):
 
 
 def shard_of(runs: Sequence[Run], shard: Shard) -> list[Run]:
-    """Dealt out by planner, so that each part gets its share of the slow ones."""
+    """Return the runs that belong to a shard, in their original order.
+
+    The runs are sorted by planner and assigned round-robin, so that each shard gets its share of
+    the slow planners' runs.
+    """
     ordered = sorted(runs, key=lambda run: run.planner.name)
     chosen = set(ordered[shard.number - 1 :: shard.of])
     return [run for run in runs if run in chosen]
 
 
 def merge_shards(parts: Sequence[Store], target: Store) -> None:
-    """Gather the shards of one experiment."""
+    """Copy the runs of one experiment's shards into `target`, with each instance's best front."""
     experiment = parts[0].experiment()
     for part in parts[1:]:
         other = part.experiment()

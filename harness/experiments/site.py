@@ -1,4 +1,4 @@
-"""A cluster's settings, from a small YAML file."""
+"""This module reads a Slurm cluster's settings from a small YAML file."""
 
 import os
 import re
@@ -16,6 +16,8 @@ KEYS = (*_NAMED, *_COUNTS, "options", "setup", "python", "retries", "format")
 
 @dataclass(frozen=True)
 class Site:
+    """A site holds the settings for submitting jobs to one Slurm cluster."""
+
     options: tuple[str, ...] = ()  # for sbatch
     setup: tuple[str, ...] = ()  # lines of shell, run before each task
     python: str = sys.executable
@@ -32,11 +34,13 @@ class Site:
 
 
 def _cluster_in(option: str) -> str:
+    """Return the cluster that an sbatch option names, or "" if it names no cluster."""
     found = re.fullmatch(r"(?:-M|--clusters?=)(.+)", option)
     return found[1] if found else ""
 
 
 def read_site(path: Path) -> Site:
+    """Read and validate a file of cluster settings."""
     fields = read_document(path).fields(KEYS)
     options = [f"--{key}={fields[key].name()}" for key in _NAMED if key in fields]
     options += map(_option, fields["options"].one_or_more() if "options" in fields else ())
@@ -53,7 +57,11 @@ def read_site(path: Path) -> Site:
 
 
 def _option(node: Node) -> str:
-    """A word that is no option would be taken by sbatch for the script to run."""
+    """Return an sbatch option from the file, after checking its form.
+
+    An option must start with a hyphen, because sbatch would take any other word for the script to
+    run.
+    """
     if not (option := node.name()).startswith("-"):
         raise node.error("write each option as one word, such as --constraint=fast")
     cluster = _cluster_in(option)

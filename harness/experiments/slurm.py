@@ -1,8 +1,8 @@
-"""Runs as Slurm job arrays.
+"""This module performs runs as Slurm job arrays.
 
-Only sbatch, squeue and scontrol are used: many clusters keep no accounting database. A run is done
-when it is stored, and under way while its array is in the queue. So nothing needs to be remembered
-between two commands, and whatever a lost node left undone is simply missing.
+Only sbatch, squeue and scontrol are used, because many clusters keep no accounting database. A run
+is done when it is stored, and in progress while its array is in the queue. So nothing needs to be
+remembered between two commands, and the runs that a failed node left undone are simply missing.
 """
 
 import logging
@@ -28,17 +28,20 @@ from harness.support.text import plural, printable, write_text
 BATCH = "batch.json"
 _PREFIX = "multizeno-"
 _START_UP_SECONDS, _SECONDS_BESIDE_A_RUN, _OUR_MEGABYTES = 300, 20, 1024
-_PATIENCE = 600  # seconds for which the controller may be out of reach
+_RETRY_SECONDS = 600  # how long the Slurm controller may be unreachable
 _NOTABLE = re.compile("error|warning|not found|no such|denied|killed|cannot", re.IGNORECASE)
 log = logging.getLogger(__name__)
 
 
-def _ask(*command: str) -> str:
+def _run_slurm_command(*command: str) -> str:
+    """Run a Slurm command and return its output, or raise an `InputError` if it fails."""
     try:
         # SQUEUE_* settings filter the queue, and a job that is not seen would be sent again.
-        plain = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
+        environment = {
+            key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")
+        }
         done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", env=plain, check=False
+            command, capture_output=True, text=True, errors="replace", env=environment, check=False
         )
     except OSError as error:
         raise InputError(f"--backend slurm needs {command[0]}: {error.strerror}") from None
@@ -47,37 +50,41 @@ def _ask(*command: str) -> str:
     return done.stdout
 
 
-def _queued(site: Site, patience: float = 0) -> dict[str, set[str]]:
-    """Our jobs that are waiting or running, by name, with Slurm's reasons for any waiting."""
-    give_up = time.monotonic() + patience
+def _queued_jobs(site: Site, retry_seconds: float = 0) -> dict[str, set[str]]:
+    """Return the names of the user's pending and running jobs, with Slurm's reasons for waiting.
+
+    If squeue fails, try again for up to `retry_seconds`.
+    """
+    give_up = time.monotonic() + retry_seconds
     while True:
         try:
-            ours = "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r"
-            said = _ask("squeue", *site.cluster_options, *ours)
+            query = "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r"
+            listing = _run_slurm_command("squeue", *site.cluster_options, *query)
             break
         except InputError:
             if time.monotonic() >= give_up:
                 raise
             time.sleep(10)
     jobs: dict[str, set[str]] = {}
-    for line in said.splitlines():
+    for line in listing.splitlines():
         name, _, reason = line.strip().partition("|")
         jobs.setdefault(name, set()).update({reason} - {"", "None"})
     return jobs
 
 
-class _News:
-    """Tells the user, once each, what only the queue or a task's log knows."""
+class _Notifier:
+    """This class logs messages from the queue and from the tasks' logs, each only once."""
 
     def __init__(self) -> None:
         self.told: set[str] = set()
         self.read: set[Path] = set()
 
-    def of_waiting(self, batch: Path, reasons: set[str]) -> None:
+    def report_pending(self, batch: Path, reasons: set[str]) -> None:
         for reason in sorted(reasons):
             self._tell(logging.INFO, f"{batch.name} is pending: {reason}")
 
-    def of_ended(self, batch: Path) -> None:
+    def report_logged_errors(self, batch: Path) -> None:
+        """Warn about the last line that looks like an error in each task log of an ended batch."""
         if batch in self.read:
             return
         self.read.add(batch)
@@ -95,7 +102,8 @@ class _News:
 
 
 def check_cluster(site: Site) -> None:
-    _queued(site)
+    """Raise an `InputError` if the cluster's queue cannot be read."""
+    _queued_jobs(site)
 
 
 def run_on_slurm(
@@ -106,6 +114,11 @@ def run_on_slurm(
     detach: bool,
     display: Display,
 ) -> None:
+    """Submit the runs that are neither stored nor queued, and wait until all runs are stored.
+
+    A run that its job left undone is submitted again, at most `site.retries` times. With `detach`,
+    return without waiting.
+    """
     batches = {
         path.parent: read_stored(
             path, lambda batch: {folder for task in batch["tasks"] for folder in task}
@@ -113,24 +126,24 @@ def run_on_slurm(
         for path in sorted((store.folder.absolute() / "slurm").glob(f"*/{BATCH}"))
     }
     submissions: Counter[Run] = Counter()
-    missing, started, news = list(runs), time.monotonic(), _News()
+    missing, started, notifier = list(runs), time.monotonic(), _Notifier()
     wanted = {run.folder for run in runs}
     with display("Runs on Slurm", None) as progress:
         while True:
-            # The queue first: a task that ends between the two looks has stored its runs by then.
-            queued = _queued(site, _PATIENCE)
+            # Read the queue before the store: a task that has left the queue has stored its runs.
+            queued = _queued_jobs(site, _RETRY_SECONDS)
             missing = [run for run in missing if not store.has(run)]
             progress(len(runs) - len(missing), len(runs))
             active = [folder for folder in batches if folder.name in queued]
-            for folder, own in batches.items():
-                if folder in active and not own.isdisjoint(wanted):
-                    news.of_waiting(folder, queued[folder.name])
-                elif not own.isdisjoint(wanted):
-                    news.of_ended(folder)
+            for folder, run_folders in batches.items():
+                if folder in active and not run_folders.isdisjoint(wanted):
+                    notifier.report_pending(folder, queued[folder.name])
+                elif not run_folders.isdisjoint(wanted):
+                    notifier.report_logged_errors(folder)
             under_way = set().union(*(batches[folder] for folder in active))
             if undone := [run for run in missing if run.folder not in under_way]:
                 if max(submissions[run] for run in undone) > site.retries:
-                    raise _giving_up(undone, list(batches)[-1], site)
+                    raise _retries_exhausted_error(undone, list(batches)[-1], site)
                 if any(submissions[run] for run in undone):
                     log.warning(
                         "%s left undone; submitting again",
@@ -140,23 +153,29 @@ def run_on_slurm(
                 batches |= _submit(setup, store, undone, site)
             if detach or not missing:
                 return
-            time.sleep(min(1 + (time.monotonic() - started) / 30, 30))  # easy on the controller
+            # Poll less and less often, to limit the load on the controller.
+            time.sleep(min(1 + (time.monotonic() - started) / 30, 30))
 
 
-def _giving_up(undone: list[Run], batch: Path, site: Site) -> InputError:
+def _retries_exhausted_error(undone: list[Run], batch: Path, site: Site) -> InputError:
+    """Build the error for runs that are still undone, quoting the end of a task's log."""
     texts = (path.read_text(errors="replace").strip() for path in sorted(batch.glob("task-*.log")))
     last = next((text.splitlines()[-1] for text in texts if text), "")
-    said = f"a task's log ends: {printable(last[:300])}" if last else "the tasks logged nothing"
+    detail = f"a task's log ends: {printable(last[:300])}" if last else "the tasks logged nothing"
     return InputError(
         f"{batch}: {plural(len(undone), 'run is', 'runs are')} undone "
-        f"after {plural(site.retries + 1, 'try', 'tries')}; {said}"
+        f"after {plural(site.retries + 1, 'try', 'tries')}; {detail}"
     )
 
 
 def _submit(
     setup: PreparedExperiment, store: Store, runs: list[Run], site: Site
 ) -> dict[Path, set[str]]:
-    configuration = _ask("scontrol", *site.cluster_options, "show", "config")
+    """Submit the runs in job arrays that fit the cluster's limit on the size of an array.
+
+    Return a map from each new batch's folder to the folders of its runs.
+    """
+    configuration = _run_slurm_command("scontrol", *site.cluster_options, "show", "config")
     settings = dict(re.findall(r"^(\w+)\s*=\s*(.*)$", configuration, re.MULTILINE))
     of_cluster = re.findall(r"max_array_tasks=(\d+)", settings.get("SchedulerParameters", ""))
     size = min(
@@ -164,10 +183,12 @@ def _submit(
     )
     if size < 1:
         raise InputError("this cluster allows no job arrays (MaxArraySize is 0)")
-    each = site.runs_per_task or math.ceil(len(runs) / size)
-    tasks = [[run.folder for run in runs[at : at + each]] for at in range(0, len(runs), each)]
+    per_task = site.runs_per_task or math.ceil(len(runs) / size)
+    tasks = [
+        [run.folder for run in runs[at : at + per_task]] for at in range(0, len(runs), per_task)
+    ]
     limits = setup.experiment.limits
-    seconds = _START_UP_SECONDS + each * (limits.longest_wall_time + _SECONDS_BESIDE_A_RUN)
+    seconds = _START_UP_SECONDS + per_task * (limits.longest_wall_time + _SECONDS_BESIDE_A_RUN)
     options = [f"--time={math.ceil(seconds / 60)}", "--ntasks=1", "--cpus-per-task=1"]
     # Where memory is not scheduled, nodes often claim to have none, and would refuse the request.
     is_scheduled = "MEMORY" in settings.get("SelectTypeParameters", "").upper()
@@ -182,6 +203,7 @@ def _submit(
 def _submit_array(
     setup: PreparedExperiment, store: Store, tasks: list[list[str]], site: Site, options: list[str]
 ) -> tuple[Path, set[str]]:
+    """Write and submit one job array, and return its folder and the folders of its runs."""
     folder = store.folder.absolute() / "slurm" / f"{_PREFIX}{os.urandom(6).hex()}"
     planners = {name: str(planner.path.absolute()) for name, planner in setup.planners.items()}
     write_stored(
@@ -200,8 +222,8 @@ def _submit_array(
     ]
     write_text(folder / "job.sh", "\n".join(script) + "\n")
     array = f"--array=0-{len(tasks) - 1}" + (f"%{site.max_parallel}" if site.max_parallel else "")
-    # The site may replace our resources, but not what we find the job by.
-    ours = [
+    # These come last: the site may override the resources, but not what identifies the job.
+    fixed_options = [
         array,
         f"--job-name={folder.name}",
         f"--chdir={folder}",
@@ -209,7 +231,9 @@ def _submit_array(
         "--parsable",
     ]
     job = (
-        _ask("sbatch", *options, *site.options, *ours, str(folder / "job.sh"))
+        _run_slurm_command(
+            "sbatch", *options, *site.options, *fixed_options, str(folder / "job.sh")
+        )
         .strip()
         .partition(";")[0]
     )

@@ -1,4 +1,7 @@
-"""What one task of a job array does: python -m harness.experiments.slurm_task BATCH NUMBER."""
+"""This module performs one task of a Slurm job array.
+
+A job's script starts it as `python -m harness.experiments.slurm_task BATCH NUMBER`.
+"""
 
 import sys
 import time
@@ -13,12 +16,16 @@ from harness.store.experiment import Experiment
 from harness.support.errors import HarnessError, InputError
 from harness.support.files.stored_json import read_stored
 
-# Slurm ends a job by signalling each of its processes. If the planner's turn came first, ours
-# comes within this time, and the run is not stored as the planner's crash.
-_SETTLING = 0.3
+# Slurm ends a job by signalling each of its processes. If the planner is signalled first, this
+# process is signalled within this time, so the run is not stored as a crash of the planner.
+_SIGNAL_WAIT_SECONDS = 0.3
 
 
 def perform_task(path: Path, number: int) -> None:
+    """Perform the runs of task `number` in the batch file that are not stored yet.
+
+    Raise an `InputError` if a planner on this node differs from the planner that was submitted.
+    """
     batch, store = read_stored(path, dict), Store(path.parents[2])
     experiment, wanted = Experiment.from_document(batch["experiment"]), set(batch["tasks"][number])
     runs = [run for run in experiment.runs if run.folder in wanted and not store.has(run)]
@@ -38,11 +45,12 @@ def perform_task(path: Path, number: int) -> None:
         runs,
         1,
         lambda run: print("stored", run.folder, flush=True),
-        lambda: time.sleep(_SETTLING),
+        lambda: time.sleep(_SIGNAL_WAIT_SECONDS),
     )
 
 
 def main() -> None:
+    """Perform the task that the command line names, and exit with a message on an error."""
     try:
         perform_task(Path(sys.argv[1]), int(sys.argv[2]))
     except (InputError, HarnessError) as error:

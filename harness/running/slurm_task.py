@@ -1,4 +1,7 @@
-"""Slurm jobs that release 1.0 submitted call this module, so its name must stay."""
+"""This module forwards to `harness.experiments.slurm_task`.
+
+Slurm jobs that release 1.0 submitted call this module, so its name must not change.
+"""
 
 from harness.experiments.slurm_task import main
 

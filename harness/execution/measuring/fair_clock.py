@@ -1,4 +1,4 @@
-"""The fair clock, which stands still while a planner only waits for a core.
+"""This module implements the fair clock, which stops while a planner only waits for a core.
 
 The idea: between two samples, a planner either runs, waits for a core, or sleeps (waiting for the
 disk is sleep too). The scheduler counts the first two, so the rest of the wall time was sleep. The
@@ -19,19 +19,19 @@ from collections.abc import Mapping
 from harness.execution.measuring.thread_times import ThreadTimes
 
 _TICK = 0.01  # seconds by which the CPU time of a running thread may lag
-_MEMORY = 0.5  # seconds over which the load of the machine is averaged
-_BUSY = 0.15  # the machine is busy if waiting takes more than this share of the runnable time
+_LOAD_WINDOW = 0.5  # seconds over which the load of the machine is averaged
+_BUSY_SHARE = 0.15  # on a busy machine, waiting takes more than this share of the runnable time
 
 
 class FairClock:
-    """Turns samples of a planner's threads into the time that the planner has had."""
+    """This clock turns samples of a planner's threads into the time that the planner has had."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
         self._threads: Mapping[int, ThreadTimes] = {}
-        self._longest_waits: dict[int, float] = {}  # that each runnable thread may be in now
-        self._counted_cpu = 0.0  # of the current call
-        self._early_cpu = 0.0  # that was reported before there was wall time for it
+        self._longest_waits: dict[int, float] = {}  # bounds on the current waits, by thread
+        self._counted_cpu = 0.0  # the CPU time of the current call so far
+        self._early_cpu = 0.0  # CPU time reported ahead of the wall time, and carried over
         self._unexplained = 0.0
         self._possible_sleep = 0.0
         self._recent_running = self._recent_waiting = 0.0
@@ -43,13 +43,15 @@ class FairClock:
 
         `call_cpu_time` is the total of the current call, including processes that have ended.
         """
-        running, waiting = self._gains(threads)
+        running, waiting = self._times_since_last_sample(threads)
         cpu_of_ended = max(0.0, call_cpu_time - self._counted_cpu - running)
         self._counted_cpu += running + cpu_of_ended
         self._note_load(wall_time, running, waiting)
         cpu_time = running + cpu_of_ended
         has_lost_counts = cpu_of_ended > 0 or not threads.keys() >= self._threads.keys()
-        sleep = self._sleep(wall_time, wall_time - cpu_time - waiting, threads, has_lost_counts)
+        sleep = self._confirmed_sleep(
+            wall_time, wall_time - cpu_time - waiting, threads, has_lost_counts
+        )
         self._threads = threads
         counted = min(wall_time, cpu_time + self._early_cpu)
         self._early_cpu = min(_TICK, cpu_time + self._early_cpu - counted)
@@ -76,9 +78,9 @@ class FairClock:
 
     @property
     def _is_busy(self) -> bool:
-        return self._recent_waiting > _BUSY * (self._recent_running + self._recent_waiting)
+        return self._recent_waiting > _BUSY_SHARE * (self._recent_running + self._recent_waiting)
 
-    def _gains(self, threads: Mapping[int, ThreadTimes]) -> tuple[float, float]:
+    def _times_since_last_sample(self, threads: Mapping[int, ThreadTimes]) -> tuple[float, float]:
         """Return how long these threads have run and waited since the last sample."""
         running = waiting = 0.0
         for number, now in threads.items():
@@ -88,11 +90,12 @@ class FairClock:
         return running, waiting
 
     def _note_load(self, wall_time: float, running: float, waiting: float) -> None:
-        kept = math.exp(-wall_time / _MEMORY)
+        """Update the exponentially decaying sums of the running time and the waiting time."""
+        kept = math.exp(-wall_time / _LOAD_WINDOW)
         self._recent_running = kept * self._recent_running + running
         self._recent_waiting = kept * self._recent_waiting + waiting
 
-    def _sleep(
+    def _confirmed_sleep(
         self,
         wall_time: float,
         unexplained: float,
@@ -128,5 +131,6 @@ class FairClock:
         )
 
     def _earlier_wait(self, number: int, thread: ThreadTimes) -> float:
+        """Return how long the thread's current wait may have lasted before the last sample."""
         has_run = thread.running != self._threads.get(number, ThreadTimes()).running
         return 0.0 if has_run else self._longest_waits.get(number, 0.0)

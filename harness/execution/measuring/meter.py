@@ -1,4 +1,4 @@
-"""Measures what a run has used over all its calls, and compares that with its limits."""
+"""This module measures what a run uses over all its calls, and compares that with the limits."""
 
 import signal
 import time
@@ -11,8 +11,8 @@ from harness.execution.measuring.thread_times import ThreadTimes, system_reports
 from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 
-# A gap between two looks at the clock is a suspension if SIGCONT ends it, or if it is so long that
-# the machine or the container must have been frozen.
+# A gap between two readings of the clock is a suspension if SIGCONT ends it, or if it is so long
+# that the machine or the container must have been frozen.
 _NOTICEABLE_GAP, _FROZEN_GAP = 0.25, 60.0
 _continued: list[bool] = []
 
@@ -23,7 +23,7 @@ def notice_suspensions() -> None:
 
 
 class RunMeter:
-    """Keeps a run's clocks and its use of resources.
+    """A meter keeps a run's wall clock, its fair clock and its use of resources.
 
     Both clocks always run, so that the time spent waiting for a core is known under either clock.
     """
@@ -34,7 +34,7 @@ class RunMeter:
         self.wall_time = self.waited_time = self.cpu_time = 0.0  # until the last call ended
         self.peak_memory = 0
         self.written_bytes = 0  # by the calls that have ended, less our own headings in the log
-        self.broken: CallEnding | None = None  # a limit, other than that of time
+        self.broken: CallEnding | None = None  # set when a limit other than time is broken
         self.suspended = 0.0  # seconds for which the run was stopped from outside
         self.stopped_alone = 0.0  # the part of that in which only the planner was stopped
         self._started: float | None = None
@@ -56,7 +56,11 @@ class RunMeter:
 
     @property
     def wall_elapsed(self) -> float:
-        """The wall time since the start, without suspensions. It is read several times a second."""
+        """Return the wall time since the start, without suspensions.
+
+        This property is read several times a second, so a long gap between readings reveals a
+        suspension.
+        """
         if self._started is None:
             return 0.0
         now = time.monotonic()
@@ -68,12 +72,12 @@ class RunMeter:
 
     @property
     def fair_elapsed(self) -> float:
-        """The time on the fair clock at the last sample."""
+        """Return the time on the fair clock at the last sample."""
         return min(max(0.0, self._fair_clock.seconds - self._fair_start), self.wall_elapsed)
 
     @property
     def elapsed(self) -> float:
-        """The time that the run has had, on the clock that its limits name."""
+        """Return the time that the run has had, on the clock that its limits name."""
         return self.fair_elapsed if self.is_fair else self.wall_elapsed
 
     @property
@@ -82,7 +86,7 @@ class RunMeter:
 
     @property
     def has_reached_wall_cap(self) -> bool:
-        """Whether the run has taken all the wall time that the fair clock allows."""
+        """Return whether the run has taken all the wall time that the fair clock allows."""
         wall_time = self.wall_elapsed + self.stopped_alone
         return self.is_fair and wall_time >= self.limits.longest_wall_time
 
@@ -96,7 +100,7 @@ class RunMeter:
         self._cpu_at_sample = time.process_time()
 
     def note_harness_work(self, call_cpu_time: float = 0.0) -> None:
-        """Advance the fair clock over our own work since the last sample."""
+        """Advance the fair clock over the harness's work since the last sample."""
         cpu_time = time.process_time() - self._cpu_at_sample
         self._fair_clock.advance_between_calls(
             self._wall_time_since_sample(), cpu_time, call_cpu_time
@@ -116,7 +120,7 @@ class RunMeter:
         self.cpu_time = round(self.cpu_time + max(0, seconds), 3)
 
     def check(self, usage: Usage, written_bytes: int) -> None:
-        """Take a sample of the current call, and set `broken` if it passes a limit."""
+        """Record a sample of the current call, and set `broken` if the sample exceeds a limit."""
         limits = self.limits
         self.peak_memory = max(self.peak_memory, usage.memory)
         if limits.memory and usage.memory > limits.memory:

@@ -1,4 +1,4 @@
-"""Measuring and ending all the descendants of this process, without root or cgroups."""
+"""This module measures and ends all descendants of this process, without root or cgroups."""
 
 import ctypes
 import os
@@ -15,28 +15,34 @@ from harness.execution.measuring.thread_times import ThreadTimes, read_thread_ti
 
 RUNNER_VARIABLE = "MULTIZENO_RUNNER"
 _PR_SET_CHILD_SUBREAPER = 36
-_GRACE = 0.25
+_GRACE_SECONDS = 0.25
 
 
 def adopt_orphans() -> None:
-    """On Linux, a process that leaves its session or loses its parent stays our descendant."""
+    """Make this process a child subreaper, on Linux only.
+
+    A process that leaves its session or loses its parent then remains a descendant of this process.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
 def reaped_cpu_time() -> float:
+    """Return the total CPU time of the child processes that have ended and been reaped."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
 class Usage(NamedTuple):
+    """A usage sample holds the CPU time in seconds and the memory in bytes of a call."""
+
     cpu_time: float
     memory: int
     is_stopped: bool = False  # some process was told to stop, and none is running
 
 
 class ProcessTree:
-    """The child that makes one call, and everything that it starts."""
+    """A process tree contains the child that makes one call, and every process that it starts."""
 
     def __init__(self, child: int) -> None:
         self.child = child
@@ -46,24 +52,29 @@ class ProcessTree:
         self._child_memory = 0
         self._members: list[psutil.Process] = []
 
-    def discount(self, ours: Usage) -> None:
+    def discount(self, harness_usage: Usage) -> None:
         """Leave out what the child used before it started the planner."""
-        self.cpu_time_before_launch = ours.cpu_time
-        self._cpu_before += ours.cpu_time
-        self._child_memory = ours.memory
+        self.cpu_time_before_launch = harness_usage.cpu_time
+        self._cpu_before += harness_usage.cpu_time
+        self._child_memory = harness_usage.memory
 
     def members(self) -> list[psutil.Process]:
-        """Those seen before are kept too, for systems that cannot adopt orphans."""
+        """Return the processes that are in the tree now.
+
+        Processes that were seen earlier and still exist are included, because some systems cannot
+        adopt orphans.
+        """
         found = psutil.Process().children(recursive=True)
         strays = (known for known in self._members if known not in found and known.is_running())
         self._members = [*found, *strays]
         return self._members
 
     def thread_times(self) -> dict[int, ThreadTimes]:
-        """Return the scheduler's counts for the processes that the last look found."""
+        """Return the scheduler's counts for the processes that `members` last found."""
         return read_thread_times(process.pid for process in self._members)
 
     def open_files(self) -> set[str]:
+        """Return the paths of the files that the tree's processes have open."""
         paths: set[str] = set()
         for process in self.members():
             with suppress(psutil.Error):
@@ -71,7 +82,7 @@ class ProcessTree:
         return paths
 
     def reap(self) -> bool:
-        """Collect those that have ended, and tell whether any child is left."""
+        """Reap the children that have ended, and return whether any child is left."""
         try:
             while (ended := os.waitpid(-1, os.WNOHANG))[0]:
                 if ended[0] == self.child:
@@ -81,9 +92,14 @@ class ProcessTree:
         return True
 
     def usage(self, memory_limit: int | None) -> Usage:
+        """Measure the CPU time and the memory of the whole tree.
+
+        Memory is the sum of the resident set sizes. If that sum exceeds `memory_limit`, the
+        proportional set sizes (PSS) are used where the system reports them.
+        """
         cpu_time, sizes, spaces = self.cpu_time_of_ended, {}, {}
         states = set()
-        # Parents come first, so one that collects a child meanwhile cannot count it twice.
+        # Parents come first, so a child that is reaped during this loop is not counted twice.
         for process in self.members():
             with suppress(psutil.Error), process.oneshot():
                 cpu_time += sum(process.cpu_times()[:4])
@@ -110,8 +126,8 @@ class ProcessTree:
         return reaped_cpu_time() - self._cpu_before
 
     def end(self) -> None:
-        """Ask, then insist, until nothing is left."""
-        polite_until = time.monotonic() + _GRACE
+        """End every process in the tree, with SIGTERM first and SIGKILL after a grace period."""
+        polite_until = time.monotonic() + _GRACE_SECONDS
         asked: set[psutil.Process] = set()
         while (self.reap() or sys.platform != "linux") and (left := self.members()):
             polite = time.monotonic() < polite_until
@@ -125,7 +141,10 @@ class ProcessTree:
 
 
 def kill_marked(mark: str) -> None:
-    """For when a runner has died and can no longer end its planner."""
+    """Kill every process whose environment holds this runner's mark.
+
+    This is needed when a runner has died and can no longer end its planner.
+    """
     for _ in range(100):
         marked = []
         for process in psutil.process_iter():

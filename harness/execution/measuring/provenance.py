@@ -1,4 +1,4 @@
-"""The machine and the packages that results come from."""
+"""This module describes the machine and the package versions that produce the results."""
 
 import bz2
 import platform
@@ -20,6 +20,7 @@ _SPEED_REPETITIONS = 12
 
 @cache
 def processor() -> str:
+    """Return the processor's model name, or its architecture if the name is not available."""
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():
             if line.startswith("model name"):
@@ -46,6 +47,7 @@ def machine_speed() -> float:
 
 
 def describe_machine() -> Document:
+    """Return this machine's name, system, hardware and measured speed."""
     return {
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()} {platform.machine()}",

@@ -1,4 +1,4 @@
-"""Reads from Linux's /proc how long each thread has run, and how long it has waited for a core."""
+"""This module reads from Linux's /proc how long each thread has run and waited for a core."""
 
 import os
 import re
@@ -11,7 +11,7 @@ _SLEEPS = re.compile(rb"^voluntary_ctxt_switches:\s+(\d+)", re.MULTILINE)
 
 
 class ThreadTimes(NamedTuple):
-    """What the scheduler has counted for one thread since the thread began."""
+    """These times are what the scheduler has counted for one thread since the thread began."""
 
     running: float = 0.0  # seconds
     waiting: float = 0.0  # seconds; a wait is added only when it is over
@@ -36,7 +36,7 @@ def read_thread_times(processes: Iterable[int]) -> dict[int, ThreadTimes]:
 def system_reports_waits() -> bool:
     """Return whether this system tells us how long a thread waits for a core.
 
-    Other systems than Linux have no such file, and some sandboxes fill the file with zeros.
+    Only Linux has the `schedstat` file, and some sandboxes fill that file with zeros.
     """
     return any(thread.running for thread in read_thread_times([os.getpid()]).values())
 
