@@ -1,4 +1,4 @@
-"""Formulas such as `n + 1 - i`, evaluated exactly and with no access to Python."""
+"""This module evaluates formulas such as `n + 1 - i` exactly, without running them as Python."""
 
 import ast
 import math
@@ -11,13 +11,14 @@ from harness.support import input_limits
 from harness.support.errors import InputError, quote, suggest
 from harness.support.numbers import Number, check_number, parse_number
 
-# A value that no decimal can hold, such as sqrt(2) or 5/3, is rounded to so many places.
+# A value that no decimal can hold, such as sqrt(2) or 5/3, is rounded to this many places.
 ROUNDED_DECIMALS = 3
 _LARGEST_BITS = 2000
 _Function = Callable[..., Number | float]
 
 
 def _power(base: Fraction | float, exponent: Fraction | float) -> Fraction | float:
+    """Return the power, which is exact for a rational base and a whole exponent."""
     if isinstance(base, Fraction) and isinstance(exponent, Fraction) and exponent.denominator == 1:
         if base not in (0, 1, -1) and _bits(base) * abs(exponent) > _LARGEST_BITS:
             raise OverflowError
@@ -26,11 +27,12 @@ def _power(base: Fraction | float, exponent: Fraction | float) -> Fraction | flo
 
 
 def _bits(value: Fraction) -> int:
+    """Return the bit length of the numerator or of the denominator, whichever is longer."""
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _round(value: Fraction | float, places: Fraction = Fraction(0)) -> Fraction:
-    """Halves go up, as on paper."""
+    """Round to a number of decimal places, with halves rounded up."""
     if places.denominator != 1 or abs(places) > input_limits.DECIMALS:
         raise ValueError
     scale = Fraction(10) ** places.numerator
@@ -60,6 +62,8 @@ _FUNCTIONS |= {"abs": abs, "min": min, "max": max, "int": math.trunc, "round": _
 
 
 class Formula:
+    """This class parses an arithmetic formula once, and evaluates it for given variables."""
+
     def __init__(self, text: str) -> None:
         if len(text) > input_limits.FORMULA_LENGTH:
             raise InputError(
@@ -76,6 +80,10 @@ class Formula:
         self._constants: dict[ast.expr, Fraction] = {}
 
     def value(self, **variables: Number | float) -> Number:
+        """Evaluate the formula, or raise InputError if it has no valid value.
+
+        A result that has no short exact decimal form is rounded to `ROUNDED_DECIMALS` places.
+        """
         values = ", ".join(f"{name} = {float(value):g}" for name, value in variables.items())
         try:
             result = _round_if_endless(self._evaluate(self.tree, variables | {"pi": math.pi}))
@@ -92,8 +100,12 @@ class Formula:
     def _evaluate(
         self, node: ast.expr, variables: Mapping[str, Number | float]
     ) -> Fraction | float:
+        """Evaluate a node of the syntax tree, allowing only the known operators and functions."""
+
         def apply(function: _Function, *arguments: ast.expr) -> Fraction | float:
-            return _tidy(function(*(self._evaluate(part, variables) for part in arguments)))
+            return _exact_if_possible(
+                function(*(self._evaluate(part, variables) for part in arguments))
+            )
 
         match node:
             case ast.Constant(int() | float()):
@@ -102,7 +114,7 @@ class Formula:
                     self._constants[node] = Fraction(parse_number(written))
                 return self._constants[node]
             case ast.Name(name) if name in variables:
-                return _tidy(variables[name])
+                return _exact_if_possible(variables[name])
             case ast.Name(name):
                 raise InputError(f"{self.shown} uses {quote(name)}; {suggest(name, variables)}")
             case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]) if (
@@ -123,9 +135,10 @@ class Formula:
         raise InputError(f"{self.shown} holds something other than arithmetic")
 
 
-def _tidy(value: Number | float) -> Fraction | float:
+def _exact_if_possible(value: Number | float) -> Fraction | float:
+    """Convert the value to a fraction, unless it is a float that is not close to a whole number."""
     if isinstance(value, float):
-        # Twelve digits hide the last bit, in which maths libraries differ: log(1000, 10) is 3.
+        # Maths libraries differ in the last bit, so compare 12 digits: log(1000, 10) must be 3.
         nearest = round(value)
         return Fraction(nearest) if math.isclose(value, nearest, rel_tol=1e-12) else value
     if _bits(value := Fraction(value)) > _LARGEST_BITS:
@@ -134,6 +147,7 @@ def _tidy(value: Number | float) -> Fraction | float:
 
 
 def _round_if_endless(value: Fraction | float) -> Fraction:
+    """Round the value, unless it is a fraction that fits in the allowed number of decimals."""
     if isinstance(value, Fraction) and 10**input_limits.DECIMALS % value.denominator == 0:
         return value
     return _round(value, Fraction(ROUNDED_DECIMALS))

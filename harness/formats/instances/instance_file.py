@@ -1,4 +1,4 @@
-"""Instances in YAML or JSON, in the clique form and in the graph form."""
+"""This module reads instances from YAML or JSON, in the clique form or in the graph form."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,6 +16,10 @@ KEYS = (*_REQUIRED, "costs", "objective", "name", "format", *_CLIQUE_KEYS, *_GRA
 
 
 def instance_from(document: Node, name: str) -> Instance:
+    """Build the instance that a document describes.
+
+    `name` is used only if the document gives no name.
+    """
     fields = document.fields(KEYS, _REQUIRED)
     is_graph = any(key in fields for key in _GRAPH_KEYS)
     for key in _CLIQUE_KEYS if is_graph else ():
@@ -32,7 +36,7 @@ def instance_from(document: Node, name: str) -> Instance:
 
 
 def city_values(node: Node, count: int | None = None) -> list[Number]:
-    """A list with one number for each central city."""
+    """Read a list with one number for each central city."""
     items = node.items()
     if not items:
         raise node.error("the list is empty, so the goal cannot be reached")
@@ -44,6 +48,8 @@ def city_values(node: Node, count: int | None = None) -> list[Number]:
 
 
 def central_flights(node: Node, count: int) -> list[Edge]:
+    """Read a list of flights between central cities, which are numbered from 1 to `count`."""
+
     def city(item: Node) -> int:
         number = item.whole(0, input_limits.MAGNITUDE)
         if not 1 <= number <= count:
@@ -54,6 +60,7 @@ def central_flights(node: Node, count: int) -> list[Edge]:
 
 
 def _clique(fields: dict[str, Node], passengers: int, planes: int) -> Instance:
+    """Build an instance from the clique form, which has lists of costs and durations."""
     costs = city_values(fields["costs"])
     from_start = city_values(fields["from_start"], len(costs))
     to_goal = city_values(fields["to_goal"], len(costs)) if "to_goal" in fields else None
@@ -62,6 +69,7 @@ def _clique(fields: dict[str, Node], passengers: int, planes: int) -> Instance:
 
 
 def _graph(fields: dict[str, Node], passengers: int, planes: int) -> Instance:
+    """Build an instance from the graph form, which has named cities and a list of flights."""
     start, goal = fields["start"].name(), fields["goal"].name()
     if start == goal:
         raise fields["goal"].error("is the same city as the start")
@@ -84,6 +92,10 @@ def _graph(fields: dict[str, Node], passengers: int, planes: int) -> Instance:
 
 
 def _city_finder(cities: tuple[str, ...]) -> Callable[[Node], int]:
+    """Build a function that returns a city's number from its name.
+
+    If no name matches exactly, a single name that differs only in case is accepted.
+    """
     numbers = {name: number for number, name in enumerate(cities)}
 
     def city(item: Node) -> int:
@@ -100,6 +112,7 @@ def _city_finder(cities: tuple[str, ...]) -> Callable[[Node], int]:
 
 
 def _flights(node: Node, city: Callable[[Node], int]) -> list[Edge]:
+    """Read a list of [city, city, duration] entries, merging repeats of the same flight."""
     if len(node.items()) > input_limits.FLIGHTS:
         raise node.error(f"more than the limit of {input_limits.FLIGHTS} flights")
     durations: dict[tuple[int, int], Number] = {}

@@ -1,4 +1,4 @@
-"""One way in for an instance, whatever its format."""
+"""This module loads an instance from any supported format."""
 
 import os
 from collections.abc import Mapping
@@ -53,6 +53,10 @@ def load_instance(
 
 
 def _read(path: Path, has_fleet: bool, objective: str | None) -> Instance:
+    """Detect the format of an instance file from its content, and parse the file.
+
+    `has_fleet` says that the caller gave both the number of passengers and the number of planes.
+    """
     text = read_text(path)
     if is_pddl(text):
         return parse_problem(text, str(path), path.stem, objective)

@@ -1,4 +1,4 @@
-"""Flight graphs from the OpenFlights tables, `airports.dat` and `routes.dat`."""
+"""This module builds flight graphs from the OpenFlights tables, `airports.dat` and `routes.dat`."""
 
 import csv
 import logging
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 def haversine(one: Position, other: Position) -> float:
-    """The great-circle distance in kilometres."""
+    """Return the great-circle distance in kilometres, by the haversine formula."""
     latitude, longitude, other_latitude, other_longitude = map(math.radians, (*one, *other))
     north = math.sin((other_latitude - latitude) / 2) ** 2
     east = math.sin((other_longitude - longitude) / 2) ** 2
@@ -38,7 +38,10 @@ def haversine(one: Position, other: Position) -> float:
 
 
 def airport_graph(node: Node, folder: Path) -> Instance:
-    """The graph that a family's `openflights` key describes, with one passenger and one plane."""
+    """Build the instance that a family's `openflights` key describes.
+
+    The instance has one passenger and one plane.
+    """
     fields = node.fields(KEYS, _REQUIRED)
     if ("include" in fields) == ("busiest" in fields):
         raise node.error("give either `include`, a list of airports, or `busiest`, their number")
@@ -85,6 +88,7 @@ def airport_graph(node: Node, folder: Path) -> Instance:
 
 
 def _rows(path: Path, width: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line number and the upper-case cells of each row with at least `width` cells."""
     text = read_text(path)
     delimiter = max(",;\t", key=text[:10_000].count)
     for number, line in enumerate(text.split("\n"), start=1):
@@ -102,7 +106,10 @@ def _rows(path: Path, width: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def read_airports(path: Path) -> tuple[dict[str, Position], dict[str, str]]:
-    """Positions by name, and the name for each IATA or ICAO code. The name is IATA's if any."""
+    """Return each airport's position by its name, and the name for each IATA or ICAO code.
+
+    An airport's name is its IATA code if it has one, and otherwise its ICAO code.
+    """
     positions: dict[str, Position] = {}
     codes: dict[str, str] = {}
     for number, row in _rows(path, 8):
@@ -124,7 +131,7 @@ def read_airports(path: Path) -> tuple[dict[str, Position], dict[str, str]]:
 
 
 def read_routes(path: Path, codes: dict[str, str]) -> Counter[tuple[str, str]]:
-    """How many airlines fly non-stop from one airport to another."""
+    """Count the airlines that fly non-stop between each ordered pair of airports."""
     routes: Counter[tuple[str, str]] = Counter()
     unknown = 0
     for _, row in _rows(path, 5):
@@ -140,6 +147,7 @@ def read_routes(path: Path, codes: dict[str, str]) -> Counter[tuple[str, str]]:
 
 
 def _busiest(routes: Counter[tuple[str, str]], start: str, goal: str, count: int) -> list[str]:
+    """Return the `count - 2` airports with the most routes, other than the start and the goal."""
     traffic: Counter[str] = Counter()
     for (origin, destination), airlines in routes.items():
         traffic[origin] += airlines
@@ -151,7 +159,7 @@ def _busiest(routes: Counter[tuple[str, str]], start: str, goal: str, count: int
 def _on_paths(
     cities: tuple[str, ...], pairs: list[tuple[str, str]], longest: int | None
 ) -> list[tuple[str, str]]:
-    """The flights on some way from the start to the goal through at most `longest` cities."""
+    """Return the flights on some walk from the start to the goal with at most `longest` cities."""
     numbers = {city: at for at, city in enumerate(cities)}
     neighbours: list[set[int]] = [set() for _ in cities]
     for one, other in pairs:
@@ -169,6 +177,7 @@ def _on_paths(
 
 
 def _parse_unit(text: str) -> float:
+    """Return the length in kilometres of a unit such as `mi` or `100km`."""
     match = re.fullmatch(rf"({DECIMAL})?\s*([a-z]+)", text.strip().lower()[:100])
     if not match or match[2] not in _KILOMETRES or not parse_number(match[1] or "1") >= 0.001:
         raise InputError(f"{quote(text)} is not a distance; write km, mi, nmi or such as 100km")
@@ -176,6 +185,11 @@ def _parse_unit(text: str) -> float:
 
 
 def _cost_rule(node: Node, airport: Callable[[Node], str]) -> Callable[[str, float, float], Number]:
+    """Build the function that gives an airport's landing cost, from a table or a formula.
+
+    The function takes the airport's name and its distances from the start and to the goal.
+    """
+
     def listed(city: str, from_start: float, to_goal: float) -> Number:
         if city not in table:
             raise node.error(f"the airport {city} has no cost here")

@@ -1,4 +1,4 @@
-"""PDDL text as nested lists of words, each with its line."""
+"""This module parses PDDL text into nested lists of words (S-expressions)."""
 
 from __future__ import annotations
 
@@ -11,19 +11,25 @@ _MOST_LISTS = 6 * input_limits.FLIGHTS + 10 * input_limits.PASSENGERS
 
 
 class PddlList(list["PddlList | str"]):
+    """This class holds the items between two parentheses, and the line where the list opens."""
+
     __slots__ = ("line",)
     line: int
 
     @property
     def head(self) -> str:
+        """Return the first item if it is a word, and otherwise an empty string."""
         return self[0] if self and isinstance(self[0], str) else ""
 
     def words(self) -> Iterator[str]:
+        """Yield every word in order, including the words of nested lists."""
         for item in self:
             yield from [item] if isinstance(item, str) else item.words()
 
 
 def parse_lists(text: str, source: str) -> PddlList:
+    """Parse a text that holds exactly one outermost list, and return that list in lower case."""
+
     def error(line: int, cause: str) -> InputError:
         return InputError(f"{source}: line {line}: {cause}")
 

@@ -1,4 +1,7 @@
-"""MultiZeno problems in PDDL: the published ones, with their quirks, and those we write."""
+"""This module reads MultiZeno problems in PDDL.
+
+It accepts the published problems, with their quirks, and the problems that multizeno writes.
+"""
 
 from __future__ import annotations
 
@@ -32,17 +35,24 @@ log = logging.getLogger(__name__)
 
 
 def is_pddl(text: str) -> bool:
+    """Return whether the text begins with a parenthesis, after any comments and blank lines."""
     lines = (line.lstrip() for line in text.split("\n"))
     return next((line for line in lines if line and line[0] != ";"), "").startswith("(")
 
 
 def parse_problem(text: str, source: str, name: str, objective: str | None = None) -> Instance:
-    """`objective` is the caller's choice, if any."""
+    """Build the instance that a PDDL problem describes.
+
+    `objective` is the caller's choice. If it is None, the objective is inferred from the text.
+    """
     return _Problem(text, source).instance(name, objective)
 
 
 def commented_front(text: str, source: str) -> list[ReadPoint]:
-    """The front in a problem's comments: rows of two numbers, or `Makespan =` and `Cost =`."""
+    """Return the points of the front that is listed in a problem's comments.
+
+    A point is a row of two numbers, or a `Makespan =` line followed by a `Cost =` line.
+    """
     points = []
     makespan, listing, dominated = None, False, False
     for number, line in enumerate(text.lower().split("\n"), start=1):
@@ -63,6 +73,8 @@ def commented_front(text: str, source: str) -> list[ReadPoint]:
 
 
 class _Problem:
+    """This class collects the objects and facts of a PDDL problem, and builds its instance."""
+
     def __init__(self, text: str, source: str) -> None:
         self.source, self.planes_in_goal = source, 0
         self.says_risk = RISK_NOTE in text.lower()
@@ -118,12 +130,13 @@ class _Problem:
         self.types[name] = kind
 
     def _read_fact(self, fact: PddlList | str, line: int) -> None:
+        """Check a fact of `:init`, and store its value and line under its published name."""
         if isinstance(fact, str):
             raise self.error(line, f"stray text {quote(fact)} in :init")
         words = list(fact.words())
         numeric = fact.head == "=" and len(words) > 2
         word, *arguments = words[1:-1] if numeric else words or [""]
-        key = "= " * numeric + _PUBLISHED_WORD.get(word, word)
+        key = ("= " if numeric else "") + _PUBLISHED_WORD.get(word, word)
         if _ARITY.get(key) != len(arguments):
             raise self.error(fact.line, f"{quote(' '.join(words))} is not a fact of MultiZeno")
         for argument in arguments:
@@ -138,7 +151,8 @@ class _Problem:
         if self.facts[key].setdefault(tuple(arguments), (value, fact.line))[0] != value:
             raise self.error(fact.line, f"({word} {' '.join(arguments)}) has two values")
 
-    def _named(self, kind: str, most: int) -> list[str]:
+    def _objects_of_type(self, kind: str, most: int) -> list[str]:
+        """Return the objects of one type, and check that there are between 1 and `most`."""
         names = [name for name, found in self.types.items() if found == kind]
         if not 0 < len(names) <= most:
             cause = f"{len(names)} objects of type {kind}; MultiZeno needs 1 to the limit of {most}"
@@ -146,7 +160,7 @@ class _Problem:
         return names
 
     def _infer_types(self) -> None:
-        """For objects that neither a type nor a fact such as (city city0) declares."""
+        """Infer the type of each object that has no declared type and no fact like (city city0)."""
         places = {
             city for key in ("path", "= timeterre") for pair in self.facts[key] for city in pair
         }
@@ -166,19 +180,20 @@ class _Problem:
                 raise self.error(self.sections[":objects"].line, cause)
 
     def instance(self, name: str, objective: str | None) -> Instance:
+        """Build the instance, or raise InputError if the problem is not MultiZenoTravel."""
         self._infer_types()
-        planes = self._named("aircraft", input_limits.PLANES)
-        people = self._named("person", input_limits.PASSENGERS)
-        every_city = self._named("city", input_limits.CITIES + 2)
+        planes = self._objects_of_type("aircraft", input_limits.PLANES)
+        people = self._objects_of_type("person", input_limits.PASSENGERS)
+        every_city = self._objects_of_type("city", input_limits.CITIES + 2)
         start, goal = self._start(planes, people), self._goal(people, planes)
         if start == goal or not {start, goal} <= set(every_city):
             raise self.error(self.sections[":goal"].line, "the goal must be another city")
-        # A city with no cost and no flight is only declared.
+        # A city with no cost and no flight is declared but unused, so it is left out.
         used = {
             city
             for key in ("path", "= timeterre", "= citythreat")
-            for own in self.facts[key]
-            for city in own
+            for arguments in self.facts[key]
+            for city in arguments
         }
         central = used - {start, goal}
         cities = (start, *(city for city in every_city if city in central), goal)
@@ -193,6 +208,7 @@ class _Problem:
         return instance
 
     def _start(self, planes: list[str], people: list[str]) -> str:
+        """Return the start city, where every plane and every person must begin."""
         line = self.sections[":init"].line
         places = {city for _, city in self.facts["at"]}
         if len(places) > 1:
@@ -206,6 +222,7 @@ class _Problem:
         return places.pop()
 
     def _goal(self, people: list[str], planes: list[str]) -> str:
+        """Return the goal city, and record how many planes the goal also places there."""
         section = self.sections[":goal"]
         words = [_PUBLISHED_WORD.get(word, word) for word in section.words() if word != "and"][1:]
         movers = set(words[1::3])
@@ -227,7 +244,10 @@ class _Problem:
         return goal
 
     def _compare_goals(self, instance: Instance) -> None:
-        """In some best plan every plane that flies ends at the goal, and at most t planes fly."""
+        """Reject a goal that places so many planes that the front would differ from ours.
+
+        In some optimal plan, every plane that flies ends at the goal, and at most t planes fly.
+        """
         if self.planes_in_goal > instance.passengers and instance.objective == "cost":
             raise self.error(
                 self.sections[":goal"].line,
@@ -243,6 +263,7 @@ class _Problem:
             )
 
     def _cost(self, city: str, is_hub: bool) -> Number:
+        """Return a city's landing cost, which must be 0 for a hub (the start or the goal)."""
         cost, line = self.facts["= citythreat"].get((city,), (None, self.sections[":init"].line))
         if cost is None and not is_hub:
             raise self.error(line, f"{city} has no landing cost (citythreat)")
@@ -251,6 +272,7 @@ class _Problem:
         return cost or 0
 
     def _flights(self, numbers: dict[str, int]) -> Iterator[Edge]:
+        """Yield the flights, and check that each has the same duration in both directions."""
         durations = self.facts["= timeterre"]
         routes = self.facts["path"] or durations
         if len(routes) > 2 * input_limits.FLIGHTS:
@@ -270,6 +292,7 @@ class _Problem:
                 yield numbers[one], numbers[other], out
 
     def _objective(self, chosen: str | None) -> str:
+        """Check the metric, and return the chosen objective or else the one the file implies."""
         for value, line in (*self.facts["= total-cost"].values(), *self.facts["= risk"].values()):
             if value:
                 raise self.error(line, "a plan's cost must start at 0")

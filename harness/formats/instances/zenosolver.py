@@ -1,4 +1,4 @@
-"""Instances as ZenoSolver builds them, from its flags or from its data files."""
+"""This module builds instances as ZenoSolver does, from its flags or from its data files."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from harness.support import input_limits
 from harness.support.errors import InputError
 from harness.support.numbers import Number, check_number, looks_like_number, parse_number
 
-# In floats, as ZenoSolver has them, so that truncation falls on the same side.
+# These functions use floats, as ZenoSolver does, so that truncation gives the same integers.
 FUNCTIONS: dict[int, Callable[[int], float]] = {
     1: math.log,
     2: math.sqrt,
@@ -23,6 +23,8 @@ FUNCTIONS: dict[int, Callable[[int], float]] = {
 
 
 class Columns(NamedTuple):
+    """This record holds each central city's landing cost and its two flight durations."""
+
     costs: list[Number]
     from_start: list[Number]
     to_goal: list[Number] | None
@@ -30,7 +32,10 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True)
 class Generator:
-    """ZenoSolver's flags -C -D -E -W -r -j -k -l -m -x -y, in that order."""
+    """This class generates costs and durations as ZenoSolver does from its flags.
+
+    The fields are the flags -C -D -E -W -r -j -k -l -m -x -y, in that order.
+    """
 
     function_c: int = 3
     function_d: int = 3
@@ -45,6 +50,7 @@ class Generator:
     shift: float = 0
 
     def columns(self, cities: int) -> Columns:
+        """Return the costs and durations for this number of central cities."""
         rising = [self.scale_c * i + self.shift_c for i in range(1, cities + 1)]
         falling = [self.scale_d * i + self.shift_d for i in range(cities, 0, -1)]
         first = self._values("-C", self.function_c, rising)
@@ -53,12 +59,13 @@ class Generator:
             third = self._values("-W", self.function_w, falling)
         else:
             second, third = self._values("-D", self.function_d, falling), None
-        # ZenoSolver swaps the two when the second starts by falling, as it nearly always does.
+        # ZenoSolver swaps the two lists if the second starts by falling, as it nearly always does.
         if cities == 1 or second[0] > second[1]:
             return Columns(second, first, third and third[::-1])
         return Columns(first, second, third)
 
     def _values(self, flag: str, function: int, arguments: list[float]) -> list[Number]:
+        """Apply one of `FUNCTIONS` to each argument, then scale and truncate the results."""
         values = []
         for argument in arguments:
             place = f"{flag} {function} at {argument:g}"
@@ -74,14 +81,17 @@ class Generator:
 
 
 def is_data_file(text: str) -> bool:
+    """Return whether the first word outside the comments is a number, as in a data file."""
     first = re.search(r"^[ \t]*([^#\s]\S*)", text, re.MULTILINE)
     return first is not None and looks_like_number(first[1].split(",")[0])
 
 
 def parse_data(text: str, source: str) -> tuple[Columns, list[Edge]]:
-    """A line of durations and a line of costs; or from the start, to the goal, and costs.
+    """Parse a ZenoSolver data file, and return its columns and its central flights.
 
-    The word `central` may follow, and then a table of the flights between the central cities.
+    The file has a line of durations and a line of costs. Or it has three lines: the durations from
+    the start, the durations to the goal, and the costs. The word `central` may follow, and then a
+    table of the flights between the central cities.
     """
     rows: list[list[Number]] = []
     central: list[tuple[int, list[Number]]] | None = None  # each row with its line
@@ -111,6 +121,7 @@ def parse_data(text: str, source: str) -> tuple[Columns, list[Edge]]:
 
 
 def _central_flights(rows: list[tuple[int, list[Number]]], cities: int, source: str) -> list[Edge]:
+    """Convert the symmetric matrix of durations in the block `central` to a list of flights."""
     if len(rows) != cities or cities * (cities - 1) > 2 * input_limits.FLIGHTS:
         cause = f"has {len(rows)} rows for {cities} cities, or more flights than the limit"
         raise InputError(f"{source}: the block `central` {cause}")

@@ -1,11 +1,17 @@
-"""Plans with separate steps for boarding and leaving, as today's ZenoSolver writes them."""
+"""This module handles plans that have separate steps for boarding and leaving a plane.
+
+The current version of ZenoSolver writes such plans.
+"""
 
 from harness.formats.plans.plan_steps import Step
 from harness.problem.instance import START, Instance
 
 
 def with_passengers(instance: Instance, steps: list[Step]) -> list[Step]:
-    """The same steps, in which each flight names whoever has boarded its plane."""
+    """Return the steps, with each flight naming the person who has boarded its plane.
+
+    Raise InvalidPlanError if a step is impossible, or if a person is still in a plane at the end.
+    """
     names = instance.pddl_names
     aboard: dict[int, int] = {}
     planes: dict[int, int] = {}

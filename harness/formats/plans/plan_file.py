@@ -1,4 +1,4 @@
-"""Finding the plans in a file or a log, and judging each."""
+"""This module finds the plans in a file or a log, and validates each plan."""
 
 import re
 from collections import defaultdict
@@ -15,18 +15,22 @@ from harness.problem.plan import Plan, StepError, replay
 from harness.support import input_limits
 from harness.support.errors import InvalidPlanError, quote
 
-# A stored plan begins with one of these where the planner's task was not the instance as it is.
+# A stored plan begins with one of these notes if the planner's model scaled or left out time.
 TIME_SCALE_NOTE = "; multizeno time scale: "
 NO_TIME_NOTE = "; multizeno model without time"
 NO_STEP = "no step found, such as (fly plane1 city0 city1 person1)"
 
 
 class JudgedPlan(NamedTuple):
+    """This record holds a valid plan or the error of an invalid plan, and the plan's last line."""
+
     outcome: Plan | InvalidPlanError
     last_line: int
 
 
 class _Attempt(NamedTuple):
+    """This record holds steps that may form a plan, and the result of validating them."""
+
     steps: list[Step]
     outcome: Plan | InvalidPlanError
 
@@ -36,16 +40,17 @@ class _Attempt(NamedTuple):
 
 
 class PlanReading(NamedTuple):
-    """All the plans in a text, and the lines that name an action but are in none of them."""
+    """This record holds a text's plans, and the lines that name an action but are in no plan."""
 
     plans: list[JudgedPlan]
     unused_lines: list[int]
 
 
 def judge_plans(instance: Instance, text: str, interrupted: bool = False) -> list[JudgedPlan]:
-    """Read and replay each plan. A text with no plan gives one invalid outcome.
+    """Read and replay each plan in the text.
 
-    `interrupted` says that the last plan may have been cut off.
+    A text with no plan gives one invalid outcome. `interrupted` says that the last plan may have
+    been cut off.
     """
     nothing = JudgedPlan(InvalidPlanError(NO_STEP, unfinished=True), 1)
     return read_plans(instance, text, interrupted).plans or [nothing]
@@ -54,9 +59,9 @@ def judge_plans(instance: Instance, text: str, interrupted: bool = False) -> lis
 def read_plans(
     instance: Instance, text: str, interrupted: bool = False, is_scratch: bool = False
 ) -> PlanReading:
-    """Read and replay each plan in the text, and account for the other lines.
+    """Read and replay each plan in the text, and list the action lines that are in no plan.
 
-    `is_scratch` says that the text need not be meant as a plan. Steps that do not look like an
+    `is_scratch` says that the text may not be meant as a plan. Steps that do not look like an
     attempt at a plan are then only counted as unused.
     """
     blocks = list(step_blocks(text))
@@ -92,13 +97,13 @@ def describe_unused(text: str, lines: list[int]) -> str:
     return f"{counted}; the first is line {lines[0]}, {first}"
 
 
-def _grouped(steps: list[Step], field: str) -> list[list[Step]]:
-    """Cut the steps wherever this field of the written step changes."""
+def _split_by_field(steps: list[Step], field: str) -> list[list[Step]]:
+    """Split the steps into groups wherever this field of the written step changes."""
     return [[*part] for _, part in groupby(steps, key=lambda step: getattr(step.written, field))]
 
 
 def _is_meant_as_a_plan(steps: list[Step], is_scratch: bool) -> bool:
-    """Return whether steps that cannot be flown are an invalid plan, and not a trace.
+    """Return whether steps that fail validation are an invalid plan, and not a search trace.
 
     In a plan, nearly every flight starts where its plane last landed. In a trace, few flights do.
     """
@@ -121,9 +126,9 @@ def _is_one_list(parts: list[list[Step]]) -> bool:
 
 
 def _has_times(steps: list[Step]) -> bool:
-    """Return whether the numbers before steps within text can be their times.
+    """Return whether the numbers before steps that have a frame can be start times.
 
-    One number that never changes, with no duration beside it, is a process's or a plan's number.
+    A number that never changes, with no duration beside it, identifies a process or a plan.
     """
     starts = {step.start for step in steps}
     has_durations = any(step.bracket is not None for step in steps)
@@ -131,16 +136,17 @@ def _has_times(steps: list[Step]) -> bool:
 
 
 class _Whereabouts:
-    """Where the steps so far have left everyone, whether or not they could be flown."""
+    """This class tracks where the steps have left each plane and person, valid or not."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.planes: dict[int, Step] = {}  # each one's last step
+        self.planes: dict[int, Step] = {}  # each plane's last step
         self.people: dict[int | None, int] = {}
         self.arrived: set[int] = set()
         self.last: Step | None = None
 
     def follow(self, step: Step) -> None:
+        """Record the step's move, unless the step is damaged or is only bookkeeping."""
         plane, _, destination, person = step.flight
         if destination < 0:
             return
@@ -153,16 +159,21 @@ class _Whereabouts:
 
     @property
     def is_complete(self) -> bool:
+        """Return whether every passenger is at the goal."""
         return len(self.arrived) == self.instance.passengers
 
-    def contradict(self, step: Step) -> bool:
-        """Whether the step takes from the start someone who has left it."""
+    def is_contradicted_by(self, step: Step) -> bool:
+        """Return whether the step takes from the start a plane or person that is elsewhere."""
         plane, origin, _, person = step.flight
         city = self.planes[plane].flight.destination if plane in self.planes else START
         return origin == START and (city != START or self.people.get(person, START) != START)
 
-    def turn_back_the_clock(self, step: Step) -> bool:
-        """LPG lists steps out of order, but never those of one plane."""
+    def goes_back_in_time(self, step: Step) -> bool:
+        """Return whether the step leaves the start city at an earlier time than a previous step.
+
+        LPG lists steps out of order, but never the steps of one plane. So until the plan is
+        complete, the step is compared only with its plane's last step.
+        """
         earlier = self.last if self.is_complete else self.planes.get(step.flight.plane)
         if step.flight.origin != START or earlier is None:
             return False
@@ -170,6 +181,8 @@ class _Whereabouts:
 
 
 class _Judge:
+    """This class divides the steps of one text into plans, and validates each plan."""
+
     def __init__(self, instance: Instance, text: str, interrupted: bool) -> None:
         self.instance, self.interrupted = instance, interrupted
         note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
@@ -178,15 +191,15 @@ class _Judge:
         self.last_line = text.rstrip().count("\n") + 1
 
     def attempts_in(self, blocks: list[list[Step]]) -> list[_Attempt]:
-        """Find the plans among steps that may stand within different kinds of text.
+        """Find the plans among steps that may be surrounded by different kinds of text.
 
-        Steps with one frame are read together, so that a trace never spoils a plan beside it. The
-        steps that are then in no valid plan get a second chance all together, since prose may
-        introduce each step of one plan with other words.
+        Steps with the same frame are read together, so that a trace never spoils a plan beside it.
+        The steps that are then in no valid plan are tried again all together, because prose may
+        introduce each step of one plan with different words.
         """
         by_frame, attempts = defaultdict(list), []
-        for block in (part for whole in blocks for part in _grouped(whole, "is_listed")):
-            parts = _grouped(block, "frame")
+        for block in (part for whole in blocks for part in _split_by_field(whole, "is_listed")):
+            parts = _split_by_field(block, "frame")
             if parts[1:] and all(step.written.is_listed for step in block):
                 whole = self._split(block)
                 if all(attempt.is_valid for attempt in whole) or _is_one_list(parts):
@@ -202,6 +215,7 @@ class _Judge:
     def _with_second_chance(
         self, attempts: list[_Attempt], blocks: list[list[Step]]
     ) -> list[_Attempt]:
+        """Look for valid plans among the steps of the invalid attempts, ignoring their frames."""
         failed = {step.position for old in attempts if not old.is_valid for step in old.steps}
         rest = [[step for step in block if step.position in failed] for block in blocks]
         found = [new for new in self.plans_in([*filter(None, rest)]) if new.is_valid]
@@ -211,7 +225,11 @@ class _Judge:
         ]
 
     def plans_in(self, blocks: list[list[Step]]) -> list[_Attempt]:
-        """Mostly a block is a plan. But it may be several, or a gap may be only layout."""
+        """Divide blocks of steps into plans, and validate each plan.
+
+        Usually a block is one plan. But a block may hold several plans, and a gap between blocks
+        may be only layout.
+        """
         attempts = [attempt for block in blocks for attempt in self._split(block)]
         if len(blocks) <= 1 or all(attempt.is_valid for attempt in attempts):
             return attempts
@@ -219,14 +237,14 @@ class _Judge:
         return [whole] if whole.is_valid else self._rejoin(attempts)
 
     def _split(self, block: list[Step]) -> list[_Attempt]:
-        """Plans that follow each other with no gap."""
+        """Split a block into the plans that follow each other in it with no gap."""
         if (whole := self._judge(block)).is_valid:
             return [whole]
         parts: list[list[Step]] = [[]]
         seen, clock_turned = _Whereabouts(self.instance), False
         for step in block:
-            turns = seen.turn_back_the_clock(step)
-            if turns or (seen.is_complete and seen.contradict(step)):
+            turns = seen.goes_back_in_time(step)
+            if turns or (seen.is_complete and seen.is_contradicted_by(step)):
                 parts.append([])
                 seen, clock_turned = _Whereabouts(self.instance), turns
             parts[-1].append(step)
@@ -239,14 +257,14 @@ class _Judge:
         return attempts if any(attempt.is_valid for attempt in attempts) else [whole]
 
     def _rejoin(self, attempts: list[_Attempt]) -> list[_Attempt]:
-        """Plans that a blank line or a line of the log has cut in two."""
+        """Join the parts of plans that a blank line or a log line has cut in two."""
         groups: list[list[_Attempt]] = []
         seen = _Whereabouts(self.instance)
         for attempt in attempts:
             first = next((step for step in attempt.steps if step.flight.origin >= 0), None)
             begins = first is not None and (
-                seen.contradict(first)
-                or seen.turn_back_the_clock(first)
+                seen.is_contradicted_by(first)
+                or seen.goes_back_in_time(first)
                 or (seen.is_complete and first.flight.origin == START)
             )
             is_apart = seen.is_complete and any(step.damage for step in attempt.steps)
@@ -259,12 +277,14 @@ class _Judge:
         return [attempt for group in groups for attempt in self._joined(group)]
 
     def _joined(self, group: list[_Attempt]) -> list[_Attempt]:
+        """Merge the attempts into one, unless that would make a valid first attempt invalid."""
         if len(group) == 1:
             return group
         joined = self._judge([step for attempt in group for step in attempt.steps])
         return group if group[0].is_valid and not joined.is_valid else [joined]
 
     def _judge(self, steps: list[Step]) -> _Attempt:
+        """Number the steps from 1, and return them with their plan or their error."""
         steps = [step._replace(number=number) for number, step in enumerate(steps, start=1)]
         try:
             return _Attempt(steps, self._replay(steps))
@@ -272,6 +292,7 @@ class _Judge:
             return _Attempt(steps, error)
 
     def _replay(self, steps: list[Step]) -> Plan:
+        """Validate the steps and return their plan, or raise InvalidPlanError."""
         instance = self.instance
         for step in steps:
             if step.damage:

@@ -1,10 +1,10 @@
-"""Telling the steps of a plan from the log around them, line by line.
+"""This module separates the steps of a plan from the log around them, line by line.
 
 A line is a step, a damaged step, or part of a log. A line that only resembles a step, such as
-OPTIC's `(G)`, is taken for a damaged one only where it stands among real steps.
+OPTIC's `(G)`, counts as a damaged step only if it is among real steps.
 
 A line that holds only a step, as planners write it, is read here. `plan_search` finds the steps
-that stand within other text. Those steps carry a `frame`, since they may belong to a search trace.
+that are inside other text. Those steps have a `frame`, because they may belong to a search trace.
 """
 
 import re
@@ -45,18 +45,20 @@ _MOVER = re.compile(r"(plane|person)\d+")
 
 
 class WrittenStep(NamedTuple):
+    """This record holds a step as text, before its names and numbers are checked."""
+
     line: int
     words: tuple[str, ...]  # the action and its arguments; none if the line cannot be read
     start: str | None = None  # a time, or the step's number
     bracket: str | None = None  # a duration, or a cost
-    is_numbered: bool = False  # it says "step"
-    text: str = ""  # of a line that cannot be read
-    frame: str = ""  # set if the step stands within other text
+    is_numbered: bool = False  # the word "step" comes before the action
+    text: str = ""  # set only if the line cannot be read
+    frame: str = ""  # set if the step is inside other text
     is_listed: bool = True  # False if that text reads like prose or a search trace
 
 
 def may_be_step(line: str) -> bool:
-    """Return whether `step_blocks` could keep this line, whatever stands around it."""
+    """Return whether `step_blocks` could keep this line, whatever lines surround it."""
     tidy = _tidy(line)
     return bool(_steps_on(tidy, 0) or _is_damaged(tidy, True, True) or _steps_within(line, 0))
 
@@ -76,7 +78,7 @@ def lines_with_actions(text: str) -> list[int]:
 
 
 def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
-    """Yield the steps of each stretch of the text that no other text interrupts."""
+    """Yield each block of consecutive steps that no other text interrupts."""
     written = text.split("\n")
     lines = [_tidy(line) for line in written]
     steps = [_steps_on(line, number) for number, line in enumerate(lines, start=1)]
@@ -100,7 +102,7 @@ def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
 
 
 def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
-    """Return the steps that stand within a line's other text, in groups that text has parted."""
+    """Return the steps that are inside a line's other text, grouped where text separates them."""
     groups: list[list[WrittenStep]] = []
     found = find_steps(" ".join(_without_colour(line).lower().split()))
     frame = frame_of(found[0].before) if found else ""
@@ -117,13 +119,13 @@ def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
 
 
 def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
-    """Return whether a line that is no plain step only has more text, and no broken bracket."""
+    """Return whether the line has readable steps and balanced brackets, despite its extra text."""
     is_balanced = line.count("[") == line.count("]") and line.count("(") == line.count(")")
     return bool(groups) and is_balanced and all(step.words for group in groups for step in group)
 
 
 def _is_broken_item(line: str, frame: str) -> bool:
-    """Return whether the line goes on with a list of steps, but holds what is left of a step."""
+    """Return whether the line continues a list of steps, but holds only a fragment of a step."""
     start = re.search(r"\(|fly|[\w-]+ plane\d", line)
     if not start or frame_of(line[: start.start()]) != frame:
         return False
@@ -138,11 +140,15 @@ def _without_colour(line: str) -> str:
 
 
 def _tidy(line: str) -> str:
+    """Return the line in lower case, with single spaces, no colour codes and a limited length."""
     return " ".join(_without_colour(line[: 20 * _LONGEST_LINE]).lower().split())
 
 
 def _steps_on(line: str, number: int) -> list[WrittenStep]:
-    """Planners that make parallel plans put several steps on a line."""
+    """Return the steps on a tidied line that holds only steps, or an empty list for other lines.
+
+    Planners that make parallel plans put several steps on a line.
+    """
     longest = _LONGEST_LINE * (20 if line.startswith("step") else 1)
     if not line or len(line) >= longest or not (match := _STEP.fullmatch(line)):
         return []
@@ -150,7 +156,8 @@ def _steps_on(line: str, number: int) -> list[WrittenStep]:
         actions = [[name, *re.findall(r"[^ ,]+", rest)] for name, rest in _CALL.findall(line)]
     else:
         actions = [(match["action"] or match["bare"] or "").split()]
-    actions = [[words[0].rstrip("_"), *words[1:]] for words in actions if words]  # see clocked.py
+    # Our models may add underscores to the name of an action; see clocked.py.
+    actions = [[words[0].rstrip("_"), *words[1:]] for words in actions if words]
     is_bare = bool(match["bare"])
     return [
         WrittenStep(number, tuple(words), match["start"], match["bracket"], bool(match["word"]))
@@ -160,9 +167,13 @@ def _steps_on(line: str, number: int) -> list[WrittenStep]:
 
 
 def _is_action(words: list[str], is_bare: bool, has_start: bool) -> bool:
+    """Return whether the words are an action, and not a fact, a title or part of the domain.
+
+    `is_bare` says that the words had no parentheses around them.
+    """
     name, *arguments = words
     if any(argument.startswith("?") for argument in arguments):
-        return False  # an echo of the domain
+        return False  # a variable, so the planner is printing the domain
     names_a_mover = any(map(_MOVER.fullmatch, arguments))
     if name in BOOKKEEPING:
         return not is_bare or has_start
@@ -172,6 +183,7 @@ def _is_action(words: list[str], is_bare: bool, has_start: bool) -> bool:
 
 
 def _is_damaged(line: str, follows_a_step: bool, precedes_a_step: bool) -> bool:
+    """Return whether a line that cannot be read as a step was probably meant as a step."""
     line = line[:_LONGEST_LINE]
     if " ?" in line:
         return False

@@ -1,8 +1,8 @@
-"""Finding steps by their content, whatever text surrounds them on a line.
+"""This module finds plan steps by their content, whatever text surrounds them on a line.
 
-A step is one of our actions followed by a plane and more names. The text before it is the line's
-*frame*: a list's bullet, a logger's prefix or a JSON key. The steps of one plan mostly share a
-frame, and a search trace beside the plan has another frame.
+A step is one of our actions followed by a plane and more names. The text before the step is the
+line's *frame*: a list's bullet, a logger's prefix or a JSON key. The steps of one plan usually
+share a frame, and a search trace beside the plan has another frame.
 """
 
 import re
@@ -26,7 +26,7 @@ _STEP = re.compile(
 _NOT_A_NAME = re.compile(r"""\w+["']? ?[:=]|->|(?<![\w-])(?:from|to|with|carrying) """)
 _START = re.compile(rf"""(?:^|[\s"'`*\]>|\[])(step ?)?({DECIMAL}) ?:[ `*"']*$""")
 _DURATION = re.compile(rf"[ `*]*\[ ?(?:d ?: ?)?({DECIMAL}) ?[;\]]")
-_PARTS_PLANS = re.compile(r"[^\W\d]{2}|\].{0,9}\[|\}")
+_SEPARATES_PLANS = re.compile(r"[^\W\d]{2}|\].{0,9}\[|\}")
 _MARKUP = str.maketrans({"\\": None, "\u2011": "-", "\u2010": "-"})
 _LOGGER_AND_LIST = re.compile(
     r"\[[^\]]*\]|<[^>]*>|\b(?:info|warn(?:ing)?|step|plan|actions?|[tz])\b|[\w.-]+:|[\W\d_]"
@@ -39,7 +39,10 @@ SOUNDS_LIKE_SEARCH = re.compile(
 
 
 class FoundStep(NamedTuple):
-    """A step as the search found it. `words` is empty if its bracket is never closed."""
+    """This record holds a step that was found in a line, and the text around the step.
+
+    `words` is empty if the step's bracket is never closed.
+    """
 
     words: tuple[str, ...]
     start: str | None
@@ -50,8 +53,8 @@ class FoundStep(NamedTuple):
 
     @property
     def follows_text(self) -> bool:
-        """Return whether the text since the previous step could part two plans."""
-        return bool(_PARTS_PLANS.search(self.before))
+        """Return whether the text since the previous step could separate two plans."""
+        return bool(_SEPARATES_PLANS.search(self.before))
 
 
 def find_steps(line: str) -> list[FoundStep]:
@@ -82,12 +85,15 @@ def find_steps(line: str) -> list[FoundStep]:
 
 
 def frame_of(prefix: str) -> str:
-    """Return what the prefixes of all the steps in one list have in common."""
+    """Return the frame of a line's prefix, which all the steps in one list have in common.
+
+    Digits and spaces are removed, because they change from one line to the next.
+    """
     return "^" + re.sub(r"[\d\s]+", "", prefix[:200])
 
 
 def is_plain_list(step: FoundStep) -> bool:
-    """Return whether only a list's marks or a logger's prefix stand around the step."""
+    """Return whether only list markers or a logger's prefix surround the step."""
     if SOUNDS_LIKE_SEARCH.search(step.before[-200:]):
         return False
     is_item = re.match(r"\W*(step ?)?\d+[.):]\W*$", step.before)

@@ -1,4 +1,4 @@
-"""The steps of a plan, with their names and numbers read against an instance."""
+"""This module parses the names and numbers in a plan's steps, and looks them up in an instance."""
 
 import re
 from fractions import Fraction
@@ -21,9 +21,10 @@ _TIME_OBJECT = re.compile(r"time\d+_*")  # the last arguments of a flight in the
 
 
 class Step(NamedTuple):
-    """`action` is fly, carry, board, debark, bookkeeping or damaged.
+    """This record holds a parsed step of a plan.
 
-    A `carry` takes whoever has boarded. A board or a debark is a flight that goes nowhere.
+    `action` is fly, carry, board, debark, bookkeeping or damaged. A `carry` is a flight that takes
+    whoever has boarded. A board or a debark is stored as a flight from a city to the same city.
     """
 
     number: int
@@ -45,12 +46,18 @@ class Step(NamedTuple):
 
 
 class StepReader:
+    """This class converts written steps into parsed steps for one instance."""
+
     def __init__(self, instance: Instance, time_scale: int, has_boarding: bool) -> None:
         self.instance, self.time_scale, self.has_boarding = instance, time_scale, has_boarding
         self.cities = {name.lower(): number for number, name in enumerate(instance.cities)}
         self.cities |= {name: number for number, name in enumerate(instance.pddl_names)}
 
     def read(self, written: WrittenStep, position: int) -> Step:
+        """Parse a written step.
+
+        A step that cannot be parsed is returned as damaged, with the reason in `damage`.
+        """
         try:
             if not written.words:
                 raise InputError(f"cannot read {quote(written.text)}")
@@ -63,21 +70,23 @@ class StepReader:
         return Step(0, written.line, action, flight, *times, written, position=position)
 
     def _time(self, text: str | None) -> Number | None:
+        """Parse a written time, and convert it back to the instance's time scale."""
         if text is None:
             return None
         value = parse_number(text, input_limits.MAGNITUDE**3)
         return value if self.time_scale == 1 else exact(Fraction(value, self.time_scale))
 
     def _action(self, name: str, *arguments: str) -> tuple[str, Flight]:
+        """Return the kind of action (see `Step`) and the flight that the words describe."""
         if name in BOOKKEEPING:
             return "bookkeeping", Flight(0, -1, -1)
         if name not in (*LOADED_FLIGHTS, *EMPTY_FLIGHTS, *BOARDING):
             raise InputError(f"unknown action {quote(name)}; the actions are fly and fly-empty")
         is_loaded = name in LOADED_FLIGHTS and not (self.has_boarding and len(arguments) == 3)
         count = 4 if is_loaded else 3
-        surplus = arguments[
-            count + (name in ("fly-from-start", "fly-direct")) :
-        ]  # the next in line
+        # These two actions have an extra argument: the next person in line.
+        extra = 1 if name in ("fly-from-start", "fly-direct") else 0
+        surplus = arguments[count + extra :]
         if len(arguments) < count or not all(map(_TIME_OBJECT.fullmatch, surplus)):
             raise InputError(f"{name} takes {count} arguments, not {len(arguments)}")
         if name in BOARDING:
@@ -94,13 +103,14 @@ class StepReader:
         return self.cities[word]
 
     def _plane(self, word: str) -> int:
-        return _numbered(word, "plane", self.instance.planes)
+        return _index_of(word, "plane", self.instance.planes)
 
     def _person(self, word: str) -> int:
-        return _numbered(word, "person", self.instance.passengers)
+        return _index_of(word, "person", self.instance.passengers)
 
 
-def _numbered(word: str, kind: str, count: int) -> int:
+def _index_of(word: str, kind: str, count: int) -> int:
+    """Return the zero-based index of a name such as `plane3`, which must be among `count` names."""
     match = re.fullmatch(rf"{kind}([1-9][0-9]{{0,8}})", word)
     if not match or int(match[1]) > count:
         raise InputError(f"there is no {kind} {quote(word)}; they are {kind}1 to {kind}{count}")

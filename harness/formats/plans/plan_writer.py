@@ -1,4 +1,4 @@
-"""Plans as PDDL validators want them."""
+"""This module writes plans in the syntax that PDDL validators expect."""
 
 from fractions import Fraction
 
@@ -13,7 +13,10 @@ SEPARATION = Fraction(2, 100)
 def format_plan(
     plan: Plan, timed: bool = True, empty_flight: str = "fly-empty", scale: int = 1
 ) -> str:
-    """The plan for PDDL. Timed plans get the separations that validators insist on."""
+    """Return the text of a plan in PDDL syntax.
+
+    In a timed plan, dependent steps are separated by a small gap, because validators require it.
+    """
     instance = plan.instance
     names = instance.pddl_names
     plane_free: dict[int, Number] = {}
@@ -44,5 +47,6 @@ def format_plan(
 
 
 def heading(plan: Plan) -> str:
+    """Return the comment line that states the plan's makespan and its cost or risk."""
     makespan, cost = map(format_number, plan.point)
     return f"; makespan {makespan} (without separations), {plan.instance.objective} {cost}"

@@ -1,4 +1,4 @@
-"""Tables as programs hold them: JSON, printed lists and arrays, NumPy files and DataFrames."""
+"""This module reads tables from JSON, printed lists and arrays, NumPy files and DataFrames."""
 
 import io
 import json
@@ -17,12 +17,15 @@ _NESTED = re.compile(r"(?m)^[^#;%\n]{0,100}?[\[(]\s*(?:array\()?[\[(]\s*(?:[-+.\
 _WRAPPER = re.compile(r"(?:np\.\w+|Decimal)\('?([^()']*)'?\)")
 _INNERMOST = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _KEYS = ("runs", "front", "points", "f", "objectives", "data", "result", "solutions", "trials")
-_NESTS = (list, tuple, Mapping)
+_CONTAINERS = (list, tuple, Mapping)
 _MOST_COLUMNS = 500
 
 
 def read_printed(text: str, source: str) -> NumberTable | None:
-    """JSON, or what Python prints of lists, tuples and arrays; None for any other text."""
+    """Read a table from JSON, or from lists, tuples and arrays as Python prints them.
+
+    Return None for any other text.
+    """
     if re.match(r"\s*(\{|\[\s*[\[{])", text):
         try:
             return table_of(json.loads(text, parse_float=str, parse_int=str), source)
@@ -39,7 +42,7 @@ def read_printed(text: str, source: str) -> NumberTable | None:
 
 
 def _read_json_lines(text: str, source: str) -> NumberTable:
-    """Read one JSON value after another. Each value is a row, or the rows of a run."""
+    """Read a sequence of JSON values, where each value is a row or the rows of a run."""
     decoder, values, places = json.JSONDecoder(parse_float=str, parse_int=str), [], []
     line, end, gap = 1, 0, re.compile(r"[\s,]*")
     try:
@@ -60,7 +63,10 @@ def _read_json_lines(text: str, source: str) -> NumberTable:
 
 
 def _read_brackets(text: str, source: str) -> NumberTable:
-    """Each innermost bracket is a row, and a bracket that closes round them ends a set."""
+    """Read a table from nested brackets.
+
+    Each innermost pair of brackets is a row. A closing bracket outside the rows ends a block.
+    """
     text = re.sub(r"(?m)#.*|, *(dtype=\w+|shape=\([\d, ]*\))", "", _WRAPPER.sub(r"\1", text))
     text = re.sub(r"array\((\[[^\[\]]*\])\)", r"\1", text)
     table, line, block, end = NumberTable(source, None, [], [], []), 1, 0, 0
@@ -85,20 +91,24 @@ def _read_brackets(text: str, source: str) -> NumberTable:
 
 
 def read_npy(data: bytes, source: str) -> NumberTable:
+    """Read a table from the content of a NumPy `.npy` file, without loading pickled objects."""
     import numpy as np
 
     try:
         return table_of(np.load(io.BytesIO(data), allow_pickle=False), source)
     except InputError:
         raise
-    except Exception as error:  # NumPy's reader raises many kinds
+    except Exception as error:  # NumPy's reader raises many kinds of exception
         raise InputError(f"{source}: is no NumPy array of numbers: {error}") from None
 
 
 def table_of(values: object, source: str) -> NumberTable:
-    """From a DataFrame, an array, or lists and dictionaries. A third level is of sets."""
+    """Build a table from a DataFrame, an array, or nested lists and dictionaries.
+
+    If there are three levels of nesting, the outer level lists separate blocks of rows.
+    """
     table = NumberTable(source, None, [], [], [], "item")
-    blocks = _sets(_plain(values, table), table)
+    blocks = _sets(_to_builtin(values, table), table)
     named: dict[str, int] = {name: at for at, name in enumerate(table.header or ())}
     for block, rows in enumerate(blocks):
         for row in rows:
@@ -109,7 +119,7 @@ def table_of(values: object, source: str) -> NumberTable:
                 if len(named) > _MOST_COLUMNS:
                     raise InputError(f"{source}: has more than {_MOST_COLUMNS} different keys")
                 row = [cells.get(name, "") for name in named]
-            row = _plain(row, table)
+            row = _to_builtin(row, table)
             table.places.append(len(table.places) + 1)
             if not isinstance(row, list | tuple):
                 raise table.error(-1, "a point is written [makespan, cost]")
@@ -123,7 +133,7 @@ def table_of(values: object, source: str) -> NumberTable:
 
 
 def _flattened(row: Mapping[object, object]) -> dict[str, object]:
-    """Give each value in a row its own column: `{"f": [8, 120]}` has the columns f1 and f2."""
+    """Give each value in a row its column column: `{"f": [8, 120]}` has the columns f1 and f2."""
     cells: dict[str, object] = {}
     for key, value in row.items():
         is_objectives = str(key).lower() in (*_KEYS, "values", "fitness", "y")
@@ -136,12 +146,16 @@ def _flattened(row: Mapping[object, object]) -> dict[str, object]:
     return cells
 
 
-def _plain(values: Any, table: NumberTable) -> object:
-    """Without importing NumPy or pandas. Their numbers keep the digits that they would print."""
+def _to_builtin(values: Any, table: NumberTable) -> object:
+    """Convert a DataFrame or an array to Python lists, and store its column names in the table.
+
+    Other values are returned unchanged. NumPy and pandas are not imported. Numbers keep the digits
+    that those libraries would print.
+    """
     if hasattr(values, "columns") and hasattr(values, "reset_index"):
         frame = values.reset_index(drop=not any(values.index.names))
         table.header = [*map(str, frame.columns)]
-        columns: list[Any] = [_plain(own.to_numpy(), table) for _, own in frame.items()]
+        columns: list[Any] = [_to_builtin(column.to_numpy(), table) for _, column in frame.items()]
         return [*zip(*columns, strict=True)]
     if hasattr(values, "dtype") and hasattr(values, "astype"):
         if values.dtype.names:
@@ -152,12 +166,15 @@ def _plain(values: Any, table: NumberTable) -> object:
 
 
 def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[object]]:
-    """Return the rows of each block in the values. `count` blocks have come before."""
+    """Return the rows of each block in the values.
+
+    `count` is the number of blocks that came before these values.
+    """
     if isinstance(values, Mapping):
-        folded = {str(key).lower(): _plain(value, table) for key, value in values.items()}
-        if key := next((key for key in _KEYS if isinstance(folded.get(key), _NESTS)), None):
+        folded = {str(key).lower(): _to_builtin(value, table) for key, value in values.items()}
+        if key := next((key for key in _KEYS if isinstance(folded.get(key), _CONTAINERS)), None):
             return _keyed_sets(folded, key, table, count)
-        if folded and all(map(_is_a_set, folded.values())):  # runs by their names
+        if folded and all(map(_is_a_set, folded.values())):  # each key names a run
             return _sets([*folded.values()], table, count)
         columns = [
             [*column.values()] if isinstance(column, Mapping) else column
@@ -175,16 +192,20 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
         )
     if not isinstance(values, list | tuple):
         raise InputError(f"{table.source}: expected a list of points")
-    first = next((_plain(value, table) for value in values if not _is_empty(value)), [])
+    first = next((_to_builtin(value, table) for value in values if not _is_empty(value)), [])
     if not _is_a_set(first):
-        return [values if isinstance(first, _NESTS) else [values]]
+        return [values if isinstance(first, _CONTAINERS) else [values]]
     blocks: list[Sequence[object]] = []
     for value in values:
-        blocks += _sets(_plain(value, table), table, count + len(blocks))
+        blocks += _sets(_to_builtin(value, table), table, count + len(blocks))
     # A run that found nothing still counts, so it gets a row that is then left out.
-    like = next((rows[0] for rows in blocks if rows), ())
+    sample_row = next((rows[0] for rows in blocks if rows), ())
     blank = (
-        {} if isinstance(like, Mapping) else [""] * len(like) if isinstance(like, _NESTS) else []
+        {}
+        if isinstance(sample_row, Mapping)
+        else [""] * len(sample_row)
+        if isinstance(sample_row, _CONTAINERS)
+        else []
     )
     return [rows or [blank] for rows in blocks]
 
@@ -192,7 +213,10 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
 def _keyed_sets(
     folded: dict[str, Any], key: str, table: NumberTable, count: int
 ) -> list[Sequence[object]]:
-    """Read the rows under one key. The keys beside it may name columns or mark rows."""
+    """Return the blocks of rows under one key of a dictionary.
+
+    The other keys may name the columns, or say which rows are feasible.
+    """
     rows = folded[key]
     table.headings[count] = " ".join(
         f"{name}={value}" for name, value in folded.items() if isinstance(value, str | int)
@@ -219,7 +243,9 @@ def _is_a_set(value: object) -> bool:
     if isinstance(value, Mapping):
         inner = (item for key, item in value.items() if str(key).lower() in _KEYS)
         return any(_is_empty(item) or _is_a_set(item) for item in inner)
-    return isinstance(value, list | tuple) and any(isinstance(item, _NESTS) for item in value[:1])
+    return isinstance(value, list | tuple) and any(
+        isinstance(item, _CONTAINERS) for item in value[:1]
+    )
 
 
 def _text(value: object) -> str:

@@ -1,4 +1,4 @@
-"""Which columns of a table are the makespan and the cost."""
+"""This module decides which columns of a table are the makespan and the cost."""
 
 import re
 from collections.abc import Sequence
@@ -27,9 +27,11 @@ HINT = "name them makespan and cost in a header, or give --columns A,B"
 
 
 class Columns(NamedTuple):
+    """This record holds the positions of the makespan and cost columns, and of any run columns."""
+
     objectives: tuple[int, int]
     runs: tuple[int, ...] = ()
-    is_by_position: bool = False  # so the two may be swapped
+    is_by_position: bool = False  # if so, the makespan and the cost may be swapped
 
 
 def plain_name(name: str) -> str:
@@ -38,7 +40,7 @@ def plain_name(name: str) -> str:
 
 
 def names_columns(cells: Sequence[str]) -> bool:
-    """Whether the words look like a header, and not like a title."""
+    """Return whether the cells look like a header, and not like a title."""
     words = [*map(plain_name, cells)]
     if sum(bool(_NUMBERED.fullmatch(word)) and not word.isdigit() for word in words) >= 2:
         return True
@@ -50,7 +52,10 @@ def names_columns(cells: Sequence[str]) -> bool:
 
 
 def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | None) -> Columns:
-    """A note is added to the table whenever there was a choice."""
+    """Choose the makespan and cost columns from `wanted`, from the header, or by position.
+
+    Unless `wanted` is given, a note is added to the table whenever another choice was possible.
+    """
     words = [*map(plain_name, table.header or ())]
     if wanted:
         chosen = Columns((find_column(table, wanted[0]), find_column(table, wanted[1])))
@@ -92,7 +97,11 @@ def find_column(table: NumberTable, name: str, flag: str = "--columns") -> int:
     raise InputError(f"{table.source}: {flag}: there is no single column {quote(name)}; {choices}")
 
 
-def _named(table: NumberTable, words: list[str], patterns: Sequence[str]) -> int | None:
+def _column_matching(table: NumberTable, words: list[str], patterns: Sequence[str]) -> int | None:
+    """Return the column that matches the first pattern with a match, or None.
+
+    Raise InputError if that pattern matches several columns.
+    """
     for pattern in patterns:
         found = [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]
         if found[1:]:
@@ -106,11 +115,12 @@ def _named(table: NumberTable, words: list[str], patterns: Sequence[str]) -> int
 
 
 def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
-    cost = _named(table, words, _COSTS[objective])
+    """Choose the objectives by the names in the header, which must not be ambiguous."""
+    cost = _column_matching(table, words, _COSTS[objective])
     others = ["-" if at == cost else word for at, word in enumerate(words)]
-    numbered = _numbered(words)
+    numbered = _numbered_columns(words)
     # A bare `time` is weak evidence beside columns that are numbered as objectives.
-    time = _named(table, others, _MAKESPANS[:-2] if numbered else _MAKESPANS)
+    time = _column_matching(table, others, _MAKESPANS[:-2] if numbered else _MAKESPANS)
     if time is not None and cost is not None:
         return Columns((time, cost))
     if time is None and cost is None and len(numbered) == 2:
@@ -119,8 +129,11 @@ def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
     raise table.error(None, f"{shown} leaves the makespan and the {objective} ambiguous; {HINT}")
 
 
-def _numbered(words: list[str]) -> list[int]:
-    """Columns such as f1 and f2, in order. Beside those, x1 and x2 are the variables."""
+def _numbered_columns(words: list[str]) -> list[int]:
+    """Return the positions of numbered columns such as f1 and f2, in the order of their numbers.
+
+    Beside such objectives, x1 and x2 are decision variables and are left out.
+    """
     found = {at: match for at, word in enumerate(words) if (match := _NUMBERED.fullmatch(word))}
     if any(match[1] in _PREFIXES for match in found.values()):
         found = {at: match for at, match in found.items() if match[1] in _PREFIXES}
@@ -128,6 +141,7 @@ def _numbered(words: list[str]) -> list[int]:
 
 
 def counts_rows(cells: Sequence[str]) -> bool:
+    """Return whether the cells are consecutive whole numbers that start at 0 or 1."""
     first = cells[0].removesuffix(".0")
     return first in ("0", "1") and all(
         cell.removesuffix(".0") == str(at) for at, cell in enumerate(cells, int(first))
@@ -135,19 +149,20 @@ def counts_rows(cells: Sequence[str]) -> bool:
 
 
 def _counts_sets(cells: Sequence[str]) -> bool:
-    """As 1, 1, 2, 2, 3 does."""
+    """Return whether the cells number groups of rows, as 1, 1, 2, 2, 3 does."""
     distinct = [*dict.fromkeys(cells)]
     return 1 < len(distinct) < len(cells) and counts_rows(distinct)
 
 
 def _by_position(table: NumberTable) -> Columns:
+    """Choose the objectives of a table without a header, skipping a row or run counter."""
     width = len(table.rows[0])
     if width == 2 or any(len(row) != width for row in table.rows):
         return Columns((0, 1), is_by_position=True)
     first, last = ([row[at] for row in table.rows] for at in (0, -1))
     if width == 3 and counts_rows(first):
         return Columns((1, 2), is_by_position=True)
-    if width == 3 and _counts_sets(last) and float(last[0]) == 1:  # as moocore's arrays have them
+    if width == 3 and _counts_sets(last) and float(last[0]) == 1:  # moocore's layout
         return Columns((0, 1), (2,), True)
     if width > 3 and len(table.rows) == 2:
         cause = f"two rows of {width} numbers may be one row for each objective"

@@ -1,4 +1,4 @@
-"""Taking a table out of what it came in: a compressed file, Markdown, or a console's printout.
+"""This module extracts a table from a compressed file, from Markdown, or from console output.
 
 Each function keeps the number of lines, so that messages can name the line of the user's file.
 """
@@ -47,7 +47,7 @@ def unpacked(data: bytes, source: str) -> bytes:
 def without_markdown(text: str, notes: list[str]) -> str:
     """Keep only the tables and fenced blocks of a document, if it has any.
 
-    A table's cells get tabs between them. A note is added if the other text may hold points.
+    A table's cells are separated by tabs. A note is added if the other text may hold points.
     """
     if "```" not in text and "~~~" not in text and not _BARS.search(text):
         return text
@@ -82,7 +82,7 @@ def without_markdown(text: str, notes: list[str]) -> str:
     return "\n".join(kept)
 
 
-RULE_LINE = "#-"  # stands for a table's horizontal rule, which parts no runs
+RULE_LINE = "#-"  # stands for a table's horizontal rule, which does not separate runs
 
 
 def without_console_layout(text: str, source: str) -> str:
@@ -98,6 +98,7 @@ def without_console_layout(text: str, source: str) -> str:
 
 
 def _may_be_cut(text: str) -> bool:
+    """Return whether the text may hold an array that was printed only in part."""
     return "through" in text or bool(not text.isascii() and re.search(r"(?m)^[\d.\s]*[⋮…]", text))
 
 
@@ -111,7 +112,10 @@ def _multiplied(match: re.Match[str]) -> str:
 
 
 def _nested(match: re.Match[str]) -> str:
-    """Rewrite `[8 120; 12 100]` as `[[8 120] [12 100]]`. A list of numbers stays as it is."""
+    """Rewrite `[8 120; 12 100]` as `[[8 120] [12 100]]`.
+
+    A flat list of numbers is not changed.
+    """
     rows = [row for row in re.split(r"[;\n]", match[1]) if row.strip()]
     if len(rows) < 2 or (";" not in match[1] and "," in match[1]):
         return match[0]

@@ -1,4 +1,4 @@
-"""Tables in plain text: CSV, columns of numbers, and what pandas and R print."""
+"""This module reads plain-text tables: CSV, columns of numbers, and what pandas and R print."""
 
 import csv
 import re
@@ -17,6 +17,7 @@ _NOT_PLAIN = re.compile(r"""[#"'(\[/]|\s;""")
 
 
 def read_delimited(text: str, source: str) -> NumberTable:
+    """Read a plain-text table, detecting its delimiter, its header and its blocks of rows."""
     # R prints a matrix with [,1] above its columns and [1,] beside its rows.
     if "[,1]" in text:
         text = re.sub(r"(?m)^\s*\[(\d+),\]", r'"\1"', re.sub(r"\[,(\d+)\]", r"V\1", text))
@@ -47,6 +48,7 @@ def _is_comment(line: str, delimiter: str) -> bool:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    """Split a line into cells, without quotes, a trailing comment or empty cells at the end."""
     if not _NOT_PLAIN.search(line):
         if delimiter == " ":
             return line.split()
@@ -65,18 +67,22 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _padded(cells: list[str], line: str, delimiter: str, width: int) -> list[str]:
-    """Put back the empty cells at the end of a row, as far as its line has delimiters for them."""
+    """Restore the empty cells at the end of a row, as far as its line has delimiters for them."""
     if len(cells) >= width or delimiter == " ":
         return cells
     return cells + [""] * (min(width, line.count(delimiter) + 1) - len(cells))
 
 
 def is_number(cell: str) -> bool:
+    """Return whether the cell looks like a number, allowing commas between its digits."""
     return looks_like_number(cell) or bool(re.fullmatch(r"-?\d[\d.,]*\d([eE][-+]?\d+)?", cell))
 
 
 def _first_row(lines: list[str], source: str) -> tuple[int, str]:
-    """The first line with two numbers: at its beginning, or anywhere under a header."""
+    """Return the index of the first line of data, and its delimiter.
+
+    That line begins with two numbers, or has a number anywhere and is under a header.
+    """
     above: list[str] = []
     for at, line in enumerate(lines[:_LINES_ABOVE_THE_DATA]):
         if not line.strip(",;\t ") or line == RULE_LINE:
@@ -88,28 +94,31 @@ def _first_row(lines: list[str], source: str) -> tuple[int, str]:
             if delimiter == " " and any(cell.endswith(",") for cell in cells[:-1]):
                 continue
             numbers = [is_number(cell) or (cell in MISSING and len(cell) > 1) for cell in cells]
-            begins_so = numbers[:2] == [True, True] or (
+            begins_with_numbers = numbers[:2] == [True, True] or (
                 cells[:1] == [""] and numbers[1:3] == [True, True]
             )
             cells = _padded(cells, line, delimiter, 2)
-            if begins_so or (
-                any(numbers) and any(_heads(title, cells, delimiter) for title in above[-3:])
+            if begins_with_numbers or (
+                any(numbers) and any(_is_header_of(title, cells, delimiter) for title in above[-3:])
             ):
                 return at, delimiter
         above.append(line)
     if above and any(
-        names_columns(_cells(above[-1], own)) and len(_cells(above[-1], own)) == 2 for own in ",;\t"
+        names_columns(_cells(above[-1], separator)) and len(_cells(above[-1], separator)) == 2
+        for separator in ",;\t"
     ):
         raise InputError(f"{source}: has a header but no point")
     raise NoPointsError(f"{source}: has no line with a makespan and a cost")
 
 
 def _header_cells(line: str, delimiter: str) -> list[str]:
+    """Split a possible header into cells, without comment marks or units in brackets."""
     line = line.lstrip("#%/ ") if line.count(";") > 1 else line.lstrip("#%/; ")
     return _cells(re.sub(r"\s*\([^()]*\)|\s*\[[^\[\]]*\]", "", line), delimiter)
 
 
-def _heads(title: str, row: list[str], delimiter: str) -> bool:
+def _is_header_of(title: str, row: list[str], delimiter: str) -> bool:
+    """Return whether the line `title` can be the header of this row."""
     cells = _header_cells(title, delimiter)
     fits = len(row) - len(cells) in (0, 1) or delimiter != " "
     is_wide = len(cells) == len(row) > 2 and delimiter != " " and sum(map(is_number, row)) > 1
@@ -119,7 +128,10 @@ def _heads(title: str, row: list[str], delimiter: str) -> bool:
 
 
 def _is_pandas_header(lines: list[str], at: int, delimiter: str) -> bool:
-    """Its columns are called 0 and 1. No plan has the makespan 0 and the cost 1."""
+    """Return whether this line is pandas' default header, which names the columns 0, 1, ...
+
+    The line cannot be a point, because no plan has the makespan 0 and the cost 1.
+    """
     cells = _cells(lines[at], delimiter)
     cells = cells[1:] if cells[0] == "" else cells
     above = [line for line in lines[:at] if line.strip()]
@@ -132,7 +144,11 @@ def _is_pandas_header(lines: list[str], at: int, delimiter: str) -> bool:
 
 
 def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
-    """What stands above the points is skipped, unless it may have been meant to name them."""
+    """Look for a header among the lines above the data, and store it in the table.
+
+    Other lines are skipped. But a line that may be a damaged row, or that may put the cost first,
+    raises InputError.
+    """
     delimiter = table.delimiter
     numbered = [
         (number, line)
@@ -141,14 +157,16 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
     ]
     for number, line in reversed(numbered):
         # The rows need not share the header's delimiter, as in `# cost, makespan`.
-        for own in dict.fromkeys(delimiter + ",;\t "):
-            cells, is_comment = _header_cells(line, own), _is_comment(line, delimiter)
-            may_differ = not is_comment and own == delimiter
+        for separator in dict.fromkeys(delimiter + ",;\t "):
+            cells, is_comment = _header_cells(line, separator), _is_comment(line, delimiter)
+            may_differ = not is_comment and separator == delimiter
             fits = len(cells) == len(row) or (
-                may_differ and (own != " " or len(row) == len(cells) + 1)
+                may_differ and (separator != " " or len(row) == len(cells) + 1)
             )
             is_last = may_differ and number == numbered[-1][0] and len(cells) == len(row)
-            is_unknown = is_last and (own != " " or len(row) > 2) and not any(map(is_number, cells))
+            is_unknown = (
+                is_last and (separator != " " or len(row) > 2) and not any(map(is_number, cells))
+            )
             if (
                 fits
                 and (names_columns(cells) or is_unknown)
@@ -174,8 +192,8 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
         )
 
 
-def _is_bare(body: str, delimiter: str) -> bool:
-    """Whether it holds only numbers, with no empty cell or line."""
+def _has_only_numbers(body: str, delimiter: str) -> bool:
+    """Return whether the text holds only numbers, with no empty cell or line."""
     cells = body.replace("\n", delimiter)
     has_empty = not cells or delimiter * 2 in cells or delimiter in (cells[0], cells[-1])
     return not has_empty and not cells.encode().translate(
@@ -184,15 +202,16 @@ def _is_bare(body: str, delimiter: str) -> bool:
 
 
 def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
-    """Read the rows. Blank lines and comments part the blocks, as in moocore and PISA.
+    """Read the rows into the table, starting at the line with index `first`.
 
-    A header that comes again also begins a new block.
+    Blank lines and comments separate blocks, as in moocore and PISA. A repeated header also begins
+    a new block.
     """
     delimiter, block, has_ended = table.delimiter, 0, False
     header = lines[table.header_place - 1] if table.header else None
     body = "\n".join(lines[first:]).rstrip("\n")
-    # Long files have nothing but numbers, and need none of the care below.
-    if _is_bare(body, delimiter) and header not in lines[first:]:
+    # Fast path: long files usually hold only numbers, and need none of the checks below.
+    if _has_only_numbers(body, delimiter) and header not in lines[first:]:
         table.rows = [line.split(delimiter) for line in body.split("\n")]
         table.places = [*range(first + 1, first + 1 + len(table.rows))]
         table.sets = [0] * len(table.rows)
@@ -222,7 +241,7 @@ def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
 
 
 def _name_the_index(table: NumberTable, lines: list[str]) -> None:
-    """pandas and R give the column of row names no heading."""
+    """Add an empty heading for a column of row names, which pandas and R leave unnamed."""
     if not table.header or any(len(row) != len(table.header) + 1 for row in table.rows):
         return
     names = [row[0] for row in table.rows]

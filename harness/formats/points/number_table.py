@@ -1,4 +1,4 @@
-"""A table of numbers as it was written, before anyone decides which columns are the objectives."""
+"""This module holds a table of numbers as it was written, before its objectives are chosen."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from harness.support.errors import InputError
 
 _MISSING_WORDS = ("nan", "NaN", "na", "n/a", "#n/a", "<na>", "none", "null", "missing", "nothing")
 _INFINITIES = [sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "nan")]
-# How pandas, NumPy, R, Julia, JSON and spreadsheets write a value that is not there.
+# How pandas, NumPy, R, Julia, JSON and spreadsheets write a missing value.
 MISSING = {"", "-"} | {
     spelling
     for word in (*_MISSING_WORDS, *_INFINITIES)
@@ -16,11 +16,11 @@ MISSING = {"", "-"} | {
 
 
 class NoPointsError(InputError):
-    """The text is no attempt at a file of points."""
+    """This error means that the text does not seem to be meant as a file of points."""
 
 
 class LeftOut(NamedTuple):
-    """Some rows or lines of a file that were not counted, all for one reason."""
+    """This record describes a file, or some of its rows or lines, left out for one reason."""
 
     file: str
     kind: str  # "row", "line" or "file"
@@ -39,6 +39,8 @@ class LeftOut(NamedTuple):
 
 @dataclass
 class NumberTable:
+    """This class holds a table's cells as text, with each row's position in the source."""
+
     source: str
     header: list[str] | None
     rows: list[list[str]]
@@ -47,7 +49,7 @@ class NumberTable:
     place_word: str = "line"
     delimiter: str = ""
     header_place: int = 1
-    notes: list[str] = field(default_factory=list)  # what was assumed on the way
+    notes: list[str] = field(default_factory=list)  # the assumptions made while reading
     headings: dict[int, str] = field(default_factory=dict)  # the comments above each block
 
     @property
@@ -55,13 +57,13 @@ class NumberTable:
         return len(self.header or self.rows[0])
 
     def column(self, at: int) -> list[str]:
-        """Return a column's cells. A row that is too short has an empty cell."""
+        """Return a column's cells, with an empty cell for each row that is too short."""
         try:
             return [row[at] for row in self.rows]
         except IndexError:
             return [row[at] if at < len(row) else "" for row in self.rows]
 
     def error(self, row: int | None, cause: str) -> InputError:
-        """About a row, or about the header."""
+        """Build an error that points to a row, or to the header if `row` is None."""
         place = self.header_place if row is None else self.places[row]
         return InputError(f"{self.source}: {self.place_word} {place}: {cause}")

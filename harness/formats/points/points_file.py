@@ -1,4 +1,4 @@
-"""Files of points, as optimisers, scripts and spreadsheets save them."""
+"""This module reads files of points, as optimisers, scripts and spreadsheets save them."""
 
 import math
 import re
@@ -34,18 +34,25 @@ _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
 class ReadPoint(NamedTuple):
+    """This record holds a point, its line in the source, and the precision of its columns."""
+
     point: Point
     line: int
-    places: tuple[int, ...] = (0, 0)  # the most decimals in its columns, trailing zeros too
+    places: tuple[int, ...] = (0, 0)  # the most decimals in each column, with trailing zeros
 
 
 class RunPoints(NamedTuple):
+    """This record holds the points of one run that may be non-dominated."""
+
     points: list[ReadPoint]
     rows: int  # how many rows they were chosen from
 
 
 def table_in(data: bytes, source: str) -> NumberTable | str:
-    """The table in a binary file, or else the file's text."""
+    """Return the table in a NumPy file, or the decoded text of any other supported file.
+
+    Compressed data is unpacked first. A known but unsupported binary format raises InputError.
+    """
     data = unpacked(data, source)
     if data[257:262] == b"ustar":
         raise InputError(f"{source}: is a tar archive; unpack it, and name the files in it")
@@ -69,11 +76,15 @@ def table_in_text(text: str, source: str) -> NumberTable:
 
 
 def parse_points(text: str, source: str) -> list[ReadPoint]:
+    """Return the points in a text, including dominated points, without dividing them into runs."""
     return PointTable(table_in_text(text, source)).points()
 
 
 def _read_population(text: str, source: str) -> NumberTable | None:
-    """A state that DAE saved. Each individual begins with its two objectives."""
+    """Read the population in a state file saved by DAE, or return None for any other text.
+
+    Each individual's line begins with its two objectives.
+    """
     if "\\section{eoPop}" not in text:
         return None
     table = NumberTable(source, None, [], [], [])
@@ -86,7 +97,10 @@ def _read_population(text: str, source: str) -> NumberTable | None:
 
 
 class PointTable:
-    """A table whose objectives are chosen. Exact numbers are slow, so they are made on demand."""
+    """This class chooses the objective columns of a table, and reads their cells as points.
+
+    Exact numbers are slow to parse, so they are made only on demand.
+    """
 
     def __init__(
         self, table: NumberTable, objective: str = "cost", columns: Sequence[str] | None = None
@@ -116,6 +130,7 @@ class PointTable:
         self.places = tuple(map(_most_decimals, self.cells))
 
     def _check_widths(self) -> None:
+        """Raise InputError if the table was printed in part, or a row has the wrong length."""
         table = self.table
         width, needed = (
             len(table.header or table.rows[0]),
@@ -133,12 +148,13 @@ class PointTable:
                 table.header and table.delimiter == ","
             )
             if len(row) <= needed or (is_ragged and not (may_be_short and len(row) < width)):
-                hint = "; with decimal commas, separate the columns by semicolons" * (
-                    table.delimiter == ","
-                )
+                hint = ""
+                if table.delimiter == ",":
+                    hint = "; with decimal commas, separate the columns by semicolons"
                 raise table.error(at, f"expected {plural(width, 'column')}, found {len(row)}{hint}")
 
     def points(self, rows: Sequence[int] | None = None) -> list[ReadPoint]:
+        """Return the exact points in these rows (by default all), except the rows left out."""
         points = []
         for row in self._kept(range(len(self.table.rows)) if rows is None else rows):
             try:
@@ -162,7 +178,7 @@ class PointTable:
         ]
 
     def runs(self, wanted: str | None = None) -> dict[str, RunPoints]:
-        """Return each run's points by the run's name, without those that are plainly dominated."""
+        """Return each run's points by the run's name, without the clearly dominated points."""
         values = self._floats()
         runs = {}
         for name, all_rows in rows_by_run(self.table, self.columns, wanted).items():
@@ -175,6 +191,7 @@ class PointTable:
         return runs
 
     def _floats(self) -> list[tuple[float, float]]:
+        """Return each row's objectives as floats, or raise InputError for an invalid cell."""
         try:
             if all(_PLAIN_NUMBERS.fullmatch(" ".join(column)) for column in self.cells):
                 times, costs = ([*map(float, column)] for column in self.cells)
@@ -182,11 +199,12 @@ class PointTable:
                     return [*zip(times, costs, strict=True)]
         except ValueError:
             pass
-        self.points()  # this names the cell that is no number
+        self.points()  # raises an error that names the invalid cell
         return [(float(time), float(cost)) for time, cost in zip(*self.cells, strict=True)]
 
 
 def _is_prose(row: list[str]) -> bool:
+    """Return whether the row begins with a word, and not with a value or a comment."""
     is_value = any(is_number(cell) or cell in MISSING for cell in row[:1])
     return not is_value and not "".join(row).lower().startswith(("#", "na"))
 
@@ -196,7 +214,12 @@ def _most_decimals(cells: list[str]) -> int:
 
 
 def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[int]:
-    """A float that is strictly less belongs to a number that is. Ties are left to exact numbers."""
+    """Return the rows that may be non-dominated, judging by their floats.
+
+    A row is dropped only if another row is strictly better in both objectives. A strictly smaller
+    float implies a smaller exact number, but equal floats do not imply equal numbers. So ties are
+    kept, to be compared exactly later.
+    """
     kept, cheapest, cheapest_if_faster, time = [], math.inf, math.inf, -1.0
     for row in sorted(rows, key=values.__getitem__):
         if values[row][0] > time:
@@ -208,6 +231,7 @@ def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[
 
 
 def _with_decimal_points(columns: list[list[str]], table: NumberTable) -> list[list[str]]:
+    """Replace decimal commas with points, or raise InputError if a comma may group thousands."""
     written = [cell for column in columns for cell in column]
     with_comma = [cell for cell in written if "," in cell and is_number(cell)]
     if not with_comma:

@@ -1,4 +1,4 @@
-"""Finding the rows of a table that are not results: infeasible, failed or without objectives."""
+"""This module finds the table rows that are infeasible, have failed or lack an objective."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ def _numbers(cell: str) -> list[float]:
     ]
 
 
-# A column's name, and the test of whether one of its cells rules the row out.
+# Each entry has a pattern for a column's name, and a test of whether a cell excludes its row.
 _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
     # pymoo and Platypus write a violation above 0, and jMetal below 0.
     (r"cv\d*|.*violat.*", lambda cell: any(_numbers(cell)) or cell in _YES),
@@ -40,7 +40,7 @@ _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
 
 
 def marker_columns(table: NumberTable) -> dict[int, Callable[[str], bool]]:
-    """Return the columns that can mark a row as no result, each with its test."""
+    """Return the columns that can mark a row as not a result, each with a test for its cells."""
     names = [*map(plain_name, table.header or ())]
     return {
         at: is_bad

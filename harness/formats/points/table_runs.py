@@ -1,4 +1,7 @@
-"""Dividing the rows of a table into runs. Runs are never pooled or split without a note."""
+"""This module divides the rows of a table into runs.
+
+Runs are never pooled or split without a note to the user.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -22,7 +25,7 @@ _COUNT = (
 _COUNT_IN_TEXT = re.compile(rf"\b(?:{_COUNT})\b\W{{0,4}}(\d{{1,18}})|(\d{{1,18}}) (?:{_COUNT})\b")
 _RUN_IN_TEXT = re.compile(r"\b(?:run|seed|attempt|rep\w*|execution)\W{0,4}(\w+)")
 _VARIABLE = re.compile(r"(x|var|variables?|param.*|decision)\d*")
-_DECIDE = "--runs COLUMN or --runs none decides"
+_RUNS_HINT = "--runs COLUMN or --runs none decides"
 
 
 def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dict[str, list[int]]:
@@ -33,33 +36,34 @@ def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dic
     if wanted is not None:
         names = [] if wanted.lower() == "none" else wanted.split(",")
         chosen = [find_column(table, name.strip(), "--runs") for name in names]
-        return _grouped(table, chosen, None)
+        return _rows_by_key(table, chosen, None)
     names = [*map(plain_name, table.header or ())]
     free = [at for at in range(table.width) if at not in columns.objectives]
     numbers = [*columns.runs, *(at for at in free if names and _RUN.fullmatch(names[at]))]
     chosen = sorted([*numbers, *(at for at in free if names and _OPTIMISER.fullmatch(names[at]))])
     for at in [at for at in numbers if names and names[at].startswith("trial")]:
         others = [other for other in chosen if other != at]
-        if len(_grouped(table, chosen, None)) == len(table.rows) > 1:
+        if len(_rows_by_key(table, chosen, None)) == len(table.rows) > 1:
             shown = quote((table.header or [])[at])
-            table.notes.append(f"{shown} numbers single rows, so it parts no runs; {_DECIDE}")
+            table.notes.append(f"{shown} numbers single rows, so it parts no runs; {_RUNS_HINT}")
             chosen, numbers = others, [other for other in numbers if other != at]
     counter = next((at for at in free if names and re.fullmatch(_COUNT, names[at])), None)
     is_numbered = any(len(set(table.column(at))) > 1 for at in numbers)
-    runs = _grouped(table, chosen, None if is_numbered else _blocks(table, counter))
+    runs = _rows_by_key(table, chosen, None if is_numbered else _runs_from_blocks(table, counter))
     for at in set(free) - set(chosen) - marker_columns(table).keys():
         if _may_number_runs(table, at, runs, at == counter):
             shown = quote(table.header[at]) if table.header else str(at + 1)
             table.notes.append(
                 f"column {shown} may tell runs apart, but it is not used, so its rows are pooled; "
-                + _DECIDE
+                + _RUNS_HINT
             )
     return runs
 
 
-def _grouped(
+def _rows_by_key(
     table: NumberTable, columns: Sequence[int], blocks: Sequence[int] | None
 ) -> dict[str, list[int]]:
+    """Group the row positions by their cells in these columns, and by their block if given."""
     titles = [table.header[at] if table.header else "set" for at in columns]
     keys: list[Sequence[object]] = [table.column(at) for at in columns]
     if blocks and blocks[-1] != blocks[0]:
@@ -75,8 +79,8 @@ def _grouped(
     }
 
 
-def _blocks(table: NumberTable, counter: int | None) -> list[int]:
-    """Return each row's run, from the blocks that blank lines and comments have made.
+def _runs_from_blocks(table: NumberTable, counter: int | None) -> list[int]:
+    """Return each row's run number, from the blocks that blank lines and comments separate.
 
     Blocks in which a count of evaluations rises are snapshots of one run.
     """
@@ -129,7 +133,7 @@ def _number(cell: str) -> float | None:
 def _may_number_runs(
     table: NumberTable, column: int, runs: dict[str, list[int]], is_counter: bool
 ) -> bool:
-    """Return whether an unused column seems to divide what we have taken as one run."""
+    """Return whether an unused column seems to divide rows that were taken as one run."""
     name, cells = plain_name(table.header[column]) if table.header else "", table.column(column)
     if _VARIABLE.fullmatch(name):
         return False
