@@ -1,1 +1,5 @@
-"""Indicators, audits of published fronts, and baselines."""
+"""This package scores plans and points against Pareto fronts, and audits published fronts.
+
+Read `indicators` first, which computes the scores, and then `submission`, which scores a user's
+files. The sub-package `comparison` compares planners, and `gate` detects regressions.
+"""

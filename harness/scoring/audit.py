@@ -1,4 +1,4 @@
-"""Holding a published front against the exact one."""
+"""This module compares a published front with the exact front."""
 
 import logging
 from bisect import bisect_right
@@ -25,9 +25,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Audit:
+    """An audit classifies the points of a published front, and lists the true points it misses."""
+
     front: Front
     confirmed: tuple[Point, ...]
-    dominated: dict[Point, Point]  # each published point, with a true one that beats it
+    dominated: dict[Point, Point]  # each published point, with a true point that beats it
     missing: tuple[Point, ...]
     unattainable: tuple[Point, ...]
     undecided: tuple[Point, ...]  # between the bounds of a front that is not proved
@@ -39,6 +41,7 @@ class Audit:
         return bool(self.dominated or self.missing or self.unattainable)
 
     def as_document(self) -> Document:
+        """Return the audit for JSON output, with only a count of the confirmed points."""
         kinds = "dominated", "missing", "unattainable", "undecided", "rounded"
         counts = {
             "proved": self.front.proved,
@@ -51,6 +54,10 @@ class Audit:
 def published_points(
     path: Path, is_instance: bool, objective: str, columns: Sequence[str] | None
 ) -> list[ReadPoint]:
+    """Read a published front from the comments of a PDDL file, or from a table of points.
+
+    If `is_instance` is true, the file describes the instance, so it is not read as a table.
+    """
     content, found = table_in(read_bytes(path), str(path)), []
     if isinstance(content, str) and is_pddl(content) and "(define" in content.lower():
         found = commented_front(content, str(path))
@@ -70,7 +77,11 @@ def published_points(
 
 
 def audit_front(instance: Instance, published: list[ReadPoint], front: Front) -> Audit:
-    """It accuses other people's work, so whatever rounding can explain is no finding."""
+    """Compare the published points with the front, and classify each point.
+
+    An audit reports errors in other people's work, so a difference that rounding can explain is not
+    a finding.
+    """
     times, costs = (PublishedPrecision(instance, published, axis) for axis in (0, 1))
     restored = dict(
         zip((read.point for read in published), undo_rounding(published, front.points), strict=True)
@@ -82,17 +93,22 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
         else _rounded_from(written, front, times, costs) | ({point} & true)
         for written, point in sorted(restored.items())
     }
-    matched = {point for own in meant.values() for point in own}
-    rounded = {written: min(own) for written, own in meant.items() if own and written not in own}
-    honest = non_dominated([*matched, *rounded])
+    matched = {point for originals in meant.values() for point in originals}
+    rounded = {
+        written: min(originals)
+        for written, originals in meant.items()
+        if originals and written not in originals
+    }
+    accepted = non_dominated([*matched, *rounded])
 
     def is_as_good_as_published(point: Point) -> bool:
+        """Return whether a published point covers this point, given the instance's rounding."""
         leeway = times.of_instance(point.makespan), costs.of_instance(point.cost)
-        return is_covered(Point(point.makespan + leeway[0], point.cost + leeway[1]), honest)
+        return is_covered(Point(point.makespan + leeway[0], point.cost + leeway[1]), accepted)
 
     dominated: dict[Point, Point] = {}
     unattainable, undecided = [], []
-    for written in (written for written, own in meant.items() if not own):
+    for written in (written for written, originals in meant.items() if not originals):
         point, best = restored[written], cheapest_within(front.points, restored[written].makespan)
         leeway = times.of_instance(point.makespan), costs.of_instance(point.cost)
         # With the numbers before rounding, a near tie with a published point may have gone the
@@ -108,7 +124,7 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
             undecided.append(written)
         else:
             dominated[written] = best
-    # Until a front is proved, a point of ours is only missed if nothing published matches it.
+    # On an unproved front, a point is missing only if no published point is as good.
     rivals = non_dominated([*undecided, *rounded])
     missing = [
         point
@@ -133,10 +149,11 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
 def _rounded_from(
     written: Point, front: Front, times: PublishedPrecision, costs: PublishedPrecision
 ) -> set[Point]:
+    """Return the true points that could have been rounded to the written point."""
     reach = times.reach(written.makespan)
     first, last = (
-        bisect_right(front.points, written.makespan + own, key=itemgetter(0))
-        for own in (-reach, reach)
+        bisect_right(front.points, written.makespan + offset, key=itemgetter(0))
+        for offset in (-reach, reach)
     )
     return {
         point
@@ -150,7 +167,11 @@ def _rounded_from(
 def _better_within_rounding(
     written: Point, front: Front, times: PublishedPrecision, costs: PublishedPrecision
 ) -> Point | None:
-    """A point that seems a shade too good in one objective, and is plainly worse in the other."""
+    """Return a true point that dominates the written point if rounding is allowed for, or None.
+
+    The written point then seems slightly too good in one objective, and is clearly worse in the
+    other objective.
+    """
     fast_enough = bisect_right(front.points, written.makespan, key=itemgetter(0))
     for point in front.points[max(0, fast_enough - 1) : fast_enough + 1]:
         if (point.makespan <= written.makespan or times.explains(written[0], point[0])) and (
@@ -161,17 +182,22 @@ def _better_within_rounding(
 
 
 def _is_near_tie(point: Point, rival: Point, leeway: tuple[Number, Number]) -> bool:
+    """Return whether `point` nearly ties with `rival` in one objective and loses in the other."""
     as_fast = distance(point.makespan, rival.makespan) < leeway[0] and point.cost > rival.cost
     return as_fast or (
         distance(point.cost, rival.cost) < leeway[1] and point.makespan > rival.makespan
     )
 
 
-def _rounding_notes(rounded: dict[Point, Point], *tolerances: PublishedPrecision) -> list[str]:
+def _rounding_notes(rounded: dict[Point, Point], *precisions: PublishedPrecision) -> list[str]:
     if not rounded:
         return []
-    numbers = sorted({number for own in tolerances for number in own.errors if decimals(number)})
-    shown = ", ".join(map(format_number, numbers[:5])) + ", ..." * (len(numbers) > 5)
+    numbers = sorted(
+        {number for precision in precisions for number in precision.errors if decimals(number)}
+    )
+    shown = ", ".join(map(format_number, numbers[:5]))
+    if len(numbers) > 5:
+        shown += ", ..."
     source = f"of the instance's numbers ({shown}) or of the points" if numbers else "of the points"
     return [
         f"{plural(len(rounded), 'point differs', 'points differ')} from ours "
@@ -180,7 +206,7 @@ def _rounding_notes(rounded: dict[Point, Point], *tolerances: PublishedPrecision
 
 
 def with_other_objective(audit: Audit, other: Audit, objective: str) -> Audit:
-    """With a note, if the published points fit the other objective's front better."""
+    """Return the audit, with a note if the points fit the other objective's front better."""
     if len(other.confirmed) <= len(audit.confirmed):
         return audit
     fit = f"{len(other.confirmed)} of its {len(other.front.points)} points are published"

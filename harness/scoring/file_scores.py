@@ -1,4 +1,4 @@
-"""The score of some plans or points."""
+"""This module defines the score of a set of plans or points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,9 +23,9 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
 
 
 class Reading(NamedTuple):
-    """What a score was computed from, and what was left out."""
+    """A reading counts what a score was computed from, and lists what was left out."""
 
-    plans: int = 0  # valid ones
+    plans: int = 0  # valid plans only
     runs: int = 0
     rows: int = 0
     left_out: tuple[LeftOut, ...] = ()
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """How close some plans come to a front, as `score` returns it.
+    """A score says how close some plans come to a front, and is what `score` returns.
 
     Attributes:
         hv_ratio, hit_ratio: 1 is best; docs/scores.md defines them.
@@ -73,6 +73,7 @@ class Score:
     read: Reading = field(default=Reading(), compare=False)
 
     def as_document(self) -> Document:
+        """Return the score for JSON output, with each run and a summary if there are several."""
         return (
             {key: getattr(self, key) for key in INDICATORS}
             | {
@@ -91,7 +92,7 @@ class Score:
         return {"runs": runs, "summary": self.summary()} if runs else {}
 
     def summary(self) -> dict[str, dict[str, float | None]]:
-        """Each score's mean, median, least and greatest value over the runs that have one."""
+        """Return each score's mean, median, minimum and maximum over the runs that have it."""
         columns = {
             name: [
                 value for run in self.runs or [self] if (value := getattr(run, name)) is not None

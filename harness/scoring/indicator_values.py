@@ -1,4 +1,4 @@
-"""The names of the scores, and their values where there is no plan."""
+"""This module names the quality indicators, and defines the median run."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class IndicatorValues(NamedTuple):
+    """This tuple holds the five scores, with defaults for a run that has no plan."""
+
     hv_ratio: float = 0.0
     igd: float | None = None
     igd_plus: float | None = None
@@ -21,7 +23,8 @@ TOLERANCE = 0.05  # of hv_ratio, in the gate
 def median_position(runs: Sequence[tuple[float, float | None]]) -> int:
     """Return the position of the median run, given each run's `hv_ratio` and `igd_plus`.
 
-    Of two middle runs, the worse counts. Ties go by `igd_plus`, and then by position.
+    Of two middle runs, the worse run is chosen. Ties are broken by `igd_plus`, and then by
+    position.
     """
 
     def merit(position: int) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Noticing that some points were meant otherwise than they were read."""
+"""This module detects points that were probably read wrongly, such as from swapped columns."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,12 +18,12 @@ _ROWS_FOR_COLUMNS, _COLUMNS_AT_AN_END = 50, 5
 def misreading(
     instance: Instance, points: Sequence[Point], front: Front, may_be_swapped: bool
 ) -> str:
-    """A hint for the user, or nothing."""
+    """Return a hint if the columns look swapped or the objective looks wrong, or else ""."""
     if not (points := points[:_SAMPLE]):
         return ""
-    turned = [Point(cost, time) for time, cost in points]
+    swapped = [Point(cost, time) for time, cost in points]
     is_impossible = any(map(front.rules_out, points))
-    if (may_be_swapped or is_impossible) and _fit(turned, front) > _fit(points, front):
+    if (may_be_swapped or is_impossible) and _fit(swapped, front) > _fit(points, front):
         return "Are the columns swapped? They look so. Without names, the makespan comes first"
     are_risks = all(point.cost in instance.costs for point in points)
     if instance.objective == "cost" and is_impossible and are_risks:
@@ -57,13 +57,14 @@ def better_columns(table: NumberTable, taken: tuple[int, int], front: Front) -> 
 
 
 def _fit(points: Sequence[Point], front: Front) -> tuple[bool, int, int]:
-    """Whether most are possible; how many are true points; how many lie among them."""
-    slowest, dearest, true = front.points[-1].makespan, front.points[0].cost, set(front.points)
+    """Return a sort key that is larger when the points look more like points of this front.
+
+    The key says whether at least 90% of the points are possible. If so, it also says how many are
+    true points, and whether most are possible and within the front's largest makespan and cost.
+    """
+    slowest, highest_cost, true = front.points[-1].makespan, front.points[0].cost, set(front.points)
     possible = [point for point in points if not front.rules_out(point)]
-    inside = sum(point.makespan <= slowest and point.cost <= dearest for point in possible)
-    is_possible = 10 * len(possible) >= 9 * len(points)
-    return (
-        is_possible,
-        len(true.intersection(points)) * is_possible,
-        (2 * inside > len(points)) * is_possible,
-    )
+    inside = sum(point.makespan <= slowest and point.cost <= highest_cost for point in possible)
+    if 10 * len(possible) < 9 * len(points):
+        return False, 0, 0
+    return True, len(true.intersection(points)), int(2 * inside > len(points))

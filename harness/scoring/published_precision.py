@@ -1,7 +1,7 @@
-"""How far a published value may be from the true one by rounding alone.
+"""This module bounds how far rounding alone can move a published value from the true value.
 
-There are two sources. The value itself was printed with few digits. And the file may have rounded
-the instance's numbers, while its front was computed from the numbers before rounding.
+Rounding has two sources. The value itself may have been printed with few digits. Also, the file may
+have rounded the instance's numbers, while its front was computed from the numbers before rounding.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,10 @@ from harness.support.numbers import Number, common_unit, distance
 
 
 class PublishedPrecision:
-    """For one objective: 0 is the makespan, and 1 the cost."""
+    """This class estimates the precision of one objective of a published front.
+
+    `axis` is 0 for the makespan, and 1 for the cost.
+    """
 
     def __init__(self, instance: Instance, published: Sequence[ReadPoint], axis: int) -> None:
         values = {read.point[axis] for read in published}
@@ -26,7 +29,7 @@ class PublishedPrecision:
         self.most_terms = instance.least_trips * instance.goal * (2 - axis)
 
     def of_instance(self, value: Number) -> Number:
-        """The most that the instance's rounding can have added to a value or taken from it."""
+        """Return the most by which the rounding of the instance's numbers can change a value."""
         if not self.errors:
             return 0
         in_proportion = value * max(
@@ -37,22 +40,27 @@ class PublishedPrecision:
         )
 
     def reach(self, value: Number) -> Number:
-        """A bound on any distance that `explains` accepts."""
+        """Return an upper bound on any distance from `value` that `explains` accepts."""
         return self.of_instance(2 * value) + Fraction(1, 10**self.places) + Fraction(value) / 100
 
     def explains(self, written: Number, true: Number) -> bool:
+        """Return whether rounding can explain the difference between the two values."""
         if written == true or is_rounded(written, true, self.places, self.digits):
             return True
         printing = Fraction(1, 2 * 10**self.places)
         if self.digits == STREAM_DIGITS:
             printing = max(printing, Fraction(written) / 10 ** (STREAM_DIGITS - 1) / 2)
         if not self.places and decimals(true) and -1 < written - true <= printing:
-            return True  # a column of whole numbers, where the true ones have decimals
+            return True  # a column of whole numbers, where the true values have decimals
         return bool(self.errors) and distance(written, true) < self.of_instance(true) + printing
 
 
 def _rounding_errors(numbers: set[Number], published: set[Number]) -> dict[Number, Number]:
-    """Whole numbers are exact. So are halves and quarters, if the front keeps to them too."""
+    """Return the largest rounding error of each instance number that may have been rounded.
+
+    Whole numbers are taken as exact. So are multiples of a coarse unit, such as halves and
+    quarters, if the published values are multiples of that unit too.
+    """
     places = max(map(decimals, numbers), default=0)
     unit = common_unit(numbers)
     is_coarse = unit >= Fraction(1, 20) and unit * 10**places >= 5
@@ -64,5 +72,5 @@ def _rounding_errors(numbers: set[Number], published: set[Number]) -> dict[Numbe
             2 * 10 ** (decimals(number) if significant_digits(number) == STREAM_DIGITS else places),
         )
         for number in numbers
-        if decimals(number) or places < 3  # 2.00 may be rounded, but hardly 2.00000
+        if decimals(number) or places < 3  # 2.00 may be rounded, but 2.00000 is unlikely to be
     }

@@ -1,4 +1,4 @@
-"""Telling a rounded decimal from a different number."""
+"""This module distinguishes a rounded decimal from a number that is really different."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -10,12 +10,12 @@ from harness.problem.plan import Point
 from harness.support.numbers import Number, distance, format_number
 from harness.support.numbers import exact as exact_number
 
-STREAM_DIGITS = 6  # significant ones: what C++ and C's %g print by default
+STREAM_DIGITS = 6  # the significant digits that C++ streams and C's %g print by default
 _FLOAT_NOISE = Fraction(1, 10**6)
 
 
 def undo_rounding(written: Sequence[ReadPoint], front: Sequence[Point]) -> list[Point]:
-    """The points, with each value that is a true point's value rounded or cut short put back."""
+    """Return the points, with each rounded or truncated value of the front made exact again."""
     columns = (
         _restore(
             [read.point[axis] for read in written],
@@ -36,7 +36,11 @@ def significant_digits(value: Number) -> int:
 
 
 def is_rounded(value: Number, true: Number, places: int, digits: int) -> bool:
-    """To a column's decimals, or cut short there; or to its significant digits."""
+    """Return whether `value` is `true` rounded or truncated to the precision of a column.
+
+    The value may be rounded or truncated to `places` decimals, or rounded to `digits` significant
+    digits.
+    """
     unit = Fraction(1, 10**places)
     if 0 < places < decimals(true) and -unit < value - true <= unit / 2:
         return True
@@ -46,7 +50,10 @@ def is_rounded(value: Number, true: Number, places: int, digits: int) -> bool:
 
 
 def _restore(written: list[Number], places: int, exact: list[Number]) -> list[Number]:
-    """The precision is the column's: beside 13.25, a 12 means 12.00."""
+    """Replace each value of a column with the nearest exact value, if only rounding differs.
+
+    The precision is that of the whole column: beside 13.25, a 12 means 12.00.
+    """
     distinct = set(written)
     places = max([places, *map(decimals, distinct)])
     digits = max(map(significant_digits, distinct), default=0)
@@ -65,7 +72,10 @@ def _restore(written: list[Number], places: int, exact: list[Number]) -> list[Nu
 
 
 def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Point], str]:
-    """Without a front: the points less the noise of floats, and a caveat if they are coarse."""
+    """Remove floating-point noise from the points, using the instance's units and no front.
+
+    Also return a caveat if the points have fewer decimals than the instance, or else "".
+    """
 
     def snapped(value: Number, unit: Number) -> Number:
         nearest = exact_number(round(Fraction(value) / unit) * unit)
@@ -82,8 +92,5 @@ def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Po
         < decimals(unit)
         for axis, unit in enumerate(units)
     )
-    return (
-        points,
-        "The points have fewer decimals than the instance, so they may be only rounded."
-        * is_coarse,
-    )
+    caveat = "The points have fewer decimals than the instance, so they may be only rounded."
+    return points, caveat if is_coarse else ""

@@ -1,4 +1,4 @@
-"""Reading the plans and points that someone hands in, and scoring them."""
+"""This module reads the plans and points that a user submits, and scores them."""
 
 import logging
 import os
@@ -31,12 +31,17 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class _Run:
+    """A run holds the validated plans and the claimed points that get one score together."""
+
     plans: list[tuple[str, Plan]] = field(default_factory=list)
     claims: list[tuple[PointTable, RunPoints]] = field(default_factory=list)
 
 
 class Submission:
-    """It is read before the front is sought, so bad input fails at once."""
+    """A submission holds the plans and the tables of points that a user wants scored.
+
+    A submission is read before the front is computed, so that bad input fails at once.
+    """
 
     def __init__(
         self,
@@ -73,7 +78,7 @@ class Submission:
             log.warning("%s", omission)
 
     def _values_of(self, item: object) -> object:
-        """A pymoo result has its objectives as `F`."""
+        """Return the objective values of a table or of a pymoo result, which has them as `F`."""
         if getattr(getattr(item, "problem", None), "instance", self.instance) != self.instance:
             raise InputError("this result is for another instance")
         values = getattr(item, "F", item) if not hasattr(item, "columns") else item
@@ -84,7 +89,10 @@ class Submission:
         return {"F": values, "CV": violations} if has_violations else values
 
     def _read_folder(self, folder: Path) -> None:
-        """Read the plans in a folder. A table beside them may hold the planner's own figures."""
+        """Read the plans in a folder and its subfolders.
+
+        Tables there are left out, because they may hold figures that the planner itself reported.
+        """
         known = len(self.plans), len(self.invalid)
         for path in sorted(path for path in folder.rglob("*") if path.is_file()):
             data = read_bytes(path)
@@ -140,19 +148,27 @@ class Submission:
             log.warning("%s: %s", table.source, note)
 
     def _runs(self) -> dict[str, _Run]:
-        """Files are pooled, as an anytime planner's are, unless one of them holds several runs."""
+        """Group the plans and points into runs, by name.
+
+        All files are pooled into one run, like the files of an anytime planner, unless a table
+        holds several runs.
+        """
         if all(len(runs) == 1 for _, runs in self.tables):
             if self.tables[1:]:
                 log.warning("the %d tables of points are pooled, as of one run", len(self.tables))
-            claims = [(table, own) for table, runs in self.tables for own in runs.values()]
+            claims = [(table, points) for table, runs in self.tables for points in runs.values()]
             return {"": _Run(self.plans, claims)}
         found = {"the plans": _Run(self.plans)} if self.plans else {}
         for table, runs in self.tables:
             prefix = f"{table.table.source}: " if self.tables[1:] else ""
-            found |= {prefix + name: _Run([], [(table, own)]) for name, own in runs.items()}
+            found |= {prefix + name: _Run([], [(table, points)]) for name, points in runs.items()}
         return found
 
     def score(self, front: Front) -> Score:
+        """Score the submission against a front.
+
+        With several runs, the result has the mean scores and the points of the median run.
+        """
         from harness.scoring.indicators import Scorer
 
         runs = self._runs()
@@ -162,12 +178,12 @@ class Submission:
             else ""
             for points, _ in self.tables
         }
-        claimed = {name: self._claimed(run, front, hints) for name, run in runs.items()}
+        claimed = {name: self._claimed_points(run, front, hints) for name, run in runs.items()}
         known = [*front.points, *(plan.point for _, plan in self.plans)]
         scorer = Scorer(
-            non_dominated([*known, *(point for own in claimed.values() for point in own)])
+            non_dominated([*known, *(point for points in claimed.values() for point in points)])
         )
-        scores = [_score(name, run, claimed[name], front, scorer) for name, run in runs.items()]
+        scores = [_score_run(name, run, claimed[name], front, scorer) for name, run in runs.items()]
         rows = sum(score.read.rows for score in scores)
         read = Reading(len(self.plans), len(scores), rows, tuple(self.left_out))
         if len(scores) == 1:
@@ -179,7 +195,11 @@ class Submission:
         )
         return replace(whole, read=read, **whole.summary()["mean"])  # type: ignore[arg-type]
 
-    def _claimed(self, run: _Run, front: Front, hints: dict[PointTable, str]) -> list[Point]:
+    def _claimed_points(self, run: _Run, front: Front, hints: dict[PointTable, str]) -> list[Point]:
+        """Return the points in a run's tables, with their rounding undone.
+
+        Raise an error if a point beats the true front, and warn if a table seems to be misread.
+        """
         found = []
         for table, (claims, _) in run.claims:
             found += (points := undo_rounding(claims, front.points))
@@ -210,17 +230,21 @@ def _as_items(items: object) -> Iterable[object]:
 
 def _is_table(item: object) -> bool:
     is_columns = isinstance(item, dict) and all(
-        hasattr(own, "__len__") and not isinstance(own, str) for own in item.values()
+        hasattr(column, "__len__") and not isinstance(column, str) for column in item.values()
     )
     return getattr(item, "ndim", 0) > 1 or hasattr(item, "F") or is_columns
 
 
 def _is_old_population(text: str) -> bool:
-    """An early DAE saved parts of plans beside each individual. A later one saves whole plans."""
+    """Return whether the text is a population saved by an early version of the planner DAE.
+
+    Early versions saved parts of plans beside each individual. Later versions save whole plans.
+    """
     return "\\section{eoPop}" in text and "; END OF PLAN" not in text
 
 
-def _score(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Scorer") -> Score:
+def _score_run(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Scorer") -> Score:
+    """Score one run's plans together with the points that its tables claim."""
     for source, plan in run.plans:
         if front.rules_out(plan.point):
             raise HarnessError(impossible_plan(source, plan.point))

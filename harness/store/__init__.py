@@ -1,1 +1,5 @@
-"""What a results directory holds. Making results and reading them meet only here."""
+"""This package reads and writes results directories.
+
+The code that runs planners and the code that scores their runs share data only through this
+package. Read `directory` first, and then `experiment` and `record`.
+"""

@@ -1,4 +1,7 @@
-"""A results directory. A run appears in it whole or not at all, and is never overwritten."""
+"""This module reads and writes a results directory.
+
+A run is stored atomically: it appears complete or not at all. A run is never overwritten.
+"""
 
 import logging
 import os
@@ -24,13 +27,16 @@ log = logging.getLogger(__name__)
 
 
 class Store:
-    """Reads and writes one results directory; docs/results.md has its layout."""
+    """A store reads and writes one results directory, whose layout is in docs/results.md."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
 
     def is_ours(self) -> bool:
-        """Refuses a folder in which our index would replace someone else's file."""
+        """Return whether the folder already has the index of an experiment.
+
+        Raise an error if writing the index would replace a file that belongs to someone else.
+        """
         index = self.folder / INDEX
         if not (self.folder / "instances").is_dir() or not (self.folder / ".lock").exists():
             refuse_foreign(index, r'\{\s*"format": \d+,\s*"suite":')
@@ -38,7 +44,10 @@ class Store:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """One harness at a time. The system lets go of the lock when its holder dies."""
+        """Lock the directory, so that only one harness uses it at a time.
+
+        The operating system releases the lock when the process that holds it dies.
+        """
         import fcntl
 
         with self._writing():
@@ -58,6 +67,7 @@ class Store:
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        """Turn a failure to write into an `InputError` that names the directory."""
         try:
             yield
         except OSError as error:
@@ -66,6 +76,7 @@ class Store:
             ) from None
 
     def experiment(self) -> Experiment:
+        """Read the directory's index, which describes the latest experiment."""
         if not (self.folder / INDEX).is_file():
             raise InputError(f"{self.folder}: is not a results directory: it has no {INDEX}")
         return read_stored(self.folder / INDEX, Experiment.from_document)
@@ -96,6 +107,7 @@ class Store:
         write_front(folder / "front.json", front, entry.fingerprint)
 
     def instance(self, entry: InstanceEntry) -> Instance:
+        """Read a stored instance, and check that it is the instance that was run."""
         path = self.folder / entry.folder / "instance.json"
         instance = load_instance(path)
         if instance.fingerprint != entry.fingerprint:
@@ -112,15 +124,20 @@ class Store:
         return read_stored(self.folder / run.folder / RECORD, RunRecord.from_document)
 
     def set_aside(self, run: Run) -> None:
+        """Move a run's folder into `set-aside/`, so that the run can be done again."""
         with self._writing():
             (self.folder / "set-aside").mkdir(exist_ok=True)
             (self.folder / run.folder).rename(self.folder / "set-aside" / os.urandom(6).hex())
 
     def new_staging_folder(self) -> Path:
+        """Return a new path at which a run can be written before `commit` stores it."""
         return self.folder.absolute() / ".staging" / os.urandom(8).hex()
 
     def commit(self, staged: Path, run: Run) -> None:
-        """If another process has stored this run meanwhile, its result stands."""
+        """Store a finished run by renaming its staging folder.
+
+        If another process has stored this run in the meantime, that process's result is kept.
+        """
         target = self.folder / run.folder
         with self._writing():
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -137,4 +154,5 @@ class Store:
         self.commit(staged, run)
 
     def count_runs(self) -> int:
+        """Count the stored runs, including the runs of earlier experiments."""
         return sum(len(os.listdir(folder)) for folder in self.folder.glob("runs/*/*/"))

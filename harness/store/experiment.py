@@ -1,4 +1,7 @@
-"""An experiment: a suite with every name resolved to content. It is a results directory's index."""
+"""This module defines an experiment, which is the index of a results directory.
+
+An experiment is a suite in which every name has been resolved to the content that it refers to.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +20,8 @@ from harness.support.text import digest, file_name
 
 
 class PlannerEntry(NamedTuple):
+    """A planner entry identifies one version of a planner in an experiment."""
+
     name: str
     key: str
     version: str
@@ -24,6 +29,8 @@ class PlannerEntry(NamedTuple):
 
 
 class InstanceEntry(NamedTuple):
+    """An instance entry identifies one instance of an experiment, and gives its size."""
+
     name: str
     family: str
     fingerprint: str
@@ -43,37 +50,40 @@ class InstanceEntry(NamedTuple):
 
 
 class Run(NamedTuple):
-    """One planner on one instance with one seed."""
+    """A run applies one planner to one instance, or to one task, with one seed."""
 
     planner: PlannerEntry
     instance: InstanceEntry
     seed: int
-    # Its name ends in a digest of all that decides the result, so a stale run is never found.
+    # The name ends in a hash of everything that decides the result, so no stale run is reused.
     folder: str
     task: Task | None = None
 
     @property
     def name(self) -> str:
-        """Of its instance, or of its task."""
+        """Return the name of the run's instance, followed by the task if there is one."""
         return f"{self.instance.name}, {self.task}" if self.task else self.instance.name
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """An experiment lists the planners, instances, seeds and limits that define a set of runs."""
+
     suite: str
     limits: Limits
     seeds: tuple[int, ...]
     planners: tuple[PlannerEntry, ...]
     instances: tuple[InstanceEntry, ...]
-    attempt: str = ""  # set by the gate, which must find nothing to resume
+    attempt: str = ""  # set by the gate, so that no earlier run is resumed
     provenance: Document = field(default_factory=dict, compare=False)
     track: TaskTrack | None = None
     tasks: dict[str, list[Task]] = field(default_factory=dict)  # by instance, once fronts are known
     display_names: dict[str, dict[str, str]] = field(default_factory=dict)  # by kind, and name
-    checksum: str = ""  # the suite's
+    checksum: str = ""  # of the suite
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
+        """Return every run that the experiment needs, whether or not it is stored yet."""
         return tuple(self._runs())
 
     def _runs(self) -> Iterator[Run]:
@@ -88,6 +98,7 @@ class Experiment:
                 yield Run(planner, instance, seed, folder, task)
 
     def as_document(self) -> Document:
+        """Return the content of experiment.json, without the optional keys that are empty."""
         optional = {
             "tasks": self.track and self._task_document(self.track),
             "display_names": self.display_names,
@@ -105,11 +116,12 @@ class Experiment:
         } | {key: value for key, value in optional.items() if value}
 
     def _task_document(self, track: TaskTrack) -> Document:
-        limits = {name: [task.limit for task in own] for name, own in self.tasks.items()}
+        limits = {name: [task.limit for task in tasks] for name, tasks in self.tasks.items()}
         return {"bound": track.bound, "count": track.per_instance, "limits": limits}
 
     @staticmethod
     def from_document(document: Document) -> Experiment:
+        """Build an experiment from the content of experiment.json."""
         tasks = document.get("tasks", {})
         return Experiment(
             document["suite"],

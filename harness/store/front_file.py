@@ -1,4 +1,4 @@
-"""A front as a file, with a checksum so that an edited one is never used."""
+"""This module stores a front in a file, with a checksum so that an edited front is never used."""
 
 from pathlib import Path
 
@@ -18,6 +18,8 @@ def write_front(path: Path, front: Front, fingerprint: str) -> None:
 
 
 def read_front(path: Path, fingerprint: str) -> Front:
+    """Read a front, and refuse it if it was edited or belongs to another instance."""
+
     def build(document: Document) -> Front:
         front = Front.from_document(document)
         if document["checksum"] != _checksum(front, fingerprint):

@@ -1,4 +1,4 @@
-"""A run's plan files, and the verdict on each plan in them."""
+"""This module validates the plans in a run's files, and records the verdict on each plan."""
 
 import re
 from dataclasses import dataclass, field
@@ -20,26 +20,28 @@ _PLAN_NAME = re.compile(r"plans/\d+-(found_plan|sas_plan|problem-pddl-soln)([-_]
 
 
 class PlanFile(NamedTuple):
-    """What is needed to judge a stored file again."""
+    """A plan file's entry holds what is needed to validate the stored file again."""
 
     name: str
-    arrivals: list[tuple[int, float]]  # it had so many lines at this time
+    arrivals: list[tuple[int, float]]  # pairs of the file's line count and the time
     interrupted: bool  # the planner may not have finished writing it
     call: int = 0  # 0 where it was not recorded
-    # "file": its name begins as the plan's does. "output": what the planner printed. "engine": a
-    # file that an engine reads itself. "found": any other file of a planner that has no `{plan}`.
-    # "scratch": any other file of a planner that has one.
+    # "file": a file whose name begins with the name of `{plan}`.
+    # "output": what the planner printed.
+    # "engine": a file that an engine reads itself.
+    # "found": any other file of a planner that has no `{plan}`.
+    # "scratch": any other file of a planner that has a `{plan}`.
     source: str = "file"
 
     @property
     def must_hold_a_plan(self) -> bool:
-        """Return whether the file is `{plan}` or a numbered copy, and not a file beside those."""
+        """Return whether the file is `{plan}` or a numbered copy, and not another file nearby."""
         return self.source == "file" and bool(_PLAN_NAME.fullmatch(self.name))
 
 
 @dataclass
 class PlanIndex:
-    """Every plan file of a run, and the verdict on each plan in them."""
+    """A plan index lists every plan file of a run, and the verdict on each plan in the files."""
 
     files: list[PlanFile] = field(default_factory=list)
     valid: list[FoundPlan] = field(default_factory=list)
@@ -48,6 +50,7 @@ class PlanIndex:
     _sources: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def add(self, instance: Instance, file: PlanFile, content: bytes) -> None:
+        """Validate the plans in a file, and record the file and the verdicts."""
         self.files.append(file)
         try:
             text = decode(content, file.name)
@@ -58,7 +61,7 @@ class PlanIndex:
         is_side_file = file.source == "file" and not file.must_hold_a_plan
         is_scratch = is_side_file or file.source in ("found", "scratch")
         judged, unused_lines = read_plans(instance, text, file.interrupted, is_scratch)
-        if file.source == "scratch":  # the planner did not hand this file in
+        if file.source == "scratch":  # the planner did not submit this file
             unused_lines += [line for outcome, line in judged if not isinstance(outcome, Plan)]
         if unused_lines and file.source != "engine":
             self.unused.append(f"{file.name}: {describe_unused(text, sorted(unused_lines))}")
@@ -72,13 +75,16 @@ class PlanIndex:
                 self._refuse(file, str(outcome))
 
     def _accept(self, file: PlanFile, plan: Plan, last_line: int) -> None:
-        """A plan that reaches us by two ways, as a file and through its engine, counts once."""
+        """Record a valid plan and the time at which it arrived.
+
+        A plan that arrives in two ways, such as in a file and through its engine, counts once.
+        """
         key = (
             file.call,
             hash(tuple(sorted(zip(plan.departures, map(repr, plan.flights), strict=True)))),
         )
-        way = file.name if file.source in ("found", "scratch") else file.source
-        if self._sources.setdefault(key, way) == way:
+        origin = file.name if file.source in ("found", "scratch") else file.source
+        if self._sources.setdefault(key, origin) == origin:
             times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
             arrival = next(times, file.arrivals[-1][1])
             self.valid.append(
@@ -93,7 +99,11 @@ class PlanIndex:
             )
 
     def _refuse(self, file: PlanFile, reason: str) -> None:
-        """An engine may have a syntax of its own, and hands its plans over as well."""
+        """Record an invalid plan, unless it is in an engine's file or a scratch file.
+
+        An engine's file may have a different syntax, and the engine also passes its plans to the
+        harness directly.
+        """
         if file.source not in ("engine", "scratch"):
             self.invalid.append(RefusedPlan(file.name, reason))
 
@@ -109,6 +119,7 @@ def _is_no_attempt(text: str) -> bool:
 
 
 def listed_files(document: Document) -> list[PlanFile]:
+    """Return the plan files that the content of a plans.json lists."""
     return [
         PlanFile(**row | {"arrivals": [(lines, float(at)) for lines, at in row["arrivals"]]})
         for row in document["files"]

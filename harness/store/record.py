@@ -1,4 +1,7 @@
-"""What is known of one run: facts only. Scores are computed from them and a front."""
+"""This module defines the record of one run.
+
+A record holds only facts. Scores are computed later, from the record and a front.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,9 @@ from harness.support.files.documents import Document
 from harness.support.numbers import Number, exact
 from harness.support.text import plural
 
-# In a run's directory.
+# The names of the files and folders in a run's directory.
 RECORD, LOG, PLANS, PLAN_INDEX = "run.json", "log.txt", "plans", "plans.json"
-# Each way to end, and the status of a run that ends so with no plan at all.
+# Each way in which a run can end, and the status of such a run if it has no plan at all.
 ENDINGS = {
     "finished": "no-plan",
     "time-limit": "timeout",
@@ -29,6 +32,8 @@ ENDINGS = {
 
 
 class FoundPlan(NamedTuple):
+    """A found plan describes a valid plan by its file, its time of arrival and its point."""
+
     file: str
     seconds: float  # when it arrived, on the run's clock
     point: Point
@@ -44,6 +49,7 @@ class FoundPlan(NamedTuple):
 
     @staticmethod
     def from_document(row: Document) -> FoundPlan:
+        """Build a found plan from a stored row, in which the keys about waits are optional."""
         point = Point(exact(row["makespan"]), exact(row["cost"]))
         return FoundPlan(
             row["file"],
@@ -56,15 +62,19 @@ class FoundPlan(NamedTuple):
 
 
 class RefusedPlan(NamedTuple):
+    """A refused plan names the file of an invalid plan, and says why the plan is invalid."""
+
     file: str
     reason: str
 
 
 class Claim(NamedTuple):
+    """A claim is a planner's statement that a plan is optimal, or that a task has no solution."""
+
     kind: str  # "optimal" or "unsolvable"
     point: Point | None  # of the plan that is said to be optimal
-    separations: Number  # the most time that they could add to a plan of this planner's
-    overrun: Number  # the part of that for which a deadline left no room
+    separations: Number  # the most time that this planner's gaps between actions add to a plan
+    overrun: Number  # the part of that time for which a deadline left no room
 
     @staticmethod
     def from_document(document: Document) -> Claim:
@@ -73,9 +83,11 @@ class Claim(NamedTuple):
 
 
 class FailedCall(NamedTuple):
+    """A failed call says which call of a planner failed, and why."""
+
     number: int
     cause: str
-    last_words: str  # of its output, where no line of it looks like an error
+    last_words: str  # the end of the output, if no line of the output looks like an error
 
     def __str__(self) -> str:
         said = f"; its output ends: {self.last_words}" if self.last_words else ""
@@ -84,7 +96,10 @@ class FailedCall(NamedTuple):
 
 @dataclass
 class RunRecord:
-    """The content of run.json. `incumbents` is stored under the key `gains`."""
+    """A run record holds the content of run.json.
+
+    `incumbents` is stored under the key `gains`.
+    """
 
     ending: str = "finished"
     detail: str = ""
@@ -93,7 +108,7 @@ class RunRecord:
     peak_memory: int = 0
     calls: int = 0
     valid_plans: int = 0
-    # Only the plans that no earlier one matched, so that thousands of records load quickly.
+    # Only the plans that no earlier plan covered, so that thousands of records load quickly.
     incumbents: list[FoundPlan] = field(default_factory=list)
     invalid: list[RefusedPlan] = field(default_factory=list)
     origin: Document = field(default_factory=dict)  # what was run, where and when
@@ -101,15 +116,16 @@ class RunRecord:
     first_failure: str = ""
     suspended_time: float = 0.0
     claim: Claim | None = None
-    # The front of its plans with their waits left in; None if it has no timed plan.
+    # The front of the plans with their waits left in; None if the run has no timed plan.
     points_as_written: tuple[Point, ...] | None = None
     clock: str = WALL  # on which the limit and the times of plans were measured
-    waited_time: float | None = None  # for a core; None where it was not measured
+    waited_time: float | None = None  # seconds spent waiting for a core; None if not measured
     lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
+        """Record a run's plans, keeping only the valid plans that improved its front on arrival."""
         self.valid_plans, self.incumbents, self.invalid = len(valid), [], invalid
         front: tuple[Point, ...] = ()
         for plan in sorted(valid, key=lambda plan: (plan.seconds, plan.point)):
@@ -130,7 +146,11 @@ class RunRecord:
 
     @property
     def reason(self) -> str:
-        """What went wrong, if anything did. An anytime planner is meant to use all its time."""
+        """Return what went wrong in the run, or an empty string.
+
+        Reaching the time limit with a plan is not a fault, because an anytime planner is meant to
+        use all its time.
+        """
         if self.invalid:
             return f"{self.invalid[0].file}: {self.invalid[0].reason}"
         if self.failed_calls and self.ending in ("finished", "time-limit", "cpu-limit"):
@@ -147,11 +167,13 @@ class RunRecord:
         return f"{cause}; {self.unused_steps}" if self.unused_steps else cause
 
     def refuse_impossible(self, front: Front, folder: Path) -> None:
+        """Raise an error if a valid plan beats what the solver proved, which means a bug."""
         for plan in self.incumbents:
             if front.rules_out(plan.point):
                 raise HarnessError(impossible_plan(folder / plan.file, plan.point))
 
     def as_document(self) -> Document:
+        """Return the content of run.json, which also includes the derived `status`."""
         facts = {key: value for key, value in vars(self).items() if key != "incumbents"}
         return {"status": self.status, **facts} | {
             "gains": [plan.as_document() for plan in self.incumbents],
@@ -161,6 +183,7 @@ class RunRecord:
 
     @staticmethod
     def from_document(document: Document) -> RunRecord:
+        """Build a record from the content of run.json, with defaults for the optional keys."""
         if document["ending"] not in ENDINGS:
             raise ValueError("unknown ending")
         claim, written = document.get("claim"), document.get("points_as_written")
@@ -190,6 +213,7 @@ class RunRecord:
 
 
 def impossible_plan(path: object, point: Point) -> str:
+    """Return the error message for a valid plan that beats what the solver proved."""
     return (
         f"{path}: this valid plan, {describe(point)}, beats what the solver proved. "
         "That is a fault in multizeno; please report it with the plan and the instance"

@@ -1,0 +1,5 @@
+"""This package scores the runs in results directories, and compares the planners.
+
+Read `results` first, which defines the data that tables, figures and the gate use. Then read
+`loading`, which builds that data.
+"""

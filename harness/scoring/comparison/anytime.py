@@ -1,4 +1,4 @@
-"""How good each run was at each moment, had it been stopped there."""
+"""This module computes how good each run would have been if it had stopped at each moment."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _MOMENTS = 100
 
 
 class Band(NamedTuple):
-    """The mean over all runs, between the worst seed's mean and the best one's."""
+    """A band holds the mean curve of all runs, and the lowest and highest mean of any seed."""
 
     least: Floats
     mean: Floats
@@ -23,12 +23,17 @@ class Band(NamedTuple):
 
 
 class Anytime:
-    """The hv_ratio of the plans so far. On a task it is 1 once the task is solved."""
+    """This class computes anytime curves, which give the hv_ratio of the plans found so far.
+
+    On a task, the curve is 0 until the task is solved, and then 1.
+    """
 
     def __init__(self, results: Results) -> None:
         limit = max(experiment.limits.time for experiment in results.experiments)
         self.times = np.geomspace(min(0.01, limit / 100), limit, _MOMENTS)
-        scorers = {own.name: Scorer(results.fronts[own.name].points) for own in results.instances}
+        scorers = {
+            entry.name: Scorer(results.fronts[entry.name].points) for entry in results.instances
+        }
         self._curves: dict[str, dict[int, list[Floats]]] = defaultdict(lambda: defaultdict(list))
         for row in results.rows:
             if not row.task or row.task.optimum is not None:
@@ -36,7 +41,7 @@ class Anytime:
                 self._curves[row.run.planner.name][row.run.seed].append(curve)
 
     def _curve(self, row: ScoredRun, scorer: Scorer) -> Floats:
-        # A plan that was read just after the limit counts in the score, and so at the end here.
+        # A plan that was read just after the limit counts in the score, so the last moment has it.
         times = np.append(self.times[:-1], np.inf)
         if row.task:
             first = row.task.first_plan_time
@@ -46,7 +51,10 @@ class Anytime:
         return scorer.hv_ratios_of_first([plan.point for plan in plans], counts)
 
     def band(self, planner: PlannerEntry, target: float | None = None) -> Band | None:
-        """With a target, of the share of the runs that have reached it."""
+        """Return the band of a planner's curves, or None if the planner has no curve.
+
+        With a `target`, the band shows the share of the runs that have reached the target.
+        """
         seeds = [np.array(curves) for curves in self._curves[planner.name].values()]
         if target is not None:
             seeds = [(curves >= target - 1e-12).astype(float) for curves in seeds]

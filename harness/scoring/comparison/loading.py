@@ -1,4 +1,4 @@
-"""Reading results directories, and scoring their runs."""
+"""This module reads results directories, and scores their runs."""
 
 from __future__ import annotations
 
@@ -27,7 +27,11 @@ _Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and 
 def load_results(
     stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, RunRecord] | None = None
 ) -> Results:
-    """`known` has records that the caller has read already."""
+    """Read and merge the results directories, and score every run.
+
+    `mixed` allows directories with different limits or instances. `known` holds records that the
+    caller has already read.
+    """
     parts = [(store, store.experiment()) for store in stores]
     remarks = merging_remarks(parts, mixed)
     labels = planner_labels(parts)
@@ -41,7 +45,7 @@ def load_results(
         for entry in experiment.instances:
             instances.setdefault(entry.name, entry)
             if entry.name not in fronts or not fronts[entry.name].proved:
-                fronts[entry.name] = _better(store.front(entry), fronts.get(entry.name))
+                fronts[entry.name] = _merge_fronts(store.front(entry), fronts.get(entry.name))
         for stored in experiment.runs:
             run = stored._replace(
                 planner=labels[stored.planner, experiment.limits],
@@ -61,9 +65,13 @@ def load_results(
         )
     remarks += machine_remarks(parts, [(record, folder) for _, record, folder in records.values()])
     time_limits = {
-        labels[planner, own.limits]: own.limits.time for _, own in parts for planner in own.planners
+        labels[planner, experiment.limits]: experiment.limits.time
+        for _, experiment in parts
+        for planner in experiment.planners
     }
-    rows, best = _scored([records[key] for key in expected if key in records], fronts, time_limits)
+    rows, best = _score_runs(
+        [records[key] for key in expected if key in records], fronts, time_limits
+    )
     definitions = {
         labels[planner, experiment.limits].name: _definition(experiment, planner)
         for _, experiment in parts
@@ -88,36 +96,45 @@ def load_results(
 def _display_names(
     experiments: Sequence[Experiment], labels: Mapping[tuple[PlannerEntry, Limits], PlannerEntry]
 ) -> dict[tuple[str, str], str]:
-    """Two versions of a planner keep the endings that tell them apart."""
+    """Collect the display names of the planners and families.
+
+    Two versions of a planner keep the suffixes that distinguish them.
+    """
     names = {}
     for experiment in experiments:
         for family, shown in experiment.display_names.get("family", {}).items():
             names["family", family] = shown
         for planner in experiment.planners:
             label = labels[planner, experiment.limits].name
-            if own := experiment.display_names.get("planner", {}).get(planner.name):
-                names["planner", label] = own + label.removeprefix(planner.name)
+            if shown := experiment.display_names.get("planner", {}).get(planner.name):
+                names["planner", label] = shown + label.removeprefix(planner.name)
     return names
 
 
 def _definition(experiment: Experiment, planner: PlannerEntry) -> Document:
+    """Return a planner's recorded definition, with its tuning and its method's versions."""
     definition = experiment.provenance.get("planners", {}).get(planner.name, {})
     if tuned := experiment.provenance.get("tuned", {}).get(planner.name):
         definition = definition | {"tuned": tuned}
     return {**definition, "method": experiment.provenance.get("methods", {}).get(planner.name, {})}
 
 
-def _better(front: Front, other: Front | None) -> Front:
+def _merge_fronts(front: Front, other: Front | None) -> Front:
+    """Return `front` if it is proved, and otherwise merge the other front's points into it."""
     if front.proved or other is None:
         return front
     return replace(front, points=non_dominated([*front.points, *other.points]))
 
 
-def _scored(
+def _score_runs(
     records: list[tuple[Run, RunRecord, Path]],
     fronts: dict[str, Front],
     time_limits: dict[PlannerEntry, float],
 ) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
+    """Score the runs, and return them with the best front known for each instance.
+
+    A front that is not proved is first extended with the points that the runs found.
+    """
     best = dict(fronts)
     for run, record, _ in records:
         if not (front := best[run.instance.name]).proved:

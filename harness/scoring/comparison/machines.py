@@ -1,4 +1,4 @@
-"""Says when the machine, and not the planner, may explain a result."""
+"""This module detects when the machine, and not the planner, may explain a result."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -57,6 +57,7 @@ def busy_warning(starved: Sequence[tuple[str, RunRecord]], total: int) -> str:
 
 
 def _cause(record: RunRecord) -> str:
+    """Explain why waiting for a core cost this run time."""
     if record.reached_wall_cap:
         return "Runs were stopped at ten times their limit in wall time."
     if record.clock == WALL:

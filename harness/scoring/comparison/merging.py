@@ -1,4 +1,4 @@
-"""When several results directories may stand in one table."""
+"""This module decides whether several results directories can be merged into one table."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,7 +16,10 @@ Parts = Sequence[tuple[Store, Experiment]]
 
 
 def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
-    """Refuse what does not compare. With `mixed`, return what must then be said everywhere."""
+    """Check that the directories are comparable, and return the remarks that every table needs.
+
+    Different limits or different sets of instances are an error, unless `mixed` is true.
+    """
     first, base = parts[0]
     remarks = []
     seen: dict[str, tuple[str, Store]] = {}
@@ -30,7 +33,7 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
                 )
         if experiment.track != base.track:
             asked = " and ".join(
-                f"tasks {own.track}" if own.track else "fronts" for own in (base, experiment)
+                f"tasks {side.track}" if side.track else "fronts" for side in (base, experiment)
             )
             raise InputError(f"{first.folder} and {store.folder} are of different tracks: {asked}")
         differences = []
@@ -79,7 +82,11 @@ def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Path]]) -> 
 
 
 def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEntry]:
-    """A planner in two versions or under two limits stays two, named after the directories."""
+    """Return the entry under which each planner is shown, by planner and limits.
+
+    A planner that has two versions, or runs under two sets of limits, counts as two planners. Each
+    name then ends with the name of a directory.
+    """
     homes: dict[tuple[PlannerEntry, Limits], str] = {}
     names = [store.folder.resolve().name for store, _ in parts]
     for number, (name, (_, experiment)) in enumerate(zip(names, parts, strict=True), start=1):
@@ -89,7 +96,7 @@ def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEnt
     forms = Counter(planner.name for planner, _ in homes)
     return {
         (planner, limits): planner._replace(
-            name=planner.name + f" ({home})" * (forms[planner.name] > 1)
+            name=f"{planner.name} ({home})" if forms[planner.name] > 1 else planner.name
         )
         for (planner, limits), home in homes.items()
     }

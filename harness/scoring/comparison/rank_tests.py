@@ -1,4 +1,4 @@
-"""Paired comparisons of planners: Wilcoxon's signed-rank test, with Holm's correction."""
+"""This module compares pairs of planners by Wilcoxon's signed-rank test with Holm's correction."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -11,16 +11,18 @@ from harness.scoring.comparison.results import Results
 from harness.scoring.indicator_values import RATIOS
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
-# With fewer differences, not even a clean sweep reaches p < 0.05.
+# With fewer differences, even winning on every instance does not reach p < 0.05.
 FEWEST_DIFFERENCES = 6
 _MOST_FOR_EXACT = 300
-_NO_PLAN = 1e100  # as a distance: worse than any plan's
+_NO_PLAN = 1e100  # the distance of a run with no plan, which is worse than any real distance
 
 
 class Comparison(NamedTuple):
+    """A comparison holds the outcome of the test between two planners."""
+
     first: PlannerEntry
     second: PlannerEntry
-    wins: int  # of the first
+    wins: int  # of the first planner
     ties: int
     losses: int
     effect: float | None  # rank-biserial correlation: 1 if the first is always better
@@ -29,7 +31,11 @@ class Comparison(NamedTuple):
 
 
 def compare_planners(results: Results, indicator: str) -> list[Comparison]:
-    """An instance is one sample, by its median over seeds: seeds are not independent problems."""
+    """Compare every pair of planners on one indicator.
+
+    Each instance gives one observation, because seeds are not independent problems. The observation
+    is the median over seeds, or on a track of tasks the mean quality.
+    """
 
     def merit(planner: PlannerEntry, entry: InstanceEntry) -> float | None:
         rows = results.rows_of(planner, entry)
@@ -66,7 +72,10 @@ def compare_planners(results: Results, indicator: str) -> list[Comparison]:
 
 
 def signed_rank_test(gaps: Sequence[float]) -> tuple[float | None, float | None]:
-    """The effect size and the two-sided p-value. Zero differences are dropped."""
+    """Return the effect size and the two-sided p-value of Wilcoxon's signed-rank test.
+
+    Zero differences are dropped. Both values are None if too few differences remain.
+    """
     differences = np.array([gap for gap in gaps if gap])
     if len(differences) < FEWEST_DIFFERENCES:
         return None, None
@@ -87,6 +96,7 @@ def signed_rank_test(gaps: Sequence[float]) -> tuple[float | None, float | None]
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Adjust p-values for multiple comparisons by the Holm-Bonferroni method."""
     corrected, largest = list(p_values), 0.0
     for place, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         corrected[at] = largest = max(largest, min(1.0, (len(p_values) - place) * p_values[at]))

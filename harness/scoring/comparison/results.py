@@ -1,4 +1,4 @@
-"""Stored runs with their scores."""
+"""This module holds stored runs together with their scores."""
 
 from __future__ import annotations
 
@@ -40,14 +40,14 @@ TASK_COLUMNS = (
 
 
 class ScoredRun(NamedTuple):
-    """A stored run, with its non-dominated points and their scores."""
+    """A scored run holds a stored run with its non-dominated points and their scores."""
 
     run: Run
     record: RunRecord
     directory: Path
     points: tuple[Point, ...]
     scores: IndicatorValues
-    improvements: list[FoundPlan]  # on the solver's front, where that is not proved
+    improvements: list[FoundPlan]  # plans that beat the solver's front, if it is not proved
     hv_ratio_as_written: float | None = None  # of timed plans, with their waits left in
     task: TaskScore | None = None
     was_starved: bool = False  # waiting for a core cost it time
@@ -58,7 +58,7 @@ class ScoredRun(NamedTuple):
 
     @property
     def score(self) -> float:
-        """The run's hv_ratio, or its quality on a task."""
+        """Return the run's hv_ratio, or its quality on a task."""
         return (self.task.quality or 0.0) if self.task else self.scores.hv_ratio
 
     @property
@@ -68,7 +68,7 @@ class ScoredRun(NamedTuple):
 
     @property
     def false_claim(self) -> str:
-        """The claim and what refutes it, if a proved front does."""
+        """Describe the run's claim if a proved front refutes it, or else return ""."""
         claim, task = self.record.claim, self.task
         if not (claim and task and task.false_claim):
             return ""
@@ -76,7 +76,10 @@ class ScoredRun(NamedTuple):
 
     @property
     def reason(self) -> str:
-        """To find no plan where there is none is no fault."""
+        """Return what went wrong in the run, or an empty string.
+
+        Finding no plan is not a fault if the task has no solution.
+        """
         record = self.record
         is_right = (
             self.task and self.task.optimum is None and record.status in ("no-plan", "timeout")
@@ -94,7 +97,7 @@ class ScoredRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
-    """All that a table, a figure or the gate is made from."""
+    """Results hold all the data from which tables, figures and the gate's verdict are made."""
 
     experiments: tuple[Experiment, ...]
     planners: tuple[PlannerEntry, ...]
@@ -104,14 +107,15 @@ class Results:
     missing: tuple[Run, ...]
     remarks: tuple[str, ...]
     definitions: Mapping[str, Document]  # each planner's file, and the versions of its method
-    all_planners: tuple[str, ...]  # also those that are not shown
+    all_planners: tuple[str, ...]  # including the planners that are not shown
     display_names: Mapping[tuple[str, str], str]  # by kind and name
 
     def shown(self, kind: str, name: str) -> str:
-        """A planner's or a family's name, for a paper."""
+        """Return the display name of a planner or a family, for use in a paper."""
         return self.display_names.get((kind, name), name)
 
     def renamed(self, names: Mapping[str, str]) -> Results:
+        """Return a copy with these display names, and refuse an unknown planner or family."""
         known = {"planner": self.all_planners, "family": [*self.families]}
         for name in names.keys() - {*known["planner"], *known["family"]}:
             cause = suggest(name, [*known["planner"], *known["family"]])
@@ -132,11 +136,11 @@ class Results:
 
     @property
     def has_seeds(self) -> bool:
-        """Whether there is more than one, and so any spread."""
+        """Return whether there is more than one seed, so that scores can have a spread."""
         return len({seed for experiment in self.experiments for seed in experiment.seeds}) > 1
 
     def ceiling(self, planner: PlannerEntry, entry: InstanceEntry) -> float | None:
-        """The hv_ratio of optimal answers to the strategy's requests, where that is known."""
+        """Return the hv_ratio that optimal answers to the strategy's requests reach, if known."""
         definition = self.definitions[planner.name]
         strategy, is_risk = definition.get("strategy", "single"), entry.objective == "risk"
         if strategy == "weighted" and not is_risk:
@@ -145,11 +149,15 @@ class Results:
 
     @cached_property
     def _hull_ratios(self) -> dict[str, float]:
+        """Return the hv_ratio of each front's convex hull, which is all that weighted sums find."""
         fronts = {name: front.points for name, front in self.fronts.items()}
-        return {name: Scorer(own).hv_ratio(convex_hull(own)) for name, own in fronts.items()}
+        return {
+            name: Scorer(points).hv_ratio(convex_hull(points)) for name, points in fronts.items()
+        }
 
     @cached_property
     def _cells(self) -> dict[tuple[str, str], list[ScoredRun]]:
+        """Group the runs by the names of their planner and their instance."""
         cells = defaultdict(list)
         for row in self.rows:
             cells[row.run.planner.name, row.run.instance.name].append(row)
@@ -166,7 +174,7 @@ class Results:
 
     @property
     def caveats(self) -> list[str]:
-        """What no table or figure may be shown without."""
+        """Return the warnings that must be shown with every table and figure."""
         caveats = list(self.remarks)
         if self.missing:
             total = len(self.rows) + len(self.missing)
@@ -184,7 +192,7 @@ class Results:
 
     @property
     def machine_warnings(self) -> list[str]:
-        """A warning if the machine was so busy that runs lost time."""
+        """Return a warning if the machine was so busy that runs lost time."""
         starved = [(row.run.planner.name, row.record) for row in self.rows if row.was_starved]
         return [busy_warning(starved, len(self.rows))] if starved else []
 
@@ -215,10 +223,11 @@ class Results:
         return TASK_COLUMNS if self.track else COLUMNS
 
     def table(self) -> list[tuple[object, ...]]:
-        """A tuple for each run, in the order of `columns`."""
+        """Return a tuple of values for each run, in the order of `columns`."""
         return [tuple(map(self._facts(row).__getitem__, self.columns)) for row in self.rows]
 
     def _facts(self, row: ScoredRun) -> dict[str, object]:
+        """Return a run's values for the table, by column name."""
         run, record, front = row.run, row.record, self.fronts[row.run.instance.name]
         facts = vars(record) | row.scores._asdict()
         facts |= {
@@ -247,7 +256,10 @@ class Results:
     def only(
         self, planners: Sequence[str], families: Sequence[str], instances: Sequence[str]
     ) -> Results:
-        """Planners come in the order in which they are asked for."""
+        """Return the results of the chosen planners, families and instances only.
+
+        The planners come in the order in which they are requested.
+        """
         by_name = {planner.name: planner for planner in self.planners}
         chosen = [by_name[name] for name in matching("planner", planners, by_name)]
         groups = matching("family", families, (entry.family for entry in self.instances))

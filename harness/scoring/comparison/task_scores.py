@@ -1,4 +1,4 @@
-"""The scores of one call on a task with a known optimum, and whether its claim holds."""
+"""This module scores one call on a task with a known optimum, and checks the planner's claim."""
 
 import math
 from pathlib import Path
@@ -15,8 +15,10 @@ from harness.support.text import file_name
 
 
 class TaskScore(NamedTuple):
+    """A task score says how well and how quickly one run solved its task."""
+
     optimum: Number | None  # None where the task has no solution
-    value: Number | None  # of its best plan within the bound
+    value: Number | None  # of the run's best plan within the bound
     quality: float | None
     agile: float | None
     first_plan_time: float | None  # of a plan within the bound
@@ -25,6 +27,7 @@ class TaskScore(NamedTuple):
 
 
 def score_task(task: Task, record: RunRecord, front: Front, time_limit: float) -> TaskScore:
+    """Score a run on a task, and check the run's claim if the front is proved."""
     true, found = task.best(front.points), task.best(record.points)
     claim = record.claim if front.proved else None
     better = _refuting_point(task, claim, front) if claim else None
@@ -43,12 +46,19 @@ def score_task(task: Task, record: RunRecord, front: Front, time_limit: float) -
 
 
 def agile_score(seconds: float, time_limit: float) -> float:
-    """As in the IPC: 1 within a second, and falling with the logarithm to 0 at the limit."""
+    """Return the agile score of the IPC.
+
+    The score is 1 within a second, and then falls logarithmically to 0 at the time limit.
+    """
     return 1.0 if seconds <= 1 else max(0.0, 1 - math.log(seconds) / math.log(time_limit))
 
 
 def _refuting_point(task: Task, claim: Claim, front: Front) -> Point | None:
-    """The planner counts its separations, so a true point must be better even with those."""
+    """Return a true point that refutes the claim, or None.
+
+    The planner counts the separations between its actions as time, so the true point must be better
+    even with those separations added.
+    """
     if task.bound == "deadline":
         best = task.best(
             point for point in front.points if point.makespan + claim.overrun <= task.limit
@@ -66,6 +76,7 @@ def refutation_folder(run: Run) -> str:
 
 
 def describe_false_claim(run: Run, claim: Claim, score: TaskScore, directory: Path) -> str:
+    """Say what the planner claimed, and what refutes the claim."""
     said = f"that {describe(claim.point)} is optimal" if claim.point else "that there is no plan"
     truth = "no plan meets the bound"
     if score.better:

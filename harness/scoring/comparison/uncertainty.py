@@ -1,4 +1,4 @@
-"""How much a planner's total score varies from seed to seed."""
+"""This module measures how much a planner's total score varies from seed to seed."""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,7 @@
-"""A baseline: what a planner achieved once, as a small file to commit."""
+"""This module reads and writes baselines.
+
+A baseline records what a planner once achieved, in a file that is small enough to commit.
+"""
 
 import json
 from dataclasses import dataclass
@@ -22,42 +25,51 @@ DECIMALS = 6
 
 
 class InstanceBaseline(NamedTuple):
-    """On one instance, or on one task."""
+    """An instance baseline records a planner's results on one instance, or on one task."""
 
     fingerprint: str
     proved: bool
-    solved: int  # runs
+    solved: int  # the number of solved runs
     scores: tuple[float, ...]  # each seed's hv_ratio, or its quality on a task
     hits: tuple[Number, ...]  # the makespans of the true points that some run found
-    # Each seed's, where the front is not proved: the next check may have a better front.
+    # Each seed's points if the front is not proved, because a later check may have a better front.
     points: tuple[tuple[Point, ...], ...] = ()
 
     @property
     def solved_scores(self) -> list[float]:
-        """A run with no plan is a loss of coverage. It says nothing of how quality varies."""
+        """Return the scores of the solved runs, in ascending order.
+
+        A run with no plan is a loss of coverage, and says nothing about how quality varies.
+        """
         return sorted(self.scores)[len(self.scores) - self.solved :]
 
 
 @dataclass(frozen=True)
 class Baseline:
+    """A baseline records a planner's results on a suite, with the settings that produced them."""
+
     suite: str
     planner: str
     limits: Limits
     seeds: tuple[int, ...]
     instances: dict[str, InstanceBaseline]
     track: TaskTrack | None = None
-    speed: float | None = None  # of the machine that wrote it
+    speed: float | None = None  # of the machine that wrote the baseline
 
     def of(self, name: str) -> InstanceBaseline | None:
+        """Return the entry for an instance or task, ignoring case if no name matches exactly."""
         alike = (item for key, item in self.instances.items() if key.casefold() == name.casefold())
         return self.instances.get(name) or next(alike, None)
 
 
 def measure(track: TaskTrack | None) -> str:
+    """Return the name of the score that the gate compares on this track."""
     return "quality" if track else "hv_ratio"
 
 
 def write_baseline(path: Path, baseline: Baseline) -> None:
+    """Write a baseline as YAML, with the instances sorted by name."""
+
     def text(name: str) -> str:
         return json.dumps(name, ensure_ascii=False)
 
@@ -83,13 +95,15 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
             f"    {measure(baseline.track)}: [{scores}]",
             f"    hits: [{', '.join(map(format_number, entry.hits))}]",
         ]
-        lines += ["    points:"] * bool(entry.points)
+        if entry.points:
+            lines.append("    points:")
         for points in entry.points:
             lines.append(f"      - [{', '.join(map(to_json, points))}]")
     write_text(path, "\n".join(lines) + "\n")
 
 
 def read_baseline(path: Path) -> Baseline:
+    """Read a baseline file, and check its fields."""
     if not path.exists():
         raise InputError(f"{path}: there is no such baseline; --update writes one")
     fields = read_document(path).fields(KEYS, KEYS[:-2])
@@ -116,13 +130,13 @@ def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
     ratios = tuple(float(item.number()) for item in fields[score].items())
     if len(ratios) != runs or max(ratios) > 1:
         raise fields[score].error(f"expected a value from 0 to 1 for each seed ({runs} in all)")
-    hits = tuple(item.parse(_total) for item in fields["hits"].items())
+    hits = tuple(item.parse(_parse_objective_value) for item in fields["hits"].items())
     proved = fields["proved"].boolean()
     points: tuple[tuple[Point, ...], ...] = ()
     if not proved:
         if "points" not in fields or len(fields["points"].items()) != runs:
             raise node.error("is not proved, so it needs `points` for each seed")
-        points = tuple(tuple(map(_point, own.items())) for own in fields["points"].items())
+        points = tuple(tuple(map(_point, run.items())) for run in fields["points"].items())
     fingerprint = fields["fingerprint"].name().lower()
     return InstanceBaseline(
         fingerprint, proved, fields["solved"].whole(0, runs), ratios, hits, points
@@ -132,17 +146,21 @@ def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
 def _point(node: Node) -> Point:
     if len(node.items()) != 2:
         raise node.error("a point is written [makespan, cost]")
-    return Point(*(item.parse(_total) for item in node.items()))
+    return Point(*(item.parse(_parse_objective_value) for item in node.items()))
 
 
-def _total(text: str) -> Number:
+def _parse_objective_value(text: str) -> Number:
+    """Parse a plan's makespan or cost, which may be larger than any number in an instance."""
     return parse_number(text, input_limits.MAGNITUDE**2)
 
 
 def refuse_other_experiment(
     path: Path, baseline: Baseline, experiment: Experiment, whole: bool
 ) -> None:
-    """`whole` if the experiment is meant to cover every instance of the baseline."""
+    """Raise an error if the baseline has other limits, tasks or instances than the experiment.
+
+    `whole` says that the experiment is meant to cover every instance of the baseline.
+    """
     causes = []
     if baseline.limits.differ_beyond_clock(experiment.limits):
         causes.append(f"it has other limits ({baseline.limits}, not {experiment.limits})")
@@ -150,8 +168,8 @@ def refuse_other_experiment(
         causes.append(f"it has other tasks ({baseline.track or 'none'})")
     # A task is named after its instance, and its bound follows from the instance's front.
     stored = {
-        (name.rpartition(", ")[0] if baseline.track else name): own.fingerprint
-        for name, own in baseline.instances.items()
+        (name.rpartition(", ")[0] if baseline.track else name): entry.fingerprint
+        for name, entry in baseline.instances.items()
     }
     folded = {name.casefold(): fingerprint for name, fingerprint in stored.items()}
     for entry in experiment.instances:
@@ -172,7 +190,7 @@ def refuse_other_experiment(
 
 
 def refuse_other_file(path: Path) -> None:
-    """Before `--update` replaces it."""
+    """Raise an error if `--update` would replace a file that is not a baseline."""
     if path.is_file() and not has_mark(path, "# Written by `multizeno check"):
         try:
             read_baseline(path)

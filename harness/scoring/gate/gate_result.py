@@ -1,11 +1,11 @@
-"""What the gate found, and how it reads in a terminal."""
+"""This module holds the gate's findings, and formats them for a terminal."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass
 class Finding:
-    """On one instance or task, or on the suite as a whole."""
+    """A finding holds the score, failures and notes for an instance, a task or the whole suite."""
 
     name: str
     score: float | None  # None for a task with no solution
@@ -14,10 +14,11 @@ class Finding:
     seconds: float = 0.0
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    repeat: str = ""  # the command for its worst run
+    repeat: str = ""  # the command that repeats the worst run
 
     @property
     def lines(self) -> list[str]:
+        """Return the failures and the notes, and after a failure the command that repeats it."""
         return [
             *self.failures,
             *self.notes,
@@ -27,6 +28,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class GateResult:
+    """A gate result holds all findings of one check, which passes if no finding has a failure."""
+
     planner: str
     suite: str
     findings: tuple[Finding, ...]

@@ -1,4 +1,4 @@
-"""The statistical tests that tell a planner's regression from its noise.
+"""This module has the statistical tests that distinguish a planner's regression from noise.
 
 The idea: three one-sided tests share one budget of false alarms, so that the rate of false alarms
 does not grow with the number of instances.
@@ -29,13 +29,15 @@ _INSTANCE_LEVEL, _SUITE_LEVEL, _COVERAGE_LEVEL = 0.001, 0.001, 0.005
 
 
 class Sample(NamedTuple):
-    """One planner's runs on one instance."""
+    """A sample holds one planner's runs on one instance."""
 
     runs: int
     scores: Sequence[float]  # of the runs that have a plan
 
 
 class Pair(NamedTuple):
+    """A pair holds the baseline's sample and the current check's sample for one instance."""
+
     before: Sample
     now: Sample
 
@@ -49,7 +51,7 @@ class Pair(NamedTuple):
 
 
 class Change(NamedTuple):
-    """How far a mean score fell, and how far it was allowed to fall."""
+    """A change says how far a mean score fell, and how far the score was allowed to fall."""
 
     fall: float
     allowed: float
@@ -60,6 +62,8 @@ class Change(NamedTuple):
 
 
 class Regressions(NamedTuple):
+    """This tuple holds the outcomes of the statistical tests."""
+
     instances: dict[str, Change]  # of the instances on which scores can be compared
     suite: Change | None
     lost_instances: set[str]  # always solved before and never now, beyond what noise explains
@@ -86,7 +90,7 @@ def find_regressions(pairs: Mapping[str, Pair], tolerance: float) -> Regressions
         before, now = pair.before.scores, _comparable_scores(pair)
         moderated = _weighted_sum([(0.5, max(variances[name], floor)), (0.5, typical)])
         if pair.is_wholly_lost:
-            noise = _bound(moderated, 1 / pair.before.runs + 1 / pair.now.runs, level)
+            noise = _noise_bound(moderated, 1 / pair.before.runs + 1 / pair.now.runs, level)
             if _is_clear_loss(fmean(before), noise, pairs.values(), tolerance):
                 lost.add(name)
         # One lucky run on each side says nothing about a planner that is known to vary.
@@ -94,12 +98,12 @@ def find_regressions(pairs: Mapping[str, Pair], tolerance: float) -> Regressions
             before and now and (variances[name].degrees_of_freedom or not pair.is_sometimes_solved)
         ):
             weight = 1 / len(before) + 1 / len(now)
-            allowed = max(tolerance, _bound(moderated, weight, level))
+            allowed = max(tolerance, _noise_bound(moderated, weight, level))
             changes[name] = Change(fmean(before) - fmean(now), allowed)
             errors.append((weight, variances[name]))
     suite = None
     if changes:
-        noise = _bound(_weighted_sum(errors), 1 / len(changes) ** 2, _SUITE_LEVEL)
+        noise = _noise_bound(_weighted_sum(errors), 1 / len(changes) ** 2, _SUITE_LEVEL)
         suite = Change(fmean(change.fall for change in changes.values()), max(tolerance, noise))
     return Regressions(changes, suite, lost, _coverage_p_value(pairs.values()) < _COVERAGE_LEVEL)
 
@@ -114,6 +118,7 @@ def _comparable_scores(pair: Pair) -> list[float]:
 
 
 def _pooled_variance(pair: Pair) -> _Variance:
+    """Return the pooled variance of the baseline's scores and the check's scores."""
     squares, degrees = 0.0, 0
     for scores in filter(None, (pair.before.scores, _comparable_scores(pair))):
         mean = fmean(scores)
@@ -130,7 +135,7 @@ def _weighted_sum(terms: Iterable[tuple[float, _Variance]]) -> _Variance:
     return _Variance(total, total**2 / spread if spread else 0)
 
 
-def _bound(variance: _Variance, weight: float, level: float) -> float:
+def _noise_bound(variance: _Variance, weight: float, level: float) -> float:
     """Return the fall that noise alone exceeds with the chance `level`."""
     if not variance.value:
         return 0.0
@@ -143,7 +148,8 @@ def _bound(variance: _Variance, weight: float, level: float) -> float:
 def _is_clear_loss(score: float, noise: float, pairs: Iterable[Pair], tolerance: float) -> bool:
     """Return whether an instance with this score was too easy for the planner to miss by chance.
 
-    It was not too easy if the planner solves another instance only sometimes, and as well.
+    The miss can be chance if the planner scores about as well on another instance that it solves
+    only sometimes.
     """
     unsteady = [
         max([*pair.before.scores, *pair.now.scores]) for pair in pairs if pair.is_sometimes_solved

@@ -1,4 +1,4 @@
-"""The regression gate: one planner's fresh results against a baseline or against thresholds."""
+"""This module judges one planner's new results against a baseline or against thresholds."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -21,7 +21,7 @@ _POINTS_SHOWN = 12
 
 @dataclass(frozen=True)
 class Criteria:
-    """What the planner is held to."""
+    """The criteria say what a planner must achieve to pass the gate."""
 
     baseline: Baseline | None = None
     tolerance: float = TOLERANCE
@@ -29,8 +29,8 @@ class Criteria:
     whole_front: bool = False
 
 
-def _subjects(results: Results) -> dict[str, list[ScoredRun]]:
-    """The seeds of each instance, or of each task, which are judged together."""
+def _group_runs(results: Results) -> dict[str, list[ScoredRun]]:
+    """Group the runs by instance or task, because all seeds of each are judged together."""
     subjects = defaultdict(list)
     for row in results.rows:
         subjects[row.run.name].append(row)
@@ -38,6 +38,7 @@ def _subjects(results: Results) -> dict[str, list[ScoredRun]]:
 
 
 def _baseline_of(rows: list[ScoredRun], front: Front) -> InstanceBaseline:
+    """Summarise the runs on one instance or task as an entry of a baseline."""
     hits = set(front.points).intersection(point for row in rows for point in row.points)
     return InstanceBaseline(
         rows[0].run.instance.fingerprint,
@@ -50,10 +51,11 @@ def _baseline_of(rows: list[ScoredRun], front: Front) -> InstanceBaseline:
 
 
 def as_baseline(results: Results) -> Baseline:
+    """Build a baseline from the results of one planner in one experiment."""
     experiment, planner = results.experiments[0], results.planners[0]
     instances = {
         name: _baseline_of(rows, results.fronts[rows[0].run.instance.name])
-        for name, rows in _subjects(results).items()
+        for name, rows in _group_runs(results).items()
     }
     return Baseline(
         experiment.suite,
@@ -75,7 +77,7 @@ def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -
 
     `command` gives the command line that repeats a run.
     """
-    subjects, score = _subjects(results), measure(results.track)
+    subjects, score = _group_runs(results), measure(results.track)
     fronts = {name: results.fronts[rows[0].run.instance.name] for name, rows in subjects.items()}
     compared = {
         name: _before_and_now(before, rows, fronts[name])
@@ -100,7 +102,7 @@ def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -
             finding.failures.append("the baseline lacks it; --update writes a new one")
         if finding.failures and _has_solution(rows):
             unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
-            finding.notes += map(_why, unsolved[:3])
+            finding.notes += map(_describe_unsolved, unsolved[:3])
         findings.append(finding)
     whole = _judge_suite(results, findings, command)
     if criteria.baseline:
@@ -121,7 +123,7 @@ def _sample(runs: InstanceBaseline) -> Sample:
 def _judge_suite(
     results: Results, findings: list[Finding], command: Callable[[Run], str]
 ) -> Finding:
-    """Start the finding for the whole suite, with all that needs no baseline."""
+    """Start the finding for the whole suite, with the checks that need no baseline."""
     mean = fmean(finding.score for finding in findings if finding.score is not None)
     whole = Finding("whole suite", mean, proved=all(finding.proved for finding in findings))
     if not any(row.is_solved for row in results.rows):
@@ -134,12 +136,13 @@ def _judge_suite(
 def _note_suite_change(
     whole: Finding, pairs: list[Pair], regressions: Regressions, score: str
 ) -> None:
+    """Add a failure to the suite's finding if the mean score or the coverage regressed."""
     if (change := regressions.suite) and change.is_regression:
         whole.failures.append(
             f"the mean {score} fell by {change.fall:.3f}; {change.allowed:.3f} is allowed"
         )
     if regressions.has_lost_coverage:
-        whole.failures.append(f"lost coverage: {_coverage(pairs)}")
+        whole.failures.append(f"lost coverage: {_describe_coverage(pairs)}")
 
 
 def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
@@ -173,6 +176,7 @@ def _check_thresholds(
     criteria: Criteria,
     score: str,
 ) -> None:
+    """Set the finding's score, and add a failure for each threshold that the runs miss."""
     scores = [round(row.score, DECIMALS) for row in rows]
     finding.score = fmean(scores)
     if criteria.min_hv_ratio is not None and median(scores) < criteria.min_hv_ratio:
@@ -184,7 +188,7 @@ def _check_thresholds(
 
 
 def _faults(rows: list[ScoredRun]) -> list[str]:
-    """What fails whatever the criteria are."""
+    """List the invalid plans and false claims, which fail the gate under any criteria."""
     faults = [
         f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}"
         for row in rows
@@ -194,12 +198,16 @@ def _faults(rows: list[ScoredRun]) -> list[str]:
 
 
 def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> list[str]:
+    """Return a failure if the median run misses the optimum or a point of the front."""
     if worst.task:
         is_short = median_low(row.score for row in rows) < 1
-        return [f"it misses the optimum, for example with seed {worst.run.seed}"] * is_short
+        return (
+            [f"it misses the optimum, for example with seed {worst.run.seed}"] if is_short else []
+        )
     missed = [point for point in front.points if point not in worst.points]
-    is_short = median_low(row.scores.hit_ratio for row in rows) < 1
-    return [f"it misses the whole front; seed {worst.run.seed} lacks {_listed(missed)}"] * is_short
+    if median_low(row.scores.hit_ratio for row in rows) < 1:
+        return [f"it misses the whole front; seed {worst.run.seed} lacks {_format_points(missed)}"]
+    return []
 
 
 def _before_and_now(
@@ -223,7 +231,8 @@ def _before_and_now(
     return before, now._replace(scores=ratios(row.points for row in rows))
 
 
-def _coverage(pairs: Sequence[Pair]) -> str:
+def _describe_coverage(pairs: Sequence[Pair]) -> str:
+    """Describe how many runs have a plan now, and how many had a plan in the baseline."""
     before, now = (
         f"{sum(len(sample.scores) for sample in side)} of {sum(sample.runs for sample in side)}"
         for side in zip(*pairs, strict=True)
@@ -236,11 +245,11 @@ def _note_change(finding: Finding, pair: Pair, regressions: Regressions, score: 
     before, now = pair
     gain = len(now.scores) * before.runs - len(before.scores) * now.runs
     if finding.name in regressions.lost_instances:
-        finding.failures.append(f"lost coverage: {_coverage([pair])}")
+        finding.failures.append(f"lost coverage: {_describe_coverage([pair])}")
     elif gain < 0:
-        finding.notes.append(f"{_coverage([pair])}; on one instance, that can be chance")
+        finding.notes.append(f"{_describe_coverage([pair])}; on one instance, that can be chance")
     elif gain > 0:
-        finding.notes.append(f"improved: {_coverage([pair])}")
+        finding.notes.append(f"improved: {_describe_coverage([pair])}")
     if not (change := regressions.instances.get(finding.name)):
         return
     if change.is_regression:
@@ -261,18 +270,19 @@ def _note_points(
     front: Front,
     worst: ScoredRun,
 ) -> None:
+    """Add a note on the true points that the baseline found and this check lost."""
     known = [point for point in front.points if point.makespan in before.hits]
     if lost := [point for point in known if point.makespan not in now.hits]:
-        finding.notes.append(f"true points lost: {_listed(lost)}")
+        finding.notes.append(f"true points lost: {_format_points(lost)}")
     elif finding.failures and (lost := [point for point in known if point not in worst.points]):
-        finding.notes.append(f"true points lost by seed {worst.run.seed}: {_listed(lost)}")
+        finding.notes.append(f"true points lost by seed {worst.run.seed}: {_format_points(lost)}")
 
 
-def _why(row: ScoredRun) -> str:
+def _describe_unsolved(row: ScoredRun) -> str:
     return f"seed {row.run.seed}: {row.status}: {row.reason}"
 
 
-def _listed(points: Sequence[Point]) -> str:
+def _format_points(points: Sequence[Point]) -> str:
     more = len(points) - _POINTS_SHOWN
     return ", ".join(map(describe, points[:_POINTS_SHOWN])) + (
         f" and {more} more" if more > 0 else ""
