@@ -1,4 +1,4 @@
-"""The gate's verdict for a CI system: JUnit XML and a Markdown summary."""
+"""This module formats the gate's verdict for a CI system, as JUnit XML or as Markdown."""
 
 import re
 from xml.etree import ElementTree
@@ -11,6 +11,7 @@ _NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def to_junit(verdict: GateResult) -> str:
+    """Return the verdict as JUnit XML, with one test case for each finding."""
     counts = {
         "tests": str(len(verdict.findings)),
         "failures": str(sum(bool(finding.failures) for finding in verdict.findings)),
@@ -38,6 +39,7 @@ def to_junit(verdict: GateResult) -> str:
 
 
 def to_summary(verdict: GateResult) -> str:
+    """Return the verdict as Markdown: a table of the findings, then their failures and notes."""
     rows = [
         [
             Cell(finding.name + ("" if finding.proved else " (not proved)")),
@@ -50,9 +52,9 @@ def to_summary(verdict: GateResult) -> str:
     table = Table("", "", ["Instance", "Result", verdict.measure, "Baseline"], rows, labels=2)
     parts = [f"## {markdown_text(verdict.headline)}\n", to_markdown(table)]
     for finding in verdict.findings:
-        if said := [*finding.failures, *finding.notes]:
+        if messages := [*finding.failures, *finding.notes]:
             parts.append(f"### {markdown_text(finding.name)}\n")
-            parts.append("".join(f"- {markdown_text(line)}\n" for line in said))
+            parts.append("".join(f"- {markdown_text(line)}\n" for line in messages))
         if finding.failures and finding.repeat:
             parts.append(f"Repeat with:\n\n    {finding.repeat}\n")
     return "\n".join(parts)

@@ -1,4 +1,4 @@
-"""Which files a report has."""
+"""This module chooses the files of a report and writes them."""
 
 import logging
 from pathlib import Path
@@ -31,17 +31,25 @@ log = logging.getLogger(__name__)
 
 
 def refuse_foreign_scores(folder: Path, is_task_track: bool, is_results_directory: bool) -> None:
-    """Before anything is run. Outside a results directory, no table of scores is ours."""
+    """Raise an error if writing the scores would destroy a file that is not ours.
+
+    Call this function before anything is run. Outside a results directory, no table of scores
+    counts as ours.
+    """
     table = folder / (TASKS if is_task_track else SCORES)
     refuse_foreign(table, _SCORES_MARK if is_results_directory else "$")
     other = folder / (SCORES if is_task_track else TASKS)
-    if not is_results_directory and has_mark(other, _SCORES_MARK):  # it would be taken for stale
+    # `remove_scores` would mistake the other table for an old table of ours.
+    if not is_results_directory and has_mark(other, _SCORES_MARK):
         refuse_foreign(other, "$")
     refuse_foreign(folder / REPORT / PAGE, _PAGE_MARK)
 
 
 def remove_scores(folder: Path) -> None:
-    """If we are stopped, an earlier experiment's table must not pass for the current one's."""
+    """Remove the tables of scores and the HTML page that multizeno wrote earlier.
+
+    If the current experiment is stopped, an old table must not be mistaken for its result.
+    """
     for name in SCORES, TASKS:
         remove_marked(folder / name, _SCORES_MARK)
     remove_marked(folder / REPORT / PAGE, _PAGE_MARK)
@@ -67,7 +75,7 @@ def _for_a_paper(results: Results, tables: list[Table]) -> list[Table]:
 
 
 def write_scores(results: Results, folder: Path) -> None:
-    """What every run ends with."""
+    """Write the table of scores and the HTML page, which is the last step of every experiment."""
     scores = csv_text([results.columns, *results.table()])
     write_marked(folder / score_file(results), scores, _SCORES_MARK)
     page = to_page(results, _for_a_paper(results, tables_of(results, "hv_ratio")), Anytime(results))
@@ -75,30 +83,31 @@ def write_scores(results: Results, folder: Path) -> None:
 
 
 def write_report(results: Results, folder: Path, indicator: str, progress: Progress) -> None:
+    """Write the full report: the LaTeX files, the tables, the HTML page and the figures."""
     from harness.reports.figures.catalogue import ENDINGS, choose_figures, write_figures
 
     tables, anytime = tables_of(results, indicator), Anytime(results)
-    worded, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)
+    paper_tables, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)
     captions = {name: drawing.caption for name, drawing in drawings.items()}
     texts = {
         "method.tex": method(results),
         "references.bib": BIBLIOGRAPHY,
         "report.tex": document(results, tables, captions),
     }
-    for table, shown in zip(tables, worded, strict=True):
+    for table, shown in zip(tables, paper_tables, strict=True):
         texts[f"tables/{table.name}.tex"] = to_latex(shown)
         texts[f"tables/{table.name}.md"] = to_markdown(shown)
         texts[f"tables/{table.name}.csv"] = to_csv(table, results.failure_notes + results.caveats)
-    own, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
-    is_unlisted = not own.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
+    report_folder, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
+    is_unlisted = not report_folder.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
     refuse_foreign(folder / PAGE, _PAGE_MARK)
-    # An earlier report's figure of an instance that is now left out would pass for a current one.
+    # Claiming removes old figures of omitted instances, which could be mistaken for current ones.
     figures = [f"figures/{name}.{ending}" for name in drawings for ending in ENDINGS]
-    own.claim([*texts, *figures], is_unlisted)
+    report_folder.claim([*texts, *figures], is_unlisted)
     if is_unlisted:
         log.warning("%s: figures of an earlier report that are not drawn again stay", folder)
     for name, text in texts.items():
         write_text(folder / name, text)
-    write_text(folder / PAGE, to_page(results, worded, anytime))
+    write_text(folder / PAGE, to_page(results, paper_tables, anytime))
     write_figures(drawings, folder / "figures", progress)
-    own.seal()
+    report_folder.seal()

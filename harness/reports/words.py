@@ -1,4 +1,7 @@
-"""What a paper calls things. CSV and the terminal keep the names that commands take."""
+"""This module provides the wording for the headings and captions of a paper.
+
+CSV files and terminal output keep the names that the commands accept.
+"""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +26,7 @@ _LESS_IS_BETTER = ("Mean rank", "First plan (s)", "False claims", *INDICATORS)
 
 
 def heading(name: str) -> str:
-    """A column's name in words, with an arrow in its better direction."""
+    """Return a column's name in words, with an arrow if higher or lower values are better."""
     words = WORDS[name][0].upper() + WORDS[name][1:] if name in WORDS else name
     words = _RENAMED.get(name, words)
     words = re.sub("^(Fastest|Cheapest) ", r"\1: ", words)
@@ -31,10 +34,11 @@ def heading(name: str) -> str:
 
 
 def listed(items: Sequence[str]) -> str:
+    """Join the items as an English list, such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def _limits(limits: Limits) -> str:
+def _describe_limits(limits: Limits) -> str:
     clock = "on the fair clock" if limits.clock == FAIR else "of wall time"
     parts = [f"{limits.time:g}{TIE}s {clock}"]
     parts += [f"{limits.cpu:g}{TIE}s of CPU time"] if limits.cpu else []
@@ -45,7 +49,7 @@ def _limits(limits: Limits) -> str:
     return listed([*parts, f"{digits}{TIE}{size.removeprefix(digits)} of memory"])
 
 
-def _seeds(seeds: Sequence[int]) -> str:
+def _describe_seeds(seeds: Sequence[int]) -> str:
     if len(seeds) == 1:
         return f"seed{TIE}{seeds[0]}"
     is_range = len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1
@@ -53,9 +57,12 @@ def _seeds(seeds: Sequence[int]) -> str:
 
 
 def setting(results: Results) -> str:
-    """The sentence that every caption has."""
+    """Return the sentence about limits and seeds that every caption includes."""
     seeds: dict[Limits, set[int]] = {}
     for experiment in results.experiments:
         seeds.setdefault(experiment.limits, set()).update(experiment.seeds)
-    parts = (f"{_limits(limits)} ({_seeds(sorted(own))})" for limits, own in seeds.items())
+    parts = (
+        f"{_describe_limits(limits)} ({_describe_seeds(sorted(used_seeds))})"
+        for limits, used_seeds in seeds.items()
+    )
     return f"Each run had {', or '.join(parts)}."

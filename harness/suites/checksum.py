@@ -1,4 +1,7 @@
-"""A suite's checksum: a digest of its instances, a hyphen, and a digest of their proved fronts."""
+"""This module computes and parses the checksum of a suite.
+
+A checksum is a digest of the instances, a hyphen, and a digest of their proved fronts.
+"""
 
 import re
 from collections.abc import Iterable
@@ -16,8 +19,11 @@ def parse_checksum(text: str) -> str:
 
 
 def of_instances(cases: Iterable[tuple[str, Instance]]) -> str:
-    return digest("\n".join(f"{family} {own.name} {own.fingerprint}" for family, own in cases))
+    """Return the first half of a checksum, from pairs of a family name and an instance."""
+    lines = (f"{family} {instance.name} {instance.fingerprint}" for family, instance in cases)
+    return digest("\n".join(lines))
 
 
 def of_fronts(fronts: Iterable[Front]) -> str:
+    """Return the second half of a checksum, from the points of the fronts."""
     return digest("\n".join(" ".join(map(describe, front.points)) for front in fronts))

@@ -1,4 +1,8 @@
-"""Families of instances: a few keys that multiply out."""
+"""This module expands a family of a suite file into instances.
+
+A key may list several values. The family has an instance for each combination of the values (their
+Cartesian product).
+"""
 
 import math
 from collections import Counter
@@ -33,12 +37,16 @@ DRAW_KEYS = ("random", "sort", "seed")
 
 
 class SuiteSizeLimit:
-    """What is left of a suite's limits. It is spent before the work that it stands for."""
+    """This class counts how many more instances and flights a suite may have.
+
+    Call `spend` before building the instances, so that a suite that is too large is refused early.
+    """
 
     def __init__(self) -> None:
         self.instances, self.flights = input_limits.SUITE_INSTANCES, input_limits.SUITE_FLIGHTS
 
     def spend(self, node: Node, instances: int, flights: int) -> None:
+        """Subtract instances and flights, and raise an error at `node` if a limit is exceeded."""
         self.instances -= instances
         self.flights -= flights
         if self.instances < 0:
@@ -54,7 +62,10 @@ class SuiteSizeLimit:
 def expand_family(
     node: Node, folder: Path, size_limit: SuiteSizeLimit
 ) -> tuple[str, list[Instance]]:
-    """The family's name and its instances. Paths are relative to `folder`."""
+    """Return the name and the instances of a family.
+
+    Paths in the family are relative to `folder`.
+    """
     fields = node.fields(KEYS, ["name"])
     kind = next((kind for kind in _KINDS if kind in fields), "from_start")
     for key in fields.keys() - {*_COMMON, *_KINDS[kind]}:
@@ -89,6 +100,7 @@ def expand_family(
 
 
 def _counts(node: Node | None, most: int, least: int = 1) -> list[int | None]:
+    """Return the distinct whole numbers that a key lists, or `[None]` if the key is absent."""
     if node is None:
         return [None]
     return list(dict.fromkeys(item.whole(least, most) for item in node.one_or_more()))
@@ -97,12 +109,19 @@ def _counts(node: Node | None, most: int, least: int = 1) -> list[int | None]:
 def _given_graphs(
     kind: str, fields: dict[str, Node], folder: Path, name: str
 ) -> Iterator[Instance]:
+    """Yield the graphs of a family that has the key `openflights`, `flights` or `files`.
+
+    Where the family sets the passengers, planes or objective, the graph holds a placeholder that
+    the caller replaces.
+    """
     if kind == "openflights":
         yield replace(airport_graph(fields[kind], folder), name=name)
     elif kind == "flights":
-        one = replace(fields["name"], value="1")
+        node_of_one = replace(fields["name"], value="1")
         keys = {key: fields[key] for key in _KINDS[kind] if key in fields}
-        yield instance_from(replace(one, key="", value=keys | dict.fromkeys(_FLEET, one)), name)
+        yield instance_from(
+            replace(node_of_one, key="", value=keys | dict.fromkeys(_FLEET, node_of_one)), name
+        )
     else:
         paths = matching_files(fields[kind], folder)
         stems = Counter(path.stem for path in paths)
@@ -120,7 +139,11 @@ def _given_graphs(
 
 
 def _alternatives(node: Node) -> list[Node]:
-    """A list of numbers is one column. A list of formulas, lists or draws multiplies out."""
+    """Return the alternatives that a key gives for a column, which has one value for each city.
+
+    A list of numbers is a single column. In a list of formulas, lists or random draws, each item is
+    an alternative.
+    """
     items = node.one_or_more()
     is_column = any(isinstance(item.value, str) and looks_like_number(item.value) for item in items)
     return [node] if is_column else items
@@ -129,7 +152,11 @@ def _alternatives(node: Node) -> list[Node]:
 def _cliques(
     family: Node, fields: dict[str, Node], size_limit: SuiteSizeLimit, copies: int
 ) -> Iterator[tuple[Instance, str]]:
-    """Each clique, named up to its number of cities, with the ending of its instances' names."""
+    """Yield each clique of a family, together with the suffix for the names of its instances.
+
+    The name of the clique itself ends with its number of cities. `copies` is the number of
+    instances that the caller builds from each clique.
+    """
     choices = {key: _alternatives(fields[key]) for key in _COLUMNS if key in fields}
     listed = [node for nodes in choices.values() for node in nodes if isinstance(node.value, list)]
     if "cities" not in fields and not listed:
@@ -153,7 +180,7 @@ def _cliques(
         costs, from_start, *to_goal = (
             _column(choices[key][pick], key, size, seed) for key, pick in picked.items()
         )
-        flights = _between(between, size, seed) if between else []
+        flights = _flights_between(between, size, seed) if between else []
         name = f"{fields['name'].name()}-n{size}"
         ending = [f"{key[0]}{pick + 1}" for key, pick in picked.items() if len(choices[key]) > 1]
         ending += [] if seed is None else [f"s{seed}"]
@@ -162,34 +189,39 @@ def _cliques(
 
 
 def _column(node: Node, key: str, size: int, seed: int | None) -> list[Number]:
+    """Return one value for each central city, from a list, a random draw or a formula."""
     if isinstance(node.value, list):
         return city_values(node, size)
     if isinstance(node.value, dict):
-        return _draw(node, key, size, seed)
+        return _random_values(node, key, size, seed)
     formula = node.parse(Formula)
     return node.parse(lambda _: [formula.value(i=i, n=size) for i in range(1, size + 1)])
 
 
-def _between(node: Node, size: int, seed: int | None) -> list[Edge]:
+def _flights_between(node: Node, size: int, seed: int | None) -> list[Edge]:
+    """Return the flights between central cities, from a list, a random draw or a formula."""
     if isinstance(node.value, list):
         return central_flights(node, size)
     pairs = list(combinations(range(1, size + 1), 2))
     if isinstance(node.value, dict):
-        times = _draw(node, "between", len(pairs), seed)
+        times = _random_values(node, "between", len(pairs), seed)
     else:
         formula = node.parse(Formula)
         times = node.parse(lambda _: [formula.value(i=i, j=j, n=size) for i, j in pairs])
     return [(i, j, time) for (i, j), time in zip(pairs, times, strict=True)]
 
 
-def _draw(node: Node, key: str, count: int, seed: int | None) -> list[Number]:
-    """Whole numbers from a hash, which unlike a library's generator never changes."""
+def _random_values(node: Node, key: str, count: int, seed: int | None) -> list[Number]:
+    """Return `count` pseudo-random whole numbers in the range that the node gives.
+
+    The numbers come from a hash, because a library's generator may change between releases.
+    """
     fields = node.fields(DRAW_KEYS, ["random"])
     ends = [item.whole(0, input_limits.MAGNITUDE) for item in fields["random"].items()]
     if len(ends) != 2 or ends[0] > ends[1]:
         raise fields["random"].error("expected [least, most]")
-    own = fields["seed"].whole(0, input_limits.MAGNITUDE) if "seed" in fields else None
-    stream = " ".join(str(part) for part in (seed, own) if part is not None) or "0"
+    draw_seed = fields["seed"].whole(0, input_limits.MAGNITUDE) if "seed" in fields else None
+    stream = " ".join(str(part) for part in (seed, draw_seed) if part is not None) or "0"
     hashes = (int(digest(f"{key} {stream} {at}"), 16) for at in range(count))
     values: list[Number] = [ends[0] + value % (ends[1] - ends[0] + 1) for value in hashes]
     if "sort" in fields:

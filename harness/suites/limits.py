@@ -1,4 +1,4 @@
-"""What one run may use."""
+"""This module defines and reads the limits on the resources that one run may use."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from harness.support.files.documents import Document, Node
 from harness.support.numbers import format_bytes, parse_bytes, parse_seconds
 from harness.support.options import given_option
 
-LARGEST_SEED = 2**31 - 1  # what a C int holds
+LARGEST_SEED = 2**31 - 1  # the largest value of a C int
 FAIR, WALL = CLOCKS = "fair", "wall"
 WALL_CAP = 10  # under the fair clock, a run ends after this many times its limit in wall time
 
@@ -30,13 +30,16 @@ PARSERS: dict[str, Callable[[str], object]] = {
 
 @dataclass(frozen=True)
 class Limits:
-    """In seconds and bytes, for the planner's whole process tree over all its calls."""
+    """This class holds the limits of one run, in seconds and bytes.
+
+    Each limit applies to the planner's whole process tree, over all the calls of the run.
+    """
 
     time: float = 60.0
     cpu: float | None = None
     memory: int | None = None
     output: int = 256 * 1024**2
-    clock: str = FAIR  # on which `time` is measured
+    clock: str = FAIR  # the clock that measures `time`
 
     @property
     def longest_wall_time(self) -> float:
@@ -60,27 +63,32 @@ class Limits:
 
     @property
     def identity(self) -> str:
-        """The text that goes into the name of a run's folder.
+        """Return the text that goes into the name of a run's folder.
 
-        Releases up to 5d88e31 had only the wall clock and did not name it. Their runs keep their
-        folders.
+        Releases up to 5d88e31 had only the wall clock and did not name it. The text omits the wall
+        clock, so that the runs of those releases keep their folders.
         """
         return str(self).removesuffix(f", clock {WALL}")
 
     def differ_beyond_clock(self, other: "Limits") -> bool:
-        """Return whether a limit differs. On an idle machine, the two clocks agree."""
+        """Return whether any limit other than the clock differs.
+
+        The clock is ignored because the two clocks agree on an idle machine.
+        """
         return replace(self, clock=other.clock) != other
 
 
-# What a stored file means by a key that it lacks. Releases up to 5d88e31 wrote no clock.
+# The values of the keys that a stored file omits. Releases up to 5d88e31 wrote no clock.
 STORED_DEFAULTS = Limits(clock=WALL)
 
 
 def read_limits(node: Node, defaults: Limits | None = None) -> Limits:
+    """Read limits from a document, and take the missing limits from `defaults`."""
     values: Document = {key: item.parse(PARSERS[key]) for key, item in node.fields(PARSERS).items()}
     return replace(defaults or Limits(), **values)
 
 
 def limits_from_text(texts: dict[str, str], defaults: Limits | None = None) -> Limits:
+    """Parse limits that were given as options, and take the missing limits from `defaults`."""
     values: Document = {key: given_option(key, text, PARSERS[key]) for key, text in texts.items()}
     return replace(defaults or Limits(), **values)

@@ -1,4 +1,4 @@
-"""Suites and planners by name or by path."""
+"""This module finds suite files and planner files by name or by path."""
 
 import os
 from pathlib import Path
@@ -12,12 +12,19 @@ _ENDINGS = (".yaml", ".yml", ".json")
 
 
 def shipped(kind: str) -> dict[str, Path]:
-    """`kind` is suite or planner."""
+    """Return the files that come with multizeno, by name.
+
+    `kind` is "suite" or "planner".
+    """
     return {path.stem: path for path in sorted((ROOT / f"{kind}s").glob("*.yaml"))}
 
 
 def locate(kind: str, word: str | os.PathLike[str], folder: Path = Path()) -> Path:
-    """A shipped name wins over a file of that name, so that a suite means the same everywhere."""
+    """Return the file of a suite or a planner, given a shipped name or a path.
+
+    A shipped name has priority over a file of that name, so that a suite means the same everywhere.
+    A path is relative to `folder` and may omit its extension.
+    """
     expect(kind, word, str | os.PathLike, "a name or a file")
     text, known = os.fspath(word).strip(), shipped(kind)
     if isinstance(word, str) and text.lower() in known:

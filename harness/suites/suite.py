@@ -1,4 +1,4 @@
-"""Suites: instances, planners, seeds and limits."""
+"""This module reads a suite, which lists instances, planners, seeds and limits."""
 
 import logging
 import os
@@ -41,29 +41,37 @@ Source = str | os.PathLike[str] | Mapping[str, object]
 
 
 class Case(NamedTuple):
+    """This class pairs an instance with the name of its family."""
+
     family: str
     instance: Instance
 
 
 @dataclass(frozen=True)
 class Suite:
+    """This class holds the instances of a suite and the settings for running them."""
+
     name: str
     path: Path
     cases: tuple[Case, ...]
     planners: tuple[Path, ...]
     seeds: tuple[int, ...]
     limits: Limits
-    front_time: float  # for the solver, on each instance
-    planners_were_chosen: bool = False  # by the caller, so none may be skipped
+    front_time: float  # the solver's time limit for each instance, in seconds
+    planners_were_chosen: bool = False  # the caller chose them, so none may be skipped
     track: TaskTrack | None = None
     display_names: dict[str, str] = field(default_factory=dict)  # of families
     checksum: str = ""
     is_whole: bool = True  # no instance is left out
-    names_its_clock: bool = False  # in its file, or by the caller
-    inherits_its_clock: bool = False  # from results that an earlier release began
+    names_its_clock: bool = False  # the suite file or the caller chose the clock
+    inherits_its_clock: bool = False  # the clock comes from an earlier release's results
 
     def check_fronts(self, fronts: Sequence[Front]) -> None:
-        """Against the checksum, where there is one and the suite is whole."""
+        """Raise an error if the fronts do not match the suite's checksum.
+
+        Nothing is checked if the suite has no checksum or some instances are left out. If a front
+        is not proved, a warning replaces the check.
+        """
         if not (self.checksum and self.is_whole):
             return
         if not all(front.proved for front in fronts):
@@ -76,7 +84,7 @@ class Suite:
 
 
 def read_suite(source: Source, with_planners: bool = True) -> Suite:
-    """A shipped suite, a file or a dictionary, with its families expanded to instances."""
+    """Read a shipped suite, a file or a dictionary, and expand its families into instances."""
     expect("suite", source, str | os.PathLike | Mapping, "a name, a file or a dictionary")
     if isinstance(source, Mapping):
         path, document = Path("suite"), document_of(source, "suite")
@@ -100,9 +108,9 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         fields["front_time"].parse(parse_seconds) if "front_time" in fields else FRONT_TIME,
         track=read_track(fields["tasks"]) if "tasks" in fields else None,
         display_names={
-            own["name"].name(): own["display_name"].name()
-            for own in families
-            if "display_name" in own
+            family_fields["name"].name(): family_fields["display_name"].name()
+            for family_fields in families
+            if "display_name" in family_fields
         },
         checksum=checksum,
         names_its_clock="limits" in fields and "clock" in fields["limits"].fields(PARSERS),
@@ -110,7 +118,10 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
 
 
 def _cases(families: Node, folder: Path) -> tuple[Case, ...]:
-    """Where two families each have a file of one name, their own names tell them apart."""
+    """Expand all the families, and give each instance a unique name.
+
+    If two families have an instance of the same name, each family's name is added as a prefix.
+    """
     size_limit = SuiteSizeLimit()
     expanded = [(node, *expand_family(node, folder, size_limit)) for node in families.one_or_more()]
     owners = defaultdict(set)
@@ -129,11 +140,13 @@ def _cases(families: Node, folder: Path) -> tuple[Case, ...]:
 
 
 def read_track(node: Node) -> TaskTrack:
+    """Read the `tasks` key, which gives the kind of bound and the number of tasks."""
     fields = node.fields(TASK_KEYS, TASK_KEYS)
     return TaskTrack(fields["bound"].choice(BOUNDS), fields["count"].whole(2, input_limits.TASKS))
 
 
 def _seeds(node: Node) -> tuple[int, ...]:
+    """Read the `seeds` key, which is either a list of seeds or a number of seeds."""
     if not isinstance(node.value, list):
         return node.parse(first_seeds)
     if len(node.value) > input_limits.SEEDS:
@@ -145,6 +158,7 @@ def _seeds(node: Node) -> tuple[int, ...]:
 
 
 def first_seeds(count: str) -> tuple[int, ...]:
+    """Return the seeds from 1 to `count`."""
     return tuple(range(1, parse_whole(count, 1, input_limits.SEEDS) + 1))
 
 
@@ -156,7 +170,7 @@ def load_suite(
     front_time: float | str | None = None,
     **limits: float | str | None,
 ) -> Suite:
-    """The suite, with whatever the caller gives in place of what its file says."""
+    """Read a suite, and replace its settings with the settings that the caller gives."""
     suite = read_suite(source, with_planners=not planners)
     given = {key: str(value) for key, value in limits.items() if value is not None}
     suite = replace(suite, limits=limits_from_text(given, suite.limits))

@@ -1,4 +1,7 @@
-"""Matplotlib, set up for one column of a paper, and to give the same bytes every time."""
+"""This module sets up Matplotlib to draw figures for one column of a paper.
+
+The same figure gives the same bytes every time.
+"""
 
 import io
 import textwrap
@@ -29,11 +32,11 @@ COLUMN = 3.3  # inches
 BAND: Style = {"alpha": 0.15, "linewidth": 0}
 _LINE, _TOP, _AXIS = 0.145, 0.06, 0.41
 _STYLE = {
-    # It goes with a paper's Times, and embeds several times faster than the default.
+    # This font matches a paper's Times, and embeds several times faster than the default.
     "font.family": "STIXGeneral",
     "font.size": 8.5,
     "legend.fontsize": 8,
-    "axes.titley": 1,  # or each drawing would measure the axes to place an empty title
+    "axes.titley": 1,  # avoids measuring the axes to place an empty title
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -58,6 +61,7 @@ _STYLE = {
 
 
 def shorten(name: str, most: int = 46) -> str:
+    """Return the name, with an ellipsis in its middle if it has more than `most` characters."""
     return (
         name
         if len(name) <= most
@@ -73,6 +77,7 @@ def check_format(path: Path) -> Path:
 
 @contextmanager
 def _sheet(paths: Sequence[Path]) -> Iterator[Figure]:
+    """Yield an empty figure in the paper's style, and then save the figure to every path."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield (sheet := Figure())
@@ -90,8 +95,11 @@ def _new_axes(sheet: Figure) -> Axes:
 
 
 def _add_footer(sheet: Figure, notes: Sequence[str], width: float, above: float) -> float:
-    """Size the sheet, for a legend and notes below so many inches. Returns its height."""
-    # Asked for by hand, since Matplotlib leaves out a label that starts with an underscore.
+    """Add the legend and the notes, set the figure's size, and return its height in inches.
+
+    `above` is the height in inches of the part above the legend.
+    """
+    # Collect the entries here, because Matplotlib omits a label that starts with an underscore.
     entries = {}
     for item in (item for axes in sheet.axes for item in axes.lines if item.get_gid() == "legend"):
         entries[str(item.get_label())] = item
@@ -101,13 +109,13 @@ def _add_footer(sheet: Figure, notes: Sequence[str], width: float, above: float)
     columns = max(1, min(len(labels), int(width * 18.5) // (longest + 7)))
     lines = [line for note in notes for line in textwrap.wrap(note, int(width * 20))]
     below = _LINE * (-(-len(labels) // columns) + len(lines)) + 0.04
-    sheet.set_size_inches(width, whole := below + above)
+    sheet.set_size_inches(width, total_height := below + above)
     if entries:
-        place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, below / whole)}
+        place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, below / total_height)}
         sheet.legend([*entries.values()], labels, ncols=columns, **place)
     if lines:
-        sheet.text(0.5, 0.03 / whole, "\n".join(lines), ha="center", va="bottom", size=7.5)
-    return whole
+        sheet.text(0.5, 0.03 / total_height, "\n".join(lines), ha="center", va="bottom", size=7.5)
+    return total_height
 
 
 @contextmanager
@@ -119,12 +127,18 @@ def figure(
     right: float = 0.14,
     width: float = COLUMN,
 ) -> Iterator[Axes]:
-    """Yields the axes; adds the legend and saves. Margins are fixed, as fitting them is slow."""
+    """Yield the axes of a new figure, and then add the legend and save the figure to every path.
+
+    Sizes are in inches. The margins are fixed, because fitting them automatically is slow.
+    """
     with _sheet(paths) as sheet:
         yield (axes := _new_axes(sheet))
-        whole, inner = _add_footer(sheet, notes, width, _TOP + height + _AXIS), width - left - right
+        total_height, inner = (
+            _add_footer(sheet, notes, width, _TOP + height + _AXIS),
+            width - left - right,
+        )
         axes.set_position(
-            (left / width, 1 - (_TOP + height) / whole, inner / width, height / whole)
+            (left / width, 1 - (_TOP + height) / total_height, inner / width, height / total_height)
         )
         axes.xaxis.set_label_coords(0.5, -0.24 / height)
         axes.yaxis.set_label_coords((max(0.17, left - 0.41) - left) / inner, 0.5)
@@ -134,26 +148,34 @@ def figure(
 def panels(
     paths: Sequence[Path], names: Sequence[str], labels: tuple[str, str], notes: Sequence[str]
 ) -> Iterator[list[Axes]]:
-    """Small plots, each under its name, that share the labels and the scale of the left axis."""
+    """Yield the axes of one small plot for each name, and then save the figure to every path.
+
+    Each plot is under its name. The plots share the axis labels and the scale of the left axis.
+    """
     across = 3 if len(names) > 4 else min(2, len(names))
     rows, height = -(-len(names) // across), 1.5 if len(names) <= 2 else 0.8
     left, gap, step = 0.45, 0.14, height + 0.4
     width = (COLUMN - left) / across
     with _sheet(paths) as sheet:
         yield (all_axes := [_new_axes(sheet) for _ in names])
-        whole = _add_footer(sheet, notes, COLUMN, rows * step + 0.2)
+        total_height = _add_footer(sheet, notes, COLUMN, rows * step + 0.2)
         for at, (axes, name) in enumerate(zip(all_axes, names, strict=True)):
-            x, y = left + at % across * width, whole - at // across * step - 0.19 - height
-            axes.set_position((x / COLUMN, y / whole, (width - gap) / COLUMN, height / whole))
+            x, y = left + at % across * width, total_height - at // across * step - 0.19 - height
+            axes.set_position(
+                (x / COLUMN, y / total_height, (width - gap) / COLUMN, height / total_height)
+            )
             axes.tick_params(labelleft=not at % across, labelsize=8, pad=2)
             text = shorten(name, int(18 * width))
             axes.text(0.5, 1.02, text, ha="center", va="bottom", transform=axes.transAxes)
         middle = (left + COLUMN - gap) / 2 / COLUMN
-        sheet.text(middle, 1 - (rows * step + 0.02) / whole, labels[0], ha="center", va="top")
-        sheet.text(0.01, 1 - rows * step / 2 / whole, labels[1], rotation=90, va="center")
+        sheet.text(
+            middle, 1 - (rows * step + 0.02) / total_height, labels[0], ha="center", va="top"
+        )
+        sheet.text(0.01, 1 - rows * step / 2 / total_height, labels[1], rotation=90, va="center")
 
 
 def line_style(look: Look) -> Style:
+    """Return the Matplotlib arguments that draw a line with a planner's look."""
     return {
         "color": look.colour,
         "marker": look.marker,
@@ -163,15 +185,17 @@ def line_style(look: Look) -> Style:
 
 
 def in_legend(label: str) -> Style:
-    """The arguments that put a line or a patch in the legend."""
+    """Return the Matplotlib arguments that put a line in the legend."""
     return {"label": label, "gid": "legend"}
 
 
 def columns_of(points: Sequence[Point]) -> tuple[list[float], list[float]]:
+    """Return the makespans and the costs of the points as two lists."""
     return [float(point.makespan) for point in points], [float(point.cost) for point in points]
 
 
 def draw_front(axes: Axes, front: Front, objective: str) -> None:
+    """Draw the front as a grey staircase, and label the axes."""
     marker = "." if len(front.points) <= 40 else ""
     axes.step(
         *columns_of(front.points),

@@ -1,4 +1,4 @@
-"""Which figures a report has, and their captions."""
+"""This module chooses the figures of a report, gives them captions and writes them."""
 
 import gc
 import logging
@@ -23,18 +23,22 @@ log = logging.getLogger(__name__)
 
 
 class Drawing(NamedTuple):
+    """This class pairs a caption with a function that draws a figure and saves it to paths."""
+
     draw: Callable[[list[Path]], None]
     caption: str
 
 
-def _first(items: Sequence[Item], most: int, what: str) -> Sequence[Item]:
+def _truncate(items: Sequence[Item], most: int, what: str) -> Sequence[Item]:
+    """Return the first `most` items, and log a warning if any items are left out."""
     if len(items) > most:
         log.warning("only the first %d %s", most, what)
     return items[:most]
 
 
 def choose_figures(results: Results, anytime: Anytime) -> dict[str, Drawing]:
-    bands = " Bands run from the worst seed to the best." * results.has_seeds
+    """Return the figures of a report, keyed by file name without the extension."""
+    bands = " Bands run from the worst seed to the best." if results.has_seeds else ""
     measure = "quality" if results.track else "hypervolume ratio"
     drawings = {
         "anytime": Drawing(
@@ -47,26 +51,27 @@ def choose_figures(results: Results, anytime: Anytime) -> dict[str, Drawing]:
             partial(suite_figures.over_time, results, anytime, target),
             f"The share of runs that have reached a {measure} of {target:g}.{bands}",
         )
-    families = _first(
+    families = _truncate(
         [*results.families], _MOST_FAMILIES, "families are in the size plot; choose with --family"
     )
     drawings["size"] = Drawing(
         partial(suite_figures.by_size, results, families),
         f"Mean {measure} by the size of the instance, in each family.{bands}",
     )
-    planners = _first(
+    planners = _truncate(
         results.planners, _MOST_PLANNERS, "planners are plotted in pairs; choose with --planner"
     )
     for one, other in combinations(planners, 2):
-        first, second = (results.shown("planner", own.name) for own in (one, other))
+        first, second = (results.shown("planner", planner.name) for planner in (one, other))
         drawings[f"versus-{file_name(f'{one.name}--{other.name}')}"] = Drawing(
             partial(suite_figures.versus, results, one, other),
             f"Mean {measure} on each instance. Above the line, {second} is better than {first}.",
         )
-    return drawings if results.track else drawings | _of_instances(results, bands)
+    return drawings if results.track else drawings | _instance_drawings(results, bands)
 
 
-def _of_instances(results: Results, bands: str) -> dict[str, Drawing]:
+def _instance_drawings(results: Results, bands: str) -> dict[str, Drawing]:
+    """Return the front, attainment and hit figures of up to `MOST_INSTANCES` instances."""
     thinned = "On a dense front, a line shows all the points, and only some have markers."
     whose = "Each planner's median run" if results.has_seeds else "Each planner's points"
     attained = "What most seeds attain" if results.has_seeds else "What each planner attains"
@@ -81,12 +86,13 @@ def _of_instances(results: Results, bands: str) -> dict[str, Drawing]:
         f"{kind}-{file_name(entry.name)}": Drawing(
             partial(draw, results, entry), f"{what} on {entry.name}.{more}"
         )
-        for entry in _first(results.instances, MOST_INSTANCES, hint)
+        for entry in _truncate(results.instances, MOST_INSTANCES, hint)
         for kind, (draw, what, more) in kinds.items()
     }
 
 
 def write_figures(drawings: dict[str, Drawing], folder: Path, progress: Progress) -> None:
+    """Draw the figures in parallel, and save each figure as PDF and SVG."""
     done: list[str] = []
 
     def draw(name: str, _: Clock) -> None:
@@ -96,5 +102,6 @@ def write_figures(drawings: dict[str, Drawing], folder: Path, progress: Progress
         done.append(name)
         progress(len(done), len(drawings))
 
-    gc.freeze()  # figures make much garbage, and each collection would walk all the results
+    # Figures create much garbage, and each garbage collection would otherwise scan all the results.
+    gc.freeze()
     map_tasks(draw, [*drawings], finished, available_cores(), Clock())

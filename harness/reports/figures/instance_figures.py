@@ -1,4 +1,4 @@
-"""The figures of one instance in a report."""
+"""This module draws the figures that compare the planners on one instance."""
 
 from collections import Counter
 from pathlib import Path
@@ -26,6 +26,7 @@ Floats = NDArray[np.float64]
 
 
 def _planners(results: Results, entry: InstanceEntry) -> list[tuple[str, list[ScoredRun], Look]]:
+    """Return the display name, the runs and the look of each planner that ran on the instance."""
     return [
         (results.shown("planner", planner.name), rows, look_of(results, planner))
         for planner in results.planners
@@ -33,29 +34,35 @@ def _planners(results: Results, entry: InstanceEntry) -> list[tuple[str, list[Sc
     ]
 
 
-def _frame(axes: Axes, results: Results, entry: InstanceEntry, found: list[Point]) -> None:
-    """The front, within limits that have room for the planners' points."""
+def _draw_background(
+    axes: Axes, results: Results, entry: InstanceEntry, found: list[Point]
+) -> None:
+    """Draw the front, and fix axis limits that also include the planners' points."""
     draw_front(axes, results.fronts[entry.name], entry.objective)
-    axes.lines[0].set(color="#c8c8c8", linewidth=2.4, markersize=6)  # to show under the planners
+    axes.lines[0].set(color="#c8c8c8", linewidth=2.4, markersize=6)  # visible under other lines
     axes.update_datalim(np.array(found, float).reshape(-1, 2))
     axes.autoscale_view()
     axes.autoscale(False)
 
 
-def _marked(axes: Axes, corners: Floats, look: Look) -> list[int]:
+def _marker_indices(axes: Axes, corners: Floats, look: Look) -> list[int]:
+    """Return the indices of the corners that get a marker on these axes."""
     sides = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1) * [1, 1.4]
     return marked((corners / sides).tolist(), look.phase)
 
 
 def front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
+    """Plot the front together with the points of each planner's median run."""
     found = [
         (name, median_run(rows).points, look) for name, rows, look in _planners(results, entry)
     ]
     with figure(paths) as axes:
-        _frame(axes, results, entry, [point for _, points, _ in found for point in points])
+        _draw_background(
+            axes, results, entry, [point for _, points, _ in found for point in points]
+        )
         for name, points, look in found:
             corners = np.array(points, float).reshape(-1, 2)
-            chosen = _marked(axes, corners, look)
+            chosen = _marker_indices(axes, corners, look)
             style = line_style(look) | in_legend(name if points else f"{name} (no plan)")
             if len(chosen) == len(corners):
                 style["linestyle"] = ""
@@ -63,27 +70,31 @@ def front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
 
 
 def attainment(rows: list[ScoredRun], runs: int) -> Floats:
-    """The corners of what at least so many of the runs attain."""
+    """Return the corners of the attainment surface that at least `runs` of the runs reach.
+
+    The surface is a level of the empirical attainment function (EAF).
+    """
     solved = [row for row in rows if row.points]
     if runs > len(solved):
         return np.empty((0, 2))
     points = np.array([point for row in solved for point in row.points], dtype=float)
     sets = [number for number, row in enumerate(solved, start=1) for _ in row.points]
-    # Half a run less, so that moocore's rounding up cannot reach the next level.
+    # Subtract half a run, so that moocore cannot round up to the next level.
     return np.asarray(moocore.eaf(points, sets, percentiles=[100 * (runs - 0.5) / len(solved)]))[
         :, :2
     ]
 
 
 def attainment_bands(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
+    """Plot each planner's median attainment surface, in a band from the best to the worst."""
     planners = _planners(results, entry)
     with figure(paths) as axes:
         everything = [point for _, rows, _ in planners for row in rows for point in row.points]
-        _frame(axes, results, entry, everything)
+        _draw_background(axes, results, entry, everything)
         right, top = axes.get_xlim()[1], axes.get_ylim()[1]
         for name, rows, look in planners:
             best, middle, worst = (
-                attainment(rows, own) for own in (1, len(rows) // 2 + 1, len(rows))
+                attainment(rows, runs) for runs in (1, len(rows) // 2 + 1, len(rows))
             )
             if rows[1:]:
                 edges = _staircase(best, right, top), _staircase(worst, right, top)[::-1]
@@ -91,7 +102,7 @@ def attainment_bands(results: Results, entry: InstanceEntry, paths: list[Path]) 
             ending = "" if len(middle) else " (few plans)" if len(best) else " (no plan)"
             axes.plot(
                 *_staircase(middle, right, top).T,
-                markevery=[2 * at + 1 for at in _marked(axes, middle, look)],
+                markevery=[2 * at + 1 for at in _marker_indices(axes, middle, look)],
                 markersize=3.5,
                 **line_style(look),
                 **in_legend(name + ending),
@@ -99,7 +110,7 @@ def attainment_bands(results: Results, entry: InstanceEntry, paths: list[Path]) 
 
 
 def _staircase(corners: Floats, right: float, top: float) -> Floats:
-    """From the top of the axes, through the corners, to their right edge."""
+    """Return the vertices of a staircase through the corners, from the top to the right edge."""
     if not len(corners):
         return corners
     times, costs = np.repeat(corners, 2, axis=0).T
@@ -107,6 +118,7 @@ def _staircase(corners: Floats, right: float, top: float) -> Floats:
 
 
 def hits(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
+    """Plot, for each planner, the share of its runs that found each point of the front."""
     front, planners = results.fronts[entry.name], _planners(results, entry)
     names = [shorten(name, 24) for name, _, _ in planners]
     left = 0.2 + 0.058 * max(map(len, names), default=0)

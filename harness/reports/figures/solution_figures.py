@@ -1,4 +1,4 @@
-"""Figures of one solved instance: its front, and a plan as a Gantt chart."""
+"""This module draws the front of a solved instance, and a plan as a Gantt chart."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -14,13 +14,17 @@ _LOADED, _EMPTY = "#BFE0F5", "#FFFFFF"
 
 
 class PlaneChange(NamedTuple):
-    """The positions in the plan of the flight that leaves a passenger, and of the next one."""
+    """This class locates a handover by the positions of two flights in the plan.
+
+    `left` is the flight that leaves the passenger, and `fetched` is the passenger's next flight.
+    """
 
     left: int
     fetched: int
 
 
 def plot_front(instance: Instance, front: Front, path: Path) -> None:
+    """Plot a front, and also its lower bound if it has one."""
     with figure([path]) as axes:
         draw_front(axes, front, instance.objective)
         axes.lines[0].set(color=COLOURS[0], markersize=5)
@@ -30,12 +34,13 @@ def plot_front(instance: Instance, front: Front, path: Path) -> None:
                 where="post",
                 color=COLOURS[3],
                 linestyle="--",
-                marker="+" * (len(front.lower_bound) <= 40),
+                marker="+" if len(front.lower_bound) <= 40 else "",
                 **in_legend("lower bound"),
             )
 
 
 def handovers(plan: Plan) -> list[PlaneChange]:
+    """Return every place in the plan where a passenger changes planes."""
     found = []
     latest: dict[int, int] = {}
     for position, flight in enumerate(plan.flights):
@@ -48,6 +53,7 @@ def handovers(plan: Plan) -> list[PlaneChange]:
 
 
 def plot_plan(plan: Plan, path: Path) -> None:
+    """Plot a plan as a Gantt chart, with a row for each plane and a line for each handover."""
     instance, flights = plan.instance, plan.flights
     starts = [float(time) for time in plan.departures]
     ends = [
@@ -62,7 +68,7 @@ def plot_plan(plan: Plan, path: Path) -> None:
         colours = [_EMPTY if flight.passenger is None else _LOADED for flight in flights]
         lengths = [end - start for start, end in zip(starts, ends, strict=True)]
         axes.barh(rows, lengths, 0.62, starts, color=colours, edgecolor=GREY, linewidth=0.5)
-        characters = 20 * _WIDTH / (max(ends) or 1)  # that fit in a unit of time
+        characters = 20 * _WIDTH / (max(ends) or 1)  # how many fit in one unit of time
         for flight, row, start, length in zip(flights, rows, starts, lengths, strict=True):
             city = shorten(instance.cities[flight.destination], 12)
             person = "" if flight.passenger is None else f"#{flight.passenger + 1}"
@@ -76,7 +82,7 @@ def plot_plan(plan: Plan, path: Path) -> None:
                     ha="center",
                     va="center",
                     size=6 if upright else 7.5,
-                    rotation=90 * upright,
+                    rotation=90 if upright else 0,
                 )
         for label, colour in ("with a passenger", _LOADED), ("empty", _EMPTY):
             axes.plot(

@@ -1,4 +1,7 @@
-"""What the figures and the page share: colours, markers, and which run stands for a planner."""
+"""This module chooses the colours, the markers and the run that represent each planner.
+
+The figures and the HTML page share these choices.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,11 +17,14 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#0
 GREY = "#777777"
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ((), (4, 1.5), (5, 1.2, 1, 1.2), (1, 1.2), (8, 2))
-_CLOSEST, _THINNED = 0.05, 0.2  # between markers, as a share of the plot's side
+_CLOSEST, _THINNED = 0.05, 0.2  # distances between markers, as a share of the plot's side
 
 
 class Look(NamedTuple):
-    """In grey, the marker and the dashes still tell planners apart."""
+    """This class holds the colour, the marker and the dashes of one planner.
+
+    The marker and the dashes still distinguish the planners in a greyscale print.
+    """
 
     position: int
     colour: str
@@ -27,18 +33,28 @@ class Look(NamedTuple):
 
     @property
     def phase(self) -> float:
-        """Planners put their markers at different places along a line that they share."""
+        """Return the offset of the planner's markers along a line, between 0 and 1.
+
+        Different offsets keep the markers apart where planners share a line.
+        """
         return self.position * 0.382 % 1
 
 
 def look_of(results: Results, planner: PlannerEntry) -> Look:
-    """It follows from all the stored planners, so leaving some out changes no other."""
+    """Return the look of a planner.
+
+    The look depends on the planner's position among all the stored planners, so leaving some
+    planners out of a report does not change the look of the others.
+    """
     at = results.all_planners.index(planner.name)
     return Look(at, COLOURS[at % 7], _MARKERS[at % 6], _DASHES[at % 5])
 
 
 def marked(points: Sequence[tuple[float, float]], phase: float) -> list[int]:
-    """Which points get a marker. They are in shares of the plot's sides, and in order."""
+    """Return the indices of the points that get a marker, skipping some if the points are dense.
+
+    The points must be in order, and their coordinates must be fractions of the plot's sides.
+    """
     gaps = [math.dist(*pair) for pair in pairwise(points)]
     if sum(gap < _CLOSEST for gap in gaps) <= 2 and len(gaps) < 16:
         return [*range(len(points))]
@@ -51,13 +67,19 @@ def marked(points: Sequence[tuple[float, float]], phase: float) -> list[int]:
 
 
 def marked_moments(values: Sequence[float], phase: float) -> list[int]:
-    """The same for a curve over time. While curves are at 0, they all lie on one another."""
+    """Return the indices of the values that get a marker on a curve over time.
+
+    A value of 0 gets no marker except the last marker, because all curves overlap at 0.
+    """
     last, *earlier = range(len(values) - 1 - int(18 * phase), -1, -18)
     return [last, *(at for at in earlier if values[at])]
 
 
 def median_run(rows: Sequence[ScoredRun]) -> ScoredRun:
-    """Return the median run. Figures show one real run, as a union would flatter the planner."""
+    """Return the median run.
+
+    Figures show one real run, because the union of all runs would make the planner look better.
+    """
     rows = sorted(rows, key=lambda row: row.run.seed)
     return rows[median_position([(row.scores.hv_ratio, row.scores.igd_plus) for row in rows])]
 

@@ -1,4 +1,4 @@
-"""Figures over all the instances."""
+"""This module draws the figures that compare the planners over all the instances."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
-_SHARES = (-0.04, 1.06)
+_SHARE_LIMITS = (-0.04, 1.06)
 
 
 def _measure(results: Results) -> str:
@@ -22,6 +22,7 @@ def _measure(results: Results) -> str:
 
 
 def _mean(rows: Sequence[ScoredRun]) -> float:
+    """Return the mean quality or hypervolume ratio of the runs, or 0 if no run has a value."""
     values = [row.task.quality if row.task else row.scores.hv_ratio for row in rows]
     return fmean([value for value in values if value is not None] or [0])
 
@@ -34,6 +35,10 @@ def _log_axis(axes: Axes, steps: tuple[float, ...] = (1,)) -> None:
 
 
 def over_time(results: Results, anytime: Anytime, target: float | None, paths: list[Path]) -> None:
+    """Plot each planner's mean hypervolume ratio, or its share of tasks solved, over time.
+
+    With a target, plot the share of runs that have reached that hypervolume ratio.
+    """
     with figure(paths, results.caveats) as axes:
         for planner in results.planners:
             if band := anytime.band(planner, target):
@@ -53,12 +58,15 @@ def over_time(results: Results, anytime: Anytime, target: float | None, paths: l
         label = "share of tasks solved" if results.track else "mean hypervolume ratio"
         if target:
             label = f"share of runs at ratio {target:g}"
-        axes.set(xlabel="time (s)", ylabel=label, ylim=_SHARES)
+        axes.set(xlabel="time (s)", ylabel=label, ylim=_SHARE_LIMITS)
         _log_axis(axes)
 
 
 def by_size(results: Results, families: Sequence[str], paths: list[Path]) -> None:
-    """A panel for each family: a line from one family to another would mean nothing."""
+    """Plot each planner's mean score against the size of the instance.
+
+    Each family has its own panel, because a line from one family to another would mean nothing.
+    """
     labels = "central cities \N{MULTIPLICATION SIGN} passengers", f"mean {_measure(results)}"
     names = [results.shown("family", family) for family in families]
     with panels(paths, names, labels, results.caveats) as all_axes:
@@ -71,11 +79,12 @@ def by_size(results: Results, families: Sequence[str], paths: list[Path]) -> Non
                 _log_axis(axes)
             else:
                 axes.locator_params("x", nbins=3, integer=True, min_n_ticks=1)
-            axes.set(ylim=_SHARES, yticks=[0, 0.5, 1])
+            axes.set(ylim=_SHARE_LIMITS, yticks=[0, 0.5, 1])
             axes.margins(x=0.08)
 
 
 def _draw_sizes(axes: Axes, results: Results, planner: PlannerEntry, rows: list[ScoredRun]) -> None:
+    """Draw one planner's mean score at each size, in a band from the worst seed to the best."""
     groups: dict[int, dict[int, list[ScoredRun]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
         groups[row.run.instance.cities * row.run.instance.passengers][row.run.seed].append(row)
@@ -94,13 +103,18 @@ def _draw_sizes(axes: Axes, results: Results, planner: PlannerEntry, rows: list[
 
 
 def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
-    runs = ([results.rows_of(own, entry) for own in (one, other)] for entry in results.instances)
+    """Draw a scatter plot of two planners' mean scores, with one point for each instance."""
+    runs = (
+        [results.rows_of(planner, entry) for planner in (one, other)] for entry in results.instances
+    )
     pairs = [(_mean(first), _mean(second)) for first, second in runs if first and second]
     # Where both find nothing, or everything, the markers hide one another.
-    piles = [f"{pairs.count(own)} at {own}" for own in ((0, 0), (1, 1)) if pairs.count(own) > 1]
-    notes = [f"Instances: {'; '.join(piles)}."] * bool(piles) + results.caveats
+    piles = [
+        f"{count} at {corner}" for corner in ((0, 0), (1, 1)) if (count := pairs.count(corner)) > 1
+    ]
+    notes = ([f"Instances: {'; '.join(piles)}."] if piles else []) + results.caveats
     with figure(paths, notes, height=2.2, left=0.75, right=0.35) as axes:
-        axes.plot(_SHARES, _SHARES, color=GREY, linewidth=0.6)
+        axes.plot(_SHARE_LIMITS, _SHARE_LIMITS, color=GREY, linewidth=0.6)
         axes.plot(
             *(zip(*pairs, strict=True) if pairs else ([], [])),
             "o",
@@ -108,7 +122,7 @@ def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list
             markerfacecolor="none",
         )
         across, up = (
-            f"{shorten(results.shown('planner', own.name), 26)}: {_measure(results)}"
-            for own in (one, other)
+            f"{shorten(results.shown('planner', planner.name), 26)}: {_measure(results)}"
+            for planner in (one, other)
         )
-        axes.set(xlabel=across, ylabel=up, xlim=_SHARES, ylim=_SHARES)
+        axes.set(xlabel=across, ylabel=up, xlim=_SHARE_LIMITS, ylim=_SHARE_LIMITS)

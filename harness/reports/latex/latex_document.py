@@ -1,4 +1,4 @@
-"""A paragraph on method, its reference, and a document that shows all of a report in place."""
+"""This module builds a report's method paragraph, bibliography and main LaTeX document."""
 
 from collections.abc import Mapping, Sequence
 
@@ -44,7 +44,8 @@ _TUNING = "Tuning chose a planner's model and strategy by successive halving."
 _FLOATS_ON_A_PAGE = 6
 
 
-def _planner(results: Results, planner: PlannerEntry) -> str:
+def _describe_planner(results: Results, planner: PlannerEntry) -> str:
+    """Return a planner's name, followed by its version and its main settings in brackets."""
     definition = results.definitions[planner.name]
     facts = [planner.version]
     if planner.domain_specific:
@@ -58,31 +59,38 @@ def _planner(results: Results, planner: PlannerEntry) -> str:
 
 
 def method(results: Results) -> str:
-    made = [experiment.provenance for experiment in results.experiments]
+    """Return a LaTeX paragraph that says what was run and how it was scored."""
+    provenances = [experiment.provenance for experiment in results.experiments]
 
     def version(package: str) -> str:
-        versions = dict.fromkeys(str(own["packages"].get(package)) for own in made)
+        versions = dict.fromkeys(str(origin["packages"].get(package)) for origin in provenances)
         return latex_paragraph(f"{package} {listed([*versions])}")
 
-    total = len({entry.name for own in results.experiments for entry in own.instances})
+    total = len(
+        {entry.name for experiment in results.experiments for entry in experiment.instances}
+    )
     count = len(results.instances)
-    sums = [own.checksum for own in results.experiments if own.checksum]
-    suite = f"the suite {results.title}" + "".join(f" (checksum {own})" for own in sums[:1])
-    instances = f"{count}{f' of the {total}' * (count < total)} instance{'s' * (total > 1)}"
+    checksums = [experiment.checksum for experiment in results.experiments if experiment.checksum]
+    suite = f"the suite {results.title}" + (f" (checksum {checksums[0]})" if checksums else "")
+    amount = f"{count} of the {total}" if count < total else str(count)
+    instances = f"{amount} instances" if total > 1 else f"{amount} instance"
     is_proved = all(results.fronts[entry.name].proved for entry in results.instances)
     processors = sorted({row.record.origin["processor"] for row in results.rows})
+    planners = [_describe_planner(results, planner) for planner in results.planners]
     sentences = [
         rf"We used {instances} of MultiZenoTravel~\cite{{quemy2023multizenotravel}} from "
         f"{latex_paragraph(suite)}, and ran them with {version('multizeno')}.",
-        "Every Pareto front is proved exact." * is_proved,
-        latex_paragraph(f"We ran {listed([_planner(results, own) for own in results.planners])}."),
+        "Every Pareto front is proved exact." if is_proved else "",
+        latex_paragraph(f"We ran {listed(planners)}."),
         _TUNING if any("tuned" in known for known in results.definitions.values()) else "",
         latex_paragraph(setting(results)),
         *(_CLOCKS[clock] for clock in sorted({part.limits.clock for part in results.experiments})),
-        latex_paragraph(f"The processor was {listed(processors)}.") * bool(processors),
+        latex_paragraph(f"The processor was {listed(processors)}.") if processors else "",
         "Every plan was replayed against the rules, with each flight leaving as early as it can.",
         _TASK_SCORES if results.track else _FRONT_SCORES,
-        f"Indicators are from {version('pymoo')} and {version('moocore')}." * (not results.track),
+        ""
+        if results.track
+        else f"Indicators are from {version('pymoo')} and {version('moocore')}.",
         *map(latex_paragraph, results.caveats),
     ]
     heading = f"{MARK} The entry that it cites is in references.bib."
@@ -90,7 +98,11 @@ def method(results: Results) -> str:
 
 
 def document(results: Results, tables: Sequence[Table], captions: Mapping[str, str]) -> str:
-    """Two columns of AAAI's size. An author copies from it what the paper needs."""
+    """Return a LaTeX document that shows the method, every table and every figure.
+
+    The document has two columns of the size that AAAI uses. An author copies from it the parts that
+    the paper needs.
+    """
     lines = [
         f"{MARK} Run pdflatex, bibtex, and pdflatex twice more.",
         r"\documentclass[letterpaper,twocolumn]{article}",
@@ -103,7 +115,8 @@ def document(results: Results, tables: Sequence[Table], captions: Mapping[str, s
     ]
     for number, (name, caption) in enumerate(captions.items()):
         text = " ".join([caption, setting(results), *results.caveats])
-        lines += [r"\clearpage"] * (number % _FLOATS_ON_A_PAGE == 0)
+        if number % _FLOATS_ON_A_PAGE == 0:
+            lines.append(r"\clearpage")
         lines += [
             r"\begin{figure}[!htbp]",
             rf"  \includegraphics{{figures/{name}.pdf}}",

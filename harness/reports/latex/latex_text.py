@@ -1,4 +1,4 @@
-"""Users' text as LaTeX that plain pdflatex can set, and how wide it will be."""
+"""This module escapes the user's text for plain pdflatex and estimates the text's width."""
 
 import unicodedata
 
@@ -54,23 +54,26 @@ _ACCENTS = dict(
 
 
 def latex_text(text: str) -> str:
-    """A letter that pdflatex has no glyph for is spelt as its code point."""
+    """Escape text for LaTeX.
 
-    def spelt(character: str) -> str:
+    A character for which pdflatex has no glyph is written as its Unicode code point.
+    """
+
+    def escape(character: str) -> str:
         if character in _SPECIAL or character.isascii():
             return _SPECIAL.get(character, character)
         letter, *marks = list(unicodedata.normalize("NFD", character))
         is_known = letter.isalpha() and (letter.isascii() or letter in _SPECIAL)
         if is_known and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{spelt(letter)}}}"
+            return f"\\{_ACCENTS[marks[0]]}{{{escape(letter)}}}"
         return f"{{[}}U+{ord(character):04X}]"
 
-    written = "".join(map(spelt, unicodedata.normalize("NFC", text)))
+    written = "".join(map(escape, unicodedata.normalize("NFC", text)))
     return written.replace("--", "-{}-").replace("--", "-{}-")
 
 
 def latex_paragraph(text: str) -> str:
-    """A word that is too long for a column may break."""
+    """Escape text for LaTeX, and allow line breaks inside words that are too long for a column."""
 
     def word(written: str) -> str:
         step = 8 if len(written) > _LONGEST_WORD else _LONGEST_WORD
@@ -81,7 +84,10 @@ def latex_paragraph(text: str) -> str:
 
 
 def text_width(text: str) -> float:
-    """In points: a little more than Computer Modern needs, which is wider than Times."""
+    """Estimate the width of the typeset text, in points.
+
+    The estimate is a little more than Computer Modern needs, and that font is wider than Times.
+    """
 
     def ems(character: str) -> float:
         if character in " \N{NO-BREAK SPACE}":

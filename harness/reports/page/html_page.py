@@ -1,4 +1,4 @@
-"""One HTML page that needs nothing else."""
+"""This module builds one self-contained HTML page from the results."""
 
 import os
 import shlex
@@ -22,6 +22,7 @@ from harness.support.text import printable
 
 
 def log_tail(row: ScoredRun, most: int = 15) -> str:
+    """Return up to `most` lines from the end of a run's log, or the reason why it is unreadable."""
     try:
         with open(row.directory / row.run.folder / LOG, "rb") as log:
             log.seek(max(0, os.fstat(log.fileno()).st_size - 120 * most))
@@ -32,6 +33,7 @@ def log_tail(row: ScoredRun, most: int = 15) -> str:
 
 
 def _planner_row(results: Results, planner: PlannerEntry) -> Document:
+    """Return the command, settings and call counts that the page shows for a planner."""
     definition = dict(results.definitions[planner.name])
     records = [row.record for row in results.rows_of(planner, *results.instances)]
     counts = [record.failed_calls for record in records]
@@ -49,11 +51,12 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
         "method": method,
         "calls": sum(record.calls for record in records),
         "failed": "not recorded" if None in counts else sum(count or 0 for count in counts),
-        "failure": next((own.first_failure for own in records if own.first_failure), ""),
+        "failure": next((record.first_failure for record in records if record.first_failure), ""),
     }
 
 
 def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
+    """Return the HTML page with the tables, the plots and the details of planners and runs."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -1,7 +1,7 @@
-"""The page's plots, as numbers for the SVG in its template.
+"""This module computes the coordinates of the SVG plots in the page's template.
 
-Every run ends with the page, whatever its size, and Matplotlib would take a tenth of a second for
-each instance.
+Matplotlib is not used, because it would take a tenth of a second for each instance, and every
+experiment ends by writing the page, whatever its size.
 """
 
 import math
@@ -22,6 +22,8 @@ Pixels = list[tuple[float, float]]
 
 
 class _Axis(NamedTuple):
+    """This class maps values from `least` to `most` linearly onto pixels from `start` to `end`."""
+
     least: float
     most: float
     start: int
@@ -29,6 +31,7 @@ class _Axis(NamedTuple):
 
     @staticmethod
     def over(values: Sequence[float], start: int, end: int) -> "_Axis":
+        """Build an axis that covers the values, with a small margin at each end."""
         margin = (max(values) - min(values) or max(values) or 1) / 20
         return _Axis(min(values) - margin, max(values) + margin, start, end)
 
@@ -37,6 +40,7 @@ class _Axis(NamedTuple):
         return round(self.start + share * (self.end - self.start), 1)
 
     def ticks(self) -> list[tuple[float, str]]:
+        """Return the pixel and the label of each tick, at round values that are not negative."""
         rough = (self.most - self.least) / 5
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
@@ -44,15 +48,17 @@ class _Axis(NamedTuple):
         return [(self.pixel(count * step), f"{count * step:.7g}") for count in counts]
 
 
-def _steps(corners: Pixels) -> str:
+def _staircase_path(corners: Pixels) -> str:
+    """Return the SVG path of a staircase through the corners."""
     return "M{} {}".format(*corners[0]) + "".join(f"H{x}V{y}" for x, y in corners[1:])
 
 
-def _listed(corners: Iterable[tuple[float, float]]) -> str:
+def _svg_points(corners: Iterable[tuple[float, float]]) -> str:
     return " ".join(f"{x},{y}" for x, y in corners)
 
 
 def front_plot(results: Results, entry: InstanceEntry) -> Document:
+    """Return the plot of an instance's front and of each planner's median run."""
     front = results.fronts[entry.name]
     found = {
         look_of(results, planner): points
@@ -70,8 +76,10 @@ def front_plot(results: Results, entry: InstanceEntry) -> Document:
     for look, points in found.items():
         corners = pixels(points)
         chosen = marked([(x / 250, y / 250) for x, y in corners], look.phase)
-        steps = _steps(corners) if len(chosen) < len(corners) else ""
-        lines.append({"look": look, "steps": steps, "marks": _listed(corners[at] for at in chosen)})
+        steps = _staircase_path(corners) if len(chosen) < len(corners) else ""
+        lines.append(
+            {"look": look, "steps": steps, "marks": _svg_points(corners[at] for at in chosen)}
+        )
     corners = pixels(front.points)
     return {
         "title": entry.name,
@@ -79,13 +87,14 @@ def front_plot(results: Results, entry: InstanceEntry) -> Document:
         "labels": ("makespan", entry.objective),
         "across": across.ticks(),
         "down": down.ticks(),
-        "steps": _steps(corners),
+        "steps": _staircase_path(corners),
         "dots": "".join(f"M{x} {y}h0" for x, y in corners) if len(corners) <= 40 else "",
         "lines": lines,
     }
 
 
 def anytime_plot(results: Results, anytime: Anytime) -> Document:
+    """Return the plot of each planner's mean score over time, with a logarithmic time axis."""
     powers = [math.log10(time) for time in anytime.times]
     across, down = _Axis.over(powers, _LEFT, _RIGHT), _Axis.over([0, 1], _BOTTOM, _TOP)
     lines = []
@@ -93,8 +102,10 @@ def anytime_plot(results: Results, anytime: Anytime) -> Document:
         if band := anytime.band(planner):
             look = look_of(results, planner)
             corners = [*zip(map(across.pixel, powers), map(down.pixel, band.mean), strict=True)]
-            marks = _listed(corners[at] for at in marked_moments(band.mean.tolist(), look.phase))
-            lines.append({"look": look, "steps": _steps(corners), "marks": marks})
+            marks = _svg_points(
+                corners[at] for at in marked_moments(band.mean.tolist(), look.phase)
+            )
+            lines.append({"look": look, "steps": _staircase_path(corners), "marks": marks})
     decades = range(math.ceil(powers[0] - 1e-9), math.floor(powers[-1] + 1e-9) + 1)
     label = "share of tasks solved" if results.track else "mean hypervolume ratio"
     return {

@@ -1,4 +1,4 @@
-"""Adds to a ranking how sure its order is."""
+"""This module adds margins of error and notes on statistical significance to a ranking."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,7 +15,7 @@ from harness.store.experiment import PlannerEntry
 
 
 def _totals(results: Results, planner: PlannerEntry) -> list[float]:
-    """Return the planner's total for each seed, or nothing if some seed lacks a run."""
+    """Return the planner's total for each seed, or an empty list if some seed lacks a run."""
     rows = results.rows_of(planner, *results.instances)
     totals = totals_by_seed(rows)
     return totals if len(totals) == len({row.run.seed for row in rows}) else []

@@ -1,4 +1,4 @@
-"""What each table of a report holds."""
+"""This module builds the tables of a report on Pareto fronts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -17,11 +17,12 @@ from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.numbers import format_number
 from harness.support.text import plural
 
-_APART = "Domain-specific"
+_DOMAIN_SPECIFIC = "Domain-specific"
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
 
 
 def all_tables(results: Results, indicator: str) -> list[Table]:
+    """Return the ranking and the tables of families, instances and paired tests."""
     return [
         summary(results),
         by_family(results, indicator),
@@ -32,10 +33,12 @@ def all_tables(results: Results, indicator: str) -> list[Table]:
 
 
 def _solved(rows: Sequence[ScoredRun]) -> str:
+    """Return how many of the runs found a plan, as text such as "3/4"."""
     return f"{sum(bool(row.points) for row in rows)}/{len(rows)}"
 
 
 def label(results: Results, kind: str, name: str, entries: Sequence[InstanceEntry]) -> Cell:
+    """Return the cell that names a row, with a star if the front of any entry is not proved."""
     star = "" if all(results.fronts[entry.name].proved for entry in entries) else " *"
     return Cell(name + star, shown=results.shown(kind, name) + star)
 
@@ -46,25 +49,37 @@ def mark_general(
     samples: Sequence[Sequence[ScoredRun]],
     more_is_better: bool,
 ) -> list[Cell]:
-    """Planners that know the domain compete for bold type only where there is no other."""
-    alone = all(planner.domain_specific for planner in planners)
+    """Mark the best cells among the general planners, given one cell for each planner.
+
+    Domain-specific planners compete for bold type only if there is no general planner.
+    """
+    all_specific = all(planner.domain_specific for planner in planners)
     pairs = zip(planners, samples, strict=True)
-    coverages = [coverage(rows) * (alone or not planner.domain_specific) for planner, rows in pairs]
+    coverages = [
+        coverage(rows) if all_specific or not planner.domain_specific else 0.0
+        for planner, rows in pairs
+    ]
     return mark_best(cells, coverages, more_is_better)
 
 
 def set_apart(planners: Sequence[PlannerEntry]) -> dict[int, str]:
-    """The heading above the planners that know the domain, which come last."""
+    """Return the heading above the domain-specific planners, keyed by the index of their first row.
+
+    The domain-specific planners must come last.
+    """
     apart = [at for at, planner in enumerate(planners) if planner.domain_specific]
-    return dict.fromkeys(apart[:1], _APART)
+    return dict.fromkeys(apart[:1], _DOMAIN_SPECIFIC)
 
 
 def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
+    """Return the score that only optimal answers would give the planner, or None if unknown."""
     ceilings = [results.ceiling(planner, entry) for entry in results.instances]
     return None if None in ceilings else sum(ceiling or 0 for ceiling in ceilings)
 
 
 def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
+    """Return the score with the waits of timed plans left in, or None without timed plans."""
+
     def ratio(row: ScoredRun) -> float:
         return row.scores.hv_ratio if row.hv_ratio_as_written is None else row.hv_ratio_as_written
 
@@ -74,19 +89,24 @@ def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
 
 
 def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
-    blind = ", ".join(
+    """Return a note that names the planners whose model has no makespan, if there are any."""
+    names = ", ".join(
         results.shown("planner", planner.name)
         for planner in planners
         if results.definitions[planner.name].get("model") in ("sequential", "strips")
     )
-    note = f"The model of {blind} has no makespan, so even optimal answers may score far below 1."
-    return [note] if blind else []
+    note = f"The model of {names} has no makespan, so even optimal answers may score far below 1."
+    return [note] if names else []
 
 
-def _beside_the_score(
+def _score_explanations(
     results: Results, planners: list[PlannerEntry]
 ) -> tuple[dict[str, list[Cell]], list[str]]:
-    """Columns and notes that keep our limit and our help apart from the planner's merit."""
+    """Return the extra columns and notes that explain the score.
+
+    They separate the planner's merit from the harness's effects: the strategy and the model can
+    limit the score, and the removal of waits can raise the score.
+    """
     columns, notes = {}, []
     ceilings = [_ceiling(results, planner) for planner in planners]
     if any(results.definitions[planner.name].get("strategy") == "weighted" for planner in planners):
@@ -105,6 +125,7 @@ def _beside_the_score(
 
 
 def summary(results: Results) -> Table:
+    """Return the ranking of the planners, with their scores and all the indicators."""
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
     scores = [number(item.score if item.rows else None, 2) for item in ranking]
@@ -118,16 +139,18 @@ def summary(results: Results) -> Table:
             True,
         ),
     ]
-    beside, explained = _beside_the_score(results, planners)
-    columns += beside.values()
+    extra_columns, explained = _score_explanations(results, planners)
+    columns += extra_columns.values()
     for indicator in INDICATORS:
         means = [
             number(fmean(values) if (values := values_of(rows, indicator)) else None)
             for rows in samples
         ]
         columns.append(mark_general(planners, means, samples, indicator in RATIOS))
-    firsts = [[row.first_plan_time or 0 for row in rows if row.points] for rows in samples]
-    times = [number(median(values) if values else None, 2) for values in firsts]
+    first_plan_times = [
+        [row.first_plan_time or 0 for row in rows if row.points] for rows in samples
+    ]
+    times = [number(median(values) if values else None, 2) for values in first_plan_times]
     columns.append(mark_general(planners, times, samples, False))
     note = (
         f"Score: the sum over {plural(len(results.instances), 'instance')} of the mean "
@@ -135,7 +158,7 @@ def summary(results: Results) -> Table:
         "Ratios are means over all runs; distances (means) and the first plan (median) are over "
         "solved runs only."
     )
-    header = ["Planner", "Solved", "Score", *beside, *INDICATORS, "First plan (s)"]
+    header = ["Planner", "Solved", "Score", *extra_columns, *INDICATORS, "First plan (s)"]
     if planners[1:]:
         header.append("Mean rank")
         columns.append([number(item.mean_rank, 2) for item in ranking])
@@ -170,7 +193,11 @@ def short_summary(results: Results) -> Table:
     return replace(table, notes=notes)
 
 
-def _over_seeds(rows: Sequence[ScoredRun], indicator: str) -> Cell:
+def _median_cell(rows: Sequence[ScoredRun], indicator: str) -> Cell:
+    """Return a cell with the median over seeds of the indicator's mean.
+
+    The cell also has the interquartile range. If no run is solved, it shows the most common status.
+    """
     if not rows:
         return Cell("not run")
     if not coverage(rows):
@@ -179,12 +206,12 @@ def _over_seeds(rows: Sequence[ScoredRun], indicator: str) -> Cell:
     by_seed = defaultdict(list)
     for row in rows:
         by_seed[row.run.seed].append(row)
-    means = [fmean(values) for own in by_seed.values() if (values := values_of(own, indicator))]
+    means = [fmean(values) for runs in by_seed.values() if (values := values_of(runs, indicator))]
     quartiles = quantiles(means, method="inclusive") if len(means) > 1 else None
     cell = number(median(means))
-    is_nothing = indicator == "hv_ratio" and not float(cell.text)
+    is_zero_ratio = indicator == "hv_ratio" and not float(cell.text)
     return cell._replace(
-        igd_plus=f"{median(values_of(rows, 'igd_plus')):.2f}" if is_nothing else "",
+        igd_plus=f"{median(values_of(rows, 'igd_plus')):.2f}" if is_zero_ratio else "",
         spread=f"{quartiles[2] - quartiles[0]:.3f}" if quartiles else "",
         coverage=_solved(rows) if coverage(rows) < 1 else "",
     )
@@ -193,11 +220,15 @@ def _over_seeds(rows: Sequence[ScoredRun], indicator: str) -> Cell:
 def _planner_table(
     results: Results, kind: str, groups: dict[str, list[InstanceEntry]], indicator: str, what: str
 ) -> Table:
+    """Build a table with a row for each group of instances and a column for each planner.
+
+    `kind` is "family" or "instance". `what` describes the values, for the table's note.
+    """
     planners = sorted(results.planners, key=lambda planner: planner.domain_specific)
     rows = []
     for name, entries in groups.items():
         samples = [results.rows_of(planner, *entries) for planner in planners]
-        cells = [_over_seeds(sample, indicator) for sample in samples]
+        cells = [_median_cell(sample, indicator) for sample in samples]
         rows.append(
             [
                 label(results, kind, name, entries),
@@ -212,21 +243,23 @@ def _planner_table(
         "In braces, where the ratio is 0: IGD+, where less is better.": any(
             cell.igd_plus for cell in cells
         ),
-        "Where no run is solved, the commonest status.": any(own.value is None for own in cells),
+        "Where no run is solved, the commonest status.": any(cell.value is None for cell in cells),
         "Bold: the best.": bool(planners[1:]),
-        f"\N{DAGGER} {_APART}.": any(planner.domain_specific for planner in planners),
+        f"\N{DAGGER} {_DOMAIN_SPECIFIC}.": any(planner.domain_specific for planner in planners),
     }
     notes = [" ".join(note for note, is_needed in explained.items() if is_needed)]
-    daggers = {own.name: f"{TIE}\N{DAGGER}" * own.domain_specific for own in planners}
+    daggers = {
+        planner.name: f"{TIE}\N{DAGGER}" if planner.domain_specific else "" for planner in planners
+    }
     return Table(
         f"by-{kind}",
         "{} ({}) by {}".format(*heading(indicator).split(TIE), kind),
-        [kind.capitalize(), *(f"{name} {own.strip()}".rstrip() for name, own in daggers.items())],
+        [kind.capitalize(), *(f"{name} {mark.strip()}".rstrip() for name, mark in daggers.items())],
         rows,
         notes=[*filter(None, notes), *results.caveats],
         headings=[
             kind.capitalize(),
-            *(results.shown("planner", name) + own for name, own in daggers.items()),
+            *(results.shown("planner", name) + mark for name, mark in daggers.items()),
         ],
     )
 
@@ -242,6 +275,7 @@ def by_instance(results: Results, indicator: str) -> Table:
 
 
 def instances(results: Results) -> Table:
+    """Return a table of the size of each instance and the shape of its front."""
     rows = []
     for entry in results.instances:
         front = results.fronts[entry.name]
@@ -252,7 +286,7 @@ def instances(results: Results) -> Table:
         ]
         cells.append(Cell("yes" if front.proved else "no"))
         shape = curvature(front.points), unsupported_share(front.points)
-        rows.append([Cell(entry.name), *cells, *(number(round(own, 2), 2) for own in shape)])
+        rows.append([Cell(entry.name), *cells, *(number(round(value, 2), 2) for value in shape)])
     extremes = [
         f"{end} {objective}"
         for end in ("Fastest", "Cheapest")
@@ -277,6 +311,8 @@ def instances(results: Results) -> Table:
 
 
 def rank_tests(results: Results, indicator: str) -> Table:
+    """Return a table of Wilcoxon signed-rank tests between pairs of planners."""
+
     def p_value(value: float | None) -> Cell:
         if value is None:
             return Cell("too few")
@@ -284,7 +320,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
 
     rows = [
         [
-            *(label(results, "planner", own.name, ()) for own in (item.first, item.second)),
+            *(label(results, "planner", planner.name, ()) for planner in (item.first, item.second)),
             *(number(count, 0) for count in (item.wins, item.ties, item.losses)),
             number(item.effect, 2),
             p_value(item.p_value),
@@ -294,7 +330,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
         ]
         for item in compare_planners(results, indicator)
     ]
-    average = "mean " if results.track else "median " * results.has_seeds
+    average = "mean " if results.track else "median " if results.has_seeds else ""
     note = (
         "Two-sided Wilcoxon signed-rank tests on "
         f"each instance's {average}{WORDS.get(indicator, indicator)}. "

@@ -1,4 +1,4 @@
-"""A table, before it has a format."""
+"""This module defines tables and their cells, independently of any output format."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,18 +10,20 @@ MISSING = "n/a"
 
 
 class Cell(NamedTuple):
+    """This class holds one value of a table and the details that are shown beside the value."""
+
     text: str
     value: float | None = None  # for sorting
     spread: str = ""
-    coverage: str = ""  # where not every run has a plan
+    coverage: str = ""  # the runs solved, if not every run has a plan
     best: bool = False
-    igd_plus: str = ""  # where the hypervolume ratio is 0
-    shown: str = ""  # in a paper, in place of the text
+    igd_plus: str = ""  # set if the hypervolume ratio is 0
+    shown: str = ""  # replaces the text in a paper
     margin: str = ""  # half the width of a confidence interval
 
     @property
     def aside(self) -> str:
-        """What follows the value, in smaller type."""
+        """Return the details that follow the value in smaller type."""
         parts = (
             self.margin and f"\N{PLUS-MINUS SIGN}{self.margin}",
             self.spread and f"({self.spread})",
@@ -36,14 +38,16 @@ class Cell(NamedTuple):
 
 @dataclass
 class Table:
-    name: str  # of its files
+    """This class holds the header, the rows and the notes of a table."""
+
+    name: str  # the name of the table's files, without an extension
     title: str
     header: list[str]
     rows: list[list[Cell]]
-    labels: int = 1  # the columns on the left, which name the row
+    labels: int = 1  # the number of columns on the left that name the row
     notes: list[str] = field(default_factory=list)
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
-    headings: list[str] = field(default_factory=list)  # in a paper, in place of the header
+    headings: list[str] = field(default_factory=list)  # replace the header in a paper
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """Return the table with only the columns of these names."""
@@ -51,7 +55,10 @@ class Table:
         return replace(self, header=[*names], rows=[[row[at] for at in kept] for row in self.rows])
 
     def for_a_paper(self, setting: str) -> "Table":
-        """With words and display names, and the limits and seeds among its notes."""
+        """Return the table with headings in words and with display names.
+
+        `setting`, the sentence about limits and seeds, becomes the first note.
+        """
         rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
         header = self.headings or [*map(heading, self.header)]
         return replace(self, header=header, rows=rows, notes=[setting, *self.notes])
@@ -62,7 +69,11 @@ def number(value: float | None, decimals: int = 3) -> Cell:
 
 
 def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -> list[Cell]:
-    """All that tie as printed are best. A distance competes only at the greatest coverage."""
+    """Return the cells with the best ones marked.
+
+    Values are compared as printed, and all cells that tie are marked. If less is better, as for a
+    distance, only the cells with the greatest coverage compete.
+    """
 
     def merit(cell: Cell, coverage: float) -> tuple[float, ...] | None:
         if cell.value is None or not coverage:
@@ -74,18 +85,22 @@ def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -
     merits = list(map(merit, cells, coverages))
     best = max(filter(None, merits), default=None)
     return [
-        cell._replace(best=best is not None and own == best)
-        for cell, own in zip(cells, merits, strict=True)
+        cell._replace(best=best is not None and cell_merit == best)
+        for cell, cell_merit in zip(cells, merits, strict=True)
     ]
 
 
 def column_parts(widths: Sequence[float], labels: int, room: float) -> list[list[int]]:
-    """As few parts as fit, of about equal width. Each repeats the labels."""
+    """Split the column indices into the fewest parts that fit in the width `room`.
+
+    The parts have about equal widths. Each part repeats the first `labels` columns.
+    """
 
     def cut(most: float) -> list[list[int]]:
         parts = [list(range(labels))]
         for at in range(labels, len(widths)):
-            if len(parts[-1]) > labels and sum(widths[own] for own in (*parts[-1], at)) > most:
+            width = sum(widths[column] for column in (*parts[-1], at))
+            if len(parts[-1]) > labels and width > most:
                 parts.append(list(range(labels)))
             parts[-1].append(at)
         return parts

@@ -1,4 +1,4 @@
-"""The tables of a track of tasks."""
+"""This module builds the tables of a report on a track of tasks."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -27,15 +27,17 @@ _MEASURES: dict[str, Callable[[TaskScore], float]] = {
 }
 
 
-def _note(results: Results) -> str:
+def _measures_note(results: Results) -> str:
+    averaging = ", as means over seeds" if results.has_seeds else ""
     return (
-        f"Sums over the tasks that have a solution{', as means over seeds' * results.has_seeds}. "
+        f"Sums over the tasks that have a solution{averaging}. "
         "Quality: the optimum over the plan's value. "
         "Agile: 1 for a plan within a second, falling to 0 at the time limit."
     )
 
 
 def task_tables(results: Results) -> list[Table]:
+    """Return the ranking and the tables of families, instances and paired tests for tasks."""
     singles = {entry.name: [entry] for entry in results.instances}
     return [
         task_summary(results),
@@ -47,6 +49,7 @@ def task_tables(results: Results) -> list[Table]:
 
 
 def _total(rows: Sequence[ScoredRun], measure: Callable[[TaskScore], float]) -> float:
+    """Sum the measure's mean over seeds, over the tasks that have a solution."""
     by_task = defaultdict(list)
     for row in rows:
         if row.task and row.task.optimum is not None:
@@ -55,6 +58,8 @@ def _total(rows: Sequence[ScoredRun], measure: Callable[[TaskScore], float]) -> 
 
 
 def _ranked(results: Results) -> list[PlannerEntry]:
+    """Return the planners by falling total quality, with the domain-specific planners last."""
+
     def rank(planner: PlannerEntry) -> tuple[bool, float, str]:
         rows = results.rows_of(planner, *results.instances)
         return planner.domain_specific, -_total(rows, _MEASURES["Quality"]), planner.name
@@ -62,10 +67,10 @@ def _ranked(results: Results) -> list[PlannerEntry]:
     return sorted(results.planners, key=rank)
 
 
-def _measures(
+def _measure_columns(
     results: Results, planners: list[PlannerEntry], entries: Sequence[InstanceEntry]
 ) -> list[list[Cell]]:
-    """A column for each measure, with a cell for each planner."""
+    """Return a column of task counts and a column for each measure, with a cell per planner."""
     samples = [results.rows_of(planner, *entries) for planner in planners]
     columns = [[number(_total(rows, lambda _: 1), 0) for rows in samples]]
     for name, measure in _MEASURES.items():
@@ -76,17 +81,19 @@ def _measures(
 
 
 def _shown_unsolvable(rows: Sequence[ScoredRun]) -> Cell:
+    """Return a cell that counts the runs that correctly reported an unsolvable task."""
     claims = [row.record.claim for row in rows if row.task and row.task.optimum is None]
     shown = sum(claim is not None and claim.kind == "unsolvable" for claim in claims)
     return Cell(f"{shown}/{len(claims)}", shown)
 
 
 def task_summary(results: Results) -> Table:
+    """Return the ranking of the planners on the tasks, with every measure."""
     planners = _ranked(results)
     samples = [results.rows_of(planner, *results.instances) for planner in planners]
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
-        *_measures(results, planners, results.instances),
+        *_measure_columns(results, planners, results.instances),
         [*map(_shown_unsolvable, samples)],
         [number(sum(bool(row.false_claim) for row in rows), 0) for rows in samples],
     ]
@@ -94,7 +101,7 @@ def task_summary(results: Results) -> Table:
     quality = header.index("Quality")
     columns[quality] = with_margins(results, planners, columns[quality])
     notes = [
-        f"{_note(results)} The last two columns count runs.",
+        f"{_measures_note(results)} The last two columns count runs.",
         *closing_notes(results, planners),
     ]
     rows = [list(row) for row in zip(*columns, strict=True)]
@@ -107,16 +114,17 @@ def short_task_summary(results: Results) -> Table:
     tasks = max(row[table.header.index("Tasks")].value or 0 for row in table.rows)
     claims = "False claims: runs whose claim a proved front refutes."
     notes = [
-        f"{tasks:.0f} of the tasks have a solution. {_note(results)} {claims}",
+        f"{tasks:.0f} of the tasks have a solution. {_measures_note(results)} {claims}",
         *table.notes[1:],
     ]
     return replace(table.with_columns(["Planner", *_MEASURES, "False claims"]), notes=notes)
 
 
 def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]]) -> Table:
+    """Build a table with a row for each pair of a group of instances and a planner."""
     planners, rows = _ranked(results), []
     for name, entries in groups.items():
-        columns = _measures(results, planners, entries)
+        columns = _measure_columns(results, planners, entries)
         for planner, *cells in zip(planners, *columns, strict=True):
             labels = (
                 label(results, kind, name, entries),
@@ -125,5 +133,10 @@ def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]
             rows.append([*labels, *cells])
     header = [kind.capitalize(), "Planner", "Tasks", *_MEASURES]
     return Table(
-        f"by-{kind}", f"Tasks by {kind}", header, rows, 2, [_note(results), *results.caveats]
+        f"by-{kind}",
+        f"Tasks by {kind}",
+        header,
+        rows,
+        2,
+        [_measures_note(results), *results.caveats],
     )

@@ -1,4 +1,4 @@
-"""Tables as terminal text, Markdown and CSV."""
+"""This module formats tables as terminal text, Markdown or CSV."""
 
 import html
 import re
@@ -11,19 +11,24 @@ from harness.support.text import display_width
 
 
 def to_text(table: Table, width: int = 80) -> str:
-    """Columns that do not fit the width go on in a second block, so that no row wraps."""
+    """Return the table as aligned text for a terminal.
+
+    Columns that do not fit in the width continue in another block, so that no row wraps.
+    """
     grid = [table.header, *([str(cell) for cell in row] for row in table.rows)]
     widths = [max(map(display_width, column)) for column in zip(*grid, strict=True)]
     blocks = []
-    for columns in column_parts([own + 2 for own in widths], table.labels, width + 2):
+    for columns in column_parts([size + 2 for size in widths], table.labels, width + 2):
         lines = []
         for at, row in enumerate(grid, start=-1):
             if at in table.groups:
                 lines.append(f"{table.groups[at]}:")
-            pads = {own: " " * (widths[own] - display_width(row[own])) for own in columns}
+            pads = {
+                column: " " * (widths[column] - display_width(row[column])) for column in columns
+            }
             cells = (
-                row[own] + pad if own < table.labels else pad + row[own]
-                for own, pad in pads.items()
+                row[column] + pad if column < table.labels else pad + row[column]
+                for column, pad in pads.items()
             )
             lines.append("  ".join(cells).rstrip())
         blocks.append("\n".join(lines))
@@ -32,12 +37,18 @@ def to_text(table: Table, width: int = 80) -> str:
 
 
 def markdown_text(text: str) -> str:
-    """An underscore within a word is no markup, and hv_ratio stays readable."""
+    """Escape text for Markdown, and put it on one line.
+
+    An underscore inside a word is not markup. It is left unescaped, so that hv_ratio stays
+    readable.
+    """
     marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", text)
     return html.escape(" ".join(marked.split()), quote=False)
 
 
 def to_markdown(table: Table) -> str:
+    """Return the table and its notes as Markdown, with the best values in bold."""
+
     def written(cell: Cell) -> str:
         text = f"**{markdown_text(cell.text)}**" if cell.best else markdown_text(cell.text)
         return f"{text} {markdown_text(cell.aside)}".rstrip()
@@ -56,7 +67,10 @@ def to_markdown(table: Table) -> str:
 
 
 def to_csv(table: Table, caveats: Sequence[str]) -> str:
-    """One value a column. The caveats get a column too, since CSV has no footnotes."""
+    """Return the table as CSV, with a separate column for each detail of a cell.
+
+    The caveats also get a column, because CSV has no footnotes.
+    """
     columns: list[list[object]] = []
     for at, name in enumerate(table.header):
         cells = [row[at] for row in table.rows]
@@ -84,5 +98,5 @@ def _csv_value(cell: Cell) -> object:
     if cell.value is None:
         return cell.text
     if "/" in cell.text:
-        return cell.text.replace("/", " of ")  # a spreadsheet would make a date of 3/4
+        return cell.text.replace("/", " of ")  # a spreadsheet would read 3/4 as a date
     return cell.value if cell.text[0] in "-<" else cell.text
