@@ -1,6 +1,6 @@
-"""The two ways of listing PPPs (section "Classic and no-duplicate").
+"""This module enumerates PPPs in the paper's two ways (section "Classic and no-duplicate").
 
-An iteration is one turn of an algorithm's outer loops, as the paper's tables count them.
+An iteration is one pass through an algorithm's outer loops, as the paper's tables count them.
 """
 
 from collections import Counter
@@ -16,7 +16,11 @@ Iteration = tuple[Cities, ...]  # the multisets that an algorithm's outer loops 
 
 
 class Enumeration(NamedTuple):
-    """Functions of n, t and p."""
+    """An enumeration holds the three functions that define one algorithm.
+
+    `size` counts the iterations for given n, t and p, and `iterations` yields them. `ppps` yields
+    the PPPs of one iteration, given t and p.
+    """
 
     size: Callable[[int, int, int], int]
     iterations: Callable[[int, int, int], Iterator[Iteration]]
@@ -24,21 +28,21 @@ class Enumeration(NamedTuple):
 
 
 def _multisets(n: int, size: int) -> Iterator[Cities]:
-    """The paper's K^n_size."""
+    """Yield every multiset of `size` cities out of n, which is the paper's K^n_size."""
     return combinations_with_replacement(range(n), size)
 
 
-def _count(n: int, size: int) -> int:
+def _count_multisets(n: int, size: int) -> int:
     return comb(n + size - 1, size)
 
 
 def _subsets(most: Counter[int]) -> Iterator[Cities]:
-    """The powerset of a multiset, without repeats."""
+    """Yield every subset of a multiset, without duplicates."""
     for counts in product(*(range(count + 1) for count in most.values())):
         yield tuple(chain.from_iterable([k] * count for k, count in zip(most, counts, strict=True)))
 
 
-def _less(cities: Cities, removed: Cities) -> Cities:
+def _multiset_difference(cities: Cities, removed: Cities) -> Cities:
     rest = list(cities)
     for city in removed:
         rest.remove(city)
@@ -46,24 +50,33 @@ def _less(cities: Cities, removed: Cities) -> Cities:
 
 
 def _classic_iterations(n: int, t: int, p: int) -> Iterator[tuple[Cities, Cities]]:
-    """Algorithm 1: the cities e of the t eastward patterns, and w of the t - p westward ones."""
+    """Yield the pairs (e, w) of the paper's Algorithm 1.
+
+    e holds the cities of the t eastward patterns, and w the cities of the t - p westward patterns.
+    """
     return ((e, w) for e in _multisets(n, t) for w in _multisets(n, t - p))
 
 
 def _classic_ppps(iteration: Iteration, t: int, p: int) -> Iterator[PPP]:
+    """Yield one PPP for each way to choose pairs of B and B̄ from the cities common to e and w."""
     e, w = iteration
     for beta in _subsets(Counter(e) & Counter(w)):
-        yield PPP(_less(e, beta), _less(w, beta), beta)
+        yield PPP(_multiset_difference(e, beta), _multiset_difference(w, beta), beta)
 
 
 def _no_duplicate_ppps(iteration: Iteration, t: int, p: int) -> Iterator[PPP]:
-    """Algorithm 2: the cities u of all 2t - p patterns, then each choice of the westward ones."""
+    """Yield the PPPs of one iteration of the paper's Algorithm 2.
+
+    The iteration gives the cities u of all 2t - p patterns. Each choice of the westward patterns
+    among them is tried in turn.
+    """
     (u,) = iteration
-    for w in _choices(list(Counter(u).items()), t - p):
-        yield from _classic_ppps((_less(u, w), w), t, p)
+    for w in _subsets_of_size(list(Counter(u).items()), t - p):
+        yield from _classic_ppps((_multiset_difference(u, w), w), t, p)
 
 
-def _choices(stock: list[tuple[int, int]], size: int) -> Iterator[Cities]:
+def _subsets_of_size(stock: list[tuple[int, int]], size: int) -> Iterator[Cities]:
+    """Yield every multiset of `size` cities that can be drawn from the (city, count) pairs."""
     pending: list[tuple[int, int, Cities]] = [(0, sum(count for _, count in stock), ())]
     while pending:
         at, left, chosen = pending.pop()
@@ -77,10 +90,12 @@ def _choices(stock: list[tuple[int, int]], size: int) -> Iterator[Cities]:
 
 ENUMERATIONS = {
     "classic": Enumeration(
-        lambda n, t, p: _count(n, t) * _count(n, t - p), _classic_iterations, _classic_ppps
+        lambda n, t, p: _count_multisets(n, t) * _count_multisets(n, t - p),
+        _classic_iterations,
+        _classic_ppps,
     ),
     "no-duplicate": Enumeration(
-        lambda n, t, p: _count(n, 2 * t - p),
+        lambda n, t, p: _count_multisets(n, 2 * t - p),
         lambda n, t, p: zip(_multisets(n, 2 * t - p)),
         _no_duplicate_ppps,
     ),

@@ -1,6 +1,7 @@
-"""The greedy schedule of a PPP (section "Computing the Shortest Makespan").
+"""This module schedules a PPP greedily (section "Computing the Shortest Makespan").
 
-The paper calls it optimal. It is not: sharing patterns between planes is multiprocessor scheduling.
+The paper calls this schedule optimal, but it is not. Sharing patterns between planes is
+multiprocessor scheduling, which a greedy rule does not solve exactly.
 """
 
 from collections import defaultdict
@@ -14,15 +15,20 @@ from harness.support.numbers import Number
 
 
 class Schedule(NamedTuple):
-    """For each plane, the cities of its patterns."""
+    """A schedule lists, for each plane, the cities of the patterns that the plane flies."""
 
-    makespan: Number  # as the paper reckons it; only a replay gives the real one
+    makespan: Number  # as the paper computes it; only a replay gives the real makespan
     drop_offs: list[list[int]]
     crossings: list[list[int]]  # A, Ā, A, ...
     fetches: list[list[int]]
 
 
 def greedy_schedule(cities: list[City], ppp: PPP, planes: int) -> Schedule:
+    """Share a PPP's patterns between the planes, in the paper's four steps.
+
+    Each step gives its longest remaining pattern to the least loaded plane, as in
+    longest-processing-time-first (LPT) scheduling.
+    """
     loads: list[Number] = [0] * planes
     drop_offs, crossings, fetches = ([[] for _ in loads] for _ in range(3))  # type: ignore[var-annotated]
 
@@ -38,7 +44,7 @@ def greedy_schedule(cities: list[City], ppp: PPP, planes: int) -> Schedule:
     pairs = longest_first(ppp.b)
     for k in pairs:
         give_half(k, westward=cities[k].outward >= cities[k].onward)
-    # Step 2: the p longest A, one for each plane, since each must end at the goal.
+    # Step 2: the p longest A, one for each plane, since every plane must end at the goal.
     forth, back = longest_first(ppp.a), longest_first(ppp.a_bar)
     for plane, k in zip(sorted(range(planes), key=loads.__getitem__), forth, strict=False):
         loads[plane] += cities[k].a.duration
@@ -55,7 +61,11 @@ def greedy_schedule(cities: list[City], ppp: PPP, planes: int) -> Schedule:
 
 
 def schedule_flights(cities: list[City], schedule: Schedule) -> list[Flight]:
-    """Every plane's B, then the crossings, then every B̄, so that nobody is fetched too soon."""
+    """Return a schedule's flights, in an order that can be replayed.
+
+    Every B comes first, then the crossings, then every B̄, so that no passenger is fetched before
+    being dropped off.
+    """
     flights: list[Flight] = []
     newcomers = count()
     left_in: defaultdict[int, list[int]] = defaultdict(list)
@@ -66,7 +76,7 @@ def schedule_flights(cities: list[City], schedule: Schedule) -> list[Flight]:
         for position, flight in enumerate(along(plane, pattern.cities)):
             flights.append(flight._replace(passenger=passenger if position in loaded else None))
 
-    for plane, k in _in_turns(schedule.drop_offs):
+    for plane, k in _round_robin(schedule.drop_offs):
         left_in[k].append(next(newcomers))
         fly(plane, cities[k].b, left_in[k][-1])
     for plane, crossings in enumerate(schedule.crossings):
@@ -78,12 +88,17 @@ def schedule_flights(cities: list[City], schedule: Schedule) -> list[Flight]:
                 fly(plane, cities[k].a_bar, carried_on[k][-1])
             else:
                 fly(plane, cities[k].a_bar, None)
-    for plane, k in _in_turns(schedule.fetches):
+    for plane, k in _round_robin(schedule.fetches):
         fly(plane, cities[k].b_bar, (carried_on if cities[k].virtual else left_in)[k].pop(0))
     return flights
 
 
-def _in_turns(lists: list[list[int]]) -> list[tuple[int, int]]:
-    """Each plane's first, then each plane's second, so that the first left is the first fetched."""
-    turns = ((turn, plane, k) for plane, own in enumerate(lists) for turn, k in enumerate(own))
+def _round_robin(lists: list[list[int]]) -> list[tuple[int, int]]:
+    """Return (plane, city) pairs in round-robin order: every plane's first city, and so on.
+
+    With this order, the first passenger to be dropped off is the first to be fetched.
+    """
+    turns = (
+        (turn, plane, k) for plane, cities in enumerate(lists) for turn, k in enumerate(cities)
+    )
     return [(plane, k) for _, plane, k in sorted(turns)]

@@ -1,7 +1,8 @@
-"""The paper's four patterns, and its Possibly Pareto-optimal Plans (section "Definitions").
+"""This module defines the paper's four patterns and its PPPs (section "Definitions").
 
-A flies a passenger from the start to the goal, and Ā flies back. B leaves a passenger in a central
-city and returns to the start. B̄ fetches that passenger from the goal.
+PPP stands for Possibly Pareto-optimal Plan. Pattern A flies a passenger from the start to the goal,
+and Ā flies back. B leaves a passenger in a central city and returns to the start. B̄ flies from the
+goal to fetch that passenger, and returns to the goal.
 """
 
 from itertools import pairwise
@@ -12,6 +13,8 @@ from harness.support.numbers import Number
 
 
 class Pattern(NamedTuple):
+    """A pattern is one trip of one plane, with its duration and its cost."""
+
     cities: tuple[int, ...]
     duration: Number
     cost: Number  # or the largest landing cost, for risk
@@ -19,7 +22,10 @@ class Pattern(NamedTuple):
 
 
 class City(NamedTuple):
-    """A central city of the clique. After a reduction it stands for a path of real ones."""
+    """A city holds the four patterns through one central city of the clique.
+
+    After a reduction, the city stands for a path of real cities.
+    """
 
     a: Pattern
     a_bar: Pattern
@@ -31,7 +37,7 @@ class City(NamedTuple):
 
 
 class PPP(NamedTuple):
-    """The cities used for A, for Ā, and for pairs of B and B̄."""
+    """A PPP lists the cities used for A, for Ā, and for pairs of B and B̄."""
 
     a: tuple[int, ...]
     a_bar: tuple[int, ...]
@@ -39,6 +45,7 @@ class PPP(NamedTuple):
 
 
 def pattern(instance: Instance, cities: tuple[int, ...], loaded: slice) -> Pattern:
+    """Build the pattern that flies through these cities in order."""
     duration = sum(instance.durations[here][there] for here, there in pairwise(cities))
     landings = [instance.costs[city] for city in cities[1:]]
     cost = max(landings, default=0) if instance.objective == "risk" else sum(landings)
@@ -46,7 +53,7 @@ def pattern(instance: Instance, cities: tuple[int, ...], loaded: slice) -> Patte
 
 
 def city_on(instance: Instance, route: tuple[int, ...], stop: int) -> City:
-    """The patterns along a route from start to goal, with handovers at `route[stop]`."""
+    """Build the four patterns of a route from start to goal, with handovers at `route[stop]`."""
     west, east = route[: stop + 1], route[stop:]
     return City(
         a=pattern(instance, route, slice(None)),

@@ -1,4 +1,7 @@
-"""From a graph to a clique (sections "General MultiZenoTravel" and "Application")."""
+"""This module reduces a general flight graph to a clique.
+
+It follows the paper's sections "General MultiZenoTravel" and "Application".
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,6 +14,7 @@ from harness.support.numbers import Number, distance
 
 
 def is_clique(instance: Instance) -> bool:
+    """Return whether the start and the goal each connect to exactly the central cities."""
     central = set(range(1, instance.goal))
     return instance.durations[START].keys() == instance.durations[instance.goal].keys() == central
 
@@ -20,10 +24,18 @@ def clique_cities(instance: Instance) -> list[City]:
 
 
 def reduce_graph(instance: Instance, check: Callable[[], None]) -> list[City]:
-    """One city for each non-dominated path to a real city and each one on from it to the goal."""
+    """Return one clique city for each pair of non-dominated paths that meet at a real city.
+
+    The first path comes from the start, and the second path continues to the goal. A direct flight
+    from the start to the goal also gets a city.
+    """
     goal = instance.goal
-    west = efficient_paths(_without(instance, goal).durations, instance.costs, START, check)
-    east = efficient_paths(_without(instance, START).durations, instance.costs, goal, check)
+    west = efficient_paths(
+        _without_flights_at(instance, goal).durations, instance.costs, START, check
+    )
+    east = efficient_paths(
+        _without_flights_at(instance, START).durations, instance.costs, goal, check
+    )
     cities = [city_on(instance, (START, goal), 1)] if goal in instance.durations[START] else []
     for city in range(1, goal):
         for first in west[city]:
@@ -33,14 +45,17 @@ def reduce_graph(instance: Instance, check: Callable[[], None]) -> list[City]:
     return cities
 
 
-def _without(instance: Instance, hub: int) -> Instance:
+def _without_flights_at(instance: Instance, hub: int) -> Instance:
     return replace(instance, flights=tuple(f for f in instance.flights if hub not in f[:2]))
 
 
 def reduce_to_short_paths(
     instance: Instance, longest: int, check: Callable[[], None]
 ) -> list[City]:
-    """The OpenFlights pipeline: one city for each Pareto-efficient path of few enough cities."""
+    """Return one clique city for each non-dominated route of at most `longest` cities.
+
+    This is the paper's OpenFlights pipeline.
+    """
     routes: list[tuple[int, ...]] = []
     partial: list[tuple[int, ...]] = [(START,)]
     while partial:
@@ -67,5 +82,6 @@ def _objectives(city: City) -> tuple[Number, Number]:
 
 
 def _split_in_the_middle(instance: Instance, route: tuple[int, ...]) -> City:
+    """Build a route's city, with the handover at the stop that is nearest to halfway in time."""
     splits = (city_on(instance, route, stop) for stop in range(1, max(2, len(route) - 1)))
     return min(splits, key=lambda city: distance(city.outward, city.onward))

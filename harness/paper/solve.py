@@ -1,4 +1,8 @@
-"""The paper's solver: reduce to a clique, list PPPs, schedule each greedily, keep the best."""
+"""This module runs the paper's solver.
+
+The solver reduces the graph to a clique, enumerates the PPPs, schedules each PPP greedily, and
+keeps the non-dominated plans.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
@@ -28,7 +32,10 @@ Task = tuple[list[Iteration], tuple[Point, ...]]  # iterations, and the front so
 
 @dataclass
 class _Findings:
-    """The paper's set S, cut down to the PPPs whose replayed plans are not dominated."""
+    """This class holds the paper's set S, and counts of the work done.
+
+    S is reduced to the PPPs whose replayed plans are not dominated.
+    """
 
     best: dict[Point, PPP] = field(default_factory=dict)
     costs: set[Number] = field(default_factory=set)
@@ -38,12 +45,15 @@ class _Findings:
 
 @dataclass(frozen=True)
 class _Search:
+    """A search evaluates the PPPs of one instance and builds their plans."""
+
     instance: Instance
     cities: list[City]
     method: str
     pruning: bool
 
     def plan(self, ppp: PPP) -> Plan:
+        """Schedule a PPP greedily, and replay the schedule as a plan."""
         schedule = greedy_schedule(self.cities, ppp, self.instance.useful_planes)
         return replay(self.instance, schedule_flights(self.cities, schedule))
 
@@ -51,6 +61,7 @@ class _Search:
         return self.plan(ppps[index])
 
     def work(self, task: Task, clock: Clock) -> _Findings:
+        """Evaluate the PPPs of a batch of iterations, and keep those that may improve the front."""
         iterations, front = task
         passengers, planes = self.instance.passengers, self.instance.useful_planes
         total: Callable[[list[Number]], Number] = max if self.instance.objective == "risk" else sum
@@ -63,7 +74,7 @@ class _Search:
                 patterns = patterns_of(self.cities, ppp)
                 findings.costs.add(cost := total([pattern.cost for pattern in patterns]))
                 to_beat = _least_makespan(front, cost)
-                # Ψ-domination: not even a perfect share between the planes would be fast enough.
+                # Ψ-domination: even with perfectly balanced planes, this PPP would be too slow.
                 sequential = sum([pattern.duration for pattern in patterns])
                 if self.pruning and to_beat is not None and sequential >= planes * to_beat:
                     continue
@@ -76,6 +87,7 @@ class _Search:
 
 
 def _least_makespan(front: tuple[Point, ...], cost: Number) -> Number | None:
+    """Return the least makespan among the front's points that cost at most `cost`, or None."""
     at = bisect_left(front, -cost, key=lambda point: -point.cost)
     return front[at].makespan if at < len(front) else None
 
@@ -90,12 +102,17 @@ def solve_by_paper(
     longest_path: int | None = None,
     found: Callable[[list[Plan]], None] | None = None,
 ) -> Front:
-    """The front that the paper's method finds. `found` is told of new plans as they come."""
+    """Return the front that the paper's method finds, which is never marked as proved.
+
+    `found` is called with new non-dominated plans as the search finds them.
+    """
     clock = Clock(time_limit)
     stats: Document = {"method": method}
     with clock.ended_by_interrupt():
         try:
-            search = _Search(instance, _cities(instance, longest_path, clock), method, pruning)
+            search = _Search(
+                instance, _cities_to_search(instance, longest_path, clock), method, pruning
+            )
         except OutOfTimeError:
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
         findings = _Findings()
@@ -112,7 +129,7 @@ def solve_by_paper(
             if found and (new := findings.best.keys() - known.keys()):
                 found([search.plan(findings.best[point]) for point in sorted(new)])
 
-        # The first PPP of either listing, so that even the shortest time gives a plan.
+        # Start with the first PPP of either enumeration, so that any time limit gives a plan.
         first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
         finished(None, _Findings({search.plan(first).point: first}))
         tasks = (
@@ -136,7 +153,8 @@ def solve_by_paper(
     return Front(points, False, bound, stats, partial(search.plan_at, [*findings.best.values()]))
 
 
-def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
+def _cities_to_search(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
+    """Return the cities of the clique to search, reducing the graph if it is not a clique."""
     if is_clique(instance):
         real = clique_cities(instance)
         return real + virtual_cities(instance, real)
@@ -146,6 +164,10 @@ def _cities(instance: Instance, longest_path: int | None, clock: Clock) -> list[
 
 
 def _batches(iterations: Iterator[Iteration], passengers: int) -> Iterator[list[Iteration]]:
-    """An iteration's work grows fast with the passengers, and a task that is cut off is lost."""
+    """Split the iterations into batches, which are smaller when there are more passengers.
+
+    An iteration's work grows quickly with the number of passengers, and the results of a batch that
+    is cut off are lost.
+    """
     size = max(1, _ITERATIONS_IN_A_TASK >> max(0, passengers - 5))
     return iter(lambda: list(islice(iterations, size)), [])

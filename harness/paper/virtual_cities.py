@@ -1,7 +1,7 @@
-"""Virtual cities (section "Adapting the method to BĀB̄ situations").
+"""This module builds virtual cities (section "Adapting the method to BĀB̄ situations").
 
-B leaves a passenger in city i. A plane on its way back from the goal carries them to city j,
-where B̄ fetches them. One virtual city stands for the three patterns.
+B leaves a passenger in city i. A plane on its way back from the goal carries the passenger to city
+j, where B̄ fetches them. One virtual city stands for the three patterns.
 """
 
 from harness.paper.patterns import PPP, City, pattern
@@ -9,7 +9,10 @@ from harness.problem.instance import START, Instance
 
 
 def virtual_cities(instance: Instance, real: list[City]) -> list[City]:
-    """One for each central flight from a city nearer the start to a city nearer the goal."""
+    """Return a virtual city for each flight between central cities that makes progress.
+
+    Such a flight lands in a city that is both farther from the start and nearer to the goal.
+    """
     central = [
         flight[:2] for flight in instance.flights if START < flight[0] < flight[1] < instance.goal
     ]
@@ -24,6 +27,10 @@ def virtual_cities(instance: Instance, real: list[City]) -> list[City]:
 
 
 def can_be_flown(cities: list[City], ppp: PPP) -> bool:
-    """Each passenger left in a virtual city needs an Ā through it, and each such Ā a passenger."""
+    """Return whether the PPP uses each virtual city equally often for Ā and for B.
+
+    Each passenger left in a virtual city needs an Ā through that city, and each such Ā needs a
+    passenger.
+    """
     used = {k for k in (*ppp.a_bar, *ppp.b) if cities[k].virtual}
     return all(ppp.a_bar.count(k) == ppp.b.count(k) for k in used)

@@ -1,1 +1,4 @@
-"""The domain and its rules: instances, plans and fronts. It opens no file."""
+"""This package defines the MultiZenoTravel problem: its instances, plans and Pareto fronts.
+
+The package opens no files. Read `instance` first, then `plan` and `front`.
+"""

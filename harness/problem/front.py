@@ -1,4 +1,4 @@
-"""Pareto fronts, and exact comparisons between points."""
+"""This module defines Pareto fronts, and compares points in exact arithmetic."""
 
 from __future__ import annotations
 
@@ -22,17 +22,18 @@ if TYPE_CHECKING:
 
 
 class _NoSuchPointError(InputError, IndexError):
-    pass
+    """This error reports a bad index into a front, and can also be caught as an `IndexError`."""
 
 
 @dataclass(frozen=True)
 class Front:
-    """An instance's Pareto front, as `solve` returns it.
+    """A front holds an instance's non-dominated points, as `solve` returns them.
 
     Attributes:
         points: The non-dominated points, fastest first.
-        proved: Whether they are the exact front. If not, they are the best found.
-        lower_bound: If not proved: every plan is at best as good as one of these points.
+        proved: Whether the points are the exact front. If not, they are the best found.
+        lower_bound: If the front is not proved, points that bound it. For every plan, one of
+            these points is at least as good in both objectives.
         stats: The solver's method, time and counts.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
@@ -71,7 +72,7 @@ class Front:
         return plan
 
     def to_array(self) -> NDArray[np.float64]:
-        """A row of floats for each point: its makespan and its cost.
+        """Return a NumPy array with one row of floats for each point: its makespan and its cost.
 
         >>> document = {"passengers": 1, "planes": 1, "costs": [30, 10], "from_start": [2, 6]}
         >>> harness.solve(document).to_array().tolist()
@@ -82,7 +83,7 @@ class Front:
         return np.array(self.points, dtype=float)
 
     def to_frame(self) -> DataFrame:
-        """The same as a pandas DataFrame, with a column that says whether the front is proved.
+        """Return the points as a pandas DataFrame, with a column for whether they are proved.
 
         >>> document = {"passengers": 1, "planes": 1, "costs": [30, 10], "from_start": [2, 6]}
         >>> list(harness.solve(document).to_frame().columns)
@@ -104,14 +105,15 @@ class Front:
 
     def _repr_html_(self) -> str:
         return html_table(
-            repr(self), Point._fields, [[*map(format_number, own)] for own in self.points]
+            repr(self), Point._fields, [[*map(format_number, point)] for point in self.points]
         )
 
     def rules_out(self, point: Point) -> bool:
-        """Whether it is proved that no plan is this good."""
+        """Return whether the front proves that no plan is at least as good as this point."""
         return not is_covered(point, self.points if self.proved else self.lower_bound)
 
     def as_document(self) -> Document:
+        """Return the front as a document that can be stored as JSON, without its plans."""
         document = {
             "format": FORMAT_VERSION,
             "proved": self.proved,
@@ -123,6 +125,8 @@ class Front:
 
     @staticmethod
     def from_document(document: Document) -> Front:
+        """Rebuild a stored front, or raise `ValueError` if its points do not form a front."""
+
         def points(key: str) -> tuple[Point, ...]:
             rows = document.get(key, [])
             return tuple(Point(exact(row["makespan"]), exact(row["cost"])) for row in rows)
@@ -142,6 +146,7 @@ def describe(point: Point) -> str:
 
 
 def non_dominated(points: Iterable[Point]) -> tuple[Point, ...]:
+    """Return the non-dominated points, fastest first and without duplicates."""
     kept: list[Point] = []
     for point in sorted(points):
         if not kept or point.cost < kept[-1].cost:
@@ -150,12 +155,15 @@ def non_dominated(points: Iterable[Point]) -> tuple[Point, ...]:
 
 
 def cheapest_within(front: Sequence[Point], makespan: Number) -> Point | None:
-    """The front's cheapest point among those that take no longer than this."""
+    """Return the front's cheapest point that takes no longer than `makespan`, or None."""
     position = bisect_right(front, makespan, key=lambda point: point.makespan)
     return front[position - 1] if position else None
 
 
 def is_covered(point: Point, front: Sequence[Point]) -> bool:
-    """Whether the front has a point that is at least as good in both objectives."""
+    """Return whether the front has a point that is at least as good in both objectives.
+
+    This relation is called weak dominance.
+    """
     best = cheapest_within(front, point.makespan)
     return best is not None and best.cost <= point.cost

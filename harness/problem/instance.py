@@ -1,4 +1,4 @@
-"""A MultiZenoTravel instance."""
+"""This module defines a MultiZenoTravel instance: its cities, flights, planes and passengers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ START = 0
 
 Edge = tuple[int, int, Number]
 
-# Words that a city may not be called in PDDL: the language's own, and those of our domains.
+# Names that a city may not have in PDDL: the language's keywords and the names in our domains.
 _RESERVED = re.compile(
     r"(plane|person)[0-9]+|define|domain|problem|requirements|types|constants|predicates|functions"
     r"|objects?|init|goal|metric|minimize|maximize|action|parameters|precondition|effect|duration"
@@ -32,7 +32,9 @@ _RESERVED = re.compile(
 
 @dataclass(frozen=True)
 class Instance:
-    """Everyone must get from the first city to the last. Make one with `load_instance`.
+    """An instance asks for all passengers to be flown from the first city to the last.
+
+    Create an instance with `load_instance`.
 
     Attributes:
         passengers, planes: How many there are. All begin in the first city.
@@ -40,7 +42,7 @@ class Instance:
         costs: The cost of landing in each city.
         flights: (city, later city, duration), with cities as positions in `cities`.
         objective: "cost" for the sum of the landing costs, or "risk" for the largest.
-        name: For tables and files. It does not count when instances are compared.
+        name: For tables and files. It is ignored when instances are compared.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
     >>> harness.load_instance(document).costs
@@ -61,10 +63,11 @@ class Instance:
 
     def _repr_html_(self) -> str:
         def onward(near: dict[int, Number]) -> str:
-            return ", ".join(
+            shown = ", ".join(
                 f"{self.cities[city]} ({format_number(time)})"
                 for city, time in islice(near.items(), 12)
-            ) + ", ..." * (len(near) > 12)
+            )
+            return shown + ", ..." if len(near) > 12 else shown
 
         rows = [
             *zip(
@@ -86,16 +89,20 @@ class Instance:
 
     @property
     def useful_planes(self) -> int:
+        """Return the number of planes, capped at the number of passengers."""
         return min(self.planes, self.passengers)
 
     @property
     def least_trips(self) -> int:
-        """Every plan crosses between the start and the goal this often, or does as much."""
+        """Return the least number of crossings between the start and the goal in any plan.
+
+        A plan with handovers flies some crossings in parts, but flies at least as much in total.
+        """
         return 2 * self.passengers - self.useful_planes
 
     @cached_property
     def durations(self) -> tuple[dict[int, Number], ...]:
-        """For each city, the duration of the flight to each of its neighbours."""
+        """Return, for each city, the duration of the flight to each of its neighbours."""
         table: tuple[dict[int, Number], ...] = tuple({} for _ in self.cities)
         for one, other, duration in self.flights:
             table[one][other] = table[other][one] = duration
@@ -111,16 +118,19 @@ class Instance:
 
     @cached_property
     def pddl_names(self) -> tuple[str, ...]:
-        """Each city's own name in lower case where PDDL allows it, and else `city<number>`."""
+        """Return a unique PDDL name for each city.
+
+        This is the city's name in lower case if PDDL allows it, and otherwise `city<number>`.
+        """
         names: list[str] = []
         taken: set[str] = set()
-        own = {city.lower() for city in self.cities}
+        given_names = {city.lower() for city in self.cities}
         for number, city in enumerate(self.cities):
             name = city.lower()
             usable = city.isascii() and re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", name)
             if not usable or _RESERVED.fullmatch(name) or name in taken:
                 name = f"city{number}"
-                while name in own:
+                while name in given_names:
                     name += "x"
             names.append(name)
             taken.add(name)
@@ -128,7 +138,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for instances of equal content, whatever their files and names."""
+        """Return a hash of the instance's content, which ignores its name and its source file."""
         parts = [self.passengers, self.planes, self.objective, *self.pddl_names]
         parts += map(format_number, self.costs)
         parts += (f"{one}-{other}:{format_number(time)}" for one, other, time in self.flights)
@@ -138,7 +148,7 @@ class Instance:
         return self.goal in hops_from(self.durations, START)
 
     def as_document(self) -> dict[str, object]:
-        """The instance in the form that lists flights, as its reader takes it."""
+        """Return the instance as a document that lists its flights, which the reader accepts."""
         return {
             "passengers": self.passengers,
             "planes": self.planes,
@@ -151,7 +161,10 @@ class Instance:
 
 
 def hops_from(neighbours: Sequence[Iterable[int]], source: int, last: int = -1) -> dict[int, int]:
-    """The fewest flights to each city that can be reached without flying on from `last`."""
+    """Return the least number of flights from `source` to each reachable city.
+
+    This is a breadth-first search. A path may end at the city `last`, but not pass through it.
+    """
     hops = {source: 0}
     queue = [source]
     for city in queue:
@@ -163,6 +176,7 @@ def hops_from(neighbours: Sequence[Iterable[int]], source: int, last: int = -1) 
 
 
 def sorted_flights(flights: Iterable[Edge]) -> tuple[Edge, ...]:
+    """Return the flights sorted and without duplicates, each with its lower city number first."""
     return tuple(sorted({(min(a, b), max(a, b), duration) for a, b, duration in flights}))
 
 
@@ -176,7 +190,10 @@ def clique(
     objective: str = "cost",
     name: str = "instance",
 ) -> Instance:
-    """An instance whose central cities all have a flight to the start and one to the goal."""
+    """Build an instance in which every central city has flights to the start and to the goal.
+
+    `to_goal` defaults to `from_start`. `between` lists the flights between central cities.
+    """
     goal = len(costs) + 1
     flights = [(START, city, time) for city, time in enumerate(from_start, start=1)]
     flights += [(city, goal, time) for city, time in enumerate(to_goal or from_start, start=1)]

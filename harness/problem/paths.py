@@ -1,4 +1,4 @@
-"""Paths through the flight graph that no other path beats in both time and cost."""
+"""This module finds shortest and non-dominated paths in the flight graph, and simple bounds."""
 
 import heapq
 from bisect import bisect_left
@@ -14,8 +14,10 @@ Amount = TypeVar("Amount", int, Number)
 
 
 class FlightPath(NamedTuple, Generic[Amount]):
+    """A flight path lists the cities visited, with the total time and the total cost."""
+
     time: Amount
-    cost: Amount  # of every landing, so without the first city
+    cost: Amount  # the sum of the landing costs, which excludes the first city
     cities: tuple[int, ...]
 
 
@@ -25,7 +27,11 @@ def efficient_paths(
     source: int,
     check: Callable[[], None] = lambda: None,
 ) -> list[list[FlightPath[Amount]]]:
-    """For each city, the non-dominated paths to it, fastest first (Martins' label setting)."""
+    """Return the non-dominated paths from `source` to each city, fastest first.
+
+    This is Martins' label-setting algorithm for the bi-objective shortest path problem. `check` is
+    called for each path found, and may raise an exception to stop the search.
+    """
     found: list[list[FlightPath[Amount]]] = [[] for _ in durations]
     queue: list[FlightPath[Amount]] = [FlightPath(0, 0, (source,))]
     while queue:
@@ -45,7 +51,10 @@ def efficient_paths(
 def extreme_path(
     durations: Sequence[Mapping[int, Amount]], costs: Sequence[Amount], by_cost: bool
 ) -> FlightPath[Amount] | None:
-    """The fastest or the cheapest path from the first city to the last, if there is one."""
+    """Return the fastest or the cheapest path from the first city to the last, or None.
+
+    This is Dijkstra's algorithm.
+    """
     settled: set[int] = set()
     queue: list[tuple[Amount, FlightPath[Amount]]] = [(0, FlightPath(0, 0, (0,)))]
     while queue:
@@ -63,9 +72,13 @@ def extreme_path(
 
 
 def simple_bound(instance: Instance) -> Point:
-    """No plan is faster, and none is cheaper: every trip takes at least the best route."""
+    """Return a lower bound on the makespan and the cost of every plan.
+
+    Every trip takes at least as long as the fastest route, and costs at least as much as the
+    cheapest route. For risk, the bound is the lowest landing cost among the start's neighbours.
+    """
     fastest, cheapest = (
-        extreme_path(instance.durations, instance.costs, by) for by in (False, True)
+        extreme_path(instance.durations, instance.costs, by_cost) for by_cost in (False, True)
     )
     if not fastest or not cheapest:
         raise InputError(f"{instance.name}: the goal cannot be reached from the start")
@@ -79,7 +92,10 @@ def simple_bound(instance: Instance) -> Point:
 
 
 def passable_risks(instance: Instance) -> list[Number]:
-    """The thresholds that leave a way to the goal if all dearer cities are closed, lowest first."""
+    """Return the risk thresholds at which the goal can be reached, lowest first.
+
+    A threshold closes every city whose landing cost is above it.
+    """
 
     def is_passable(limit: Number) -> bool:
         open_to = [[c for c in near if instance.costs[c] <= limit] for near in instance.durations]

@@ -1,4 +1,7 @@
-"""A plan, and its replay: the only source of any plan's makespan and cost."""
+"""This module defines plans, and replays a plan to check it and to compute its objectives.
+
+The replay is the only source of any plan's makespan and cost.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from harness.support.text import plural
 
 
 class Point(NamedTuple):
-    """A plan's two objectives, each an `int` or a `Fraction`.
+    """A point holds a plan's two objectives, each an `int` or a `Fraction`.
 
     Args:
         makespan: When the last plane lands.
@@ -33,7 +36,7 @@ def point_as_written(point: Point, makespan_with_waits: Number | None) -> Point:
 
 
 class Flight(NamedTuple):
-    """One step of a plan. Planes and passengers count from 0."""
+    """A flight is one step of a plan. Planes and passengers are numbered from 0."""
 
     plane: int
     origin: int
@@ -43,7 +46,9 @@ class Flight(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """A valid plan at its earliest schedule. `Front.plan` and `make_plan` give one.
+    """A plan is a valid sequence of flights, each scheduled as early as possible.
+
+    `Front.plan` and `make_plan` return plans.
 
     Attributes:
         point: Its makespan and cost, from a replay.
@@ -61,8 +66,8 @@ class Plan:
     departures: tuple[Number, ...]
     point: Point
     written_makespan: Number | None = None  # of a timed plan, separations included
-    makespan_with_waits: Number | None = None  # the same, less only its separations
-    separation: Number = 0  # the widest of them
+    makespan_with_waits: Number | None = None  # the written makespan without the separations
+    separation: Number = 0  # the widest separation between steps
 
     def __repr__(self) -> str:
         return f"<Plan of {plural(len(self.flights), 'flight')}: {self.point}>"
@@ -70,7 +75,7 @@ class Plan:
     def _repr_html_(self) -> str:
         cities, rows = self.instance.cities, []
         for leaves, flight in sorted(
-            zip(self.departures, self.flights, strict=True), key=lambda own: own[0]
+            zip(self.departures, self.flights, strict=True), key=lambda pair: pair[0]
         ):
             person = "" if flight.passenger is None else f"person{flight.passenger + 1}"
             route = cities[flight.origin], cities[flight.destination]
@@ -79,7 +84,7 @@ class Plan:
 
 
 class StepError(InvalidPlanError):
-    """A flight that cannot be flown, with its position among those replayed."""
+    """This error reports a flight that cannot be flown, with its position in the plan."""
 
     def __init__(self, position: int, cause: str) -> None:
         super().__init__(f"step {position + 1}: {cause}")
@@ -88,7 +93,11 @@ class StepError(InvalidPlanError):
 
 
 def replay(instance: Instance, flights: Iterable[Flight]) -> Plan:
-    """Fly each flight as early as the order of its plane's and its passenger's flights allows."""
+    """Check the flights, and return them as a plan with its makespan and cost.
+
+    Each flight leaves as soon as its plane and its passenger have finished their earlier flights.
+    An impossible flight, or a passenger who does not end at the goal, raises `InvalidPlanError`.
+    """
     flights = tuple(flights)
     names, durations = instance.pddl_names, instance.durations
     planes: list[tuple[int, Number]] = [(START, 0)] * instance.planes
@@ -122,7 +131,10 @@ def replay(instance: Instance, flights: Iterable[Flight]) -> Plan:
 
 
 def flight_of(instance: Instance, values: object, position: int) -> Flight:
-    """A user's (plane, origin, destination, passenger), checked."""
+    """Check a user's (plane, origin, destination, passenger), and convert it to a `Flight`.
+
+    A city may be given by name or by number. The passenger may be None or left out.
+    """
     parts = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if len(parts) not in (3, 4):
         raise StepError(

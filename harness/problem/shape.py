@@ -1,4 +1,4 @@
-"""The shape of a front: how it bends, and how much of it a weighted sum can reach."""
+"""This module measures a front's shape: how it bends, and which points weighted sums reach."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -7,19 +7,24 @@ from harness.problem.plan import Point
 from harness.support.numbers import Number
 
 
-def _turn(first: Point, middle: Point, last: Point) -> Number:
-    """Positive where the middle point lies below the line through the other two."""
+def _cross_product(first: Point, middle: Point, last: Point) -> Number:
+    """Return a cross product that is positive if `middle` is below the line from first to last."""
     return (middle[0] - first[0]) * (last[1] - first[1]) - (middle[1] - first[1]) * (
         last[0] - first[0]
     )
 
 
 def convex_hull(front: Sequence[Point], with_edges: bool = False) -> list[Point]:
-    """The points that alone minimise some weighted sum; `with_edges`, also those that tie."""
+    """Return the front's lower convex hull, by Andrew's monotone chain algorithm.
+
+    Each of these points is the only minimum of some weighted sum. With `with_edges`, the result
+    also has the points on the hull's edges, which tie for a minimum.
+    """
     hull: list[Point] = []
     for point in front:
         while hull[1:] and (
-            (turn := _turn(hull[-2], hull[-1], point)) < 0 or (turn == 0 and not with_edges)
+            (turn := _cross_product(hull[-2], hull[-1], point)) < 0
+            or (turn == 0 and not with_edges)
         ):
             hull.pop()
         hull.append(point)
@@ -27,22 +32,25 @@ def convex_hull(front: Sequence[Point], with_edges: bool = False) -> list[Point]
 
 
 def unsupported_share(front: Sequence[Point]) -> float:
-    """The share of the points that minimise no weighted sum."""
+    """Return the proportion of unsupported points, which minimise no weighted sum."""
     return 1 - len(convex_hull(front, with_edges=True)) / len(front)
 
 
 def bends(front: Sequence[Point]) -> tuple[float, float]:
-    """How far the front reaches below its chord, and above it, in its own unit square.
+    """Return the front's greatest distances below its chord and above its chord.
 
-    The chord joins its two ends. Distances are taken at right angles to it.
+    The chord is the line between the front's two ends. The front is first scaled to the unit
+    square, and distances are measured at right angles to the chord.
     """
     first, last = front[0], front[-1]
     area = (last.makespan - first.makespan) * (first.cost - last.cost) or 1
-    offsets = [float(Fraction(_turn(first, point, last)) / area) / 2**0.5 for point in front]
+    offsets = [
+        float(Fraction(_cross_product(first, point, last)) / area) / 2**0.5 for point in front
+    ]
     return max(offsets), abs(min(offsets))
 
 
 def curvature(front: Sequence[Point]) -> float:
-    """The greatest distance from the chord: positive if concave, and negative if convex."""
+    """Return the greatest distance from the chord: positive if concave, and negative if convex."""
     below, above = bends(front)
     return above if above >= below else -below

@@ -1,4 +1,7 @@
-"""Single-objective tasks: one objective is bounded, and the other is to be minimised."""
+"""This module defines single-objective tasks: bound one objective, and minimise the other.
+
+This is the epsilon-constraint method.
+"""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -13,6 +16,8 @@ BOUNDS = ("deadline", "budget")
 
 
 class Task(NamedTuple):
+    """A task limits either the makespan (a deadline) or the cost (a budget)."""
+
     bound: str
     limit: Number
 
@@ -21,24 +26,27 @@ class Task(NamedTuple):
 
     @property
     def label(self) -> str:
-        """For the names of files."""
+        """Return a form of the task's name that suits file names, such as `deadline-12`."""
         return str(self).replace(" ", "-")
 
     def bounded(self, point: Point) -> Number:
+        """Return the point's value in the objective that the task limits."""
         return point.makespan if self.bound == "deadline" else point.cost
 
     def value(self, point: Point) -> Number:
+        """Return the point's value in the objective that the task minimises."""
         return point.cost if self.bound == "deadline" else point.makespan
 
     def allows(self, point: Point) -> bool:
         return self.bounded(point) <= self.limit
 
     def best(self, points: Iterable[Point]) -> Point | None:
+        """Return the best point within the limit, or None if no point is within the limit."""
         return min(filter(self.allows, points), key=self.value, default=None)
 
 
 class TaskTrack(NamedTuple):
-    """What a suite's key `tasks` says."""
+    """A task track holds a suite's `tasks` key: the kind of bound and the tasks per instance."""
 
     bound: str
     per_instance: int
@@ -47,17 +55,23 @@ class TaskTrack(NamedTuple):
         return f"{{bound: {self.bound}, count: {self.per_instance}}}"
 
     def tasks(self, instance: Instance, front: Front) -> list[Task]:
-        """The task with no solution, then the others from the tightest to the loosest."""
+        """Return one unsolvable task, then the solvable tasks from the tightest to the loosest."""
         axis = BOUNDS.index(self.bound)
         unit = (instance.time_unit, instance.cost_unit)[axis]
         # Where the front is not proved, only its lower bound shows that a task has no solution.
         least = min(point[axis] for point in (*front.points, *front.lower_bound))
-        limits = _spread(sorted(point[axis] for point in front.points), self.per_instance, unit)
+        limits = _spread_limits(
+            sorted(point[axis] for point in front.points), self.per_instance, unit
+        )
         return [Task(self.bound, exact(limit)) for limit in (least - unit, *limits)]
 
 
-def _spread(values: list[Number], count: int, unit: Number) -> list[Number]:
-    """Evenly by rank. Too few values are filled up from the middles of their widest gaps."""
+def _spread_limits(values: list[Number], count: int, unit: Number) -> list[Number]:
+    """Choose up to `count` limits from the sorted values, evenly spaced by rank.
+
+    If there are too few values, add the midpoints of the widest gaps, rounded down to whole units,
+    until no gap can be split.
+    """
     last = len(values) - 1
     if count <= len(values):
         return [values[(2 * at * last + count - 1) // (2 * count - 2)] for at in range(count)]

@@ -1,4 +1,4 @@
-"""From flights that are only counted to a plan that names its planes and passengers."""
+"""This module turns anonymous timed flights into a plan that names its planes and passengers."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -11,6 +11,8 @@ from harness.support.errors import InvalidPlanError
 
 
 class TimedFlight(NamedTuple):
+    """A timed flight has a route and times, but no particular plane or passenger."""
+
     takeoff: int
     landing: int
     origin: int
@@ -19,9 +21,10 @@ class TimedFlight(NamedTuple):
 
 
 def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int) -> list[Flight]:
-    """Each flight takes the plane, and the passenger, that came to its city last.
+    """Assign to each flight the plane, and any passenger, that last arrived at its origin.
 
-    So flights that have no wait between them stay with one plane, and replay at their own times.
+    Flights with no wait between them therefore stay with one plane, and replay at their given
+    times.
     """
     waiting: defaultdict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
     waiting["plane", START] = [(0, plane) for plane in range(planes)]
@@ -37,10 +40,10 @@ def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int)
 
     return [
         Flight(
-            move("plane", own),
-            own.origin,
-            own.destination,
-            move("person", own) if own.is_loaded else None,
+            move("plane", flight),
+            flight.origin,
+            flight.destination,
+            move("person", flight) if flight.is_loaded else None,
         )
-        for own in sorted(flights)
+        for flight in sorted(flights)
     ]

@@ -1,4 +1,7 @@
-"""Plans in terms of trips, each from the start or the goal to one of the two."""
+"""This module builds plans from trips.
+
+A trip leaves from the start or the goal, and ends at either of these two cities.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +14,10 @@ Route = tuple[int, ...]  # the cities from the start to the goal
 
 
 class Handover(NamedTuple):
-    """One plane leaves a passenger at `route[stop]` and turns back; another fetches them."""
+    """In a handover, one plane leaves a passenger at `route[stop]`, and another fetches them.
+
+    The first plane turns back to the start. The second plane comes from the goal.
+    """
 
     route: Route
     stop: int
@@ -19,7 +25,7 @@ class Handover(NamedTuple):
 
 @dataclass
 class Itinerary:
-    """A plane's drop-offs, then an odd number of crossings, then its fetches.
+    """An itinerary lists a plane's drop-offs, then an odd number of crossings, then its fetches.
 
     Drop-offs and fetches are positions in the plan's list of handovers.
     """
@@ -30,11 +36,15 @@ class Itinerary:
 
 
 def along(plane: int, cities: Sequence[int], passenger: int | None = None) -> Iterator[Flight]:
+    """Return the flights that take a plane through these cities in order."""
     return (Flight(plane, here, there, passenger) for here, there in pairwise(cities))
 
 
 def trip_flights(itineraries: Sequence[Itinerary], handovers: Sequence[Handover]) -> list[Flight]:
-    """The flights in an order that can be replayed. Handover k carries passenger k."""
+    """Return the flights of all itineraries, in an order that can be replayed.
+
+    Handover k carries passenger k.
+    """
     flights: list[Flight] = []
     passengers = count(len(handovers))
     for plane, itinerary in enumerate(itineraries):
@@ -56,6 +66,9 @@ def trip_flights(itineraries: Sequence[Itinerary], handovers: Sequence[Handover]
 
 
 def shuttle_flights(route: Route, passengers: int, planes: int) -> list[Flight]:
-    """Everyone by one route, shared evenly between the planes, with no handover."""
+    """Return flights that carry all passengers along one route, with no handover.
+
+    The passengers are shared evenly between the planes.
+    """
     shares = [len(range(plane, passengers, planes)) for plane in range(min(planes, passengers))]
     return trip_flights([Itinerary(crossings=[route] * (2 * share - 1)) for share in shares], [])

@@ -1,1 +1,5 @@
-"""What knows nothing of planes: errors, text, numbers, YAML, processes."""
+"""This package holds general utilities that do not depend on the planning problem.
+
+They cover errors, text, exact numbers, YAML, integer programs and parallel work. Read `errors`
+first, then `numbers` and `text`.
+"""

@@ -1,4 +1,4 @@
-"""Where work that is safe to delete is kept."""
+"""This module locates the cache folder, which holds results that are safe to delete."""
 
 import os
 from pathlib import Path

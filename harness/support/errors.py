@@ -1,4 +1,7 @@
-"""The errors that reach users. The command line turns each into an exit code."""
+"""This module defines the errors that reach users, and helpers for writing their messages.
+
+The command line turns each error into an exit code.
+"""
 
 import difflib
 from collections.abc import Iterable
@@ -6,7 +9,7 @@ from types import UnionType
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the file, the place and the cause.
+    """This error reports bad input or usage. Its message names the file, the place and the cause.
 
     >>> try:
     ...     harness.load_instance("absent.yaml")
@@ -16,14 +19,17 @@ class InputError(ValueError):
     """
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[str]]:
-        """It must pass between processes, whatever a subclass's constructor takes."""
+        """Pickle the error as a plain `InputError`.
+
+        The error can then pass between processes, whatever a subclass's constructor takes.
+        """
         return InputError, (str(self),)
 
 
 class HarnessError(RuntimeError):
-    """A fault in multizeno, such as a valid plan that beats a proved front.
+    """This error reports a fault in multizeno, such as a valid plan that beats a proved front.
 
-    No number that depends on it may be reported. Catching bad input does not catch it:
+    No number that depends on the fault may be reported. Catching `InputError` does not catch it:
 
     >>> issubclass(harness.HarnessError, harness.InputError)
     False
@@ -31,7 +37,10 @@ class HarnessError(RuntimeError):
 
 
 class InvalidPlanError(InputError):
-    """A plan that cannot be flown. `unfinished` if more text could still have mended it."""
+    """This error reports a plan that cannot be flown.
+
+    `unfinished` is true if more text at the end of the plan could still have made it valid.
+    """
 
     def __init__(self, reason: str, unfinished: bool = False) -> None:
         super().__init__(reason)
@@ -39,13 +48,13 @@ class InvalidPlanError(InputError):
 
 
 def quote(text: object) -> str:
-    """Show a user's text in a message, on one line and cut to a readable length."""
+    """Quote a user's text for a message, on one line and cut to a readable length."""
     text = str(text)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the likely one, or else the choices."""
+    """Return a hint for an unknown word: the closest known word, or else a list of choices."""
     choices = {choice.casefold(): choice for choice in known}
     close = difflib.get_close_matches(word.casefold()[:100], choices, n=1)
     if close:
@@ -55,6 +64,6 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def expect(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:
-    """For the arguments of public functions."""
+    """Raise `InputError` if an argument of a public function has the wrong type."""
     if not isinstance(value, kinds):
         raise InputError(f"{name}: expected {wanted}, not {type(value).__name__}")

@@ -1,4 +1,7 @@
-"""The stated limits on input. docs/input.md lists them, and a test keeps the two equal."""
+"""This module defines the limits on input.
+
+docs/input.md lists the limits, and a test checks that the page agrees with this module.
+"""
 
 FILE_BYTES = 16_000_000
 LINES = 1_000_000

@@ -1,12 +1,13 @@
-"""Integer programs with whole coefficients, solved by HiGHS with a stated margin.
+"""This module solves mixed-integer linear programs (MILPs) with HiGHS, within a stated margin.
 
-HiGHS counts in floats, with tolerances of 1e-6. All coefficients here are whole, so two objective
-values differ by 1 or more, and HiGHS is asked to tell apart values that differ by `MARGIN` only. No
-objective above `LARGEST_OBJECTIVE` is accepted, which keeps rounding far below that margin.
+HiGHS computes in floating point, with tolerances of 1e-6. All coefficients here are integers, so
+two different objective values differ by 1 or more, and HiGHS only has to tell apart values that
+differ by `MARGIN`. No objective above `LARGEST_OBJECTIVE` is accepted, which keeps rounding errors
+far below that margin.
 
-HiGHS also takes a value for whole if it is within its tolerance of a whole number. A large
-coefficient multiplies that error, so the tolerance is lowered where the coefficients are large.
-Each solution is then rounded, and its rows and its objective are checked in whole numbers.
+HiGHS also treats a value as an integer if it is within the tolerance of an integer. A large
+coefficient multiplies that error, so the tolerance is lowered when the coefficients are large. Each
+solution is then rounded, and its constraints and objective are checked in integer arithmetic.
 """
 
 from __future__ import annotations
@@ -29,39 +30,52 @@ MARGIN = 0.5
 LARGEST_OBJECTIVE = 10**7
 UNBOUNDED = 2**40
 _USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-6, 1e-9
-_ERROR_OF_A_TERM = 0.01  # the most that a coefficient times the tolerance should come to
+_ERROR_OF_A_TERM = 0.01  # the target upper bound on a coefficient times the tolerance
 
 
 class ImpreciseError(Exception):
-    """HiGHS's answer does not hold in whole numbers, so it proves nothing."""
+    """This error means that HiGHS's answer fails the check in integers, and so proves nothing."""
 
 
 class Program:
-    """Minimise a sum of variables that are not negative, within bounds on rows."""
+    """A program minimises a weighted sum of non-negative variables, subject to linear constraints.
+
+    Each constraint is a row of the matrix, with a lower and an upper bound.
+    """
 
     def __init__(self) -> None:
-        self._columns: list[Whole] = []  # cost, upper bound, whether it must be whole
+        self._columns: list[Whole] = []  # cost, upper bound, whether it must be an integer
         self._rows: list[Whole] = []  # lower and upper bound
         self._entries: list[Whole] = []  # row, column, coefficient
 
     def variables(self, costs: ArrayLike, most: ArrayLike, is_whole: bool = True) -> Whole:
-        """Returns their numbers. Those not marked whole must come out whole all the same."""
+        """Add variables with these costs and upper bounds, and return their indices.
+
+        With `is_whole=False`, HiGHS treats the variables as continuous. The model must still force
+        them to take integer values.
+        """
         return self._append(self._columns, costs, most, is_whole)
 
     def rows(self, least: ArrayLike, most: ArrayLike) -> Whole:
+        """Add constraints with these lower and upper bounds, and return their indices."""
         return self._append(self._rows, least, most)
 
     def put(self, rows: ArrayLike, variables: ArrayLike, coefficients: ArrayLike) -> None:
-        """Each pair of a row and a variable may be given once."""
+        """Set coefficients of the constraint matrix.
+
+        Each pair of a row and a variable may be given only once.
+        """
         self._append(self._entries, rows, variables, coefficients)
 
     @staticmethod
     def _append(parts: list[Whole], *fields: ArrayLike) -> Whole:
+        """Broadcast the fields into records, append them to `parts`, and return their indices."""
         first = sum(map(len, parts))
         parts.append(np.column_stack(np.broadcast_arrays(*fields)).astype(np.int64))
         return np.arange(first, first + len(parts[-1]))
 
     def forget_costs(self) -> None:
+        """Set the cost of every existing variable to zero."""
         for part in self._columns:
             part[:, 0] = 0
 
@@ -100,19 +114,20 @@ class Program:
         solution = np.rint(highs.getSolution().col_value).astype(np.int64)
         if status != known.kOptimal:
             raise HarnessError(f"HiGHS gave no usable answer: {highs.modelStatusToString(status)}")
-        # A solution that only seemed cheaper may have made HiGHS discard a truly cheaper one.
+        # A solution that only seemed cheaper may have made HiGHS discard a truly cheaper solution.
         is_too_good = costs @ solution - highs.getObjectiveValue() > MARGIN / 2
         if is_too_good or not self._is_solution(solution):
             raise ImpreciseError("its numbers are too large for HiGHS's tolerances")
         return solution if costs @ solution < below else None
 
     def as_mps(self, cost_unit: float) -> str:
-        """With the objective multiplied by `cost_unit`."""
+        """Return the program in MPS format, with the objective multiplied by `cost_unit`."""
         with tempfile.TemporaryDirectory() as folder:
             self._load(cost_unit).writeModel(str(path := Path(folder, "model.mps")))
             return path.read_text()
 
     def _is_solution(self, solution: Whole) -> bool:
+        """Return whether the values are non-negative and satisfy every row exactly."""
         least, most = np.concatenate(self._rows).T
         rows, columns, coefficients = np.concatenate(self._entries).T
         sums = np.zeros(len(least), np.int64)
@@ -120,6 +135,7 @@ class Program:
         return bool(((least <= sums) & (sums <= most)).all() and (solution >= 0).all())
 
     def _load(self, cost_unit: float = 1) -> highspy.Highs:
+        """Return a new HiGHS solver that holds this program."""
         costs, most, is_whole = np.concatenate(self._columns).T
         bounds = np.concatenate(self._rows).astype(float)
         bounds[abs(bounds) >= UNBOUNDED] *= np.inf
@@ -130,7 +146,7 @@ class Program:
         sizes = len(costs), len(bounds), len(rows)
         highs.passModel(
             *sizes,
-            1,  # the matrix is by column
+            1,  # the matrix is stored by column
             1,  # minimise
             0.0,
             *(np.array(part, float) for part in (costs * cost_unit, 0 * costs, most, *bounds.T)),
@@ -143,7 +159,10 @@ class Program:
 
 
 def quiet_highs() -> highspy.Highs:
-    """With no threads, since the solver forks."""
+    """Return a HiGHS solver that prints nothing and uses a single thread.
+
+    Extra threads are avoided because our solver forks.
+    """
     import highspy
 
     highs = highspy.Highs()
@@ -153,14 +172,21 @@ def quiet_highs() -> highspy.Highs:
 
 
 def run_highs(highs: highspy.Highs) -> None:
-    """A process has one pool of HiGHS's threads. If its user has made a larger one, that serves."""
+    """Run HiGHS, and retry with the existing thread pool if HiGHS refuses to start.
+
+    A process has only one pool of HiGHS threads, and the user's code may already have created a
+    larger pool than we ask for.
+    """
     if highs.run().name == "kError" and highs.getModelStatus().name == "kNotset":
         highs.setOptionValue("threads", 0)
         highs.run()
 
 
 def _run(highs: highspy.Highs, clock: Clock) -> None:
-    """HiGHS calls back often, which is when the clock and any signal get their turn."""
+    """Run HiGHS until it finishes, the clock runs out or a signal interrupts it.
+
+    HiGHS calls back often. The callback checks the clock and lets Python handle signals.
+    """
     raised: list[BaseException] = []
 
     def check(event: highspy.HighsCallbackEvent) -> None:

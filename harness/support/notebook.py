@@ -1,4 +1,4 @@
-"""How our objects show themselves in a notebook."""
+"""This module builds the HTML tables that display our objects in a Jupyter notebook."""
 
 import html
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ _ROWS_AT_EACH_END = 10
 
 
 def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Return an HTML table with a caption. A long table shows only its first and last rows."""
     if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
         rows = [*rows[:_ROWS_AT_EACH_END], ["..."] * len(header), *rows[-_ROWS_AT_EACH_END:]]
 

@@ -1,4 +1,4 @@
-"""Exact numbers: reading and writing decimals, and times and sizes with units."""
+"""This module reads and writes exact decimal numbers, and times and sizes with units."""
 
 import json
 import math
@@ -30,7 +30,10 @@ _BYTES = {"b": 1} | {
 
 
 def exact(value: Number) -> Number:
-    """The same number, as an int if it is whole: ints are far faster than fractions."""
+    """Return the same number, as an int if it is whole.
+
+    Arithmetic on ints is far faster than on fractions.
+    """
     return value.numerator if value.denominator == 1 else value
 
 
@@ -61,6 +64,10 @@ def parse_number(text: str, largest: int = input_limits.MAGNITUDE) -> Number:
 
 
 def check_number(value: Number, shown: str, largest: int = input_limits.MAGNITUDE) -> Number:
+    """Return the value if it is non-negative and within the limits on size and decimal places.
+
+    Otherwise raise `InputError`. `shown` stands for the value in the message.
+    """
     if value < 0:
         raise InputError(f"{shown} is negative")
     if value > largest:
@@ -71,6 +78,7 @@ def check_number(value: Number, shown: str, largest: int = input_limits.MAGNITUD
 
 
 def parse_whole(text: str, least: int, most: int) -> int:
+    """Read an integer between `least` and `most`, inclusive."""
     value = parse_number(text)
     if not isinstance(value, int):
         raise InputError(f"{quote(text)} is not a whole number")
@@ -82,7 +90,10 @@ def parse_whole(text: str, least: int, most: int) -> int:
 
 
 def parse_seconds(text: str) -> float:
-    """Read `90`, `1.5s`, `30m`, `1h30m`, `30:00` (minutes and seconds) or `1:30:00`."""
+    """Read a duration and return it in seconds.
+
+    Examples are `90`, `1.5s`, `30m`, `1h30m`, `30:00` (minutes and seconds) and `1:30:00`.
+    """
     text = text.strip().lower()[:100]
     total: Number = 0
     if re.fullmatch(r"[0-9]{1,6}(:[0-5][0-9]){1,2}", text):
@@ -103,7 +114,10 @@ def parse_seconds(text: str) -> float:
 
 
 def parse_bytes(text: str) -> int:
-    """Read `512MB` or `8GB`. Units are powers of 1024, as they are for Slurm and the JVM."""
+    """Read a size such as `512MB` or `8GB` and return it in bytes.
+
+    Units are powers of 1024, as they are for Slurm and the JVM.
+    """
     match = _WITH_UNIT.fullmatch(text.strip().lower()[:100])
     if not match or match[2] not in _BYTES:
         raise InputError(f"{quote(text)} is not a size with a unit; write 512MB or 8GB")
@@ -114,6 +128,7 @@ def parse_bytes(text: str) -> int:
 
 
 def format_bytes(size: int) -> str:
+    """Write a size in the largest unit that divides it exactly."""
     power = max(power for power in range(5) if size % 1024**power == 0)
     return f"{size // 1024**power}{['B', 'KB', 'MB', 'GB', 'TB'][power]}"
 
@@ -128,14 +143,17 @@ def format_number(value: Number) -> str:
 
 
 def common_unit(values: Iterable[Number]) -> Number:
-    """The largest number of which all the values are whole multiples."""
+    """Return the greatest common divisor of the values, which may be fractions.
+
+    The result is 1 if all the values are zero.
+    """
     distinct = set(values)
     numerator = math.gcd(*(value.numerator for value in distinct)) or 1
     return exact(Fraction(numerator, math.lcm(*(value.denominator for value in distinct))))
 
 
 def to_json(value: object, indent: str = "") -> str:
-    """JSON in which decimals keep every digit, and a flat list or object takes one line."""
+    """Write JSON in which decimals keep every digit, and a flat list or object takes one line."""
     if isinstance(value, Fraction):
         return format_number(value)
     inner = indent + "  "

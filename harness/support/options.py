@@ -1,4 +1,4 @@
-"""Values that come from flags and arguments, checked as if a file held them."""
+"""This module checks the values of flags and arguments by the same rules as values in files."""
 
 import fnmatch
 from collections.abc import Callable, Iterable, Sequence
@@ -14,10 +14,12 @@ Value = TypeVar("Value")
 
 
 def option(name: str, value: object, parser: Callable[[str], Value]) -> Value | None:
+    """Parse an optional value like `given_option`, or return None if the value is None."""
     return None if value is None else given_option(name, value, parser)
 
 
 def given_option(name: str, value: object, parser: Callable[[str], Value]) -> Value:
+    """Parse a value as text, and add the option's name to any error message."""
     try:
         return parser(str(value))
     except InputError as error:
@@ -29,13 +31,17 @@ def job_count(text: str) -> int:
 
 
 def share(text: str) -> float:
+    """Read a proportion between 0 and 1."""
     if (value := parse_number(text)) > 1:
         raise InputError(f"must be from 0 to 1, not {text}")
     return float(value)
 
 
 def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[str]:
-    """The names that the patterns ask for, or all of them if there is no pattern."""
+    """Return the names that match the glob patterns, or all names if there is no pattern.
+
+    A pattern that matches no name raises `InputError`.
+    """
     known = list(dict.fromkeys(names))
     chosen = [] if patterns else known
     for pattern in patterns:
@@ -46,6 +52,7 @@ def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[s
 
 
 def column_pair(text: str) -> tuple[str, ...]:
+    """Read two column names or numbers that are separated by a comma."""
     names = tuple(name.strip() for name in text.split(","))
     if len(names) != 2 or not all(names):
         raise InputError(f"{quote(text)} is not two columns, such as f1,f2 or 2,3")

@@ -1,4 +1,4 @@
-"""Spreading a computation over processes, under a clock."""
+"""This module spreads a computation over several processes, under a time limit."""
 
 import math
 import multiprocessing
@@ -20,28 +20,28 @@ from harness.support.errors import HarnessError, InputError
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-# Work stays in this process for so long first, so that easy instances start no other.
+# Work first stays in this process for this long, so that easy instances start no workers.
 ALONE_SECONDS = 0.25
-_parent: int | None = None  # set in a worker, for every clock that it makes
+_parent: int | None = None  # in a worker, the parent's process ID, which every clock checks
 
 
 class OutOfTimeError(Exception):
-    pass
+    """This error means that a clock has run out."""
 
 
 class Clock:
-    """Long loops call `check`, which raises once the time is up."""
+    """A clock tracks a time limit. Long loops call `check`, which raises once the time is up."""
 
     def __init__(self, seconds: float | None = None) -> None:
         self.started = time.monotonic()
         self.end = math.inf if seconds is None else self.started + seconds
         self.interrupted = False
-        self.pulse: Callable[[], None] | None = None  # called now and then during a long task
+        self.pulse: Callable[[], None] | None = None  # called periodically during a long task
         self._next_pulse = self.started
         self._outer: Clock | None = None
 
     def for_at_most(self, seconds: float) -> "Clock":
-        """A clock that also runs out when this one does."""
+        """Return a clock that runs out after `seconds`, or earlier if this clock runs out."""
         inner = Clock(min(seconds, self.left))
         inner._outer = self
         return inner
@@ -55,6 +55,10 @@ class Clock:
         return self.end - time.monotonic()
 
     def check(self) -> None:
+        """Raise `OutOfTimeError` if the time is up.
+
+        Also call `pulse` at most twice a second, and end a worker whose parent process has died.
+        """
         if (now := time.monotonic()) >= self.end:
             raise OutOfTimeError
         if self._outer:
@@ -63,7 +67,7 @@ class Clock:
             self._next_pulse = now + 0.5
             self.pulse()
         if _parent is not None and os.getppid() != _parent:
-            os._exit(1)  # the parent was killed, and nobody wants the result
+            os._exit(1)  # the parent was killed, so the result is not needed
 
     @property
     def reason(self) -> str:
@@ -71,7 +75,11 @@ class Clock:
 
     @contextmanager
     def ended_by_interrupt(self) -> Iterator[None]:
-        """Let Ctrl-C run the clock out, so that work stops at a check and never in mid-update."""
+        """Make Ctrl-C run the clock out while this context is active.
+
+        Work then stops at a check, and never in the middle of an update. A second Ctrl-C raises
+        `KeyboardInterrupt` as usual.
+        """
 
         def interrupt(*_: object) -> None:
             if self.interrupted:
@@ -89,7 +97,10 @@ class Clock:
 
 
 def available_cores() -> int:
-    """The cores that we may use: a batch system or a container often grants fewer than exist."""
+    """Return the number of cores that this process may use.
+
+    A batch system or a container often grants fewer cores than the machine has.
+    """
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     root = Path("/sys/fs/cgroup")
     for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
@@ -109,7 +120,11 @@ def run_tasks(
     jobs: int,
     clock: Clock,
 ) -> None:
-    """Do tasks until none is running and `next_task` has none. A result may lead to new tasks."""
+    """Run tasks until no task is running and `next_task` returns None.
+
+    Each result is passed to `finished`, and may lead to new tasks. Work starts in this process. If
+    `jobs` is above 1, it moves to worker processes once the clock passes `ALONE_SECONDS`.
+    """
     alone = clock if jobs == 1 else clock.for_at_most(ALONE_SECONDS - clock.elapsed)
     while (task := next_task()) is not None:
         try:
@@ -140,12 +155,17 @@ def map_tasks(
     jobs: int,
     clock: Clock,
 ) -> None:
+    """Run `work` on each task, and pass each result to `finished` as it arrives."""
     remaining = iter(tasks)
     run_tasks(work, lambda: next(remaining, None), finished, jobs, clock)
 
 
 class _Pool(Generic[Task, Result]):
-    """Unlike the standard pools, this one can be stopped in mid-task and notices a death."""
+    """A pool runs tasks in worker processes.
+
+    Unlike the standard library's pools, this pool can both stop in the middle of a task and detect
+    that a worker has died.
+    """
 
     def __init__(self, work: Callable[[Task, Clock], Result]) -> None:
         self.work = work
@@ -153,16 +173,18 @@ class _Pool(Generic[Task, Result]):
         self.busy: dict[Connection, Task] = {}
 
     def submit(self, task: Task) -> None:
+        """Send a task to an idle worker, or to a new worker if all are busy."""
         idle = next((pipe for pipe in self.processes if pipe not in self.busy), None)
         pipe = idle or self._start()
         self.busy[pipe] = task
         try:
             pipe.send(task)
         except OSError:
-            raise self._death(pipe) from None
+            raise self._dead_worker_error(pipe) from None
 
     def _start(self) -> Connection:
         # Forking shares the solver's tables, and needs no `__main__` guard in a user's script.
+        """Start a worker process, and return the pipe that leads to it."""
         get_context = multiprocessing.get_context
         context = get_context("spawn") if os.name == "nt" else get_context("fork")
         ours, theirs = context.Pipe()
@@ -176,6 +198,7 @@ class _Pool(Generic[Task, Result]):
         return ours
 
     def collect(self, clock: Clock) -> tuple[Task, Result]:
+        """Wait for any worker to finish, and return its task and its result."""
         while not (ready := wait(list(self.busy), max(0, min(clock.left, 0.5)))):
             clock.check()
         pipe = next(pipe for pipe in self.busy if pipe in ready)
@@ -183,13 +206,13 @@ class _Pool(Generic[Task, Result]):
             error, result = pipe.recv()
         except (EOFError, OSError):
             clock.check()
-            raise self._death(pipe) from None
+            raise self._dead_worker_error(pipe) from None
         if error:
             raise error
         clock.check()
         return self.busy.pop(pipe), result
 
-    def _death(self, pipe: Connection) -> HarnessError:
+    def _dead_worker_error(self, pipe: Connection) -> HarnessError:
         process = self.processes[pipe]
         process.join(1)
         return HarnessError(
@@ -198,6 +221,7 @@ class _Pool(Generic[Task, Result]):
         )
 
     def close(self) -> None:
+        """Kill all workers, busy or not, and close their pipes."""
         for process in self.processes.values():
             process.kill()
         for pipe, process in self.processes.items():
@@ -206,6 +230,7 @@ class _Pool(Generic[Task, Result]):
 
 
 def _serve(work: Callable[[Task, Clock], Result], pipe: Connection, parent: int) -> None:
+    """Run a worker's main loop: receive a task, do it, and send back the result or the error."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     global _parent

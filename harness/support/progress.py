@@ -1,16 +1,16 @@
-"""How long work tells its caller how far it is."""
+"""This module defines the callbacks through which a long computation reports its progress."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
-Progress = Callable[[int, int], None]  # told how much is done, and of how much
+Progress = Callable[[int, int], None]  # called with the amount done and the total
 
 
 def no_progress(done: int, total: int) -> None:
     pass
 
 
-# Opens a progress display, given its title and a guess at the seconds that it will last.
+# Opens a progress display, given its title and its estimated duration in seconds.
 Display = Callable[[str, float | None], AbstractContextManager[Progress]]
 
 

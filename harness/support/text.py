@@ -1,4 +1,4 @@
-"""The one place where files become text, and where text is stored safely."""
+"""This module decodes files into text, writes files atomically, and formats text for display."""
 
 import codecs
 import hashlib
@@ -11,8 +11,8 @@ from pathlib import Path
 from harness.support import input_limits
 from harness.support.errors import InputError
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = [
+# UTF-32 first: its little-endian mark begins with the UTF-16 mark.
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -24,10 +24,11 @@ _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Only the bytes that are no UTF-8, so that a stray one garbles no other line.
+    """Decode one byte that is not valid UTF-8 as Windows-1252.
 
-    Code pages agree on digits and punctuation, so only the spelling of names is at stake. The five
-    bytes that Windows-1252 leaves out get distinct letters, to keep names apart.
+    Only the invalid bytes are decoded this way, so a stray byte garbles no other line. Code pages
+    agree on digits and punctuation, so a wrong guess affects only the spelling of names. The five
+    bytes that Windows-1252 leaves undefined get distinct letters, to keep names distinct.
     """
     assert isinstance(error, UnicodeDecodeError)
     byte = error.object[error.start : error.start + 1]
@@ -38,12 +39,15 @@ codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def read_text(path: Path) -> str:
-    """Read a file as people save it: in any common encoding, with any line ends."""
+    """Read a text file in any common encoding and with any line endings."""
     return decode(read_bytes(path), str(path))
 
 
 def read_bytes(path: Path) -> bytes:
-    """At most a byte more than the limit."""
+    """Read a file, up to one byte more than the size limit.
+
+    The extra byte lets the caller detect a file that is too large.
+    """
     try:
         with open(path, "rb") as file:
             return file.read(input_limits.FILE_BYTES + 1)
@@ -54,11 +58,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, source: str) -> str:
+    """Decode a file's bytes, and normalise line endings, special spaces and minus signs.
+
+    Invisible characters are removed. Binary data, and data beyond the limits on size and lines,
+    raise an `InputError` that names `source`.
+    """
     if len(data) > input_limits.FILE_BYTES:
         raise InputError(
             f"{source}: is larger than the limit of {input_limits.FILE_BYTES // 10**6} MB"
         )
-    encoding = _marked_encoding(data) or "utf-8-sig"
+    encoding = _detect_encoding(data) or "utf-8-sig"
     try:
         text = data.decode(encoding, "windows-1252" if encoding == "utf-8-sig" else "strict")
     except UnicodeDecodeError as error:
@@ -75,14 +84,15 @@ def decode(data: bytes, source: str) -> str:
     )
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _detect_encoding(data: bytes) -> str | None:
+    """Return the encoding shown by a byte order mark or by the pattern of zero bytes, if any."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     for encoding, zeros in ("utf-32-le", b"[^\0]\0\0\0"), ("utf-32-be", b"\0\0\0[^\0]"):
         if len(data) % 4 == 0 and re.match(b"(%s){2}" % zeros, data):
             return encoding
-    # UTF-16 without a mark shows itself by a zero in every other byte.
+    # UTF-16 without a mark is recognised by a zero in every other byte.
     even, odd = data[0:400:2], data[1:400:2]
     if odd.count(0) > len(odd) / 2 and 0 not in even:
         return "utf-16-le"
@@ -96,8 +106,8 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_bytes(path: Path, data: bytes) -> None:
-    """Write a whole file or nothing, so that no reader and no crash sees half of it."""
-    target = Path(os.path.realpath(path))  # a symbolic link stays, and what it names is written
+    """Write a file atomically, so that a reader or a crash never finds it half written."""
+    target = Path(os.path.realpath(path))  # keep a symbolic link, and write its target
     staged = target.parent / f".{target.name[:100]}.{os.urandom(4).hex()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -116,11 +126,15 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 
 def digest(text: str) -> str:
+    """Return the first 16 hexadecimal digits of the text's SHA-256 hash."""
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:16]
 
 
 def file_name(name: str) -> str:
-    """A safe file name for any name. Different names differ even where case is ignored."""
+    """Return a safe file name for any name.
+
+    Different names give different file names, even on a file system that ignores case.
+    """
     if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,79}", name):
         return name
     readable = re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:60]
@@ -128,16 +142,22 @@ def file_name(name: str) -> str:
 
 
 def printable(text: str) -> str:
-    """A planner's output, safe to show: a terminal would obey its control characters."""
+    """Replace the control characters in a planner's output, which a terminal would obey."""
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def display_width(text: str) -> int:
-    """In a terminal's columns: an emoji takes two, and an accent or a joiner none."""
-    marks = sum(unicodedata.category(own) in ("Mn", "Cf") for own in text)
-    return len(text) - marks + sum(unicodedata.east_asian_width(own) in "WF" for own in text)
+    """Return the width of the text in terminal columns.
+
+    An emoji takes two columns. A combining accent or a joiner takes none.
+    """
+    marks = sum(unicodedata.category(char) in ("Mn", "Cf") for char in text)
+    return len(text) - marks + sum(unicodedata.east_asian_width(char) in "WF" for char in text)
 
 
 def plural(number: int, noun: str, several: str = "") -> str:
-    """Return a count with its noun, such as "1 run" or "2 runs". `several` is an odd plural."""
+    """Return a count with its noun, such as "1 run" or "2 runs".
+
+    `several` gives the plural if it is irregular.
+    """
     return f"{number} {noun if number == 1 else several or noun + 's'}"

@@ -1,4 +1,4 @@
-"""CSV in which text stays text."""
+"""This module writes CSV whose text cells a spreadsheet will not run as formulas."""
 
 import csv
 import io
@@ -9,7 +9,11 @@ from harness.support.numbers import format_number
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """A spreadsheet would run text that begins like a formula, so it gets an apostrophe."""
+    """Return the rows as CSV text.
+
+    Text that begins like a formula gets a leading apostrophe, because a spreadsheet would otherwise
+    run it (CSV injection).
+    """
 
     def cell(value: object) -> object:
         if isinstance(value, bool):

@@ -1,7 +1,7 @@
-"""YAML and JSON, read without YAML's guesses.
+"""This module reads YAML and JSON without YAML's implicit type conversions.
 
-Every scalar stays text until its key says what it is, so `NO`, `007`, `1e3` and `30:00` arrive
-as typed. Every value knows its file, line and key, for error messages.
+Every scalar stays text until the reader of its key converts it, so `NO`, `007`, `1e3` and `30:00`
+arrive as typed. Every value records its file, line and key, for error messages.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ FORMAT_VERSION = 1
 Document = dict[str, Any]  # raw JSON or YAML, before a reader checks it or after a writer built it
 Parsed = TypeVar("Parsed")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-# With those that turn the direction of text round, and half a surrogate pair.
+# Control characters, characters that change the direction of text, and lone surrogates.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _COMMENT = re.compile(r"(?m)(^|[ \t])#.{0,1000}")
 _PAIRED_ESCAPE = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
@@ -33,17 +33,18 @@ _PAIRED_ESCAPE = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re
 
 @dataclass(slots=True)
 class Node:
-    """A value of a document, which knows its place, and converts itself on request."""
+    """A node holds one value of a document and its location, and converts the value on request."""
 
     value: str | list[Node] | dict[str, Node]
     source: str
     line: int
     key: str = ""
     quoted: bool = False
-    size: int = 1  # values at and below this one
+    size: int = 1  # the number of values in this subtree, including this node
     depth: int = 0
 
     def error(self, cause: str) -> InputError:
+        """Return an error whose message gives this node's file, line and key before the cause."""
         key = f"{self.key[:60]}: " if self.key else ""
         return InputError(f"{self.source}: line {self.line}: {key}{cause}")
 
@@ -54,7 +55,7 @@ class Node:
         return self.value
 
     def parse(self, parser: Callable[[str], Parsed]) -> Parsed:
-        """Apply a parser of text, and add this place to its complaint."""
+        """Apply a parser to this node's text, and add the node's location to any error."""
         text = self.text()
         if not text.strip():
             raise self.error("has no value")
@@ -73,6 +74,7 @@ class Node:
         return self.parse(lambda text: parse_whole(text, least, most))
 
     def choice(self, choices: Collection[str]) -> str:
+        """Return the value in lower case, after checking that it is one of the choices."""
         word = self.name().casefold()
         if word not in choices:
             raise self.error(f"unknown value {quote(word)}; {suggest(word, choices)}")
@@ -87,6 +89,7 @@ class Node:
         return self.value
 
     def one_or_more(self) -> list[Node]:
+        """Return the items of a non-empty list, or a single value as a list of one item."""
         if self.value == []:
             raise self.error("the list is empty")
         return self.value if isinstance(self.value, list) else [self]
@@ -97,7 +100,10 @@ class Node:
         return self.value
 
     def fields(self, known: Collection[str], required: Collection[str] = ()) -> dict[str, Node]:
-        """The mapping's values by key, whatever the keys' case."""
+        """Return the mapping's values by key, after checking the keys and the format version.
+
+        The case of a key is ignored, and a hyphen counts as an underscore.
+        """
         found: dict[str, Node] = {}
         for written, node in self.mapping().items():
             key = written.casefold().replace("-", "_")
@@ -114,7 +120,10 @@ class Node:
         return found
 
     def plain(self) -> Any:
-        """Python values, for settings that are passed on: only numbers and true/false convert."""
+        """Convert the node to plain Python values, for settings that are passed on.
+
+        Only unquoted numbers, `true`, `false` and `null` are converted. Other scalars stay text.
+        """
         if isinstance(self.value, list):
             return [item.plain() for item in self.value]
         if isinstance(self.value, dict):
@@ -129,6 +138,7 @@ class Node:
 
 
 def parse_name(text: str) -> str:
+    """Return a name on one line, after checking its length and its characters."""
     name = re.sub(r"\s*[\n\r\t\x85\u2028\u2029]\s*", " ", text.strip())
     if len(name) > input_limits.NAME_LENGTH:
         raise InputError(f"{quote(name)} is longer than the limit of {input_limits.NAME_LENGTH}")
@@ -142,7 +152,7 @@ def read_document(path: Path) -> Node:
 
 
 def document_of(values: Mapping[str, object], source: str) -> Node:
-    """A dictionary from Python, checked as if a file held it."""
+    """Convert a Python dictionary to a node, with the same checks as for a file."""
     try:
         return parse_document(json.dumps(dict(values), default=_plain_value), source)
     except (TypeError, RecursionError) as error:
@@ -150,6 +160,7 @@ def document_of(values: Mapping[str, object], source: str) -> Node:
 
 
 def _plain_value(value: object) -> object:
+    """Convert a value that `json` cannot write, such as a fraction or a NumPy array."""
     if isinstance(value, Fraction) and 10**input_limits.DECIMALS % value.denominator == 0:
         return format_number(value)
     if isinstance(value, range):
@@ -158,8 +169,9 @@ def _plain_value(value: object) -> object:
 
 
 def parse_document(text: str, source: str) -> Node:
+    """Parse YAML or JSON text into a tree of nodes. `source` names the text in error messages."""
     if text.lstrip().startswith(("{", "[")):
-        # JSON is YAML, but for tabs and for its way of escaping rare characters.
+        # JSON is valid YAML, except for tabs and escaped surrogate pairs.
         text = _PAIRED_ESCAPE.sub(_join_escapes, text.replace("\t", " "))
     # YAML refuses a control character even in a comment.
     text = _COMMENT.sub(lambda found: re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", found[0]), text)
@@ -169,8 +181,8 @@ def parse_document(text: str, source: str) -> Node:
         return _Builder(events, source).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        tab = text.split("\n")[line : line + 1]
-        hint = " (indent with spaces, not tabs)" if tab and "\t" in tab[0] else ""
+        bad_line = text.split("\n")[line : line + 1]
+        hint = " (indent with spaces, not tabs)" if bad_line and "\t" in bad_line[0] else ""
         cause = f"not valid YAML: {error.problem}{hint}"
         raise InputError(f"{source}: line {line + 1}: {cause}") from None
     except (yaml.YAMLError, UnicodeError) as error:
@@ -178,11 +190,16 @@ def parse_document(text: str, source: str) -> Node:
 
 
 def _join_escapes(match: re.Match[str]) -> str:
+    """Return the character that a JSON-escaped surrogate pair stands for."""
     return bytes.fromhex(match[1] + match[2]).decode("utf-16-be")
 
 
 class _Builder:
-    """Builds nodes from the parser's events, so that limits apply before any harm is done."""
+    """A builder makes nodes from the YAML parser's events.
+
+    Working event by event lets the limits on size and nesting apply before a large document uses up
+    memory or the stack.
+    """
 
     def __init__(self, events: Iterator[Any], source: str) -> None:
         self.events = events
@@ -191,6 +208,7 @@ class _Builder:
         self.count = 0
 
     def document(self) -> Node:
+        """Return the root node, after checking that the file holds exactly one document."""
         documents = [
             self.build(next(self.events), "", 0)
             for event in self.events
@@ -204,6 +222,7 @@ class _Builder:
         return documents[0]
 
     def build(self, event: Any, key: str, level: int) -> Node:
+        """Build the node that starts with this event, with all the nodes below it."""
         node = Node("", self.source, event.start_mark.line + 1, key)
         before = self.count
         if isinstance(event, yaml.AliasEvent):
@@ -242,7 +261,8 @@ class _Builder:
         return items
 
     def mapping(self, level: int) -> dict[str, Node]:
-        own: dict[str, Node] = {}
+        """Read a mapping's entries. Explicit keys override keys that are merged in with `<<`."""
+        explicit: dict[str, Node] = {}
         merged: dict[str, Node] = {}
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key_node = self.build(event, "", level + 1)
@@ -252,8 +272,8 @@ class _Builder:
             if key == "<<":
                 for other in node.one_or_more():
                     merged = other.mapping() | merged
-            elif key in own:
-                raise node.error(f"this key is repeated; it is also on line {own[key].line}")
+            elif key in explicit:
+                raise node.error(f"this key is repeated; it is also on line {explicit[key].line}")
             else:
-                own[key] = node
-        return merged | own
+                explicit[key] = node
+        return merged | explicit

@@ -1,4 +1,4 @@
-"""The files that a key of a YAML document names."""
+"""This module finds the files that a key of a YAML document names."""
 
 import glob
 from pathlib import Path
@@ -8,6 +8,10 @@ from harness.support.files.documents import Node
 
 
 def matching_files(node: Node, folder: Path) -> list[Path]:
+    """Return the paths that match the node's file names or glob patterns, without duplicates.
+
+    Patterns are relative to `folder`. A pattern that matches nothing raises `InputError`.
+    """
     paths: list[Path] = []
     for item in node.one_or_more():
         pattern = item.parse(str.strip)

@@ -1,7 +1,8 @@
-"""Writing and removing only files that are ours.
+"""This module makes sure that multizeno overwrites and removes only files that it wrote.
 
-Most of our files say so in their first bytes, which a `mark` matches. For the others, a folder has
-a list of what we wrote there, with a digest of each.
+Most of our files identify themselves in their first bytes, which a regular expression called a
+`mark` matches. For the other files, the folder has a list of what we wrote there, with a digest of
+each file.
 """
 
 import hashlib
@@ -21,7 +22,10 @@ log = logging.getLogger(__name__)
 
 
 def has_mark(path: Path, mark: str) -> bool:
-    """An empty file has nothing to lose, and counts as marked."""
+    """Return whether the start of the file matches the mark.
+
+    An empty file counts as marked, because overwriting it loses nothing.
+    """
     try:
         with open(path, "rb") as file:
             head = file.read(2000).decode(errors="replace")
@@ -31,6 +35,7 @@ def has_mark(path: Path, mark: str) -> bool:
 
 
 def in_the_way(path: Path) -> InputError:
+    """Return the error for a file that multizeno must not overwrite."""
     return InputError(
         f"{path}: is not as multizeno wrote it, and would be overwritten; "
         "move it, or write elsewhere"
@@ -38,6 +43,7 @@ def in_the_way(path: Path) -> InputError:
 
 
 def refuse_foreign(path: Path, mark: str) -> None:
+    """Raise `InputError` if the file exists and does not have the mark."""
     if path.is_file() and not has_mark(path, mark):
         raise in_the_way(path)
 
@@ -48,7 +54,10 @@ def write_marked(path: Path, text: str, mark: str) -> None:
 
 
 def remove_marked(path: Path, mark: str) -> None:
-    """A symbolic link stays, and what it names is emptied."""
+    """Remove the file if it has the mark.
+
+    A symbolic link is kept, and its target is emptied instead.
+    """
     if path.is_file() and has_mark(path, mark):
         with suppress(OSError):
             os.truncate(path, 0) if path.is_symlink() else path.unlink()
@@ -59,7 +68,11 @@ def _digest(path: Path) -> str:
 
 
 class OwnFolder:
-    """Claim the files first, so that a clash is found before anything is written."""
+    """This class tracks the files that multizeno wrote in a folder.
+
+    Call `claim` first, so that a conflict is found before anything is written. Then write the files
+    and call `seal`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -74,14 +87,21 @@ class OwnFolder:
         }
 
     def _is_ours(self, name: str) -> bool:
-        """A dash is listed while a file is being written."""
+        """Return whether the file is listed and has not changed since we wrote it.
+
+        While a file is being written, the list has a dash in place of its digest.
+        """
         return name in self.digests and self.digests[name] in ("-", _digest(self.folder / name))
 
     def claim(self, names: Iterable[str], are_ours: bool = False) -> None:
-        """Our other files are removed. `are_ours` vouches for a folder from before the lists."""
+        """Reserve these file names for writing, and remove our other unchanged files.
+
+        A user's file with one of these names raises `InputError`. `are_ours` says that the folder
+        was written by an older release, which kept no list.
+        """
         names = list(names)
         for name in names:
-            is_vouched_for = are_ours and "/" in name  # such a report had only those in folders
+            is_vouched_for = are_ours and "/" in name  # older reports wrote only in subfolders
             if (self.folder / name).is_file() and not is_vouched_for and not self._is_ours(name):
                 raise in_the_way(self.folder / name)
         for name in self.digests.keys() - names:
@@ -93,7 +113,10 @@ class OwnFolder:
         self._write_list(dict.fromkeys(names, "-"))
 
     def replace_files(self, texts: Mapping[str, str]) -> None:
-        """Make these texts our only files in the folder. An equal file is never in the way."""
+        """Write these texts, and make them our only files in the folder.
+
+        An existing file that already has the same content is never a conflict.
+        """
         for name, text in texts.items():
             path = self.folder / name
             if path.is_file() and path.read_bytes() == text.encode(errors="replace"):
@@ -118,7 +141,7 @@ class OwnFolder:
             self.folder.rmdir()
 
     def seal(self) -> None:
-        """Call it when the claimed files are written."""
+        """Record the digests of the claimed files. Call this method after writing the files."""
         self._write_list({name: _digest(self.folder / name) for name in self.digests})
 
     def _write_list(self, digests: dict[str, str]) -> None:

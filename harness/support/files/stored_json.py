@@ -1,4 +1,4 @@
-"""JSON that the harness wrote itself, read back with exact numbers."""
+"""This module writes the harness's JSON files and reads them back with exact numbers."""
 
 import json
 from collections.abc import Callable
@@ -15,7 +15,7 @@ Built = TypeVar("Built")
 
 
 class DamagedError(InputError):
-    pass
+    """This error means that a stored file is missing or has invalid content."""
 
 
 def write_stored(path: Path, document: Document) -> None:
@@ -23,8 +23,13 @@ def write_stored(path: Path, document: Document) -> None:
 
 
 def read_stored(path: Path, build: Callable[[Document], Built]) -> Built:
+    """Read a stored JSON file, and return the object that `build` makes from it.
+
+    A missing or malformed file raises `DamagedError`. A file that cannot be read, or that is from a
+    later release, raises a plain `InputError`.
+    """
     try:
-        document = json.loads(path.read_bytes(), parse_float=_decimal)
+        document = json.loads(path.read_bytes(), parse_float=_parse_decimal)
         if document["format"] <= FORMAT_VERSION:
             return build(document)
     except FileNotFoundError:
@@ -37,8 +42,11 @@ def read_stored(path: Path, build: Callable[[Document], Built]) -> Built:
     raise InputError(f"{path}: is from a later release; upgrade multizeno")
 
 
-def _decimal(text: str) -> Fraction:
-    """Three times as fast as Fraction(text), which counts over ten thousand runs."""
+def _parse_decimal(text: str) -> Fraction:
+    """Convert a JSON decimal to a fraction.
+
+    This is three times as fast as `Fraction(text)`, which matters when loading ten thousand runs.
+    """
     whole, _, decimals = text.partition(".")
     if decimals.isdigit():
         return Fraction(int(whole + decimals), 10 ** len(decimals))
