@@ -1,1 +1,6 @@
-"""Planners behind one interface, and the strategies that sweep them."""
+"""This package runs every kind of planner through one interface.
+
+Read `planner` first: it defines a planner and reads its YAML file. `call` describes one call, and
+`dispatch` performs the call. The sub-package `engines` runs commands and unified-planning engines,
+and `strategies` decides what each call asks for.
+"""

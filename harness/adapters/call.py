@@ -1,4 +1,7 @@
-"""One call of one planner. It happens in a process and a directory of its own."""
+"""This module describes one call of one planner, and how the call ended.
+
+Each call has its own process and its own directory.
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +15,7 @@ from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.support.text import write_text
 
-PLAN_FILE = "found_plan"  # no other file of a planner's, such as planner.log, begins so
+PLAN_FILE = "found_plan"  # a prefix that no other file, such as planner.log, has
 ENGINE_PLAN_FILE = "engine/plan.txt"  # where a PDDL engine has its planner write
 # Where Fast Downward and pyperplan write when they are given no name.
 DEFAULT_PLAN_FILES = ("sas_plan", "problem.pddl.soln")
@@ -21,16 +24,21 @@ _plan_numbers = count(1)
 
 @dataclass(frozen=True)
 class Call:
+    """A call gives one request about one instance to a planner, with a seed and a time limit."""
+
     planner: Planner
     instance: Instance
     request: Request
     seed: int
-    seconds: float  # that the planner is told it has
-    wall_cap: float = 1.0  # how many times those seconds may pass in wall time
+    seconds: float  # the time limit that the planner is told
+    wall_cap: float = 1.0  # the wall time may reach this multiple of `seconds`
 
     @property
     def placeholders(self) -> dict[str, object]:
-        """Times are whole seconds, which is all that many planners take."""
+        """Return the value of each placeholder that does not name a file.
+
+        Times are whole seconds, because many planners accept nothing else.
+        """
         seconds = self.seconds + 1e-6
         return {
             "seed": self.seed,
@@ -42,42 +50,53 @@ class Call:
 
     @property
     def stated_request(self) -> Request:
-        """Return the request that the PDDL states. ZenoSolver's dialect has only one."""
+        """Return the request that the PDDL states.
+
+        ZenoSolver's dialect can state only the default request.
+        """
         return self.request if self.planner.encoding.dialect == "standard" else Request()
 
     @property
     def plan_names(self) -> tuple[str, ...]:
-        """Return how the names begin of the files in which the planner is expected to write."""
+        """Return the name prefixes of the files in which the planner should write its plans."""
         usual = DEFAULT_PLAN_FILES if self.planner.prints_plans else ()
         return PLAN_FILE, ENGINE_PLAN_FILE, *usual
 
     @property
     def told_seconds(self) -> int | None:
-        """Return the time that a placeholder tells the planner, if its file has one."""
+        """Return the time limit that a placeholder gives the planner, or None if it uses none."""
         names = [name for name in ("soft_time", "time") if self.planner.uses(name)]
         return int(str(self.placeholders[names[0]])) if names else None
 
     @property
     def time_scale(self) -> int:
+        """Return the factor by which durations are multiplied in the planner's PDDL."""
         encoding = self.planner.encoding
         is_scaled = self.planner.kind != "builtin" and encoding.model == "temporal"
         return encoding.time_scale(self.instance, self.stated_request) if is_scaled else 1
 
     @property
     def plan_note(self) -> str:
-        """What a reader of its plans must know, as their first line."""
+        """Return the first line for the call's plan files, which says how to read their times.
+
+        The result is empty if the times need no explanation.
+        """
         if self.planner.kind != "builtin" and self.planner.encoding.model != "temporal":
             return f"{NO_TIME_NOTE}\n"
         return "" if self.time_scale == 1 else f"{TIME_SCALE_NOTE}{self.time_scale}\n"
 
 
 class CallEnding(NamedTuple):
-    """`kind` is one of the ways in which a run can end."""
+    """This tuple records how a call ended, and what the planner claims to have proved.
+
+    `kind` is one of the ways in which a run can end.
+    """
 
     kind: str
     detail: str = ""
-    claim: str = ""  # that its best plan is "optimal", or that the task is "unsolvable"
+    claim: str = ""  # "optimal" (about its best plan), "unsolvable" (about the task), or empty
 
 
 def write_plan_file(text: str) -> None:
+    """Write the text to the next numbered plan file in the current directory."""
     write_text(Path(f"{PLAN_FILE}.{next(_plan_numbers)}"), text)

@@ -1,4 +1,7 @@
-"""Handing a call to a built-in planner or to an engine, and loading only the one needed."""
+"""This module passes a call to a built-in planner or to an engine.
+
+It imports only the code that the chosen planner needs.
+"""
 
 import gc
 import sys
@@ -16,7 +19,7 @@ from harness.support.errors import InputError
 
 
 def preload(planner: Planner) -> None:
-    """Import what the planner needs once, before any clock runs."""
+    """Import the planner's modules once, before any time is measured."""
     if planner.kind != "builtin":
         from harness.adapters.engines.calling import warm_up
         from harness.adapters.engines.engine_lookup import engine_class
@@ -27,18 +30,19 @@ def preload(planner: Planner) -> None:
         import_module(
             "harness.adapters.nsga2" if planner.target[0] == "nsga2" else "harness.paper.solve"
         )
-    gc.freeze()  # or each forked call would copy all these pages, by collecting garbage in them
+    gc.freeze()  # otherwise garbage collection makes each forked call copy these memory pages
 
 
 def watches_the_clock(planner: Planner) -> bool:
-    """Whether the planner is told its time, and so may stop by itself when that is up."""
+    """Return whether the planner is told its time limit, and so may stop by itself at the limit."""
     return planner.kind == "engine" or planner.uses("time", "soft_time")
 
 
 def stops_by_wall_clock(planner: Planner) -> bool:
     """Return whether the planner may end a call by its own wall clock, even under the fair clock.
 
-    An engine whose plans reach us as it finds them is told more time, and we stop it ourselves.
+    An engine that delivers each plan as soon as it finds the plan does not count. We give such an
+    engine a longer timeout, and stop it ourselves.
     """
     if planner.uses("time", "soft_time"):
         return True
@@ -50,7 +54,7 @@ def stops_by_wall_clock(planner: Planner) -> bool:
 
 
 def holds_plans_back(planner: Planner) -> bool:
-    """Whether it may hand over its plans only when the time that it was told is up."""
+    """Return whether the planner may deliver its plans only when it reaches its time limit."""
     if planner.kind != "engine":
         return watches_the_clock(planner)
     from harness.adapters.engines.engine_lookup import runs_anytime
@@ -59,7 +63,10 @@ def holds_plans_back(planner: Planner) -> bool:
 
 
 def perform(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
-    """Run the planner in the current directory. `launched` is called when our own work is done."""
+    """Run the planner in the current directory, and return how the call ended.
+
+    `launched` is called when the harness has finished its preparation and the planner starts.
+    """
     try:
         if call.planner.kind != "builtin":
             from harness.adapters.engines.calling import call_engine
@@ -72,6 +79,8 @@ def perform(call: Call, launched: Callable[[], None], plan_output: int | None) -
 
 
 def _call_builtin(call: Call, launched: Callable[[], None]) -> None:
+    """Run NSGA-II or the paper's method, and write plans to files as they are found."""
+
     def found(plans: list[Plan]) -> None:
         write_plan_file("\n".join(format_plan(plan, timed=False) for plan in plans))
 
@@ -93,7 +102,11 @@ def _call_builtin(call: Call, launched: Callable[[], None]) -> None:
 
 
 def too_large_to_sweep(planner: Planner, instance: Instance) -> str:
-    """Why not, if so. A sweep that could ask only tight bounds would score our model's limit."""
+    """Return why the classical model is too large for a sweep, or "" if there is no obstacle.
+
+    A sweep that could ask only for tight bounds would measure our model's size limit, and not the
+    planner.
+    """
     if planner.encoding.model == "classical" and planner.strategy != "single":
         try:
             Timetable(instance, Request()).legs()

@@ -1,4 +1,4 @@
-"""Reading a planner's exit code and messages, to learn how its call ended and why."""
+"""This module reads a planner's exit code and messages to learn how and why a call ended."""
 
 import re
 from collections.abc import Sequence
@@ -70,7 +70,10 @@ def telling_line(lines: Sequence[str]) -> str | None:
 
 
 def cause_in(message: str) -> str:
-    """Shorten an engine's message to one line. A short message is kept whole."""
+    """Shorten an engine's message to one line that gives the cause.
+
+    A short message is kept whole.
+    """
     lines = [" ".join(line.split()) for line in message.splitlines() if line.strip()]
     whole = " ".join(lines)
     if len(whole) <= _LONGEST_CAUSE:

@@ -1,4 +1,4 @@
-"""Whether a planner can run here, and exactly which version of it would."""
+"""This module checks that a planner can run on this machine, and identifies its exact version."""
 
 import hashlib
 import importlib.metadata
@@ -25,11 +25,13 @@ from harness.support.text import digest
 
 
 class Package(NamedTuple):
+    """This tuple names the Python package that provides an engine."""
+
     name: str
     needs: str = ""  # a program that pip cannot install
 
 
-# Known here, so that asking about them does not cost the seconds of importing unified-planning.
+# Listing these engines avoids importing unified-planning, which takes seconds, to look them up.
 PACKAGES = {
     "lpg": Package("up-lpg"),
     "kairos": Package("up-kairos"),
@@ -48,8 +50,8 @@ PACKAGES = {
 _SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
-_MERE_TOOLS = {"pytest", "setuptools"}
-_BUILTIN_MARK = "82d8d034316ab6c0"  # of release 1's built-in planners, whose stored runs still hold
+_DEVELOPMENT_TOOLS = {"pytest", "setuptools"}
+_BUILTIN_MARK = "82d8d034316ab6c0"  # from release 1, so that its stored built-in runs stay valid
 # Add or raise a revision here when a built-in planner's plans could change.
 _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
     "paper": dict,
@@ -59,17 +61,22 @@ _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
 
 @dataclass(frozen=True)
 class Installation:
+    """An installation identifies the exact version of a planner on this machine."""
+
     version: str
     key: str  # changes with its definition, its version, the files that it runs, and its method
-    method: dict[str, str]  # the versions of all else that decides its results
+    method: dict[str, str]  # the versions of everything else that affects its results
     earlier_keys: tuple[str, ...]  # Slurm jobs that earlier releases submitted carry these keys
-    programs: dict[Path, tuple[int, int] | None]  # each one's size and time of change
+    programs: dict[Path, tuple[int, int] | None]  # each file's size and modification time
 
     def changed_program(self) -> Path | None:
-        return next((path for path, stamp in self.programs.items() if _stamp(path) != stamp), None)
+        """Return a program file that has changed since the planner was inspected, if any has."""
+        return next(
+            (path for path, stamp in self.programs.items() if _size_and_mtime(path) != stamp), None
+        )
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
+def _size_and_mtime(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
     except OSError:
@@ -78,6 +85,10 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 
 def inspect_planner(planner: Planner) -> Installation:
+    """Check that the planner can run, and return its version and the key that identifies it.
+
+    Raises `NotInstalledError` if a program or a package is missing.
+    """
     files, package = list(planner.depends), None
     if planner.kind == "command":
         files += _named_files(resolve_command(planner), planner.depends)
@@ -89,8 +100,8 @@ def inspect_planner(planner: Planner) -> Installation:
     code = _digest_files(files)
     version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
     if planner.kind == "builtin":
-        code = _BUILTIN_MARK + code * bool(files)
-    identity, unrevised = [planner.definition(), version, code], _method(planner, package)
+        code = _BUILTIN_MARK + code if files else _BUILTIN_MARK
+    identity, unrevised = [planner.definition(), version, code], _method_versions(planner, package)
     method = unrevised | _revisions(planner, package)
     programs = (
         path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
@@ -100,11 +111,15 @@ def inspect_planner(planner: Planner) -> Installation:
         digest(to_json([*identity, method] if method else identity)),
         method,
         (digest(to_json(identity)), digest(to_json([*identity, unrevised]))),  # 93d2d70, 5d88e31
-        {} if planner.is_domain_specific else {path: _stamp(path) for path in programs},
+        {} if planner.is_domain_specific else {path: _size_and_mtime(path) for path in programs},
     )
 
 
 def _known_package(planner: Planner) -> str | None:
+    """Return the package of an engine in `PACKAGES`, after checking that the engine can run.
+
+    Return None for any other engine.
+    """
     if not (package := PACKAGES.get(planner.target[0].lower())):
         return None
     if not package_version(package.name):
@@ -117,7 +132,10 @@ def _known_package(planner: Planner) -> str | None:
 
 
 def _engine_package(planner: Planner, files: list[Path]) -> str | None:
-    """The package that holds the engine's class, if any. Its file is added to `files`."""
+    """Return the package that provides the engine's class, or None if no package does.
+
+    The source file of the class is appended to `files`.
+    """
     from harness.adapters.engines.engine_lookup import engine_class
 
     module = engine_class(planner).__module__
@@ -126,13 +144,14 @@ def _engine_package(planner: Planner, files: list[Path]) -> str | None:
     return owners[0] if owners else None
 
 
-def _method(planner: Planner, package: str | None) -> dict[str, str]:
+def _method_versions(planner: Planner, package: str | None) -> dict[str, str]:
+    """Return the versions of the libraries and harness parts that affect the planner's results."""
     if planner.kind == "builtin":
         return _BUILTIN_METHODS[planner.target[0]]()
     # An engine's package is often a thin wrapper, and the planner is in one that it requires.
     required = (package and importlib.metadata.requires(package)) or []
     names = [re.split(r"[^\w.-]", line)[0] for line in required if "extra" not in line]
-    names = sorted({name.lower().replace("_", "-") for name in names} - _MERE_TOOLS)
+    names = sorted({name.lower().replace("_", "-") for name in names} - _DEVELOPMENT_TOOLS)
     versions = {name: package_version(name) for name in ["unified-planning", *names]}
     ours = {"model": str(MODEL_VERSION), "strategies": str(STRATEGY_VERSION)}
     return {name: version for name, version in versions.items() if version} | ours
@@ -155,11 +174,12 @@ def package_version(name: str) -> str | None:
 
 
 def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:
-    # The parts of a word too, for a command such as `sh -c "/path/planner {plan}"`.
+    """Return the existing files that the command names, except those that look like logs."""
+    # Split each word too, for a command such as `sh -c "/path/planner {plan}"`.
     words = dict.fromkeys(part for word in command for part in (word, *word.split()))
     values = (word.partition("=")[2] if word.startswith("-") else word for word in words)
     files = [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
-    # A log that the planner adds to would make every run stale as soon as it had run.
+    # A log changes whenever the planner runs, so including it would make every run stale.
     logs = [path for path in files if path.suffix in _LOG_ENDINGS and not os.access(path, os.X_OK)]
     for path in set(logs) - {path.absolute() for path in depends}:
         log.warning("%s is taken for a log; if the planner reads it, list it under depends", path)
@@ -167,6 +187,7 @@ def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:
 
 
 def _digest_files(paths: list[Path]) -> str:
+    """Return one hash of the contents of all the files."""
     digests = []
     for path in paths:
         try:

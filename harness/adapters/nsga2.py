@@ -1,4 +1,7 @@
-"""NSGA-II on `pymoo_problem`'s genes: a domain-specific baseline for any instance."""
+"""This module runs the genetic algorithm NSGA-II as a domain-specific baseline.
+
+It works on any instance, and uses the genes that `pymoo_problem` defines.
+"""
 
 import time
 from collections.abc import Callable
@@ -21,8 +24,8 @@ _GENERATIONS_WITHOUT_PROGRESS = 150
 _SECONDS_BETWEEN_FILES = 0.1
 
 
-class _Plans(PlanProblem):
-    """It keeps each plan that improves its front."""
+class _RecordingProblem(PlanProblem):
+    """This problem records each evaluated plan that improves the front found so far."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -37,8 +40,11 @@ class _Plans(PlanProblem):
         return plan
 
 
-class _Redraw(Mutation):  # type: ignore[misc]
-    """Genes are choices with no order, so a mutation draws one anew."""
+class _RandomResetting(Mutation):  # type: ignore[misc]
+    """This mutation replaces a gene by a random value (random resetting).
+
+    Genes are unordered choices, so a small step has no meaning.
+    """
 
     def _do(
         self, problem: Any, genomes: Any, *args: Any, random_state: Any = None, **kwargs: Any
@@ -50,14 +56,17 @@ class _Redraw(Mutation):  # type: ignore[misc]
 def evolve(
     instance: Instance, seed: int, found: Callable[[list[Plan]], None], population: int = 100
 ) -> None:
-    """Go on until the front stops improving; the harness stops it at its time limit."""
+    """Run NSGA-II until its front stops improving, and pass the new plans to `found`.
+
+    The function has no time limit: the harness stops it when the time is up.
+    """
     Config.warnings["not_compiled"] = False
-    plans = _Plans(instance)
+    plans = _RecordingProblem(instance)
     algorithm = NSGA2(
         population,
         FloatRandomSampling(),
         crossover=UniformCrossover(),
-        mutation=_Redraw(),
+        mutation=_RandomResetting(),
         eliminate_duplicates=False,
     )
     algorithm.setup(plans, termination=("n_gen", 10**9), seed=seed)

@@ -1,4 +1,4 @@
-"""A planner as its YAML file describes it."""
+"""This module defines a planner, and reads and checks the YAML file that describes it."""
 
 import difflib
 import re
@@ -29,6 +29,8 @@ BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10
 
 @dataclass(frozen=True)
 class Planner:
+    """This class holds the settings from a planner's YAML file."""
+
     name: str
     path: Path
     folder: Path  # absolute, since each call has a directory of its own
@@ -39,7 +41,7 @@ class Planner:
     parameters: Document = field(default_factory=dict)
     depends: tuple[Path, ...] = ()
     description: str = ""
-    exclusive: bool = False  # two of its runs at once would spoil each other
+    exclusive: bool = False  # two simultaneous runs of it would interfere
     optimal: bool = False  # its best plan is optimal, whenever it ends by itself
     display_name: str = ""
     tuned: Document = field(default_factory=dict)  # how `multizeno tune` chose its setting
@@ -49,16 +51,18 @@ class Planner:
         return self.kind == "builtin"
 
     def uses(self, *placeholders: str) -> bool:
+        """Return whether the command or the parameters contain any of these placeholders."""
         texts = [*self.target, *map(str, self.parameters.values())]
         used = {name.lower() for text in texts for name in PLACEHOLDER.findall(text)}
         return not used.isdisjoint(placeholders)
 
     @property
     def prints_plans(self) -> bool:
+        """Return whether plans are read from the output, because the command has no `{plan}`."""
         return self.kind == "command" and not self.uses("plan")
 
     def conflict(self) -> tuple[str, str] | None:
-        """A key whose value cannot go with the others, and why."""
+        """Return a key whose value conflicts with the other settings and the reason, or None."""
         model, strategy = self.encoding.model, self.strategy
         if self.kind == "builtin" and strategy != "single":
             return "strategy", "a built-in planner finds its front in a single call"
@@ -78,7 +82,10 @@ class Planner:
         return None
 
     def definition(self) -> Document:
-        """All that decides its behaviour, but for the files that it runs."""
+        """Return the settings that determine the planner's behaviour.
+
+        The contents of the files that the planner runs are not included.
+        """
         return {
             self.kind: list(self.target) if self.kind == "command" else self.target[0],
             "strategy": self.strategy,
@@ -89,6 +96,7 @@ class Planner:
 
 
 def read_planner(path: Path) -> Planner:
+    """Read a planner's YAML file, and raise `InputError` if a setting is invalid."""
     document = read_document(path)
     fields = document.fields(KEYS)
     kinds = [kind for kind in KINDS if kind in fields]
@@ -135,6 +143,7 @@ def _tuning_record(node: Node, strategy: str, encoding: Encoding) -> Document:
 
 
 def _encoding(fields: dict[str, Node]) -> Encoding:
+    """Read the keys that choose the form of the planner's PDDL."""
     readers: dict[str, Callable[[Node], Any]] = {
         "model": lambda node: node.choice(MODELS),
         "dialect": lambda node: node.choice(DIALECTS),
@@ -145,6 +154,7 @@ def _encoding(fields: dict[str, Node]) -> Encoding:
 
 
 def _command(node: Node) -> tuple[str, ...]:
+    """Read a command as a sequence of words, and reject misspelled placeholders."""
     if isinstance(node.value, str):
         try:
             words = shlex.split(node.value)
@@ -165,6 +175,7 @@ def _command(node: Node) -> tuple[str, ...]:
 
 
 def _parameters(node: Node, kind: str, target: str) -> Document:
+    """Read the planner's parameters, and check their ranges if the planner is built in."""
     if kind == "builtin":
         ranges = BUILTINS[target]
         return {key: item.whole(*ranges[key]) for key, item in node.fields(ranges).items()}
@@ -172,12 +183,18 @@ def _parameters(node: Node, kind: str, target: str) -> Document:
 
 
 def fill(text: str, values: dict[str, object]) -> str:
-    """Replace our placeholders. Other braces stay as they are: planners' options use them too."""
+    """Replace the known placeholders in the text by their values.
+
+    Other braces stay unchanged, because planners' options use braces too.
+    """
     return PLACEHOLDER.sub(lambda found: str(values.get(found[1].lower(), found[0])), text)
 
 
 def filled_parameters(planner: Planner, values: dict[str, object]) -> dict[str, object]:
-    """Fill in the planner's parameters. A placeholder that stands alone keeps its type."""
+    """Return the planner's parameters with their placeholders replaced.
+
+    A parameter that is exactly one placeholder gets the type of its value, such as `int`.
+    """
     alone = {f"{{{key}}}": value for key, value in values.items()}
     return {
         key: alone.get(value, fill(value, values)) if isinstance(value, str) else value
@@ -186,6 +203,8 @@ def filled_parameters(planner: Planner, values: dict[str, object]) -> dict[str, 
 
 
 class NotInstalledError(InputError):
+    """This error reports that a planner's program or engine cannot be found or loaded."""
+
     def __init__(self, planner: Planner, cause: str) -> None:
         super().__init__(f"{planner.path}: {cause}")
         self.cause = cause

@@ -1,4 +1,4 @@
-"""An instance as a pymoo problem.
+"""This module presents an instance as an optimisation problem for the pymoo library.
 
 Each passenger has six genes. The first p passengers each take a plane across by a route. Each of
 the others is either fetched by a plane that flies back to the start, or handed over on the way:
@@ -26,7 +26,11 @@ from harness.support.errors import InputError
 
 
 def _routes(instance: Instance) -> list[Route]:
-    """The non-dominated ways to each city and on from it, cheapest and fastest."""
+    """Return the routes from the start to the goal that a gene can choose, fastest first.
+
+    These are all the non-dominated routes, and the fastest and the cheapest route through each
+    central city. A route that visits a city twice is left out.
+    """
     west, east = (
         efficient_paths(instance.durations, instance.costs, hub) for hub in (START, instance.goal)
     )
@@ -36,13 +40,15 @@ def _routes(instance: Instance) -> list[Route]:
             route = west[city][end].cities + east[city][end].cities[-2::-1]
             if len(set(route)) == len(route):
                 routes.add(route)
-    # By duration, so that near genes mean like routes.
+    # Sort by duration, so that close gene values choose similar routes.
     return sorted(
-        routes, key=lambda own: (sum(instance.durations[a][b] for a, b in pairwise(own)), own)
+        routes, key=lambda route: (sum(instance.durations[a][b] for a, b in pairwise(route)), route)
     )
 
 
 class PlanProblem(Problem):  # type: ignore[misc]
+    """This pymoo problem decodes genes into a plan, and minimises the plan's makespan and cost."""
+
     def __init__(self, instance: Instance, true_front: Callable[[], Front] | None = None) -> None:
         self.instance, self.routes, self.true_front = instance, _routes(instance), true_front
         routes, planes = len(self.routes), instance.useful_planes
@@ -51,7 +57,7 @@ class PlanProblem(Problem):  # type: ignore[misc]
         super().__init__(n_var=len(self.choices), n_obj=2, xl=0, xu=self.choices)
 
     def plan(self, x: ArrayLike) -> Plan:
-        """The plan that a vector of genes stands for."""
+        """Decode a vector of genes into a plan."""
         try:
             vector = np.asarray(x, dtype=float)
         except (TypeError, ValueError):
@@ -60,7 +66,7 @@ class PlanProblem(Problem):  # type: ignore[misc]
             raise InputError(f"x: expected one vector of {len(self.choices)} finite numbers")
         genes = np.clip(vector, 0, self.choices - 1).astype(int).reshape(-1, 6).tolist()
         planes = self.instance.useful_planes
-        itineraries = [Itinerary(crossings=[self.routes[own[0]]]) for own in genes[:planes]]
+        itineraries = [Itinerary(crossings=[self.routes[row[0]]]) for row in genes[:planes]]
         handovers: list[Handover] = []
         for there, back, plane, fetcher, handed_over, stop in genes[planes:]:
             route = self.routes[there]

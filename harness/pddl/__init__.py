@@ -1,1 +1,5 @@
-"""The unified-planning model of an instance, and its PDDL."""
+"""This package builds the unified-planning models of an instance, and writes them as PDDL.
+
+Read `request` first: it defines what a planner is asked. Then read `model`, which builds the
+problem for a request. `writing` turns a problem into text, and `export` writes files for users.
+"""

@@ -1,8 +1,9 @@
-"""The classical model: STRIPS with action costs, in which times are objects.
+"""This module builds the classical model: STRIPS with action costs, in which times are objects.
 
-A static fact says when a flight that leaves at some time lands, and exists only within the
-deadline. A passenger in a central city waits from one time to the next for free. At the start and
-the goal, a passenger needs no time at all.
+The model is a time-expanded network. A static fact gives the landing time of a flight that leaves
+at a given time, and exists only if the flight is within the deadline. A passenger in a central city
+waits from one time to the next at no cost. A passenger at the start or the goal has no time
+attached.
 """
 
 from collections import defaultdict
@@ -15,10 +16,13 @@ from harness.problem.instance import START
 
 
 class ClassicalBuilder(ClockedBuilder):
+    """This builder represents each time, and each amount spent, as a PDDL object."""
+
     def time_parameters(self) -> dict[str, str]:
         return {"takeoff": "moment", "landing": "moment"}
 
     def add_clocks(self) -> None:
+        """Add the time objects, the timed flights, and the actions that the request needs."""
         legs = self.timetable.legs()
         times = sorted({0, *(leg.landing for leg in legs)})
         self.times = dict(
@@ -43,6 +47,7 @@ class ClassicalBuilder(ClockedBuilder):
             self._add_payments(self.request.budget // self.instance.cost_unit)
 
     def _add_waiting(self, legs: list[Leg]) -> None:
+        """Add the action by which a passenger waits in a central city for the next landing time."""
         visits = defaultdict(set)
         for leg in legs:
             if leg.destination not in (START, self.instance.goal):
@@ -61,6 +66,7 @@ class ClassicalBuilder(ClockedBuilder):
         self.add(action)
 
     def _add_time_ladder(self) -> None:
+        """Add the action that allows the next later landing time, at the cost of the added time."""
         self.state(self.fact("allowed", self.times[0]))
         height = max(self.times) * self.time_unit
         for now, later in pairwise(self.times):
@@ -75,7 +81,10 @@ class ClassicalBuilder(ClockedBuilder):
         self.add(action, self.number("added-time", later))
 
     def _add_payments(self, budget: int) -> None:
-        """Each landing is paid for in a step of its own, so that amounts multiply no flight."""
+        """Add the action that pays for a landing, and the amounts that fit in the budget.
+
+        Paying is a separate step, so that a flight needs no ground action for each amount.
+        """
         prices = [cost // self.instance.cost_unit for cost in self.instance.costs]
         sums, seen, payments = [0], {0}, []
         for spent in sums:
@@ -98,22 +107,27 @@ class ClassicalBuilder(ClockedBuilder):
         self.move(action, self.fact("owed-to", city), self.fact("paid-up"))
         self.add(action)
 
-    def fly_plane(self, action: Any, own: dict[str, Any], route: str) -> None:
-        plane, origin, destination = own["plane"], own["from"], own["to"]
+    def fly_plane(self, action: Any, variables: dict[str, Any], route: str) -> None:
+        """Make the action move the plane from its takeoff city and time to those of its landing."""
+        plane, origin, destination = variables["plane"], variables["from"], variables["to"]
         action.add_precondition(
-            self.fact(route, origin, destination, own["takeoff"], own["landing"])
+            self.fact(route, origin, destination, variables["takeoff"], variables["landing"])
         )
-        before = self.fact("plane-at", plane, origin, own["takeoff"])
-        self.move(action, before, self.fact("plane-at", plane, destination, own["landing"]))
+        before = self.fact("plane-at", plane, origin, variables["takeoff"])
+        self.move(action, before, self.fact("plane-at", plane, destination, variables["landing"]))
         if self.minimises_time:
-            action.add_precondition(self.fact("allowed", own["landing"]))
+            action.add_precondition(self.fact("allowed", variables["landing"]))
         if self.request.budget is not None:
             self.move(action, self.fact("paid-up"), self.fact("owed-to", destination))
 
-    def pick_up(self, action: Any, own: dict[str, Any], to_goal: bool) -> None:
-        waiting = self.fact("person-at", own["person"], own["from"], own["takeoff"])
+    def pick_up(self, action: Any, variables: dict[str, Any], to_goal: bool) -> None:
+        waiting = self.fact(
+            "person-at", variables["person"], variables["from"], variables["takeoff"]
+        )
         action.add_precondition(waiting)
         action.add_effect(waiting, False)
 
-    def set_down(self, action: Any, own: dict[str, Any]) -> None:
-        action.add_effect(self.fact("person-at", own["person"], own["to"], own["landing"]), True)
+    def set_down(self, action: Any, variables: dict[str, Any]) -> None:
+        action.add_effect(
+            self.fact("person-at", variables["person"], variables["to"], variables["landing"]), True
+        )

@@ -1,4 +1,4 @@
-"""An instance, its PDDL, its front and a plan for each point, as files."""
+"""This module writes an instance, its PDDL, its front and a plan for each point to files."""
 
 import logging
 from collections.abc import Callable, Container
@@ -50,7 +50,10 @@ def write_plans(front: Front, folder: Path, only: Container[Point] | None = None
 def _plan_texts(
     front: Front, written_as: Callable[[Plan], str], only: Container[Point] | None = None
 ) -> dict[str, str]:
-    """Return each point's plan by its file name. `point-1.plan` is the fastest."""
+    """Return the text of each point's plan, keyed by file name.
+
+    `point-1.plan` is the fastest plan.
+    """
     digits, texts = len(str(len(front.points))), {}
     for index, point in enumerate(front.points):
         if only is None or point in only:
@@ -61,14 +64,15 @@ def _plan_texts(
 
 
 def _seal(name: str, steps: str) -> str:
-    """Return the comment by which a plan itself records that we wrote it.
+    """Return the checksum comment that marks a plan file as written by multizeno.
 
-    A directory of plans holds nothing else, so it cannot have a list of our files.
+    A directory of plans holds only plans, so it cannot contain a list of our files.
     """
     return _SEAL + digest(name + steps)[:8]
 
 
 def _is_sealed(path: Path) -> bool:
+    """Return whether the file's checksum comment matches its name and its steps."""
     heading, _, steps = path.read_text(errors="replace").partition("\n")
     return heading.endswith(_seal(path.name, steps))
 
@@ -136,6 +140,7 @@ def _encoding(model: str) -> Encoding:
 
 
 def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
+    """Return the texts of the domain and the problem for a request."""
     from harness.pddl.model import build_problem
     from harness.pddl.writing import write_pddl
 
@@ -143,6 +148,7 @@ def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str
 
 
 def _instance_texts(instance: Instance, front: Front | None = None) -> dict[str, str]:
+    """Return the texts of `instance.json` and, if a front is given, `front.json`."""
     document = {"format": FORMAT_VERSION, "name": instance.name} | instance.as_document()
     texts = {"instance.json": to_json(document) + "\n"}
     if front:

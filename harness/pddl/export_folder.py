@@ -1,4 +1,7 @@
-"""The folder of an exported instance, which may date from before the lists of our files."""
+"""This module updates the folder of an exported instance.
+
+A folder from an earlier release may have no list of the files that multizeno wrote.
+"""
 
 import logging
 from itertools import count
@@ -19,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def write_export(folder: Path, texts: dict[str, str]) -> None:
-    """Make these texts our only files in the folder, and remove our older files."""
+    """Write the texts as files in the folder, and remove the other files that we wrote earlier."""
     try:
         if not OwnFolder(folder).has_list:
             _set_unlisted_files_aside(folder, texts)

@@ -1,6 +1,6 @@
-"""How large the numbers in a model become, so that they can be compared with a planner's range.
+"""This module estimates how large a model's numbers become, to compare with a planner's range.
 
-A planner whose numbers overflow, or are rounded, solves another problem than the one we wrote.
+A planner whose numbers overflow or are rounded solves a different problem from the one we wrote.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from harness.support.numbers import Number
 
 
 class Magnitude(NamedTuple):
-    """The range of one kind of number, as it is written in the PDDL."""
+    """A magnitude gives the range of one kind of number, as it is written in the PDDL."""
 
     kind: str  # "costs" or "times"
     largest: Number  # the largest value that is written, or that a sensible plan adds up to
@@ -53,6 +53,7 @@ def magnitudes(
 
 
 def _counts_costs(instance: Instance, encoding: Encoding, request: Request) -> bool:
+    """Return whether the planner must compute with landing costs for this request."""
     if encoding.model == "strips":
         return False
     if encoding.model not in CLOCKED_MODELS:

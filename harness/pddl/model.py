@@ -1,4 +1,8 @@
-"""An instance as a unified-planning problem: the choice of model, and the plain ones."""
+"""This module builds the unified-planning problem for an instance and a request.
+
+The temporal, sequential and STRIPS models are built here. The classical and numeric models have
+their own modules.
+"""
 
 from fractions import Fraction
 from typing import Any
@@ -21,13 +25,13 @@ from harness.problem.instance import START, Instance
 from harness.support.numbers import Number, exact
 
 _LEAST_UNIT = Fraction(1, 10)
-_DEAREST_FLIGHT = 1000  # weighted prices are whole numbers up to this
+_HIGHEST_PRICE = 1000  # weighted prices are whole numbers up to this
 
 
 def build_problem(
     instance: Instance, encoding: Encoding, request: Request, abilities: Abilities | None = None
 ) -> Any:
-    """Build the unified-planning problem that puts one request to a planner."""
+    """Build the unified-planning problem that states one request for a planner."""
     abilities = abilities or Abilities()
     problem = _build(instance, encoding, request, abilities)
     if not abilities.has_variable_action_costs:
@@ -55,6 +59,7 @@ def _sum_costs_in_a_fluent(problem: Any, encoding: Encoding) -> None:
 
 
 def _build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
+    """Build the problem with the model's builder, or raise `UnsupportedError` if none can."""
     if encoding.model == "temporal" and any(time == 0 for _, _, time in instance.flights):
         raise UnsupportedError("a flight has duration 0, which no durative action in PDDL may have")
     if encoding.model in CLOCKED_MODELS:
@@ -72,6 +77,8 @@ def _build(instance: Instance, encoding: Encoding, request: Request, abilities: 
 
 
 class _Builder:
+    """This class builds the temporal, sequential and STRIPS models."""
+
     def __init__(
         self, instance: Instance, encoding: Encoding, request: Request, abilities: Abilities
     ) -> None:
@@ -87,11 +94,11 @@ class _Builder:
             self.has_metric and instance.objective == "risk" and request.risk_limit is None
         )
         self.cost_scale = encoding.cost_scale(instance, abilities.largest_number)
-        # Planners and VAL compare with a tolerance, which must not let a dearer plan in.
+        # Planners and VAL compare with a tolerance, which must not admit a plan over budget.
         while request.budget is not None and instance.cost_unit * self.cost_scale < _LEAST_UNIT:
             self.cost_scale *= 10
         self.problem = model.Problem("multizeno")
-        self.problem.metric_text = None  # a sum with total-time, for which it has no words
+        self.problem.metric_text = None  # for a sum with total-time, which `Problem` cannot state
         self.time_scale = encoding.time_scale(instance, request) if self.temporal else 1
         environment = get_environment()
         self.types, self.say = environment.type_manager, environment.expression_manager
@@ -99,6 +106,7 @@ class _Builder:
         self.fluents: dict[str, Any] = {}
 
     def build(self) -> Any:
+        """Build and return the unified-planning problem."""
         instance, problem = self.instance, self.problem
         self._declare_fluents()
         planes = self._objects("plane", [f"plane{k + 1}" for k in range(instance.planes)])
@@ -120,6 +128,7 @@ class _Builder:
         return problem
 
     def _declare_fluents(self) -> None:
+        """Declare only the fluents that the model and the request need."""
         request = self.request
         whole = self.encoding.integers
         truth, number = (
@@ -150,11 +159,13 @@ class _Builder:
         return [self.problem.add_object(name, self.kinds[kind]) for name in names]
 
     def _set(self, fluent: str, value: Number, *arguments: Any) -> None:
+        """Set a fluent's initial value, or do nothing if the fluent was not declared."""
         if fluent in self.fluents:
             value = value if isinstance(value, bool) else exact(value)
             self.problem.set_initial_value(self.fluents[fluent](*arguments), value)
 
     def _add_flights(self, cities: list[Any]) -> None:
+        """Add both directions of each flight whose cities are within the risk limit."""
         instance, request = self.instance, self.request
         limit = request.risk_limit
         flights = [
@@ -170,7 +181,10 @@ class _Builder:
             self._set("flight-price", price, *route)
 
     def _prices(self, flights: list[tuple[int, int, Number]]) -> list[int]:
-        """The planes share the flying, so a flight adds about its p-th part to the makespan."""
+        """Return each flight's weighted sum of duration and cost, scaled to a whole number.
+
+        The p planes share the flights, so a flight adds about 1/p of its duration to the makespan.
+        """
         if not self.priced:
             return [0] * len(flights)
         instance, request = self.instance, self.request
@@ -179,10 +193,11 @@ class _Builder:
             + request.cost_weight * instance.costs[destination]
             for _, destination, time in flights
         ]
-        dearest = max(prices) or 1
-        return [round(price * _DEAREST_FLIGHT / dearest) for price in prices]
+        highest = max(prices) or 1
+        return [round(price * _HIGHEST_PRICE / highest) for price in prices]
 
     def _action(self, name: str) -> Any:
+        """Build the action `fly` or `fly-empty`."""
         parameters = {"plane": "plane", "from": "city", "to": "city"}
         parameters |= {"person": "person"} if name == "fly" else {}
         kind = model.DurativeAction if self.temporal else model.InstantaneousAction
@@ -209,6 +224,7 @@ class _Builder:
         return action
 
     def _add_bounds(self) -> None:
+        """Add the request's deadline and budget, and the initial values that track them."""
         request, problem = self.request, self.problem
         self._set("risk", 0)
         self._set("spent", 0)
@@ -221,12 +237,17 @@ class _Builder:
             )
         if request.budget is not None:
             # As a precondition, the budget would stop two planes from flying at once.
-            # Half a unit more lets in a sum that was rounded up, and no dearer plan.
+            # An extra half unit admits a sum that was rounded up, but no more expensive plan.
             slack = 0 if self.encoding.integers else Fraction(self.instance.cost_unit, 2)
             most = exact((request.budget + slack) * self.cost_scale)
             problem.add_goal(self.say.LE(self.fluents["spent"], most))
 
     def _metric(self, actions: list[Any]) -> Any:
+        """Return the metric that the planner should minimise.
+
+        unified-planning cannot express a weighted sum with the makespan, so that metric is stored
+        as text in `problem.metric_text`.
+        """
         request = self.request
         if self.tracks_risk:
             return model.MinimizeExpressionOnFinalState(self.fluents["risk"]())

@@ -1,4 +1,4 @@
-"""The numeric model: clocks are numeric fluents, in whole units of time."""
+"""This module builds the numeric model, whose clocks are numeric fluents in whole time units."""
 
 from fractions import Fraction
 from typing import Any
@@ -7,7 +7,10 @@ from harness.pddl.clocked import ClockedBuilder
 
 
 class NumericBuilder(ClockedBuilder):
+    """This builder represents the clocks, the deadline and the budget as numeric fluents."""
+
     def add_clocks(self) -> None:
+        """Add the initial values of the clocks, the flight times, the deadline and the budget."""
         super().add_clocks()
         for plane in self.planes:
             self.state(self.number("clock", plane), 0)
@@ -26,6 +29,7 @@ class NumericBuilder(ClockedBuilder):
             self.state(self.number("budget-left"), (self.request.budget + slack) * self.cost_scale)
 
     def _add_time_ladder(self) -> None:
+        """Add the action that extends the deadline by one time unit, at the cost of that unit."""
         self.state(self.number("horizon"), self.timetable.horizon)
         height = self.timetable.horizon * self.time_unit
         self.state(self.number("time-unit"), self.rung_cost(self.time_unit, height))
@@ -34,29 +38,34 @@ class NumericBuilder(ClockedBuilder):
         action.add_increase_effect(self.number("deadline"), 1)
         self.add(action, self.number("time-unit"))
 
-    def _landing(self, own: dict[str, Any]) -> Any:
-        return self.number("clock", own["plane"]) + self._duration(own)
+    def _landing(self, variables: dict[str, Any]) -> Any:
+        """Return the expression for the time at which the flight lands."""
+        return self.number("clock", variables["plane"]) + self._duration(variables)
 
-    def _duration(self, own: dict[str, Any]) -> Any:
-        return self.number("flight-time", own["from"], own["to"])
+    def _duration(self, variables: dict[str, Any]) -> Any:
+        return self.number("flight-time", variables["from"], variables["to"])
 
-    def fly_plane(self, action: Any, own: dict[str, Any], route: str) -> None:
-        super().fly_plane(action, own, route)
-        earliest_end = self._landing(own) + self.number("time-to-goal", own["to"])
+    def fly_plane(self, action: Any, variables: dict[str, Any], route: str) -> None:
+        """Make the action move the plane and advance its clock, within the deadline and budget."""
+        super().fly_plane(action, variables, route)
+        earliest_end = self._landing(variables) + self.number("time-to-goal", variables["to"])
         action.add_precondition(self.say.LE(earliest_end, self.number("deadline")))
-        action.add_increase_effect(self.number("clock", own["plane"]), self._duration(own))
+        action.add_increase_effect(
+            self.number("clock", variables["plane"]), self._duration(variables)
+        )
         if self.request.budget is not None:
-            cost, left = self.number("landing-cost", own["to"]), self.number("budget-left")
+            cost, left = self.number("landing-cost", variables["to"]), self.number("budget-left")
             action.add_precondition(self.say.LE(cost, left))
             action.add_decrease_effect(left, cost)
 
-    def pick_up(self, action: Any, own: dict[str, Any], to_goal: bool) -> None:
-        super().pick_up(action, own, to_goal)
-        ready = self.number("ready", own["person"])
-        action.add_precondition(self.say.LE(ready, self.number("clock", own["plane"])))
+    def pick_up(self, action: Any, variables: dict[str, Any], to_goal: bool) -> None:
+        """Make the action take a passenger who is ready by the time on the plane's clock."""
+        super().pick_up(action, variables, to_goal)
+        ready = self.number("ready", variables["person"])
+        action.add_precondition(self.say.LE(ready, self.number("clock", variables["plane"])))
         if to_goal:
-            action.add_effect(ready, 0)  # or states would differ by what no longer matters
+            action.add_effect(ready, 0)  # merges states that differ only in this unused time
 
-    def set_down(self, action: Any, own: dict[str, Any]) -> None:
-        super().set_down(action, own)
-        action.add_effect(self.number("ready", own["person"]), self._landing(own))
+    def set_down(self, action: Any, variables: dict[str, Any]) -> None:
+        super().set_down(action, variables)
+        action.add_effect(self.number("ready", variables["person"]), self._landing(variables))

@@ -1,6 +1,7 @@
-"""Problems in the vocabulary of the published instances, for planners such as DAE-YAHSP.
+"""This module writes problems in the vocabulary of the published instances.
 
-Their metric names two objectives. That is not PDDL, so unified-planning cannot write it.
+Planners such as DAE-YAHSP need this dialect. Its metric names two objectives, which is not valid
+PDDL, so unified-planning cannot write it.
 """
 
 from dataclasses import replace
@@ -38,7 +39,10 @@ DETOUR = 100
 
 
 def with_slow_central_flights(instance: Instance) -> Instance:
-    """ZenoSolver joins every two central cities, by a flight too slow to be of use."""
+    """Return the instance with a slow flight between any two central cities that have no flight.
+
+    ZenoSolver joins all central cities in this way. The flights are too slow to be useful.
+    """
     west = instance.durations[START]
     missing = [
         (one, other, west[one] + west[other] + DETOUR)
@@ -49,7 +53,7 @@ def with_slow_central_flights(instance: Instance) -> Instance:
 
 
 def in_whole_numbers(instance: Instance, encoding: Encoding) -> Instance:
-    """The instance as a planner with `integers` is given it."""
+    """Return the instance with its times and costs scaled to whole numbers if `integers` is set."""
     times, costs = encoding.time_scale(instance, Request()), encoding.cost_scale(instance)
     return replace(
         instance,
@@ -59,7 +63,11 @@ def in_whole_numbers(instance: Instance, encoding: Encoding) -> Instance:
 
 
 def published_problem(instance: Instance, front: Front | None = None) -> str:
-    """Give a front only for files that no planner under test will see."""
+    """Return the text of the instance's problem file in the published dialect.
+
+    If a front is given, its points are listed in comments. So give a front only for files that no
+    planner under test will see.
+    """
     cities = instance.pddl_names
     planes = [f"plane{k + 1}" for k in range(instance.planes)]
     people = [f"person{k + 1}" for k in range(instance.passengers)]
@@ -81,7 +89,8 @@ def published_problem(instance: Instance, front: Front | None = None) -> str:
         "  (:metric (and (minimize (total-time)) (minimize (total-cost)))))",
     ]
     # The vocabulary has no word for risk: planners are told by a flag of their own.
-    lines += [RISK_NOTE] * (instance.objective == "risk")
+    if instance.objective == "risk":
+        lines.append(RISK_NOTE)
     if front:
         lines += ["", "; Pareto points : Makespan - Cost"]
         lines += [] if front.proved else ["; These are the best found. They are not proved."]

@@ -1,4 +1,4 @@
-"""What a planner is asked in one call, and the form in which it needs the question."""
+"""This module defines what a planner is asked in one call, and how the request is encoded."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,21 +12,24 @@ from harness.support.numbers import Number, exact, format_number
 
 # Part of a run's key. Raise it when the PDDL for some request changes.
 MODEL_VERSION = 2
-CLOCKED_MODELS = ("classical", "numeric")  # sequential, and yet they count time exactly
+CLOCKED_MODELS = ("classical", "numeric")  # sequential models that still count time exactly
 MODELS = ("temporal", "sequential", *CLOCKED_MODELS, "strips")
 DIALECTS = ("standard", "zenosolver")
-# A deadline lies this share of a time unit late: room for separations, but for no slower plan.
+# Deadlines are extended by this share of a time unit: enough for separations, not for slower plans.
 SLACK = Fraction(9, 10)
 LARGEST_COST = 2**29 - 1  # Fast Downward and its descendants keep a path's cost in 30 bits
 
 
 class UnsupportedError(Exception):
-    """The instance cannot be put to this planner. The message says why."""
+    """This error reports that the instance cannot be given to this planner, and says why."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """Minimise a weighted sum, within the bounds. The default is the instance as it stands."""
+    """A request asks for the least weighted sum of makespan and cost within optional bounds.
+
+    The default request minimises the cost, with no bound.
+    """
 
     time_weight: Number = 0
     cost_weight: Number = 1
@@ -36,6 +39,7 @@ class Request:
 
     @staticmethod
     def of(task: Task, instance: Instance) -> "Request":
+        """Return the request that states the task's bound and minimises the other objective."""
         if task.bound == "deadline":
             return Request(deadline=task.limit)
         if instance.objective == "risk":
@@ -48,11 +52,14 @@ class Request:
 
     @property
     def always_has_a_plan(self) -> bool:
-        """A strategy closes cities only as far as leaves a way to the goal."""
+        """Return whether the request is sure to have a solution.
+
+        A risk limit does not matter here, because a strategy always leaves a route to the goal.
+        """
         return self.deadline is None and self.budget is None
 
     def best(self, points: Iterable[Point]) -> Point | None:
-        """Return the point that answers the request best. A point within the bounds comes first."""
+        """Return the point that answers the request best, preferring points within the bounds."""
         cost_limit = self.risk_limit if self.budget is None else self.budget
 
         def rank(point: Point) -> tuple[bool, Number, Point]:
@@ -75,7 +82,7 @@ class Request:
 
 
 class Abilities(NamedTuple):
-    """What the reader of a model can take. The model is adapted to these abilities."""
+    """This tuple says what the reader of a model supports, so that the model can be adapted."""
 
     sums_total_time: bool = False  # the metric may add the makespan to the cost
     largest_number: int = LARGEST_COST  # larger numbers are rescaled where that is possible
@@ -85,15 +92,18 @@ class Abilities(NamedTuple):
 
 @dataclass(frozen=True)
 class Encoding:
+    """An encoding holds the settings that choose the form of a planner's PDDL."""
+
     model: str = "temporal"
     integers: bool = False
-    separation: Number = Fraction(1, 100)  # that the planner puts between two actions
+    separation: Number = Fraction(1, 100)  # the time that the planner puts between two actions
     dialect: str = "standard"
 
     def time_scale(self, instance: Instance, request: Request) -> int:
-        """The power of ten by which the planner's durations are multiplied; mostly 1.
+        """Return the power of ten by which durations are multiplied in the PDDL; usually 1.
 
-        Where time counts, all the separations of a plan must fit in less than one unit of it.
+        If the makespan is bounded or minimised, all the separations in a plan must together be
+        shorter than one time unit.
         """
         needed: Number = 0
         if self.model == "temporal" and (request.deadline is not None or request.time_weight):
@@ -105,7 +115,10 @@ class Encoding:
         return scale
 
     def states_the_aim(self, request: Request) -> bool:
-        """Whether the PDDL's metric is the request's own, so that its optimum is too."""
+        """Return whether the PDDL's metric is exactly the request's objective.
+
+        Only then is an optimal plan for the PDDL sure to be optimal for the request.
+        """
         is_mixed = bool(request.time_weight and request.cost_weight)
         is_blind = self.model == "strips" or (self.model == "sequential" and request.time_weight)
         return self.dialect == "standard" and not is_mixed and not is_blind
@@ -121,6 +134,7 @@ class Encoding:
         return scale
 
     def scale_to_whole(self, unit: Number) -> int:
+        """Return the least power of ten that makes `unit` whole, or 1 if `integers` is not set."""
         scale = 1
         while self.integers and (unit * scale).denominator != 1:
             scale *= 10
@@ -128,11 +142,14 @@ class Encoding:
 
 
 def most_flights(instance: Instance) -> int:
-    """Enough for a best plan's longest chain of flights: each trip lands in a city only once."""
+    """Return an upper bound on the longest chain of flights in an optimal plan.
+
+    The bound uses the fact that a trip lands in each city at most once.
+    """
     is_clique = all(one == START or other == instance.goal for one, other, _ in instance.flights)
     return instance.least_trips * (2 if is_clique else instance.goal) + 2
 
 
 def highest_plan_cost(instance: Instance) -> Number:
-    """Return a cost that no sensible plan exceeds: four of the highest landing costs a trip."""
+    """Return a cost that no sensible plan exceeds: four times the highest landing cost per trip."""
     return max(instance.costs) * 4 * instance.least_trips

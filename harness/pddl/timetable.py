@@ -1,8 +1,8 @@
-"""The flights that some best plan may need, for models that count time in whole units.
+"""This module lists the flights that an optimal plan may need, in whole units of time.
 
-Some best plan has no plane that waits, none that ends away from the goal once it has flown, and no
-passenger who is flown to the start or away from the goal (docs/exact-fronts.md). So the models
-leave all of those out, and their optimum is still the true one.
+There is always an optimal plan in which no plane waits, every plane that flies ends at the goal,
+and no passenger is flown to the start or away from the goal (docs/exact-fronts.md). So the models
+that count time in whole units can exclude all other plans, and still have the true optimum.
 """
 
 from dataclasses import replace
@@ -18,6 +18,8 @@ MOST_LEGS, MOST_GROUND_ACTIONS = 50_000, 1_000_000
 
 
 class Leg(NamedTuple):
+    """A leg is a flight with a fixed takeoff time and landing time."""
+
     origin: int
     destination: int
     takeoff: int
@@ -25,11 +27,14 @@ class Leg(NamedTuple):
 
 
 def _within_risk(instance: Instance, most: Number | None) -> Instance:
+    """Return the instance without the flights of cities whose landing cost exceeds `most`."""
     allowed = {city for city, cost in enumerate(instance.costs) if most is None or cost <= most}
     return replace(instance, flights=tuple(f for f in instance.flights if allowed >= {*f[:2]}))
 
 
 class Timetable:
+    """A timetable holds the flights that a request allows, with times in whole units."""
+
     def __init__(self, instance: Instance, request: Request) -> None:
         self.instance, self.request = instance, request
         self.durations = [
@@ -41,7 +46,10 @@ class Timetable:
 
     @cached_property
     def horizon(self) -> int:
-        """The deadline, or the time of a plan of the least cost if that is earlier."""
+        """Return the latest time that the model needs, in whole units.
+
+        This is the deadline, or the makespan of a least-cost plan if that is earlier.
+        """
         instance, request = self.instance, self.request
         is_risk = instance.objective == "risk"
         safest = _within_risk(instance, passable_risks(instance)[0] if is_risk else None)
@@ -52,7 +60,7 @@ class Timetable:
         return deadline // instance.time_unit
 
     def flights(self) -> list[tuple[int, int, int]]:
-        """(origin, destination, duration), wherever the goal can be reached afterwards."""
+        """Return (origin, destination, duration) for each flight that can lead to the goal."""
         return [
             (origin, destination, duration)
             for origin, near in enumerate(self.durations)
@@ -61,10 +69,14 @@ class Timetable:
         ]
 
     def may_carry(self, origin: int, destination: int) -> bool:
+        """Return whether a flight between these cities may carry a passenger."""
         return origin != self.instance.goal and destination != START
 
     def legs(self) -> list[Leg]:
-        """Each flight at each time at which a plane can take it and reach the goal in time."""
+        """Return every leg that a plane can take and still reach the goal within the horizon.
+
+        Raises `UnsupportedError` if the legs would make the classical model too large.
+        """
         legs: list[Leg] = []
         places, seen, actions = [(START, 0)], {(START, 0)}, 0
         for origin, takeoff in places:
@@ -73,7 +85,7 @@ class Timetable:
                 if landing + self.to_goal.get(destination, self.horizon + 1) > self.horizon:
                     continue
                 legs.append(Leg(origin, destination, takeoff, landing))
-                people = self.instance.passengers * self.may_carry(origin, destination)
+                people = self.instance.passengers if self.may_carry(origin, destination) else 0
                 refuse_large(len(legs), actions := actions + self.instance.planes * (1 + people))
                 if (destination, landing) not in seen:
                     seen.add((destination, landing))
@@ -82,6 +94,7 @@ class Timetable:
 
 
 def refuse_large(facts: int, actions: int) -> None:
+    """Raise `UnsupportedError` if the classical model has too many facts or ground actions."""
     if facts > MOST_LEGS or actions > MOST_GROUND_ACTIONS:
         size = (
             f"{MOST_LEGS:,} timed flights or payments"

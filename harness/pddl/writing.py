@@ -1,4 +1,4 @@
-"""PDDL text through unified-planning's writer, mended where it would lose something."""
+"""This module writes PDDL with unified-planning's writer, patched so that nothing is lost."""
 
 import re
 from collections.abc import Iterator
@@ -13,16 +13,21 @@ from harness.support.numbers import format_number
 
 @contextmanager
 def exact_decimals() -> Iterator[None]:
-    """The writer goes through floats: it keeps ten digits, and writes 0.00001 as 1e-05."""
+    """Patch the PDDL writer so that it writes numbers as exact decimals.
+
+    The unpatched writer uses floats: it keeps ten digits, and writes 0.00001 as 1e-05.
+    """
     with patch.object(ConverterToPDDLString, "convert_fraction", staticmethod(format_number)):
         yield
 
 
 @contextmanager
 def stated_values_only() -> Iterator[None]:
-    """The writer would list a value for every pair of cities, joined by a flight or not.
+    """Patch `Problem` so that the writer lists only the initial values that were set explicitly.
 
-    It also asks for the problem's kind dozens of times, and each answer walks the whole problem.
+    Otherwise the writer lists a value for every pair of cities, even if no flight joins them. The
+    patch also caches the problem's kind, because the writer asks for the kind dozens of times, and
+    each answer scans the whole problem.
     """
     stock_kind = Problem.kind.fget
     kinds: dict[int, tuple[Problem, ProblemKind]] = {}
@@ -38,7 +43,7 @@ def stated_values_only() -> Iterator[None]:
 
 
 def write_pddl(problem: Problem) -> tuple[str, str]:
-    """The domain and the problem."""
+    """Return the PDDL texts of the domain and the problem."""
     with exact_decimals(), stated_values_only():
         writer = PDDLWriter(problem)
         domain, text = writer.get_domain(), writer.get_problem()
@@ -48,9 +53,10 @@ def write_pddl(problem: Problem) -> tuple[str, str]:
 
 
 def _with_common_requirements(domain: str) -> str:
-    """Metric-FF knows only PDDL 2.1's `:fluents`, and POPF stops at `:action-costs`.
+    """Rewrite the domain's requirements in the form that most planners accept.
 
-    So that word stays only where action costs are all the numbers, as Fast Downward needs it.
+    Metric-FF knows only PDDL 2.1's `:fluents`, and POPF rejects `:action-costs`. Fast Downward
+    needs `:action-costs`, so that requirement stays only if action costs are the only numbers.
     """
     if ":durative-actions" not in domain and ":numeric-fluents" not in domain:
         return domain

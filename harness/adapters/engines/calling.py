@@ -1,4 +1,4 @@
-"""Putting one request to a unified-planning engine."""
+"""This module gives one request to a unified-planning engine, and collects the engine's plans."""
 
 import sys
 import time
@@ -34,7 +34,9 @@ _ENDINGS = {
     Status.UNSUPPORTED_PROBLEM: "unsupported",
     Status.TIMEOUT: "time-limit",
 }
-_NEARLY = 0.8  # a planner that has used this share of its time may have stopped because of it
+_NEAR_LIMIT_SHARE = (
+    0.8  # a planner that has used this share of its time may have stopped because of it
+)
 
 
 @cache
@@ -44,7 +46,10 @@ def warm_up() -> None:
 
 
 def call_engine(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
-    """Put the call's request to its engine, and write each plan to the current directory."""
+    """Run the call's engine, write each plan to the current directory, and return the ending.
+
+    A claim of optimality or unsolvability is dropped if there is a reason to doubt it.
+    """
     kind, encoding = engine_class(call.planner), call.planner.encoding
     is_command, traits = issubclass(kind, CommandPlanner), traits_of(kind, encoding.model)
     doubt = check_numbers(call, traits)
@@ -58,7 +63,7 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
         engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
             raise UnsupportedError("the engine cannot take the temporal model")
-    timeout = call.seconds - min(call.seconds / 10, 0.5)  # some hand over their plan only then
+    timeout = call.seconds - min(call.seconds / 10, 0.5)  # some engines deliver only at the timeout
     if can_be_stopped(call.planner):
         timeout *= call.wall_cap  # an engine's timeout is in wall time
     started = time.monotonic()
@@ -67,10 +72,10 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     if traits.has_downward_exit_codes and exit_codes and ending.kind != "time-limit":
         ending = _with_downward_code(ending, exit_codes[-1])
     if call.planner.optimal and ending == CallEnding("finished"):
-        if not is_command and seconds >= _NEARLY * timeout:
+        if not is_command and seconds >= _NEAR_LIMIT_SHARE * timeout:
             return CallEnding("time-limit")
         ending = ending._replace(claim="optimal")
-    if call.told_seconds and seconds >= _NEARLY * call.told_seconds:
+    if call.told_seconds and seconds >= _NEAR_LIMIT_SHARE * call.told_seconds:
         doubt = "the planner may have stopped at the time that it was told"
     if ending.claim and (doubt := doubt or _doubt_about_options(call, ending)):
         print(f"--- no claim is counted: {doubt}", flush=True)
@@ -80,7 +85,7 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
 
 def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallEnding, list[int]]:
     """Run the engine, and return how it ended, with its planner's exit code if there is one."""
-    engine.skip_checks = True  # `supports` errs in both directions
+    engine.skip_checks = True  # `supports` gives both false positives and false negatives
     is_anytime = runs_anytime(call.planner)
     solve = engine.get_solutions if is_anytime else engine.solve
     try:
@@ -92,7 +97,10 @@ def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallE
 
 
 def _with_downward_code(ending: CallEnding, code: int) -> CallEnding:
-    """Correct an engine's status by the exit code. SymK's engine calls a time-out a crash."""
+    """Correct an engine's status by using Fast Downward's exit code.
+
+    For example, SymK's engine reports a time-out as a crash.
+    """
     documented = downward_ending(code)
     if documented is None or code in (10, 11):  # these two keep their claim
         return ending
@@ -102,7 +110,7 @@ def _with_downward_code(ending: CallEnding, code: int) -> CallEnding:
 
 
 def _doubt_about_options(call: Call, ending: CallEnding) -> str:
-    """Return why "there is no plan" may only be due to the planner's options, if it may.
+    """Return why a claim that no plan exists may be due only to the planner's options, or "".
 
     ENHSP's engine reports a proof whenever ENHSP ends without a plan, even after a search that
     prunes. SymK reports a proof when no plan is within the user's cost bound.
@@ -116,6 +124,7 @@ def _doubt_about_options(call: Call, ending: CallEnding) -> str:
 
 
 def _command_engine(call: Call, kind: Any) -> Any:
+    """Create the engine for a planner that the harness starts by a command line."""
     planner = call.planner
     if planner.kind != "command":
         return kind(call.placeholders, **filled_parameters(planner, call.placeholders))
@@ -142,6 +151,8 @@ def _keep_plans(results: Iterable[Any]) -> CallEnding:
 
 
 def _plan_text(plan: Any) -> str:
+    """Format a unified-planning plan as the text of a plan file."""
+
     def step(action: Any) -> str:
         return f"({action.action.name} {' '.join(map(str, action.actual_parameters))})"
 
@@ -150,7 +161,9 @@ def _plan_text(plan: Any) -> str:
 
     if plan.kind == PlanKind.TIME_TRIGGERED_PLAN:
         rows = sorted(plan.timed_actions, key=lambda row: row[0])
-        return "".join(f"{time(at)}: {step(action)} [{time(long)}]\n" for at, action, long in rows)
+        return "".join(
+            f"{time(at)}: {step(action)} [{time(duration)}]\n" for at, action, duration in rows
+        )
     if plan.kind != PlanKind.SEQUENTIAL_PLAN:
         plan = plan.convert_to(PlanKind.SEQUENTIAL_PLAN, None)
     return "".join(f"{step(action)}\n" for action in plan.actions)

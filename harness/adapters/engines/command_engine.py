@@ -1,4 +1,4 @@
-"""Command lines as unified-planning engines."""
+"""This module wraps command lines as unified-planning engines."""
 
 import signal
 import subprocess
@@ -19,10 +19,10 @@ from harness.support.text import write_text
 
 
 class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
-    """Leaves its plans as files in the current directory, where the harness reads them.
+    """This engine runs a command and leaves its plan files in the current directory.
 
-    The stock class reads one plan, after the planner has ended, with a parser that refuses much
-    of what planners write.
+    The harness reads the files there. The base class is not enough: it reads only one plan, after
+    the planner has ended, and its parser rejects much of what planners write.
     """
 
     name = "command"
@@ -40,7 +40,7 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
-        return True  # only trying it can tell
+        return True  # only running the command can show what it supports
 
     def _get_cmd(
         self, domain_filename: str, problem_filename: str, plan_filename: str
@@ -71,7 +71,10 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
 
 
 class LPG(CommandPlanner):
-    """The engine in up-lpg cannot read LPG's plans, so only its binary is used."""
+    """This engine runs the LPG program from the package up-lpg.
+
+    The package's own engine is not used, because it cannot read LPG's plans.
+    """
 
     name, package = "lpg", "up_lpg"
 
@@ -81,6 +84,9 @@ class LPG(CommandPlanner):
     def _get_cmd(
         self, domain_filename: str, problem_filename: str, plan_filename: str
     ) -> list[str]:
-        """With relative names: a long path overflows LPG's buffers."""
+        """Build LPG's command line.
+
+        Paths are relative because long paths overflow LPG's buffers.
+        """
         files = ["-o", domain_filename, "-f", problem_filename, "-out", plan_filename]
         return [fill(word, self.values) for word in self.command] + files

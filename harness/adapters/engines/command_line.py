@@ -1,4 +1,4 @@
-"""A planner's command, with its program and its files found."""
+"""This module finds the program and the files that a planner's command names."""
 
 import os
 import shutil
@@ -9,13 +9,16 @@ from harness.support.errors import quote
 
 
 def resolve_command(planner: Planner) -> list[str]:
-    """The command with absolute paths, since it runs in a directory of its own."""
+    """Return the planner's command with absolute paths, and check that its program can run.
+
+    Relative paths would not work, because each call runs in its own directory.
+    """
     program, *arguments = planner.target
     beside = planner.folder / os.path.expanduser(program)
     is_path = os.sep in program
     found = None if is_path else shutil.which(program)
     if not found and not is_path and not beside.is_file():
-        # pip puts a planner's program beside ours, also if that folder is not on the PATH.
+        # pip puts a planner's program beside ours, even if that folder is not on the PATH.
         found = shutil.which(program, path=sysconfig.get_path("scripts"))
     if not found and (is_path or beside.is_file()):
         if not beside.is_file():
@@ -32,7 +35,10 @@ def resolve_command(planner: Planner) -> list[str]:
 
 
 def _resolve_argument(planner: Planner, word: str) -> str:
-    """A word, or the value in `--option=value`, is a path if it names a file beside the YAML."""
+    """Make an argument an absolute path if it names a file relative to the planner's YAML file.
+
+    The value in `--option=value` is treated in the same way.
+    """
     option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
     path = os.path.join(planner.folder, value)
     explicit = value.startswith(("./", "../")) and os.path.exists(path)
@@ -42,7 +48,10 @@ def _resolve_argument(planner: Planner, word: str) -> str:
 
 
 def _check_interpreter(planner: Planner, program: str) -> None:
-    """A script or an Apptainer image names the program that runs it in its first line."""
+    """Raise `NotInstalledError` if the interpreter in the program's `#!` line is missing.
+
+    Both scripts and Apptainer images begin with such a line.
+    """
     try:
         with open(program, "rb") as file:
             line = file.readline(200).decode(errors="replace")

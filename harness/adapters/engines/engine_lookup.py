@@ -1,4 +1,4 @@
-"""Finding the unified-planning engine that a planner's file names."""
+"""This module finds the unified-planning engine that a planner's file names."""
 
 import importlib
 import inspect
@@ -18,13 +18,14 @@ from harness.support.text import digest
 
 
 def engine_class(planner: Planner) -> Any:
+    """Return the class of the engine that runs the planner, or raise `NotInstalledError`."""
     environment = get_environment()
     environment.credits_stream = None
     if planner.kind == "command":
         return CommandPlanner
     name = planner.target[0]
     if ":" in name:
-        return _own_class(planner)
+        return _load_user_class(planner)
     if name.lower() == "lpg":
         return LPG
     factory = environment.factory
@@ -44,7 +45,8 @@ def _is_planner(found: Any) -> bool:
     return is_engine and bool(found.is_oneshot_planner() or found.is_anytime_planner())
 
 
-def _own_class(planner: Planner) -> Any:
+def _load_user_class(planner: Planner) -> Any:
+    """Load the engine class that the planner's file names as `module:Class` or `file.py:Class`."""
     where, _, name = planner.target[0].rpartition(":")
     try:
         beside = planner.folder / (where if where.endswith(".py") else f"{where}.py")
@@ -64,7 +66,10 @@ def _import_file(path: Path) -> ModuleType:
 
 @cache
 def _import_source(path: Path, source: bytes) -> ModuleType:
-    """By content, so that a file edited since an earlier call in this process is read again."""
+    """Execute the source code as a new module, and return the module.
+
+    The source is part of the cache key, so a file is imported again after it has been edited.
+    """
     module = ModuleType(f"engine_{digest(str(path))}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
@@ -76,23 +81,25 @@ def _import_source(path: Path, source: bytes) -> ModuleType:
 def can_be_stopped(planner: Planner) -> bool:
     """Return whether the engine loses no plan when we stop it before its timeout.
 
-    That holds for a stream of plans, and for a PDDL planner, whose plan files we watch.
+    This is true of an anytime engine, and of a PDDL planner, whose plan files we watch.
     """
     return issubclass(engine_class(planner), PDDLPlanner) or runs_anytime(planner)
 
 
 def runs_anytime(planner: Planner) -> bool:
-    """Whether the engine is asked for a stream of plans, or for one.
+    """Return whether the engine is asked for a stream of plans instead of a single plan.
 
-    Engines such as Fast Downward have a twin of some parameters for each mode, and ignore the
-    other mode's. So the parameters choose the mode.
+    Engines such as Fast Downward have a separate version of some parameters for each mode, and
+    ignore the version for the other mode. So the given parameters choose the mode.
     """
     kind = engine_class(planner)
     if not (kind.is_anytime_planner() and kind.is_oneshot_planner()):
         return bool(kind.is_anytime_planner())
     twins = [name for name in inspect.signature(kind).parameters if "anytime_" in name]
     anytime = [name for name in twins if name in planner.parameters]
-    oneshot = [own for name in twins if (own := name.replace("anytime_", "")) in planner.parameters]
+    oneshot = [
+        plain for name in twins if (plain := name.replace("anytime_", "")) in planner.parameters
+    ]
     if anytime and oneshot:
         raise InputError(
             f"{planner.path}: parameters: {oneshot[0]} and {anytime[0]} are for different modes "

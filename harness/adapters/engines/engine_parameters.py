@@ -1,4 +1,4 @@
-"""Finding the parameters that a shipped engine would refuse or ignore."""
+"""This module detects parameters that a shipped engine would reject or ignore."""
 
 import inspect
 from typing import Any
@@ -33,7 +33,10 @@ def check_parameters(planner: Planner) -> None:
 
 
 def _check_by_command_line(planner: Planner) -> None:
-    """Change each parameter in turn. The engine ignores it if the command line stays the same."""
+    """Raise an InputError if the engine rejects a parameter or leaves it out of its command.
+
+    Each parameter is changed in turn. If the command stays the same, the parameter is ignored.
+    """
     from harness.adapters.engines.engine_lookup import engine_class, runs_anytime
 
     kind, place = engine_class(planner), f"{planner.path}: parameters"
@@ -57,6 +60,7 @@ def _check_by_command_line(planner: Planner) -> None:
 
 
 def _changed(value: Any) -> object:
+    """Return a different value, of the same type where possible."""
     if isinstance(value, bool):
         return not value
     if isinstance(value, list):

@@ -1,4 +1,4 @@
-"""What each known engine can represent, and the check of a call against that table."""
+"""This module lists what each known engine can represent, and checks calls against the list."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ LARGEST_WHOLE_FLOAT = 2**24  # above this number, a 32-bit float skips whole num
 
 
 class Traits(NamedTuple):
-    """An engine's numbers and habits, as its source code shows them."""
+    """This tuple records an engine's number range and behaviour, as found in its source code."""
 
     numbers: str  # for messages
     largest: int  # the largest whole number that the engine counts correctly
@@ -55,7 +55,10 @@ def assumed_traits(model: str) -> Traits:
 
 
 def abilities_of(traits: Traits, writes_the_pddl: bool) -> Abilities:
-    """Return what the model must be adapted to. `writes_the_pddl` if we write the text."""
+    """Return the abilities to which the model must be adapted for this engine.
+
+    `writes_the_pddl` is true if the harness, and not the engine, writes the PDDL text.
+    """
     largest = min(traits.largest, LARGEST_COST) if traits.is_strict else LARGEST_COST
     return Abilities(writes_the_pddl, largest, traits.has_variable_action_costs)
 
@@ -88,7 +91,7 @@ def check_numbers(call: Call, traits: Traits) -> str:
 
 
 def exceeds(magnitude: Magnitude, traits: Traits, is_whole: bool) -> bool:
-    """Return whether two neighbouring values can no longer be told apart."""
+    """Return whether the numbers are too large for the engine to tell neighbouring values apart."""
     largest = magnitude.largest * (traits.time_ticks if magnitude.kind == "times" else 1)
     if traits.is_floating and not is_whole:
         return largest > traits.largest * magnitude.unit

@@ -1,4 +1,4 @@
-"""LPG's command line. A planner's parameters become its flags."""
+"""This module turns a planner's parameters into flags on LPG's command line."""
 
 import importlib.util
 import re
@@ -19,7 +19,10 @@ def _program() -> Path:
 
 
 def check_lpg_parameters(planner: Planner) -> None:
-    """LPG's help lists a tenth of its flags, so they are looked up in the program itself."""
+    """Raise an InputError if a parameter is unknown to LPG, reserved, or in conflict with another.
+
+    LPG's help lists only a tenth of its flags, so the flags are looked up in the program file.
+    """
     program = _program().read_bytes()
     known = ["n", "v", *re.findall(r"-([a-zA-Z]\w+)\0", program.decode("latin-1"), re.ASCII)]
     place = f"{planner.path}: parameters"
@@ -37,7 +40,8 @@ def _chosen_modes(options: Mapping[str, object]) -> list[str]:
 
 
 def lpg_command(options: Mapping[str, object], seconds: int) -> list[str]:
-    # LPG's own clock is set late. It stops at a thousand ever better plans.
+    """Build LPG's command line from its options, without the file arguments."""
+    # LPG's own time limit is later than ours. By default it stops after 1000 improving plans.
     flags: dict[str, object] = {} if _chosen_modes(options) else {"n": 1000}
     flags |= {"seed": "{seed}", "cputime": seconds + 2, **options}
     command = [str(_program())]

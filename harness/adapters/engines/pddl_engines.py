@@ -1,7 +1,7 @@
-"""Mending unified-planning's engines that run a PDDL planner, so that no plan is lost.
+"""This module patches unified-planning's engines for PDDL planners so that no plan is lost.
 
-They read the planner's output late, parse it in a thread that dies of any line it does not expect,
-and delete the plan files. Here those files stay, where the harness watches them.
+These engines read the planner's output late, parse it in a thread that crashes on any unexpected
+line, and delete the plan files. With the patches, the files stay where the harness watches them.
 """
 
 import os
@@ -44,12 +44,13 @@ def keeping_plans(engine: Engine) -> Iterator[list[int]]:
         stated_values_only(),
         patch.object(pddl_planner, "tempfile", lasting),
         patch.object(pddl_planner, "run_command", run_command),
-        patch.object(threading, "excepthook", _end_with_thread),
+        patch.object(threading, "excepthook", _exit_on_thread_error),
     ):
         yield exit_codes
 
 
 def _survive_odd_output(engine: Engine) -> None:
+    """Patch the engine so that it skips a plan that it cannot parse, instead of crashing."""
     parse = engine._parse_planner_output
 
     def parse_or_skip(writer: SimpleNamespace, text: str) -> None:
@@ -62,7 +63,10 @@ def _survive_odd_output(engine: Engine) -> None:
     engine._parse_planner_output = parse_or_skip
 
 
-def _end_with_thread(failure: threading.ExceptHookArgs) -> None:
-    """The engine would wait for ever for that thread's result."""
+def _exit_on_thread_error(failure: threading.ExceptHookArgs) -> None:
+    """Print a thread's uncaught exception, and end the process.
+
+    Otherwise the engine would wait forever for the thread's result.
+    """
     traceback.print_exception(failure.exc_value)
     os._exit(1)

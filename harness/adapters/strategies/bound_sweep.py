@@ -1,14 +1,16 @@
-"""Bound one objective and minimise the other, in the widest gap between the plans so far.
+"""This module implements the epsilon-constraint method: bound one objective, minimise the other.
 
-A gap lies between two neighbouring plans, or beyond an end. A bound in its middle spreads the plans
-quickly. A bound just under its far end misses nothing: an optimal answer there either is a new
-point, or shows that the gap is empty. So a planner that answers optimally finds the whole front.
+Each call puts its bound in the widest gap between the plans found so far. A gap lies between two
+neighbouring plans, or beyond an end of the front. A bound in the middle of a gap spreads the plans
+quickly. A bound just under the gap's upper end misses nothing: an optimal answer there either is a
+new point, or shows that the gap is empty. So a planner that answers optimally finds the whole
+front.
 
-This is the epsilon-constraint method. Some planners cannot meet a tight deadline in one call,
-though they find a fast plan when they are simply asked for one. So when deadlines keep bringing
-nothing, the sweep asks for the fastest plan without a bound, and goes on from that plan.
+Some planners cannot meet a tight deadline in one call, although they find a fast plan when they are
+simply asked for one. So when several deadlines in a row give no plan, the sweep asks for the
+fastest plan without a bound, and continues from that plan.
 
-Points here have the bounded objective first, so for a budget they are turned round.
+In this module, a point has the bounded objective first. So a budget sweep swaps the coordinates.
 """
 
 from collections import defaultdict
@@ -28,14 +30,17 @@ from harness.problem.paths import simple_bound
 from harness.problem.plan import Point
 from harness.support.numbers import Number
 
-_CALLS_IN_A_SWEEP = 24  # a first call gets this part of the run's time
-_TRIES = 3  # of a gap that the planner keeps leaving by itself, with nothing new and no claim
-_EMPTY_CALLS = 2  # so many bounded calls in a row are cut off before a fast plan is asked for
+_CALLS_IN_A_SWEEP = 24  # the run's time is divided by this to give the first call's time
+_TRIES = 3  # give up a gap after this many calls end by themselves with no new point
+_EMPTY_CALLS = 2  # ask for a fast plan after this many bounded calls in a row time out empty
 
 
 @dataclass(frozen=True)
 class _Gap:
-    """Room for a better plan: between two bounds on one objective, and worth some area."""
+    """A gap is an interval of the bounded objective in which a new point may lie.
+
+    `area` estimates how much of the objective space a point in the gap could gain.
+    """
 
     low: Number
     high: Number | None  # None: no bound at all
@@ -44,13 +49,11 @@ class _Gap:
 
 @dataclass
 class _Attempts:
-    """The calls about one gap that brought nothing new."""
+    """This class counts the calls for one gap that found no new point."""
 
     count: int = 0
     cut_off: int = 0
-    reached_far_end: bool = (
-        False  # the planner has ended by itself on the bound that misses nothing
-    )
+    reached_far_end: bool = False  # a call with the gap's loosest bound has ended by itself
 
     @property
     def are_enough(self) -> bool:
@@ -58,21 +61,26 @@ class _Attempts:
 
 
 class _Pace:
-    """How long a call gets, from how the planner has behaved so far."""
+    """This class chooses each call's time limit from the planner's behaviour so far."""
 
     def __init__(self, seconds: float) -> None:
         self.shortest = max(SHORTEST_CALL, seconds / _CALLS_IN_A_SWEEP)
-        self.is_anytime = False  # it has gone on searching with a plan in hand
+        self.is_anytime = False  # the planner has kept searching after finding a plan
         self.bounds_cut_off: int | None = 0  # None once it has answered any bounded request
 
     def seconds(self, attempts: _Attempts) -> float:
-        """A planner that ends with its plan wastes all of a call that is too short."""
+        """Return the time limit for the next call on a gap with these failed attempts.
+
+        If the planner is not an anytime planner, a call that is too short is wasted completely. So
+        its limit doubles after each call that was cut off.
+        """
         if not self.is_anytime:
             return self.shortest * 2.0 ** min(1 + attempts.cut_off, 100)
         slow_start = 2.0 ** min(self.bounds_cut_off or 0, 100)
         return self.shortest * max(slow_start, 1.5 ** min(attempts.count // 2, 100))
 
     def learn(self, request: Request, reply: Reply) -> None:
+        """Update what is known of the planner's behaviour from its reply to one request."""
         self.shortest = time_to_a_plan(self.shortest, reply)
         self.is_anytime |= bool(reply.points) and not reply.ended_by_itself
         if request.is_bounded and self.bounds_cut_off is not None:
@@ -81,21 +89,23 @@ class _Pace:
 
 
 class BoundSweep:
-    """Makes a front from calls that each bound the makespan, or each bound the cost."""
+    """This sweep builds a front from calls that all bound the makespan, or all bound the cost."""
 
     def __init__(self, instance: Instance, by_deadline: bool, may_ask_for_speed: bool) -> None:
         self.by_deadline, self.may_ask_for_speed = by_deadline, may_ask_for_speed
         self.empty_calls = 0  # bounded calls in a row that were cut off with no plan
         self.unit = instance.time_unit if by_deadline else instance.cost_unit
-        self.floor = self._turned(simple_bound(instance))
+        self.floor = self._bounded_first(simple_bound(instance))
         self.front: tuple[Point, ...] = ()
         self.attempts: defaultdict[Number | None, _Attempts] = defaultdict(_Attempts)
-        self.settled: set[Number | None] = set()  # bounds whose answer the planner vouches for
+        self.settled: set[Number | None] = set()  # bounds whose answer is claimed as proved
 
-    def _turned(self, point: Point) -> Point:
+    def _bounded_first(self, point: Point) -> Point:
+        """Return the point with the bounded objective first."""
         return point if self.by_deadline else Point(*point[::-1])
 
     def run(self, planner: RunningPlanner) -> None:
+        """Call the planner on the most promising gap, until no gap or no time is left."""
         pace = _Pace(planner.left())
         while planner.left() and (gaps := self._gaps()):
             gap = max(gaps, key=lambda gap: gap.area / 4 ** min(self.attempts[gap.high].count, 100))
@@ -121,21 +131,26 @@ class BoundSweep:
     def _add_points(self, reply: Reply) -> bool:
         """Add the reply's points to the front, and return whether the front has changed."""
         before = self.front
-        self.front = non_dominated([*before, *map(self._turned, reply.points)])
+        self.front = non_dominated([*before, *map(self._bounded_first, reply.points)])
         return self.front != before
 
     def _ask_for_speed(self, planner: RunningPlanner, pace: _Pace) -> None:
-        """Ask for a fast plan without a bound. Once that brings nothing, it is not asked again."""
+        """Ask for a fast plan without a bound.
+
+        If the answer does not improve the front, this request is never made again.
+        """
         self.may_ask_for_speed = self._add_points(planner.call(Request(1, 0), 2 * pace.shortest))
         self.empty_calls = 0
         if self.may_ask_for_speed:
             pace.bounds_cut_off = None  # the planner is not slow; the deadlines were too tight
 
     def _gaps(self) -> list[_Gap]:
+        """Return the gaps that are still worth a call."""
         gaps = [_Gap(0, None, 1)] if not self.front else self._gaps_around_plans()
         return [gap for gap in gaps if not self.attempts[gap.high].are_enough]
 
     def _gaps_around_plans(self) -> list[_Gap]:
+        """Return the gaps between and beyond the front's points that are not known to be empty."""
         width = float(self.front[-1][0] - self.floor[0] + self.unit)
         height = float(self.front[0][1] - self.floor[1]) or 1.0
         # Below the fastest plan, nothing is known of the cost: count it as the whole height.
@@ -153,7 +168,7 @@ class BoundSweep:
         return gaps
 
     def _bound(self, gap: _Gap, attempts: _Attempts) -> Number | None:
-        """In turn, the middle of the gap and just under its far end."""
+        """Return the next bound for a gap: alternately its middle and just under its upper end."""
         if gap.high is None:
             return None
         steps = (gap.high - gap.low) // self.unit

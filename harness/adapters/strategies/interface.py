@@ -1,4 +1,4 @@
-"""What a strategy sees of a run: a way to call the planner, and how long to give it."""
+"""This module defines how a strategy calls a planner, and the least time that a call gets."""
 
 from typing import NamedTuple, Protocol
 
@@ -7,6 +7,8 @@ from harness.problem.plan import Point
 
 
 class Reply(NamedTuple):
+    """A reply holds the points of the plans that one call found, and says how the call ended."""
+
     points: list[Point]
     ended_by_itself: bool
     first_plan_after: float | None
@@ -14,15 +16,20 @@ class Reply(NamedTuple):
 
 
 class RunningPlanner(Protocol):
+    """A strategy uses this interface to call the planner during a run."""
+
     def left(self) -> float:
-        """The seconds that are left of the run; 0 once it is over, for whatever reason."""
+        """Return the seconds that remain in the run, or 0 if the run has ended for any reason."""
 
     def call(self, request: Request, seconds: float) -> Reply: ...
 
 
-SHORTEST_CALL = 0.3  # seconds; a planner takes a third of it to start
+SHORTEST_CALL = 0.3  # seconds; a planner needs a third of this time to start
 
 
 def time_to_a_plan(shortest: float, reply: Reply) -> float:
-    """A planner that is slow to start must not be cut off before its first plan each time."""
+    """Return the shortest time limit for later calls, given when this call found its first plan.
+
+    Without this, a planner that starts slowly could be cut off before its first plan every time.
+    """
     return max(shortest, 1.5 * (reply.first_plan_after or 0))

@@ -1,6 +1,6 @@
-"""Strategies make a front from a planner that minimises one number.
+"""This module runs the strategies that build a front with a single-objective planner.
 
-They see the instance and the planner's own plans, and nothing else.
+A strategy sees only the instance and the plans that the planner has found.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from harness.pddl.request import CLOCKED_MODELS, Request
 from harness.problem.instance import Instance
 from harness.problem.paths import extreme_path, passable_risks
 
-# Part of a run's key. Raise it when a strategy would make other calls.
+# Part of a run's key. Raise it when a strategy would make different calls.
 STRATEGY_VERSION = 2
 STRATEGIES = ("single", "deadline", "weighted", "budget")
 Item = TypeVar("Item")
@@ -29,7 +29,7 @@ def sweep(
     if strategy == "single":
         planner.call(Request(), planner.left())
     elif instance.objective == "risk" and not minimises_risk:
-        # A largest cost is no sum, so the riskier cities are closed and speed is asked for.
+        # Risk is a maximum, not a sum, so close the riskier cities and minimise the makespan.
         requests = [Request(1, 0, risk_limit=limit) for limit in passable_risks(instance)]
         _ask_each(_ends_first(requests), planner)
     elif strategy == "weighted":
@@ -41,7 +41,10 @@ def sweep(
 
 
 def _ends_first(items: Sequence[Item]) -> list[Item]:
-    """Both ends, the middle, the quarters and so on: a run that stops early is still spread."""
+    """Return the items in bisection order: both ends, the middle, the quarters and so on.
+
+    A run that stops early then still has points across the whole front.
+    """
     order, ranges = list(dict.fromkeys([0, len(items) - 1])), [(0, len(items) - 1)]
     for low, high in ranges:
         if high - low > 1:
@@ -51,7 +54,10 @@ def _ends_first(items: Sequence[Item]) -> list[Item]:
 
 
 def _weighted_requests(instance: Instance) -> list[Request]:
-    """The weights are relative to the range between the fastest route and the cheapest."""
+    """Return the requests of the weighted-sum method, with evenly spaced weights.
+
+    Each objective is normalised by the difference between the fastest and the cheapest route.
+    """
     fastest, cheapest = (
         extreme_path(instance.durations, instance.costs, by) for by in (False, True)
     )
@@ -63,7 +69,11 @@ def _weighted_requests(instance: Instance) -> list[Request]:
 
 
 def _ask_each(requests: list[Request], planner: RunningPlanner) -> None:
-    """A request that is cut off with no plan goes to the back, and then gets twice the time."""
+    """Give each request to the planner in turn, and share the remaining time among the requests.
+
+    A request that is cut off with no plan goes to the back of the queue, and then gets at least
+    twice the time.
+    """
     planned = min(len(requests), _WEIGHTS_WITH_TIME_SET_ASIDE)
     shortest, queue = SHORTEST_CALL, [(request, 0.0) for request in requests]
     for position, (request, needed) in enumerate(queue):
