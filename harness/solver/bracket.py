@@ -1,9 +1,11 @@
-"""The best points found and the bounds proved so far. The front is exact when the two meet.
+"""This module keeps the best points found and the lower bounds proved so far.
 
-The claim: the least cost within a deadline can only fall as the deadline grows. So a plan bounds
-it from above at every later deadline, and a proof bounds it from below at every earlier one. Both
-bounds are staircases, and they can only differ just before a known point, which is where
-`GapCloser` asks.
+The front is exact when the two meet.
+
+The claim: the least cost within a deadline can only fall as the deadline grows. So a plan gives an
+upper bound on that cost at every later deadline, and a proof gives a lower bound (a *floor*) at
+every earlier deadline. Both bounds are staircases. If they differ, they differ just before a known
+point, so `GapCloser` searches those deadlines. This is the epsilon-constraint method.
 """
 
 from bisect import bisect_left, bisect_right
@@ -16,7 +18,10 @@ from harness.support.parallel import Clock, run_tasks
 
 
 class Incumbent(NamedTuple):
-    """A point in the network's units, with what its method needs to build the plan."""
+    """An incumbent is the point of a plan that was found, in the network's units.
+
+    `recipe` holds what the method that found the point needs to build the plan.
+    """
 
     makespan: int
     cost: int
@@ -24,28 +29,30 @@ class Incumbent(NamedTuple):
 
 
 class DeadlineQuery(NamedTuple):
-    """What is the cheapest plan within the deadline, if one costs less than `below`?"""
+    """A query asks for the cheapest plan within the deadline that costs less than `below`."""
 
     deadline: int
     below: int
 
 
 class Answer(NamedTuple):
+    """An answer holds the plan that a search found, if any, and whether the search is a proof."""
+
     found: Incumbent | None
-    proved: bool  # that no plan within the deadline is cheaper than this one, or than `below`
+    proved: bool  # no plan within the deadline is cheaper than `found`, or else than `below`
 
 
 class UnsuitedError(Exception):
-    """This method cannot answer this query. Another must."""
+    """A method raises this error when it cannot answer a query, so another method must."""
 
 
 Search = Callable[[DeadlineQuery, Clock], Answer]
-# Told of each answer: its deadline, its plan, whether it is a proof, and the floor that it proves.
+# Called for each answer with its deadline, its plan, whether it is a proof, and the proved floor.
 Listener = Callable[[int, Incumbent | None, bool, int | None], None]
 
 
 class Bracket:
-    """The two staircases between which the true front lies."""
+    """A bracket holds the two staircases between which the true front lies."""
 
     def __init__(self, least_makespan: int, least_cost: int) -> None:
         self.points: list[Incumbent] = []
@@ -56,6 +63,7 @@ class Bracket:
         self.queries = 0
 
     def add(self, found: Incumbent) -> None:
+        """Add a point unless a known point is as good, and remove the points it dominates."""
         after = bisect_right(self._makespans, found.makespan)
         if after and self.points[after - 1].cost <= found.cost:
             return
@@ -66,11 +74,17 @@ class Bracket:
         self._makespans[first:last] = [found.makespan]
 
     def set_bound(self, steps: Iterable[tuple[int, int]]) -> None:
-        """Replace the bound by a better staircase. Its first step is the least makespan."""
+        """Replace the lower bound by a better staircase of (time, cost) steps.
+
+        The time of the first step is the least possible makespan.
+        """
         self._times, self._floors = (list(part) for part in zip(*steps, strict=True))
 
     def prove(self, deadline: int, floor: int | None) -> None:
-        """Record that no plan within the deadline costs less than `floor`, or that none exists."""
+        """Record that no plan within the deadline costs less than `floor`.
+
+        A `floor` of None means that no plan meets the deadline.
+        """
         after = bisect_right(self._times, deadline)
         if not after or (floor is not None and self._floors[after - 1] >= floor):
             return
@@ -87,29 +101,36 @@ class Bracket:
         self._floors[first:after] = [floor]
 
     def floor(self, deadline: int) -> int | None:
+        """Return the lower bound on the cost within the deadline, or None if no plan exists."""
         after = bisect_right(self._times, deadline)
         return self._floors[after - 1] if after else None
 
     def best_cost(self, deadline: int) -> int | None:
+        """Return the cost of the cheapest known plan within the deadline, or None."""
         after = bisect_right(self._makespans, deadline)
         return self.points[after - 1].cost if after else None
 
     def is_open(self, deadline: int) -> bool:
+        """Return whether the lower bound still allows a better plan within the deadline."""
         floor, best = self.floor(deadline), self.best_cost(deadline)
         if best is not None and (floor is None or best < floor):
             raise HarnessError(f"a plan beats the solver's own lower bound at deadline {deadline}")
         return floor is not None and (best is None or floor < best)
 
     def open_deadlines(self) -> list[int]:
-        """Both sides only fall with time, so it is enough to look just before each point."""
+        """Return the deadlines that still need a search.
+
+        Both bounds only fall with time, so it is enough to look just before each point.
+        """
         return [makespan - 1 for makespan in self._makespans if self.is_open(makespan - 1)]
 
     @property
     def proved_points(self) -> int:
+        """Count the known points that are also steps of the lower bound."""
         return len({found[:2] for found in self.points}.intersection(self.lower_bound))
 
     def open_since(self, deadline: int) -> int:
-        """The first deadline for which the best known plan is the same as for this one."""
+        """Return the first deadline that has the same best known plan as the given deadline."""
         after = bisect_right(self._makespans, deadline)
         return self._makespans[after - 1] if after else self._times[0]
 
@@ -119,7 +140,7 @@ class Bracket:
 
 
 class GapCloser:
-    """Asks a method about the open deadlines, several at a time, until none is left to ask."""
+    """A gap closer runs a search on the open deadlines, several at a time, until all are tried."""
 
     def __init__(self, bracket: Bracket, infinity: int, listener: Listener) -> None:
         self.bracket = bracket
@@ -133,7 +154,8 @@ class GapCloser:
         run_tasks(ask, self._next_query, self._take_answer, jobs, clock)
 
     def _next_query(self) -> DeadlineQuery | None:
-        # With nothing waiting, an idle process looks into the middle of a running question's range.
+        """Return a query for an open deadline that has not been tried, or None."""
+        # If no deadline is waiting, an idle process bisects the range of a running query.
         middles = [(self.bracket.open_since(end) + end) // 2 for end in self.running]
         while self.waiting or middles:
             deadline = self.waiting.popleft() if self.waiting else middles.pop()
@@ -145,6 +167,7 @@ class GapCloser:
         return None
 
     def _take_answer(self, query: DeadlineQuery, answer: Answer) -> None:
+        """Record an answer, and queue the deadline just before the plan that it found."""
         self.running.remove(query.deadline)
         self.bracket.queries += 1
         if answer.found:

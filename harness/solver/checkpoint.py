@@ -1,8 +1,8 @@
-"""What the searches of an unfinished solve have shown, so that the next one can go on from there.
+"""This module saves the results of an unfinished solve, so that the next solve can resume.
 
-The claim: an answer about one deadline is true of the network alone, whatever else was known. So
-answers can be kept as they come, and given to any later bracket. A checksum guards the proofs, and
-every kept plan is replayed.
+The claim: an answer about one deadline depends only on the network, and not on what else was known.
+So answers can be saved as they arrive, and added to any later bracket. A checksum protects the
+proved lower bounds, and every saved plan is replayed when it is read.
 """
 
 import logging
@@ -28,10 +28,15 @@ log = logging.getLogger(__name__)
 
 
 class Checkpoint:
+    """A checkpoint keeps the plans and the proved lower bounds of one network in a file."""
+
     def __init__(
         self, folder: Path, network: Network, flights: Callable[[object], list[Flight]]
     ) -> None:
-        """`flights` turns a recipe into a plan."""
+        """Prepare the network's checkpoint in `folder`.
+
+        `flights` turns a recipe into the flights of a plan.
+        """
         edges = tuple(
             (a, b, time)
             for a, near in enumerate(network.durations)
@@ -50,7 +55,7 @@ class Checkpoint:
         self.saved_at, self.has_news = time.monotonic(), False
 
     def restore(self, bracket: Bracket) -> int:
-        """Returns how many deadlines were settled already."""
+        """Add the saved results to the bracket, and return the number of settled deadlines."""
         if self.path.exists():
             try:
                 self.floors, self.plans = read_stored(self.path, self._read)
@@ -65,10 +70,11 @@ class Checkpoint:
     def _read(
         self, document: Document
     ) -> tuple[dict[int, int | None], dict[tuple[int, int], list[Flight]]]:
+        """Return the saved lower bounds and plans, after checking them."""
         if document["checksum"] != self._checksum(document["floors"]):
             raise ValueError("it was edited")
         plans = (
-            replay(self.instance, (Flight(*step) for step in own)) for own in document["plans"]
+            replay(self.instance, (Flight(*step) for step in steps)) for steps in document["plans"]
         )
         kept = {(int(plan.point[0]), int(plan.point[1])): list(plan.flights) for plan in plans}
         return dict(document["floors"]), kept
@@ -79,6 +85,7 @@ class Checkpoint:
     def note(
         self, deadline: int, found: Incumbent | None, is_proved: bool, floor: int | None
     ) -> None:
+        """Record the answer for a deadline, and save if the last save is old enough."""
         self.unsaved += [found] if found else []
         self.floors |= {deadline: floor} if is_proved else {}
         self.has_news = True
@@ -86,11 +93,15 @@ class Checkpoint:
             self.save()
 
     def save(self) -> None:
+        """Write the lower bounds and the non-dominated plans, if there is a new answer.
+
+        A failure to write gives only a warning.
+        """
         if not self.has_news:
             return
         self.plans |= {found[:2]: self.flights(found.recipe) for found in self.unsaved}
         best = set(non_dominated(starmap(Point, self.plans)))
-        self.plans = {key: own for key, own in self.plans.items() if key in best}
+        self.plans = {point: flights for point, flights in self.plans.items() if point in best}
         floors = sorted(self.floors.items())
         document = {
             "floors": floors,

@@ -1,10 +1,11 @@
-"""Asymmetric cliques and arbitrary graphs: which search is asked, and in what order.
+"""This module chooses and orders the searches for asymmetric cliques and arbitrary graphs.
 
 The claim: a plan with no central flight is made of crossings and handovers, so `handovers` is exact
-for those. A plan with a central flight makes the same 2t - p trips, with that flight on one of them
-or on top of them all. Where even pooled time allows no cheaper such plan, the deadline is closed.
-Only the rest need the full search. Each search is raced against `flows`, which is exact on any
-graph, and against a matching of single planes' plans: `rosters` or `walks`.
+for such plans. A plan with a central flight makes the same 2t - p trips, and that flight is either
+part of one trip or additional to all of them. A deadline is closed if no such plan could be
+cheaper, even if the planes could share their flying time perfectly (*pool* their time). Only the
+other deadlines need the full search. Each search is raced against `flows`, which is exact on any
+graph, and against a method that matches the plans of single planes: `rosters` or `walks`.
 """
 
 from collections.abc import Callable, Iterator
@@ -30,10 +31,13 @@ _QUICK_SECONDS = 2.0
 
 
 class GeneralMethod:
-    """Bounds and searches for a network that is not a symmetric clique."""
+    """This method gives the bounds and searches for a network that is not a symmetric clique."""
 
     def __init__(self, network: Network, slowest: int, clock: Clock) -> None:
-        """`slowest` is the makespan of some plan of the least cost."""
+        """Build the trip table and the searches.
+
+        `slowest` is the makespan of some plan that has the least cost.
+        """
         self.network, self.quick_seconds = network, 0.0
         self.name = "schedule-search" if network.central_flights else "handover-search"
         durations, costs, goal = network.durations, network.costs, network.goal
@@ -60,7 +64,7 @@ class GeneralMethod:
             self.with_central_flight = self._bound_central_flights(clock)
 
     def start(self, bracket: Bracket, jobs: int, clock: Clock) -> None:
-        """Bound every plan by its trips, as if the planes could share them perfectly."""
+        """Set the first lower bound, by assuming that the planes share the trips perfectly."""
         times, costs = self.table.row(self.network.least_trips)
         least = bracket.lower_bound[0][0]
         if self.network.central_flights:
@@ -69,21 +73,29 @@ class GeneralMethod:
         bracket.set_bound(dict(zip(makespans, costs.tolist(), strict=True)).items())
 
     def passes(self, bracket: Bracket) -> Iterator[Search]:
-        """Quick passes come first: they spread good points, which prune and survive a time-out."""
+        """Yield the searches to run on the open deadlines, in order.
+
+        Quick passes come first. They find good points along the whole front, which prune the later
+        searches and are kept after a time-out.
+        """
         yield self._quick_handovers
         flows = FlowSearch(self.network)
         searches = self.handovers.cheapest, RosterSearch(self.handovers).cheapest
         yield Race(*(partial(self._all_handovers, search) for search in searches), flows.cheapest)
         if self.network.central_flights:
             planes = self.network.planes
-            # No later deadline is asked about, and shorter tables are built faster.
+            # No later deadline will be searched, and shorter tables are built faster.
             self.schedules.remaining.horizon = planes * max(bracket.open_deadlines(), default=0)
             for count in sorted({min(3, planes), min(4, planes), planes}):
                 schedules = partial(self.schedules.cheapest, most_planes=count)
                 yield Race(schedules, WalkSearch(flows).cheapest, flows.cheapest)
 
     def _quick_handovers(self, query: DeadlineQuery, clock: Clock) -> Answer:
-        """Where even this is slow, it is made quicker still, and the proofs find the rest."""
+        """Look for a good plan with a beam search, which proves nothing.
+
+        Once these searches have taken too long in total, the beam becomes narrower. The exact
+        searches find the points that are missed.
+        """
         started, beam = monotonic(), 200 if self.quick_seconds < _QUICK_SECONDS else 10
         found = self.handovers.cheapest(query, clock, beam)
         self.quick_seconds += monotonic() - started
@@ -95,6 +107,10 @@ class GeneralMethod:
         query: DeadlineQuery,
         clock: Clock,
     ) -> Answer:
+        """Run an exact search over the plans that are made of crossings and handovers.
+
+        The answer is a proof only if no plan with a central flight could be cheaper.
+        """
         found = search(query, clock)
         if not self.network.central_flights:
             return Answer(found, True)
@@ -103,9 +119,9 @@ class GeneralMethod:
         return Answer(found, not (within < (found.cost if found else query.below)).any())
 
     def _bound_central_flights(self, clock: Clock) -> Staircase:
-        """The least pooled time and cost of a plan that uses any central flight.
+        """Return lower bounds on the pooled time and cost of a plan that uses a central flight.
 
-        That flight lies on one of the plan's trips, or comes on top of all of them.
+        That flight is either part of one of the plan's trips, or additional to all of them.
         """
         network = self.network
         from_goal = self.schedules.remaining.paths_from(network.goal)

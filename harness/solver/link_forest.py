@@ -1,23 +1,26 @@
-"""The exact step for symmetric cliques: the cheapest forest of planes linked by handovers.
+"""This module finds the cheapest forest of planes linked by handovers, by dynamic programming.
+
+This is the exact step for symmetric cliques. A *load* is half of a plane's flying time.
 
 The claim: a handover (a *link*) takes one trip of each of two planes, through the same city, and a
 plane's other trips are an odd number of crossings. A cycle of links can be flown as crossings in
 the same time, so some best plan's links form a forest.
 
 The recurrence. Let C(m, L) be the trip table's least cost of m trips within the load L, and let
-city k take d_k and cost c_k. An *open tree* is a plane with its links and all the planes below
-them, before its own crossings are chosen. It has s planes below, m trips, uses u of its root's
-load, and costs c. The empty one is (0, 0, 0, 0). For any odd x:
+city k have the flight time d_k and the cost c_k. An *open tree* is a plane (the root) with its
+links and all the planes below them, before the root's crossings are chosen. An open tree has s
+planes below the root and m trips, uses u of the root's load, and costs c. The empty open tree is
+(0, 0, 0, 0). For any odd x:
 
     close   (s, m, u, c)  ->  a tree of s + 1 planes and m + x trips, for c + C(x, L - u)
     hang    (s, m, u, c)  ->  (s + 1, m + x + 2, d_k, c + 2 c_k + C(x, L - u - d_k))
     join    an open tree and a hung one  ->  their sum
     gather  forest(s, m) = min over trees (s', m') of tree(s', m') + forest(s - s', m - m')
 
-The answer is forest(p, 2t - p). Each size drops what the parity-free bound shows cannot be
-completed below the best known cost. It also drops an open tree if a smaller one with a separate
-forest beside it has the same planes and trips, and needs no more load or cost. That leaves few
-large trees, since most planes need no link or one.
+The answer is forest(p, 2t - p). At each size, a tree is dropped if a lower bound that ignores
+parity shows that the tree cannot be completed below the best known cost. An open tree is also
+dropped if a smaller open tree plus a separate forest has the same planes and trips, and needs no
+more load or cost. Few large trees remain, because most planes need at most one link.
 """
 
 from collections import defaultdict
@@ -33,20 +36,24 @@ from harness.support.parallel import Clock
 
 
 class Tree(NamedTuple):
+    """A tree describes one plane and all the planes that are linked below it."""
+
     crossings: int  # of the plane at the root
     links: tuple[tuple[int, "Tree"], ...]  # (option shared, tree below it)
 
 
 class Forest(NamedTuple):
+    """A forest describes a whole plan, in which no plane's load exceeds `load`."""
+
     load: int
     trees: tuple[Tree, ...]
 
 
 class _OpenTree(NamedTuple):
-    """A plane's links and everything below them, before its own crossings are chosen."""
+    """An open tree holds a plane's links and the trees below them, but not its crossings."""
 
     trips: int
-    time: int  # that the links take of this plane
+    time: int  # the load that the links put on this plane
     cost: int
     links: tuple[tuple[int, Tree], ...]
 
@@ -57,9 +64,9 @@ _Forests = dict[int, tuple[int, tuple[Tree, ...]]]  # the least cost and the tre
 def cheapest_forest(
     table: TripTable, planes: int, trips: int, counts: range, load: int, below: int, clock: Clock
 ) -> Forest | None:
-    """The cheapest forest within the load that costs less than `below`, if there is one."""
+    """Return the cheapest forest within the load that costs less than `below`, or None."""
     builder = _Builder(table, planes, trips, counts, load, below, clock)
-    # Indexed by the number of planes that they hold.
+    # These lists are indexed by the number of planes.
     subtrees = [[_OpenTree(0, 0, 0, ())]]
     branches: list[list[_OpenTree]] = [[]]  # open trees of a single link
     trees: list[dict[int, tuple[int, Tree]]] = [{}]
@@ -77,7 +84,10 @@ def cheapest_forest(
 def _unmatched(
     candidates: list[_OpenTree], smaller: list[list[_OpenTree]], forests: list[_Forests]
 ) -> list[_OpenTree]:
-    """Those that no smaller open tree matches, with a separate forest for the other planes."""
+    """Return the candidates that are not dominated by a smaller open tree.
+
+    The smaller tree is counted together with a separate forest for the remaining planes.
+    """
     wanted = {candidate.trips for candidate in candidates}
     rivals: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
     for size, subtrees in enumerate(smaller):
@@ -87,13 +97,15 @@ def _unmatched(
                     rivals[subtree.trips + trips].append((subtree.time, subtree.cost + cost))
     fronts = {trips: non_dominated(starmap(Point, pairs)) for trips, pairs in rivals.items()}
     return [
-        own
-        for own in candidates
-        if not is_covered(Point(own.time, own.cost), fronts.get(own.trips, ()))
+        candidate
+        for candidate in candidates
+        if not is_covered(Point(candidate.time, candidate.cost), fronts.get(candidate.trips, ()))
     ]
 
 
 class _Builder:
+    """The builder applies the four steps of the recurrence, and prunes with a lower bound."""
+
     def __init__(
         self,
         table: TripTable,
@@ -108,7 +120,8 @@ class _Builder:
         self.load, self.below, self.clock = load, below, clock
         counts = np.array(allowed)
         costs = table.cost(counts, load)
-        # rest[q, m] bounds q planes with m trips. The last column stands for any negative m.
+        # rest[q, m] is a lower bound on the cost of m trips by q planes.
+        # The last column stands for any negative m.
         self.rest = np.full((planes + 1, trips + 2), table.infinity, dtype=costs.dtype)
         self.rest[0, 0] = 0
         fewer = np.maximum(np.arange(trips + 1) - counts[:, None], -1)
@@ -121,10 +134,11 @@ class _Builder:
         self.odd = self.counts[self.counts % 2 == 1]
 
     def _rest(self, planes: int, trips_used: Array) -> Array:
+        """Return a lower bound on the cost for `planes` planes to fly the remaining trips."""
         return self.rest[planes][np.maximum(self.trips - trips_used, -1)]  # type: ignore[no-any-return]
 
     def _promising(self, subtrees: list[_OpenTree], size: int) -> list[_OpenTree]:
-        """Those that are not dominated, and that the bound allows to be completed."""
+        """Return the open trees that are not dominated and may still cost less than `below`."""
         kept: list[_OpenTree] = []
         for subtree in sorted(subtrees, key=lambda subtree: subtree[:3]):
             if not kept or kept[-1].trips != subtree.trips or subtree.cost < kept[-1].cost:
@@ -137,11 +151,12 @@ class _Builder:
         return [kept[row] for row in np.flatnonzero((bound < self.below).any(axis=1))]
 
     def _columns(self, subtrees: list[_OpenTree]) -> tuple[Array, Array, Array]:
+        """Return the trips, times and costs of the open trees as three column vectors."""
         table = np.array([subtree[:3] for subtree in subtrees], dtype=self.rest.dtype)
         return table[:, :1].astype(int), table[:, 1:2], table[:, 2:]
 
     def close(self, subtrees: list[_OpenTree], size: int) -> dict[int, tuple[int, Tree]]:
-        """The cheapest whole tree for each number of trips."""
+        """Add each root's crossings, and return the cheapest tree for each number of trips."""
         best: dict[int, tuple[int, Tree]] = {}
         if subtrees:
             trips, time, cost = self._columns(subtrees)
@@ -154,7 +169,10 @@ class _Builder:
         return best
 
     def hang(self, subtrees: list[_OpenTree], size: int) -> list[_OpenTree]:
-        """Trees with a link to a parent that is still to come. They pay for both of its trips."""
+        """Complete each open tree and link it to a new parent, which gives new open trees.
+
+        The cost of each result includes both trips of the new link.
+        """
         times, prices = self.table.options
         best: dict[tuple[int, int], _OpenTree] = {}
         for subtree in subtrees:
@@ -173,6 +191,10 @@ class _Builder:
     def join(
         self, subtrees: list[list[_OpenTree]], branches: list[list[_OpenTree]], size: int
     ) -> list[_OpenTree]:
+        """Return the promising open trees that have `size` planes below the root.
+
+        Each result is a single branch, or a smaller open tree with one more branch.
+        """
         joined = list(branches[size])
         for smaller in range(1, size):
             for subtree in subtrees[smaller]:
@@ -195,6 +217,7 @@ class _Builder:
         forests: list[_Forests],
         size: int,
     ) -> _Forests:
+        """Return the cheapest forest of `size` planes for each number of trips."""
         rest = self.rest[self.planes - size].tolist()
         best: _Forests = {}
         for last in range(1, size + 1):

@@ -1,9 +1,9 @@
-"""An instance as the solver sees it: in whole numbers, and without flights that cannot help.
+"""This module simplifies an instance for the solver: it uses integers and drops useless flights.
 
-The claim: neither step changes the front. Dividing by a common unit only scales it. A central
-flight that is no faster than a detour through the start or the goal can be replaced by the detour,
-since landing there is free. In a symmetric clique where no central flight is a shortcut to another
-city, a plan gains nothing from any of them.
+The claim: neither step changes the front. Dividing by a common unit only scales the front. A
+central flight that is no faster than a detour through the start or the goal can be replaced by the
+detour, because landing there is free. In a symmetric clique where no central flight is a shortcut
+to another city, a plan gains nothing from any central flight.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ from harness.support.numbers import Number, common_unit, distance
 
 @dataclass(frozen=True)
 class Network:
+    """A network is an instance whose times and costs are integer multiples of two units."""
+
     passengers: int
     planes: int  # at most one for each passenger
     durations: tuple[dict[int, int], ...]
@@ -29,10 +31,12 @@ class Network:
 
     @property
     def least_trips(self) -> int:
+        """Return 2t - p, the least number of trips between the start and the goal in a plan."""
         return 2 * self.passengers - self.planes
 
     @cached_property
     def central_flights(self) -> list[tuple[int, int, int]]:
+        """List each flight between two central cities once, as (city, city, duration)."""
         return [
             (city, other, duration)
             for city in range(1, self.goal)
@@ -42,6 +46,7 @@ class Network:
 
     @property
     def is_symmetric(self) -> bool:
+        """Return whether the network is a symmetric clique with no central flight."""
         west, east = self.durations[START], self.durations[self.goal]
         return not self.central_flights and west == east
 
@@ -49,7 +54,11 @@ class Network:
 def build_network(
     instance: Instance, flights: Sequence[Edge], costs: tuple[Number, ...]
 ) -> Network:
-    """Divide by the common units, so that scaling an instance does not change the work."""
+    """Build the network of an instance from the given flights and landing costs.
+
+    Times and costs are divided by their common units, so that scaling an instance does not change
+    the solver's work.
+    """
     flights = _without_useless_flights(flights, instance.goal)
     time_unit = common_unit(duration for _, _, duration in flights)
     used = {city for one, other, _ in flights for city in (one, other)}
@@ -64,6 +73,7 @@ def build_network(
 
 
 def _without_useless_flights(flights: Sequence[Edge], goal: int) -> list[Edge]:
+    """Remove the flights that cannot improve the front. The *hubs* are the start and the goal."""
     west = {other: time for one, other, time in flights if one == START}
     east = {one: time for one, other, time in flights if other == goal}
     to_hubs = [flight for flight in flights if flight[0] == START or flight[1] == goal]

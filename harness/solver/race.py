@@ -1,9 +1,12 @@
-"""Exact methods, each strong where another is weak, raced on every deadline.
+"""This module races several exact methods on each deadline (an algorithm portfolio).
 
-The claim: any one's answer is right, so only time is at stake. Neighbouring deadlines are alike, so
-the last winner leads. Whenever it has doubled its time, it is paused, and each rival starts afresh
-with a share of that time. So a deadline takes a small multiple of the quickest one's time, and
-little more than the leader's. Now and then a rival goes first, in case it is quicker still.
+Each method is fast on some queries where another method is slow.
+
+The claim: every method's answer is correct, so the choice affects only the running time.
+Neighbouring deadlines are similar, so the last winner runs first, as the *leader*. Whenever the
+leader has doubled its running time, it is paused, and each rival starts again from the beginning
+with a share of that time. So a deadline takes a small multiple of the fastest method's time, and
+little more than the leader's time. Sometimes a rival runs first, in case it is even faster.
 """
 
 from collections.abc import Callable
@@ -14,19 +17,19 @@ from harness.solver.bracket import Answer, DeadlineQuery, Search, UnsuitedError
 from harness.support.parallel import Clock, OutOfTimeError
 
 _FIRST_TURN = 0.3  # seconds
-_RIVALS_SHARE, _EQUAL_TURN = 1 / 6, 10.0  # the share grows, until a turn is so many seconds
-_CHALLENGE_AFTER = 1.0  # seconds of work, or ten times a challenge's own if that is more
+_RIVALS_SHARE, _EQUAL_TURN = 1 / 6, 10.0  # the share grows to 1 at a turn of this many seconds
+_CHALLENGE_AFTER = 1.0  # seconds of work, or ten times a challenge's length if that is more
 
 
 class _BeatenError(Exception):
-    """A rival has answered, so the leader may stop."""
+    """This exception stops the leader when a rival has answered."""
 
     def __init__(self, answer: Answer) -> None:
         self.answer = answer
 
 
 class _PausingClock(Clock):
-    """The leader's checks are where its rivals get their turns."""
+    """This clock pauses the leader during its time checks, to give the rivals their turns."""
 
     def __init__(self, outer: Clock, turn: float, pause: Callable[[float], None]) -> None:
         super().__init__(outer.left)
@@ -42,8 +45,13 @@ class _PausingClock(Clock):
 
 
 class Race:
+    """A race is a search that returns the answer of whichever method finishes first."""
+
     def __init__(self, *methods: Search) -> None:
-        """The first method must suit every query."""
+        """Set up a race between the methods.
+
+        The first method must be able to answer every query.
+        """
         self.methods = list(methods)
         self.typical, self.unchallenged = 0.0, 0.0
         self.challenges = count()
@@ -52,6 +60,7 @@ class Race:
         rivals = list(self.methods)
 
         def try_out(methods: list[Search], seconds: float) -> None:
+            """Give each method a short turn, and raise `_BeatenError` with the first answer."""
             for method in methods:
                 try:
                     raise _BeatenError(self._ask(method, query, clock.for_at_most(seconds)))
@@ -73,12 +82,14 @@ class Race:
             return beaten.answer
 
     def _challenger(self) -> list[Search]:
+        """Return a list of the one rival that runs before the leader, or [] if none is due."""
         if self.unchallenged < max(_CHALLENGE_AFTER, 10 * self.typical):
             return []
         self.unchallenged, rivals = 0.0, self.methods[1:]
         return [rivals[next(self.challenges) % len(rivals)]]
 
     def _ask(self, method: Search, query: DeadlineQuery, clock: Clock) -> Answer:
+        """Run a method. If it answers, make it the leader and update the typical time."""
         answer = method(query, clock)
         self.methods.sort(key=lambda other: other != method)
         self.typical = (self.typical + clock.elapsed) / 2

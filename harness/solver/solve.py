@@ -1,8 +1,9 @@
-"""Choosing the fastest sound method for an instance, and running it to a front.
+"""This module chooses the fastest exact method for an instance, and computes the front with it.
 
-The claim: every method only adds real plans and valid bounds to a `Bracket`, so it may be stopped
-anywhere, and the front is proved exactly when the two sides are equal. For risk, a plan's risk is
-at most r when it avoids the dearer cities; so the front is the least makespan for each r.
+The claim: every method only adds real plans and valid bounds to a `Bracket`. So a method may be
+stopped at any time, and the front is proved exactly when the two bounds are equal. A plan's risk is
+at most r when the plan avoids the cities that cost more than r. So the front for risk consists of
+the least makespan for each r.
 """
 
 import math
@@ -36,15 +37,17 @@ SOLVER_VERSION = 1
 
 
 class _Shuttle(NamedTuple):
+    """This recipe describes a plan in which all planes fly back and forth along one route."""
+
     route: Route
 
 
 @dataclass
 class _PlanBuilder:
-    """Turns the recipe of one of a network's points into flights."""
+    """A plan builder turns the recipe of one of a network's points into flights."""
 
     network: Network
-    symmetric: SymmetricMethod | None = None  # whose recipes need its table
+    symmetric: SymmetricMethod | None = None  # its recipes need its trip table
 
     def __call__(self, recipe: object) -> list[Flight]:
         if isinstance(recipe, _Shuttle):
@@ -58,7 +61,7 @@ class _PlanBuilder:
 
 @dataclass
 class _Solve:
-    """What one call has found so far, over all the networks that it solves."""
+    """This class holds what one solve has found so far, over all the networks that it solves."""
 
     jobs: int
     clock: Clock
@@ -82,9 +85,11 @@ def solve_exactly(
     resumes: bool = False,
     time_option: str = "--time",
 ) -> Front:
-    """The exact front; or, on a time-out or Ctrl-C, the best one found and a lower bound.
+    """Compute the exact Pareto front of an instance.
 
-    If it `resumes`, it goes on from an earlier solve that was stopped, and keeps its own work so.
+    After a time-out or Ctrl-C, the result is the best front found, with a lower bound. If `resumes`
+    is true, the solver continues an earlier solve that was stopped, and saves its work so that a
+    later solve can do the same.
     """
     folder = cache_folder() / f"unfinished-{SOLVER_VERSION}" if resumes else None
     state = _Solve(
@@ -125,12 +130,15 @@ def solve_exactly(
 
 
 def _build_plan(instance: Instance, builders: list[Callable[[], list[Flight]]], index: int) -> Plan:
-    """No closure, so that a front can be pickled."""
+    """Build and replay the plan of the front's point at `index`.
+
+    This function is not a closure, so that a front can be pickled.
+    """
     return replay(instance, builders[index]())
 
 
 def _solve_risk(instance: Instance, whole: Network, state: _Solve) -> None:
-    """For each threshold, the least makespan over the cities at or below it."""
+    """Find the least makespan for each risk threshold, using only the cities at or below it."""
     costs = instance.costs
     flights = [flight for flight in instance.flights if flight[1] in whole.durations[flight[0]]]
     for risk in sorted(set(costs)):
@@ -144,13 +152,18 @@ def _solve_risk(instance: Instance, whole: Network, state: _Solve) -> None:
             known, state.plans = state.plans, {}
             _solve_network(network, bracket, state, cost_offset=risk)
             # A plan that is not the best for its threshold may stay below that threshold.
-            state.plans = {replay(instance, f()).point: f for f in state.plans.values()} | known
+            state.plans = {
+                replay(instance, build()).point: build for build in state.plans.values()
+            } | known
         if most == max(costs):
             break
 
 
 def _first_bracket(network: Network) -> Bracket | None:
-    """The fastest and the cheapest route give two plans and a bound at once, if there is any."""
+    """Build a first bracket from the fastest and the cheapest route, or None if no route exists.
+
+    The two routes give two plans and a lower bound without any search.
+    """
     fastest, cheapest = (extreme_path(network.durations, network.costs, by) for by in (False, True))
     if not fastest or not cheapest:
         return None
@@ -166,6 +179,7 @@ def _first_bracket(network: Network) -> Bracket | None:
 def _close_gaps(
     bracket: Bracket, plans: _PlanBuilder, checkpoint: Checkpoint | None, state: _Solve
 ) -> None:
+    """Choose the method for the network, and run its searches on the bracket's open deadlines."""
     network, clock = plans.network, state.clock
     method: SymmetricMethod | GeneralMethod
     if network.is_symmetric:
@@ -184,6 +198,10 @@ def _close_gaps(
 def _solve_network(
     network: Network, bracket: Bracket, state: _Solve, cost_offset: Number = 0
 ) -> None:
+    """Solve one network, and add its plans and bounds to `state` in the instance's units.
+
+    If time or memory runs out, the results so far are still added.
+    """
     plans = _PlanBuilder(network)
     checkpoint = Checkpoint(state.checkpoints, network, plans) if state.checkpoints else None
     state.status.bracket = bracket
@@ -197,7 +215,7 @@ def _solve_network(
     finally:
         if checkpoint:
             state.kept.append(checkpoint)
-            # A risk's later thresholds may still be stopped, so a finished one is kept as well.
+            # A later risk threshold may still be stopped, so a finished network is saved too.
             if state.stopped or state.clock.elapsed > HARD_SECONDS or sys.exception():
                 checkpoint.save()
 

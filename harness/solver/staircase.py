@@ -1,8 +1,11 @@
-"""Staircases of (time, cost), and the table of them for any number of trips.
+"""This module provides staircases of (time, cost), and a table of them by number of trips.
 
-The claim: times and costs add, so a best choice of m trips less one trip is a best choice of m - 1
-within the time that is left. Row m of the table is therefore the non-dominated sums of row m - 1
-and one option: a min-plus convolution.
+A *staircase* is a sorted set of non-dominated pairs, called *steps*. An *option* is the time and
+the cost of one way to make a trip.
+
+The claim: times and costs add up. So if one trip is removed from a best choice of m trips, the rest
+is a best choice of m - 1 trips within the time that is left. Row m of the table therefore holds the
+non-dominated sums of row m - 1 and one option. This is a min-plus convolution.
 """
 
 from collections.abc import Sequence
@@ -13,26 +16,29 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from harness.support.parallel import Clock
 
-Array = NDArray[Any]  # of machine integers or of Python's, as `number_type` chooses
+Array = NDArray[Any]  # of int64 or of Python integers, as `number_type` chooses
 
 _BLOCK = 2_000_000  # sums formed at once
 _MOST_STEPS = 60_000_000  # in one table, which then takes 2 GB
 
 
 class Staircase(NamedTuple):
-    """Times that rise and costs that fall, both strictly."""
+    """A staircase holds strictly increasing times and their strictly decreasing costs."""
 
     times: Array
     costs: Array
 
 
 def number_type(largest: int) -> DTypeLike:
-    """Machine integers where they cannot overflow, and else Python's, which are slow but exact."""
+    """Return an array type that holds integers up to `largest` without overflow.
+
+    The type is int64 where possible. Otherwise it is Python's integers, which are slow but exact.
+    """
     return np.int64 if largest < 2**62 else object
 
 
 def prune(times: Array, costs: Array) -> Staircase:
-    """The steps that no other beats in both time and cost."""
+    """Return the staircase of the (time, cost) pairs that no other pair dominates."""
     order = np.argsort(times, kind="stable")
     times, costs = _drops(times[order], costs[order])
     last = np.ones(len(times), dtype=bool)
@@ -41,21 +47,24 @@ def prune(times: Array, costs: Array) -> Staircase:
 
 
 def _drops(times: Array, costs: Array) -> Staircase:
+    """Keep the pairs that are cheaper than all earlier pairs. The times must be sorted."""
     keep = np.ones(len(costs), dtype=bool)
     keep[1:] = costs[1:] < np.minimum.accumulate(costs)[:-1]
     return Staircase(times[keep], costs[keep])
 
 
 def staircase(pairs: Sequence[Sequence[object]], dtype: DTypeLike) -> Staircase:
+    """Build a staircase from items that each begin with a time and a cost."""
     return prune(*(np.array([pair[part] for pair in pairs], dtype=dtype) for part in (0, 1)))
 
 
 def union(parts: Sequence[Staircase]) -> Staircase:
+    """Return the non-dominated steps of all the staircases together."""
     return prune(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 def add(large: Staircase, small: Staircase, horizon: int, clock: Clock) -> Staircase:
-    """The best sums of a step of each, up to the horizon."""
+    """Return the non-dominated sums of one step from each staircase, up to the time `horizon`."""
     size = len(large.times)
     if not size or not len(small.times):
         return Staircase(large.times[:0], large.costs[:0])
@@ -75,7 +84,10 @@ def add(large: Staircase, small: Staircase, horizon: int, clock: Clock) -> Stair
 
 
 def _add_dense(large: Staircase, small: Staircase, horizon: int) -> Staircase:
-    """With a cell for each time no sorting is needed, which wins when most cells are steps."""
+    """Add two staircases using an array that has one cell for each time.
+
+    This needs no sorting, so it is faster when most cells are steps.
+    """
     first = large.times[0] + small.times[0]
     widths = np.ones(len(large.times), dtype=np.int64)
     np.subtract(large.times[1:], large.times[:-1], out=widths[:-1])
@@ -90,12 +102,16 @@ def _add_dense(large: Staircase, small: Staircase, horizon: int) -> Staircase:
 
 
 class TripTable:
-    """The least cost of exactly m trips within a time, for every m and time at once."""
+    """A trip table holds the least cost of exactly m trips within a time, for all m and times."""
 
     def __init__(
         self, options: Staircase, rows: range, horizon: int, infinity: int, clock: Clock
     ) -> None:
-        """Below `rows`, only the few are kept that `choices` needs. The others read as infinite."""
+        """Build the table for the numbers of trips in `rows`.
+
+        Of the earlier rows, only the few that `choices` needs are kept. The others read as
+        infinite.
+        """
         self.options, self.rows = options, rows
         self.horizon = horizon
         self.infinity = infinity
@@ -119,17 +135,21 @@ class TripTable:
         self.keys, self.costs = np.concatenate(keys), np.concatenate(costs)
 
     def _find(self, trips: ArrayLike, time: ArrayLike) -> Array:
+        """Return the position of the last step within the time, in the row for `trips`."""
         dtype = self.keys.dtype
         time = np.minimum(np.maximum(np.array(time, dtype, ndmin=1), -1), self.horizon)
         key = np.asarray(trips).astype(dtype) * (self.horizon + 2) + time + 1
         return cast(Array, np.searchsorted(self.keys, key, side="right") - 1)
 
     def cost(self, trips: ArrayLike, time: ArrayLike) -> Array:
-        """The least cost, or `infinity`. The arguments broadcast against each other."""
+        """Return the least cost of the trips within the time, or `infinity` if they do not fit.
+
+        The arguments are broadcast against each other.
+        """
         return self.costs[self._find(trips, time)]
 
     def time(self, trips: ArrayLike, time: ArrayLike) -> Array:
-        """The time that the cheapest choice really takes."""
+        """Return the time that the cheapest choice of trips within `time` really takes."""
         return cast(Array, self.keys[self._find(trips, time)] % (self.horizon + 2) - 1)
 
     def row(self, trips: int) -> Staircase:
@@ -137,7 +157,7 @@ class TripTable:
         return Staircase(self.keys[first:last] % (self.horizon + 2) - 1, self.costs[first:last])
 
     def choices(self, trips: int, time: int) -> list[int]:
-        """Which options make up the cheapest choice, found by walking the table backwards."""
+        """Return the option of each trip in the cheapest choice, by backtracking in the table."""
         chosen = []
         time = self.time(trips, time)[0]
         first = self.rows.start if self.rows.start > 1 else 0
@@ -150,6 +170,10 @@ class TripTable:
     def _by_halves(
         self, trips: int, time: int, known: dict[tuple[int, int], list[int]]
     ) -> list[int]:
+        """Return the options of the cheapest choice, by splitting the trips into two halves.
+
+        This needs only the few rows that are kept below `rows`.
+        """
         if trips <= 1:
             return [int(np.searchsorted(self.options.times, time, "right")) - 1] * trips
         if (trips, time) not in known:

@@ -1,4 +1,4 @@
-"""Telling the user how far a proof is, so that a hard front never looks like a hang."""
+"""This module reports the progress of a proof, so that a slow solve does not look stuck."""
 
 import logging
 import time
@@ -11,7 +11,10 @@ log = logging.getLogger(__name__)
 
 
 class Status:
-    """Call it now and then. `time_option` is how the user bounds the solver."""
+    """A status reports the solver's progress when called, so it should be called regularly.
+
+    `time_option` is the name of the option with which the user limits the solver's time.
+    """
 
     def __init__(self, name: str, progress: Progress, time_option: str) -> None:
         self.name, self.progress, self.time_option = name, progress, time_option

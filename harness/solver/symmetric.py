@@ -1,18 +1,22 @@
-"""Symmetric cliques: a partition of the trips between planes, bounded for all deadlines at once.
+"""This module solves symmetric cliques by partitioning the trips between the planes.
+
+The lower bound is computed for all deadlines at once.
 
 The claim: a trip through a city takes the same time and lands there once, whether it is a crossing,
 a drop-off or a fetch. So every plan shares 2t - p trips between the planes, and the cheapest
-partition within the deadline is a lower bound. It ignores that a plane with an even number of trips
-needs a handover. Pairing such planes up usually meets the bound; `link_forest` settles the rest.
+partition within the deadline is a lower bound. The bound ignores that a plane with an even number
+of trips (an *even plane*) needs a handover. Pairing up the even planes usually meets the bound, and
+`link_forest` solves the remaining deadlines.
 
 Some best plan shares the trips almost evenly, so only those rows of the table are kept. Let d be
 the longest flight. The difference between two planes' crossings splits into exchanges of equal
-time, each of fewer than 2d trips (the Graver bound for one equation). Their links tie down at most
-2p of these. If the planes differ by more than 4d(p + 1) trips, then one or two of the other
-exchanges move an even number of crossings to the plane that has fewer, and change no load and no
-cost.
+time, each of fewer than 2d trips (the Graver bound for one equation). The links of the two planes
+prevent at most 2p of these exchanges. If the planes differ by more than 4d(p + 1) trips, then one
+or two of the other exchanges move an even number of crossings to the plane that has fewer, and
+change no load and no cost.
 
-Times here are loads: half of a plane's flying time, as a trip lasts twice its flight.
+Times in this module are *loads*. A load is half of a plane's flying time, because a trip lasts
+twice as long as the flight to its city.
 """
 
 from collections.abc import Sequence
@@ -36,13 +40,16 @@ Pairing = tuple[int, Array, Array]
 
 
 def useful_trips(trips: int, planes: int, longest: int) -> range:
-    """How many trips or crossings a plane may need. Links take up to p - 1 of its trips."""
+    """Return the range of the numbers of trips or crossings that a plane may need.
+
+    The range starts lower to allow for links, which take up to p - 1 of a plane's trips.
+    """
     share, spread = -(-trips // planes), 4 * max(1, longest) * (planes + 1)
     return range(max(1, share - spread - planes), share + spread + 1)
 
 
 class SymmetricMethod:
-    """Bounds and plans for a symmetric clique."""
+    """This method gives the bounds and plans for a symmetric clique."""
 
     name = "partition"
 
@@ -66,6 +73,7 @@ class SymmetricMethod:
         self.table = TripTable(options, rows, horizon, self.infinity, clock)
 
     def start(self, bracket: Bracket, jobs: int, clock: Clock) -> None:
+        """Set the partition bound for all deadlines, and add the plans found by pairing planes."""
         deadlines = self._deadlines()
         width = max(16, _CELLS_IN_A_CHUNK // len(self.counts))
         chunks = [deadlines[first : first + width] for first in range(0, len(deadlines), width)]
@@ -83,7 +91,10 @@ class SymmetricMethod:
         return [self._settle]
 
     def _deadlines(self) -> Array:
-        """The bound can only change where some plane's staircase has a step."""
+        """Return the loads at which the lower bound can change.
+
+        The bound can change only where some plane's staircase has a step.
+        """
         table = self.table
         times = table.keys % (table.horizon + 2) - 1
         times = times[times >= self.share * table.options.times[0]]
@@ -94,6 +105,7 @@ class SymmetricMethod:
     def _bound_chunk(
         self, loads: Array, clock: Clock
     ) -> tuple[list[tuple[int, int]], list[Incumbent]]:
+        """Return the steps of the lower bound at these loads, and the plans found for them."""
         costs = self.table.cost(np.array(self.counts)[:, None], loads)
         first, last = self._useful_counts(costs)
         # The remainder counts even planes, so that ties go to the partition with the fewest.
@@ -110,10 +122,11 @@ class SymmetricMethod:
         return steps, self._pair_up(loads[drops], counts[drops] + first)
 
     def _useful_counts(self, costs: Array) -> tuple[int, int]:
-        """The range of trips a plane can make in a partition that beats the even split.
+        """Return the fewest and most trips of a plane in a partition that beats the even split.
 
-        Subtract the line through the even split's two counts. That split then sums to zero, so a
-        better one needs a count whose excess the other planes' shortfalls can outweigh.
+        Subtract from the costs the line through the even split's two counts. The even split then
+        sums to zero. So a better split can use a count only if the other planes' negative values
+        can outweigh that count's value.
         """
         low, least, most = self.trips // self.planes, self.counts[0], self.counts[-1]
         if low >= most:
@@ -126,7 +139,10 @@ class SymmetricMethod:
         return min(counts), max(counts)
 
     def _pair_up(self, loads: Array, counts: Array) -> list[Incumbent]:
-        """Real plans: even planes in pairs, each pair with the cheapest city to share."""
+        """Turn partitions into real plans by pairing up the even planes.
+
+        Each pair makes its handover in the city that gives the least cost.
+        """
         table, (times, prices) = self.table, self.table.options
         counts = np.take_along_axis(counts, np.argsort(counts + counts % 2 * self.trips), axis=1)
         costs, used = table.cost(counts, loads[:, None]), table.time(counts, loads[:, None])
@@ -151,6 +167,7 @@ class SymmetricMethod:
         ]
 
     def _settle(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        """Answer a query exactly, by finding the cheapest forest of linked planes."""
         load = query.deadline // 2
         sizes = self.planes, self.trips, self.counts
         forest = cheapest_forest(self.table, *sizes, load, query.below, clock)
@@ -166,10 +183,12 @@ class SymmetricMethod:
         return Answer(Incumbent(makespan, cost, forest), True)
 
     def flights(self, recipe: object) -> list[Flight]:
+        """Build the flights of a recipe, which is a `Forest` or a `Pairing`."""
         forest = recipe if isinstance(recipe, Forest) else self._forest(cast(Pairing, recipe))
         return trip_flights(*self._itineraries(forest))
 
     def _forest(self, pairing: Pairing) -> Forest:
+        """Convert a pairing to a forest, with one tree for each odd plane and for each pair."""
         load, counts, shared = pairing
         trees = [Tree(int(count), ()) for count in counts if count % 2]
         for pair in range((self.planes - len(trees)) // 2):
@@ -179,7 +198,10 @@ class SymmetricMethod:
         return Forest(load, tuple(trees))
 
     def _itineraries(self, forest: Forest) -> tuple[list[Itinerary], list[Handover]]:
-        """Each plane fetches only from its parent, so none fetches twice and none waits in vain."""
+        """Convert a forest to the planes' itineraries and their handovers.
+
+        Each plane fetches only from its parent, so no plane fetches twice or waits in vain.
+        """
         times = self.table.options.times
         routes = [(START, city, self.goal) for city in self.cities]
         itineraries: list[Itinerary] = []
@@ -198,15 +220,17 @@ class SymmetricMethod:
 
 
 def best_split(costs: Array, parts: int, total: int, clock: Clock) -> tuple[Array, Array]:
-    """In each column, the least sum of `parts` rows whose numbers add up to `total`, and the rows.
+    """Find, in each column, the least sum of `parts` rows whose indices add up to `total`.
 
-    A min-plus power by halving. `total` must be within reach of that many rows.
+    The result is the sums and the chosen rows. The method is a min-plus power, computed by repeated
+    squaring. Some choice of `parts` rows must add up to `total`.
     """
     powers = {1: costs[: total + 1]}
     columns = np.arange(costs.shape[1])
     ceiling = parts * costs.max() + 1
 
     def power(count: int) -> Array:
+        """Return the least cost of `count` rows, for each sum of their indices."""
         if count not in powers:
             one, other = power(count // 2), power(count - count // 2)
             size = min(len(one) + len(other) - 1, total + 1)
@@ -219,6 +243,7 @@ def best_split(costs: Array, parts: int, total: int, clock: Clock) -> tuple[Arra
         return powers[count]
 
     def split(count: int, sums: Array) -> list[Array]:
+        """Return the `count` rows of the cheapest choice whose indices add up to `sums`."""
         if count == 1:
             return [sums]
         one, other = power(count // 2), power(count - count // 2)

@@ -1,12 +1,14 @@
-"""The cheapest plan within a deadline, as integer flows of planes and people through time.
+"""This module finds the cheapest plan within a deadline as flows in a time-expanded network.
 
-The claim: planes are alike and so are passengers, so a plan is only how many loaded and empty
-flights leave each city at each time. Such counts can be flown exactly when planes are conserved and
-no city's stock of people goes negative. The searches drown in the symmetry that this ignores.
+The claim: all planes are identical, and so are all passengers. So a plan is described by how many
+loaded and empty flights leave each city at each time. Such integer counts can be flown exactly when
+planes are conserved and the number of people in a city is never negative. The branch and bound
+searches are slow when many plans differ only by this symmetry. The flow model ignores the symmetry.
 
-`walk_prices` says for each timed flight how far above its bound any plan that uses it must be. The
-flow is solved on the flights within some excess. A plan within that excess is then the best of all;
-if there is none, the excess is widened.
+For each timed flight, `walk_prices` gives the least *excess* over the lower bound of any plan that
+uses the flight. The model is solved on only the flights within some excess (reduced-cost fixing). A
+plan within that excess is then the best of all plans. If there is no such plan, the allowed excess
+is increased.
 """
 
 from functools import cached_property
@@ -27,16 +29,21 @@ _FIRST_ARCS, _WIDENING = 300, 3
 
 
 class FlowSearch:
+    """This search finds the cheapest plan on any graph with an integer program."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._last: dict[DeadlineQuery, tuple[int, int, Whole]] = {}  # a race asks again
+        self._last: dict[DeadlineQuery, tuple[int, int, Whole]] = {}  # a race repeats queries
 
     @cached_property
     def prices(self) -> WalkPrices:
         return WalkPrices(self.network)
 
     def bound(self, query: DeadlineQuery, clock: Clock) -> tuple[int, int, Whole]:
-        """The cost to beat, the lower bound times SCALE, and its prices."""
+        """Return the cost to beat, the lower bound times SCALE, and the prices of that bound.
+
+        It raises `UnsuitedError` if the model or its numbers would be too large.
+        """
         if query in self._last:
             return self._last[query]
         deadline, network = query.deadline, self.network
@@ -57,6 +64,7 @@ class FlowSearch:
         return self._last[query]
 
     def cheapest(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        """Answer the query exactly, by solving the model on larger and larger sets of flights."""
         below, bound, prices = self.bound(query, clock)
         if bound > SCALE * (below - 1):
             return Answer(None, True)
@@ -72,6 +80,7 @@ class FlowSearch:
             count = _WIDENING * int(np.searchsorted(ranked, excess, "right"))
 
     def solve(self, arcs: Arcs, below: int, clock: Clock) -> Incumbent | None:
+        """Return the cheapest plan on these arcs that costs less than `below`, or None."""
         network, program = self.network, Program()
         costs = np.array(network.costs)[arcs.destinations]
         flown = program.variables(costs, network.planes)
@@ -91,7 +100,10 @@ class FlowSearch:
 
 
 def _events(arcs: Arcs) -> tuple[Whole, Whole, Whole]:
-    """The city of each event, by city and then by time; and each arc's take-off and landing."""
+    """Return the city of each event, and the take-off event and landing event of each arc.
+
+    An event is a city at one time. The events are sorted by city and then by time.
+    """
     span = int(arcs.landings.max(initial=0)) + 1
     ends = arcs.origins * span + arcs.takeoffs, arcs.destinations * span + arcs.landings
     events, positions = np.unique(np.concatenate([[0], *ends]), return_inverse=True)
@@ -99,7 +111,10 @@ def _events(arcs: Arcs) -> tuple[Whole, Whole, Whole]:
 
 
 def _conserve_planes(program: Program, flown: Whole, arcs: Arcs, network: Network) -> None:
-    """All leave the start at once, and go on without waiting until they stay at the goal."""
+    """Add the flow conservation constraints for planes.
+
+    All planes leave the start at time 0, and fly on without waiting until they stay at the goal.
+    """
     cities, takeoffs, landings = _events(arcs)
     least = np.zeros(len(cities), np.int64)
     least[0] = -network.planes
@@ -109,7 +124,11 @@ def _conserve_planes(program: Program, flown: Whole, arcs: Arcs, network: Networ
 
 
 def _conserve_people(program: Program, flown: Whole, arcs: Arcs, network: Network) -> None:
-    """The start is one event, the goal is another, and elsewhere people wait for the next."""
+    """Add the flow conservation constraints for passengers.
+
+    The start counts as a single event, and so does the goal. In any other city, passengers can wait
+    from one event to the next.
+    """
     cities, takeoffs, landings = _events(arcs)
     supply = np.zeros(len(cities), np.int64)
     supply[0] = -network.passengers

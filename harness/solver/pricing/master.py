@@ -1,7 +1,10 @@
-"""The linear program that suggests prices, by mixing single planes' plans (column generation).
+"""This module holds the restricted master problem of column generation, which suggests prices.
 
-The claim: nothing here needs to be exact. Its prices are rounded to whole multiples of 1 / SCALE,
-and whoever uses them computes the bound that they give in whole numbers.
+The problem is a linear program that mixes the plans of single planes. The prices are its dual
+values.
+
+The claim: nothing here needs to be exact. The prices are rounded to integer multiples of 1 / SCALE,
+and the caller computes the resulting bound in integers.
 """
 
 from collections.abc import Sequence
@@ -13,20 +16,25 @@ from harness.support.milp import Whole, quiet_highs, run_highs
 SCALE = 2**12
 NEVER = 2**60
 MOST_ROUNDS = 1000
-# With these, no sum of prices along a walk comes near NEVER.
+# With these limits, no sum of prices along a walk comes near NEVER.
 LARGEST_PRICE, MOST_FLIGHTS_IN_A_WALK = 2**28, 2**16
 
 Column = tuple[int, ...]
 
 
 class Master:
+    """The master problem finds the cheapest fractional mix of the columns added so far."""
+
     def __init__(self, needed: Sequence[int], dearest: int) -> None:
-        """Columns must add up to `needed`. No sensible plan costs more than `dearest`."""
+        """Build a program whose columns must add up to `needed`.
+
+        `dearest` is an upper bound on the cost of any useful plan.
+        """
         self.highs = quiet_highs()
         self.costs: dict[Column, int] = {}
         sums, none = np.array(needed, float), np.zeros(0, np.int32)
         self.highs.addRows(len(sums), sums, sums, 0, none, none, np.zeros(0))
-        # At a high price any row can be met without a plane, so there is always a solution.
+        # Artificial variables with a high cost can meet any row, so there is always a solution.
         penalty = min(1000 * dearest, LARGEST_PRICE)
         for row in range(len(sums)):
             for sign in 1.0, -1.0:
@@ -35,7 +43,7 @@ class Master:
                 )
 
     def add(self, column: Column, cost: int) -> bool:
-        """Whether it is new."""
+        """Add a column if it is new or cheaper than before, and return whether it was added."""
         if self.costs.get(column, cost + 1) <= cost:
             return False
         self.costs[column] = cost
@@ -44,13 +52,16 @@ class Master:
         return True
 
     def prefer_central_prices(self) -> None:
-        """From now on, of all the best prices, those with which the fewest plans tie."""
+        """Make later solves choose the optimal prices under which the fewest plans tie.
+
+        An interior-point method without crossover gives such prices.
+        """
         self.highs.setOptionValue("solver", "ipm")
         self.highs.setOptionValue("run_crossover", "off")
         self.highs.setOptionValue("presolve", "off")
 
     def solve(self) -> tuple[float, Whole]:
-        """The least cost of a mix, and each row's price times SCALE."""
+        """Return the least cost of a mix, and each row's price times SCALE."""
         run_highs(self.highs)
         prices = np.clip(
             np.nan_to_num(self.highs.getSolution().row_dual), -LARGEST_PRICE, LARGEST_PRICE

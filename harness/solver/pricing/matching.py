@@ -1,8 +1,9 @@
-"""Choosing one plan for each plane, so that their counts add up and their excess is least.
+"""This module chooses one plan for each plane, so that given counts are met at the least excess.
 
-The claim: counts are hashed by a linear function, the planes are split into two sides, and each
-side's sums meet in the middle. Sums that are equal have equal hashes, so no choice is missed. Two
-sums may share a hash, so a match is a lower bound until it is checked.
+The claim: a meet-in-the-middle search finds every such choice. The counts are hashed by a linear
+function, the planes are split into two sides, and the sums of one side are looked up among the sums
+of the other. Equal sums have equal hashes, so no choice is missed. Two different sums may share a
+hash, so a match is only a lower bound until it is checked.
 """
 
 from collections.abc import Iterator
@@ -16,24 +17,31 @@ from harness.solver.pricing.master import SCALE
 from harness.support.milp import Whole
 from harness.support.parallel import Clock
 
-MOST_ROWS, MOST_CELLS = 4_000_000, 32_000_000  # of any array of candidates
+MOST_ROWS, MOST_CELLS = 4_000_000, 32_000_000  # limits on any array of candidates
 _BLOCK, _MOST_SUMS, _MOST_MATCHES = 100_000, 2 * 10**9, 30
 
 
 class _Sums(NamedTuple):
-    """The cheapest choice for each hash."""
+    """This table holds choices of plans, with the summed hash and excess of each choice.
 
-    hashes: Whole  # sorted
+    A table from `_sums` has only the cheapest choice for each hash.
+    """
+
+    hashes: Whole  # sorted by `_sums`
     excess: Whole
     members: Whole
 
 
 def hash_factors(count: int) -> Whole:
+    """Return the odd pseudo-random factors of a linear hash, which are the same in every call."""
     return np.random.default_rng(0).integers(-(2**62), 2**62, count) * 2 + 1
 
 
 def widening(first: int, last: int) -> Iterator[int]:
-    """The excesses to try. The work grows so fast that the earlier tries cost little."""
+    """Yield increasing limits on the excess, from `first` to `last`.
+
+    The work grows so fast with the limit that the earlier tries cost little.
+    """
     while first < last:
         yield first
         first += SCALE * (1 + first // (3 * SCALE))
@@ -43,8 +51,12 @@ def widening(first: int, last: int) -> Iterator[int]:
 def cheapest_matches(
     hashes: Whole, excess: Whole, planes: int, wanted: Whole, most: int, clock: Clock
 ) -> Iterator[Whole]:
-    """The positions in each cheapest choice, if any is within `most`. `excess` must be sorted."""
-    # With the planes in order of excess, the k-th from the last has at most a k-th of the whole.
+    """Yield the cheapest choices of one plan for each plane whose hashes add up to `wanted`.
+
+    A choice is an array of positions in `hashes`, and its total excess is at most `most`. Only a
+    limited number of tied choices is yielded. `excess` must be sorted.
+    """
+    # With the planes sorted by excess, the k-th from the last has at most 1/k of the total.
     limits = [most // share for share in range(planes, 0, -1)]
     first = max(0, planes - 2) // 2
     middle = limits[first:-1]
@@ -70,7 +82,7 @@ def cheapest_matches(
 
 
 def _extended(sums: _Sums, hashes: Whole, excess: Whole, limit: int, most: int) -> Iterator[_Sums]:
-    """Each sum with each further plan within the limit, in blocks that are not sorted."""
+    """Yield each sum extended by each plan whose excess is within `limit`, in unsorted blocks."""
     counts = np.searchsorted(excess, np.minimum(limit, most - sums.excess), "right")
     ends = np.cumsum(counts)
     if (total := int(counts.sum())) > _MOST_SUMS:
@@ -84,7 +96,10 @@ def _extended(sums: _Sums, hashes: Whole, excess: Whole, limit: int, most: int) 
 
 
 def _sums(hashes: Whole, excess: Whole, limits: list[int], most: int, clock: Clock) -> _Sums:
-    """Of one plan within each limit, and within `most` together."""
+    """Return the cheapest choice for each hash, where a choice has one plan within each limit.
+
+    The total excess of a choice is at most `most`.
+    """
     sums = _Sums(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros((1, 0), np.int64))
     most_blocks = min(MOST_ROWS, MOST_CELLS // max(1, len(limits))) // _BLOCK
     for limit in limits:

@@ -1,13 +1,16 @@
-"""Prices on handovers, and the single planes' plans that they leave possible.
+"""This module computes prices on handovers, and lists the single planes' plans that they allow.
+
+The technique is Lagrangian relaxation, and the prices come from column generation.
 
 A plane's *roster* is its drop-offs, an odd number of crossings, and its fetches. A *half* is a
 drop-off or a fetch at some stop. Rosters make a plan if each stop has as many drop-offs as fetches,
 and there are 2t - p trips in all.
 
-The claim: pay a price for each trip, and for each drop-off a price that a fetch at that stop pays
-back. Every plan is then paid the same, so its cost is that pay plus its rosters' costs less their
-pay. The best roster gives a bound, and a plan's excess over it is the sum of its rosters' excesses.
-That holds for any prices, and all of it is computed in whole numbers.
+The claim: pay a price for each trip. Also pay a price for each drop-off, which a fetch at the same
+stop pays back. Every plan is then paid the same total. So the cost of a plan is that total plus the
+*weights* of its rosters, where a weight is the cost minus the pay. The roster with the least weight
+gives a lower bound. A plan's excess over the bound is the sum of its rosters' excesses (their
+reduced costs). This holds for any prices, and everything is computed in integers.
 """
 
 from typing import NamedTuple
@@ -23,12 +26,16 @@ from harness.support.parallel import Clock
 
 
 class Rosters(NamedTuple):
+    """This table holds rosters, one in each row."""
+
     halves: Whole  # for each roster, how often it flies each half
     crossings: Whole
     excess: Whole  # times SCALE, and in rising order
 
 
 class PlanePrices:
+    """This class finds prices for trips and stops, and lists the rosters with a small excess."""
+
     def __init__(self, setting: HandoverSearch) -> None:
         self.setting, self.table = setting, setting.table
         # Half 2s is the drop-off at stop s, and half 2s + 1 the fetch.
@@ -39,7 +46,7 @@ class PlanePrices:
         self.known: dict[Column, tuple[int, int]] = {}  # a roster's time and cost
 
     def bound(self, deadline: int, below: int, clock: Clock) -> int:
-        """The bound times SCALE. Its prices are kept for `rosters`."""
+        """Return a lower bound on the cost times SCALE, and keep its prices for `rosters`."""
         setting = self.setting
         self.deadline, rooms = deadline, np.arange(deadline + 1)
         costs = self.table.cost(self.odd[:, None], rooms).astype(np.int64)
@@ -51,7 +58,7 @@ class PlanePrices:
         for _ in range(MOST_ROUNDS):
             clock.check()
             value, prices = master.solve()
-            self._apply(prices)
+            self._apply_prices(prices)
             if (best := int(self.completions[0, -1])) > NEVER // 2:
                 return NEVER
             bound = setting.trips * self.trip_pay + setting.planes * best
@@ -65,7 +72,11 @@ class PlanePrices:
         return bound
 
     def centre(self, clock: Clock) -> None:
-        """The program leaves one half of an unused stop free. Both should bear its cost."""
+        """Shift each stop's price to balance its two halves, without weakening the bound.
+
+        The linear program leaves one half of an unused stop with no excess. Both halves should
+        share the stop's cost.
+        """
         prices, best = self.prices, self.completions[0, -1]
         fits = self.times <= self.deadline
         for stop in np.flatnonzero(fits[0::2] & fits[1::2]):
@@ -75,18 +86,22 @@ class PlanePrices:
             while abs(shift) > SCALE // 8:
                 clock.check()
                 prices[2 + stop] += shift
-                self._apply(prices)
+                self._apply_prices(prices)
                 if self.completions[0, -1] >= best:
                     break
                 prices[2 + stop] -= shift
                 shift //= 3
-        self._apply(prices)
+        self._apply_prices(prices)
         self.least = self.setting.trips * self.trip_pay + self.setting.planes * int(
             self.completions[0, -1]
         )
 
-    def _apply(self, prices: Whole) -> None:
-        """`completions[h, room]`: the best of halves from h on and crossings, within the room."""
+    def _apply_prices(self, prices: Whole) -> None:
+        """Compute the weights and the table `completions` for these prices.
+
+        `completions[h, room]` is the least weight of crossings and of halves numbered h or higher,
+        within the time `room`. This is an unbounded knapsack problem.
+        """
         self.trip_pay = int(prices[1])
         self.weights = SCALE * self.costs - self.trip_pay - np.outer(prices[2:], [1, -1]).ravel()
         self.crossing_weights = self.crossing_costs - self.trip_pay * self.odd[:, None]
@@ -101,6 +116,7 @@ class PlanePrices:
                 time, weight = 2 * time, 2 * weight
 
     def _best_roster(self) -> tuple[Column, int, int]:
+        """Return the column, the time and the cost of the roster that has the least weight."""
         room, halves = self.deadline, np.zeros(len(self.times), np.int64)
         for half, time in enumerate(self.times.tolist()):
             while self.completions[half, room] < self.completions[half + 1, room]:
@@ -113,29 +129,33 @@ class PlanePrices:
         return (1, crossings + int(halves.sum()), *balance), time, cost
 
     def rosters(self, most_excess: int, clock: Clock) -> Rosters:
-        """All that a plan within this excess can use.
+        """List all the rosters that a plan within this excess can use.
 
-        None has both halves of a stop, since two crossings do as well. And the other planes must be
-        able to fly the rest, its halves' counterparts included, if they pool their time.
+        No roster has both halves of a stop, because two crossings are as good. Also, the other
+        planes must be able to fly the remaining trips if they pool their time. Those trips include
+        the counterpart of each of the roster's halves.
         """
         setting, best = self.setting, int(self.completions[0, -1])
-        dearest = (self.least + most_excess) // SCALE
-        halves = self._sets_of_halves(best + most_excess, dearest, clock)
+        max_cost = (self.least + most_excess) // SCALE
+        halves = self._sets_of_halves(best + most_excess, max_cost, clock)
         rooms = self.deadline - halves @ self.times
         totals = self.crossing_weights[:, rooms] + halves @ self.weights
         counts, rows = np.nonzero(totals <= best + most_excess)
-        self._refuse_many(len(rows), 1)
+        self._check_size(len(rows), 1)
         halves, crossings, excess = halves[rows], self.odd[counts], totals[counts, rows] - best
         trips = setting.trips - 2 * halves.sum(axis=1) - crossings
         pooled = (setting.planes - 1) * self.deadline - halves @ self.counterpart_times
         costs = 2 * halves @ self.costs + self.table.cost(crossings, rooms[rows])
         costs = costs + self.table.cost(np.maximum(trips, 0), pooled)
-        kept = np.flatnonzero((trips >= setting.planes - 1) & (costs <= dearest))
+        kept = np.flatnonzero((trips >= setting.planes - 1) & (costs <= max_cost))
         kept = kept[np.argsort(excess[kept], kind="stable")]
         return Rosters(halves[kept], crossings[kept], excess[kept])
 
-    def _sets_of_halves(self, ceiling: int, dearest: int, clock: Clock) -> Whole:
-        """Each half in turn is added to every set so far, as often as both bounds allow."""
+    def _sets_of_halves(self, ceiling: int, max_cost: int, clock: Clock) -> Whole:
+        """List the sets of halves that may be part of a roster.
+
+        Each half in turn is added to every set so far, as often as both bounds allow.
+        """
         sets = np.zeros((1, len(self.times)), np.int64)
         for half in range(len(self.times)):
             clock.check()
@@ -143,17 +163,19 @@ class PlanePrices:
             grown = sets[sets[:, half - 1] == 0] if half % 2 else sets.copy()
             while len(grown):
                 grown[:, half] += 1
-                grown = grown[self._may_be_completed(grown, half, ceiling, dearest)]
+                grown = grown[self._may_be_completed(grown, half, ceiling, max_cost)]
                 parts.append(grown.copy())
-                self._refuse_many(sum(map(len, parts)), len(self.odd))
+                self._check_size(sum(map(len, parts)), len(self.odd))
             sets = np.concatenate(parts)
         return sets
 
-    def _refuse_many(self, sets: int, copies: int) -> None:
+    def _check_size(self, sets: int, copies: int) -> None:
+        """Raise `UnsuitedError` if arrays for this many sets would be too large."""
         if sets * copies > MOST_ROWS or sets * len(self.times) > MOST_CELLS:
             raise UnsuitedError
 
-    def _may_be_completed(self, sets: Whole, half: int, ceiling: int, dearest: int) -> Whole:
+    def _may_be_completed(self, sets: Whole, half: int, ceiling: int, max_cost: int) -> Whole:
+        """Return the positions of the sets that can still meet the limits on weight and cost."""
         setting, rooms = self.setting, self.deadline - sets @ self.times
         trips = setting.trips - 2 * sets.sum(axis=1)
         pooled = (setting.planes - 1) * self.deadline + rooms - sets @ self.counterpart_times
@@ -161,5 +183,5 @@ class PlanePrices:
             (rooms >= 0)
             & (trips >= setting.planes)
             & (sets @ self.weights + self.completions[half, np.maximum(rooms, 0)] <= ceiling)
-            & (2 * sets @ self.costs + self.table.cost(np.maximum(trips, 0), pooled) <= dearest)
+            & (2 * sets @ self.costs + self.table.cost(np.maximum(trips, 0), pooled) <= max_cost)
         )

@@ -1,12 +1,14 @@
-"""The cheapest plan of crossings and handovers, by matching single planes' rosters.
+"""This module finds the cheapest plan of crossings and handovers by matching planes' rosters.
+
+A *roster* is one plane's drop-offs, crossings and fetches.
 
 The claim: `plane_prices` lists every roster that a plan within some excess can use. So it is enough
-to find p of them whose drop-offs, fetches and trips add up, which `matching` does.
+to find p rosters whose drop-offs, fetches and trips add up, which `matching` does.
 
-The cheapest match ignores waiting, so it is a lower bound. It is the answer if its handovers can be
-put in order. If they cannot, another method must decide.
+The cheapest match ignores waiting, so it gives a lower bound. That match is the answer if its
+handovers can be ordered to meet the deadline. If they cannot, another method must decide.
 
-Where a plane has many trips, this is the square root of the work of `handovers`.
+When each plane makes many trips, the work is about the square root of the work of `handovers`.
 """
 
 from collections.abc import Iterator
@@ -27,11 +29,18 @@ _MATCHES_TRIED = 30
 
 
 class RosterSearch:
+    """This search lists the promising rosters of a single plane, and chooses one for each plane."""
+
     def __init__(self, setting: HandoverSearch) -> None:
         self.setting = setting
         self.prices: PlanePrices | None = None
 
     def cheapest(self, query: DeadlineQuery, clock: Clock) -> Incumbent | None:
+        """Return the cheapest plan within the deadline that costs less than `below`, or None.
+
+        It raises `UnsuitedError` if the problem is too large, or if no match that it tries can be
+        flown.
+        """
         setting, (deadline, below) = self.setting, query
         shortest = min([*setting.west.tolist(), *setting.east.tolist()], default=0)
         cells = deadline * (2 * len(setting.stops) + setting.trips)
@@ -49,11 +58,11 @@ class RosterSearch:
         for excess in widening(least, needed) if least <= needed else ():
             rosters = self.prices.rosters(excess, clock)
             if matches := [*islice(self._matches(rosters, excess, clock), _MATCHES_TRIED)]:
-                return self._first_flown(rosters, matches, deadline, clock)
+                return self._first_feasible_plan(rosters, matches, deadline, clock)
         return None
 
     def _matches(self, rosters: Rosters, most: int, clock: Clock) -> Iterator[Whole]:
-        """The cheapest choices of a roster for each plane, if any is within the excess."""
+        """Return the cheapest choices of one roster for each plane, within the excess `most`."""
         planes, stops = self.setting.planes, len(self.setting.stops)
         factors = hash_factors(stops + 1)
         per_half = np.outer(factors[1:], [1, -1]).ravel() + factors[0]
@@ -61,9 +70,10 @@ class RosterSearch:
         wanted = factors[:1] * self.setting.trips
         return cheapest_matches(hashes, rosters.excess, planes, wanted, most, clock)
 
-    def _first_flown(
+    def _first_feasible_plan(
         self, rosters: Rosters, matches: list[Whole], deadline: int, clock: Clock
     ) -> Incumbent:
+        """Return the plan of the first match that can be flown, or raise `UnsuitedError`."""
         setting = self.setting
         for members in matches:
             halves, crossings = rosters.halves[members], rosters.crossings[members]

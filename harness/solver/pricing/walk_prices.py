@@ -1,11 +1,16 @@
-"""A lower bound from prices on passengers, and the flights that it leaves possible.
+"""This module computes a lower bound from prices on passengers, and the flights that it allows.
 
-The claim: give a passenger a price in each city, and pay a plane the rise in price for carrying
-one. Any plan pays out t * (the goal's price - the start's), so its cost is that, plus the planes'
-costs less their pay. Each of the p planes flies a walk from the start to the goal within the
-deadline, with no wait, and so does no better than the best such walk. That holds for any prices.
+The technique is Lagrangian relaxation.
 
-Good prices come from `master`. The bound and the walks are computed from them in whole numbers.
+The claim: give a passenger a price in each city, and pay a plane the rise in price when it carries
+a passenger. Every plan pays out t * (the goal's price - the start's price). So the cost of a plan
+is that amount plus the *weights* of its planes' walks, where a weight is the cost minus the pay.
+Each of the p planes flies a walk from the start to the goal within the deadline, without waiting.
+So no plane does better than the *lightest* such walk, which has the least weight. This holds for
+any prices.
+
+Good prices come from column generation with `master`. The bound and the walks are computed from the
+prices in integers.
 """
 
 from functools import cached_property
@@ -22,7 +27,7 @@ from harness.support.parallel import Clock
 
 
 class Arcs(NamedTuple):
-    """Flights at set times, each either loaded or empty."""
+    """Arcs are flights at fixed times, and each arc is either loaded or empty."""
 
     origins: Whole
     destinations: Whole
@@ -36,6 +41,8 @@ class Arcs(NamedTuple):
 
 
 class WalkPrices:
+    """This class finds prices for a network's cities, and the lightest walks under the prices."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
         flights = [
@@ -49,15 +56,17 @@ class WalkPrices:
         self.reached, self.firsts = np.unique(self.destinations, return_index=True)
         position = {flight[:2]: at for at, flight in enumerate(flights)}
         self.reverse = np.array([position[to, origin] for origin, to, _ in flights])
-        self.walks: dict[
-            tuple[int, ...], tuple[int, int]
-        ] = {}  # time and cost, by passengers moved
+        # The time and cost of each known walk, by the passengers that it moves.
+        self.walks: dict[tuple[int, ...], tuple[int, int]] = {}
 
     def bound(self, deadline: int, below: int, clock: Clock) -> tuple[int, Whole]:
-        """The bound times SCALE, and its prices. It stops early once it rules out `below`."""
+        """Return a lower bound on the cost times SCALE, and the prices that give the bound.
+
+        The computation stops early once the bound shows that no plan costs less than `below`.
+        """
         network = self.network
-        # A row for each city's people. The start's follows from the others, and counts planes
-        # instead.
+        # Each city has a row that balances its people. The start's balance follows from the
+        # others, so its row counts planes instead.
         master = Master([network.planes, *[0] * (network.goal - 1), network.passengers], below)
         for moved, (time, cost) in self.walks.items():
             if time <= deadline:
@@ -72,13 +81,16 @@ class WalkPrices:
     def _improve(
         self, master: Master, deadline: int, below: int, clock: Clock
     ) -> tuple[int, Whole]:
-        """Give the program the lightest walk under its prices, until that no longer helps."""
+        """Run column generation, and return the best bound with its prices.
+
+        Each round adds the lightest walk under the current prices, until that no longer helps.
+        """
         network = self.network
         best = -NEVER, np.zeros(len(network.costs), np.int64)
         for _ in range(MOST_ROUNDS):
             value, prices = master.solve()
             prices[START] = 0
-            table = self._sweep(self._weights(prices), START, deadline, clock)
+            table = self._lightest_walks(self._weights(prices), START, deadline, clock)
             end = int(np.argmin(table[:, network.goal]))
             if (walk := int(table[end, network.goal])) > NEVER // 2:
                 return NEVER, prices
@@ -94,7 +106,7 @@ class WalkPrices:
 
     @cached_property
     def fastest(self) -> Whole:
-        """The least time from the start to each city, and from the goal."""
+        """Return two rows: the least time to each city from the start, and from the goal."""
         times = np.full((2, len(self.network.costs)), NEVER)
         times[0, START] = times[1, -1] = 0
         for _ in self.network.costs:
@@ -103,17 +115,20 @@ class WalkPrices:
         return times
 
     def dearest_plan(self, deadline: int, clock: Clock) -> int:
-        table = self._sweep(-self.landing_costs, START, deadline, clock)
+        """Return an upper bound on the cost of a plan in which no plane waits."""
+        table = self._lightest_walks(-self.landing_costs, START, deadline, clock)
         return self.network.planes * max(0, -int(table[:, self.network.goal].min())) // SCALE
 
     def pay(self, prices: Whole) -> Whole:
+        """Return what a plane is paid for carrying a passenger on each flight."""
         return np.asarray(prices[self.destinations] - prices[self.origins])
 
     def _weights(self, prices: Whole) -> Whole:
+        """Return each flight's cost minus its pay, if the plane is loaded whenever that pays."""
         return np.asarray(self.landing_costs - np.maximum(self.pay(prices), 0) * self.may_carry)
 
-    def _sweep(self, weights: Whole, source: int, deadline: int, clock: Clock) -> Whole:
-        """The lightest walk from the source to each city, for each exact duration."""
+    def _lightest_walks(self, weights: Whole, source: int, deadline: int, clock: Clock) -> Whole:
+        """Return the least weight of a walk from `source`, by exact duration and last city."""
         cities, longest, step = (
             len(self.network.costs),
             int(self.times.max()),
@@ -122,7 +137,7 @@ class WalkPrices:
         table = np.full((longest + deadline + step + 1, cities), NEVER)
         table[longest, source] = 0
         cells = table.reshape(-1)
-        # No flight is shorter than a step, so that many times can be done at once.
+        # No flight is shorter than `step`, so `step` consecutive times can be computed at once.
         sources = (np.arange(step)[:, None] - self.times) * cities + self.origins
         for time in range(longest + step, longest + deadline + 1, step):
             if not time // step % 64:
@@ -135,7 +150,10 @@ class WalkPrices:
         return table[longest : longest + deadline + 1]
 
     def _trace(self, table: Whole, prices: Whole, time: int) -> tuple[tuple[int, ...], int]:
-        """The lightest walk that ends at this time: each city's gain in people, and its cost."""
+        """Trace back the lightest walk that ends at `time`, and return its column and its cost.
+
+        The column holds each city's gain in people, except that the start's entry counts the plane.
+        """
         weights, city = self._weights(prices), self.network.goal
         moved, cost = [0] * len(prices), 0
         while time:
@@ -151,14 +169,19 @@ class WalkPrices:
         return (1, *moved[1:]), cost
 
     def lightest_to_goal(self, prices: Whole, deadline: int, clock: Clock) -> Whole:
-        """By the time allowed and the city: the walks from the goal, weighed backwards."""
+        """Return the least weight of a walk to the goal, by the time allowed and the first city.
+
+        The walks are computed backwards from the goal, with the weights of the reverse flights.
+        """
         weights = self._weights(prices)[self.reverse]
-        return np.minimum.accumulate(self._sweep(weights, self.network.goal, deadline, clock))
+        return np.minimum.accumulate(
+            self._lightest_walks(weights, self.network.goal, deadline, clock)
+        )
 
     def arcs(self, prices: Whole, deadline: int, most_excess: int, clock: Clock) -> Arcs:
-        """Every timed flight that a plan within this excess over the bound may use."""
+        """Return every timed flight that a plan within this excess over the bound may use."""
         goal, weights = self.network.goal, self._weights(prices)
-        before = self._sweep(weights, START, deadline, clock)
+        before = self._lightest_walks(weights, START, deadline, clock)
         after = self.lightest_to_goal(prices, deadline, clock)
         left = deadline - np.arange(deadline + 1)[:, None] - self.times
         through = before[:, self.origins] + after[np.maximum(left, 0), self.destinations]

@@ -1,19 +1,23 @@
-"""The cheapest plan within a deadline on any graph, by matching single planes' walks.
+"""This module finds the cheapest plan within a deadline by matching the walks of single planes.
 
-The claim: all that the other planes need to know of a walk is how many people it takes from each
-city, and how many it brings. `walk_prices` gives each walk an excess, and a plan's excess is the
-sum of its walks'. So the walks within some excess are listed, one for each such balance, and
-`matching` finds p of them that together move everyone from the start to the goal.
+The method works on any graph.
 
-That ignores whether a passenger is there yet when a plane comes, so it is a lower bound. If there
-is a match, `flows` is asked for a plan of that cost on the match's own few flights. If there is no
-such plan, another method must decide.
+The claim: a walk affects the other planes only through its *balance*: how many people it takes from
+each city, and how many it brings. `walk_prices` gives each walk an excess (its reduced cost), and
+the excess of a plan is the sum over its walks. So the walks within some excess are listed, one for
+each balance, and `matching` finds p walks that together move everyone from the start to the goal.
 
-Time prunes too. A flight that brings its passenger d nearer the goal takes at least d, as does an
-empty one that goes d back. What a flight takes beyond that is its *detour*. The detours of a plan
-are its flying time less that of 2t - p fastest trips, which leaves few at a tight deadline.
+A match ignores whether a passenger has arrived when a plane comes, so it gives only a lower bound.
+If there is a match, `flows` looks for a plan of that cost on the few flights that the match uses.
+If there is no such plan, another method must decide.
 
-The flows drown in the many orders of a long walk's trips, which this ignores.
+The deadline also prunes walks. A flight that brings its passenger d nearer the goal takes at least
+d, and so does an empty flight that goes d back. Any further time that a flight takes is its
+*detour*. The detours of a plan add up to its flying time minus the time of 2t - p fastest trips. So
+a tight deadline allows few detours.
+
+The flow model is slow on long walks, because every order of their trips is a separate solution.
+This method ignores the order.
 """
 
 from itertools import islice
@@ -34,25 +38,28 @@ _MATCHES_TRIED = 4
 
 
 class _Walks(NamedTuple):
-    """Walks of equally many flights."""
+    """This table holds walks that all have the same number of flights, one walk in each row."""
 
     cities: Whole
     times: Whole
-    weights: Whole  # the cost less the pay
+    weights: Whole  # the cost minus the pay
     hashes: Whole  # of the people moved
-    progress: Whole  # how much nearer the goal they are
-    moves: Whole  # the last one
-    parents: Whole  # in the layer before
+    progress: Whole  # how much nearer the goal those people are
+    moves: Whole  # the last move of each walk
+    parents: Whole  # the row of each walk in the previous layer
 
     def take(self, rows: Whole) -> "_Walks":
         return _Walks(*(field[rows] for field in self))
 
 
 class WalkSearch:
+    """This search lists the promising walks of a single plane, and chooses one for each plane."""
+
     def __init__(self, flows: FlowSearch) -> None:
         self.flows, self.network = flows, flows.network
 
     def cheapest(self, query: DeadlineQuery, clock: Clock) -> Answer:
+        """Answer the query exactly, or raise `UnsuitedError` if this method cannot decide it."""
         network, deadline = self.network, query.deadline
         below, bound, prices = self.flows.bound(query, clock)
         if (needed := SCALE * (below - 1) - bound) < 0:
@@ -79,7 +86,10 @@ class WalkSearch:
 
 
 class _Lister:
-    """A move is a flight, loaded or empty. Those from one city are side by side."""
+    """The lister enumerates the walks of a single plane whose excess is within a limit.
+
+    A *move* is a flight, either loaded or empty. The moves are sorted by their origin.
+    """
 
     def __init__(self, graph: WalkPrices, prices: Whole, deadline: int, clock: Clock) -> None:
         self.deadline, self.clock, self.goal = deadline, clock, graph.network.goal
@@ -94,14 +104,17 @@ class _Lister:
         self.hashes = self.loads * (self.factors[self.destinations] - self.factors[self.origins])
         self.firsts = np.searchsorted(self.origins, np.arange(len(prices) + 1))
         self.layers: list[_Walks] = []
-        # In half units of time, from 0 at the start to two fastest trips at the goal.
+        # Places are in half units of time: 0 at the start, and twice the fastest trip at the goal.
         network, (west, east) = graph.network, graph.fastest
         self.places = np.clip(west - east, -east[START], east[START]) + east[START]
         self.progress = self.loads * (self.places[self.destinations] - self.places[self.origins])
         self.most_detour = 2 * (network.planes * deadline - network.least_trips * int(east[START]))
 
     def walks(self, most: int) -> tuple[Whole, Whole, Whole]:
-        """The hash, the excess and the (layer, row) of each that ends at the goal, best first."""
+        """List the walks to the goal whose excess is at most `most`, lowest excess first.
+
+        The result is the hash, the excess and the (layer, row) of the best walk for each hash.
+        """
         best = int(self.to_goal[self.deadline, START])
         self.layers = [_Walks(*np.zeros((7, 1), np.int64))]
         while len(self.layers[-1].cities):
@@ -119,6 +132,7 @@ class _Lister:
         return ended[:, 0], ended[:, 1], ended[:, 2:]
 
     def _grow(self, layer: _Walks, ceiling: int) -> _Walks:
+        """Extend each walk by every move that can still meet the deadline and `ceiling`."""
         parts, count = [], 0
         for move, origin in enumerate(self.origins.tolist()):
             if move == self.firsts[origin]:
@@ -148,7 +162,7 @@ class _Lister:
         )
 
     def flights(self, ends: Whole) -> Whole:
-        """Whether these walks use a move, by its origin, its destination and its load."""
+        """Return whether these walks use each move, indexed by origin, destination and load."""
         used = np.zeros((len(self.factors), len(self.factors), 2), np.int64)
         for last, row in ends.tolist():
             for layer in self.layers[last:0:-1]:
@@ -158,7 +172,10 @@ class _Lister:
 
 
 def _undominated(walks: _Walks) -> _Walks:
-    """Of those in one city that have moved the same people, none that is later and no lighter."""
+    """Remove each walk for which an equivalent walk is no later and has no greater weight.
+
+    Walks are equivalent if they end in the same city and have moved the same people.
+    """
     if not len(walks.cities):
         return walks
     walks = walks.take(np.lexsort((walks.weights, walks.times, walks.hashes, walks.cities)))
@@ -166,7 +183,7 @@ def _undominated(walks: _Walks) -> _Walks:
     span = int(np.ptp(walks.weights)) + 1
     if span * len(walks.cities) > 2**61:
         raise UnsuitedError
-    # Each group is put below all that come before it, so one running minimum serves them all.
+    # Each group is shifted below all earlier groups, so one running minimum serves every group.
     shifted = walks.weights - span * np.concatenate([[0], np.cumsum(is_new)])
     is_lighter = shifted[1:] < np.minimum.accumulate(shifted)[:-1]
     return walks.take(np.flatnonzero(np.concatenate([[True], is_lighter])))

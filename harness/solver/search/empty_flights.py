@@ -1,9 +1,10 @@
-"""Two bounds that follow from the empty flights of a plan.
+"""This module computes two bounds that follow from the empty flights of a plan.
 
-The claim: some best plan's empty flights form t - p chains from the goal back to the start. Take
-the passengers' t ways from the planes' p ways, both as flows from the start to the goal: what is
-left is a flow of t - p the other way, and a cycle in it could be dropped. A plane that never flies
-empty just takes one passenger across.
+The claim: the empty flights of some best plan form t - p chains from the goal back to the start.
+Treat the planes' p paths and the passengers' t paths as flows from the start to the goal, and
+subtract the second flow from the first. What is left is a flow of t - p in the other direction, and
+any cycle in that flow could be dropped. A plane that never flies empty just takes one passenger
+across.
 """
 
 import heapq
@@ -13,7 +14,11 @@ from harness.solver.search.remaining_work import RemainingWork
 
 
 def least_makespan(remaining: RemainingWork) -> int:
-    """Each flight of a chain lies on some plane's way from the start to the goal."""
+    """Return a lower bound on the makespan, from the chain of empty flights that a plan needs.
+
+    Each flight of a chain lies on some plane's path from the start to the goal. The bound is the
+    slowest such path in the best chain, which is a minimax (bottleneck) path problem.
+    """
     network = remaining.network
     if network.passengers == network.planes:
         return 0
@@ -32,9 +37,9 @@ def least_makespan(remaining: RemainingWork) -> int:
 
 
 def most_returning_planes(remaining: RemainingWork, budget: int) -> int:
-    """How many planes can fly empty at all, if the empty flights may cost no more than this.
+    """Return an upper bound on how many planes fly empty, if empty flights may cost `budget`.
 
-    A chain is flown by one plane more than it has handovers, and each handover is a landing.
+    A chain with h handovers is flown by h + 1 planes, and each handover needs a landing.
     """
     network = remaining.network
     used = (city for city in range(1, network.goal) if network.durations[city])

@@ -1,16 +1,17 @@
-"""The cheapest plan within a deadline that is made of crossings and handovers.
+"""This module finds the cheapest plan of crossings and handovers within a deadline.
 
 The claim: without central flights, every point of the front has a plan in which each plane flies
 its drop-offs, an odd number of crossings, and its fetches. A plane is at the start or the goal
-after every second flight, and moving its round trips from the start to the front, and those from
-the goal to the back, delays nobody. Once the handovers are chosen, the planes' crossings are
-independent, and the trip table gives the cheapest exactly. So only sets of handovers are searched.
-They grow one handover at a time, whole layers at once.
+after every second flight. Moving its round trips from the start to the beginning of its schedule,
+and its round trips from the goal to the end, delays nobody. Once the handovers are chosen, the
+planes' crossings are independent, and the trip table gives the cheapest crossings exactly. So the
+branch and bound searches only sets of handovers. The sets grow by one handover at a time, and a
+whole layer of sets grows at once.
 
 A worked case: 3 passengers, 2 planes, one city 2 from each end with cost 30, and deadline 8. Every
-plan makes 2 * 3 - 2 = 4 trips. With no handover one plane crosses three times, which takes 12.
-With one, plane 1 drops a passenger off (4) and plane 2 fetches them (4). Each then has 4 left,
-which is one crossing. So the plan takes 8 and costs 4 * 30.
+plan makes 2 * 3 - 2 = 4 trips. With no handover, one plane crosses three times, which takes 12.
+With one handover, plane 1 drops a passenger off (4) and plane 2 fetches the passenger (4). Each
+plane then has 4 left, which is one crossing. So the plan takes 8 and costs 4 * 30.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,9 +33,9 @@ _STOP, _DROPPER, _FETCHER = range(3)
 
 
 class _Layer(NamedTuple):
-    """Sets of equally many handovers, one in each row."""
+    """A layer holds sets of handovers that all have the same size, one set in each row."""
 
-    loads: Array  # the time that they take of each plane
+    loads: Array  # for each plane, the time that the handovers take
     costs: Array
     moves: Array  # for each handover: its stop, its dropper, its fetcher
 
@@ -43,6 +44,12 @@ class _Layer(NamedTuple):
 
 
 class HandoverSearch:
+    """This search finds the cheapest plan that is made of crossings and handovers.
+
+    A *stop* is a city on a route where a handover can happen. For each stop, `west` is the time
+    from the start, `east` is the time to the goal, and `prices` is the cost of the route.
+    """
+
     def __init__(
         self, network: Network, routes: Sequence[FlightPath[int]], table: TripTable
     ) -> None:
@@ -64,7 +71,10 @@ class HandoverSearch:
     def sequence(
         self, moves: list[list[int]], deadline: int, clock: Clock
     ) -> HandoverSequence | None:
-        """Each move is a stop, a dropper and a fetcher."""
+        """Return an order of the handovers that meets the deadline, or None.
+
+        Each move is a stop, the plane that drops off, and the plane that fetches.
+        """
         links = [
             Link(int(self.west[stop]), int(self.east[stop]), *planes) for stop, *planes in moves
         ]
@@ -77,7 +87,10 @@ class HandoverSearch:
         crossings: list[int],
         deadline: int,
     ) -> Incumbent:
-        """The plan with these handovers, and the cheapest crossings of these numbers."""
+        """Build the plan that has these handovers and the cheapest crossings.
+
+        `crossings` gives the number of crossings of each plane.
+        """
         itineraries, makespan = [], sequence.finish
         cost = sum(2 * int(self.prices[move[_STOP]]) for move in moves)
         for drop_offs, fetches, count in zip(
@@ -94,10 +107,14 @@ class HandoverSearch:
     def cheapest(
         self, query: DeadlineQuery, clock: Clock, beam: int | None = None
     ) -> Incumbent | None:
-        """The best plan below the question's cost. With a `beam`, only among the likely ones."""
+        """Return the cheapest plan within the deadline that costs less than `below`, or None.
+
+        With a `beam`, this is a beam search: it tries only the most promising sets, and may miss
+        the cheapest plan.
+        """
         search = _Search(self, query, clock)
         search.run(beam)
-        # Merging sets of equal loads is sound until a wait rules out the one that was kept.
+        # Merging sets with equal loads is exact unless waiting rules out the set that was kept.
         if not beam and search.cheapest_ruled_out_by_waiting < search.below:
             search.merge_loads = False
             search.run(beam=None)
@@ -105,17 +122,19 @@ class HandoverSearch:
 
 
 class _Search:
+    """This class holds the state of the branch and bound for one query."""
+
     def __init__(self, setting: HandoverSearch, query: DeadlineQuery, clock: Clock) -> None:
         self.setting, self.table, self.clock = setting, setting.table, clock
         self.planes = setting.planes
         self.deadline, self.below = query
-        self.cheapest_ruled_out_by_waiting = (
-            self.below
-        )  # the least cost of a set that only waiting ruled out
+        # The least cost of a set that only waiting ruled out.
+        self.cheapest_ruled_out_by_waiting = self.below
         self.merge_loads = True
         self.best: Incumbent | None = None
 
     def run(self, beam: int | None) -> None:
+        """Search the sets of handovers, and keep the cheapest plan in `best`."""
         dtype = self.table.keys.dtype
         moves = np.zeros((1, 0, 3), dtype=np.int32)
         pending = [_Layer(np.zeros((1, self.planes), dtype), np.zeros(1, dtype), moves)]
@@ -135,16 +154,21 @@ class _Search:
                 pending.append(grown.take(slice(beam and 10 * beam)))
 
     def _crossings(self, layer: _Layer) -> int:
+        """Return the total number of crossings that each set in the layer still needs."""
         return int(self.setting.trips - 2 * layer.moves.shape[1])
 
     def _promising(self, layer: _Layer) -> _Layer:
-        """Those that may still win if the planes could pool their time, best first."""
+        """Return the sets whose lower bound is less than `below`, with the lowest bound first.
+
+        The bound assumes that the planes can pool their time.
+        """
         pooled = self.planes * self.deadline - layer.loads.sum(axis=1)
         bounds = layer.costs + self.table.cost(self._crossings(layer), pooled)
         rows = np.flatnonzero(bounds < self.below)
         return layer.take(rows[np.argsort(bounds[rows], kind="stable")])
 
     def _grow(self, layer: _Layer) -> _Layer:
+        """Return the next layer, made by adding one handover to each set in every useful way."""
         setting, depth = self.setting, layer.moves.shape[1]
         pooled = self.planes * self.deadline - layer.loads.sum(axis=1)
         left = pooled[:, None] - 2 * (setting.west + setting.east)
@@ -161,7 +185,7 @@ class _Search:
             row, earlier = np.nonzero(parents.moves[:, :, _STOP] == stops[:, None])
             can_drop[row, parents.moves[row, earlier, _FETCHER]] = False
             can_fetch[row, parents.moves[row, earlier, _DROPPER]] = False
-        # Planes without a handover are alike, so only the first of them is tried.
+        # Planes without a handover are interchangeable, so only the first is tried.
         fresh = parents.moves[:, :, _DROPPER:].max(axis=(1, 2), initial=-1) + 1
         parts = []
         for dropper, fetcher in permutations(range(min(self.planes, 2 * depth + 2)), 2):
@@ -180,6 +204,10 @@ class _Search:
         return _Layer(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
     def _merged(self, layer: _Layer) -> _Layer:
+        """Keep only the cheapest set of each group of equivalent sets.
+
+        Sets are equivalent if they have the same handovers or, with `merge_loads`, the same loads.
+        """
         if self.merge_loads:
             keys = np.sort(layer.loads, axis=1)
         else:
@@ -192,7 +220,9 @@ class _Search:
     def _complete(self, layer: _Layer) -> None:
         """Give each set its best crossings, and keep the cheapest set that can be flown."""
         round_trips = (self._crossings(layer) - self.planes) // 2
-        totals = self._shares(layer.loads, round_trips)[-1][:, round_trips] + layer.costs
+        totals = (
+            self._crossing_cost_tables(layer.loads, round_trips)[-1][:, round_trips] + layer.costs
+        )
         rows = np.flatnonzero(totals < self.below)
         for row in rows[np.argsort(totals[rows], kind="stable")]:
             moves = layer.moves[row].tolist()
@@ -206,27 +236,32 @@ class _Search:
                 self.cheapest_ruled_out_by_waiting, int(totals[row])
             )
 
-    def _shares(self, loads: Array, round_trips: int) -> list[Array]:
-        """For the first 1, 2, ... planes: the least cost of their crossings, by round trips."""
+    def _crossing_cost_tables(self, loads: Array, round_trips: int) -> list[Array]:
+        """Return the least cost of the crossings of the first 1, 2, ... planes.
+
+        Each table has a row for each set, and a column for each total number of round trips. A
+        round trip is two crossings in addition to a plane's first crossing.
+        """
         crossings = 2 * np.arange(round_trips + 1) + 1
-        shares: list[Array] = []
+        tables: list[Array] = []
         for load in loads.T:
             self.clock.check()
             distinct, inverse = np.unique(load, return_inverse=True)
-            own = self.table.cost(crossings, self.deadline - distinct[:, None])[inverse]
-            best = own + shares[-1][:, :1] if shares else own
-            for count in range(1, round_trips + 1) if shares else ():
-                more = own[:, :-count] + shares[-1][:, count : count + 1]
+            plane_costs = self.table.cost(crossings, self.deadline - distinct[:, None])[inverse]
+            best = plane_costs + tables[-1][:, :1] if tables else plane_costs
+            for count in range(1, round_trips + 1) if tables else ():
+                more = plane_costs[:, :-count] + tables[-1][:, count : count + 1]
                 np.minimum(best[:, count:], more, out=best[:, count:])
-            shares.append(best)
-        return shares
+            tables.append(best)
+        return tables
 
     def _crossing_counts(self, loads: Array, round_trips: int) -> Iterator[tuple[int, int]]:
-        shares = self._shares(loads[None, :], round_trips)
+        """Yield each plane with its number of crossings in the cheapest completion of a set."""
+        tables = self._crossing_cost_tables(loads[None, :], round_trips)
         for plane in range(self.planes - 1, 0, -1):
             counts = np.arange(round_trips + 1)
-            own = self.table.cost(2 * counts + 1, self.deadline - loads[plane])
-            count = int(np.argmin(own + shares[plane - 1][0, round_trips - counts]))
+            plane_costs = self.table.cost(2 * counts + 1, self.deadline - loads[plane])
+            count = int(np.argmin(plane_costs + tables[plane - 1][0, round_trips - counts]))
             round_trips -= count
             yield plane, 2 * count + 1
         yield 0, 2 * round_trips + 1

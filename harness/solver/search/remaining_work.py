@@ -1,9 +1,9 @@
-"""Lower bounds on the flying that is left in a state of the schedule search.
+"""This module computes lower bounds on the flying that remains in a state of the schedule search.
 
-The claim: each passenger still needs a path to the goal, and a plane must come to them, from where
-it is now or from the goal. A plane that is not matched so must at least keep the time to reach the
-goal. The bound pools time over the planes and ignores waiting. Both only drop constraints, so no
-real schedule is cheaper.
+The claim: each passenger still needs a path to the goal, and a plane must come to the passenger,
+either from its current city or from the goal. A plane that is not assigned to a passenger in this
+way still needs the time to reach the goal. The bound pools the time of all planes, and ignores
+waiting. Both are relaxations: they only remove constraints, so no real schedule is cheaper.
 """
 
 from numpy.typing import DTypeLike
@@ -20,6 +20,8 @@ _MOST_STEPS_KEPT = 8_000_000
 
 
 class RemainingWork:
+    """This class computes and caches the lower bounds for the states of one network."""
+
     def __init__(self, network: Network, horizon: int, dtype: DTypeLike, clock: Clock) -> None:
         self.network, self.horizon, self.dtype, self.clock = network, horizon, dtype, clock
         self._paths: dict[int, list[list[FlightPath[int]]]] = {}
@@ -31,13 +33,14 @@ class RemainingWork:
         self.to_goal = [p[0].time if p else horizon + 1 for p in self.paths_from(network.goal)]
 
     def paths_from(self, city: int) -> list[list[FlightPath[int]]]:
+        """Return the non-dominated paths from `city` to each city, fastest first."""
         if city not in self._paths:
             durations, costs = self.network.durations, self.network.costs
             self._paths[city] = efficient_paths(durations, costs, city, self.clock.check)
         return self._paths[city]
 
     def steps(self, passengers: Cities, planes: Cities) -> Steps:
-        """The least cost for each pooled time, with passengers and planes in these cities."""
+        """Return the least cost by pooled time, for passengers and planes in these cities."""
         steps = self._steps.get((passengers, planes))
         if steps is None:
             if self._kept > _MOST_STEPS_KEPT:
@@ -49,10 +52,10 @@ class RemainingWork:
         return steps
 
     def _job(self, origin: int, pickup: int) -> Staircase:
-        """Flying empty from one city to a passenger, and with them to the goal."""
+        """Return the staircase of flying empty to `pickup`, and then loaded to the goal."""
         if (origin, pickup) not in self._jobs:
             goal, costs = self.network.goal, self.network.costs
-            # Flights are undirected, so the way to the goal is the way from it, less one landing.
+            # Flights are undirected, so reverse a path from the goal and subtract one landing.
             onward = [(p.time, p.cost - costs[pickup]) for p in self.paths_from(goal)[pickup]]
             empty = staircase(self.paths_from(origin)[pickup], self.dtype)
             job = add(empty, staircase(onward, self.dtype), self.horizon, self.clock)
@@ -60,8 +63,9 @@ class RemainingWork:
         return self._jobs[origin, pickup]
 
     def _staircase(self, passengers: Cities, planes: Cities) -> Staircase:
+        """Compute the bound by dynamic programming, assigning one passenger at a time."""
         known = self._staircases
-        pending = [(passengers, planes)]  # not by recursion: there may be thousands of passengers
+        pending = [(passengers, planes)]  # thousands of passengers would overflow recursion
         while pending:
             waiting, free = key = pending[-1]
             if key in known:

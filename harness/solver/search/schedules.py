@@ -1,10 +1,13 @@
-"""Branch and bound over all schedules, in order of time. Exact on any graph.
+"""This module searches all schedules in order of time, by branch and bound.
 
-The claim: in some best plan no plane waits. If one came for a passenger before they landed, the
-plane that brings them could as well fly on, and leave its own further way to the one that came
-first. So a schedule is a sequence of choices, each by the plane whose event comes first. One that
-*lands* lets its passenger out, and then retires at the goal, or flies empty to where it will load,
-perhaps right there. One that is there to *load* takes a passenger on any flight.
+The search is exact on any graph.
+
+The claim: in some best plan no plane waits. Suppose that a plane came for a passenger before the
+passenger landed. Then the plane that brings the passenger could fly on instead, and leave the rest
+of its route to the plane that came first. So a schedule is a sequence of choices, each made by the
+plane whose event comes first. A plane that *lands* lets its passenger out. It then retires at the
+goal, or flies empty to the city where it will load, which may be the same city. A plane that is
+there to *load* takes a passenger on any flight.
 
 A worked case: 3 passengers, 2 planes, and start - a - goal, each flight 2 long.
 
@@ -14,8 +17,9 @@ A worked case: 3 passengers, 2 planes, and start - a - goal, each flight 2 long.
     time 6   the second lands. Two passengers are in a, and both planes load, for the goal
     time 8   both land and retire
 
-Two states with the same passengers, and the same planes relative to now, have the same futures. So
-one that is no earlier and no cheaper than another is dropped.
+Two states have the same possible futures if they have the same passengers, and the same planes
+relative to the current time. So a state is dropped if it is no earlier and no cheaper than another
+such state (dominance pruning).
 """
 
 from bisect import bisect_right
@@ -31,7 +35,7 @@ from harness.solver.search.empty_flights import most_returning_planes
 from harness.solver.search.remaining_work import Cities, RemainingWork
 from harness.support.parallel import Clock
 
-# In this order at equal times, so that a passenger lands before a plane looks for one.
+# At equal times landings come first, so that a plane can load a passenger who has just landed.
 _LANDS, _LOADS = range(2)
 _MOST_STATES_KEPT = 3_000_000
 
@@ -39,12 +43,14 @@ Plane = tuple[int, int, int]  # the time of its next event, which event, and in 
 
 
 class _Move(NamedTuple):
+    """A move is one choice of a plane, with the lower bound on the work that remains after it."""
+
     time: int
     cost: int
     event: int
     cities: tuple[int, ...]  # flown through
     passengers: Cities  # afterwards
-    times: list[int]  # the estimate afterwards
+    times: list[int]  # with `costs`, the lower bound on the remaining work
     costs: list[int]
     to_goal: int
 
@@ -58,13 +64,18 @@ _Hop = tuple[int, int, int, tuple[int, ...], Cities]  # the first five fields of
 
 
 class ScheduleSearch:
+    """This search finds the cheapest plan on any graph, by depth-first branch and bound."""
+
     def __init__(self, remaining: RemainingWork) -> None:
         self.remaining = remaining
         self.network = remaining.network
         self._moves: dict[tuple[Cities, Cities, int, int], list[_Move]] = {}
 
     def cheapest(self, query: DeadlineQuery, clock: Clock, most_planes: int) -> Answer:
-        """Among the plans in which at most so many planes ever fly empty."""
+        """Find the cheapest plan in which at most `most_planes` planes ever fly empty.
+
+        The answer is a proof only if allowing more such planes could not give a cheaper plan.
+        """
         self.remaining.clock = clock
         deadline, below = query
         network = self.network
@@ -106,7 +117,7 @@ class ScheduleSearch:
             children = self._children(deadline, below, cost, passengers, planes, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
         is_complete = searched >= most_returning_planes(self.remaining, below - 1 - loaded)
-        return Answer(self._found(*best, apart, crossing) if best else None, is_complete)
+        return Answer(self._build_incumbent(*best, apart, crossing) if best else None, is_complete)
 
     def _children(
         self,
@@ -117,6 +128,7 @@ class ScheduleSearch:
         planes: tuple[Plane, ...],
         trail: _Trail,
     ) -> Iterator[_State]:
+        """Yield the states after each choice of the next plane, unless a bound rules them out."""
         (now, event, city), others = planes[0], planes[1:]
         places = tuple(sorted([plane[2] for plane in others]))
         pooled = sum(deadline - plane[0] for plane in others)
@@ -138,6 +150,7 @@ class ScheduleSearch:
     def _moves_from(
         self, passengers: Cities, others: Cities, city: int, loads: bool
     ) -> list[_Move]:
+        """Return the loaded or the empty moves of a plane in `city`, from a cache if possible."""
         key = passengers, others, city, loads
         if key not in self._moves:
             if len(self._moves) > _MOST_STATES_KEPT // 50:
@@ -151,7 +164,10 @@ class ScheduleSearch:
         return self._moves[key]
 
     def _loaded_flights(self, passengers: Cities, city: int) -> Iterator[_Hop]:
-        """Nobody is flown back to the start: they could as well have stayed there."""
+        """Yield each flight that takes a passenger out of `city`.
+
+        No passenger is flown back to the start, because staying there would be as good.
+        """
         at = passengers.index(city)
         rest = passengers[:at] + passengers[at + 1 :]
         for there, time in self.network.durations[city].items():
@@ -160,13 +176,20 @@ class ScheduleSearch:
                 yield time, self.network.costs[there], _LANDS, (city, there), after
 
     def _empty_flights(self, passengers: Cities, city: int) -> Iterator[_Hop]:
+        """Yield each non-dominated empty path from `city` to a city where the plane may load."""
         for there, paths in enumerate(self.remaining.paths_from(city)[:-1]):
             if there != START or passengers[0] == START:
                 for path in paths:
                     yield path.time, path.cost, _LOADS, path.cities, passengers
 
-    def _found(self, cost: int, trail: _Trail, apart: int, crossing: FlightPath[int]) -> Incumbent:
-        """Give the moves to planes and passengers: whichever has been in the city longest."""
+    def _build_incumbent(
+        self, cost: int, trail: _Trail, apart: int, crossing: FlightPath[int]
+    ) -> Incumbent:
+        """Build the plan of a finished search by assigning its moves to planes and passengers.
+
+        Each move takes the plane and the passenger that have been in the city longest. The first
+        `apart` planes are not in the search: each just takes one passenger along `crossing`.
+        """
         moves = []
         while trail:
             trail, move = trail
@@ -175,7 +198,9 @@ class ScheduleSearch:
         people: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
         planes[START] = [(0, plane) for plane in range(apart, self.network.planes)]
         people[START] = [(0, person) for person in range(apart, self.network.passengers)]
-        flights = [flight for own in range(apart) for flight in along(own, crossing.cities, own)]
+        flights = [
+            flight for plane in range(apart) for flight in along(plane, crossing.cities, plane)
+        ]
         makespan = crossing.time if apart else 0
         for move in reversed(moves):
             origin, destination = move.cities[0], move.cities[-1]
@@ -194,4 +219,5 @@ class ScheduleSearch:
 
 
 def _take_first(queue: list[tuple[int, int]]) -> tuple[int, int]:
+    """Remove and return the entry that has the earliest time."""
     return queue.pop(queue.index(min(queue)))

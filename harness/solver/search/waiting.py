@@ -1,7 +1,8 @@
-"""Ordering a plan's handovers so that no wait for a passenger breaks the deadline.
+"""This module orders a plan's handovers so that no wait for a passenger breaks the deadline.
 
-The claim: the handovers can be ordered on their own. Drop-offs come first and fetches last, so a
-fetch that waits ends a fixed time after its passenger was dropped, whatever the crossings are.
+The claim: the handovers can be ordered without knowing the crossings. Drop-offs come first and
+fetches come last. So a fetch that waits ends a fixed time after its passenger was dropped off,
+whatever the crossings are.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,8 @@ from harness.support.parallel import Clock
 
 
 class Link(NamedTuple):
+    """A link describes a handover by its flying times and its two planes."""
+
     west: int  # flying time between the start and the place of the handover
     east: int  # and between that place and the goal
     dropper: int
@@ -18,6 +21,8 @@ class Link(NamedTuple):
 
 
 class HandoverSequence(NamedTuple):
+    """A handover sequence gives the order of each plane's drop-offs and fetches."""
+
     finish: int  # no plan with this order ends earlier
     drop_offs: list[list[int]]  # for each plane, positions among the links
     fetches: list[list[int]]
@@ -26,15 +31,19 @@ class HandoverSequence(NamedTuple):
 def order_handovers(
     links: Sequence[Link], planes: int, deadline: int, clock: Clock
 ) -> HandoverSequence | None:
-    """An order that meets the deadline, if there is one. Tries every order of the drop-offs."""
+    """Return an order of the handovers that meets the deadline, or None if no order does.
+
+    The search tries every order of the drop-offs, by backtracking.
+    """
     drop_offs: list[list[int]] = [[] for _ in range(planes)]
     landed: dict[int, int] = {}
 
     def next_drop_offs() -> Iterator[int]:
+        """Return the distinct choices for the next drop-off of the first unfinished plane."""
         left = [at for at in range(len(links)) if at not in landed]
         plane = min(links[at].dropper for at in left)
         distinct = {links[at]: at for at in left if links[at].dropper == plane}
-        return iter(sorted(distinct.values(), key=lambda at: _johnson(links[at])))
+        return iter(sorted(distinct.values(), key=lambda at: _johnson_key(links[at])))
 
     pending = [next_drop_offs()] if links else []
     while len(landed) < len(links):
@@ -48,25 +57,28 @@ def order_handovers(
             earlier = drop_offs[links[chosen].dropper]
             landed[chosen] = sum(2 * links[at].west for at in earlier) + links[chosen].west
             earlier.append(chosen)
-            if _fetch(links, landed, drop_offs).finish <= deadline:
+            if _order_fetches(links, landed, drop_offs).finish <= deadline:
                 if len(landed) < len(links):
                     pending.append(next_drop_offs())
                 continue
         drop_offs[links[landed.popitem()[0]].dropper].pop()
-    return _fetch(links, landed, drop_offs)
+    return _order_fetches(links, landed, drop_offs)
 
 
-def _johnson(link: Link) -> tuple[bool, int]:
-    """Johnson's rule for two machines: the best order for two planes, and a good guess for more."""
+def _johnson_key(link: Link) -> tuple[bool, int]:
+    """Return the sort key of Johnson's rule for a two-machine flow shop.
+
+    The rule gives the best order for two planes, and a good guess for more planes.
+    """
     return (False, link.west) if link.west <= link.east else (True, -link.east)
 
 
-def _fetch(
+def _order_fetches(
     links: Sequence[Link], landed: dict[int, int], drop_offs: list[list[int]]
 ) -> HandoverSequence:
-    """Fetch in the order in which the fetches can begin, which is optimal (Jackson's rule).
+    """Order the fetches by their earliest start, which is optimal (Jackson's rule).
 
-    A passenger whose drop-off is not placed yet counts as the next one of their plane.
+    A drop-off that is not in the order yet is treated as the next drop-off of its plane.
     """
     busy = [sum(2 * links[at].west for at in plane) for plane in drop_offs]
     releases = [
