@@ -23,14 +23,30 @@ optional = for package in $(1); do \
 	  echo "skipping $$package: $$(echo "$$said" | tail -n 1)" >&2; \
 	done
 
+# The tests that start no outside planner and solve no hard instance.
+QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/formats/instances \
+  tests/formats/test_decoration.py tests/scoring/test_files.py tests/scoring/test_indicators.py \
+  tests/scoring/test_audit.py tests/scoring/comparison/test_rank_tests.py tests/suites/test_families.py \
+  tests/adapters/strategies tests/paper tests/cli/test_commands.py tests/store
+
+# The planners of the reference results. Those that take a seed get five seeds.
+SEEDED := lpg-tuned lpg-deadline lpg-weighted kairos-tuned kairos nsga2
+reference_ipc-style := $(SEEDED) fast-downward-tuned fast-downward-deadline fast-downward \
+  fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy
+# A task is one call, so each program has one entry, on a model that can state a deadline.
+reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
+  enhsp-deadline enhsp-optimal symk tamer kstar
+reference_multizeno-1 := lpg-tuned kairos-tuned fast-downward-tuned nsga2 paper-greedy
+
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
-  test-lowest test-mutations
+  test-lowest test-mutations test-quick references references-of
 
 help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
 	@echo "make check [PLANNER=lpg-deadline SUITE=smoke BASELINE=FILE UPDATE=1]"
 	@echo "make tables [SUITE=ipc-style | OUT=DIR]"
-	@echo "make install | install-extras | test | lint | bench [ZENOSOLVER=PATH ONLY=symmetric]"
+	@echo "make references SUITE=ipc-style [PLANNERS=kairos]"
+	@echo "make install | install-extras | test-quick | test | lint | bench [ZENOSOLVER=PATH ONLY=symmetric]"
 	@echo "make test-slurm | test-rendering | test-install | test-lowest | test-mutations"
 
 .venv/installed: $(PINS)
@@ -72,6 +88,9 @@ tables: .venv/installed
 test: .venv/testing
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
+test-quick: .venv/testing
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(QUICK_TESTS)
+
 lint: .venv/linting
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -102,3 +121,17 @@ test-mutations: .venv/testing
 	@$(PIP) mutmut
 	$(BIN)/mutmut run
 	$(BIN)/mutmut results
+
+# Run it on an idle machine. Each planner is one part, with a pack of its own, and can be resumed.
+references: install-extras
+	@set -e; for suite in $(or $(SUITE),ipc-style ipc-tasks multizeno-1); do \
+	  $(MAKE) --no-print-directory references-of SUITE=$$suite; \
+	done
+
+references-of:
+	@set -e; for planner in $(or $(subst $(comma), ,$(PLANNERS)),$(reference_$(SUITE))); do \
+	  case " $(SEEDED) " in *" $$planner "*) seeds=$(or $(SEEDS),5);; *) seeds=1;; esac; \
+	  out=results/references/$(SUITE)/$$planner; \
+	  $(BIN)/multizeno run $(SUITE) --planner $$planner --seeds $$seeds --out $$out; \
+	  $(BIN)/multizeno pack $$out --out references/$(SUITE)/$$planner.zip; \
+	done

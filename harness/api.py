@@ -192,19 +192,19 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     The columns are those of scores.csv, or those of tasks.csv for a suite of tasks.
 
     Args:
-        directory, others: Results directories.
+        directory, others: Results directories, or packs.
         mixed: Merge them even if their limits or instances differ, with a warning.
 
     >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
+    from harness.experiments.pack_checks import open_checked
     from harness.scoring.comparison.loading import load_results
-    from harness.store.directory import Store
 
     for folder in directory, *others:
         expect("directory", folder, str | os.PathLike, "a path")
-    return _frame(load_results([Store(folder) for folder in (directory, *others)], mixed))
+    return _frame(load_results(open_checked(map(Path, (directory, *others))), mixed))
 
 
 def _frame(results: Results) -> DataFrame:

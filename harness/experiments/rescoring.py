@@ -34,7 +34,10 @@ def replay_stored_plans(store: Store, display: Display) -> None:
 
 
 def _replay_run(store: Store, run: Run, instance: Instance) -> None:
-    """Replay one run's plans, and back up and rewrite its record if the record changes."""
+    """Validate a run's stored plans again, and update its record if the record changes.
+
+    The old record is kept as `run-before-N.json`. A warning is logged if a verdict changes.
+    """
     folder, index = store.folder / run.folder, PlanIndex()
     for file in read_stored(folder / PLAN_INDEX, listed_files):
         try:

@@ -22,7 +22,11 @@ class ClassicalBuilder(ClockedBuilder):
         return {"takeoff": "moment", "landing": "moment"}
 
     def add_clocks(self) -> None:
-        """Add the time objects, the timed flights, and the actions that the request needs."""
+        """Add a PDDL object for each landing time, and facts for the flights between those times.
+
+        Also add the action for waiting and, if needed, the actions for minimising the makespan and
+        for keeping to a budget.
+        """
         legs = self.timetable.legs()
         times = sorted({0, *(leg.landing for leg in legs)})
         self.times = dict(

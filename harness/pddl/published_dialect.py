@@ -53,7 +53,7 @@ def with_slow_central_flights(instance: Instance) -> Instance:
 
 
 def in_whole_numbers(instance: Instance, encoding: Encoding) -> Instance:
-    """Return the instance with its times and costs scaled to whole numbers if `integers` is set."""
+    """Return a copy of the instance, with whole times and costs if `encoding.integers` is set."""
     times, costs = encoding.time_scale(instance, Request()), encoding.cost_scale(instance)
     return replace(
         instance,

@@ -1,6 +1,7 @@
 """This module chooses the files of a report and writes them."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from harness.reports.latex.latex_document import BIBLIOGRAPHY, document, method
@@ -65,6 +66,7 @@ def tables_of(results: Results, indicator: str) -> list[Table]:
 
 def ranking(results: Results) -> list[Table]:
     """Return the tables that a command prints."""
+    results = replace(results, display_names={})  # the terminal shows the names that commands take
     if results.track:
         return [task_tables(results)[1], short_task_summary(results)]
     return [short_summary(results)]

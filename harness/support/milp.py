@@ -127,12 +127,13 @@ class Program:
             return path.read_text()
 
     def _is_solution(self, solution: Whole) -> bool:
-        """Return whether the values are non-negative and satisfy every row exactly."""
+        """Return whether the values are within their bounds and satisfy every row exactly."""
         least, most = np.concatenate(self._rows).T
         rows, columns, coefficients = np.concatenate(self._entries).T
         sums = np.zeros(len(least), np.int64)
         np.add.at(sums, rows, coefficients * solution[columns])
-        return bool(((least <= sums) & (sums <= most)).all() and (solution >= 0).all())
+        is_in_range = (solution >= 0) & (solution <= np.concatenate(self._columns)[:, 1])
+        return bool(((least <= sums) & (sums <= most)).all() and is_in_range.all())
 
     def _load(self, cost_unit: float = 1) -> highspy.Highs:
         """Return a new HiGHS solver that holds this program."""

@@ -117,10 +117,11 @@ def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Sett
 
 
 def _blocks(suite: Suite) -> list[Block]:
-    """Return the pairs of an instance and a seed, in the order in which the race uses them.
+    """Return the pairs of an instance and a seed, in the order in which tuning tries them.
 
-    The instance of median size comes first, then those at the quartiles, and so on. The first few
-    blocks then hold neither only trivial instances nor only hopeless instances.
+    Every instance comes with seed 1, then 2, then 3, whatever the suite's seeds are. The instance
+    of median size (central cities times passengers) is first, then those at the quartiles, and so
+    on. So the first few are neither all easy nor all hard.
     """
     instances = [case.instance for case in suite.cases]
     instances.sort(key=lambda instance: instance.central_cities * instance.passengers)

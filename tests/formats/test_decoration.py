@@ -1,5 +1,6 @@
 """Whatever surrounds a step or a point, it is either counted or mentioned."""
 
+import bz2
 import gzip
 import json
 import logging
@@ -180,6 +181,7 @@ def rows(form, points=POINTS):
 FRAME = pd.DataFrame(POINTS, columns=["makespan", "cost"])
 CONTAINERS = [
     gzip.compress(FRAME.to_csv().encode()),
+    bz2.compress(FRAME.to_csv().encode(), 1),
     lzma.compress(rows("{} {}").encode()),
     "The front:\n\n| cost | makespan |\n|---:|:--|\n"
     + rows("| **{1}** | {0} |")
@@ -231,6 +233,8 @@ MARKS = [
     ("G1", "-1.5", "0.1"),
     ("feasible", "TRUE", "FALSE"),
     ("is_feasible", "1", "0"),
+    ("plan_feasible", "True", "False"),
+    ("plan_infeasible", "0", "1"),
     ("infeasible", "False", "True"),
     ("success", "yes", "no"),
     ("state", "TrialState.COMPLETE", "TrialState.FAIL"),

@@ -84,7 +84,10 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
 
 
 def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallEnding, list[int]]:
-    """Run the engine, and return how it ended, with its planner's exit code if there is one."""
+    """Run a unified-planning engine, write its plans to files, and return how the call ended.
+
+    The second result lists the exit codes of the planner's processes, and may be empty.
+    """
     engine.skip_checks = True  # `supports` gives both false positives and false negatives
     is_anytime = runs_anytime(call.planner)
     solve = engine.get_solutions if is_anytime else engine.solve
@@ -124,7 +127,10 @@ def _doubt_about_options(call: Call, ending: CallEnding) -> str:
 
 
 def _command_engine(call: Call, kind: Any) -> Any:
-    """Create the engine for a planner that the harness starts by a command line."""
+    """Return the object through which unified-planning runs a command-line planner.
+
+    For the `zenosolver` dialect, the object writes the published form of the PDDL.
+    """
     planner = call.planner
     if planner.kind != "command":
         return kind(call.placeholders, **filled_parameters(planner, call.placeholders))

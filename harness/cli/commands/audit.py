@@ -73,7 +73,11 @@ def audit(arguments: options.Arguments) -> int:
 
 
 def _as_text(name: str, result: Audit) -> str:
-    """Format an audit as a line for each finding, followed by the notes and a summary."""
+    """Describe how a published front differs from ours.
+
+    There is a line for each dominated, missing, unattainable or undecided point. The notes and a
+    summary follow.
+    """
     kind = "exact front" if result.front.proved else "best front known (NOT PROVED)"
     lists = {
         "dominated": [

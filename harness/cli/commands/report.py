@@ -22,12 +22,17 @@ def add_commands(commands: options.Commands) -> None:
         "write tables, figures and an HTML page from results",
         "Tables go to tables/ as LaTeX, Markdown and CSV; figures go to figures/ as PDF and SVG. "
         "report.tex shows them all, with captions and a paragraph on method.",
-        "results/ipc-style",
+        "results/ipc-style --reference",
         "results/old results/new --indicator igd_plus --family linear --out paper",
     )
     add = parser.add_argument
-    add("directories", nargs="+", type=Path, metavar="DIR", help="results directories")
-    add("--out", type=Path, metavar="DIR", help="default: report/ in the first DIR")
+    add("directories", nargs="+", type=Path, metavar="DIR", help="results directories or packs")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="default: report/ in the first DIR, or NAME-report/ beside NAME.zip",
+    )
     add(
         "--indicator",
         **options.one_of(INDICATORS),
@@ -51,6 +56,11 @@ def add_commands(commands: options.Commands) -> None:
         help="what the paper calls a planner or a family; may be repeated",
     )
     add(
+        "--reference",
+        action="store_true",
+        help="also show the reference results that are shipped for the same suite",
+    )
+    add(
         "--mixed",
         action="store_true",
         help="merge directories whose limits or instances differ, with a note in every table",
@@ -67,16 +77,20 @@ def _parse_display_name(text: str) -> tuple[str, str]:
 
 def report(arguments: options.Arguments) -> None:
     """Load and filter the results, write the report, and print the ranking."""
+    from harness.experiments.pack_checks import open_checked
     from harness.reports.report import PAGE, REPORT, write_report
     from harness.scoring.comparison.loading import load_results
-    from harness.store.directory import Store
+    from harness.scoring.comparison.reference import with_reference
 
-    results = load_results([Store(folder) for folder in arguments.directories], arguments.mixed)
+    stores = open_checked(arguments.directories, display)
+    results = (with_reference if arguments.reference else load_results)(stores, arguments.mixed)
     results = results.renamed(dict(arguments.display_name))
     results = results.only(arguments.planner, arguments.family, arguments.instance)
     if results.track and arguments.indicator != INDICATORS[0]:
         log.warning("--indicator is not used: these are tasks, whose score is their quality")
-    folder = arguments.out or arguments.directories[0] / REPORT
+    first = arguments.directories[0]
+    beside_a_pack = Path(f"{first.with_suffix('')}-{REPORT}") if first.is_file() else None
+    folder = arguments.out or beside_a_pack or first / REPORT
     with display("Figures") as progress:
         write_report(results, folder, arguments.indicator, progress)
     print_tables(results)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import shlex
 import shutil
 from collections import defaultdict
 from dataclasses import replace
@@ -18,6 +19,7 @@ from harness.support.text import plural
 
 if TYPE_CHECKING:
     from harness.scoring.comparison.results import Results
+    from harness.store.directory import Store
     from harness.suites.suite import Suite
     from harness.workflow import RunOptions
 
@@ -169,15 +171,34 @@ def run(arguments: options.Arguments) -> None:
         )
     else:
         print_ranking(results, run_options.store(suite).folder)
+        _print_places(results, run_options.store(suite))
+
+
+def _print_places(results: Results, store: Store) -> None:
+    """Say where each planner stands among the reference results, if the suite has such results."""
+    from harness.scoring.comparison.reference import places_among_reference
+
+    if lines := places_among_reference(store, results):
+        print("\n".join(lines))
+        log.info("`multizeno report %s --reference` shows them", shlex.quote(str(store.folder)))
 
 
 def rescore(arguments: options.Arguments) -> None:
-    """Replay the stored plans, write the scores again, and print the ranking."""
+    """Replay the stored plans, write the scores again, and print the ranking.
+
+    A pack is only checked, and nothing is written.
+    """
+    from harness.experiments.pack_checks import open_checked, replay_plans
     from harness.experiments.rescoring import replay_stored_plans
-    from harness.store.directory import Store
+    from harness.scoring.comparison.loading import load_results
+    from harness.store.pack import Pack
     from harness.workflow import score_and_write
 
-    store = Store(arguments.directory)
+    (store,) = open_checked([arguments.directory], display)
+    if isinstance(store, Pack):
+        replay_plans(store, display)
+        print_tables(load_results([store]))
+        return
     store.experiment()
     with store.locked():
         replay_stored_plans(store, display)

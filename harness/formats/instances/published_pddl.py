@@ -160,7 +160,11 @@ class _Problem:
         return names
 
     def _infer_types(self) -> None:
-        """Infer the type of each object that has no declared type and no fact like (city city0)."""
+        """Mark each object that still has no type as a city, an aircraft or a person.
+
+        The type follows from the facts that mention the object, or from a name such as `plane1`. If
+        neither tells the type, an error is raised.
+        """
         places = {
             city for key in ("path", "= timeterre") for pair in self.facts[key] for city in pair
         }

@@ -237,7 +237,11 @@ class _Judge:
         return [whole] if whole.is_valid else self._rejoin(attempts)
 
     def _split(self, block: list[Step]) -> list[_Attempt]:
-        """Split a block into the plans that follow each other in it with no gap."""
+        """Split consecutive steps into separate plans, and return each plan with its verdict.
+
+        A new plan begins where time goes backwards, or where a step contradicts a finished plan.
+        The steps stay together if they are one valid plan, or if no part is valid.
+        """
         if (whole := self._judge(block)).is_valid:
             return [whole]
         parts: list[list[Step]] = [[]]

@@ -77,7 +77,7 @@ class StepReader:
         return value if self.time_scale == 1 else exact(Fraction(value, self.time_scale))
 
     def _action(self, name: str, *arguments: str) -> tuple[str, Flight]:
-        """Return the kind of action (see `Step`) and the flight that the words describe."""
+        """Parse an action's name and arguments, and return its kind (see `Step`) and its flight."""
         if name in BOOKKEEPING:
             return "bookkeeping", Flight(0, -1, -1)
         if name not in (*LOADED_FLIGHTS, *EMPTY_FLIGHTS, *BOARDING):

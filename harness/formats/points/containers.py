@@ -15,7 +15,9 @@ from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.numbers import DECIMAL
 
-_OPENERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open, b"BZh91AY": bz2.open}
+_OPENERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open} | {
+    b"BZh%d1AY" % level: bz2.open for level in range(1, 10)
+}
 _BARS = re.compile("[|│┆]")
 _RULE = re.compile(r"[\s|:+=\u2500-\u257f-]*([-=\u2500\u2550])[\s|:+=\u2500-\u257f-]*")
 _FENCE = re.compile(r"\s*(```|~~~)")

@@ -30,9 +30,12 @@ _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
     (r"cv\d*|.*violat.*", lambda cell: any(_numbers(cell)) or cell in _YES),
     # pymoo's G and Optuna's constraints hold if they are at most 0.
     (r"g\d*|.*constr(aints?)?\d*", lambda cell: any(value > 0 for value in _numbers(cell))),
-    (r"(is)?(infeasible|failed|failure|pruned|invalid|crashed|error)", _YES.__contains__),
     (
-        r"(.*[^n]|)feas(ible|ibility)?|(is)?(valid|succes+(ful)?|solved|ok)",
+        r".*(infeasible|unfeasible)|(is)?(failed|failure|pruned|invalid|crashed|error)",
+        _YES.__contains__,
+    ),
+    (
+        r".*(?<!in)(?<!un)(?<!not)(?<!non)feas(ible|ibility)?|(is)?(valid|succes+(ful)?|solved|ok)",
         lambda cell: cell in _NO or "infeas" in cell,
     ),
     (r".*(state|statu|outcome|result)", lambda cell: bool(_BAD_STATE.search(cell))),
@@ -40,7 +43,10 @@ _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
 
 
 def marker_columns(table: NumberTable) -> dict[int, Callable[[str], bool]]:
-    """Return the columns that can mark a row as not a result, each with a test for its cells."""
+    """Return the columns that can mark a row as failed or infeasible, such as `valid` or `cv`.
+
+    Each column's position maps to a function that is true for a cell that marks its row so.
+    """
     names = [*map(plain_name, table.header or ())]
     return {
         at: is_bad

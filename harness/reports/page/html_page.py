@@ -23,6 +23,8 @@ from harness.support.text import printable
 
 def log_tail(row: ScoredRun, most: int = 15) -> str:
     """Return up to `most` lines from the end of a run's log, or the reason why it is unreadable."""
+    if row.directory.is_file():
+        return "A pack holds no logs."
     try:
         with open(row.directory / row.run.folder / LOG, "rb") as log:
             log.seek(max(0, os.fstat(log.fileno()).st_size - 120 * most))

@@ -57,5 +57,6 @@ def certainty_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[st
     if close:
         notes.append(f"These neighbours cannot be told apart: {'; '.join(close)}.")
     elif neighbours:
-        notes.append("Each planner differs significantly from the next.")
+        who = "Each of the other planners" if unsure else "Each planner"
+        notes.append(f"{who} differs significantly from the next.")
     return [" ".join(notes)]

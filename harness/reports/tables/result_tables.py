@@ -78,7 +78,11 @@ def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
 
 
 def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
-    """Return the score with the waits of timed plans left in, or None without timed plans."""
+    """Return the planner's total score if its plans keep the idle time that they have.
+
+    The total is the sum, over the instances, of the runs' mean `hv_ratio`. It is None if no plan
+    states start times.
+    """
 
     def ratio(row: ScoredRun) -> float:
         return row.scores.hv_ratio if row.hv_ratio_as_written is None else row.hv_ratio_as_written

@@ -79,7 +79,9 @@ def describe_false_claim(run: Run, claim: Claim, score: TaskScore, directory: Pa
     """Say what the planner claimed, and what refutes the claim."""
     said = f"that {describe(claim.point)} is optimal" if claim.point else "that there is no plan"
     truth = "no plan meets the bound"
-    if score.better:
+    if score.better and directory.is_file():  # a pack holds no refutations
+        truth = f"a plan reaches {describe(score.better)}"
+    elif score.better:
         truth = (
             f"{directory / refutation_folder(run) / BETTER_PLAN} reaches {describe(score.better)}"
         )

@@ -146,10 +146,11 @@ def _noise_bound(variance: _Variance, weight: float, level: float) -> float:
 
 
 def _is_clear_loss(score: float, noise: float, pairs: Iterable[Pair], tolerance: float) -> bool:
-    """Return whether an instance with this score was too easy for the planner to miss by chance.
+    """Return whether it is a real regression that the planner no longer solves an instance.
 
-    The miss can be chance if the planner scores about as well on another instance that it solves
-    only sometimes.
+    `score` is the baseline's mean score on that instance. It must be at least `noise`. It must also
+    exceed, by more than `tolerance`, every score on the instances that the planner solves only
+    sometimes.
     """
     unsteady = [
         max([*pair.before.scores, *pair.now.scores]) for pair in pairs if pair.is_sometimes_solved

@@ -107,10 +107,10 @@ class HandoverSearch:
     def cheapest(
         self, query: DeadlineQuery, clock: Clock, beam: int | None = None
     ) -> Incumbent | None:
-        """Return the cheapest plan within the deadline that costs less than `below`, or None.
+        """Return the cheapest plan that meets the deadline and costs less than `query.below`.
 
-        With a `beam`, this is a beam search: it tries only the most promising sets, and may miss
-        the cheapest plan.
+        Return None if there is no such plan. With a `beam`, only the most promising sets of
+        handovers are tried, so the cheapest plan may be missed.
         """
         search = _Search(self, query, clock)
         search.run(beam)

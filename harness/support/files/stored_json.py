@@ -29,7 +29,7 @@ def read_stored(path: Path, build: Callable[[Document], Built]) -> Built:
     later release, raises a plain `InputError`.
     """
     try:
-        document = json.loads(path.read_bytes(), parse_float=_parse_decimal)
+        document = json.loads(path.read_bytes(), parse_float=exact_decimal)
         if document["format"] <= FORMAT_VERSION:
             return build(document)
     except FileNotFoundError:
@@ -42,7 +42,7 @@ def read_stored(path: Path, build: Callable[[Document], Built]) -> Built:
     raise InputError(f"{path}: is from a later release; upgrade multizeno")
 
 
-def _parse_decimal(text: str) -> Fraction:
+def exact_decimal(text: str) -> Fraction:
     """Convert a JSON decimal to a fraction.
 
     This is three times as fast as `Fraction(text)`, which matters when loading ten thousand runs.

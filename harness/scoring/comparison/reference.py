@@ -1,0 +1,159 @@
+"""Set a user's results beside the reference results that are shipped for the same suite."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from harness.scoring.comparison.loading import load_results
+from harness.scoring.comparison.machines import machine_speed
+from harness.scoring.comparison.results import Results
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
+from harness.store.pack import Pack
+from harness.store.record import RunRecord
+from harness.suites.shipped import ROOT
+from harness.support.errors import InputError, quote
+from harness.support.text import plural
+
+MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
+_FOLDER = ROOT / "references"
+_NOTABLE_SPEED = 0.05  # a smaller difference is within the noise of the measurement
+
+
+class _ReferencePack(Pack):
+    """A shipped pack, with marked names, and with only the instances that the user has run."""
+
+    def __init__(self, path: Path, instances: Collection[InstanceEntry]) -> None:
+        super().__init__(path)
+        self.instances = instances
+
+    @cached_property
+    def _narrowed(self) -> Experiment:
+        whole = self._experiment
+        shown = whole.display_names.get("planner", {})
+        by_planner = {
+            key: {name + MARK: value for name, value in whole.provenance.get(key, {}).items()}
+            for key in ("planners", "methods", "tuned")
+        }
+        return replace(
+            whole,
+            planners=tuple(entry._replace(name=entry.name + MARK) for entry in whole.planners),
+            instances=tuple(entry for entry in whole.instances if entry in self.instances),
+            provenance=whole.provenance | by_planner,
+            display_names={"planner": {name + MARK: shown[name] + MARK for name in shown}},
+        )
+
+    @cached_property
+    def _stored_runs(self) -> dict[object, Run]:
+        return {(run.planner.name + MARK, run.name, run.seed): run for run in self._experiment.runs}
+
+    def experiment(self) -> Experiment:
+        return self._narrowed
+
+    def has(self, run: Run) -> bool:
+        return super().has(self._stored_runs[run.planner.name, run.name, run.seed])
+
+    def record(self, run: Run) -> RunRecord:
+        return super().record(self._stored_runs[run.planner.name, run.name, run.seed])
+
+
+def reference_files(suite: str) -> list[Path]:
+    """Return the shipped packs of a suite. Each pack holds one planner."""
+    return [path for path in sorted(_FOLDER.glob("*/*.zip")) if path.parent.name == suite]
+
+
+def with_reference(stores: Sequence[Store], mixed: bool) -> Results:
+    """Load the user's results together with the reference results of their suite."""
+    users = load_results(stores, mixed)
+    experiment, place = users.experiments[0], stores[0].folder
+    if not (files := reference_files(experiment.suite)):
+        suites = ", ".join(sorted({path.parent.name for path in _FOLDER.glob("*/*.zip")}))
+        raise InputError(
+            f"{place}: no reference results are shipped for the suite {quote(experiment.suite)}; "
+            f"they are shipped for {suites}"
+        )
+    packs = [_ReferencePack(path, set(users.instances)) for path in files]
+    reference = packs[0].experiment()
+    for entry in users.instances:
+        tasks = experiment.tasks.get(entry.name), reference.tasks.get(entry.name)
+        if entry not in reference.instances or (tasks[0] and tasks[0] != tasks[1]):
+            raise InputError(f"{place}: {quote(entry.name)} is not as in the shipped suite")
+    if experiment.limits.differ_beyond_clock(reference.limits) and not mixed:
+        raise InputError(
+            f"{place}: its limits ({experiment.limits}) differ from the reference results'. "
+            f"The limits that match are: {reference.limits}. Run the suite with those limits, or "
+            "give --mixed, which goes on with a note in every table"
+        )
+    results = load_results([*stores, *packs], mixed)
+    remarks = [remark for remark in results.remarks if "differ in speed" not in remark]
+    if stores[1:]:
+        remarks += [remark for remark in users.remarks if remark not in remarks]
+    return replace(results, remarks=(*_provenance(results, users, reference), *remarks))
+
+
+def _provenance(results: Results, users: Results, reference: Experiment) -> list[str]:
+    """Say on what machine and with how many seeds the reference results were made."""
+    rows = [row for row in results.rows if is_reference(row.run.planner)]
+    seeds = defaultdict(set)
+    for row in rows:
+        seeds[row.run.planner.name].add(row.run.seed)
+    counts, machine = sorted({*map(len, seeds.values())}), reference.provenance["machine"]
+    made = plural(counts[-1], "seed")
+    if counts[1:]:
+        made += f" if the planner takes a seed, and otherwise {counts[0]}"
+    remarks = [
+        f"Planners marked{MARK} are multizeno's reference results. They were run on "
+        f"{machine['processor']} with {plural(machine['cores'], 'core')}, with {made}."
+    ]
+    theirs = machine_speed(reference, (row.record for row in rows))
+    yours = machine_speed(users.experiments[0], (row.record for row in users.rows))
+    if not (theirs and yours):
+        remarks.append("The speed of the other planners' machine was not recorded.")
+    elif abs(yours / theirs - 1) > _NOTABLE_SPEED:
+        remarks.append(
+            f"The machines differ in speed: the other planners' machine is "
+            f"{abs(yours / theirs - 1):.0%} {'faster' if yours > theirs else 'slower'} than the "
+            "reference machine."
+        )
+    return remarks
+
+
+def is_reference(planner: PlannerEntry) -> bool:
+    return planner.name.endswith(MARK)
+
+
+def places_among_reference(store: Store, users: Results) -> list[str]:
+    """Return a line for each of the user's planners, on where it stands among the reference.
+
+    There are no lines if the suite has no reference results, or if the runs do not compare.
+    """
+    if users.missing or not reference_files(users.experiments[0].suite):
+        return []
+    try:
+        results = with_reference([store], mixed=False)
+    except InputError:
+        return []
+    scores = {planner: _total(results, planner) for planner in results.planners}
+    lines = []
+    for planner in users.planners:
+        rivals = {
+            rival.name.removesuffix(MARK): score
+            for rival, score in scores.items()
+            if is_reference(rival) and rival.domain_specific == planner.domain_specific
+        }
+        if rivals:
+            behind = sum(score > scores[planner] + 1e-9 for score in rivals.values())
+            best = max(rivals, key=rivals.__getitem__)
+            lines.append(
+                f"{planner.name}: {behind} of {plural(len(rivals), 'reference result')} "
+                f"{'is' if behind == 1 else 'are'} better (best: {best}, {rivals[best]:.2f})"
+            )
+    return lines
+
+
+def _total(results: Results, planner: PlannerEntry) -> float:
+    """Return the planner's Score, or its Quality on tasks: the mean over seeds of the total."""
+    rows = results.rows_of(planner, *results.instances)
+    return sum(row.score for row in rows) / max(1, len({row.run.seed for row in rows}))

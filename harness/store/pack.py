@@ -1,0 +1,156 @@
+"""Read a pack: one small ZIP file that holds the results of an experiment.
+
+A pack may come from a stranger. So it is only read into memory, within a limit on its size, and
+every value in it is checked before anything else sees it. docs/results.md describes the format.
+"""
+
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from harness.formats.instances.instance_loader import load_instance
+from harness.problem.front import Front, describe, non_dominated
+from harness.problem.instance import Instance
+from harness.store.directory import INDEX, Store
+from harness.store.experiment import Experiment, InstanceEntry, Run
+from harness.store.pack_shapes import EXPERIMENT, FRONT, RECORD, check_shape
+from harness.store.record import RunRecord
+from harness.support import input_limits
+from harness.support.errors import InputError, quote
+from harness.support.files.documents import Document
+from harness.support.files.stored_json import DamagedError, exact_decimal
+
+PACK_FORMAT = 1
+MANIFEST, INSTANCES, RUNS, PLANS = "pack.json", "instances.json", "runs.json", "plans.json"
+PACK_BYTES = 256_000_000  # of all its files, unpacked
+_FAULTS_OF_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+_FAULTS_OF_VALUES = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+
+
+class Pack(Store):
+    """A pack answers the same questions as a results directory, but is never written to."""
+
+    @contextmanager
+    def _reading(self, member: str) -> Iterator[None]:
+        """Turn a failure to read `member`, a file in the ZIP, into an error for the user."""
+        try:
+            yield
+        except DamagedError:
+            raise
+        except OSError as error:
+            raise InputError(f"{self.folder}: cannot be read: {error.strerror or error}") from None
+        except (*_FAULTS_OF_ZIP, *_FAULTS_OF_VALUES) as error:
+            cause = f"{error} is missing" if isinstance(error, KeyError) else error
+            raise DamagedError(f"{self.folder}: {member}: is damaged: {cause}") from None
+
+    def _member(self, name: str, build: Callable[[Any], Any] = lambda value: value) -> Any:
+        with self._reading(name):
+            if not zipfile.is_zipfile(self.folder):
+                raise DamagedError(
+                    f"{self.folder}: is not a pack, or is cut off: it is no ZIP file"
+                )
+            with zipfile.ZipFile(self.folder) as archive:
+                if name not in archive.namelist():
+                    raise DamagedError(f"{self.folder}: is not a whole pack: it has no {name}")
+                if sum(member.file_size for member in archive.infolist()) > PACK_BYTES:
+                    limit = f"the limit of {PACK_BYTES // 10**6} MB"
+                    raise DamagedError(f"{self.folder}: unpacks to more than {limit}")
+                member = archive.getinfo(name)
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise ValueError("it is not compressed with Deflate")
+                with archive.open(member) as file:
+                    data = file.read(member.file_size + 1)
+            return build(json.loads(data, parse_float=exact_decimal, parse_constant=_refuse))
+
+    @cached_property
+    def has_plans(self) -> bool:
+        """Return whether the pack holds plans. This also checks the pack's format version."""
+        version, has_plans = self._member(
+            MANIFEST, lambda manifest: (int(manifest["pack_format"]), bool(manifest["has_plans"]))
+        )
+        if version > PACK_FORMAT:
+            raise InputError(f"{self.folder}: is from a later release; upgrade multizeno")
+        return bool(has_plans)
+
+    @cached_property
+    def _experiment(self) -> Experiment:
+        def build(document: Document) -> Experiment:
+            check_shape(document, EXPERIMENT, "the experiment")
+            experiment = Experiment.from_document(document)
+            tasks = max(map(len, experiment.tasks.values()), default=1)
+            parts = experiment.instances, experiment.planners, experiment.seeds
+            if not 0 < tasks * math.prod(map(len, parts)) <= input_limits.RUNS:
+                raise ValueError(f"it must have from 1 to {input_limits.RUNS} runs")
+            for entries in parts[:2]:
+                if len({entry.name for entry in entries}) < len(entries):
+                    raise ValueError("a name is repeated")
+            return experiment
+
+        _ = self.has_plans
+        experiment: Experiment = self._member(INDEX, build)
+        return experiment
+
+    @cached_property
+    def _instances(self) -> dict[str, tuple[Instance, Front]]:
+        documents, found = self._member(INSTANCES), {}
+        with self._reading(INSTANCES):
+            for entry in self._experiment.instances:
+                document = documents[entry.name]
+                check_shape(document, {"instance": dict, "front": FRONT}, quote(entry.name))
+                instance = replace(load_instance(document["instance"]), name=entry.name)
+                if InstanceEntry.of(entry.family, instance) != entry:
+                    raise ValueError(f"{quote(entry.name)} is not the instance that was run")
+                front = Front.from_document(document["front"])
+                if not front.points or front.points != non_dominated(front.points):
+                    raise ValueError(f"the points of {quote(entry.name)} are not a front")
+                found[entry.name] = instance, front
+        return found
+
+    @cached_property
+    def _records(self) -> dict[str, RunRecord]:
+        documents, records = self._member(RUNS), {}
+        runs, instances = {run.folder: run for run in self._experiment.runs}, self._instances
+        with self._reading(RUNS):
+            for folder, document in documents.items():
+                check_shape(document, RECORD, quote(folder))
+                if folder not in runs:
+                    raise ValueError(f"{quote(folder)} is no run of its experiment")
+                record = records[folder] = RunRecord.from_document(document)
+                _, front = instances[runs[folder].instance.name]
+                for point in filter(front.rules_out, record.points):
+                    raise ValueError(f"{folder} has {describe(point)}, which beats its front")
+        return records
+
+    def experiment(self) -> Experiment:
+        return self._experiment
+
+    def instance(self, entry: InstanceEntry) -> Instance:
+        return self._instances[entry.name][0]
+
+    def front(self, entry: InstanceEntry) -> Front:
+        return self._instances[entry.name][1]
+
+    def has(self, run: Run) -> bool:
+        return run.folder in self._records
+
+    def record(self, run: Run) -> RunRecord:
+        return self._records[run.folder]
+
+    def plans(self) -> dict[str, list[str]]:
+        """Return the texts of each run's final plans, by the run's folder."""
+
+        def build(document: Document) -> Document:
+            check_shape(document, {"*": [str]}, "the plans")
+            return document
+
+        return dict(self._member(PLANS, build))
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"{constant} is not a finite number")

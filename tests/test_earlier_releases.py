@@ -1,0 +1,46 @@
+"""What users made with the release 5d88e31 still works."""
+
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import DATA, FRONT3, ROOT, require
+
+RELEASE = DATA / "release-5d88e31"
+
+
+@pytest.fixture(scope="module")
+def objects():
+    return pickle.loads((RELEASE / "objects.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", ["symmetric", "central", "risk", "asymmetric", "paper"])
+def test_a_pickled_front_still_builds_its_plans(objects, name):
+    front = objects[name]
+    assert [front.plan(at).point for at in range(len(front.points))] == list(front.points)
+
+
+def test_the_other_pickled_objects(objects):
+    assert (objects["instance"].passengers, objects["plan"].point) == (3, (8, 120))
+    assert objects["score"].as_document()["invalid"][0]["file"] == "bad.plan"
+    assert [run["run"] for run in objects["runs"].as_document()["runs"]] == ["seed 1", "seed 2"]
+    assert objects["problem"].pareto_front().tolist() == [*map(list, FRONT3)]
+
+
+@pytest.mark.parametrize(
+    ("task", "planner"), [(0, "paper-greedy"), (1, "lpg-deadline"), (2, "fast-downward")]
+)
+def test_a_queued_slurm_job_still_stores_its_runs(task, planner):
+    require(planner)
+    shutil.copytree(ROOT / "planners", "planners")
+    batch = Path(shutil.copytree(RELEASE / "job", "out"), "slurm/job/batch.json").absolute()
+    command = [sys.executable, "-P", "-m", "harness.experiments.slurm_task", batch, str(task)]
+    subprocess.run(command, check=True)
+    (folder,) = json.loads(batch.read_text())["tasks"][task]
+    record = json.loads(Path("out", folder, "run.json").read_text())
+    assert (record["origin"]["planner"], record["status"]) == (planner, "solved")
