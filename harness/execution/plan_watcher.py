@@ -54,7 +54,9 @@ class PlanWatcher:
         names = self._expected_names()
         for name in names:
             self._read(name, seconds, thoroughly)
-        gone = [name for name in self._latest.keys() - names if name.startswith(self.beginnings)]
+        gone = [
+            name for name in self._latest.keys() - names if has_beginning(name, self.beginnings)
+        ]
         if self.searches and (thoroughly or time.monotonic() >= self._next_search):
             started, others = time.process_time(), self._other_names()
             for name in others:
@@ -78,7 +80,7 @@ class PlanWatcher:
             if (self._stamps.get(name) == stamp and not even_if_unchanged) or not path.is_file():
                 return
             self._stamps[name] = stamp
-            is_expected = name.startswith(self.beginnings)
+            is_expected = has_beginning(name, self.beginnings)
             with open(path, "rb") as file:
                 content = file.read(_HEAD_BYTES)
                 if not is_expected and _NEVER_A_PLAN.match(content):
@@ -94,7 +96,7 @@ class PlanWatcher:
                 names += (
                     os.path.join(subfolder, name) for name in os.listdir(self.folder / subfolder)
                 )
-        return _sorted_names(name for name in names if name.startswith(self.beginnings))
+        return _sorted_names(name for name in names if has_beginning(name, self.beginnings))
 
     def _other_names(self) -> list[str]:
         """Return the names of the other files, at any depth.
@@ -110,9 +112,7 @@ class PlanWatcher:
                         pending.append(f"{subfolder}{entry.name}/")
                     elif entry.is_file(follow_symlinks=False):
                         names.append(subfolder + entry.name)
-        is_expected = {
-            name for name in names if "/" not in name and name.startswith(self.beginnings)
-        }
+        is_expected = {name for name in names if has_beginning(name, self.beginnings)}
         return _sorted_names(set(names) - is_expected - {"domain.pddl", "problem.pddl"})
 
     def _record_content(self, name: str, content: bytes, seconds: float) -> None:
@@ -148,3 +148,8 @@ class PlanWatcher:
 def _sorted_names(names: Iterable[str]) -> list[str]:
     """Sort names so that `plan.9` comes before `plan.10`."""
     return sorted(names, key=lambda name: (len(name), name))
+
+
+def has_beginning(name: str, beginnings: Sequence[str]) -> bool:
+    """Return whether the file's name has one of these beginnings. A folder's does not count."""
+    return any(name.startswith(start) and "/" not in name[len(start) :] for start in beginnings)

@@ -23,7 +23,7 @@ from harness.execution.failures import call_output, describe_failure, judge_endi
 from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.thread_times import system_reports_waits
 from harness.execution.output_watcher import OUTPUT
-from harness.execution.plan_watcher import Snapshot
+from harness.execution.plan_watcher import Snapshot, has_beginning
 from harness.execution.supervision import CallResult, Share, Supervisor
 from harness.formats.plans.plan_lines import has_steps
 from harness.pddl.request import Request
@@ -274,7 +274,7 @@ def _plan_source(call: Call, name: str) -> str:
         return "output"
     if name.startswith(ENGINE_PLAN_FILE):
         return "engine"
-    if name.startswith(call.plan_names):
+    if has_beginning(name, call.plan_names):
         return "file"
     return "found" if call.planner.prints_plans else "scratch"
 
