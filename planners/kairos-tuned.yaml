@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: Kairos, with the model and strategy that `multizeno tune` chose
+display_name: Kairos
+engine: kairos
+parameters: {seed: "{seed}", threads: 1}
+separation: 0.001
+model: numeric
+strategy: deadline
+tuned: {model: numeric, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 40, multizeno: 1.0.0}

@@ -1,0 +1,7 @@
+# yaml-language-server: $schema=../schemas/planner.schema.json
+description: LPG, with the model and strategy that `multizeno tune` chose
+display_name: LPG
+engine: lpg
+model: temporal
+strategy: weighted
+tuned: {model: temporal, strategy: weighted, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}
