@@ -12,7 +12,7 @@ from typing import Any
 from harness.formats.plans.plan_file import judge_plans
 from harness.formats.plans.plan_writer import format_plan
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan
+from harness.problem.plan import Plan, Point
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Run
 from harness.store.pack import INSTANCES, MANIFEST, PACK_BYTES, PACK_FORMAT, PLANS, RUNS
@@ -98,7 +98,8 @@ def _final_plans(store: Store, run: Run, record: RunRecord, instance: Instance) 
     The plans are written anew from their flights, so that no text of a log gets into the pack.
     """
     folder, points = store.folder / run.folder, record.points
-    needed, plans = {plan.file for plan in record.incumbents if plan.point in points}, {}
+    needed = {plan.file for plan in record.incumbents if plan.point in points}
+    plans: dict[Point, Plan] = {}
     for file in read_stored(folder / PLAN_INDEX, listed_files) if needed else ():
         if file.name in needed:
             judged = judge_plans(instance, read_text(folder / file.name), file.interrupted)

@@ -180,7 +180,7 @@ def rows(form, points=POINTS):
 
 FRAME = pd.DataFrame(POINTS, columns=["makespan", "cost"])
 CONTAINERS = [
-    gzip.compress(FRAME.to_csv().encode()),
+    gzip.compress(FRAME.to_csv().encode(), mtime=0),
     bz2.compress(FRAME.to_csv().encode(), 1),
     lzma.compress(rows("{} {}").encode()),
     "The front:\n\n| cost | makespan |\n|---:|:--|\n"
@@ -212,8 +212,8 @@ def test_containers(scored, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"8 120\n" * 3_000_000, 1), "unpacks to more than the limit"),
-        (gzip.compress(b"8 120\n" * 30)[:-9], "is compressed, but is damaged"),
+        (gzip.compress(b"8 120\n" * 3_000_000, 1, mtime=0), "unpacks to more than the limit"),
+        (gzip.compress(b"8 120\n" * 30, mtime=0)[:-9], "is compressed, but is damaged"),
         (
             "90\u00d72 Matrix{Float64}:\n 8.0 120.0\n \u22ee\n 24.0 40.0\n",
             "line 3: the array was printed in part",

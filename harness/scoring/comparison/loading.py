@@ -106,8 +106,8 @@ def _display_names(
             names["family", family] = shown
         for planner in experiment.planners:
             label = labels[planner, experiment.limits].name
-            if shown := experiment.display_names.get("planner", {}).get(planner.name):
-                names["planner", label] = shown + label.removeprefix(planner.name)
+            if name := experiment.display_names.get("planner", {}).get(planner.name):
+                names["planner", label] = name + label.removeprefix(planner.name)
     return names
 
 
