@@ -6,4 +6,4 @@ parameters: {seed: "{seed}", threads: 1}
 separation: 0.001
 model: numeric
 strategy: deadline
-tuned: {model: numeric, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 40, multizeno: 1.0.0}
+tuned: {model: numeric, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}

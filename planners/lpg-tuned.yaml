@@ -3,5 +3,5 @@ description: LPG, with the model and strategy that `multizeno tune` chose
 display_name: LPG
 engine: lpg
 model: temporal
-strategy: weighted
-tuned: {model: temporal, strategy: weighted, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}
+strategy: deadline
+tuned: {model: temporal, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}

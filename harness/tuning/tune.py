@@ -162,5 +162,5 @@ def _certainty(standings: Sequence[Standing]) -> str:
     if second.p_value == 1 and not second.behind:
         return f"The choice makes no difference: {rival} scored the same on every run."
     if second.p_value < _SIGNIFICANT:
-        return f"The choice is clear: the next best setting, {rival}, is worse ({test})."
+        return f"The choice is clear: the runner-up, {rival}, is worse ({test})."
     return f"The choice is close: {rival} may be as good ({test})."

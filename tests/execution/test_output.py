@@ -10,6 +10,7 @@ import pytest
 
 import harness
 from tests.helpers import (
+    ROOT,
     eventually,
     require,
     run_command,
@@ -93,7 +94,8 @@ def test_failed_calls_show_everywhere(cli, code):
         if {BOUNDED}:
             print("requirement :timed-initial-literals not supported", "Bye.", sep="\\n")
             sys.exit({code})
-        plan.write_text(GOOD)
+        shuttle = {str(ROOT / "planners/example/shuttle.py")!r}
+        os.execv(sys.executable, [sys.executable, shuttle, "problem.pddl", plan])
     """
     planner, cause = (
         scripted("p", body, strategy="deadline"),

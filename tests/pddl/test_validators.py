@@ -167,5 +167,6 @@ def test_a_flight_of_no_duration_is_solved_but_not_exported(cli):
     assert sorted(path.name for path in Path("out").glob("*/*")) == [
         "front.json",
         "instance.json",
+        "multizeno-files",
         "plans",
     ]

@@ -59,7 +59,10 @@ def test_an_engine_that_needs_another_model_and_whole_numbers():
     tuned = read_planner(Path("tuned.yaml"))
     assert (tuned.encoding.model, tuned.encoding.integers) == ("classical", True)
     assert (tuned.display_name, table.hv_ratio[0]) == ("007", 1)
-    assert list(table[table.runs == 0].model) == ["temporal", "numeric"]
+    assert list(table[table.runs == 0].model) == ["temporal"]
+    # It reads the numeric model until a call has a bound, so those settings go in the first round.
+    assert set(table[table.model == "numeric"].runs) == {3}
+    assert table[table.model == "numeric"].hv_ratio.max() < 1
 
 
 def test_the_tuned_file_works_from_elsewhere_and_the_method_says_that_it_was_tuned(cli):

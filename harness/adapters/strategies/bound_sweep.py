@@ -7,8 +7,8 @@ new point, or shows that the gap is empty. So a planner that answers optimally f
 front.
 
 Some planners cannot meet a tight deadline in one call, although they find a fast plan when they are
-simply asked for one. So when several deadlines in a row give no plan, the sweep asks for the
-fastest plan without a bound, and continues from that plan.
+simply asked for one. So when a deadline gives no plan in time, the sweep asks for the fastest plan
+without a bound, and continues from that plan.
 
 In this module, a point has the bounded objective first. So a budget sweep swaps the coordinates.
 """
@@ -32,7 +32,6 @@ from harness.support.numbers import Number
 
 _CALLS_IN_A_SWEEP = 24  # the run's time is divided by this to give the first call's time
 _TRIES = 3  # give up a gap after this many calls end by themselves with no new point
-_EMPTY_CALLS = 2  # ask for a fast plan after this many bounded calls in a row time out empty
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,6 @@ class BoundSweep:
 
     def __init__(self, instance: Instance, by_deadline: bool, may_ask_for_speed: bool) -> None:
         self.by_deadline, self.may_ask_for_speed = by_deadline, may_ask_for_speed
-        self.empty_calls = 0  # bounded calls in a row that were cut off with no plan
         self.unit = instance.time_unit if by_deadline else instance.cost_unit
         self.floor = self._bounded_first(simple_bound(instance))
         self.front: tuple[Point, ...] = ()
@@ -122,10 +120,8 @@ class BoundSweep:
                 attempts.cut_off += not reply.ended_by_itself
                 is_far_end = gap.high is None or bound == gap.high - self.unit
                 attempts.reached_far_end |= is_far_end and reply.ended_by_itself
-            if request.is_bounded:
-                is_empty = not reply.points and not reply.ended_by_itself
-                self.empty_calls = self.empty_calls + 1 if is_empty else 0
-            if self.may_ask_for_speed and self.empty_calls >= _EMPTY_CALLS and planner.left():
+            came_back_empty = request.is_bounded and not reply.points and not reply.ended_by_itself
+            if came_back_empty and self.may_ask_for_speed and planner.left():
                 self._ask_for_speed(planner, pace)
 
     def _add_points(self, reply: Reply) -> bool:
@@ -140,7 +136,6 @@ class BoundSweep:
         If the answer does not improve the front, this request is never made again.
         """
         self.may_ask_for_speed = self._add_points(planner.call(Request(1, 0), 2 * pace.shortest))
-        self.empty_calls = 0
         if self.may_ask_for_speed:
             pace.bounds_cut_off = None  # the planner is not slow; the deadlines were too tight
 
