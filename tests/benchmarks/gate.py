@@ -74,5 +74,5 @@ def error_rates(folder):
 
 
 def noise():
-    harness.run_suite("ipc-style", planners=["lpg-weighted"], seeds=8, out="noise")
+    harness.run_suite("ipc-style", planners=["lpg-deadline"], seeds=8, out="noise")
     yield from error_rates("noise")

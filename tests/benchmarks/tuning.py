@@ -6,6 +6,7 @@ from tests.helpers import write
 
 _SEEDS = 3
 _TEMPORAL = [{"strategy": strategy} for strategy in ("deadline", "budget", "weighted")]
+_TEMPORAL += [{"model": "numeric", "strategy": "deadline"}]
 _CLASSICAL = [
     {"model": "classical", "strategy": "deadline", "integers": True},
     {"model": "classical", "strategy": "budget", "integers": True},
