@@ -132,3 +132,23 @@ def test_how_a_false_claim_is_told():
         "claims that there is no plan, but out/refutations/three-deadline-8/better.plan "
         "reaches (8, 120)"
     )
+
+
+def test_a_false_claim_in_a_pack_names_no_file(tmp_path):
+    entry = InstanceEntry("three", "f", "", 3, 3, 2, "cost")
+    run = Run(PlannerEntry("p", "", "", False), entry, 4, "", Task("deadline", 8))
+    claim = Claim("unsolvable", None, 0, 0)
+    (pack := tmp_path / "results.zip").touch()
+    text = describe_false_claim(run, claim, scored(run.task, [], claim), pack)
+    assert text.endswith("claims that there is no plan, but a plan reaches (8, 120)")
+
+
+def test_the_room_that_a_deadline_leaves_grows_with_the_unit_of_time():
+    document = {"passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [0.5, 1, 1.5]}
+    instance = harness.load_instance(document)
+    call = Call(
+        Planner("p", Path(), Path(), "command", ("p",)), instance, Request(deadline=4), 1, 1
+    )
+    claimed = claim_of(call, "optimal", found((4, 80), separation=Fraction(1, 4)))
+    assert claimed.separations - claimed.overrun == Fraction(9, 10) * instance.time_unit
+    assert instance.time_unit == Fraction(1, 2)

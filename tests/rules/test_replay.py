@@ -1,11 +1,13 @@
 """The replay of plans, and the rules for the times that are written in them."""
 
+import re
 from fractions import Fraction
 
 import pytest
 
 import harness
 from harness.formats.plans.plan_file import TIME_SCALE_NOTE, judge_plans
+from harness.problem.plan import Flight, Point, StepError, point_as_written, replay
 from tests.helpers import DATA
 
 HANDOVER = harness.load_instance(DATA / "cases/handover.yaml")
@@ -166,3 +168,54 @@ def test_a_scaled_plan_has_scaled_separations():
     assert judged(note + timed((0, 0, 30.1, 30), (30,) * 4), line(3)).makespan_with_waits == 6
     late = judged(note + timed((0, 0, 30, 30.5), (30,) * 4), line(3))
     assert late.makespan_with_waits == Fraction("6.05")
+
+
+def test_a_written_duration_may_be_wrong_by_one_thousandth():
+    assert isinstance(judged(timed((0, 0, 3, 3), (3.001,) * 4), line(3)), harness.Plan)
+    assert "the flight takes 3, not 3.002" in str(
+        judged(timed((0, 0, 3, 3), (3.002,) * 4), line(3))
+    )
+
+
+def test_times_with_two_decimals_may_be_wrong_by_one_hundredth():
+    instance = line(3.125)
+    starts = ("0.00", "0.00", "3.12", "3.12")
+    assert judged(timed(starts, ("3.12",) * 4), instance).point == (6.25, 14)
+    assert "the flight takes 3.125, not 3.11" in str(judged(timed(starts, ("3.11",) * 4), instance))
+
+
+def test_a_flight_that_takes_no_time_adds_nothing_to_the_makespan():
+    instance = line(3, to_goal=[0])
+    plan = judged(timed((0, 0, 3.01, 3.01), (3, 3, 0, 0)), instance)
+    assert (plan.written_makespan, plan.makespan_with_waits) == (Fraction("3.01"), 3)
+
+
+def test_a_step_that_starts_with_an_event_is_not_moved_to_an_earlier_event():
+    plan = judged(timed((0.05, 3.05, 3.05, 6.05)), line(3))
+    assert (plan.makespan_with_waits, plan.separation) == (9, Fraction("0.05"))
+
+
+def test_a_broken_rule_keeps_its_position_and_cause():
+    with pytest.raises(StepError) as caught:
+        replay(HANDOVER, [Flight(0, 0, 1), Flight(1, 1, 3)])
+    assert (caught.value.position, caught.value.cause) == (1, "plane2 is in city0, not city1")
+
+
+def test_a_point_as_written_has_the_waits_of_its_plan():
+    assert point_as_written(Point(6, 14), 9) == (9, 14)
+    assert point_as_written(Point(6, 14), None) == (6, 14)
+
+
+def test_a_notebook_shows_the_flights_in_the_order_of_departure():
+    flights = [(0, 0, 1, 0), (0, 1, 2, 0), (1, 0, 1)]
+    plan = harness.make_plan(line(3, passengers=1), flights)
+    assert repr(plan) == "<Plan of 3 flights: Point(makespan=6, cost=14)>"
+    page = plan._repr_html_()
+    rows = [re.findall(r"<t[dh]\b[^>]*>([^<]*)", row) for row in page.split("<tr")[1:]]
+    assert page.startswith("<p>Plan of 3 flights: Point(makespan=6, cost=14)</p>")
+    assert rows == [
+        ["leaves", "plane", "from", "to", "passenger"],
+        ["0", "plane1", "city0", "city1", "person1"],
+        ["0", "plane2", "city0", "city1", ""],
+        ["3", "plane1", "city1", "city2", "person1"],
+    ]

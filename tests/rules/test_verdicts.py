@@ -242,3 +242,20 @@ def test_the_exact_test_of_coverage(count, is_lost, pair):
     """Each instance has the chance 1/2, and the level of 0.5% lies between 2^-7 and 2^-8."""
     pairs = dict.fromkeys("abcdefgh"[:count], pair)
     assert changes(**pairs, z=([1, 1], [1, 1])).has_lost_coverage == is_lost
+
+
+def test_one_run_on_one_instance_gets_a_full_verdict():
+    text = lines(results({"a": [NONE]}), results({"a": [ALL]}))
+    assert "repeat with: again a 1" in text
+    assert "no run found a valid plan: the planner ended without a plan" in text
+    assert not verdict(results({"a": [ENDS]}), results({"a": [ALL]})).passed
+
+
+def test_at_most_three_runs_without_a_plan_are_listed():
+    text = lines(results({"a": [NONE] * 5, "b": [ALL] * 5}), min_hv_ratio=0.5)
+    assert [line[:6] for line in text if line.startswith("seed")] == ["seed 1", "seed 2", "seed 3"]
+
+
+def test_one_more_run_with_a_plan_is_an_improvement():
+    text = lines(results({"a": [ALL, ALL, NONE]}), results({"a": [ALL, NONE, NONE]}))
+    assert "improved: 2 of 3 runs have a plan, against 1 of 3" in text
