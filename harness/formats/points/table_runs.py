@@ -6,6 +6,7 @@ Runs are never pooled or split without a note to the user.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from harness.formats.points.column_names import Columns, find_column, plain_name
@@ -31,8 +32,26 @@ _RUNS_HINT = "--runs COLUMN or --runs none decides"
 def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dict[str, list[int]]:
     """Return the positions of each run's rows, by the run's name.
 
-    `wanted` is the user's choice: "none", or columns with commas between them.
+    `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such as
+    the `,,` that a spreadsheet writes below its data, belongs to no run.
     """
+    filled = [at for at, row in enumerate(table.rows) if any(row)]
+    if len(filled) == len(table.rows):
+        return _divide_into_runs(table, columns, wanted)
+    without_empty_rows = replace(  # this copy shares the table's notes
+        table,
+        rows=[table.rows[at] for at in filled],
+        places=[table.places[at] for at in filled],
+        sets=[table.sets[at] for at in filled],
+    )
+    runs = _divide_into_runs(without_empty_rows, columns, wanted)
+    return {name: [filled[at] for at in rows] for name, rows in runs.items()}
+
+
+def _divide_into_runs(
+    table: NumberTable, columns: Columns, wanted: str | None
+) -> dict[str, list[int]]:
+    """Divide a table that has no empty row into runs, by its columns or by its blocks."""
     if wanted is not None:
         names = [] if wanted.lower() == "none" else wanted.split(",")
         chosen = [find_column(table, name.strip(), "--runs") for name in names]

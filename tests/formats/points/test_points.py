@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from harness import InputError
-from harness.formats.points.points_file import parse_points
+from harness.formats.points.points_file import PointTable, parse_points, table_in_text
 from tests.helpers import write
 
 
@@ -68,3 +68,19 @@ def test_what_solve_prints_is_a_file_of_points(cli, instance_file):
     for flags in [], ["--json"]:
         saved = write("front.txt", cli("solve", instance_file, *flags).out)
         assert cli("score", instance_file, saved, "--json").json["hit_ratio"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted", "runs"),
+    [
+        ("run,makespan,cost\n1,8,120\n,,\n2,12,100\n,,\n", None, [[8], [12]]),
+        ("who;makespan;cost\na;8;120\n;;\nb;12;100\n;;\n", "who", [[8], [12]]),
+        ("trial,makespan,cost\n1,8,120\n2,12,100\n,,\n,,\n", None, [[8, 12]]),
+        ("8,120\n12,100\n\n,\n,\n", None, [[8, 12]]),
+    ],
+)
+def test_the_empty_rows_of_a_spreadsheet_are_mentioned_and_make_no_run(text, wanted, runs):
+    table = PointTable(table_in_text(text, "f"))
+    found = table.runs(wanted).values()
+    assert [[read.point.makespan for read in run.points] for run in found] == runs
+    assert [omission.number for omission in table.omissions()] == [2]
