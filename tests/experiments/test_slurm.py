@@ -64,7 +64,7 @@ def test_a_cancelled_task_is_submitted_again_and_is_no_crash():
     )
     job = eventually(lambda: Path("started1").exists() and Path("started1").read_text())
     subprocess.run(["scancel", job], check=True)
-    assert "1 runs were left undone" in process.communicate(timeout=150)[1]
+    assert "1 run was left undone" in process.communicate(timeout=150)[1]
     assert [(row["status"], row["ended"]) for row in scores_in("out")] == [
         ("solved", "finished")
     ] * 2

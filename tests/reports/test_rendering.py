@@ -76,8 +76,8 @@ PROBE = """<script>
 const heading = document.querySelectorAll("table thead th")[2], column = (at) =>
   [...heading.closest("table").tBodies[0].rows].map(row => row.cells[at].textContent);
 const found = {title: document.title, names: column(0), first: document.querySelector("h2").id};
-heading.click(); found.rising = column(2).map(Number);
-heading.click(); found.falling = column(2).map(Number);
+heading.click(); found.rising = column(2).map(parseFloat);
+heading.click(); found.falling = column(2).map(parseFloat);
 found.plots = document.querySelectorAll("figure svg").length;
 found.fetched = performance.getEntriesByType("resource").length;
 document.body.textContent = "FOUND" + encodeURIComponent(JSON.stringify(found));

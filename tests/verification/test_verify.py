@@ -26,7 +26,12 @@ def test_our_fronts_are_confirmed_and_any_point_left_out_is_found(cli, kind, see
         result = cli("verify", instance, front_file(points), "--json")
         assert (result.code, result.json["verdict"]) == (1, "refuted")
         assert {own["kind"] for own in result.json["refutations"]} == {"missing"}
-        assert lost.cost in [own["cost"] for own in result.json["refutations"]]
+        (found,) = result.json["refutations"]
+        if lost < points[0]:  # any faster plan refutes the first point, whatever its cost
+            assert lost.makespan <= found["makespan"] < points[0].makespan
+            assert found["cost"] >= lost.cost
+        else:
+            assert found["cost"] == lost.cost
 
 
 @pytest.mark.parametrize(
