@@ -32,8 +32,8 @@ _RUNS_HINT = "--runs COLUMN or --runs none decides"
 def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dict[str, list[int]]:
     """Return the positions of each run's rows, by the run's name.
 
-    `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such as
-    the `,,` that a spreadsheet writes below its data, belongs to no run.
+    `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such
+    as the `,,` that a spreadsheet writes below its data, belongs to no run.
     """
     filled = [at for at, row in enumerate(table.rows) if any(row)]
     if len(filled) == len(table.rows):
