@@ -311,6 +311,8 @@ def test_blocks_are_those_that_moocore_reads(scored, seed):
         ('{"nfe": 5, "front": [[8, 120]]}\n{"nfe": 9, "front": [[8, 120], [24, 40]]}\n', 1),
         ('{"first": [[8, 120], [12, 110]], "second": [[24, 40]]}', 2),
         ("[[[8, 120], [12, 110]], [], [[24, 40]]]", 3),
+        ('[[{"makespan": 8, "cost": 120}], []]', 2),
+        ('{"first": [[8, 120]], "second": []}', 2),
     ],
 )
 def test_how_many_runs_a_file_holds(scored, text, runs):

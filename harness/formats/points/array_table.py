@@ -133,7 +133,7 @@ def table_of(values: object, source: str) -> NumberTable:
 
 
 def _flattened(row: Mapping[object, object]) -> dict[str, object]:
-    """Give each value in a row its column column: `{"f": [8, 120]}` has the columns f1 and f2."""
+    """Give each value in a row its own column: `{"f": [8, 120]}` has the columns f1 and f2."""
     cells: dict[str, object] = {}
     for key, value in row.items():
         is_objectives = str(key).lower() in (*_KEYS, "values", "fitness", "y")
@@ -174,7 +174,8 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
         folded = {str(key).lower(): _to_builtin(value, table) for key, value in values.items()}
         if key := next((key for key in _KEYS if isinstance(folded.get(key), _CONTAINERS)), None):
             return _keyed_sets(folded, key, table, count)
-        if folded and all(map(_is_a_set, folded.values())):  # each key names a run
+        filled = [value for value in folded.values() if not _is_empty(value)]
+        if filled and all(map(_is_a_set, filled)):  # each key names a run
             return _sets([*folded.values()], table, count)
         columns = [
             [*column.values()] if isinstance(column, Mapping) else column

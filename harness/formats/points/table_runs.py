@@ -33,10 +33,11 @@ def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dic
     """Return the positions of each run's rows, by the run's name.
 
     `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such
-    as the `,,` that a spreadsheet writes below its data, belongs to no run.
+    as the `,,` that a spreadsheet writes below its data, belongs to no run. In an array, an empty
+    row stands for a run that found nothing, so the row stays.
     """
     filled = [at for at, row in enumerate(table.rows) if any(row)]
-    if len(filled) == len(table.rows):
+    if len(filled) == len(table.rows) or not table.delimiter:
         return _divide_into_runs(table, columns, wanted)
     without_empty_rows = replace(  # this copy shares the table's notes
         table,
@@ -130,7 +131,7 @@ def _runs_from_blocks(table: NumberTable, counter: int | None) -> list[int]:
         last_count, last_label = last, label
     if snapshots:
         table.notes.append("blocks with a rising count of evaluations are taken as one run")
-    elif len(sizes) == len(table.rows) and not last_label:
+    elif len(sizes) == len(table.rows) and not last_label and all(map(any, table.rows)):
         table.notes.append("every point stands alone, so they are taken as one run")
         return [1] * len(runs)
     if run > 1:
