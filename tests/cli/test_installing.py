@@ -18,7 +18,8 @@ def test_smoke_runs_from_a_new_environment(source):
         subprocess.run([sys.executable, "-m", "build", "--outdir", "dist", ROOT], check=True)
         (package,) = Path("dist").glob("*.whl")
     subprocess.run([sys.executable, "-m", "venv", "new"], check=True)
-    subprocess.run(["new/bin/pip", "install", "--quiet", package], check=True)
+    # Compiling every dependency takes longer than compiling the few modules that are imported.
+    subprocess.run(["new/bin/pip", "install", "--quiet", "--no-compile", package], check=True)
     said = subprocess.run(
         ["new/bin/multizeno", "run", "smoke"], capture_output=True, text=True, check=True
     )
