@@ -24,11 +24,12 @@ from harness.support.errors import HarnessError, InputError
 
 
 class Launch(NamedTuple):
-    """A launch message tells what the harness had used and written when the planner started.
+    """A launch message tells when the planner started, and what the harness had used by then.
 
-    These amounts do not count against the planner's limits.
+    What the harness had used and written does not count against the planner's limits.
     """
 
+    moment: float  # a reading of `time.monotonic`, which all processes share
     usage: Usage
     written_bytes: int
 
@@ -73,9 +74,8 @@ def make_call(
         resource.setrlimit(
             resource.RLIMIT_FSIZE, (size_limit if hard < 0 else min(size_limit, hard), hard)
         )
-        pipe.send(
-            Launch(Usage(time.process_time(), psutil.Process().memory_info().rss), input_bytes)
-        )
+        usage = Usage(time.process_time(), psutil.Process().memory_info().rss)
+        pipe.send(Launch(time.monotonic(), usage, input_bytes))
 
     try:
         try:

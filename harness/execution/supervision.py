@@ -156,7 +156,7 @@ class Supervisor:
         """Start timing the call, and exclude what the harness used before the planner started."""
         self.tree.discount(launch.usage)
         self.given_bytes = launch.written_bytes
-        self.meter.start(launch.usage.cpu_time)
+        self.meter.start(launch.moment, launch.usage.cpu_time)
         self._measure()
         self.launched_at = self.meter.elapsed
         self.clocks_at_launch = self.meter.wall_elapsed, self.meter.fair_elapsed

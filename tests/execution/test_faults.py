@@ -133,13 +133,24 @@ def test_reasons_and_logs_reach_the_page(folder, rows):
     assert "&lt;b&gt;last words" in (folder / "out/report/index.html").read_text()
 
 
+def plans_of(results, row):
+    return json.loads(Path(results, row["run"], "plans.json").read_text())["plans"]
+
+
 @pytest.mark.parametrize("name", ["overwrites", "appends"])
-def test_every_plan_is_kept_with_its_time(folder, rows, name):
-    first, second = json.loads((folder / "out" / rows[name]["run"] / "plans.json").read_text())[
-        "plans"
-    ]
+def test_every_plan_is_kept_in_order(folder, rows, name):
+    first, second = plans_of(folder / "out", rows[name])
     assert (first["cost"], second["cost"]) == (120, 40)
-    assert first["seconds"] < second["seconds"] >= 1
+    assert first["seconds"] + 0.5 < second["seconds"]
+
+
+def test_no_plan_is_dated_before_it_was_written(cli):
+    """Only the wall clock promises this exactly: the fair clock may leave out its last sample."""
+    planners = [scripted(name, FAULTS[name][0]) for name in ("overwrites", "appends")]
+    assert cli("run", tiny_suite(planners=planners, clock="wall"), "--out", "out").code == 0
+    for row in scores_in("out"):
+        first, second = plans_of("out", row)
+        assert first["seconds"] < second["seconds"] >= 1
 
 
 def test_nothing_survives_a_run(folder):

@@ -44,13 +44,14 @@ class RunMeter:
         self._sampled = time.monotonic()  # less the suspensions
         self._cpu_at_sample = 0.0
 
-    def start(self, call_cpu_time: float) -> None:
+    def start(self, moment: float, call_cpu_time: float) -> None:
         """Start the clocks, unless an earlier call has started them.
 
-        `call_cpu_time` is what the call's process had used when it started the planner.
+        `moment` is when the planner started. On a busy machine, that can be well before this call.
+        `call_cpu_time` is what the call's process had used at that moment.
         """
         if self._started is None:
-            self._started = self._ticked = time.monotonic()
+            self._started = self._ticked = moment
             self._fair_start = self._fair_clock.reading_at(call_cpu_time)
             _continued.clear()
 

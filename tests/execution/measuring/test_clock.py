@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import pytest
 
 import harness
 from harness.execution.measuring.fair_clock import FairClock
+from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.thread_times import ThreadTimes, system_reports_waits
+from harness.suites.limits import Limits
 from tests.helpers import scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
 
@@ -41,6 +44,12 @@ def test_threads_buy_no_time():
     steps = range(1, 5)
     assert seconds_after([(n / 2, n / 2, True)] * 4 for n in steps) == 4
     assert seconds_after([(0, 0, False), (n / 4, n * 3 / 4, True)] for n in steps) == 1
+
+
+def test_a_planner_gains_no_time_when_the_harness_hears_late_of_its_start():
+    meter = RunMeter(Limits(10, clock="wall"))
+    meter.start(time.monotonic() - 2, call_cpu_time=0)
+    assert meter.elapsed >= 2
 
 
 @contextmanager
