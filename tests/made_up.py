@@ -32,6 +32,7 @@ def store_runs(folder, experiment, instances, points=some_points):
             record = RunRecord(
                 "time-limit", "stopped", 10.0, 9.5, 2**27, 5, origin={"processor": "any"}
             )
+            record.clock = experiment.limits.clock
             record.set_plans(
                 [FoundPlan("plan", (at + 1) / 5, point, None) for at, point in enumerate(found)], []
             )

@@ -70,8 +70,7 @@ def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Path]]) -> 
         if fallbacks := sum(record.clock == WALL != experiment.limits.clock for record in stored):
             remarks.append(
                 f"{fallbacks} of {plural(len(stored), 'run')} had the wall clock, because the "
-                "machine does "
-                "not report how long a process waits for a core."
+                "machine does not report how long a process waits for a core."
             )
     if speeds and (difference := speed_difference(max(speeds)[0], min(speeds)[0])):
         remarks.append(
