@@ -71,7 +71,7 @@ class Race:
 
         try:
             try_out(self._challenger(), self.typical)
-            while True:
+            while rivals:
                 turn = max(_FIRST_TURN, self.typical)
                 pausing = _PausingClock(clock, turn, lambda seconds: try_out([*rivals], seconds))
                 try:
@@ -80,6 +80,7 @@ class Race:
                     continue
         except _BeatenError as beaten:
             return beaten.answer
+        raise MemoryError  # the method that can answer every query ran out of memory as a rival
 
     def _challenger(self) -> list[Search]:
         """Return a list of the one rival that runs before the leader, or [] if none is due."""

@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+import time
 from itertools import product
 
 import numpy as np
@@ -151,6 +152,19 @@ def test_a_rival_answers_from_within_the_leaders_integer_program():
     race = general.Race(endless, quick)
     assert race(None, Clock(60)) == [0, 2]
     assert race.methods == [quick, endless]
+
+
+def test_a_race_with_no_method_left_says_that_memory_ran_out():
+    def special(query, clock):
+        time.sleep(0.35)  # longer than the leader's first turn
+        clock.check()
+        raise UnsuitedError
+
+    def universal(query, clock):
+        raise MemoryError
+
+    with pytest.raises(MemoryError):
+        general.Race(special, universal)(None, Clock(60))
 
 
 def test_a_plane_that_has_retired_takes_no_later_flight():
