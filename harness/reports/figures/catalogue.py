@@ -103,5 +103,10 @@ def write_figures(drawings: dict[str, Drawing], folder: Path, progress: Progress
         progress(len(done), len(drawings))
 
     # Figures create much garbage, and each garbage collection would otherwise scan all the results.
+    caller_has_frozen = gc.get_freeze_count() > 0
     gc.freeze()
-    map_tasks(draw, [*drawings], finished, available_cores(), Clock())
+    try:
+        map_tasks(draw, [*drawings], finished, available_cores(), Clock())
+    finally:
+        if not caller_has_frozen:
+            gc.unfreeze()  # otherwise the calling program could never collect its older objects
