@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.planner import Planner
-from harness.formats.plans.plan_file import NO_TIME_NOTE, TIME_SCALE_NOTE
+from harness.formats.plans.plan_validation import NO_TIME_NOTE, TIME_SCALE_NOTE
 from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.support.text import write_text

@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 import harness
-from harness.formats.plans.plan_file import TIME_SCALE_NOTE, judge_plans
+from harness.formats.plans.plan_file import judge_plans
+from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
 from harness.problem.plan import Flight, Point, StepError, point_as_written, replay
 from tests.helpers import DATA
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from harness.formats.plans.plan_file import TIME_SCALE_NOTE
+from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
 from harness.problem.plan import Plan
 from harness.support.numbers import Number, format_number
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 from harness import load_instance
-from harness.formats.plans.plan_file import NO_TIME_NOTE, judge_plans
+from harness.formats.plans.plan_file import judge_plans
+from harness.formats.plans.plan_validation import NO_TIME_NOTE
 from tests.helpers import DATA, pairs, shared
 
 CASES = DATA / "cases"

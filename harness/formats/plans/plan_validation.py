@@ -1,0 +1,69 @@
+"""This module validates the steps of one plan: their times, their passengers and their flights."""
+
+import re
+from dataclasses import replace
+
+from harness.formats.plans.plan_boarding import with_passengers
+from harness.formats.plans.plan_steps import Step
+from harness.formats.plans.plan_times import are_times, check_times
+from harness.problem.instance import Instance
+from harness.problem.plan import Plan, StepError, replay
+
+# A stored plan begins with one of these notes if the planner's model scaled or left out time.
+TIME_SCALE_NOTE = "; multizeno time scale: "
+NO_TIME_NOTE = "; multizeno model without time"
+
+
+def _has_times(steps: list[Step]) -> bool:
+    """Return whether the numbers before steps that have a frame can be start times.
+
+    A number that never changes, with no duration beside it, identifies a process or a plan.
+    """
+    starts = {step.start for step in steps}
+    has_durations = any(step.bracket is not None for step in steps)
+    return has_durations or (None not in starts and len(starts) > 1)
+
+
+class PlanValidator:
+    """A validator replays the plans of one text, and follows the note at the top of that text."""
+
+    def __init__(self, instance: Instance, text: str) -> None:
+        self.instance = instance
+        note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
+        self.time_scale = int(note[1]) if note else 1
+        self.has_time = not text.startswith(NO_TIME_NOTE)
+        self.last_line = text.rstrip().count("\n") + 1
+
+    def validate(self, steps: list[Step]) -> Plan:
+        """Validate the steps and return their plan, or raise InvalidPlanError."""
+        instance = self.instance
+        for step in steps:
+            if step.damage:
+                raise step.error(
+                    step.damage, not step.written.words and step.line == self.last_line
+                )
+        if any(step.written.frame for step in steps) and not _has_times(steps):
+            steps = [step._replace(start=None) for step in steps]
+        untimed = [step for step in steps if step.start is None]
+        if untimed and len(untimed) < len(steps):
+            raise untimed[0].error("has no start time, but other steps have one")
+        if not steps[0].written.is_numbered or all(isinstance(s.start, int) for s in steps):
+            steps = sorted(steps, key=lambda step: step.start or 0)
+        is_timed = self.has_time and are_times(instance, steps)
+        steps = [step for step in steps if step.action != "bookkeeping"]
+        if any(step.action != "fly" for step in steps):
+            steps = with_passengers(instance, steps)
+        times = check_times(instance, steps, self.time_scale) if is_timed and steps else None
+        steps = [step for step in steps if step.is_flight]
+        try:
+            plan = replay(instance, (step.flight for step in steps))
+        except StepError as error:
+            raise steps[error.position].error(error.cause) from None
+        if not times:
+            return plan
+        return replace(
+            plan,
+            written_makespan=times.makespan,
+            makespan_with_waits=max(times.without_separations, plan.point.makespan),
+            separation=times.widest_separation,
+        )
