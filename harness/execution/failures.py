@@ -20,7 +20,7 @@ _BYTES_AT_EACH_END = 8192
 
 
 def call_output(log: Path, start: int) -> list[str]:
-    """Return the first and the last non-empty lines that a call wrote to the log.
+    """Return the non-empty lines that a call wrote to the log, without the middle of a long text.
 
     `start` is the size of the log in bytes when the call began.
     """

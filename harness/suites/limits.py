@@ -71,9 +71,9 @@ class Limits:
         return str(self).removesuffix(f", clock {WALL}")
 
     def differ_beyond_clock(self, other: "Limits") -> bool:
-        """Return whether any limit other than the clock differs.
+        """Return whether the limits differ in anything but the choice of the fair or wall clock.
 
-        The clock is ignored because the two clocks agree on an idle machine.
+        That choice is ignored because the fair clock and the wall clock agree on an idle machine.
         """
         return replace(self, clock=other.clock) != other
 

@@ -79,7 +79,11 @@ class _Pace:
         return self.shortest * max(slow_start, 1.5 ** min(attempts.count // 2, 100))
 
     def learn(self, request: Request, reply: Reply) -> None:
-        """Update what is known of the planner's behaviour from its reply to one request."""
+        """Record the facts in one reply that decide the time limits of later calls.
+
+        These are how soon the planner found a plan, whether it kept searching afterwards, and
+        whether a bounded call was cut off before it answered.
+        """
         self.shortest = time_to_a_plan(self.shortest, reply)
         self.is_anytime |= bool(reply.points) and not reply.ended_by_itself
         if request.is_bounded and self.bounds_cut_off is not None:

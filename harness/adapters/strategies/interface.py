@@ -28,8 +28,10 @@ SHORTEST_CALL = 0.3  # seconds; a planner needs a third of this time to start
 
 
 def time_to_a_plan(shortest: float, reply: Reply) -> float:
-    """Return the shortest time limit for later calls, given when this call found its first plan.
+    """Return a time limit for later calls that is long enough for the planner to find a plan.
 
-    Without this, a planner that starts slowly could be cut off before its first plan every time.
+    `shortest` is the least limit so far. It is raised to 1.5 times the time that this call needed
+    for its first plan, if it found a plan. Without this, a planner that starts slowly could be cut
+    off before its first plan every time.
     """
     return max(shortest, 1.5 * (reply.first_plan_after or 0))

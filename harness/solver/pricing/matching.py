@@ -53,8 +53,11 @@ def cheapest_matches(
 ) -> Iterator[Whole]:
     """Yield the cheapest choices of one plan for each plane whose hashes add up to `wanted`.
 
-    A choice is an array of positions in `hashes`, and its total excess is at most `most`. Only a
-    limited number of tied choices is yielded. `excess` must be sorted.
+    Each candidate plan has a hash of its counts of flights, and an excess, which is its cost above
+    the lower bound. `wanted` is the hash of the counts that all planes must reach together.
+    A choice is an array of positions in `hashes`. Only choices with the least total excess are
+    yielded, up to a limited number, and only if that total is at most `most`. `excess` must be
+    sorted.
     """
     # With the planes sorted by excess, the k-th from the last has at most 1/k of the total.
     limits = [most // share for share in range(planes, 0, -1)]

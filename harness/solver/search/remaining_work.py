@@ -40,7 +40,10 @@ class RemainingWork:
         return self._paths[city]
 
     def steps(self, passengers: Cities, planes: Cities) -> Steps:
-        """Return the least cost by pooled time, for passengers and planes in these cities."""
+        """Return lower bounds on the cost to finish, for passengers and planes in these cities.
+
+        There is a bound for each pooled time, which is the sum of the flying times of all planes.
+        """
         steps = self._steps.get((passengers, planes))
         if steps is None:
             if self._kept > _MOST_STEPS_KEPT:

@@ -74,7 +74,8 @@ class ScheduleSearch:
     def cheapest(self, query: DeadlineQuery, clock: Clock, most_planes: int) -> Answer:
         """Find the cheapest plan in which at most `most_planes` planes ever fly empty.
 
-        The answer is a proof only if allowing more such planes could not give a cheaper plan.
+        Every other plane carries one passenger to the goal and stays there. The answer is marked
+        as proved only if a larger `most_planes` could not give a cheaper plan.
         """
         self.remaining.clock = clock
         deadline, below = query
