@@ -153,6 +153,8 @@ def test_steps_without_durations():
         ((0, 1.5, 3, 4.5), "7.5", "0"),
         ((0.05, 0.05, 3.1, 9.15), "12", "0.05"),  # a wait of a whole unit, and a separation
         ((0.09, 3.191, 3.09, 6.191), "9", "0.101"),
+        ((0, 1.5, 3.05, 6.1), "9", "0.05"),  # the last flight leaves just after a moved landing
+        ((0, 1.5, 3.1, 6.05), "9.05", "0.1"),  # it leaves just before, so it is not moved
     ],
 )
 def test_separations_are_closed_and_waits_are_kept(starts, with_waits, separation):
@@ -162,6 +164,10 @@ def test_separations_are_closed_and_waits_are_kept(starts, with_waits, separatio
         Fraction(with_waits),
         Fraction(separation),
     )
+
+
+def test_a_timed_plan_whose_flights_all_take_no_time():
+    assert judged(timed((0,) * 4, (0,) * 4), line(0)).point == (0, 14)
 
 
 def test_a_scaled_plan_has_scaled_separations():

@@ -244,6 +244,22 @@ def test_the_exact_test_of_coverage(count, is_lost, pair):
     assert changes(**pairs, z=([1, 1], [1, 1])).has_lost_coverage == is_lost
 
 
+def test_with_one_seed_the_test_of_coverage_is_the_sign_test():
+    for gained in range(8):
+        for lost in range(1, 25):
+            pairs = {f"gained{at}": ([None], [1]) for at in range(gained)}
+            pairs |= {f"lost{at}": ([1], [None]) for at in range(lost)}
+            chance = stats.binomtest(gained, gained + lost, alternative="less").pvalue
+            assert changes(**pairs).has_lost_coverage == (chance < 0.005), (gained, lost)
+
+
+def test_tasks_with_one_seed():
+    before, now = (results({"a": [points]}, limits=[7, 16]) for points in (NONE, ALL))
+    text = lines(now, before)
+    assert "ok a, deadline 7: has no solution" in text
+    assert "improved: 1 of 1 run has a plan, against 0 of 1" in text
+
+
 def test_one_run_on_one_instance_gets_a_full_verdict():
     text = lines(results({"a": [NONE]}), results({"a": [ALL]}))
     assert "repeat with: again a 1" in text
