@@ -7,7 +7,8 @@ from pathlib import Path
 from harness.reports.latex.latex_document import BIBLIOGRAPHY, document, method
 from harness.reports.latex.latex_tables import to_latex
 from harness.reports.page.html_page import to_page
-from harness.reports.tables.result_tables import all_tables, short_summary
+from harness.reports.tables.ranking import short_summary
+from harness.reports.tables.result_tables import all_tables
 from harness.reports.tables.table_model import Table
 from harness.reports.tables.task_tables import short_task_summary, task_tables
 from harness.reports.tables.text_tables import to_csv, to_markdown

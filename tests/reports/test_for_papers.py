@@ -8,7 +8,8 @@ import pytest
 from harness.problem.plan import Point
 from harness.reports.figures.style import look_of, marked
 from harness.reports.latex.latex_text import latex_text
-from harness.reports.tables.result_tables import by_instance, summary
+from harness.reports.tables.ranking import summary
+from harness.reports.tables.result_tables import by_instance
 from harness.scoring.comparison.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import write

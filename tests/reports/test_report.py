@@ -8,7 +8,8 @@ import harness
 from harness.problem.plan import Point
 from harness.reports.figures.instance_figures import attainment
 from harness.reports.figures.solution_figures import handovers
-from harness.reports.tables.result_tables import by_instance, rank_tests, summary
+from harness.reports.tables.ranking import summary
+from harness.reports.tables.result_tables import by_instance, rank_tests
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.indicators import Scorer

@@ -6,14 +6,9 @@ from dataclasses import replace
 from statistics import fmean
 
 from harness.reports.tables.certainty import with_margins
-from harness.reports.tables.result_tables import (
-    closing_notes,
-    instances,
-    label,
-    mark_general,
-    rank_tests,
-    set_apart,
-)
+from harness.reports.tables.planner_cells import label, mark_general, set_apart
+from harness.reports.tables.ranking import closing_notes
+from harness.reports.tables.result_tables import instances, rank_tests
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.task_scores import TaskScore
