@@ -29,9 +29,7 @@ QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/format
   tests/scoring/test_audit.py tests/scoring/comparison/test_rank_tests.py tests/suites/test_families.py \
   tests/adapters/strategies tests/paper tests/cli/test_commands.py tests/store
 
-# The planners of the reference results. Those that take a seed get five seeds. On multizeno-1 they
-# get one, because five would not fit in the 3 MB that the packs may take together.
-reference_seeds = $(or $(SEEDS),$(if $(filter multizeno-1,$(SUITE)),1,5))
+# The planners of the reference results. Those that take a seed get five seeds.
 SEEDED := lpg-tuned lpg-deadline lpg-weighted kairos-tuned kairos nsga2
 reference_ipc-style := $(SEEDED) fast-downward-tuned fast-downward-deadline fast-downward \
   fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy
@@ -39,6 +37,8 @@ reference_ipc-style := $(SEEDED) fast-downward-tuned fast-downward-deadline fast
 reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
   enhsp-deadline enhsp-optimal symk tamer kstar
 reference_multizeno-1 := lpg-tuned kairos-tuned fast-downward-tuned nsga2 paper-greedy
+# Five seeds would not fit in the 3 MB that the packs may take together.
+seeds_multizeno-1 := 1
 
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
   test-lowest test-mutations test-quick references references-of
@@ -132,7 +132,7 @@ references: install-extras
 
 references-of:
 	@set -e; for planner in $(or $(subst $(comma), ,$(PLANNERS)),$(reference_$(SUITE))); do \
-	  case " $(SEEDED) " in *" $$planner "*) seeds=$(reference_seeds);; *) seeds=1;; esac; \
+	  case " $(SEEDED) " in *" $$planner "*) seeds=$(or $(SEEDS),$(seeds_$(SUITE)),5);; *) seeds=1;; esac; \
 	  out=results/references/$(SUITE)/$$planner; \
 	  $(BIN)/multizeno run $(SUITE) --planner $$planner --seeds $$seeds --out $$out; \
 	  $(BIN)/multizeno pack $$out --out references/$(SUITE)/$$planner.zip; \
