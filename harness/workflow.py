@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,17 +20,17 @@ from harness.experiments.site import Site
 from harness.experiments.slurm import check_cluster, run_on_slurm
 from harness.problem.front import describe
 from harness.reports.report import REPORT, refuse_foreign_scores, remove_scores, write_scores
-from harness.scoring.comparison.loading import load_results
+from harness.scoring.comparison.loading import load_results, with_more_runs
 from harness.scoring.comparison.results import Results
 from harness.scoring.comparison.task_scores import refutation_folder
 from harness.scoring.gate.baseline import (
+    baseline_to_replace,
     read_baseline,
     refuse_other_experiment,
-    refuse_other_file,
     write_baseline,
 )
 from harness.scoring.gate.gate_result import GateResult
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
 from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
 from harness.store.record import RunRecord
@@ -127,12 +127,7 @@ def _do_missing_runs(
                 "%s and the figures are now out of date; `multizeno report` renews them", tables
             )
         try:
-            if missing and run_options.site:
-                run_on_slurm(
-                    setup, store, missing, run_options.site, run_options.detach, run_options.display
-                )
-            elif missing:
-                run_here(setup, store, missing, run_options.jobs, run_options.display)
+            _perform(setup, store, missing, run_options)
         except BaseException:
             with suppress(InputError, HarnessError):
                 score_and_write(store, known)  # still write a table of the finished runs
@@ -140,11 +135,27 @@ def _do_missing_runs(
         return score_and_write(store, known)
 
 
+def _perform(
+    setup: PreparedExperiment, store: Store, runs: Sequence[Run], run_options: RunOptions
+) -> None:
+    """Perform the runs here or on Slurm."""
+    if runs and run_options.site:
+        run_on_slurm(setup, store, runs, run_options.site, run_options.detach, run_options.display)
+    elif runs:
+        run_here(setup, store, runs, run_options.jobs, run_options.display)
+
+
 def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> Results:
     """Score the stored runs, and write the table, the page and the refutations of false claims."""
     remove_scores(store.folder)
     results = load_results([store], known=known)
     write_scores(results, store.folder)
+    _report_findings(results, store)
+    return results
+
+
+def _report_findings(results: Results, store: Store) -> None:
+    """Write the refutations of false claims, and warn of plans that improve on a front."""
     refuted = {
         refutation_folder(row.run): (row.run, row.task.better)
         for row in results.rows
@@ -157,7 +168,6 @@ def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> 
             log.warning(
                 "%s: %s improves on the front, which is not proved", path, describe(plan.point)
             )
-    return results
 
 
 def run_check(
@@ -185,8 +195,8 @@ def run_check(
         raise InputError(
             "give --baseline FILE" + ("" if update else ", --min-hv-ratio or --whole-front")
         )
-    if update and partial:
-        raise InputError("--update needs the whole suite, without --instance or --shard")
+    if update and run_options.shard.of > 1:
+        raise InputError("--update cannot go with --shard, since the shards would write one file")
     # All the seeds of an instance are judged together, so a check is sharded by instance.
     if not (cases := suite.cases[run_options.shard.number - 1 :: run_options.shard.of]):
         raise InputError(
@@ -195,13 +205,14 @@ def run_check(
     suite = replace(
         suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
     )
-    if baseline and update:
-        refuse_other_file(baseline)
     suite = with_usable_clock(suite, None, run_options.site is not None)
     setup = prepare(suite, afresh=True)
-    if baseline and len(suite.seeds) < 3:
-        log.warning("with fewer than 3 seeds, a check cannot tell a regression from noise well")
-    if baseline and not update:
+    if baseline and update:
+        old = baseline_to_replace(baseline, setup.experiment, whole=not partial)
+        criteria = replace(criteria, baseline=old, is_update=True)
+        if len(suite.seeds) < 3:
+            log.warning("a baseline with fewer than 3 seeds does not show a planner's noise well")
+    elif baseline:
         criteria = replace(criteria, baseline=(stored := read_baseline(baseline)))
         refuse_other_experiment(baseline, stored, setup.experiment, whole=not partial)
     # Half the cores are left to whatever else a CI machine is doing.
@@ -216,18 +227,42 @@ def run_check(
         against different fronts cannot be compared.
         """
         before = criteria.baseline.of(entry.name) if criteria.baseline else None
-        return not allow_unproved or (before is not None and before.proved)
+        return not allow_unproved or (before is not None and before.proved and not update)
 
-    results = _do_missing_runs(
-        setup, suite, run_options.store(suite, "-check"), run_options, needs_proof
-    )
+    store = run_options.store(suite, "-check")
+    results = _do_missing_runs(setup, suite, store, run_options, needs_proof)
+    while seeds := runs_to_repeat(results, criteria):
+        results = _run_again(setup, results, seeds, store, run_options)
     verdict = judge(results, criteria, lambda run: _repeat_command(suite, run))
     if baseline and update and verdict.passed:
-        write_baseline(baseline, as_baseline(results))
+        new = as_baseline(results)
+        if partial and criteria.baseline:
+            new = criteria.baseline.updated_by(new)
+        write_baseline(baseline, new)
         log.info("wrote %s", baseline)
     elif update:
         log.warning("%s was not written, since the planner failed", baseline)
     return verdict
+
+
+def _run_again(
+    setup: PreparedExperiment,
+    results: Results,
+    seeds: Mapping[str, Sequence[int]],
+    store: Store,
+    run_options: RunOptions,
+) -> Results:
+    """Run some instances or tasks of a check with more seeds, and add the runs to the results."""
+    all_seeds = tuple(sorted({seed for fresh in seeds.values() for seed in fresh}))
+    experiment = replace(results.experiments[0], seeds=all_seeds)
+    runs = [run for run in experiment.runs if run.seed in seeds.get(run.name, ())]
+    subjects = plural(len(seeds), "task" if experiment.track else "instance")
+    log.info("in doubt: running %s again with fresh seeds (%d runs)", subjects, len(runs))
+    with store.locked():
+        _perform(replace(setup, experiment=experiment), store, runs, run_options)
+        results = with_more_runs(results, store, runs)
+        _report_findings(results, store)
+    return results
 
 
 def _repeat_command(suite: Suite, run: Run) -> str:

@@ -84,6 +84,18 @@ class ValueOption(TypedDict):
     metavar: str
 
 
+def add_filters(parser: Parser, *kinds: str) -> None:
+    """Add an option such as `--instance` for each kind of name."""
+    for kind in kinds:
+        parser.add_argument(
+            f"--{kind}",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help=f"only this {kind}, or those that match a pattern with *; may be repeated",
+        )
+
+
 def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 

@@ -32,7 +32,7 @@ def to_junit(verdict: GateResult) -> str:
                 finding.lines
             )
         score = verdict.describe(finding, 6) + ("" if finding.proved else ", front not proved")
-        ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.notes])
+        ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.remarks])
     ElementTree.indent(root)
     text = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
@@ -43,7 +43,7 @@ def to_summary(verdict: GateResult) -> str:
     rows = [
         [
             Cell(finding.name + ("" if finding.proved else " (not proved)")),
-            Cell("FAIL", best=True) if finding.failures else Cell("ok"),
+            Cell(finding.outcome, best=finding.outcome != "ok"),
             number(finding.score),
             number(finding.before),
         ]
@@ -52,7 +52,7 @@ def to_summary(verdict: GateResult) -> str:
     table = Table("", "", ["Instance", "Result", verdict.measure, "Baseline"], rows, labels=2)
     parts = [f"## {markdown_text(verdict.headline)}\n", to_markdown(table)]
     for finding in verdict.findings:
-        if messages := [*finding.failures, *finding.notes]:
+        if messages := [*finding.failures, *finding.remarks]:
             parts.append(f"### {markdown_text(finding.name)}\n")
             parts.append("".join(f"- {markdown_text(line)}\n" for line in messages))
         if finding.failures and finding.repeat:

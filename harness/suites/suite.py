@@ -17,7 +17,7 @@ from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate
 from harness.support import input_limits
-from harness.support.errors import HarnessError, expect, quote
+from harness.support.errors import HarnessError, InputError, expect, quote
 from harness.support.files.documents import Node, document_of, read_document
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
@@ -168,6 +168,7 @@ def load_suite(
     seeds: int | str | Sequence[int | str] | None = None,
     instances: Sequence[str] = (),
     front_time: float | str | None = None,
+    families: Sequence[str] = (),
     **limits: float | str | None,
 ) -> Suite:
     """Read a suite, and replace its settings with the settings that the caller gives."""
@@ -190,5 +191,10 @@ def load_suite(
     if front_time is not None:
         suite = replace(suite, front_time=given_option("front time", front_time, parse_seconds))
     chosen = set(matching("instance", instances, (case.instance.name for case in suite.cases)))
-    cases = tuple(case for case in suite.cases if case.instance.name in chosen)
+    groups = matching("family", families, (case.family for case in suite.cases))
+    cases = tuple(
+        case for case in suite.cases if case.instance.name in chosen and case.family in groups
+    )
+    if not cases:
+        raise InputError("no instance is both among those named and in those families")
     return replace(suite, cases=cases, is_whole=len(cases) == len(suite.cases))

@@ -1,14 +1,10 @@
 import subprocess
 import sys
-from dataclasses import replace
-from itertools import combinations
+from statistics import fmean, stdev
 
-import harness
-from harness.scoring.comparison.loading import load_results
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge
-from harness.store.directory import Store
 from tests.benchmarks.measuring import Figure, measured
 from tests.helpers import ROOT, write
+from tests.scoring.gate.simulation import LPG, rates, two_valued
 
 _CHECKS = 20
 
@@ -37,42 +33,24 @@ def gate():
     )
 
 
-def with_seeds(results, seeds, change=lambda row: row.score):
-    rows = tuple(
-        row._replace(scores=row.scores._replace(hv_ratio=change(row)))
-        for row in results.rows
-        if row.run.seed in seeds
-    )
-    experiment = replace(results.experiments[0], seeds=tuple(seeds))
-    return replace(results, rows=rows, experiments=(experiment,))
-
-
-def failure_rate(results, change):
-    """Judge every choice of three seeds against every baseline of three other seeds."""
-    seeds, verdicts = set(results.experiments[0].seeds), []
-    for before in combinations(seeds, 3):
-        criteria = Criteria(as_baseline(with_seeds(results, before)))
-        for now in combinations(seeds - set(before), 3):
-            verdicts.append(judge(with_seeds(results, now, change), criteria, str).passed)
-    return 100 * verdicts.count(False) / len(verdicts)
-
-
-def error_rates(folder):
-    changes = {
-        "unchanged": lambda row: row.score,
-        "less 0.1 everywhere": lambda row: max(0, row.score - 0.1),
-        "halved on convex-n4-t5-p2": lambda row: (
-            row.score / 2 if row.run.name == "convex-n4-t5-p2" else row.score
-        ),
-    }
-    results = load_results([Store(folder)])
-    for planner in results.planners:
-        for name, change in changes.items():
-            rate = failure_rate(results.only([planner.name], [], []), change)
-            target = {"at_most": 2} if name == "unchanged" else {"at_least": 95}
-            yield Figure(f"{planner.name}, {name}: checks that fail", rate, "%", **target)
-
-
 def noise():
-    harness.run_suite("ipc-style", planners=["lpg-deadline"], seeds=8, out="noise")
-    yield from error_rates("noise")
+    """Simulate checks with real scores of LPG, and with planners that have two scores."""
+    steady = [name for name, scores in LPG.items() if stdev(scores) < 0.06 and fmean(scores) > 0.55]
+    unchanged = {
+        "LPG, 20 instances": (LPG, 20),
+        "LPG, 2 instances": (LPG, 2),
+        "1 or 0.8 on 8 of 20": (two_valued(0.8, 5, 8, 20), 20),
+        "1 or no plan on 8 of 20": (two_valued(0, 5, 8, 20), 20),
+        "1 or no plan on both of 2": (two_valued(0, 5, 2, 2), 2),
+    }
+    for name, (table, size) in unchanged.items():
+        failures, extra = rates(table, size=size, draws=5000)
+        yield Figure(f"{name}: checks that fail", 100 * failures, "%", at_most=2 if size > 2 else 5)
+        yield Figure("  extra runs", 100 * extra, "%", at_most=10)
+    changes = {
+        "0.1 less everywhere": lambda name, score, victim: max(0, score - 0.1),
+        "halved on one instance": lambda name, score, victim: score / (1 + (name == victim)),
+    }
+    for name, change in changes.items():
+        failures, _ = rates(LPG, change, victims=steady, draws=5000)
+        yield Figure(f"LPG, {name}: checks that fail", 100 * failures, "%", at_least=95)

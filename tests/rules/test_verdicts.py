@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 import pytest
-from scipy import stats
 
 from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.task import Task, TaskTrack
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.task_scores import score_task
-from harness.scoring.gate.regression_tests import Pair, Sample, find_regressions
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge
+from harness.scoring.gate.rule import allowed_fall, assess, instance_limit
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import Claim, FoundPlan, RefusedPlan, RunRecord
@@ -22,6 +22,8 @@ from tests.helpers import FRONT3
 
 FRONT = Front(tuple(Point(*pair) for pair in FRONT3), True)
 ALL, ENDS, NONE = FRONT3, FRONT3[::4], []
+UNCONFIRMED = "which is not confirmed. The fall may be real; a baseline with more seeds would tell"
+DETECTS = "the smallest loss that this baseline can detect is just over"
 
 
 def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
@@ -45,8 +47,19 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
     return Results((experiment,), (planner,), entries, fronts, tuple(rows), (), (), {}, ("p",), {})
 
 
-def verdict(now, before=None, **criteria):
+def verdict(now, before=None, again=None, **criteria):
+    """Judge the results. Fresh seeds give the results of `again`, or else repeat those of `now`."""
     criteria = Criteria(before and as_baseline(before), **criteria)
+    source = (again or now).rows
+    while seeds := runs_to_repeat(now, criteria):
+        for name, fresh in seeds.items():
+            rows = cycle(row for row in source if row.run.name == name)
+            more = [next(rows) for _ in fresh]
+            more = [
+                row._replace(run=row.run._replace(seed=seed))
+                for row, seed in zip(more, fresh, strict=True)
+            ]
+            now = replace(now, rows=(*now.rows, *more))
     return judge(now, criteria, lambda run: f"again {run.name} {run.seed}")
 
 
@@ -69,39 +82,91 @@ def test_a_fall_in_quality():
     now = results({"a": [ENDS] * 3, "b": [FRONT3[::2]] * 3})
     assert lines(now, before) == [
         "FAIL a: hv_ratio 0.359 (baseline 1.000)",
-        "the mean hv_ratio fell by 0.641; 0.050 is allowed",
+        "the mean hv_ratio fell by 0.641, and none of 15 runs reached the limit of 0.950",
+        "run again with the seeds 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15; its best run has 0.359",
         "true points lost: (12, 100), (16, 80), (20, 60)",
         "repeat with: again a 1",
         "ok b: hv_ratio 0.786 (baseline 0.359)",
         "improved: the median hv_ratio rose by 0.427; --update keeps that",
-        "FAIL whole suite: hv_ratio 0.573 (baseline 0.679)",
-        "the mean hv_ratio fell by 0.107; 0.050 is allowed",
+        "WARN whole suite: hv_ratio 0.573 (baseline 0.679)",
+        f"the mean hv_ratio fell by 0.107, {UNCONFIRMED}",
+        "12 runs with fresh seeds checked what was in doubt",
+        f"{DETECTS} 0.167 in the suite's mean, or 0.050 on one instance",
         "FAILED: p on s",
     ]
     assert verdict(now, before, tolerance=0.65).passed
-    assert verdict(now, before).findings[0].seconds == 4.5
-    assert [finding.lines for finding in verdict(before, before).findings] == [[], [], []]
+    assert verdict(now, before).findings[0].seconds == 15 * 1.5
+    assert [finding.lines for finding in verdict(before, before).findings[:2]] == [[], []]
+
+
+@pytest.mark.parametrize(
+    "runs",
+    [
+        {"a": [ALL, NONE, NONE], "b": [NONE] * 3},
+        {"a": [NONE] * 3, "b": [ALL, ALL, NONE]},
+        {"a": [NONE] * 3, "b": [ALL] * 3},
+        {"a": [ALL, ENDS, ENDS], "b": [ENDS, ENDS, ALL]},
+    ],
+)
+def test_a_collapse_on_a_small_suite_fails_unless_fresh_seeds_clear_it(runs):
+    before = results({"a": [ALL] * 3, "b": [ALL] * 3})
+    assert "is allowed" in verdict(results(runs), before).findings[-1].failures[0]
+    cleared = verdict(results(runs), before, again=before)
+    assert cleared.passed
+    assert cleared.findings[-1].outcome == "WARN"
+    assert "with those seeds the mean is 1.000" in str(cleared)
+
+
+def test_no_plan_at_all_is_tried_again_and_then_fails():
+    before, now = results({"a": [ENDS, NONE, NONE]}), results({"a": [NONE] * 3})
+    assert verdict(now, before, again=before).passed
+    assert "no run found a valid plan" in verdict(now, before).findings[-1].failures[0]
+    assert "6 runs with fresh seeds" in str(verdict(now, before))
+
+
+def test_fresh_seeds_are_neither_the_checks_nor_the_baselines():
+    criteria = Criteria(as_baseline(results({"a": [ALL] * 5})))
+    assert runs_to_repeat(results({"a": [ENDS]}), criteria) == {"a": [6, 7, 8]}
+
+
+def test_an_update_shows_the_old_scores_and_says_if_the_new_are_worse():
+    old, new = results({"a": [ALL] * 3}), results({"a": [ENDS] * 3})
+    text = lines(new, old, is_update=True)
+    assert text[:2] == [
+        "WARN a: hv_ratio 0.359 (baseline 1.000)",
+        "the new baseline is worse: the mean hv_ratio was 1.000, and is 0.359",
+    ]
+    assert text[-1] == "PASSED: p on s, but the new baseline is WORSE than the old one"
+    assert lines(old, new, is_update=True)[0] == "ok a: hv_ratio 1.000 (baseline 0.359)"
+    assert lines(old, new, is_update=True)[-1] == "PASSED: p on s"
 
 
 def test_changes_in_coverage():
     before = results({"a": [ALL] * 3, "b": [ENDS] * 3, "c": [ENDS, NONE, NONE]})
     now = results({"a": [NONE] * 3, "b": [ENDS, NONE, ENDS], "c": [ENDS] * 3})
-    assert lines(now, before) == [
+    assert [line for line in lines(now, before) if not line.startswith("run again")] == [
         "FAIL a: hv_ratio 0.000 (baseline 1.000)",
+        "the mean hv_ratio fell by 1.000, and none of 9 runs reached the limit of 0.950",
         "lost coverage: 0 of 3 runs have a plan, against 3 of 3",
         "true points lost: (8, 120), (12, 100), (16, 80), (20, 60), (24, 40)",
         *(f"seed {seed}: no-plan: the planner ended without a plan" for seed in (1, 2, 3)),
         "repeat with: again a 1",
-        "ok b: hv_ratio 0.239 (baseline 0.359)",
-        "2 of 3 runs have a plan, against 3 of 3; on one instance, that can be chance",
+        "WARN b: hv_ratio 0.239 (baseline 0.359)",
+        f"the mean hv_ratio fell by 0.120, {UNCONFIRMED}",
+        "lost coverage: 2 of 3 runs have a plan, against 3 of 3",
         "ok c: hv_ratio 0.359 (baseline 0.120)",
         "improved: 3 of 3 runs have a plan, against 1 of 3",
-        "ok whole suite: hv_ratio 0.199 (baseline 0.493)",
+        "FAIL whole suite: hv_ratio 0.199 (baseline 0.493)",
+        "the mean hv_ratio fell by 0.293; 0.120 is allowed",
+        "18 runs with fresh seeds checked what was in doubt; "
+        "with those seeds the mean is 0.199, then 0.199",
+        f"{DETECTS} 0.120 in the suite's mean, or 0.050 on one instance; "
+        "on 1 of 3, it cannot detect any loss by itself",
         "FAILED: p on s",
     ]
     before, now = (dict.fromkeys("abcdefgh", (ALL, ALL, last)) for last in (ALL, NONE))
     assert verdict(results(now), results(before)).findings[-1].failures == [
-        "lost coverage: 16 of 24 runs have a plan, against 24 of 24"
+        "the mean hv_ratio fell by 0.333; 0.050 is allowed"
     ]
 
 
@@ -133,6 +198,7 @@ def test_an_invalid_plan_fails_and_its_seed_is_the_one_to_repeat():
         "seed 1: no-plan: the planner ended without a plan",
         "repeat with: again a 3",
         "ok whole suite: hv_ratio 0.453 (baseline 0.667)",
+        f"{DETECTS} 1.000 in the suite's mean; on 1 of 1, it cannot detect any loss by itself",
         "p: 1 of 0 calls failed; the first: no",
         "FAILED: p on s",
     ]
@@ -144,8 +210,8 @@ def test_tasks():
         "ok a, deadline 7: has no solution",
         "FAIL a, deadline 16: quality 0.667 (baseline 1.000)",
         "it misses the optimum, for example with seed 1",
-        "the mean quality fell by 0.333; 0.050 is allowed",
-        "repeat with: again a, deadline 16 1",
+        "the mean quality fell by 0.333, and none of 9 runs reached the limit of 0.950",
+        "run again with the seeds 4, 5, 6, 7, 8, 9; its best run has 0.667",
     ]
     assert verdict(before, before, whole_front=True).passed
     before.rows[0].record.claim = Claim("optimal", Point(8, 120), 0, 0)
@@ -157,18 +223,19 @@ def test_tasks():
 def test_a_baseline_that_lacks_an_instance():
     found = verdict(results({"a": [ALL] * 3, "b": [ALL] * 3}), results({"a": [ALL] * 3}))
     assert found.findings[1].failures == ["the baseline lacks it; --update writes a new one"]
-    assert found.findings[2].before == 0.5
+    assert found.findings[2].before is None
 
 
 def test_a_baseline_of_an_open_front_is_scored_against_all_that_is_known():
     poor = Front((Point(12, 120), Point(36, 40)), False)
     before = results({"a": [ENDS] * 3}, poor)
-    assert lines(results({"a": [[(8, 120)]] * 3}), before)[:3] == [
+    assert lines(results({"a": [[(8, 120)]] * 3}), before)[:4] == [
         "FAIL a: hv_ratio 0.188 (baseline 0.359)",
-        "the mean hv_ratio fell by 0.171; 0.050 is allowed",
+        "the mean hv_ratio fell by 0.171, and none of 9 runs reached the limit of 0.309",
+        "run again with the seeds 4, 5, 6, 7, 8, 9; its best run has 0.188",
         "true points lost: (24, 40)",
     ]
-    assert lines(results({"a": [[(8, 120)]] * 3}, poor), before)[::3][:2] == [
+    assert lines(results({"a": [[(8, 120)]] * 3}, poor), before)[::4][:2] == [
         "FAIL a: hv_ratio 0.524 (baseline 1.000), front not proved",
         "FAIL whole suite: hv_ratio 0.524 (baseline 1.000), front not proved",
     ]
@@ -177,7 +244,7 @@ def test_a_baseline_of_an_open_front_is_scored_against_all_that_is_known():
 def test_the_verdict_says_what_it_cannot_tell():
     def notes(seeds=3, **keys):
         now = results({"a": [ALL] * 3}, speed=100)
-        return " ".join(verdict(now, results({"a": [ALL] * seeds}, **keys)).findings[-1].notes)
+        return " ".join(verdict(now, results({"a": [ALL] * seeds}, **keys)).findings[-1].notes[1:])
 
     assert notes(speed=110) == ""
     assert notes(1).startswith("With one seed") and notes(2).startswith("With two seeds")
@@ -185,72 +252,31 @@ def test_the_verdict_says_what_it_cannot_tell():
     assert "had the wall clock and this check had the fair clock" in notes(clock="wall")
 
 
-def changes(tolerance=0.0, **pairs):
-    """None stands for a run with no plan."""
-
-    def sample(scores):
-        return Sample(len(scores), [score for score in scores if score is not None])
-
-    return find_regressions({name: Pair(*map(sample, pairs[name])) for name in pairs}, tolerance)
+def test_the_limit_of_an_instance():
+    assert instance_limit([0.9, 0.5, 0.7, 0.8], 0.125) == 0.375
+    assert instance_limit([0.9, 0.5, 0.75, 0.8, 0.9], 0) == 0.75  # the lower quartile
+    assert instance_limit([0, 1, 1, 1, 1], 0) == 0.8  # but never above the mean
 
 
-def test_the_allowed_falls_are_those_of_the_documented_t_tests():
-    """The pooled variances are 0.01, 0.04 and 0, each with four degrees of freedom."""
-    found = changes(
-        a=([0.5, 0.6, 0.7], [0.3, 0.4, 0.5]),
-        b=([0.2, 0.4, 0.6], [0.3, 0.5, 0.7]),
-        c=([0.9] * 3, [0.9] * 3),
-    )
-    suite_degrees = 0.05**2 / (0.01**2 / 4 + 0.04**2 / 4)
-
-    def allowed(variance, degrees):
-        parts = (variance / 2, degrees), (0.05 / 6, suite_degrees)
-        total = sum(value for value, _ in parts)
-        joint = total**2 / sum(value**2 / count for value, count in parts)
-        return stats.t.isf(0.001 / 3, joint) * math.sqrt(total * 2 / 3)
-
-    assert found.instances["b"] == pytest.approx((-0.1, allowed(0.04, 4)))
-    assert found.instances["c"] == pytest.approx((0, allowed(0.01, suite_degrees)))
-    noise = stats.t.isf(0.001, suite_degrees) * math.sqrt(0.05 * 2 / 3) / 3
-    assert found.suite == pytest.approx((0.1 / 3, noise))
+def test_the_allowed_fall_of_the_suite():
+    noisy, steady = [0.2, 0.4, 0.6], [0.3] * 3
+    standard_error = math.sqrt(2 * 0.04 / 3) / 4
+    assert allowed_fall([noisy, noisy, steady, steady], 0) == pytest.approx(3 * standard_error)
+    assert allowed_fall([steady, [0.6] * 3], 0) == pytest.approx(0.1)  # the loss of one run
+    assert allowed_fall([[0.5], [0.1], [0.1], [0.1]], 0) == 0.125
+    assert allowed_fall([noisy], 0) == 0.24
+    assert allowed_fall([noisy], 0.5) == 0.5
 
 
-def test_one_seed_against_two_and_no_seed_to_compare():
-    found = changes(a=([0.5], [0.2, 0.4]))
-    allowed = stats.t.isf(0.001, 2) * math.sqrt(0.02 * 1.5)
-    assert found.instances["a"] == pytest.approx((0.2, allowed))
-    assert changes(a=([0.5, None], [0.2, None])) == ({}, None, set(), False)
-    assert changes(a=([0.5], [0.2])).instances == {"a": (0.3, 0)}
-    assert changes(a=([1.0, None, None], [1.0, 0.5, 0.1, 0.1])).instances["a"].fall == 0.25
-    assert not changes(0.05, a=([0.5], [0.45])).suite.is_regression
-    assert changes(0.05, a=([0.5], [0.449999])).suite.is_regression
-
-
-def test_when_a_lost_instance_is_beyond_chance():
-    lost, noisy = ([0.5] * 3, [None] * 3), ([0.45, 0.5, 0.55], [0.45, 0.5, 0.55])
-    assert changes(a=([0.0], [None])).lost_instances == {"a"}
-    assert changes(0.125, a=lost, b=([0.25, None], [0.25] * 2)).lost_instances == {"a"}
-    assert changes(0.25, a=lost, b=([0.25, None], [0.25] * 2)).lost_instances == set()
-    # With this noise, the bound is 0.1455.
-    assert changes(a=([0.146] * 3, [None] * 3), b=noisy).lost_instances == {"a"}
-    assert changes(a=([0.145] * 3, [None] * 3), b=noisy).lost_instances == set()
-
-
-@pytest.mark.parametrize(("count", "is_lost"), [(7, False), (8, True)])
-@pytest.mark.parametrize("pair", [([1, 1], [1, None]), ([1, None], [None, None])])
-def test_the_exact_test_of_coverage(count, is_lost, pair):
-    """Each instance has the chance 1/2, and the level of 0.5% lies between 2^-7 and 2^-8."""
-    pairs = dict.fromkeys("abcdefgh"[:count], pair)
-    assert changes(**pairs, z=([1, 1], [1, 1])).has_lost_coverage == is_lost
-
-
-def test_with_one_seed_the_test_of_coverage_is_the_sign_test():
-    for gained in range(8):
-        for lost in range(1, 25):
-            pairs = {f"gained{at}": ([None], [1]) for at in range(gained)}
-            pairs |= {f"lost{at}": ([1], [None]) for at in range(lost)}
-            chance = stats.binomtest(gained, gained + lost, alternative="less").pvalue
-            assert changes(**pairs).has_lost_coverage == (chance < 0.005), (gained, lost)
+@pytest.mark.parametrize("seeds", [1, 3])
+@pytest.mark.parametrize(
+    ("tolerance", "fall", "fails"),
+    [(0.05, 0.05, False), (0.05, 0.050001, True), (0, 0, False), (0, 0.000001, True)],
+)
+def test_a_deterministic_planner_is_held_to_the_tolerance_exactly(seeds, tolerance, fall, fails):
+    baseline = {"a": [0.7] * seeds, "b": [0.3] * seeds}
+    rounds = {"a": [[0.7 - fall] * seeds] * 5, "b": [[0.3] * seeds]}
+    assert assess(baseline, rounds, tolerance) == (["a"] if fails else [], False, [])
 
 
 def test_tasks_with_one_seed():

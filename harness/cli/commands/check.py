@@ -21,7 +21,7 @@ def add_commands(commands: options.Commands) -> None:
         check,
         "fail if a planner has got worse",
         "It runs the planner afresh. The exit code is 1 on any invalid plan, and on a loss of "
-        "coverage or of hv_ratio that the noise between seeds does not explain. The verdict also "
+        "hv_ratio that repeats when the runs in doubt get fresh seeds. The verdict also "
         "goes to check.md in the results directory, and to GitHub's job summary.",
         "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --update",
         "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --junit gate.xml",
@@ -30,7 +30,11 @@ def add_commands(commands: options.Commands) -> None:
     add = parser.add_argument_group("what the planner is held to").add_argument
     ratio: options.ValueOption = {"type": options.parsed(share), "metavar": "X"}
     add("--baseline", type=Path, metavar="FILE", help="earlier results, written by --update")
-    add("--update", action="store_true", help="write the baseline from this check")
+    add(
+        "--update",
+        action="store_true",
+        help="write the baseline from this check; with --instance or --family, only that part",
+    )
     add(
         "--tolerance",
         **ratio,
@@ -63,7 +67,7 @@ def check(arguments: options.Arguments) -> int:
         arguments.baseline,
         arguments.update,
         arguments.allow_unproved,
-        bool(arguments.instance),
+        not suite.is_whole,
     )
     print(printable(str(verdict)))
     summary = to_summary(verdict)

@@ -39,14 +39,7 @@ def add_commands(commands: options.Commands) -> None:
         default=INDICATORS[0],
         help="for the tables by family and by instance, and the tests (default: hv_ratio)",
     )
-    for kind in "planner", "family", "instance":
-        add(
-            f"--{kind}",
-            action="append",
-            default=[],
-            metavar="NAME",
-            help=f"only this {kind}, or those that match a pattern with *; may be repeated",
-        )
+    options.add_filters(parser, "planner", "family", "instance")
     add(
         "--display-name",
         action="append",

@@ -90,13 +90,7 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
     seeds.add_argument(
         "--seed", action="append", metavar="K", help="use this seed; may be repeated"
     )
-    add(
-        "--instance",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="only this instance, or those that match a pattern with *; may be repeated",
-    )
+    options.add_filters(parser, "instance", "family")
     add("--front-time", metavar="S", help="the solver's time for each front (default: 10m)")
     options.add_jobs(parser, "runs at once (default: the cores available; half of them for check)")
     add("--shard", default="1/1", metavar="K/N", help="do only the K-th of N parts")
@@ -138,6 +132,7 @@ def suite_and_options(
         seeds,
         arguments.instance,
         arguments.front_time,
+        arguments.family,
         **limits,
     )
 

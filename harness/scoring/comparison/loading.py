@@ -93,6 +93,17 @@ def load_results(
     )
 
 
+def with_more_runs(results: Results, store: Store, runs: Sequence[Run]) -> Results:
+    """Return the results of one directory with stored runs that its index does not list."""
+    experiment = results.experiments[0]
+    records = [(row.run, row.record, row.directory) for row in results.rows]
+    records += [(run, store.record(run), store.folder) for run in runs]
+    fronts = {entry.name: store.front(entry) for entry in experiment.instances}
+    time_limits = dict.fromkeys(experiment.planners, experiment.limits.time)
+    rows, best = _score_runs(records, fronts, time_limits)
+    return replace(results, rows=rows, fronts=best)
+
+
 def _display_names(
     experiments: Sequence[Experiment], labels: Mapping[tuple[PlannerEntry, Limits], PlannerEntry]
 ) -> dict[tuple[str, str], str]:

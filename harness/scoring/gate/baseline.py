@@ -4,7 +4,8 @@ A baseline records what a planner once achieved, in a file that is small enough 
 """
 
 import json
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from harness.support.text import write_text
 
 KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks", "speed")
 DECIMALS = 6
+log = logging.getLogger(__name__)
 
 
 class InstanceBaseline(NamedTuple):
@@ -34,14 +36,6 @@ class InstanceBaseline(NamedTuple):
     hits: tuple[Number, ...]  # the makespans of the true points that some run found
     # Each seed's points if the front is not proved, because a later check may have a better front.
     points: tuple[tuple[Point, ...], ...] = ()
-
-    @property
-    def solved_scores(self) -> list[float]:
-        """Return the scores of the solved runs, in ascending order.
-
-        A run with no plan is a loss of coverage, and says nothing about how quality varies.
-        """
-        return sorted(self.scores)[len(self.scores) - self.solved :]
 
 
 @dataclass(frozen=True)
@@ -60,6 +54,20 @@ class Baseline:
         """Return the entry for an instance or task, ignoring case if no name matches exactly."""
         alike = (item for key, item in self.instances.items() if key.casefold() == name.casefold())
         return self.instances.get(name) or next(alike, None)
+
+    def instance_name(self, name: str) -> str:
+        """Return the instance of an entry. A task's name is its instance's, and then its bound."""
+        return name.rpartition(", ")[0] if self.track else name
+
+    def updated_by(self, part: "Baseline") -> "Baseline":
+        """Return this baseline with the entries of the instances in `part` replaced."""
+        renewed = {part.instance_name(name).casefold() for name in part.instances}
+        kept = {
+            name: entry
+            for name, entry in self.instances.items()
+            if self.instance_name(name).casefold() not in renewed
+        }
+        return replace(self, instances=kept | part.instances) if kept else part
 
 
 def measure(track: TaskTrack | None) -> str:
@@ -166,9 +174,8 @@ def refuse_other_experiment(
         causes.append(f"it has other limits ({baseline.limits}, not {experiment.limits})")
     if baseline.track != experiment.track:
         causes.append(f"it has other tasks ({baseline.track or 'none'})")
-    # A task is named after its instance, and its bound follows from the instance's front.
     stored = {
-        (name.rpartition(", ")[0] if baseline.track else name): entry.fingerprint
+        baseline.instance_name(name): entry.fingerprint
         for name, entry in baseline.instances.items()
     }
     folded = {name.casefold(): fingerprint for name, fingerprint in stored.items()}
@@ -189,10 +196,32 @@ def refuse_other_experiment(
         )
 
 
-def refuse_other_file(path: Path) -> None:
-    """Raise an error if `--update` would replace a file that is not a baseline."""
-    if path.is_file() and not has_mark(path, "# Written by `multizeno check"):
-        try:
-            read_baseline(path)
-        except InputError:
+def baseline_to_replace(path: Path, experiment: Experiment, whole: bool) -> Baseline | None:
+    """Return the baseline that `--update` will replace, if there is one that can be read.
+
+    Unless the update is of the `whole` suite, the other instances keep their entries. So the
+    baseline must then have the experiment's limits, seeds and tasks.
+    """
+    if not path.is_file():
+        return None
+    try:
+        old = read_baseline(path)
+    except InputError as error:
+        if not has_mark(path, "# Written by `multizeno check"):
             raise in_the_way(path) from None
+        if not whole:
+            raise
+        log.warning("%s; it is replaced without a comparison", error)
+        return None
+    differences = {
+        f"limits ({old.limits})": old.limits.differ_beyond_clock(experiment.limits),
+        f"seeds {list(old.seeds)}": old.seeds != experiment.seeds,
+        f"tasks ({old.track or 'none'})": old.track != experiment.track,
+    }
+    for setting, differs in differences.items():
+        if differs and not whole:
+            raise InputError(
+                f"{path}: has other {setting}, which the instances that are not run would keep; "
+                "use the same, or update the whole suite"
+            )
+    return old

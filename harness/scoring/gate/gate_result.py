@@ -15,13 +15,24 @@ class Finding:
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     repeat: str = ""  # the command that repeats the worst run
+    warning: str = ""  # about a fall that does not fail the check
+
+    @property
+    def outcome(self) -> str:
+        if self.failures:
+            return "FAIL"
+        return "WARN" if self.warning else "ok"
+
+    @property
+    def remarks(self) -> list[str]:
+        return [self.warning, *self.notes] if self.warning else self.notes
 
     @property
     def lines(self) -> list[str]:
         """Return the failures and the notes, and after a failure the command that repeats it."""
         return [
             *self.failures,
-            *self.notes,
+            *self.remarks,
             *([f"repeat with: {self.repeat}"] if self.failures and self.repeat else []),
         ]
 
@@ -34,6 +45,7 @@ class GateResult:
     suite: str
     findings: tuple[Finding, ...]
     measure: str = "hv_ratio"
+    caveat: str = ""  # ends the headline
 
     @property
     def passed(self) -> bool:
@@ -41,7 +53,8 @@ class GateResult:
 
     @property
     def headline(self) -> str:
-        return f"{'PASSED' if self.passed else 'FAILED'}: {self.planner} on {self.suite}"
+        outcome = "PASSED" if self.passed else "FAILED"
+        return f"{outcome}: {self.planner} on {self.suite}{self.caveat}"
 
     def describe(self, finding: Finding, decimals: int = 3) -> str:
         if finding.score is None:
@@ -54,6 +67,6 @@ class GateResult:
             before = "" if finding.before is None else f" (baseline {finding.before:.3f})"
             mark = "" if finding.proved else ", front not proved"
             score = f"{finding.name}: {self.describe(finding)}{before}{mark}"
-            lines.append(f"{'FAIL' if finding.failures else 'ok':4}  {score}")
+            lines.append(f"{finding.outcome:4}  {score}")
             lines += [f"        {line}" for line in finding.lines]
         return "\n".join([*lines, self.headline])

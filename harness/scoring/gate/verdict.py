@@ -1,8 +1,9 @@
 """This module judges one planner's new results against a baseline or against thresholds."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, islice
 from statistics import fmean, median, median_low
 
 from harness.problem.front import Front, describe, non_dominated
@@ -11,10 +12,19 @@ from harness.scoring.comparison.machines import machine_speed, speed_difference
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.gate.baseline import DECIMALS, Baseline, InstanceBaseline, measure
 from harness.scoring.gate.gate_result import Finding, GateResult
-from harness.scoring.gate.regression_tests import Pair, Regressions, Sample, find_regressions
+from harness.scoring.gate.rule import (
+    SEEDS_IN_A_REPEAT,
+    SUITE_REPEATS,
+    Assessment,
+    allowed_fall,
+    assess,
+    instance_limit,
+    is_below,
+)
 from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import Run
+from harness.support.text import plural
 
 _POINTS_SHOWN = 12
 
@@ -27,6 +37,29 @@ class Criteria:
     tolerance: float = TOLERANCE
     min_hv_ratio: float | None = None
     whole_front: bool = False
+    is_update: bool = False  # the baseline is only shown, since it will be replaced
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """The runs on one instance or task, beside its baseline. Both are scored against one front."""
+
+    name: str
+    front: Front
+    rows: list[ScoredRun]  # with the check's own seeds
+    repeats: list[ScoredRun]
+    rounds: list[list[float]]  # the scores of `rows`, and then those of each round of repeats
+    before: InstanceBaseline | None
+
+    @property
+    def has_solution(self) -> bool:
+        task = self.rows[0].task
+        return not task or task.optimum is not None
+
+    @property
+    def worst(self) -> ScoredRun:
+        rows = [*self.rows, *self.repeats]
+        return min(rows, key=lambda row: (not _faults([row]), row.is_solved, row.score))
 
 
 def _group_runs(results: Results) -> dict[str, list[ScoredRun]]:
@@ -72,95 +105,205 @@ def _speed(results: Results) -> float | None:
     return machine_speed(results.experiments[0], (row.record for row in results.rows))
 
 
+def _subjects(results: Results, baseline: Baseline | None) -> list[_Subject]:
+    """Pair the runs on each instance or task with the baseline's entry."""
+    subjects = []
+    for name, rows in _group_runs(results).items():
+        instance = rows[0].run.instance
+        front = results.fronts[instance.name]
+        scores = [row.score for row in rows]
+        before = baseline.of(name) if baseline else None
+        has_solution = not rows[0].task or rows[0].task.optimum is not None
+        if before and (before.fingerprint != instance.fingerprint or not has_solution):
+            before = None
+        if before and not before.proved:
+            before, scores = _scored_again(before, rows, front)
+        scores = [round(score, DECIMALS) for score in scores]
+        first = sum(row.run.seed in results.experiments[0].seeds for row in rows)
+        starts = range(first, len(rows), SEEDS_IN_A_REPEAT)
+        rounds = [scores[:first], *(scores[at : at + SEEDS_IN_A_REPEAT] for at in starts)]
+        subjects.append(_Subject(name, front, rows[:first], rows[first:], rounds, before))
+    return subjects
+
+
+def _scored_again(
+    before: InstanceBaseline, rows: list[ScoredRun], front: Front
+) -> tuple[InstanceBaseline, list[float]]:
+    """Score a baseline whose front was not proved, and the new runs, against all that is known."""
+    earlier = [point for points in before.points for point in points]
+    scorer = Scorer(non_dominated([*front.points, *earlier]))
+    scores = tuple(round(scorer.hv_ratio(points), DECIMALS) for points in before.points)
+    hits = tuple(point.makespan for point in front.points if point in earlier)
+    return before._replace(scores=scores, hits=hits), [scorer.hv_ratio(row.points) for row in rows]
+
+
+def _assess(subjects: list[_Subject], criteria: Criteria) -> Assessment:
+    if criteria.is_update:
+        return Assessment([], False, [])
+    baseline = {subject.name: subject.before.scores for subject in subjects if subject.before}
+    rounds = {subject.name: subject.rounds for subject in subjects if subject.before}
+    return assess(baseline, rounds, criteria.tolerance)
+
+
+def runs_to_repeat(results: Results, criteria: Criteria) -> dict[str, list[int]]:
+    """Return fresh seeds for each instance or task that must run again before the verdict."""
+    if not criteria.baseline or criteria.is_update:
+        return {}
+    subjects = _subjects(results, criteria.baseline)
+    suspects = set(_assess(subjects, criteria).to_repeat)
+    if not any(row.is_solved for row in results.rows):  # that fails too, and may be bad luck too
+        suspects |= {
+            subject.name
+            for subject in subjects
+            if subject.before and len(subject.rounds) <= SUITE_REPEATS
+        }
+    seeds = {}
+    for subject in subjects:
+        if subject.name in suspects:
+            used = {row.run.seed for row in (*subject.rows, *subject.repeats)}
+            used.update(criteria.baseline.seeds)
+            fresh = (seed for seed in count(1) if seed not in used)
+            seeds[subject.name] = list(islice(fresh, SEEDS_IN_A_REPEAT))
+    return seeds
+
+
 def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -> GateResult:
     """Return a finding for each instance or task, and a finding for the whole suite.
 
-    `command` gives the command line that repeats a run.
+    `results` must hold all that `runs_to_repeat` asks for. `command` gives the command line that
+    repeats a run.
     """
-    subjects, score = _group_runs(results), measure(results.track)
-    fronts = {name: results.fronts[rows[0].run.instance.name] for name, rows in subjects.items()}
-    compared = {
-        name: _before_and_now(before, rows, fronts[name])
-        for name, rows in subjects.items()
-        if criteria.baseline and _has_solution(rows) and (before := criteria.baseline.of(name))
-    }
-    pairs = {name: Pair(*map(_sample, both)) for name, both in compared.items()}
-    regressions = find_regressions(pairs, criteria.tolerance)
+    subjects, score = _subjects(results, criteria.baseline), measure(results.track)
+    assessment = _assess(subjects, criteria)
     findings = []
-    for name, rows in subjects.items():
-        worst = min(rows, key=lambda row: (not _faults([row]), row.is_solved, row.score))
-        seconds = sum(row.record.wall_time for row in rows)
-        finding = Finding(name, None, None, fronts[name].proved, seconds, _faults(rows))
-        finding.repeat = command(worst.run)
-        if _has_solution(rows):
-            _check_thresholds(finding, rows, worst, fronts[name], criteria, score)
-        if name in compared:
-            finding.before, finding.score = (fmean(side.scores) for side in compared[name])
-            _note_change(finding, pairs[name], regressions, score)
-            _note_points(finding, *compared[name], fronts[name], worst)
-        elif criteria.baseline and _has_solution(rows):
-            finding.failures.append("the baseline lacks it; --update writes a new one")
-        if finding.failures and _has_solution(rows):
-            unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
-            finding.notes += map(_describe_unsolved, unsolved[:3])
+    for subject in subjects:
+        has_fallen = subject.name in assessment.fallen_instances
+        finding = _judge_subject(subject, has_fallen, criteria, score)
+        finding.repeat = command(subject.worst.run)
         findings.append(finding)
-    whole = _judge_suite(results, findings, command)
-    if criteria.baseline:
-        whole.before = fmean(found.before or 0 for found in findings if found.score is not None)
-        _note_suite_change(whole, list(pairs.values()), regressions, score)
-        whole.notes += _limits_of_comparison(results, criteria.baseline)
-    return GateResult(results.planners[0].name, results.title, (*findings, whole), score)
 
-
-def _has_solution(rows: list[ScoredRun]) -> bool:
-    return not rows[0].task or rows[0].task.optimum is not None
-
-
-def _sample(runs: InstanceBaseline) -> Sample:
-    return Sample(len(runs.scores), runs.solved_scores)
-
-
-def _judge_suite(
-    results: Results, findings: list[Finding], command: Callable[[Run], str]
-) -> Finding:
-    """Start the finding for the whole suite, with the checks that need no baseline."""
     mean = fmean(finding.score for finding in findings if finding.score is not None)
     whole = Finding("whole suite", mean, proved=all(finding.proved for finding in findings))
     if not any(row.is_solved for row in results.rows):
         whole.failures.append(f"no run found a valid plan: {results.rows[-1].reason}")
         whole.repeat = command(results.rows[-1].run)
+    if compared := [subject for subject in subjects if subject.before]:
+        earlier = [finding.before for finding in findings if finding.before is not None]
+        if len(earlier) == sum(subject.has_solution for subject in subjects):
+            whole.before = fmean(earlier)
+        _compare_suite(whole, compared, assessment.has_suite_fallen, criteria, score)
+    if criteria.is_update:
+        baseline = [subject.rounds[0] for subject in subjects if subject.has_solution]
+    else:
+        baseline = [list(subject.before.scores) for subject in subjects if subject.before]
+    if baseline:
+        whole.notes.append(_detectable_loss(baseline, criteria.tolerance))
+    if criteria.baseline:
+        whole.notes += _limits_of_comparison(results, criteria.baseline)
     whole.notes += [*results.failure_notes, *results.remarks, *results.machine_warnings]
-    return whole
+    verdict = GateResult(results.planners[0].name, results.title, (*findings, whole), score)
+    if criteria.is_update and verdict.passed and whole.warning:
+        return replace(verdict, caveat=", but the new baseline is WORSE than the old one")
+    return verdict
 
 
-def _note_suite_change(
-    whole: Finding, pairs: list[Pair], regressions: Regressions, score: str
-) -> None:
-    """Add a failure to the suite's finding if the mean score or the coverage regressed."""
-    if (change := regressions.suite) and change.is_regression:
-        whole.failures.append(
-            f"the mean {score} fell by {change.fall:.3f}; {change.allowed:.3f} is allowed"
+def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, score: str) -> Finding:
+    """Return the finding for one instance or task."""
+    rows = [*subject.rows, *subject.repeats]
+    seconds = sum(row.record.wall_time for row in rows)
+    finding = Finding(subject.name, None, None, subject.front.proved, seconds, _faults(rows))
+    if not subject.has_solution:
+        return finding
+    finding.score = fmean(subject.rounds[0])
+    _check_thresholds(finding, subject, criteria, score)
+    if before := subject.before:
+        finding.before = fmean(before.scores)
+        best = max(map(max, subject.rounds))
+        if has_fallen:
+            limit = instance_limit(before.scores, criteria.tolerance)
+            finding.failures.append(
+                f"the mean {score} fell by {finding.before - finding.score:.3f}, and none of "
+                f"{len(rows)} runs reached the limit of {limit:.3f}"
+            )
+        else:
+            finding.warning = _warning(finding.before, finding.score, criteria, score)
+        if subject.repeats:
+            seeds = ", ".join(str(row.run.seed) for row in subject.repeats)
+            finding.notes.append(f"run again with the seeds {seeds}; its best run has {best:.3f}")
+        _note_changes(finding, subject, before, criteria, score)
+    elif criteria.baseline and not criteria.is_update:
+        finding.failures.append("the baseline lacks it; --update writes a new one")
+    if finding.failures:
+        unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
+        finding.notes += map(_describe_unsolved, unsolved[:3])
+    return finding
+
+
+def _warning(before: float, now: float, criteria: Criteria, score: str) -> str:
+    """Return the warning about a mean that fell without failing the check, or ""."""
+    if criteria.is_update:
+        if round(now, 3) < round(before, 3):
+            return f"the new baseline is worse: the mean {score} was {before:.3f}, and is {now:.3f}"
+    elif is_below(now, before - criteria.tolerance):
+        return (
+            f"the mean {score} fell by {before - now:.3f}, which is not confirmed. "
+            "The fall may be real; a baseline with more seeds would tell"
         )
-    if regressions.has_lost_coverage:
-        whole.failures.append(f"lost coverage: {_describe_coverage(pairs)}")
+    return ""
+
+
+def _compare_suite(
+    whole: Finding, compared: list[_Subject], has_fallen: bool, criteria: Criteria, score: str
+) -> None:
+    """Add the comparison of the suite's mean with the baseline's to the suite's finding."""
+    baseline = [subject.before.scores for subject in compared if subject.before]
+    before = fmean(map(fmean, baseline))
+    whole_rounds = zip(*(subject.rounds for subject in compared), strict=False)
+    now, *again = [fmean(map(fmean, whole_round)) for whole_round in whole_rounds]
+    if has_fallen:
+        allowed = allowed_fall(baseline, criteria.tolerance)
+        whole.failures.append(
+            f"the mean {score} fell by {before - now:.3f}; {allowed:.3f} is allowed"
+        )
+    else:
+        whole.warning = _warning(before, now, criteria, score)
+    if repeats := sum(len(subject.repeats) for subject in compared):
+        means = ", then ".join(f"{mean:.3f}" for mean in again)
+        outcome = f"; with those seeds the mean is {means}" if again else ""
+        whole.notes.append(f"{repeats} runs with fresh seeds checked what was in doubt{outcome}")
+
+
+def _detectable_loss(baseline: Sequence[Sequence[float]], tolerance: float) -> str:
+    """Say how large a loss must be before a check against this baseline can fail."""
+    in_the_mean = f"{allowed_fall(baseline, tolerance):.3f} in the suite's mean"
+    limits = [(max(scores), instance_limit(scores, tolerance)) for scores in baseline]
+    losses = [best - limit for best, limit in limits if limit > 0]
+    text = f"the smallest loss that this baseline can detect is just over {in_the_mean}"
+    if losses:
+        ends = dict.fromkeys(f"{loss:.3f}" for loss in (min(losses), max(losses)))
+        text += f", or {' to '.join(ends)} on one instance"
+    if blind := len(limits) - len(losses):
+        text += f"; on {blind} of {len(limits)}, it cannot detect any loss by itself"
+    return text
 
 
 def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
     """Say what the comparison with this baseline cannot tell."""
     notes, experiment = [], results.experiments[0]
-    if (seeds := min(len(baseline.seeds), len(experiment.seeds))) == 1:
+    if len(baseline.seeds) < 3:
+        seeds = "one seed" if len(baseline.seeds) == 1 else "two seeds"
         notes.append(
-            "With one seed, the verdict cannot tell a regression from a planner's noise: a random "
-            "planner may fail or pass by luck. Use three seeds or more, in the baseline too."
+            f"With {seeds}, the baseline does not show a planner's noise well: a random planner "
+            "may fail or pass by luck. Write it with three seeds or more."
         )
-    elif seeds == 2:
-        notes.append("With two seeds, a random planner can get much worse and still pass.")
     if difference := speed_difference(_speed(results), baseline.speed):
         notes.append(
             f"The machines differ in speed: this machine is {difference} than the baseline's, "
             "which can change the scores."
         )
-    if baseline.limits.clock != experiment.limits.clock:
+    if baseline.limits.differ_beyond_clock(experiment.limits):
+        notes.append(f"The baseline had other limits: {baseline.limits}.")
+    elif baseline.limits.clock != experiment.limits.clock:
         notes.append(
             f"The baseline had the {baseline.limits.clock} clock and this check had the "
             f"{experiment.limits.clock} clock. They agree on an idle machine."
@@ -168,23 +311,15 @@ def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
     return notes
 
 
-def _check_thresholds(
-    finding: Finding,
-    rows: list[ScoredRun],
-    worst: ScoredRun,
-    front: Front,
-    criteria: Criteria,
-    score: str,
-) -> None:
-    """Set the finding's score, and add a failure for each threshold that the runs miss."""
-    scores = [round(row.score, DECIMALS) for row in rows]
-    finding.score = fmean(scores)
-    if criteria.min_hv_ratio is not None and median(scores) < criteria.min_hv_ratio:
+def _check_thresholds(finding: Finding, subject: _Subject, criteria: Criteria, score: str) -> None:
+    """Add a failure for each threshold that the runs with the check's own seeds miss."""
+    typical = median(round(row.score, DECIMALS) for row in subject.rows)
+    if criteria.min_hv_ratio is not None and typical < criteria.min_hv_ratio:
         finding.failures.append(
-            f"the median {score} is {median(scores):.6g}, below {criteria.min_hv_ratio:g}"
+            f"the median {score} is {typical:.6g}, below {criteria.min_hv_ratio:g}"
         )
     if criteria.whole_front:
-        finding.failures += _short_of_perfect(rows, worst, front)
+        finding.failures += _short_of_perfect(subject.rows, subject.worst, subject.front)
 
 
 def _faults(rows: list[ScoredRun]) -> list[str]:
@@ -210,68 +345,24 @@ def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> 
     return []
 
 
-def _before_and_now(
-    before: InstanceBaseline, rows: list[ScoredRun], front: Front
-) -> tuple[InstanceBaseline, InstanceBaseline]:
-    """Return the baseline's runs and the check's runs, scored against one front.
-
-    A baseline whose front was not proved is scored again, against all that is known now.
-    """
-    now = _baseline_of(rows, front)
-    if before.proved:
-        return before, now
-    earlier = [point for points in before.points for point in points]
-    scorer = Scorer(non_dominated([*front.points, *earlier]))
-
-    def ratios(runs: Iterable[Sequence[Point]]) -> tuple[float, ...]:
-        return tuple(round(scorer.hv_ratio(points), DECIMALS) for points in runs)
-
-    hits = tuple(point.makespan for point in front.points if point in earlier)
-    before = before._replace(scores=ratios(before.points), hits=hits)
-    return before, now._replace(scores=ratios(row.points for row in rows))
-
-
-def _describe_coverage(pairs: Sequence[Pair]) -> str:
-    """Describe how many runs have a plan now, and how many had a plan in the baseline."""
-    before, now = (
-        f"{sum(len(sample.scores) for sample in side)} of {sum(sample.runs for sample in side)}"
-        for side in zip(*pairs, strict=True)
-    )
-    return f"{now} {'run has' if now.endswith(' 1') else 'runs have'} a plan, against {before}"
-
-
-def _note_change(finding: Finding, pair: Pair, regressions: Regressions, score: str) -> None:
-    """Add what the tests found on one instance to its finding."""
-    before, now = pair
-    gain = len(now.scores) * before.runs - len(before.scores) * now.runs
-    if finding.name in regressions.lost_instances:
-        finding.failures.append(f"lost coverage: {_describe_coverage([pair])}")
-    elif gain < 0:
-        finding.notes.append(f"{_describe_coverage([pair])}; on one instance, that can be chance")
-    elif gain > 0:
-        finding.notes.append(f"improved: {_describe_coverage([pair])}")
-    if not (change := regressions.instances.get(finding.name)):
-        return
-    if change.is_regression:
-        finding.failures.append(
-            f"the mean {score} fell by {change.fall:.3f}; {change.allowed:.3f} is allowed"
+def _note_changes(
+    finding: Finding, subject: _Subject, before: InstanceBaseline, criteria: Criteria, score: str
+) -> None:
+    """Add notes on the coverage, on an improvement, and on the true points that were lost."""
+    now, scores = _baseline_of(subject.rows, subject.front), subject.rounds[0]
+    if gain := now.solved * len(before.scores) - before.solved * len(scores):
+        finding.notes.append(
+            f"{'improved' if gain > 0 else 'lost coverage'}: {now.solved} of "
+            f"{plural(len(scores), 'run has', 'runs have')} a plan, "
+            f"against {before.solved} of {len(before.scores)}"
         )
-    elif (typical := median(now.scores)) > max(before.scores):
-        rise = typical - median(before.scores)
+    if median(scores) > max(before.scores) and not criteria.is_update:
+        rise = median(scores) - median(before.scores)
         finding.notes.append(
             f"improved: the median {score} rose by {rise:.3f}; --update keeps that"
         )
-
-
-def _note_points(
-    finding: Finding,
-    before: InstanceBaseline,
-    now: InstanceBaseline,
-    front: Front,
-    worst: ScoredRun,
-) -> None:
-    """Add a note on the true points that the baseline found and this check lost."""
-    known = [point for point in front.points if point.makespan in before.hits]
+    known = [point for point in subject.front.points if point.makespan in before.hits]
+    worst = subject.worst
     if lost := [point for point in known if point.makespan not in now.hits]:
         finding.notes.append(f"true points lost: {_format_points(lost)}")
     elif finding.failures and (lost := [point for point in known if point not in worst.points]):

@@ -8,6 +8,7 @@ import harness
 from harness.formats.plans.plan_writer import format_plan
 from harness.problem.front import Front
 from harness.problem.plan import Point
+from harness.scoring.gate.baseline import read_baseline
 from tests.helpers import MULTIZENO3, scripted, tiny_suite, write
 
 BASELINE = "--baseline", "baseline.yaml"
@@ -88,9 +89,10 @@ def test_a_baseline_for_something_else_is_a_usage_error(cli):
 def test_an_unsolved_seed_in_the_baseline_excuses_no_loss_of_quality(check):
     will_write(range(5)), will_write([], seed=3)
     check(*BASELINE, "--update")
-    will_write([0, 2, 4])
+    will_write([0, 4])
     result = check(*BASELINE)
-    assert (result.code, "the mean hv_ratio fell by 0.214" in result.out) == (1, True)
+    assert result.code == 1
+    assert "the mean hv_ratio fell by 0.427; 0.240 is allowed" in result.out
 
 
 def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_path):
@@ -113,21 +115,61 @@ def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
     assert not junit.exists()
 
 
-def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
-    """Each instance falls only to its baseline's worst seed, but all of them fall."""
+def four_copies():
     family = {"passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
     families = [family | {"name": f"copy{number}"} for number in range(4)]
     suite = write("four.yaml", {"seeds": 3, "families": families})
-    words = "check", suite, "--planner", scripted("mine", BODY), *BASELINE
+    return "check", suite, "--planner", scripted("mine", BODY), *BASELINE
+
+
+def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
+    """Each instance falls only to its baseline's worst seed, but all of them fall."""
+    words = four_copies()
     will_write(range(5)), will_write([0, 4], seed=3)
     assert cli(*words, "--update").code == 0
     will_write([0, 4])
     result = cli(*words)
-    assert (result.code, result.out.count("ok    copy")) == (1, 4)
+    assert result.code == 1
+    assert result.out.count("WARN  copy") == 4
     assert "FAIL  whole suite" in result.out
-    # The standard error is 0.641 / 6, and Student's t with 16 degrees of freedom is 3.686.
-    assert "the mean hv_ratio fell by 0.427; 0.394 is allowed" in result.out
+    assert "the mean hv_ratio fell by 0.427; 0.240 is allowed" in result.out
+    assert cli(*words, "--shard", "2/2").code == 1
     assert cli(*words, "--tolerance", 0.43).code == 0
+
+
+def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check):
+    will_write(range(5))
+    check(*BASELINE, "--update")
+    for seed in 1, 2, 3:
+        will_write([0], seed)
+    result = check(*BASELINE, "--junit", "gate.xml", "--markdown", "gate.md")
+    assert result.code == 0
+    assert "running 1 instance again with fresh seeds (3 runs)" in result.err
+    for text in result.out, Path("gate.xml").read_text(), Path("gate.md").read_text():
+        assert "run again with the seeds 4, 5, 6" in text
+        assert "The fall may be real" in text
+    write("plans5", "(fly plane1 city0 city4 person1)\n")
+    assert "seed 5 wrote an invalid plan" in check(*BASELINE).out
+
+
+def test_an_update_of_a_part_keeps_the_other_instances(cli):
+    words = four_copies()
+    will_write(range(5))
+    cli(*words, "--update")
+    will_write([0, 4])
+    result = cli(*words, "--update", "--family", "copy[12]", "--instance", "*2-n3*")
+    assert result.code == 0
+    assert "WARN  copy2-n3-t3-p2: hv_ratio 0.359 (baseline 1.000)" in result.out
+    assert "the new baseline is WORSE than the old one" in result.out
+    entries = read_baseline(Path("baseline.yaml")).instances.values()
+    assert [entry.scores[0] for entry in entries] == [1, 1, 0.358974, 1]
+    written = Path("baseline.yaml").read_bytes()
+    for flags in ("--seeds", 2), ("--time", 7):
+        result = cli(*words, "--update", "--family", "copy1", *flags)
+        assert result.code == 2
+        assert "or update the whole suite" in result.err
+    assert Path("baseline.yaml").read_bytes() == written
+    assert cli(*words, "--family", "copy2").code == 0
 
 
 def test_poor_plans_in_place_of_none_are_an_improvement(check):
@@ -144,6 +186,6 @@ def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):
     )
     suite = tiny_suite(planners=[planner], passengers=[2, 3])
     cli("check", suite, "--planner", "paper-greedy", *BASELINE, "--update")
-    result = cli("check", suite, *BASELINE, "--tolerance", 1)
+    result = cli("check", suite, *BASELINE, "--tolerance", 0.9)
     assert (result.code, result.out.count("lost coverage: 0 of 1")) == (1, 1)
-    assert "With one seed, the verdict cannot tell" in result.out
+    assert "With one seed, the baseline does not show" in result.out
