@@ -1,4 +1,4 @@
-"""This package computes exact Pareto fronts for MultiZenoTravel and scores planners against them.
+"""Exact Pareto fronts for MultiZenoTravel, and the scoring of planners against them.
 
 The names in `__all__` are the whole public interface, and docs/python.md describes them. Read
 `api.py` first. The command line starts in `cli/main.py`.

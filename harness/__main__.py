@@ -1,4 +1,4 @@
-"""Run the `multizeno` command for `python -m harness`."""
+"""The entry point of `python -m harness`."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""This module defines the functions of the public Python interface."""
+"""The functions of the public Python interface."""
 
 from __future__ import annotations
 

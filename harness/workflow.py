@@ -1,4 +1,4 @@
-"""This module performs the steps of an experiment or a check, for the commands and the API."""
+"""The steps of an experiment or a check, shared by the commands and the API."""
 
 import logging
 import os
@@ -10,9 +10,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harness.adapters.planner import Planner
-from harness.experiments.clock_choice import with_usable_clock
 from harness.experiments.local import run_here
-from harness.experiments.preparation import PreparedExperiment, prepare, with_tasks
+from harness.experiments.preparation import (
+    PreparedExperiment,
+    prepare,
+    with_tasks,
+    with_usable_clock,
+)
 from harness.experiments.refutations import write_refutations
 from harness.experiments.resuming import store_fronts, stored_records
 from harness.experiments.shards import Shard, shard_of
@@ -46,7 +50,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class RunOptions:
-    """These options say where and how runs are done, and never change what a result means."""
+    """Where and how runs are done, which never changes what a result means."""
 
     out: str | os.PathLike[str] | None = None
     jobs: int | None = None
@@ -73,7 +77,7 @@ def run_experiment(
     store = run_options.store(suite)
     suite = with_usable_clock(suite, store, run_options.site is not None)
     setup = prepare(suite, given=planners)
-    results = _do_missing_runs(setup, suite, store, run_options, lambda entry: False)
+    results = do_missing_runs(setup, suite, store, run_options)
     if others := store.count_runs() - len(results.rows):
         log.warning(
             "%s also holds %s of other instances, planners, seeds or limits; "
@@ -84,14 +88,15 @@ def run_experiment(
     return results
 
 
-def _do_missing_runs(
+def do_missing_runs(
     setup: PreparedExperiment,
     suite: Suite,
     store: Store,
     run_options: RunOptions,
-    needs_proof: Callable[[InstanceEntry], bool],
+    needs_proof: Callable[[InstanceEntry], bool] = lambda entry: False,
+    is_wanted: Callable[[Run], bool] = lambda run: True,
 ) -> Results:
-    """Store the fronts, perform the runs that are not stored yet, and score all the runs.
+    """Store the fronts, perform the wanted runs that are not stored yet, and score all the runs.
 
     Raise an `InputError` if an instance for which `needs_proof` is true has no proved front.
     """
@@ -112,7 +117,7 @@ def _do_missing_runs(
         setup = with_tasks(setup, store)
         remove_scores(store.folder)
         is_new = store.begin(setup.experiment)
-        runs = shard_of(setup.experiment.runs, run_options.shard)
+        runs = shard_of([*filter(is_wanted, setup.experiment.runs)], run_options.shard)
         known = stored_records(store, runs, run_options.retry_crashed)
         missing = [run for run in runs if run not in known]
         log.info(
@@ -230,7 +235,7 @@ def run_check(
         return not allow_unproved or (before is not None and before.proved and not update)
 
     store = run_options.store(suite, "-check")
-    results = _do_missing_runs(setup, suite, store, run_options, needs_proof)
+    results = do_missing_runs(setup, suite, store, run_options, needs_proof)
     while seeds := runs_to_repeat(results, criteria):
         results = _run_again(setup, results, seeds, store, run_options)
     verdict = judge(results, criteria, lambda run: _repeat_command(suite, run))

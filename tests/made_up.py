@@ -29,12 +29,12 @@ def store_runs(folder, experiment, instances, points=some_points):
         store.add_instance(entry, instances[entry.name], fronts[entry.name])
     for run in experiment.runs:
         if (found := points(run, fronts[run.instance.name].points)) is not None:
-            record = RunRecord(
-                "time-limit", "stopped", 10.0, 9.5, 2**27, 5, origin={"processor": "any"}
-            )
+            record = RunRecord.without_plans("time-limit", "stopped", {"processor": "any"})
+            record.wall_time, record.cpu_time, record.peak_memory = 10.0, 9.5, 2**27
+            record.calls = 5
             record.clock = experiment.limits.clock
             record.set_plans(
-                [FoundPlan("plan", (at + 1) / 5, point, None) for at, point in enumerate(found)], []
+                [FoundPlan("plan", (at + 1) / 5, *point) for at, point in enumerate(found)], []
             )
             write_stored(store.folder / run.folder / "run.json", record.as_document())
             (store.folder / run.folder / "log.txt").write_text(
@@ -57,6 +57,7 @@ def made_up(
         tuple(range(1, seeds + 1)),
         tuple(PlannerEntry(name, name + version, version, False) for name in planners),
         tuple(InstanceEntry.of(*case) for case in cases),
+        attempt="",
         provenance={
             "created": "",
             "skipped": {},

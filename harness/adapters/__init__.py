@@ -1,4 +1,4 @@
-"""This package runs every kind of planner through one interface.
+"""One interface to every kind of planner.
 
 Read `planner` first: it defines a planner and reads its YAML file. `call` describes one call, and
 `dispatch` performs the call. The sub-package `engines` runs commands and unified-planning engines,

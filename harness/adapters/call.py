@@ -1,4 +1,4 @@
-"""This module describes one call of one planner, and how the call ended.
+"""One call of one planner, and how the call ended.
 
 Each call has its own process and its own directory.
 """
@@ -24,7 +24,7 @@ _plan_numbers = count(1)
 
 @dataclass(frozen=True)
 class Call:
-    """A call gives one request about one instance to a planner, with a seed and a time limit."""
+    """One request about one instance to a planner, with a seed and a time limit."""
 
     planner: Planner
     instance: Instance
@@ -72,7 +72,7 @@ class Call:
     def time_scale(self) -> int:
         """Return the factor by which durations are multiplied in the planner's PDDL."""
         encoding = self.planner.encoding
-        is_scaled = self.planner.kind != "builtin" and encoding.model == "temporal"
+        is_scaled = self.planner.kind != "builtin" and encoding.model.is_timed
         return encoding.time_scale(self.instance, self.stated_request) if is_scaled else 1
 
     @property
@@ -81,13 +81,13 @@ class Call:
 
         The result is empty if the times need no explanation.
         """
-        if self.planner.kind != "builtin" and self.planner.encoding.model != "temporal":
+        if self.planner.kind != "builtin" and not self.planner.encoding.model.is_timed:
             return f"{NO_TIME_NOTE}\n"
         return "" if self.time_scale == 1 else f"{TIME_SCALE_NOTE}{self.time_scale}\n"
 
 
 class CallEnding(NamedTuple):
-    """This tuple records how a call ended, and what the planner claims to have proved.
+    """How a call ended, and what the planner claims to have proved.
 
     `kind` is one of the ways in which a run can end.
     """

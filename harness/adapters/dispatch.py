@@ -1,4 +1,4 @@
-"""This module passes a call to a built-in planner or to an engine.
+"""The choice between a built-in planner and an engine for a call.
 
 It imports only the code that the chosen planner needs.
 """
@@ -107,7 +107,8 @@ def too_large_to_sweep(planner: Planner, instance: Instance) -> str:
     A sweep that could ask only for tight bounds would measure our model's size limit, and not the
     planner.
     """
-    if planner.encoding.model == "classical" and planner.strategy != "single":
+    model = planner.encoding.model
+    if model.has_clocks and model.is_propositional and planner.strategy.is_sweep:
         try:
             Timetable(instance, Request()).legs()
         except UnsupportedError as error:

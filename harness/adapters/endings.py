@@ -1,4 +1,4 @@
-"""This module reads a planner's exit code and messages to learn how and why a call ended."""
+"""The exit codes and messages that tell how and why a call ended."""
 
 import re
 from collections.abc import Sequence

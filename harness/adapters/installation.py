@@ -1,4 +1,4 @@
-"""This module checks that a planner can run on this machine, and identifies its exact version."""
+"""The check that a planner can run on this machine, and the key of its exact version."""
 
 import hashlib
 import importlib.metadata
@@ -9,23 +9,24 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.engines.engine_parameters import check_parameters
-from harness.adapters.planner import NotInstalledError, Planner
+from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
+from harness.suites.shipped import shipped
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.text import digest
 
 
 class Package(NamedTuple):
-    """This tuple names the Python package that provides an engine."""
+    """The Python package that provides an engine."""
 
     name: str
     needs: str = ""  # a program that pip cannot install
@@ -51,7 +52,8 @@ _SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
 _DEVELOPMENT_TOOLS = {"pytest", "setuptools"}
-_BUILTIN_MARK = "82d8d034316ab6c0"  # from release 1, so that its stored built-in runs stay valid
+# What 1.0 put into the key of a built-in planner. It stays, so that stored runs stay valid.
+_BUILTIN_VERSION, _BUILTIN_MARK = "multizeno 1.0.0", "82d8d034316ab6c0"
 # Add or raise a revision here when a built-in planner's plans could change.
 _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
     "paper": dict,
@@ -61,7 +63,7 @@ _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
 
 @dataclass(frozen=True)
 class Installation:
-    """An installation identifies the exact version of a planner on this machine."""
+    """The exact version of a planner on this machine."""
 
     version: str
     key: str  # changes with its definition, its version, the files that it runs, and its method
@@ -99,9 +101,10 @@ def inspect_planner(planner: Planner) -> Installation:
         check_parameters(planner)
     code = _digest_files(files)
     version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
+    identity = [planner.definition(), version, code]
     if planner.kind == "builtin":
-        code = _BUILTIN_MARK + code if files else _BUILTIN_MARK
-    identity, unrevised = [planner.definition(), version, code], _method_versions(planner, package)
+        identity[1:] = _BUILTIN_VERSION, _BUILTIN_MARK + (code if files else "")
+    unrevised = _method_versions(planner, package)
     method = unrevised | _revisions(planner, package)
     programs = (
         path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
@@ -110,7 +113,7 @@ def inspect_planner(planner: Planner) -> Installation:
         version,
         digest(to_json([*identity, method] if method else identity)),
         method,
-        (digest(to_json(identity)), digest(to_json([*identity, unrevised]))),  # 93d2d70, 5d88e31
+        (digest(to_json(identity)), digest(to_json([*identity, unrevised]))),
         {} if planner.is_domain_specific else {path: _size_and_mtime(path) for path in programs},
     )
 
@@ -161,7 +164,7 @@ def _revisions(planner: Planner, package: str | None) -> dict[str, str]:
     """Return the versions of the changes that make only some planners' stored runs stale."""
     is_checked = package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk")
     revisions = {"claims": "2"} if planner.optimal or is_checked else {}
-    if (planner.strategy, planner.encoding.model) == ("deadline", "temporal"):
+    if planner.strategy.needs_makespan and planner.encoding.model.is_timed:
         revisions["deadline"] = "2"  # the sweep may ask for a fast plan without a bound
     return revisions
 
@@ -196,3 +199,21 @@ def _digest_files(paths: list[Path]) -> str:
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     return digest(" ".join(digests))
+
+
+class Availability(NamedTuple):
+    """Whether a planner can run on this machine."""
+
+    planner: Planner
+    is_ready: bool
+    detail: str  # its version, or what is missing
+
+
+def shipped_planners() -> Iterator[Availability]:
+    """Yield each shipped planner with its version, or with the reason why it cannot run."""
+    for path in shipped("planner").values():
+        planner = read_planner(path)
+        try:
+            yield Availability(planner, True, inspect_planner(planner).version)
+        except NotInstalledError as error:
+            yield Availability(planner, False, error.cause)

@@ -1,4 +1,4 @@
-"""This module runs the genetic algorithm NSGA-II as a domain-specific baseline.
+"""The genetic algorithm NSGA-II, as a domain-specific baseline.
 
 It works on any instance, and uses the genes that `pymoo_problem` defines.
 """
@@ -25,7 +25,7 @@ _SECONDS_BETWEEN_FILES = 0.1
 
 
 class _RecordingProblem(PlanProblem):
-    """This problem records each evaluated plan that improves the front found so far."""
+    """A problem that keeps each evaluated plan that improves the front so far."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -41,7 +41,7 @@ class _RecordingProblem(PlanProblem):
 
 
 class _RandomResetting(Mutation):  # type: ignore[misc]
-    """This mutation replaces a gene by a random value (random resetting).
+    """The mutation that replaces a gene by a random value.
 
     Genes are unordered choices, so a small step has no meaning.
     """

@@ -1,15 +1,17 @@
-"""This module defines a planner, and reads and checks the YAML file that describes it."""
+"""A planner's settings, and the reader of the YAML file that gives them."""
 
 import difflib
 import re
 import shlex
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from harness.adapters.strategies.sweeps import STRATEGIES
-from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS, Encoding
+from harness.pddl.request import DIALECTS, Encoding
+from harness.problem.models import MODELS
+from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
+from harness.store.experiment import Definition, Tuned
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import Document, Node, parse_name, read_document
 from harness.support.files.file_patterns import matching_files
@@ -29,14 +31,14 @@ BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10
 
 @dataclass(frozen=True)
 class Planner:
-    """This class holds the settings from a planner's YAML file."""
+    """A parsed planner file. `inspect_planner` checks that it can run."""
 
     name: str
     path: Path
     folder: Path  # absolute, since each call has a directory of its own
     kind: str
     target: tuple[str, ...]  # the command's words, or the name of the engine or the built-in
-    strategy: str = "single"
+    strategy: Strategy = SINGLE
     encoding: Encoding = field(default_factory=Encoding)
     parameters: Document = field(default_factory=dict)
     depends: tuple[Path, ...] = ()
@@ -44,7 +46,7 @@ class Planner:
     exclusive: bool = False  # two simultaneous runs of it would interfere
     optimal: bool = False  # its best plan is optimal, whenever it ends by itself
     display_name: str = ""
-    tuned: Document = field(default_factory=dict)  # how `multizeno tune` chose its setting
+    tuned: Tuned | None = None  # how `multizeno tune` chose its setting
 
     @property
     def is_domain_specific(self) -> bool:
@@ -64,35 +66,34 @@ class Planner:
     def conflict(self) -> tuple[str, str] | None:
         """Return a key whose value conflicts with the other settings and the reason, or None."""
         model, strategy = self.encoding.model, self.strategy
-        if self.kind == "builtin" and strategy != "single":
+        if self.kind == "builtin" and strategy != SINGLE:
             return "strategy", "a built-in planner finds its front in a single call"
-        is_plain_call = (self.kind, strategy, model) == ("command", "single", "temporal")
+        is_plain_call = self.kind == "command" and model.is_timed and not strategy.is_sweep
         if self.encoding.dialect != "standard" and not is_plain_call:
             return "dialect", "needs a command, the temporal model and the strategy single"
-        if (model, strategy) == ("sequential", "deadline"):
-            return "strategy", "the sequential model has no makespan to bound"
-        if model in CLOCKED_MODELS and strategy == "weighted":
-            return "strategy", f"the {model} model takes deadline or budget, which reach more"
+        if cause := strategy.conflict(model):
+            return "strategy", cause
         if self.optimal and (self.kind == "builtin" or self.encoding.dialect != "standard"):
             return "optimal", "is for a planner that is given one objective"
-        if model == "strips" and strategy != "single":
-            return "strategy", "the strips model has nothing to weigh or to bound; use single"
         if self.exclusive and self.kind != "command":
             return "exclusive", "is for a command"
         return None
 
-    def definition(self) -> Document:
+    def definition(self) -> Definition:
         """Return the settings that determine the planner's behaviour.
 
         The contents of the files that the planner runs are not included.
         """
-        return {
+        definition = {
             self.kind: list(self.target) if self.kind == "command" else self.target[0],
-            "strategy": self.strategy,
+            "strategy": self.strategy.name,
             "parameters": self.parameters,
             **vars(self.encoding),
-            **({"optimal": True} if self.optimal else {}),
         }
+        definition["model"] = self.encoding.model.name
+        if self.optimal:
+            definition["optimal"] = True
+        return cast(Definition, definition)
 
 
 def read_planner(path: Path) -> Planner:
@@ -103,8 +104,6 @@ def read_planner(path: Path) -> Planner:
     if len(kinds) != 1:
         raise document.error("give exactly one of the keys command, engine and builtin")
     kind = kinds[0]
-    strategy = fields["strategy"].choice(STRATEGIES) if "strategy" in fields else "single"
-    encoding = _encoding(fields)
     if kind == "command" and "parameters" in fields:
         raise fields["parameters"].error("are for an engine; put a command's options in it")
     if kind == "command":
@@ -115,37 +114,36 @@ def read_planner(path: Path) -> Planner:
         name = parse_name(path.stem)
     except InputError as error:
         raise InputError(f"{path}: the planner's name {error}") from None
-    planner = Planner(
-        name,
-        path,
-        path.parent.absolute(),
-        kind,
-        target,
-        strategy,
-        encoding,
-        _parameters(fields["parameters"], kind, target[0]) if "parameters" in fields else {},
-        tuple(matching_files(fields["depends"], path.parent)) if "depends" in fields else (),
-        " ".join(fields["description"].text().split()) if "description" in fields else "",
-        "exclusive" in fields and fields["exclusive"].boolean(),
-        "optimal" in fields and fields["optimal"].boolean(),
-        fields["display_name"].name() if "display_name" in fields else "",
-        _tuning_record(fields["tuned"], strategy, encoding) if "tuned" in fields else {},
-    )
+    readers: dict[str, Callable[[Node], Any]] = {
+        "strategy": lambda node: STRATEGIES[node.choice(STRATEGIES)],
+        "parameters": lambda node: _parameters(node, kind, target[0]),
+        "depends": lambda node: tuple(matching_files(node, path.parent)),
+        "description": lambda node: " ".join(node.text().split()),
+        "exclusive": Node.boolean,
+        "optimal": Node.boolean,
+        "display_name": Node.name,
+    }
+    settings = {key: read(fields[key]) for key, read in readers.items() if key in fields}
+    settings["encoding"] = _encoding(fields)
+    planner = Planner(name, path, path.parent.absolute(), kind, target, **settings)
+    if "tuned" in fields:
+        planner = replace(planner, tuned=_tuning_record(fields["tuned"], planner))
     if conflict := planner.conflict():
         raise fields[conflict[0]].error(conflict[1])
     return planner
 
 
-def _tuning_record(node: Node, strategy: str, encoding: Encoding) -> Document:
-    """Return how the planner was tuned, or nothing if the user has changed the setting since."""
+def _tuning_record(node: Node, planner: Planner) -> Tuned | None:
+    """Return how the planner was tuned, or None if the user has changed the setting since."""
     record = {key: item.text() for key, item in node.fields(TUNED_KEYS, TUNED_KEYS).items()}
-    return record if (record["model"], record["strategy"]) == (encoding.model, strategy) else {}
+    setting = planner.encoding.model.name, planner.strategy.name
+    return cast(Tuned, record) if (record["model"], record["strategy"]) == setting else None
 
 
 def _encoding(fields: dict[str, Node]) -> Encoding:
     """Read the keys that choose the form of the planner's PDDL."""
     readers: dict[str, Callable[[Node], Any]] = {
-        "model": lambda node: node.choice(MODELS),
+        "model": lambda node: MODELS[node.choice(MODELS)],
         "dialect": lambda node: node.choice(DIALECTS),
         "integers": Node.boolean,
         "separation": Node.number,
@@ -203,7 +201,7 @@ def filled_parameters(planner: Planner, values: dict[str, object]) -> dict[str, 
 
 
 class NotInstalledError(InputError):
-    """This error reports that a planner's program or engine cannot be found or loaded."""
+    """A planner's program or engine that cannot be found or loaded."""
 
     def __init__(self, planner: Planner, cause: str) -> None:
         super().__init__(f"{planner.path}: {cause}")

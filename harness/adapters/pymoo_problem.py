@@ -1,4 +1,4 @@
-"""This module presents an instance as an optimisation problem for the pymoo library.
+"""An instance as an optimisation problem for the pymoo library.
 
 Each passenger has six genes. The first p passengers each take a plane across by a route. Each of
 the others is either fetched by a plane that flies back to the start, or handed over on the way:
@@ -47,7 +47,7 @@ def _routes(instance: Instance) -> list[Route]:
 
 
 class PlanProblem(Problem):  # type: ignore[misc]
-    """This pymoo problem decodes genes into a plan, and minimises the plan's makespan and cost."""
+    """A pymoo problem that decodes genes into a plan, and minimises its makespan and cost."""
 
     def __init__(self, instance: Instance, true_front: Callable[[], Front] | None = None) -> None:
         self.instance, self.routes, self.true_front = instance, _routes(instance), true_front

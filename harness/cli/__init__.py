@@ -1,4 +1,4 @@
-"""This package implements the command line. It only parses arguments and prints results.
+"""The command line, which only parses arguments and prints results.
 
 Read `main.py` first. Each subcommand is defined in a module of `commands/`.
 """

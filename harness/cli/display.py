@@ -1,10 +1,12 @@
-"""This module shows progress on standard error: a bar on a terminal, or a few lines in a log."""
+"""Output that several commands share: progress on standard error, and lists of points."""
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from harness.problem.plan import Point
+from harness.support.numbers import format_number
 from harness.support.progress import Progress
 
 _QUIET_SECONDS = 1.0
@@ -67,3 +69,16 @@ def display(title: str, guess: float | None = None) -> Iterator[Progress]:
     finally:
         if is_terminal and shown:
             print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def print_points(points: Sequence[Point], objective: str, comment: str = "") -> None:
+    """Print points in two aligned columns, with `comment` at the start of each line.
+
+    The output has the format of a file of points, so that `score` and `audit` can read it back.
+    """
+    rows = [
+        ("makespan", objective),
+        *((format_number(time), format_number(cost)) for time, cost in points),
+    ]
+    left, right = (max(len(row[at]) for row in rows) for at in (0, 1))
+    print("\n".join(f"{comment}{time:>{left}}  {cost:>{right}}" for time, cost in rows))

@@ -1,4 +1,4 @@
-"""This module is the entry point of the `multizeno` command.
+"""The entry point of the `multizeno` command.
 
 Each subcommand imports what it needs only when it runs.
 """
@@ -39,7 +39,7 @@ exit codes: 0 done; 1 a regression, an invalid plan or a failed audit or proof;
 
 
 class _Parser(argparse.ArgumentParser):
-    """This parser rejects abbreviated options, and raises InputError for bad usage."""
+    """A parser that rejects abbreviated options, and raises InputError for bad usage."""
 
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would stop working when a later option shares it.
@@ -52,7 +52,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Version(argparse.Action):
-    """This action prints the version, which is looked up only when `--version` is given."""
+    """The action for `--version`, which looks the version up only when it is asked for."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
@@ -62,7 +62,7 @@ class _Version(argparse.Action):
 
 
 class _MessageHandler(logging.Handler):
-    """This handler prints log messages on standard error, with a prefix for warnings."""
+    """A handler that prints on standard error, with a prefix for warnings."""
 
     def emit(self, record: logging.LogRecord) -> None:
         kind = "warning: " if record.levelno >= logging.WARNING else ""
@@ -71,7 +71,7 @@ class _MessageHandler(logging.Handler):
 
 
 class _Terminated(KeyboardInterrupt):
-    """This exception is raised on SIGTERM, so that the signal stops work as Ctrl-C does."""
+    """The exception for SIGTERM, so that the signal stops work as Ctrl-C does."""
 
 
 def _terminate(*_: object) -> None:

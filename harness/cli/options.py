@@ -1,4 +1,4 @@
-"""This module defines the options and argument types that several commands share."""
+"""The options and argument types that several commands share."""
 
 import argparse
 import textwrap
@@ -66,7 +66,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 
 
 class _Choices(TypedDict):
-    """This dictionary holds the `add_argument` keywords for an option with fixed choices."""
+    """The `add_argument` keywords for an option with fixed choices."""
 
     choices: list[str]
     type: Callable[[str], str]
@@ -78,7 +78,7 @@ def one_of(choices: Iterable[str]) -> _Choices:
 
 
 class ValueOption(TypedDict):
-    """This dictionary holds the `add_argument` keywords that flags of one value type share."""
+    """The `add_argument` keywords that flags of one value type share."""
 
     type: Callable[[str], object]
     metavar: str

@@ -1,5 +1,5 @@
-"""This package performs single runs: it starts a planner, enforces limits and collects plans.
+"""Single runs: starting a planner, enforcing the limits and collecting the plans.
 
-Read `run` first. It makes the calls of one run, and `supervision` watches each call. `runner_pool`
-and `runner` provide the processes in which runs take place.
+Read `run` first. It makes the calls of one run, and `supervision` watches each call. `runner`
+provides the processes in which runs take place.
 """

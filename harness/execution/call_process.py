@@ -1,4 +1,4 @@
-"""This module holds the code of the child process that makes one call of a planner.
+"""The child process that makes one call of a planner.
 
 The child is forked from a runner that has already done the imports.
 """
@@ -24,7 +24,7 @@ from harness.support.errors import HarnessError, InputError
 
 
 class Launch(NamedTuple):
-    """A launch message tells when the planner started, and what the harness had used by then.
+    """The message that says when the planner started, and what the harness had used by then.
 
     What the harness had used and written does not count against the planner's limits.
     """

@@ -1,4 +1,4 @@
-"""This module states what a planner claims, in a form that a front can confirm or refute."""
+"""What a planner claims, in a form that a front can confirm or refute."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -22,7 +22,7 @@ def claim_of(call: Call, kind: str, plans: Sequence[FoundPlan]) -> Claim | None:
     if not counts:
         return None
     separations = Fraction(0)
-    if encoding.model == "temporal":
+    if encoding.model.is_timed:
         # The plans may show wider separations than the planner's file declares.
         declared = Fraction(encoding.separation, call.time_scale)
         widest = max([declared, *(Fraction(plan.separation) for plan in plans)])

@@ -1,4 +1,4 @@
-"""This module decides whether a call failed or only found no plan, and explains each failure."""
+"""The difference between a call that failed and a call that only found no plan."""
 
 import os
 import re
@@ -64,10 +64,10 @@ def _ending_from_downward_code(
     if any(line.startswith("Traceback") for line in output) and code < 20:
         return None
     prints_like_downward = any(map(PRINTED_BY_DOWNWARD.search, output))
-    is_classical = call.planner.encoding.model in ("classical", "sequential", "strips")
-    is_likely = (
-        (prints_like_downward and has_plan) if code < 10 else (prints_like_downward or is_classical)
-    )
+    if code < 10:
+        is_likely = prints_like_downward and has_plan
+    else:
+        is_likely = prints_like_downward or call.planner.encoding.model.is_propositional
     return downward_ending(code) if is_likely else None
 
 

@@ -1,4 +1,4 @@
-"""This module collects the plans that a planner prints, as soon as it prints them.
+"""The plans that a planner prints, collected as soon as it prints them.
 
 The planner writes to a pseudo-terminal. With a pipe, C and Python would write only a full buffer at
 a time, and the last plans would be lost when the planner is killed at the limit.
@@ -12,6 +12,7 @@ from pathlib import Path
 from harness.execution.plan_watcher import Snapshot
 from harness.formats.plans.plan_lines import may_be_step
 from harness.formats.plans.plan_search import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH
+from harness.store.plan_index import Arrival
 
 OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
 _LONGEST_LINE = 1_000_000  # JSON may have all its plans on one line
@@ -21,7 +22,7 @@ _READS_AT_ONCE = 64  # so that a flood of output cannot delay the checks of the 
 
 
 class OutputWatcher:
-    """This watcher copies a planner's output to the log, and keeps lines that may be steps.
+    """A reader that copies a planner's output to the log, and keeps lines that may be steps.
 
     The harness reads from the file descriptor `ours`, and the planner writes to `theirs`.
     """
@@ -36,7 +37,7 @@ class OutputWatcher:
             self.ours, self.theirs = os.pipe()
         os.set_blocking(self.ours, False)
         self.log = os.open(log, os.O_WRONLY | os.O_APPEND)
-        self._parts: list[tuple[list[bytes], list[tuple[int, float]]]] = [([], [])]
+        self._parts: list[tuple[list[bytes], list[Arrival]]] = [([], [])]
         self._partial_line = b""
         self._trace_lines = 0
 
@@ -65,7 +66,7 @@ class OutputWatcher:
             lines.append(text.strip().encode() + b"\n")
             if arrivals and arrivals[-1][1] == round(seconds, 3):
                 arrivals.pop()
-            arrivals.append((len(lines), round(seconds, 3)))
+            arrivals.append(Arrival(len(lines), round(seconds, 3)))
         elif lines and lines[-1] != b"\n":
             lines.append(b"\n")
             if len(lines) > _LINES_IN_A_SNAPSHOT:

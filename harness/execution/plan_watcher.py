@@ -1,4 +1,4 @@
-"""This module collects a planner's plan files as they appear, grow or are overwritten."""
+"""A planner's plan files, collected as they appear, grow or are overwritten."""
 
 import os
 import re
@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from harness.store.plan_index import Arrival
 from harness.support import input_limits
 
 _RECENT_SECONDS = 0.5  # seconds
@@ -20,20 +21,19 @@ _HOLDS_A_STEP = re.compile(rb"fly[^\n]{1,60}plane[0-9]")
 
 @dataclass
 class Snapshot:
-    """A snapshot holds one version of a plan file.
+    """One version of a plan file.
 
     Text that is appended to the file extends the snapshot. Any other change starts a new snapshot.
-    Each item of `arrivals` is a number of lines and the time at which the file had that many.
     """
 
     name: str
     content: bytes = b""
-    arrivals: list[tuple[int, float]] = field(default_factory=list)
+    arrivals: list[Arrival] = field(default_factory=list)
     overwritten: bool = False  # or removed, or renamed
 
 
 class PlanWatcher:
-    """This watcher reads the files in one call's directory whenever they change."""
+    """A reader of the files in one call's directory, whenever they change."""
 
     def __init__(self, folder: Path, beginnings: Sequence[str], searches: bool = False) -> None:
         """Watch the files whose paths have one of these beginnings.
@@ -126,7 +126,7 @@ class PlanWatcher:
             latest = self._latest[name] = Snapshot(name)
             self.snapshots.append(latest)
         latest.content = content
-        latest.arrivals.append((len(content.splitlines()), round(seconds, 3)))
+        latest.arrivals.append(Arrival(len(content.splitlines()), round(seconds, 3)))
 
     def being_written(self, open_files: set[str], seconds: float) -> set[str]:
         """Return the names of the files that may be incomplete if the planner is stopped now."""

@@ -1,7 +1,8 @@
-"""This module performs one run: it calls a planner within the limits and keeps every plan."""
+"""One run: the calls of a planner within the limits, and every plan that they give."""
 
 import math
 import os
+import platform
 import shutil
 from collections import Counter
 from dataclasses import dataclass
@@ -17,20 +18,21 @@ from harness.adapters.dispatch import (
 )
 from harness.adapters.planner import Planner
 from harness.adapters.strategies.interface import Reply
-from harness.adapters.strategies.sweeps import sweep
+from harness.adapters.strategies.sweeps import follow
 from harness.execution.claims import claim_of
 from harness.execution.failures import call_output, describe_failure, judge_ending
+from harness.execution.measuring.fair_clock import system_reports_waits
 from harness.execution.measuring.meter import RunMeter
-from harness.execution.measuring.thread_times import system_reports_waits
+from harness.execution.measuring.provenance import machine_speed, processor
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot, has_beginning
-from harness.execution.supervision import CallResult, Share, Supervisor
+from harness.execution.supervision import CallResult, StopRule, Supervisor
 from harness.formats.plans.plan_lines import has_steps
 from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.problem.task import Task
-from harness.store.plan_index import PlanFile, PlanIndex
-from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, RunRecord
+from harness.store.plan_index import Arrival, PlanFile, PlanIndex
+from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, Origin, RunRecord
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
 from harness.support.files.stored_json import write_stored
@@ -45,7 +47,7 @@ _LOG_END_BYTES = 32 * 1024  # what is kept of each end of a log that broke the o
 
 @dataclass(frozen=True)
 class RunInputs:
-    """These inputs are everything that determines a run's result."""
+    """Everything that determines a run's result."""
 
     planner: Planner
     instance: Instance
@@ -66,12 +68,12 @@ def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunReco
     elif cause := too_large_to_sweep(planner, instance):
         run.refuse(cause)
     else:
-        sweep(planner.strategy, instance, run, planner.encoding.model)
+        follow(planner.strategy, instance, run, planner.encoding.model)
     return run.conclude()
 
 
 class _RunInProgress:
-    """This class holds the state of a run, and is the `RunningPlanner` that a strategy uses."""
+    """The state of a run, and the `RunningPlanner` that a strategy uses."""
 
     def __init__(self, inputs: RunInputs, folder: Path, harness: Connection) -> None:
         self.inputs, self.folder, self.harness = inputs, folder, harness
@@ -122,7 +124,7 @@ class _RunInProgress:
         self.log.write_text(f"--- no call: {cause}\n")
         self.stopped = CallEnding("unsupported", cause)
 
-    def _begin(self, request: Request, seconds: float) -> tuple[Call, Share]:
+    def _begin(self, request: Request, seconds: float) -> tuple[Call, StopRule]:
         """Build the next call and its share of the time, and write its heading to the log.
 
         A sweep needs a first plan. So until the run has a plan, a call whose request is always
@@ -144,7 +146,7 @@ class _RunInProgress:
             number = len(self.endings) + 1
             heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s{longer}\n"
             self.meter.written_bytes -= log.write(heading)
-        return call, Share(
+        return call, StopRule(
             seconds, lambda files: not is_patient or self._has_settled_plan(call, files)
         )
 
@@ -178,7 +180,7 @@ class _RunInProgress:
             )
             file = PlanFile(
                 f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt",
-                [(lines + note_lines, seconds) for lines, seconds in snapshot.arrivals],
+                [Arrival(lines + note_lines, seconds) for lines, seconds in snapshot.arrivals],
                 snapshot.name in result.cut_off or snapshot.overwritten,
                 len(self.endings) + 1,
                 _plan_source(call, snapshot.name),
@@ -253,9 +255,11 @@ class _RunInProgress:
         ending, meter = self._overall_ending(), self.meter
         if ending.kind == "output-limit":
             _cut_middle(self.log)
-        usage = meter.wall_time, meter.cpu_time, meter.peak_memory
-        record = RunRecord(ending.kind, ending.detail, *usage, len(self.endings))
-        record.failed_calls = len(self.failures)
+        origin = Origin(host=platform.node(), processor=processor(), speed=machine_speed())
+        record = RunRecord.without_plans(ending.kind, ending.detail, origin)
+        record.wall_time, record.cpu_time = meter.wall_time, meter.cpu_time
+        record.peak_memory = meter.peak_memory
+        record.calls, record.failed_calls = len(self.endings), len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
         record.clock, record.reached_wall_cap = FAIR if meter.is_fair else WALL, self._was_capped

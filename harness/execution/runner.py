@@ -1,20 +1,23 @@
-"""This module holds the code of a runner, a process that performs runs one after another.
+"""Runners, which are processes that perform runs one after another, and their pool.
 
 A runner has a separate session. So if the harness is killed, the runner survives long enough to end
 the planner and clean up.
 """
 
 import fcntl
+import json
 import os
-import platform
 import shutil
 import signal
 import socket
+import subprocess
+import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
-from multiprocessing.connection import Connection
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,8 +25,12 @@ from harness.adapters.dispatch import preload, watches_the_clock
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.planner import Planner
 from harness.execution.measuring.meter import notice_suspensions
-from harness.execution.measuring.process_tree import ProcessTree, adopt_orphans
-from harness.execution.measuring.provenance import machine_speed, processor
+from harness.execution.measuring.process_tree import (
+    RUNNER_VARIABLE,
+    ProcessTree,
+    adopt_orphans,
+    kill_marked,
+)
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
@@ -32,10 +39,14 @@ from harness.support.files.documents import Document
 from harness.support.files.stored_json import write_stored
 
 _TRIES = 3  # the most attempts at a run that is suspended each time
+_START = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from harness.execution.runner import serve; serve(int(sys.argv[2]))"
+)
 
 
 class RunAssignment(NamedTuple):
-    """An assignment tells a runner which run to perform and where to put the result."""
+    """A run for a runner to perform, and the place for its result."""
 
     inputs: RunInputs
     staged: Path  # where the finished run is put, for the harness to move into place
@@ -139,9 +150,8 @@ def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -
         ):
             return False
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        place = {"host": platform.node(), "processor": processor(), "speed": machine_speed()}
-        record.origin = assignment.origin | place | {"ended": now}
-        write_stored(Path(name, RECORD), record.as_document())
+        origin = {**assignment.origin, **record.origin, "ended": now}
+        write_stored(Path(name, RECORD), record.as_document() | {"origin": origin})
         _stage(Path(name), assignment.staged)
     return True
 
@@ -156,3 +166,87 @@ def _stage(source: Path, staged: Path) -> None:
     for name in names:
         with open(staged / name, "rb") as file:
             os.fsync(file.fileno())
+
+
+class _Runner:
+    """A runner process and the connection to it."""
+
+    def __init__(self) -> None:
+        self.pipe, runner_end = Pipe()
+        self.mark = os.urandom(8).hex()
+        paths = json.dumps([os.path.abspath(path) for path in sys.path])
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-u", "-c", _START, paths, str(runner_end.fileno())],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[runner_end.fileno()],
+            start_new_session=True,
+            env=os.environ | {RUNNER_VARIABLE: self.mark},
+        )
+        runner_end.close()
+
+    def death_error(self) -> HarnessError:
+        return HarnessError(
+            f"a runner process died (exit code {self.process.wait()}). Finished runs are stored; "
+            "the same command goes on from there"
+        )
+
+    def await_end(self) -> None:
+        """Wait for the runner to exit, and kill it if that takes more than 10 seconds.
+
+        If a signal ended the runner, also kill the processes that it left behind.
+        """
+        try:
+            self.process.wait(10)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+        if self.process.wait() < 0:
+            kill_marked(self.mark)
+
+
+def run_locally(
+    assignments: Iterable[RunAssignment], jobs: int, finished: Callable[[RunAssignment], None]
+) -> None:
+    """Perform the assignments on at most `jobs` runners at a time.
+
+    `finished` is called with each assignment once its run is staged.
+    """
+    if not hasattr(os, "fork"):
+        raise InputError("running planners needs Linux or macOS; on Windows, use WSL")
+    runners: dict[Connection, _Runner] = {}
+    busy: dict[Connection, RunAssignment] = {}
+
+    def collect() -> Connection:
+        """Wait for a busy runner to finish, and return its connection."""
+        ready = wait(list(busy))
+        pipe = next(pipe for pipe in busy if pipe in ready)
+        try:
+            error = pipe.recv()
+        except (EOFError, OSError):
+            raise runners[pipe].death_error() from None
+        if error:
+            raise error
+        finished(busy.pop(pipe))
+        return pipe
+
+    try:
+        for assignment in assignments:
+            if len(runners) < jobs:
+                runner = _Runner()
+                runners[runner.pipe] = runner
+            else:
+                runner = runners[collect()]
+            busy[runner.pipe] = assignment
+            try:
+                runner.pipe.send(assignment)
+            except OSError:
+                raise runner.death_error() from None
+        while busy:
+            collect()
+    finally:
+        for pipe, runner in runners.items():
+            pipe.close()
+            if pipe in busy:
+                runner.process.terminate()  # it may still be starting, and not yet watch its pipe
+        for runner in runners.values():
+            runner.await_end()

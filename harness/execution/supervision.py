@@ -1,4 +1,4 @@
-"""This module supervises one call of a planner until the call ends or must be stopped.
+"""The watch over one call of a planner, until the call ends or must be stopped.
 
 The supervisor forks the call's process and waits for the report that the planner has started. It
 then samples the planner's use of resources and its plans, until the call ends, breaks a limit or
@@ -28,11 +28,11 @@ _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.2  # seconds between two samples
 
 
 class AbandonedError(Exception):
-    """This error is raised when the harness no longer wants the run."""
+    """The sign that the harness no longer wants the run."""
 
 
 class CallResult(NamedTuple):
-    """A call result holds how a call ended, what it wrote and how long it took."""
+    """How a call ended, what it wrote and how long it took."""
 
     ending: CallEnding
     snapshots: list[Snapshot]
@@ -42,8 +42,8 @@ class CallResult(NamedTuple):
     fair_time: float
 
 
-class Share(NamedTuple):
-    """A share says when to stop a call before the run's time is up.
+class StopRule(NamedTuple):
+    """When to stop a call before the run's time is up.
 
     The call is stopped once `seconds` have passed and `is_enough` is true for its snapshots.
     """
@@ -53,12 +53,12 @@ class Share(NamedTuple):
 
 
 class Supervisor:
-    """A supervisor starts one call, enforces the limits and collects the call's plans."""
+    """The keeper of one call, which starts it, enforces the limits and collects its plans."""
 
     def __init__(
         self,
         call: Call,
-        share: Share,
+        share: StopRule,
         folder: Path,
         log: Path,
         meter: RunMeter,

@@ -1,4 +1,4 @@
-"""This module exports a suite as files that can be used without multizeno."""
+"""A suite as files that can be used without multizeno."""
 
 import logging
 from collections.abc import Iterator
@@ -6,8 +6,9 @@ from pathlib import Path
 
 from harness.experiments.preparation import tasks_of
 from harness.pddl.export import export, export_tasks
-from harness.pddl.request import CLOCKED_MODELS, DIALECTS, MODELS
+from harness.pddl.request import DIALECTS
 from harness.problem.front import Front
+from harness.problem.models import Model
 from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
 from harness.support.errors import InputError
@@ -20,7 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def generate_suite(
-    suite: Suite, out: Path, model: str, dialect: str, jobs: int | None, seconds: float | None
+    suite: Suite, out: Path, model: Model, dialect: str, jobs: int | None, seconds: float | None
 ) -> Iterator[tuple[Path, Front]]:
     """Write a directory for each instance, and yield it with the instance's front."""
     _refuse_unsupported_encoding(suite, model, dialect)
@@ -51,9 +52,9 @@ def generate_suite(
         log.warning("%s also holds instances of another suite, such as %s", out, others[0])
 
 
-def _refuse_unsupported_encoding(suite: Suite, model: str, dialect: str) -> None:
+def _refuse_unsupported_encoding(suite: Suite, model: Model, dialect: str) -> None:
     """Raise an `InputError` if the model, the dialect and the suite do not fit together."""
-    if dialect != DIALECTS[0] and (model != MODELS[0] or suite.track):
+    if dialect != DIALECTS[0] and (not model.is_timed or suite.track):
         raise InputError("the published vocabulary has only the temporal model, and no tasks")
-    if suite.track and model not in (MODELS[0], *CLOCKED_MODELS):
+    if suite.track and not model.has_makespan:
         raise InputError(f"--model: {model} counts no time, so it cannot state the suite's tasks")

@@ -1,4 +1,4 @@
-"""This module performs runs on the local machine, and stores each run when it ends."""
+"""Runs on the local machine, each stored when it ends."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -8,8 +8,7 @@ from harness.adapters.installation import (
     package_version,
 )
 from harness.execution.run import RunInputs
-from harness.execution.runner import RunAssignment
-from harness.execution.runner_pool import run_locally
+from harness.execution.runner import RunAssignment, run_locally
 from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
 from harness.store.experiment import Run

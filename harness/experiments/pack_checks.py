@@ -1,4 +1,4 @@
-"""Check a pack: its fronts against our solver's fronts, and its plans by replaying them."""
+"""Checks of a pack: its fronts against our solver's, and its plans by replaying them."""
 
 import logging
 from collections.abc import Iterable

@@ -1,23 +1,25 @@
-"""This module turns a suite into an experiment: it finds the planners and resolves all names."""
+"""The step from a suite to an experiment: its planners, its clock and its tasks."""
 
 import logging
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from harness.adapters.engines.engine_traits import assumed_traits, exceeds
 from harness.adapters.installation import Installation, inspect_planner
 from harness.adapters.planner import NotInstalledError, Planner, read_planner
+from harness.execution.measuring.fair_clock import system_reports_waits
 from harness.execution.measuring.provenance import describe_machine, package_versions
-from harness.experiments.clock_choice import CHOSE_ITS_CLOCK
 from harness.pddl.magnitudes import magnitudes
 from harness.pddl.request import LARGEST_COST, Request
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.task import Task, TaskTrack
 from harness.store.directory import Store
-from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Provenance
+from harness.suites.limits import WALL
 from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
 from harness.support import input_limits
@@ -29,7 +31,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class PreparedExperiment:
-    """This class holds an experiment together with the planners and instances that it names."""
+    """An experiment together with the planners and instances that it names."""
 
     experiment: Experiment
     planners: dict[str, Planner]
@@ -72,7 +74,7 @@ def prepare(
     calls = suite.track.per_instance + 1 if suite.track else 1
     if len(planners) * len(suite.cases) * len(suite.seeds) * calls > input_limits.RUNS:
         raise InputError(f"{suite.path}: makes more than the limit of {input_limits.RUNS} runs")
-    provenance = {
+    provenance: Provenance = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "machine": describe_machine(),
         "packages": package_versions(),
@@ -80,7 +82,7 @@ def prepare(
         "methods": {name: found.method for name, found in installations.items()},
         "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
         "skipped": skipped,
-        CHOSE_ITS_CLOCK: not suite.inherits_its_clock,
+        "chose_its_clock": not suite.inherits_its_clock,
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
@@ -150,7 +152,7 @@ def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
         return
     traits = assumed_traits(encoding.model)
     for instance in instances:
-        request = Request(deadline=instance.time_unit if encoding.model == "temporal" else 10**30)
+        request = Request(deadline=instance.time_unit if encoding.model.is_timed else 10**30)
         for magnitude in magnitudes(instance, encoding, request, LARGEST_COST):
             if exceeds(magnitude, traits, encoding.integers):
                 log.warning(
@@ -160,3 +162,37 @@ def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
                     magnitude.kind,
                     instance.name,
                 )
+
+
+def with_usable_clock(suite: Suite, store: Store | None, is_on_cluster: bool) -> Suite:
+    """Return the suite with the clock that its runs will have.
+
+    `store` is the directory that the runs may resume. A cluster's nodes each decide for themselves
+    whether they can measure waits.
+    """
+    if suite.limits.clock == WALL:
+        return suite
+    on_the_wall_clock = replace(suite.limits, clock=WALL)
+    if not is_on_cluster and not system_reports_waits():
+        log.warning(
+            "this system does not report how long a process waits for a core, so the wall clock "
+            "is used; other work on this machine will lower the scores"
+        )
+        return replace(suite, limits=on_the_wall_clock)
+    if store and not suite.names_its_clock and _was_begun_without_clocks(store, suite):
+        log.warning(
+            "%s was begun by a release that had only the wall clock, so it goes on with that "
+            "clock; --clock fair does its runs again with the fair clock",
+            store.folder,
+        )
+        return replace(suite, limits=on_the_wall_clock, inherits_its_clock=True)
+    return suite
+
+
+def _was_begun_without_clocks(store: Store, suite: Suite) -> bool:
+    """Return whether 1.0 began this experiment without a choice of clock."""
+    with suppress(InputError):
+        stored = store.experiment()
+        is_same = not stored.limits.differ_beyond_clock(suite.limits)
+        return is_same and not stored.provenance.get("chose_its_clock")
+    return False

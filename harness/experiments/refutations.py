@@ -1,4 +1,4 @@
-"""This module refutes each false claim by writing a better plan and the PDDL to validate it."""
+"""The refutation of a false claim: a better plan, and the PDDL to validate it."""
 
 import logging
 from collections.abc import Mapping
@@ -7,8 +7,7 @@ from pathlib import Path
 
 from harness.formats.instances.instance_loader import load_instance
 from harness.formats.plans.plan_file import judge_plans
-from harness.pddl.export import export_refutation
-from harness.pddl.export_folder import write_export
+from harness.pddl.export import export_refutation, write_export
 from harness.problem.plan import Plan, Point
 from harness.solver.solve import solve_exactly
 from harness.store.directory import BETTER_PLAN, Store

@@ -1,4 +1,4 @@
-"""This module validates the stored plans of a results directory again, without any planner."""
+"""A new validation of the plans in a results directory, without any planner."""
 
 import logging
 from dataclasses import replace
@@ -64,4 +64,4 @@ def _verdicts(record: RunRecord) -> object:
 
     Figures that an earlier release did not compute are left out.
     """
-    return record.valid_plans, record.invalid, [plan[:3] for plan in record.incumbents]
+    return record.valid_plans, record.invalid, [plan[:4] for plan in record.incumbents]

@@ -1,4 +1,4 @@
-"""This module finds the fronts and runs that are already stored, so that they are not repeated."""
+"""The fronts and runs that are already stored, and so need not be repeated."""
 
 import logging
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ def store_fronts(
     for entry in setup.experiment.instances:
         try:
             front = store.front(entry)
-            # Time that release 1 spent does not count: it lacked the methods for hard fronts.
+            # A front that is not resumable is from a solver without the methods for hard fronts.
             spent = float(front.stats["time_limit"]) if "resumable" in front.stats else 0
             if (front.proved or spent >= (seconds or 0)) and front.stats[
                 "solver"

@@ -1,4 +1,4 @@
-"""This module splits an experiment into parts, called shards, and merges the shards again."""
+"""The parts into which an experiment can be split, and their merging."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from harness.support.files.stored_json import DamagedError
 
 
 class Shard(NamedTuple):
-    """A shard is one of several parts of an experiment, numbered from 1."""
+    """One of several parts of an experiment, numbered from 1."""
 
     number: int = 1
     of: int = 1

@@ -1,4 +1,4 @@
-"""This module reads a Slurm cluster's settings from a small YAML file."""
+"""A Slurm cluster's settings, from a small YAML file."""
 
 import os
 import re
@@ -16,7 +16,7 @@ KEYS = (*_NAMED, *_COUNTS, "options", "setup", "python", "retries", "format")
 
 @dataclass(frozen=True)
 class Site:
-    """A site holds the settings for submitting jobs to one Slurm cluster."""
+    """The settings for submitting jobs to one Slurm cluster."""
 
     options: tuple[str, ...] = ()  # for sbatch
     setup: tuple[str, ...] = ()  # lines of shell, run before each task

@@ -1,4 +1,4 @@
-"""This module performs runs as Slurm job arrays.
+"""Runs as Slurm job arrays.
 
 Only sbatch, squeue and scontrol are used, because many clusters keep no accounting database. A run
 is done when it is stored, and in progress while its array is in the queue. So nothing needs to be
@@ -73,7 +73,7 @@ def _queued_jobs(site: Site, retry_seconds: float = 0) -> dict[str, set[str]]:
 
 
 class _Notifier:
-    """This class logs messages from the queue and from the tasks' logs, each only once."""
+    """A logger of messages from the queue and from the tasks' logs, each only once."""
 
     def __init__(self) -> None:
         self.told: set[str] = set()

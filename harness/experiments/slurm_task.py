@@ -1,4 +1,4 @@
-"""This module performs one task of a Slurm job array.
+"""One task of a Slurm job array.
 
 A job's script starts it as `python -m harness.experiments.slurm_task BATCH NUMBER`.
 """

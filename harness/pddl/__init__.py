@@ -1,4 +1,4 @@
-"""This package builds the unified-planning models of an instance, and writes them as PDDL.
+"""The unified-planning models of an instance, and their PDDL.
 
 Read `request` first: it defines what a planner is asked. Then read `model`, which builds the
 problem for a request. `writing` turns a problem into text, and `export` writes files for users.

@@ -1,4 +1,4 @@
-"""This module builds the classical model: STRIPS with action costs, in which times are objects.
+"""The classical model: STRIPS with action costs, in which times are objects.
 
 The model is a time-expanded network. A static fact gives the landing time of a flight that leaves
 at a given time, and exists only if the flight is within the deadline. A passenger in a central city
@@ -11,12 +11,19 @@ from itertools import pairwise
 from typing import Any
 
 from harness.pddl.clocked import ClockedBuilder
+from harness.pddl.request import Abilities, Encoding, Request
 from harness.pddl.timetable import Leg, refuse_large
-from harness.problem.instance import START
+from harness.problem.instance import START, Instance
+
+
+def build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
+    """Build the problem, with clocks only if the request needs them."""
+    builder = ClassicalBuilder if request.involves_time else ClockedBuilder
+    return builder(instance, encoding, request, abilities).build()
 
 
 class ClassicalBuilder(ClockedBuilder):
-    """This builder represents each time, and each amount spent, as a PDDL object."""
+    """A builder that represents each time, and each amount spent, as a PDDL object."""
 
     def time_parameters(self) -> dict[str, str]:
         return {"takeoff": "moment", "landing": "moment"}

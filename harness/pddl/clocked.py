@@ -1,4 +1,4 @@
-"""This module holds the parts that the classical and the numeric model share.
+"""The parts that the classical and the numeric model share.
 
 In both models, a sequential plan describes a schedule. Each plane has a clock, and each passenger
 has a time from which they can fly on. A flight advances both times, so the order of the steps
@@ -26,7 +26,7 @@ from harness.support.numbers import Number, exact
 
 
 class ClockedBuilder:
-    """This base class builds the model without clocks, and its subclasses add the clocks.
+    """The builder of the model without clocks. Its subclasses add the clocks.
 
     The base class alone is enough for a request that neither bounds nor minimises the makespan.
     """

@@ -1,4 +1,4 @@
-"""This module writes plans for the classical and numeric models, for requests with no bound."""
+"""Plans in the actions of the classical and numeric models, for requests with no bound."""
 
 from itertools import pairwise
 

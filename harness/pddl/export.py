@@ -1,18 +1,16 @@
-"""This module writes an instance, its PDDL, its front and a plan for each point to files."""
+"""The folder of an exported instance: its PDDL, its front and a plan for each point."""
 
 import logging
 from collections.abc import Callable, Container
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from harness.formats.plans.plan_writer import SEPARATION, format_plan
 from harness.pddl.clocked_plans import format_unbounded_plan
-from harness.pddl.export_folder import PLAN_MARK, write_export
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
 from harness.pddl.request import (
-    CLOCKED_MODELS,
-    MODELS,
     Abilities,
     Encoding,
     Request,
@@ -20,15 +18,25 @@ from harness.pddl.request import (
 )
 from harness.problem.front import Front
 from harness.problem.instance import Instance
+from harness.problem.models import TEMPORAL, Model
 from harness.problem.plan import Plan, Point
 from harness.problem.task import Task
+from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION
-from harness.support.files.own_files import in_the_way, refuse_foreign
+from harness.support.files.own_files import OwnFolder, has_mark, in_the_way, refuse_foreign
 from harness.support.numbers import to_json
 from harness.support.text import digest, write_text
 
 _SEAL = "; multizeno "
 log = logging.getLogger(__name__)
+PLAN_MARK = r"(; multizeno time scale: \d+\n)?; makespan \S+ \(without separations\)"
+_MARKS = {
+    "instance.json": r'\{\s*"format": \d+,\s*"name":',
+    "front.json": r'\{\s*"format": \d+,\s*"proved":',
+    "*.pddl": r"(;[^\n]*\n|\s)*\(define \((domain|problem) multi-?zeno",
+    "plans/p*.plan": PLAN_MARK,
+    "better.plan": PLAN_MARK,
+}
 
 
 def write_plans(front: Front, folder: Path, only: Container[Point] | None = None) -> None:
@@ -77,12 +85,12 @@ def _is_sealed(path: Path) -> bool:
     return heading.endswith(_seal(path.name, steps))
 
 
-def export(instance: Instance, front: Front, folder: Path, model: str, dialect: str) -> None:
+def export(instance: Instance, front: Front, folder: Path, model: Model, dialect: str) -> None:
     """Write the instance, its PDDL, its front and a plan for each point."""
     published = dialect == "zenosolver"
     empty = "flyVide" if published else "fly-empty"
-    plain = partial(format_plan, timed=model == MODELS[0], empty_flight=empty)
-    plans = _plan_texts(front, format_unbounded_plan if model in CLOCKED_MODELS else plain)
+    plain = partial(format_plan, timed=model.is_timed, empty_flight=empty)
+    plans = _plan_texts(front, format_unbounded_plan if model.has_clocks else plain)
     texts = _instance_texts(instance, front) | {f"plans/{name}": plans[name] for name in plans}
     try:
         if published:
@@ -96,7 +104,7 @@ def export(instance: Instance, front: Front, folder: Path, model: str, dialect: 
 
 
 def export_tasks(
-    instance: Instance, front: Front, tasks: list[Task], folder: Path, model: str
+    instance: Instance, front: Front, tasks: list[Task], folder: Path, model: Model
 ) -> list[dict[str, object]]:
     """Write a domain and a problem for each task, and return each task's row of optima.csv."""
     encoding, rows, texts = _encoding(model), [], _instance_texts(instance, front)
@@ -114,7 +122,7 @@ def export_tasks(
         texts[f"{name}.pddl"] = problem
         time_scale = encoding.time_scale(instance, Request.of(task, instance))
         best = task.best(front.points)
-        if best and model == MODELS[0]:
+        if best and model.is_timed:
             plan = front.plan(front.points.index(best))
             texts[f"plans/{name}.plan"] = format_plan(plan, scale=time_scale)
         scale = encoding.cost_scale(instance) if task.bound == "deadline" else time_scale
@@ -127,7 +135,7 @@ def export_tasks(
 
 def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     """Write the plan to `path`, with its task in the temporal model beside it."""
-    instance, encoding = plan.instance, _encoding(MODELS[0])
+    instance, encoding = plan.instance, _encoding(TEMPORAL)
     request, texts = Request.of(task, instance), _instance_texts(instance)
     with suppress(UnsupportedError):  # `multizeno score` can still validate the plan
         texts["domain.pddl"], texts["problem.pddl"] = _pddl(instance, encoding, request)
@@ -135,8 +143,8 @@ def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     write_export(path.parent, texts)
 
 
-def _encoding(model: str) -> Encoding:
-    return Encoding(model, integers=model in CLOCKED_MODELS, separation=SEPARATION)
+def _encoding(model: Model) -> Encoding:
+    return Encoding(model, integers=model.has_clocks, separation=SEPARATION)
 
 
 def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
@@ -154,3 +162,41 @@ def _instance_texts(instance: Instance, front: Front | None = None) -> dict[str,
     if front:
         texts["front.json"] = to_json(front.as_document()) + "\n"
     return texts
+
+
+def write_export(folder: Path, texts: dict[str, str]) -> None:
+    """Write the texts as files in the folder, and remove the other files that we wrote earlier."""
+    try:
+        if not OwnFolder(folder).has_list:
+            _set_unlisted_files_aside(folder, texts)
+        OwnFolder(folder).replace_files(texts)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def _set_unlisted_files_aside(folder: Path, texts: dict[str, str]) -> None:
+    """Move away the outdated files that 1.0 wrote without a list.
+
+    Without a list we cannot tell whether the user has edited such a file.
+    That is why the files are moved, and not removed.
+    """
+    marked = {
+        path.relative_to(folder).as_posix(): path
+        for pattern, mark in _MARKS.items()
+        for path in folder.glob(pattern)
+        if path.is_file() and has_mark(path, mark)
+    }
+    is_ours = "instance.json" in marked and {"front.json", "better.plan"} & marked.keys()
+    if not is_ours:
+        return
+    for name in sorted(texts.keys() - marked):
+        if (folder / name).exists():
+            raise in_the_way(folder / name)
+    places = (folder / f"earlier-{number}" for number in count(1))
+    aside = next(place for place in places if not place.exists())
+    for name, path in marked.items():
+        if path.read_text(errors="replace") != texts.get(name):
+            (aside / name).parent.mkdir(parents=True, exist_ok=True)
+            path.rename(aside / name)
+    if aside.exists():
+        log.warning("%s: the outdated files of multizeno 1.0 were moved to %s", folder, aside)

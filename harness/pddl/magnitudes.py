@@ -1,4 +1,4 @@
-"""This module estimates how large a model's numbers become, to compare with a planner's range.
+"""Estimates of how large a model's numbers become, to compare with a planner's range.
 
 A planner whose numbers overflow or are rounded solves a different problem from the one we wrote.
 """
@@ -6,7 +6,6 @@ A planner whose numbers overflow or are rounded solves a different problem from 
 from typing import NamedTuple
 
 from harness.pddl.request import (
-    CLOCKED_MODELS,
     Encoding,
     Request,
     highest_plan_cost,
@@ -18,7 +17,7 @@ from harness.support.numbers import Number
 
 
 class Magnitude(NamedTuple):
-    """A magnitude gives the range of one kind of number, as it is written in the PDDL."""
+    """The range of one kind of number, as it is written in the PDDL."""
 
     kind: str  # "costs" or "times"
     largest: Number  # the largest value that is written, or that a sensible plan adds up to
@@ -40,12 +39,12 @@ def magnitudes(
         highest = max(instance.costs) if is_risk else highest_plan_cost(instance)
         found.append(Magnitude("costs", highest * scale, instance.cost_unit * scale))
     longest_flight = max(time for _, _, time in instance.flights)
-    if encoding.model == "temporal":
+    if encoding.model.is_timed:
         scale = encoding.time_scale(instance, request)
         horizon = Timetable(instance, Request()).horizon * instance.time_unit
         latest = max(horizon, request.deadline or 0) + longest_flight
         found.append(Magnitude("times", latest * scale, instance.time_unit * scale))
-    elif encoding.model == "numeric" and (request.deadline is not None or request.time_weight):
+    elif request.involves_time and not encoding.model.is_propositional:
         timetable = Timetable(instance, request)
         look_ahead = longest_flight // instance.time_unit + max(timetable.to_goal.values())
         found.append(Magnitude("times", timetable.horizon + look_ahead, 1))
@@ -54,11 +53,11 @@ def magnitudes(
 
 def _counts_costs(instance: Instance, encoding: Encoding, request: Request) -> bool:
     """Return whether the planner must compute with landing costs for this request."""
-    if encoding.model == "strips":
+    if not encoding.model.has_costs:
         return False
-    if encoding.model not in CLOCKED_MODELS:
+    if not encoding.model.has_clocks:
         tracks_risk = instance.objective == "risk" and request.risk_limit is None
-        is_priced = encoding.model == "sequential" and request.time_weight
+        is_priced = request.time_weight and not encoding.model.has_makespan
         minimises_cost = bool(request.cost_weight) and not is_priced
         return tracks_risk or minimises_cost or request.budget is not None
     if request.time_weight:

@@ -1,13 +1,21 @@
-"""This module builds the numeric model, whose clocks are numeric fluents in whole time units."""
+"""The numeric model, whose clocks are numeric fluents in whole time units."""
 
 from fractions import Fraction
 from typing import Any
 
 from harness.pddl.clocked import ClockedBuilder
+from harness.pddl.request import Abilities, Encoding, Request
+from harness.problem.instance import Instance
+
+
+def build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
+    """Build the problem, with clocks only if the request needs them."""
+    builder = NumericBuilder if request.involves_time else ClockedBuilder
+    return builder(instance, encoding, request, abilities).build()
 
 
 class NumericBuilder(ClockedBuilder):
-    """This builder represents the clocks, the deadline and the budget as numeric fluents."""
+    """A builder that represents the clocks, the deadline and the budget as numeric fluents."""
 
     def add_clocks(self) -> None:
         """Add the initial values of the clocks, the flight times, the deadline and the budget."""

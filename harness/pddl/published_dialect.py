@@ -1,4 +1,4 @@
-"""This module writes problems in the vocabulary of the published instances.
+"""Problems in the vocabulary of the published instances.
 
 Planners such as DAE-YAHSP need this dialect. Its metric names two objectives, which is not valid
 PDDL, so unified-planning cannot write it.

@@ -1,4 +1,4 @@
-"""This module defines what a planner is asked in one call, and how the request is encoded."""
+"""What a planner is asked in one call, and how the request is encoded."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,14 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harness.problem.instance import START, Instance
+from harness.problem.models import TEMPORAL, Model
 from harness.problem.plan import Point
 from harness.problem.task import Task
 from harness.support.numbers import Number, exact, format_number
 
 # Part of a run's key. Raise it when the PDDL for some request changes.
 MODEL_VERSION = 2
-CLOCKED_MODELS = ("classical", "numeric")  # sequential models that still count time exactly
-MODELS = ("temporal", "sequential", *CLOCKED_MODELS, "strips")
 DIALECTS = ("standard", "zenosolver")
 # Deadlines are extended by this share of a time unit: enough for separations, not for slower plans.
 SLACK = Fraction(9, 10)
@@ -21,12 +20,12 @@ LARGEST_COST = 2**29 - 1  # Fast Downward and its descendants keep a path's cost
 
 
 class UnsupportedError(Exception):
-    """This error reports that the instance cannot be given to this planner, and says why."""
+    """The reason why an instance cannot be given to this planner."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """A request asks for the least weighted sum of makespan and cost within optional bounds.
+    """A demand for the least weighted sum of makespan and cost, within optional bounds.
 
     The default request minimises the cost, with no bound.
     """
@@ -49,6 +48,11 @@ class Request:
     @property
     def is_bounded(self) -> bool:
         return (self.deadline, self.budget, self.risk_limit) != (None, None, None)
+
+    @property
+    def involves_time(self) -> bool:
+        """Return whether the request bounds or minimises the makespan."""
+        return self.deadline is not None or bool(self.time_weight)
 
     @property
     def always_has_a_plan(self) -> bool:
@@ -82,7 +86,7 @@ class Request:
 
 
 class Abilities(NamedTuple):
-    """This tuple says what the reader of a model supports, so that the model can be adapted."""
+    """What the reader of a model supports, so that the model can be adapted."""
 
     sums_total_time: bool = False  # the metric may add the makespan to the cost
     largest_number: int = LARGEST_COST  # larger numbers are rescaled where that is possible
@@ -92,9 +96,9 @@ class Abilities(NamedTuple):
 
 @dataclass(frozen=True)
 class Encoding:
-    """An encoding holds the settings that choose the form of a planner's PDDL."""
+    """The settings that choose the form of a planner's PDDL."""
 
-    model: str = "temporal"
+    model: Model = TEMPORAL
     integers: bool = False
     separation: Number = Fraction(1, 100)  # the time that the planner puts between two actions
     dialect: str = "standard"
@@ -106,7 +110,7 @@ class Encoding:
         shorter than one time unit.
         """
         needed: Number = 0
-        if self.model == "temporal" and (request.deadline is not None or request.time_weight):
+        if self.model.is_timed and request.involves_time:
             needed = most_flights(instance) * self.separation
         room = instance.time_unit * (SLACK if needed or request.deadline is not None else 1)
         scale = self.scale_to_whole(instance.time_unit if request.deadline is None else room)
@@ -120,8 +124,8 @@ class Encoding:
         Only then is an optimal plan for the PDDL sure to be optimal for the request.
         """
         is_mixed = bool(request.time_weight and request.cost_weight)
-        is_blind = self.model == "strips" or (self.model == "sequential" and request.time_weight)
-        return self.dialect == "standard" and not is_mixed and not is_blind
+        sees_the_aim = self.model.has_makespan if request.time_weight else self.model.has_costs
+        return self.dialect == "standard" and sees_the_aim and not is_mixed
 
     def cost_scale(self, instance: Instance, largest: int = LARGEST_COST) -> Number:
         """Return the factor by which costs are multiplied in the PDDL.

@@ -1,4 +1,4 @@
-"""This module lists the flights that an optimal plan may need, in whole units of time.
+"""The flights that an optimal plan may need, in whole units of time.
 
 There is always an optimal plan in which no plane waits, every plane that flies ends at the goal,
 and no passenger is flown to the start or away from the goal (docs/exact-fronts.md). So the models
@@ -18,7 +18,7 @@ MOST_LEGS, MOST_GROUND_ACTIONS = 50_000, 1_000_000
 
 
 class Leg(NamedTuple):
-    """A leg is a flight with a fixed takeoff time and landing time."""
+    """A flight with a fixed takeoff time and landing time."""
 
     origin: int
     destination: int
@@ -33,7 +33,7 @@ def _within_risk(instance: Instance, most: Number | None) -> Instance:
 
 
 class Timetable:
-    """A timetable holds the flights that a request allows, with times in whole units."""
+    """The flights that a request allows, with times in whole units."""
 
     def __init__(self, instance: Instance, request: Request) -> None:
         self.instance, self.request = instance, request

@@ -1,4 +1,4 @@
-"""This module writes PDDL with unified-planning's writer, patched so that nothing is lost."""
+"""unified-planning's PDDL writer, patched so that nothing is lost."""
 
 import re
 from collections.abc import Iterator

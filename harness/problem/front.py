@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from harness.problem.plan import Plan, Point
 from harness.support.errors import HarnessError, InputError, InvalidPlanError
 from harness.support.files.documents import FORMAT_VERSION, Document
+from harness.support.files.records import read_record
 from harness.support.notebook import html_table
-from harness.support.numbers import Number, exact, format_number
+from harness.support.numbers import Number, format_number
 from harness.support.text import plural
 
 if TYPE_CHECKING:
@@ -127,14 +128,10 @@ class Front:
     def from_document(document: Document) -> Front:
         """Rebuild a stored front, or raise `ValueError` if its points do not form a front."""
 
-        def points(key: str) -> tuple[Point, ...]:
-            rows = document.get(key, [])
-            return tuple(Point(exact(row["makespan"]), exact(row["cost"])) for row in rows)
-
-        front = points("front")
-        if not front or front != non_dominated(front):
+        front = read_record(Front, document | {"points": document["front"]})
+        if not front.points or front.points != non_dominated(front.points):
             raise ValueError("its points are not a front")
-        return Front(front, document["proved"] is True, points("lower_bound"), document["stats"])
+        return front
 
 
 def point_documents(points: Iterable[Point]) -> list[dict[str, Number]]:

@@ -1,4 +1,4 @@
-"""This module formats the gate's verdict for a CI system, as JUnit XML or as Markdown."""
+"""The gate's verdict for a CI system, as JUnit XML or as Markdown."""
 
 import re
 from xml.etree import ElementTree

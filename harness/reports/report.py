@@ -1,4 +1,4 @@
-"""This module chooses the files of a report and writes them."""
+"""The choice of a report's files, and their writing."""
 
 import logging
 from dataclasses import replace
@@ -28,7 +28,7 @@ from harness.support.text import write_text
 
 REPORT, PAGE, SCORES, TASKS = "report", "index.html", "scores.csv", "tasks.csv"
 _SCORES_MARK, _PAGE_MARK = "planner,family,instance,seed,", r"<!DOCTYPE html>.*<title>multizeno: "
-_UNLISTED_REPORT_MARK = r"% Ranking\. Needs \\usepackage\{booktabs\}\.\n"  # release 1 kept no list
+_UNLISTED_REPORT_MARK = r"% Ranking\. Needs \\usepackage\{booktabs\}\.\n"  # 1.0 kept no list
 log = logging.getLogger(__name__)
 
 

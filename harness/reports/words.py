@@ -1,4 +1,4 @@
-"""This module provides the wording for the headings and captions of a paper.
+"""The wording of a paper's headings and captions.
 
 CSV files and terminal output keep the names that the commands accept.
 """

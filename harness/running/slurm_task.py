@@ -1,4 +1,4 @@
-"""This module forwards to `harness.experiments.slurm_task`.
+"""The old name of `harness.experiments.slurm_task`.
 
 Slurm jobs that release 1.0 submitted call this module, so its name must not change.
 """

@@ -1,4 +1,4 @@
-"""This module reads and writes a results directory.
+"""A results directory, with its fronts and its runs.
 
 A run is stored atomically: it appears complete or not at all. A run is never overwritten.
 """
@@ -10,24 +10,28 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from harness.formats.instances.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.experiment import Experiment, InstanceEntry, Run
-from harness.store.front_file import read_front, write_front
 from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
+from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
+from harness.support.files.records import read_record
 from harness.support.files.stored_json import DamagedError, read_stored, write_stored
+from harness.support.numbers import to_json
+from harness.support.text import digest
 
 INDEX, BETTER_PLAN = "experiment.json", "better.plan"
 log = logging.getLogger(__name__)
 
 
 class Store:
-    """A store reads and writes one results directory, whose layout is in docs/results.md."""
+    """One results directory, whose layout is in docs/results.md."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -121,7 +125,7 @@ class Store:
         return os.path.isdir(os.path.join(self.folder, run.folder))
 
     def record(self, run: Run) -> RunRecord:
-        return read_stored(self.folder / run.folder / RECORD, RunRecord.from_document)
+        return read_stored(self.folder / run.folder / RECORD, partial(read_record, RunRecord))
 
     def set_aside(self, run: Run) -> None:
         """Move a run's folder into `set-aside/`, so that the run can be done again."""
@@ -156,3 +160,24 @@ class Store:
     def count_runs(self) -> int:
         """Count the stored runs, including the runs of earlier experiments."""
         return sum(len(os.listdir(folder)) for folder in self.folder.glob("runs/*/*/"))
+
+
+def _checksum(front: Front, fingerprint: str) -> str:
+    """Return the digest that is stored with a front, so that an edited front is never used."""
+    return digest(to_json([fingerprint, front.proved, front.points, front.lower_bound]))
+
+
+def write_front(path: Path, front: Front, fingerprint: str) -> None:
+    write_stored(path, front.as_document() | {"checksum": _checksum(front, fingerprint)})
+
+
+def read_front(path: Path, fingerprint: str) -> Front:
+    """Read a front, and refuse it if it was edited or belongs to another instance."""
+
+    def build(document: Document) -> Front:
+        front = Front.from_document(document)
+        if document["checksum"] != _checksum(front, fingerprint):
+            raise ValueError("it was edited, or it is another instance's front")
+        return front
+
+    return read_stored(path, build)

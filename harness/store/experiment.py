@@ -1,38 +1,41 @@
-"""This module defines an experiment, which is the index of a results directory.
+"""The index of a results directory.
 
 An experiment is a suite in which every name has been resolved to the content that it refers to.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple, NotRequired, TypedDict
 
 from harness.problem.instance import Instance
-from harness.problem.task import Task, TaskTrack
+from harness.problem.models import MODELS
+from harness.problem.strategies import STRATEGIES
+from harness.problem.task import BOUNDS, Task, TaskTrack
+from harness.store.record import Origin
 from harness.suites.limits import STORED_DEFAULTS, Limits, limits_from_text
+from harness.support import input_limits
 from harness.support.files.documents import FORMAT_VERSION, Document
+from harness.support.files.records import Name, one_of, read_record
 from harness.support.numbers import exact
 from harness.support.text import digest, file_name
 
 
 class PlannerEntry(NamedTuple):
-    """A planner entry identifies one version of a planner in an experiment."""
+    """A planner as stored. `key` hashes everything that makes its old runs stale."""
 
-    name: str
-    key: str
-    version: str
+    name: Name
+    key: Name
+    version: Name
     domain_specific: bool
 
 
 class InstanceEntry(NamedTuple):
-    """An instance entry identifies one instance of an experiment, and gives its size."""
+    """An instance as stored in the index, with its size."""
 
-    name: str
-    family: str
+    name: Name
+    family: Name
     fingerprint: str
     cities: int
     passengers: int
@@ -40,7 +43,7 @@ class InstanceEntry(NamedTuple):
     objective: str
 
     @staticmethod
-    def of(family: str, instance: Instance) -> InstanceEntry:
+    def of(family: str, instance: Instance) -> "InstanceEntry":
         size = instance.central_cities, instance.passengers, instance.planes
         return InstanceEntry(instance.name, family, instance.fingerprint, *size, instance.objective)
 
@@ -50,7 +53,7 @@ class InstanceEntry(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A run applies one planner to one instance, or to one task, with one seed."""
+    """One planner on one instance, or on one task, with one seed."""
 
     planner: PlannerEntry
     instance: InstanceEntry
@@ -65,21 +68,68 @@ class Run(NamedTuple):
         return f"{self.instance.name}, {self.task}" if self.task else self.instance.name
 
 
+class Tuned(TypedDict):
+    """The part of a tuned planner's history that reports show."""
+
+    suite: Name
+    time: Name
+
+
+class Definition(TypedDict, total=False):
+    """The settings of a planner's file that decide its behaviour."""
+
+    command: list[str]
+    strategy: Annotated[str, one_of(STRATEGIES)]
+    model: Annotated[str, one_of(MODELS)]
+    parameters: dict[str, Any]
+
+
+class Machine(Origin):
+    """The machine from which an experiment was started."""
+
+    system: Name
+    cores: int
+    memory: NotRequired[int]
+
+
+class Provenance(TypedDict):
+    """When, where and with what an experiment was begun."""
+
+    created: Name
+    machine: Machine
+    packages: dict[str, Name | None]
+    skipped: dict[str, str]  # why each planner that is not installed was left out
+    planners: NotRequired[dict[str, Definition]]
+    methods: NotRequired[dict[str, dict[str, Name]]]  # versions of all else that affects results
+    tuned: NotRequired[dict[str, Tuned]]
+    chose_its_clock: NotRequired[bool]  # false or absent if 1.0 began it without clocks
+
+
+class _StoredTasks(NamedTuple):
+    bound: Annotated[str, one_of(BOUNDS)]
+    count: int  # type: ignore[assignment]
+    limits: dict[str, list[Any]]  # the limit of a task with no solution may be negative
+
+
+def _stored_limits(texts: object) -> Limits:
+    return limits_from_text(read_record(dict[str, str], texts), STORED_DEFAULTS)
+
+
 @dataclass(frozen=True)
 class Experiment:
-    """An experiment lists the planners, instances, seeds and limits that define a set of runs."""
+    """The planners, instances, seeds and limits that define a set of runs."""
 
-    suite: str
-    limits: Limits
+    suite: Name
+    limits: Annotated[Limits, _stored_limits]
     seeds: tuple[int, ...]
     planners: tuple[PlannerEntry, ...]
     instances: tuple[InstanceEntry, ...]
-    attempt: str = ""  # set by the gate, so that no earlier run is resumed
-    provenance: Document = field(default_factory=dict, compare=False)
+    attempt: str  # set by the gate, so that no earlier run is resumed
+    provenance: Provenance = field(compare=False)
     track: TaskTrack | None = None
     tasks: dict[str, list[Task]] = field(default_factory=dict)  # by instance, once fronts are known
-    display_names: dict[str, dict[str, str]] = field(default_factory=dict)  # by kind, and name
-    checksum: str = ""  # of the suite
+    display_names: dict[str, dict[str, Name]] = field(default_factory=dict)  # by kind, and name
+    checksum: Name = ""  # of the suite
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -120,22 +170,17 @@ class Experiment:
         return {"bound": track.bound, "count": track.per_instance, "limits": limits}
 
     @staticmethod
-    def from_document(document: Document) -> Experiment:
-        """Build an experiment from the content of experiment.json."""
-        tasks = document.get("tasks", {})
-        return Experiment(
-            document["suite"],
-            limits_from_text(document["limits"], STORED_DEFAULTS),
-            tuple(map(int, document["seeds"])),
-            tuple(PlannerEntry(**planner) for planner in document["planners"]),
-            tuple(InstanceEntry(**instance) for instance in document["instances"]),
-            document["attempt"],
-            dict(document["provenance"]),
-            TaskTrack(tasks["bound"], int(tasks["count"])) if tasks else None,
-            {
-                name: [Task(tasks["bound"], exact(limit)) for limit in limits]
-                for name, limits in tasks.get("limits", {}).items()
-            },
-            {kind: dict(names) for kind, names in document.get("display_names", {}).items()},
-            document.get("checksum", ""),
-        )
+    def from_document(document: Document) -> "Experiment":
+        """Build an experiment from the content of experiment.json, or raise a `ValueError`."""
+        experiment = read_record(Experiment, document | {"track": None, "tasks": {}})
+        if "tasks" in document:
+            bound, count, limits = read_record(_StoredTasks, document["tasks"])
+            tasks = {name: [Task(bound, exact(limit)) for limit in limits[name]] for name in limits}
+            experiment = replace(experiment, track=TaskTrack(bound, count), tasks=tasks)
+        runs = len(experiment.instances) * len(experiment.planners) * len(experiment.seeds)
+        if not 0 < runs * max(map(len, experiment.tasks.values()), default=1) <= input_limits.RUNS:
+            raise ValueError(f"it must have from 1 to {input_limits.RUNS} runs")
+        for entries in experiment.instances, experiment.planners:
+            if len({entry.name for entry in entries}) < len(entries):
+                raise ValueError("a name is repeated")
+        return experiment

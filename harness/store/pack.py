@@ -1,29 +1,26 @@
-"""Read a pack: one small ZIP file that holds the results of an experiment.
+"""A pack: one small ZIP file that holds the results of an experiment.
 
 A pack may come from a stranger. So it is only read into memory, within a limit on its size, and
 every value in it is checked before anything else sees it. docs/results.md describes the format.
 """
 
 import json
-import math
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from harness.formats.instances.instance_loader import load_instance
-from harness.problem.front import Front, describe, non_dominated
+from harness.problem.front import Front, describe
 from harness.problem.instance import Instance
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
-from harness.store.pack_shapes import EXPERIMENT, FRONT, RECORD, check_shape
 from harness.store.record import RunRecord
-from harness.support import input_limits
 from harness.support.errors import InputError, quote
-from harness.support.files.documents import Document
+from harness.support.files.records import read_record
 from harness.support.files.stored_json import DamagedError, exact_decimal
 
 PACK_FORMAT = 1
@@ -34,7 +31,7 @@ _FAULTS_OF_VALUES = (ValueError, LookupError, TypeError, AttributeError, Arithme
 
 
 class Pack(Store):
-    """A pack answers the same questions as a results directory, but is never written to."""
+    """A store that answers the same questions as a results directory, but is never written to."""
 
     @contextmanager
     def _reading(self, member: str) -> Iterator[None]:
@@ -80,20 +77,8 @@ class Pack(Store):
 
     @cached_property
     def _experiment(self) -> Experiment:
-        def build(document: Document) -> Experiment:
-            check_shape(document, EXPERIMENT, "the experiment")
-            experiment = Experiment.from_document(document)
-            tasks = max(map(len, experiment.tasks.values()), default=1)
-            parts = experiment.instances, experiment.planners, experiment.seeds
-            if not 0 < tasks * math.prod(map(len, parts)) <= input_limits.RUNS:
-                raise ValueError(f"it must have from 1 to {input_limits.RUNS} runs")
-            for entries in parts[:2]:
-                if len({entry.name for entry in entries}) < len(entries):
-                    raise ValueError("a name is repeated")
-            return experiment
-
         _ = self.has_plans
-        experiment: Experiment = self._member(INDEX, build)
+        experiment: Experiment = self._member(INDEX, Experiment.from_document)
         return experiment
 
     @cached_property
@@ -102,26 +87,24 @@ class Pack(Store):
         with self._reading(INSTANCES):
             for entry in self._experiment.instances:
                 document = documents[entry.name]
-                check_shape(document, {"instance": dict, "front": FRONT}, quote(entry.name))
-                instance = replace(load_instance(document["instance"]), name=entry.name)
+                # Text in place of the object would be taken for the name of a file.
+                instance = load_instance(read_record(dict[str, Any], document["instance"]))
+                instance = replace(instance, name=entry.name)
                 if InstanceEntry.of(entry.family, instance) != entry:
                     raise ValueError(f"{quote(entry.name)} is not the instance that was run")
-                front = Front.from_document(document["front"])
-                if not front.points or front.points != non_dominated(front.points):
-                    raise ValueError(f"the points of {quote(entry.name)} are not a front")
-                found[entry.name] = instance, front
+                found[entry.name] = instance, Front.from_document(document["front"])
         return found
 
     @cached_property
     def _records(self) -> dict[str, RunRecord]:
-        documents, records = self._member(RUNS), {}
+        records: dict[str, RunRecord] = self._member(
+            RUNS, partial(read_record, dict[str, RunRecord])
+        )
         runs, instances = {run.folder: run for run in self._experiment.runs}, self._instances
         with self._reading(RUNS):
-            for folder, document in documents.items():
-                check_shape(document, RECORD, quote(folder))
+            for folder, record in records.items():
                 if folder not in runs:
                     raise ValueError(f"{quote(folder)} is no run of its experiment")
-                record = records[folder] = RunRecord.from_document(document)
                 _, front = instances[runs[folder].instance.name]
                 for point in filter(front.rules_out, record.points):
                     raise ValueError(f"{folder} has {describe(point)}, which beats its front")
@@ -145,11 +128,7 @@ class Pack(Store):
     def plans(self) -> dict[str, list[str]]:
         """Return the texts of each run's final plans, by the run's folder."""
 
-        def build(document: Document) -> Document:
-            check_shape(document, {"*": [str]}, "the plans")
-            return document
-
-        return dict(self._member(PLANS, build))
+        return dict(self._member(PLANS, partial(read_record, dict[str, list[str]])))
 
 
 def _refuse(constant: str) -> None:

@@ -1,10 +1,10 @@
-"""Write a pack: the results of an experiment, without anything that names a user or a machine."""
+"""The writing of a pack, without anything that names a user or a machine."""
 
 import getpass
 import io
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -132,18 +132,20 @@ class _Privacy:
             value = re.sub(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", replacement, value)
         return value
 
-    def of_machine(self, machine: Document) -> Document:
+    def of_machine(self, machine: Mapping[str, Any]) -> Document:
         """Keep the hosts apart by numbers, because speeds are compared host by host."""
-        return machine | ({"host": self.hosts[machine["host"]]} if machine.get("host") else {})
+        host = machine.get("host")
+        return {**machine, "host": self.hosts[host]} if host else {**machine}
 
-    def of_provenance(self, provenance: Document) -> Document:
+    def of_provenance(self, provenance: Mapping[str, Any]) -> Document:
         private = "command", "engine", "parameters"
         planners = {
             name: definition
             | {key: self.cleaned(definition[key]) for key in private if key in definition}
             for name, definition in provenance.get("planners", {}).items()
         }
-        return provenance | {
+        return {
+            **provenance,
             "machine": self.of_machine(provenance["machine"]),
             "planners": planners,
             "skipped": self.cleaned(provenance["skipped"]),

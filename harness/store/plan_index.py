@@ -1,4 +1,4 @@
-"""This module validates the plans in a run's files, and records the verdict on each plan."""
+"""The plan files of a run, and the verdict on each plan in them."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from harness.problem.plan import Plan
 from harness.store.record import FoundPlan, RefusedPlan
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
+from harness.support.files.records import read_record
 from harness.support.text import decode
 
 SAYS_NO_PLAN = re.compile(
@@ -19,11 +20,18 @@ SAYS_NO_PLAN = re.compile(
 _PLAN_NAME = re.compile(r"plans/\d+-(found_plan|sas_plan|problem-pddl-soln)([-_]?\d+)?(-sol)?\.txt")
 
 
+class Arrival(NamedTuple):
+    """The moment at which a file had this many lines."""
+
+    lines: int
+    seconds: float
+
+
 class PlanFile(NamedTuple):
-    """A plan file's entry holds what is needed to validate the stored file again."""
+    """What is needed to validate a stored plan file again."""
 
     name: str
-    arrivals: list[tuple[int, float]]  # pairs of the file's line count and the time
+    arrivals: list[Arrival]
     interrupted: bool  # the planner may not have finished writing it
     call: int = 0  # 0 where it was not recorded
     # "file": a file whose name begins with the name of `{plan}`.
@@ -41,7 +49,7 @@ class PlanFile(NamedTuple):
 
 @dataclass
 class PlanIndex:
-    """A plan index lists every plan file of a run, and the verdict on each plan in the files."""
+    """Every plan file of a run, and the verdict on each plan in the files."""
 
     files: list[PlanFile] = field(default_factory=list)
     valid: list[FoundPlan] = field(default_factory=list)
@@ -91,7 +99,7 @@ class PlanIndex:
                 FoundPlan(
                     file.name,
                     arrival,
-                    plan.point,
+                    *plan.point,
                     plan.written_makespan,
                     plan.makespan_with_waits,
                     plan.separation,
@@ -120,7 +128,4 @@ def _is_no_attempt(text: str) -> bool:
 
 def listed_files(document: Document) -> list[PlanFile]:
     """Return the plan files that the content of a plans.json lists."""
-    return [
-        PlanFile(**row | {"arrivals": [(lines, float(at)) for lines, at in row["arrivals"]]})
-        for row in document["files"]
-    ]
+    return read_record(list[PlanFile], document["files"])

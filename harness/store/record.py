@@ -1,20 +1,19 @@
-"""This module defines the record of one run.
+"""The stored record of one run.
 
 A record holds only facts. Scores are computed later, from the record and a front.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, NotRequired, TypedDict
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.plan import Point, point_as_written
-from harness.suites.limits import WALL, parse_clock
+from harness.suites.limits import CLOCKS, WALL
 from harness.support.errors import HarnessError
 from harness.support.files.documents import Document
-from harness.support.numbers import Number, exact
+from harness.support.files.records import Name, one_of
+from harness.support.numbers import Number
 from harness.support.text import plural
 
 # The names of the files and folders in a run's directory.
@@ -32,59 +31,45 @@ ENDINGS = {
 
 
 class FoundPlan(NamedTuple):
-    """A found plan describes a valid plan by its file, its time of arrival and its point."""
+    """A valid plan of a run."""
 
     file: str
     seconds: float  # when it arrived, on the run's clock
-    point: Point
-    written_makespan: Number | None
+    makespan: Number
+    cost: Number
+    written_makespan: Number | None = None
     makespan_with_waits: Number | None = None
     separation: Number = 0
 
-    def as_document(self) -> Document:
-        times = {"seconds": self.seconds, "written_makespan": self.written_makespan}
-        waits = {"makespan_with_waits": self.makespan_with_waits, "separation": self.separation}
-        is_timed = self.makespan_with_waits is not None
-        return {"file": self.file, **self.point._asdict(), **times, **(waits if is_timed else {})}
+    @property
+    def point(self) -> Point:
+        return Point(self.makespan, self.cost)
 
-    @staticmethod
-    def from_document(row: Document) -> FoundPlan:
-        """Build a found plan from a stored row, in which the keys about waits are optional."""
-        point = Point(exact(row["makespan"]), exact(row["cost"]))
-        return FoundPlan(
-            row["file"],
-            float(row["seconds"]),
-            point,
-            row["written_makespan"],
-            row.get("makespan_with_waits"),
-            row.get("separation", 0),
-        )
+    def as_document(self) -> Document:
+        """Return the stored form, which has the waits only of a timed plan."""
+        document = {"file": self.file, **self.point._asdict(), **self._asdict()}
+        if self.makespan_with_waits is None:
+            del document["makespan_with_waits"], document["separation"]
+        return document
 
 
 class RefusedPlan(NamedTuple):
-    """A refused plan names the file of an invalid plan, and says why the plan is invalid."""
+    """The file of an invalid plan, and the reason why the plan is invalid."""
 
     file: str
     reason: str
 
 
 class Claim(NamedTuple):
-    """A claim is a planner's statement that a plan is optimal, or that a task has no solution."""
+    """A planner's statement that a plan is optimal, or that a task has no solution."""
 
-    kind: str  # "optimal" or "unsolvable"
+    kind: Annotated[str, one_of(("optimal", "unsolvable"))]
     point: Point | None  # of the plan that is said to be optimal
     separations: Number  # the most time that this planner's gaps between actions add to a plan
     overrun: Number  # the part of that time for which a deadline left no room
 
-    @staticmethod
-    def from_document(document: Document) -> Claim:
-        point = Point(*map(exact, document["point"])) if document["point"] else None
-        return Claim(document["kind"], point, document["separations"], document["overrun"])
-
 
 class FailedCall(NamedTuple):
-    """A failed call says which call of a planner failed, and why."""
-
     number: int
     cause: str
     last_words: str  # the end of the output, if no line of the output looks like an error
@@ -94,35 +79,45 @@ class FailedCall(NamedTuple):
         return f"call {self.number}: {self.cause}{said}"
 
 
+class Origin(TypedDict):
+    """Where a run was made. Other keys, which no code reads, say what was run and when."""
+
+    processor: Name
+    host: NotRequired[Name]
+    speed: NotRequired[float | Number]
+
+
 @dataclass
 class RunRecord:
-    """A run record holds the content of run.json.
+    """The content of run.json. The fields with defaults are absent from older files."""
 
-    `incumbents` is stored under the key `gains`.
-    """
-
-    ending: str = "finished"
-    detail: str = ""
-    wall_time: float = 0.0
-    cpu_time: float = 0.0
-    peak_memory: int = 0
-    calls: int = 0
-    valid_plans: int = 0
+    ending: Annotated[str, one_of(ENDINGS)]
+    detail: str
+    wall_time: float
+    cpu_time: float
+    peak_memory: int
+    calls: int
+    valid_plans: int
     # Only the plans that no earlier plan covered, so that thousands of records load quickly.
-    incumbents: list[FoundPlan] = field(default_factory=list)
-    invalid: list[RefusedPlan] = field(default_factory=list)
-    origin: Document = field(default_factory=dict)  # what was run, where and when
+    incumbents: list[FoundPlan] = field(metadata={"key": "gains"})
+    invalid: list[RefusedPlan]
+    origin: Origin
     failed_calls: int | None = None  # None in results that did not record it
     first_failure: str = ""
     suspended_time: float = 0.0
     claim: Claim | None = None
     # The front of the plans with their waits left in; None if the run has no timed plan.
     points_as_written: tuple[Point, ...] | None = None
-    clock: str = WALL  # on which the limit and the times of plans were measured
+    clock: Annotated[str, one_of(CLOCKS)] = WALL  # of the limit, and of the times of plans
     waited_time: float | None = None  # seconds spent waiting for a core; None if not measured
     lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
+
+    @staticmethod
+    def without_plans(ending: str, detail: str, origin: Origin) -> "RunRecord":
+        """Return the record of a run that has made no call and used nothing."""
+        return RunRecord(ending, detail, 0.0, 0.0, 0, 0, 0, [], [], origin)
 
     def set_plans(self, valid: list[FoundPlan], invalid: list[RefusedPlan]) -> None:
         """Record a run's plans, keeping only the valid plans that improved its front on arrival."""
@@ -180,36 +175,6 @@ class RunRecord:
             "invalid": [plan._asdict() for plan in self.invalid],
             "claim": self.claim._asdict() if self.claim else None,
         }
-
-    @staticmethod
-    def from_document(document: Document) -> RunRecord:
-        """Build a record from the content of run.json, with defaults for the optional keys."""
-        if document["ending"] not in ENDINGS:
-            raise ValueError("unknown ending")
-        claim, written = document.get("claim"), document.get("points_as_written")
-        waited = document.get("waited_time")
-        return RunRecord(
-            document["ending"],
-            document["detail"],
-            float(document["wall_time"]),
-            float(document["cpu_time"]),
-            int(document["peak_memory"]),
-            int(document["calls"]),
-            int(document["valid_plans"]),
-            [FoundPlan.from_document(row) for row in document["gains"]],
-            [RefusedPlan(**row) for row in document["invalid"]],
-            dict(document["origin"]),
-            document.get("failed_calls"),
-            document.get("first_failure", ""),
-            float(document.get("suspended_time", 0)),
-            Claim.from_document(claim) if claim else None,
-            tuple(Point(*map(exact, pair)) for pair in written) if written else None,
-            parse_clock(document.get("clock", WALL)),
-            None if waited is None else float(waited),
-            float(document.get("lost_time", 0)),
-            bool(document.get("reached_wall_cap")),
-            str(document.get("unused_steps", "")),
-        )
 
 
 def impossible_plan(path: object, point: Point) -> str:

@@ -1,4 +1,4 @@
-"""This module expands a family of a suite file into instances.
+"""The instances that a family of a suite file stands for.
 
 A key may list several values. The family has an instance for each combination of the values (their
 Cartesian product).
@@ -37,7 +37,7 @@ DRAW_KEYS = ("random", "sort", "seed")
 
 
 class SuiteSizeLimit:
-    """This class counts how many more instances and flights a suite may have.
+    """The number of instances and flights that a suite may still have.
 
     Call `spend` before building the instances, so that a suite that is too large is refused early.
     """

@@ -1,4 +1,4 @@
-"""This module defines and reads the limits on the resources that one run may use."""
+"""The limits on the resources that one run may use."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ PARSERS: dict[str, Callable[[str], object]] = {
 
 @dataclass(frozen=True)
 class Limits:
-    """This class holds the limits of one run, in seconds and bytes.
+    """The most that one run may use, in seconds and bytes.
 
     Each limit applies to the planner's whole process tree, over all the calls of the run.
     """
@@ -65,8 +65,8 @@ class Limits:
     def identity(self) -> str:
         """Return the text that goes into the name of a run's folder.
 
-        Releases up to 5d88e31 had only the wall clock and did not name it. The text omits the wall
-        clock, so that the runs of those releases keep their folders.
+        The text omits the wall clock, so that the runs that 1.0 made before it had other clocks
+        keep their folders.
         """
         return str(self).removesuffix(f", clock {WALL}")
 
@@ -78,7 +78,7 @@ class Limits:
         return replace(self, clock=other.clock) != other
 
 
-# The values of the keys that a stored file omits. Releases up to 5d88e31 wrote no clock.
+# The values of the keys that a stored file omits. Some files of 1.0 name no clock.
 STORED_DEFAULTS = Limits(clock=WALL)
 
 

@@ -1,4 +1,4 @@
-"""This module finds suite files and planner files by name or by path."""
+"""The search for suite files and planner files, by name or by path."""
 
 import os
 from pathlib import Path

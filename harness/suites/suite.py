@@ -1,17 +1,17 @@
-"""This module reads a suite, which lists instances, planners, seeds and limits."""
+"""A suite's instances, planners, seeds and limits, and the checksum that freezes it."""
 
 import logging
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.problem.front import Front
+from harness.problem.front import Front, describe
 from harness.problem.instance import Instance
 from harness.problem.task import BOUNDS, TaskTrack
-from harness.suites.checksum import of_fronts, of_instances, parse_checksum
 from harness.suites.families import KEYS as FAMILY_KEYS
 from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
@@ -21,6 +21,7 @@ from harness.support.errors import HarnessError, InputError, expect, quote
 from harness.support.files.documents import Node, document_of, read_document
 from harness.support.numbers import parse_seconds, parse_whole
 from harness.support.options import given_option, matching
+from harness.support.text import digest, printable
 
 KEYS = (
     "name",
@@ -41,7 +42,7 @@ Source = str | os.PathLike[str] | Mapping[str, object]
 
 
 class Case(NamedTuple):
-    """This class pairs an instance with the name of its family."""
+    """An instance with the name of its family."""
 
     family: str
     instance: Instance
@@ -49,7 +50,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Suite:
-    """This class holds the instances of a suite and the settings for running them."""
+    """Instances, and the settings for running them."""
 
     name: str
     path: Path
@@ -99,7 +100,7 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
     listed = fields.get("planners") if with_planners else None
     words = listed.one_or_more() if listed and listed.value else []
     return Suite(
-        fields["name"].name() if "name" in fields else path.stem,
+        fields["name"].name() if "name" in fields else printable(path.stem),
         path,
         cases,
         tuple(item.parse(lambda word: locate("planner", word, path.parent)) for item in words),
@@ -198,3 +199,20 @@ def load_suite(
     if not cases:
         raise InputError("no instance is both among those named and in those families")
     return replace(suite, cases=cases, is_whole=len(cases) == len(suite.cases))
+
+
+def parse_checksum(text: str) -> str:
+    if not re.fullmatch("[0-9a-f]{16}-[0-9a-f]{16}", text):
+        raise InputError(f"{quote(text)} is not a checksum; `multizeno generate` prints one")
+    return text
+
+
+def of_instances(cases: Iterable[tuple[str, Instance]]) -> str:
+    """Return the first half of a checksum, from pairs of a family name and an instance."""
+    lines = (f"{family} {instance.name} {instance.fingerprint}" for family, instance in cases)
+    return digest("\n".join(lines))
+
+
+def of_fronts(fronts: Iterable[Front]) -> str:
+    """Return the second half of a checksum, from the points of the fronts."""
+    return digest("\n".join(" ".join(map(describe, front.points)) for front in fronts))

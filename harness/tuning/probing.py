@@ -1,14 +1,24 @@
-"""This module finds which models a planner can read, and whether it needs whole numbers."""
+"""Runs on a tiny instance, which show whether a planner works and which models it reads."""
 
+import tempfile
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
-from harness.pddl.request import MODELS
+from harness.adapters.planner import read_planner
+from harness.experiments.preparation import with_usable_clock
 from harness.problem.instance import clique
+from harness.problem.models import MODELS, Model
+from harness.problem.strategies import SINGLE
+from harness.reports.page.html_page import log_tail
 from harness.scoring.comparison.results import ScoredRun
-from harness.suites.suite import Case, Suite
-from harness.tuning.workbench import Block, Setting, Workbench
+from harness.store.directory import Store
+from harness.suites.limits import Limits
+from harness.suites.suite import FRONT_TIME, Case, Suite
+from harness.support.progress import no_display
+from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
+from harness.workflow import RunOptions, run_experiment
 
 # A planner that cuts off decimals sees three free cities here, and may miss the cheapest city.
 _COSTS = [Fraction(7, 10), Fraction(4, 10), Fraction(1, 10)]
@@ -16,7 +26,7 @@ _PROBE = clique(2, 1, _COSTS, [Fraction(3, 2), Fraction(5, 2), Fraction(7, 2)], 
 
 
 class Probe(NamedTuple):
-    """A probe records how a planner did with one model, in one call on a tiny instance."""
+    """How a planner did with one model, in one call on a tiny instance."""
 
     setting: Setting
     row: ScoredRun
@@ -41,11 +51,13 @@ def is_faultless(row: ScoredRun) -> bool:
 def probe_models(bench: Workbench, suite: Suite) -> list[Probe]:
     """Try each model with decimals and with whole numbers, and return the better of each pair."""
     choices = [True] if bench.planner.encoding.integers else [False, True]
-    settings = [Setting(model, "single", integers) for model in MODELS for integers in choices]
+    settings = [
+        Setting(model, SINGLE, integers) for model in MODELS.values() for integers in choices
+    ]
     settings = [setting for setting in settings if not setting.applied_to(bench.planner).conflict()]
     tiny = replace(suite, cases=(Case("probe", _PROBE),))
-    rows = bench.run(tiny, settings, [Block(_PROBE.name, 1)])
-    best: dict[str, Probe] = {}
+    rows = bench.run(tiny, settings, [InstanceAndSeed(_PROBE.name, 1)])
+    best: dict[Model, Probe] = {}
     for probe in (Probe(setting, rows[setting][0]) for setting in settings):
         other = best.get(probe.setting.model)
         if (
@@ -60,3 +72,35 @@ def probe_models(bench: Workbench, suite: Suite) -> list[Probe]:
 def _least_cost(probe: Probe) -> Fraction:
     """Return the cost of the cheapest plan that the probe found."""
     return Fraction(probe.row.points[-1].cost)
+
+
+class Trial(NamedTuple):
+    """A planner's run on a tiny instance, the end of its log, and other settings that work."""
+
+    row: ScoredRun
+    log_tail: str
+    alternatives: list[Setting]  # settings that work; tried only if the file's setting fails
+
+    @property
+    def works(self) -> bool:
+        return is_faultless(self.row)
+
+
+def try_planner(path: Path, seconds: float) -> Trial:
+    """Run the planner on a tiny instance as its file says. If that fails, try each model.
+
+    The runs go to a temporary directory, so nothing is kept.
+    """
+    case = Case("trial", clique(3, 2, [30, 20, 10], [2, 4, 6], name="trial"))
+    suite = Suite("trial", path, (case,), (path,), (1,), Limits(seconds), FRONT_TIME, True)
+    planner, suite = read_planner(path), with_usable_clock(suite, None, is_on_cluster=False)
+    with tempfile.TemporaryDirectory() as folder:
+        (row,) = run_experiment(suite, RunOptions(folder), [planner]).rows
+        alternatives = []
+        if not is_faultless(row) and planner.kind != "builtin":
+            probes = probe_models(Workbench(planner, Store(folder), None, no_display), suite)
+            failed = planner.encoding.model, planner.strategy, planner.encoding.integers
+            alternatives = [
+                probe.setting for probe in probes if probe.works and probe.setting != failed
+            ]
+        return Trial(row, log_tail(row, 60), alternatives)

@@ -1,4 +1,4 @@
-"""This module chooses the best of several settings with few runs.
+"""The choice of the best of several settings, with few runs.
 
 The method is successive halving. All settings run on a few instances, and the worse half is
 dropped. The remaining settings run on more instances, and so on, so most runs go to the close
@@ -13,7 +13,7 @@ from statistics import fmean, stdev
 
 from harness.scoring.comparison.results import ScoredRun
 from harness.support.text import plural
-from harness.tuning.workbench import Block, Setting
+from harness.tuning.workbench import InstanceAndSeed, Setting
 
 _CLEARLY_WORSE = 0.01  # the p-value at which a setting is dropped early
 _FEWEST_FOR_A_TEST, _FEWEST_FOR_A_TIE = 6, 4
@@ -23,9 +23,9 @@ log = logging.getLogger(__name__)
 
 def race(
     settings: Sequence[Setting],
-    blocks: Sequence[Block],
+    blocks: Sequence[InstanceAndSeed],
     budget: int,
-    run: Callable[[Sequence[Setting], Sequence[Block]], Runs],
+    run: Callable[[Sequence[Setting], Sequence[InstanceAndSeed]], Runs],
 ) -> Runs:
     """Compare the settings in about `budget` runs, and return their runs, best setting first.
 

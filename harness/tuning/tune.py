@@ -1,4 +1,4 @@
-"""This module tunes a planner: it probes the models, races the settings, and writes the best."""
+"""The steps of tuning: probe the models, race the settings, and write the best."""
 
 import logging
 import math
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from harness.adapters.installation import inspect_planner, package_version
 from harness.adapters.planner import Planner, read_planner
-from harness.adapters.strategies.sweeps import STRATEGIES
-from harness.experiments.clock_choice import with_usable_clock
+from harness.experiments.preparation import with_usable_clock
+from harness.problem.strategies import SINGLE, STRATEGIES
 from harness.scoring.comparison.machines import busy_warning
 from harness.store.directory import Store
 from harness.suites.suite import Suite
@@ -22,7 +22,7 @@ from harness.support.text import file_name, plural
 from harness.tuning.probing import Probe, probe_models
 from harness.tuning.racing import Runs, differences, p_value, race
 from harness.tuning.tuned_file import check_target, write_tuned_file
-from harness.tuning.workbench import Block, Setting, Workbench
+from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
 
 TRAINING_SUITE = "tuning"
 # With ten probes, 5 s a run and two cores, this many runs take less than five minutes. The budget
@@ -33,11 +33,11 @@ log = logging.getLogger(__name__)
 
 
 class NothingWorksError(InputError):
-    """This error is raised when no model works, or when no training run is solved."""
+    """The end of tuning when no model works, or when no training run is solved."""
 
 
-class Standing(NamedTuple):
-    """A standing describes one setting, as a row of the final table of tuning."""
+class SettingResult(NamedTuple):
+    """A row of the final table of tuning."""
 
     model: str
     strategy: str
@@ -50,9 +50,9 @@ class Standing(NamedTuple):
 
 
 class Tuning(NamedTuple):
-    """This class holds the final table of tuning, and a sentence on how certain the choice is."""
+    """The final table of tuning, and a sentence on how certain the choice is."""
 
-    standings: list[Standing]  # the chosen setting is the first
+    standings: list[SettingResult]  # the chosen setting is the first
     certainty: str
 
 
@@ -68,7 +68,6 @@ def tune_planner(
     check_target(planner, out)
     inspect_planner(planner)
     store = Store(Path("results", f"tuning-{file_name(planner.name)}"))
-    store.is_ours()
     suite = with_usable_clock(suite, None, is_on_cluster=False)
     bench = Workbench(planner, store, jobs, display)
     minutes = (_RUNS + _PROBES) * suite.limits.time / (jobs or available_cores()) / 60
@@ -76,14 +75,13 @@ def tune_planner(
         "tuning %s for %g s a run; this takes up to %s, and the runs are kept in %s",
         *(planner.name, suite.limits.time, plural(math.ceil(minutes), "minute"), store.folder),
     )
-    with store.locked():
-        probes = probe_models(bench, suite)
-        if not (settings := _settings_to_compare(planner, probes)):
-            for run in store.experiment().runs:  # to run again, once the user has fixed the cause
-                store.set_aside(run)
-            causes = "".join(f"\n  {probe.setting.model}: {probe.cause}" for probe in probes)
-            raise NothingWorksError(f"{path}: the planner works with no model:{causes}")
-        runs = race(settings, _blocks(suite), _RUNS, partial(bench.run, suite))
+    probes = probe_models(bench, suite)
+    if not (settings := _settings_to_compare(planner, probes)):
+        for run in store.experiment().runs:  # to run again, once the user has fixed the cause
+            store.set_aside(run)
+        causes = "".join(f"\n  {probe.setting.model}: {probe.cause}" for probe in probes)
+        raise NothingWorksError(f"{path}: the planner works with no model:{causes}")
+    runs = race(settings, _blocks(suite), _RUNS, partial(bench.run, suite))
     chosen, rows = next(iter(runs)), [row for part in runs.values() for row in part]
     if not any(row.is_solved for row in rows):
         raise NothingWorksError(
@@ -92,7 +90,7 @@ def tune_planner(
         )
     if starved := [(planner.name, row.record) for row in rows if row.was_starved]:
         log.warning("%s", busy_warning(starved, len(rows)))
-    record = {"model": chosen.model, "strategy": chosen.strategy, "suite": suite.name}
+    record = {"model": chosen.model.name, "strategy": chosen.strategy.name, "suite": suite.name}
     counts = {"time": f"{suite.limits.time:g}s", "settings": len(runs), "runs": len(rows)}
     version = {"multizeno": package_version("multizeno")}
     write_tuned_file(planner, chosen, record | counts | version, out)
@@ -110,13 +108,13 @@ def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Sett
     sweeps = [
         setting._replace(strategy=strategy)
         for setting in working
-        for strategy in STRATEGIES
-        if strategy != "single"
+        for strategy in STRATEGIES.values()
+        if strategy != SINGLE
     ]
     return [*working[:1], *(sweep for sweep in sweeps if not sweep.applied_to(planner).conflict())]
 
 
-def _blocks(suite: Suite) -> list[Block]:
+def _blocks(suite: Suite) -> list[InstanceAndSeed]:
     """Return the pairs of an instance and a seed, in the order in which tuning tries them.
 
     Every instance comes with seed 1, then 2, then 3, whatever the suite's seeds are. The instance
@@ -131,10 +129,10 @@ def _blocks(suite: Suite) -> list[Block]:
             middle = (low + high) // 2
             names.append(instances[middle].name)
             ranges += (low, middle), (middle + 1, high)
-    return [Block(name, seed) for seed in range(1, 4) for name in names]
+    return [InstanceAndSeed(name, seed) for seed in range(1, 4) for name in names]
 
 
-def _standings(runs: Runs, probes: Sequence[Probe]) -> list[Standing]:
+def _standings(runs: Runs, probes: Sequence[Probe]) -> list[SettingResult]:
     """Build the final table: the raced settings, best first, then the models that do not work."""
     best, standings = next(iter(runs.values())), []
     for setting, rows in runs.items():
@@ -145,15 +143,16 @@ def _standings(runs: Runs, probes: Sequence[Probe]) -> list[Standing]:
         if rows is not best:
             compared = fmean(differences(best, rows)), p_value(best, rows)
         mean = fmean(row.score for row in rows)
-        standings.append(Standing(*setting, len(rows), mean, *compared, note))
+        names = setting.model.name, setting.strategy.name
+        standings.append(SettingResult(*names, setting.integers, len(rows), mean, *compared, note))
     refused = (probe for probe in probes if not probe.works)
     return standings + [
-        Standing(probe.setting.model, "", False, 0, None, None, None, probe.cause)
+        SettingResult(probe.setting.model.name, "", False, 0, None, None, None, probe.cause)
         for probe in refused
     ]
 
 
-def _certainty(standings: Sequence[Standing]) -> str:
+def _certainty(standings: Sequence[SettingResult]) -> str:
     """Return a sentence on how certain the choice is, compared with the second-best setting."""
     if len(standings) < 2 or (second := standings[1]).p_value is None:
         return "No other setting works with this planner."

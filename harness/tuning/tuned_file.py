@@ -1,4 +1,4 @@
-"""This module writes a planner file with the user's keys and the setting that tuning chose."""
+"""A planner file with the user's keys and the setting that tuning chose."""
 
 import json
 import os
@@ -42,7 +42,8 @@ def write_tuned_file(planner: Planner, setting: Setting, record: Document, path:
             values[key] = node.text() if is_text else node.plain()
     if path.parent.resolve() != planner.folder.resolve():
         values |= _with_absolute_paths(planner)
-    values |= setting._asdict() | {"tuned": record}
+    values |= {"model": setting.model.name, "strategy": setting.strategy.name}
+    values |= {"integers": setting.integers, "tuned": record}
     texts = {key: json.dumps(value, ensure_ascii=False) for key, value in values.items()}
     if "separation" in texts:
         texts["separation"] = format_number(planner.encoding.separation)

@@ -1,25 +1,26 @@
-"""This module runs variants of a planner on chosen instances, and stores the runs for resuming."""
+"""Runs of a planner's variants on chosen instances, stored so that tuning can resume."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from harness.adapters.planner import Planner
-from harness.experiments.local import run_here
 from harness.experiments.preparation import prepare
-from harness.experiments.resuming import store_fronts, stored_records
-from harness.scoring.comparison.loading import load_results
+from harness.problem.models import Model
+from harness.problem.strategies import Strategy
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
+from harness.store.experiment import Run
 from harness.suites.suite import Suite
 from harness.support.progress import Display
+from harness.workflow import RunOptions, do_missing_runs
 
 
 class Setting(NamedTuple):
-    """A setting fixes the model, the strategy, and whether the planner is given whole numbers."""
+    """A model, a strategy, and whether the planner is given whole numbers."""
 
-    model: str
-    strategy: str
+    model: Model
+    strategy: Strategy
     integers: bool
 
     @property
@@ -29,11 +30,13 @@ class Setting(NamedTuple):
     def applied_to(self, planner: Planner) -> Planner:
         """Return a copy of the planner that uses this setting and is named after it."""
         encoding = replace(planner.encoding, model=self.model, integers=self.integers)
-        return replace(planner, name=self.name, strategy=self.strategy, encoding=encoding, tuned={})
+        return replace(
+            planner, name=self.name, strategy=self.strategy, encoding=encoding, tuned=None
+        )
 
 
-class Block(NamedTuple):
-    """A block pairs an instance with a seed. Settings are compared on the same blocks."""
+class InstanceAndSeed(NamedTuple):
+    """A block, in the sense of statistics: settings are compared on the same blocks."""
 
     instance: str
     seed: int
@@ -41,7 +44,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Workbench:
-    """A workbench runs settings of one planner, and keeps the runs in one results directory."""
+    """The runs of one planner's settings, kept in one results directory."""
 
     planner: Planner
     store: Store
@@ -49,7 +52,7 @@ class Workbench:
     display: Display
 
     def run(
-        self, suite: Suite, settings: Sequence[Setting], blocks: Collection[Block]
+        self, suite: Suite, settings: Sequence[Setting], blocks: Collection[InstanceAndSeed]
     ) -> dict[Setting, list[ScoredRun]]:
         """Do the runs that are not stored yet, and return each setting's runs on these blocks."""
         names = {block.instance for block in blocks}
@@ -57,13 +60,13 @@ class Workbench:
         seeds = tuple(sorted({block.seed for block in blocks}))
         suite = replace(suite, cases=cases, seeds=seeds, planners_were_chosen=True, checksum="")
         setup = prepare(suite, given=[setting.applied_to(self.planner) for setting in settings])
-        store_fronts(setup, self.store, suite.front_time, self.jobs, self.display)
-        self.store.begin(setup.experiment)
-        runs = [run for run in setup.experiment.runs if (run.instance.name, run.seed) in blocks]
-        known = stored_records(self.store, runs, retry_crashed=False)
-        if missing := [run for run in runs if run not in known]:
-            run_here(setup, self.store, missing, self.jobs, self.display)
-        rows = [row for row in load_results([self.store]).rows if row.run in runs]
+
+        def is_wanted(run: Run) -> bool:
+            return (run.instance.name, run.seed) in blocks
+
+        options = RunOptions(jobs=self.jobs, display=self.display)
+        results = do_missing_runs(setup, suite, self.store, options, is_wanted=is_wanted)
+        rows = [row for row in results.rows if is_wanted(row.run)]
         return {
             setting: [row for row in rows if row.run.planner.name == setting.name]
             for setting in settings

@@ -93,6 +93,8 @@ def test_schemas_have_the_readers_keys_and_accept_what_we_ship(cli):
         (family["properties"]["openflights"], openflights.KEYS),
     ]:
         assert set(schema["properties"]) == set(keys)
+    for kind, schema in schemas.items():  # the copy for editors must follow the tables too
+        assert json.loads((ROOT / f"schemas/{kind}.schema.json").read_text()) == schema
     for kind, folder in (
         ("suite", "suites"),
         ("planner", "planners"),

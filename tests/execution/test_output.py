@@ -108,14 +108,18 @@ def test_failed_calls_show_everywhere(cli, code):
     for text in row["reason"], row["first_failure"], " ".join(result.out.split()), page:
         assert cause in text
     trial = cli("planners", planner)
-    assert (trial.code, "works" in trial.out, cause in trial.out) == (1, False, True)
+    assert trial.code == 1
+    assert "works" not in trial.out
+    assert cause in trial.out
     assert "solved a smaller instance with `model: temporal, strategy: single`" in trial.out
 
 
 def test_an_exit_code_for_a_bound_that_is_too_tight_is_no_failure():
     body = f"{BOUNDED} and sys.exit(';; Problem unsolvable!'); plan.write_text(GOOD)"
     row = one_run(body, strategy="deadline")
-    assert (row.failed_calls, row.reason, row.calls > 1) == (0, "", True)
+    assert row.failed_calls == 0
+    assert row.reason == ""
+    assert row.calls > 1
 
 
 @pytest.mark.parametrize("strategy", ["deadline", "weighted"])
@@ -151,11 +155,9 @@ def test_a_suspended_run_is_no_timeout(whom):
         time.sleep(pause)
     process.communicate(timeout=60)
     (row,) = scores_in("o")
-    assert (row["status"], row["ended"], float(row["wall_time"]) < 3) == (
-        "solved",
-        "finished",
-        True,
-    )
+    assert row["status"] == "solved"
+    assert row["ended"] == "finished"
+    assert float(row["wall_time"]) < 3
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,8 @@ def test_generate_never_overwrites_a_users_domain(cli, has_list):
         (FOLDER / "multizeno-files").unlink()
     domain = write(FOLDER / "domain.pddl", "(define (domain mine))")
     result = cli("generate", tiny_suite(), "--out", "out")
-    assert (result.code, "domain.pddl" in result.err) == (2, True)
+    assert result.code == 2
+    assert "domain.pddl" in result.err
     assert domain.read_text() == "(define (domain mine))"
 
 
@@ -73,7 +74,8 @@ def test_a_folder_of_an_earlier_release_is_renewed_and_nothing_is_lost(cli):
     edited = (FOLDER / "domain.pddl").read_text() + "; my note\n"
     write(FOLDER / "domain.pddl", edited)
     result = cli("generate", tiny_suite(tasks=("deadline", 2)), "--out", "out")
-    assert (result.code, "were moved to" in result.err) == (0, True)
+    assert result.code == 0
+    assert "were moved to" in result.err
     assert (FOLDER / "earlier-1/domain.pddl").read_text() == edited
     assert not (FOLDER / "p05.pddl").exists()
 

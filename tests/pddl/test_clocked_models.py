@@ -66,4 +66,5 @@ def test_a_classical_model_that_is_too_large_is_unsupported():
     family = {"name": "f", "cities": 12, "passengers": 18, "planes": 2, "costs": "n + 1 - i"}
     suite = write("suite.yaml", {"families": [family | {"from_start": "round(1000 * sqrt(i))"}]})
     (row,) = harness.run_suite(suite, planners=[planner]).itertuples()
-    assert (row.status, "classical model is too large" in row.reason) == ("unsupported", True)
+    assert row.status == "unsupported"
+    assert "classical model is too large" in row.reason

@@ -1,6 +1,7 @@
 """Which claims count, and the scores of a task."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from harness.adapters.planner import Planner
 from harness.execution.claims import claim_of
 from harness.pddl.request import Encoding, Request
 from harness.problem.front import Front
+from harness.problem.models import MODELS
 from harness.problem.plan import Point
 from harness.problem.task import Task
 from harness.scoring.comparison.task_scores import (
@@ -30,12 +32,13 @@ FRONT = Front(tuple(Point(*pair) for pair in FRONT3), True)
 
 def found(*points, separation=0):
     return [
-        FoundPlan("plan", 10.0 * at, Point(*point), None, None, separation)
+        FoundPlan("plan", 10.0 * at, *point, None, None, separation)
         for at, point in enumerate(points, start=1)
     ]
 
 
 def claim(kind, request, plans, **encoding):
+    encoding["model"] = MODELS[encoding.get("model", "temporal")]
     planner = Planner("p", Path(), Path(), "command", ("p",), encoding=Encoding(**encoding))
     return claim_of(Call(planner, INSTANCE, request, 1, 1.0), kind, plans)
 
@@ -75,7 +78,7 @@ def test_the_room_that_a_claim_gets_for_separations():
 
 
 def scored(task, points=(), claim=None, front=FRONT):
-    record = RunRecord(claim=claim)
+    record = replace(RunRecord.without_plans("finished", "", {}), claim=claim)
     record.set_plans(found(*points), [])
     return score_task(Task(*task), record, front, 100)
 

@@ -31,15 +31,16 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
     planner = PlannerEntry("p", "key", "1", False)
     entries = tuple(InstanceEntry(name, "f", f"print-{name}", 3, 3, 2, "cost") for name in runs)
     seeds = tuple(range(1, len(runs["a"]) + 1))
-    experiment = Experiment("s", Limits(10, clock=clock), seeds, (planner,), entries)
+    experiment = Experiment("s", Limits(10, clock=clock), seeds, (planner,), entries, "", {})
     if limits:
         tasks = {name: [Task("deadline", limit) for limit in limits] for name in runs}
         experiment = replace(experiment, track=TaskTrack("deadline", 2), tasks=tasks)
     rows = []
     for run in experiment.runs:
         points = runs[run.instance.name][run.seed - 1]
-        record = RunRecord(wall_time=1.5, origin={"speed": speed} if speed else {})
-        record.set_plans([FoundPlan("plan", 1, Point(*point), None) for point in points], [])
+        record = RunRecord.without_plans("finished", "", {"speed": speed} if speed else {})
+        record.wall_time = 1.5
+        record.set_plans([FoundPlan("plan", 1, *point) for point in points], [])
         task = run.task and score_task(run.task, record, front, 10)
         scores = Scorer(front.points)(record.points)
         rows.append(ScoredRun(run, record, Path("out"), record.points, scores, [], None, task))

@@ -37,12 +37,9 @@ def members(path):
 def test_a_pack_is_private_and_always_the_same(cli, results):
     text = " ".join(members(f"{results}.zip").values())
     assert "user@machine-1 lost 'p.py'" in text
-    for secret in (
-        "secret place",
-        str(results.parents[1]),
-        f'"{platform.node()}"',
-        getpass.getuser(),
-    ):
+    # "user" is what a name is replaced by, so it may be there.
+    secrets = {"secret place", str(results.parents[1]), f'"{platform.node()}"', getpass.getuser()}
+    for secret in secrets - {"user"}:
         assert secret not in text
     cli("pack", shutil.copytree(results, "moved"), "--out", "again.zip")
     assert Path("again.zip").read_bytes() == Path(f"{results}.zip").read_bytes()
@@ -101,7 +98,9 @@ def test_an_edited_pack_gets_a_clear_error(cli, results, member, old, new, cause
         for name, text in texts.items():
             archive.writestr(name, text.replace(old, new) if name == member else text)
     result = cli("rescore", "edited.zip")
-    assert (result.code, "edited.zip" in result.err, cause in result.err) == (2, True, True), result
+    assert result.code == 2, result
+    assert "edited.zip" in result.err, result
+    assert cause in result.err, result
 
 
 def test_damaged_bytes_and_the_limit_on_size(cli, results, monkeypatch):
@@ -109,6 +108,7 @@ def test_damaged_bytes_and_the_limit_on_size(cli, results, monkeypatch):
     for damaged in data[:-30], data[:300] + bytes(40) + data[340:], json.dumps({}).encode():
         Path("bad.zip").write_bytes(damaged)
         result = cli("report", "bad.zip")
-        assert (result.code, "error: bad.zip" in result.err) == (2, True)
+        assert result.code == 2
+        assert "error: bad.zip" in result.err
     monkeypatch.setattr(pack, "PACK_BYTES", 1000)
     assert "unpacks to more than the limit" in cli("report", f"{results}.zip").err

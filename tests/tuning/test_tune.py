@@ -8,10 +8,11 @@ import pytest
 
 import harness
 from harness.adapters.planner import read_planner
+from harness.problem.strategies import SINGLE
 from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
 from harness.tuning.racing import race
-from harness.tuning.workbench import Block, Setting
+from harness.tuning.workbench import InstanceAndSeed, Setting
 from tests.helpers import ROOT, require, scripted, tiny_suite, write
 
 FAMILY = {"name": "f", "passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
@@ -19,7 +20,7 @@ FAMILY = {"name": "f", "passengers": 3, "planes": 2, "costs": [30, 20, 10], "fro
 
 def raced(means, seed):
     """Race made-up settings whose scores have these means, on instances of varied difficulty."""
-    settings = {Setting(str(mean), "single", False): mean for mean in means}
+    settings = {Setting(str(mean), SINGLE, False): mean for mean in means}
 
     def row(setting, block):
         noise = random.Random(f"{seed} {setting} {block}").gauss(0, 0.05)
@@ -31,7 +32,7 @@ def raced(means, seed):
     def run(alive, blocks):
         return {setting: [row(setting, block) for block in blocks] for setting in alive}
 
-    runs = race([*settings], [Block(str(at), 1) for at in range(36)], 88, run)
+    runs = race([*settings], [InstanceAndSeed(str(at), 1) for at in range(36)], 88, run)
     return {settings[setting]: len(rows) for setting, rows in runs.items()}
 
 
@@ -72,7 +73,8 @@ def test_the_tuned_file_works_from_elsewhere_and_the_method_says_that_it_was_tun
     planner = scripted("my planner/p", body, depends="*.py", separation=0.00001)
     before, words = planner.read_text(), ("tune", planner, "--suite", tiny_suite(time=1), "--out")
     result = cli(*words, "deep/er/tuned.yaml")
-    assert (result.code, "classical does not work; crashed: exit code 1" in result.out) == (0, True)
+    assert result.code == 0
+    assert "classical does not work; crashed: exit code 1" in result.out
     runs = sorted(Path("results/tuning-p/runs").rglob("run.json"))
     assert cli(*words, "deep/er/tuned.yaml").out == result.out
     assert sorted(Path("results/tuning-p/runs").rglob("run.json")) == runs
@@ -98,17 +100,22 @@ def test_when_nothing_works_each_model_has_its_cause(cli):
 
 
 @pytest.mark.parametrize(
-    ("engine", "works", "fails"), [("pyperplan", "strips", "classical"), ("tamer", "numeric", None)]
+    ("engine", "works", "fails"),
+    [("pyperplan", "strips", "classical"), ("tamer", "numeric", "temporal")],
 )
 def test_the_quick_check_suggests_only_what_it_has_seen_work(cli, engine, works, fails):
     require(engine)
     result = cli("planners", write("p.yaml", {"engine": engine}), "--time", 2)
-    assert (result.code, f"`model: {works}," in result.out) == (1, True), result.out
-    assert f"model: {fails}" not in result.out and "multizeno tune p.yaml" in result.out
+    assert result.code == 1, result.out
+    assert f"`model: {works}," in result.out, result.out
+    assert f"`model: {fails}," not in result.out
+    assert "multizeno tune p.yaml" in result.out
 
 
 def test_an_unknown_engine_may_be_a_class(cli):
-    assert "module:Class" in cli("planners", write("p.yaml", {"engine": "tempest"})).err
+    result = cli("planners", write("p.yaml", {"engine": "tempest"}))
+    assert result.code == 2
+    assert "module:Class" in result.err
 
 
 def test_every_shipped_planner_has_a_display_name_of_its_own():

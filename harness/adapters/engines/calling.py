@@ -1,4 +1,4 @@
-"""This module gives one request to a unified-planning engine, and collects the engine's plans."""
+"""One request to a unified-planning engine, and the plans that come back."""
 
 import sys
 import time
@@ -61,7 +61,7 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     else:
         launched()  # an engine's constructor is the planner's work
         engine = kind(**filled_parameters(call.planner, call.placeholders))
-        if encoding.model == "temporal" and not engine.supported_kind().has_continuous_time():
+        if encoding.model.is_timed and not engine.supported_kind().has_continuous_time():
             raise UnsupportedError("the engine cannot take the temporal model")
     timeout = call.seconds - min(call.seconds / 10, 0.5)  # some engines deliver only at the timeout
     if can_be_stopped(call.planner):

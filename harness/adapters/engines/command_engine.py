@@ -1,4 +1,4 @@
-"""This module wraps command lines as unified-planning engines."""
+"""Command lines, wrapped as unified-planning engines."""
 
 import signal
 import subprocess
@@ -19,7 +19,7 @@ from harness.support.text import write_text
 
 
 class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
-    """This engine runs a command and leaves its plan files in the current directory.
+    """An engine that runs a command and leaves its plan files in the current directory.
 
     The harness reads the files there. The base class is not enough: it reads only one plan, after
     the planner has ended, and its parser rejects much of what planners write.
@@ -71,7 +71,7 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
 
 
 class LPG(CommandPlanner):
-    """This engine runs the LPG program from the package up-lpg.
+    """The engine for the LPG program from the package up-lpg.
 
     The package's own engine is not used, because it cannot read LPG's plans.
     """

@@ -1,4 +1,4 @@
-"""This module finds the program and the files that a planner's command names."""
+"""The search for the program and the files that a planner's command names."""
 
 import os
 import shutil

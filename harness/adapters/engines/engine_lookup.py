@@ -1,4 +1,4 @@
-"""This module finds the unified-planning engine that a planner's file names."""
+"""The search for the unified-planning engine that a planner's file names."""
 
 import importlib
 import inspect

@@ -1,4 +1,4 @@
-"""This module detects parameters that a shipped engine would reject or ignore."""
+"""Checks for parameters that a shipped engine would reject or ignore."""
 
 import inspect
 from typing import Any

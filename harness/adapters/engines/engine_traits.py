@@ -1,16 +1,17 @@
-"""This module lists what each known engine can represent, and checks calls against the list."""
+"""The numbers that each known engine can represent, and the check of a call against them."""
 
 from typing import NamedTuple
 
 from harness.adapters.call import Call
 from harness.pddl.magnitudes import Magnitude, magnitudes, rounding_can_add_up
 from harness.pddl.request import LARGEST_COST, Abilities, UnsupportedError
+from harness.problem.models import Model
 
 LARGEST_WHOLE_FLOAT = 2**24  # above this number, a 32-bit float skips whole numbers
 
 
 class Traits(NamedTuple):
-    """This tuple records an engine's number range and behaviour, as found in its source code."""
+    """An engine's number range and behaviour, as found in its source code."""
 
     numbers: str  # for messages
     largest: int  # the largest whole number that the engine counts correctly
@@ -40,7 +41,7 @@ _UNKNOWN = TRAITS["up_lpg"]
 _UNKNOWN_CLASSICAL = Traits("30-bit integers", LARGEST_COST, is_strict=False)
 
 
-def traits_of(engine_class: type, model: str) -> Traits:
+def traits_of(engine_class: type, model: Model) -> Traits:
     """Return the engine's row of the table, or a careful assumption for an unknown planner."""
     for base in engine_class.__mro__:
         package = getattr(base, "package", None) or base.__module__.partition(".")[0]
@@ -49,9 +50,9 @@ def traits_of(engine_class: type, model: str) -> Traits:
     return assumed_traits(model)
 
 
-def assumed_traits(model: str) -> Traits:
+def assumed_traits(model: Model) -> Traits:
     """Return what we assume of a planner that is not in the table."""
-    return _UNKNOWN_CLASSICAL if model in ("classical", "sequential") else _UNKNOWN
+    return _UNKNOWN_CLASSICAL if model.is_propositional else _UNKNOWN
 
 
 def abilities_of(traits: Traits, writes_the_pddl: bool) -> Abilities:

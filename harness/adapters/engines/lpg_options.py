@@ -1,4 +1,4 @@
-"""This module turns a planner's parameters into flags on LPG's command line."""
+"""The flags on LPG's command line, made from a planner's parameters."""
 
 import importlib.util
 import re

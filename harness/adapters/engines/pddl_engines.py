@@ -1,4 +1,4 @@
-"""This module patches unified-planning's engines for PDDL planners so that no plan is lost.
+"""Patches to unified-planning's engines for PDDL planners, so that no plan is lost.
 
 These engines read the planner's output late, parse it in a thread that crashes on any unexpected
 line, and delete the plan files. With the patches, the files stay where the harness watches them.

@@ -1,4 +1,4 @@
-"""This package builds a front by calling a single-objective planner many times.
+"""Ways to build a front from many calls of a single-objective planner.
 
 Read `sweeps` first: it chooses and runs a strategy. `bound_sweep` implements the epsilon-constraint
 method, and `interface` defines how a strategy calls the planner.

@@ -1,4 +1,4 @@
-"""This module implements the epsilon-constraint method: bound one objective, minimise the other.
+"""The epsilon-constraint method: bound one objective, and minimise the other.
 
 Each call puts its bound in the widest gap between the plans found so far. A gap lies between two
 neighbouring plans, or beyond an end of the front. A bound in the middle of a gap spreads the plans
@@ -36,7 +36,7 @@ _TRIES = 3  # give up a gap after this many calls end by themselves with no new 
 
 @dataclass(frozen=True)
 class _Gap:
-    """A gap is an interval of the bounded objective in which a new point may lie.
+    """An interval of the bounded objective in which a new point may lie.
 
     `area` estimates how much of the objective space a point in the gap could gain.
     """
@@ -48,7 +48,7 @@ class _Gap:
 
 @dataclass
 class _Attempts:
-    """This class counts the calls for one gap that found no new point."""
+    """The calls for one gap that found no new point."""
 
     count: int = 0
     cut_off: int = 0
@@ -60,7 +60,7 @@ class _Attempts:
 
 
 class _Pace:
-    """This class chooses each call's time limit from the planner's behaviour so far."""
+    """The choice of each call's time limit, from the planner's behaviour so far."""
 
     def __init__(self, seconds: float) -> None:
         self.shortest = max(SHORTEST_CALL, seconds / _CALLS_IN_A_SWEEP)
@@ -92,7 +92,7 @@ class _Pace:
 
 
 class BoundSweep:
-    """This sweep builds a front from calls that all bound the makespan, or all bound the cost."""
+    """A series of calls that all bound the makespan, or all bound the cost."""
 
     def __init__(self, instance: Instance, by_deadline: bool, may_ask_for_speed: bool) -> None:
         self.by_deadline, self.may_ask_for_speed = by_deadline, may_ask_for_speed

@@ -1,4 +1,4 @@
-"""This module defines how a strategy calls a planner, and the least time that a call gets."""
+"""What a strategy may ask of a planner, and the least time that a call gets."""
 
 from typing import NamedTuple, Protocol
 
@@ -7,7 +7,7 @@ from harness.problem.plan import Point
 
 
 class Reply(NamedTuple):
-    """A reply holds the points of the plans that one call found, and says how the call ended."""
+    """The points of the plans that one call found, and how the call ended."""
 
     points: list[Point]
     ended_by_itself: bool
@@ -16,7 +16,7 @@ class Reply(NamedTuple):
 
 
 class RunningPlanner(Protocol):
-    """A strategy uses this interface to call the planner during a run."""
+    """The interface through which a strategy calls the planner during a run."""
 
     def left(self) -> float:
         """Return the seconds that remain in the run, or 0 if the run has ended for any reason."""

@@ -1,43 +1,63 @@
-"""This module runs the strategies that build a front with a single-objective planner.
+"""The calls that each strategy makes.
 
 A strategy sees only the instance and the plans that the planner has found.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
+from pkgutil import resolve_name
 from typing import TypeVar
 
 from harness.adapters.strategies.bound_sweep import BoundSweep
 from harness.adapters.strategies.interface import SHORTEST_CALL, RunningPlanner, time_to_a_plan
-from harness.pddl.request import CLOCKED_MODELS, Request
+from harness.pddl.request import Request
 from harness.problem.instance import Instance
+from harness.problem.models import Model
 from harness.problem.paths import extreme_path, passable_risks
+from harness.problem.strategies import Strategy
 
 # Part of a run's key. Raise it when a strategy would make different calls.
 STRATEGY_VERSION = 2
-STRATEGIES = ("single", "deadline", "weighted", "budget")
 Item = TypeVar("Item")
 
 _WEIGHTS, _WEIGHTS_WITH_TIME_SET_ASIDE = 17, 9
 
 
-def sweep(
-    strategy: str, instance: Instance, planner: RunningPlanner, model: str = "temporal"
-) -> None:
+def follow(strategy: Strategy, instance: Instance, planner: RunningPlanner, model: Model) -> None:
     """Call the planner until the strategy is done, or the run's time is up."""
-    minimises_risk = strategy == "deadline" and model in CLOCKED_MODELS
-    if strategy == "single":
-        planner.call(Request(), planner.left())
-    elif instance.objective == "risk" and not minimises_risk:
-        # Risk is a maximum, not a sum, so close the riskier cities and minimise the makespan.
-        requests = [Request(1, 0, risk_limit=limit) for limit in passable_risks(instance)]
-        _ask_each(_ends_first(requests), planner)
-    elif strategy == "weighted":
-        _ask_each(_weighted_requests(instance), planner)
+    resolve_name(strategy.function)(instance, planner, model)
+
+
+def ask_once(instance: Instance, planner: RunningPlanner, model: Model) -> None:
+    planner.call(Request(), planner.left())
+
+
+def sweep_deadlines(instance: Instance, planner: RunningPlanner, model: Model) -> None:
+    if instance.objective == "risk" and not model.has_clocks:
+        _sweep_risks(instance, planner)
     else:
-        by_deadline = strategy == "deadline"
-        # In the other models, a request for speed is larger and harder than any deadline.
-        BoundSweep(instance, by_deadline, by_deadline and model == "temporal").run(planner)
+        # With clocks, a request for speed is larger and harder than any deadline.
+        BoundSweep(instance, by_deadline=True, may_ask_for_speed=model.is_timed).run(planner)
+
+
+def sweep_budgets(instance: Instance, planner: RunningPlanner, model: Model) -> None:
+    if instance.objective == "risk":
+        _sweep_risks(instance, planner)
+    else:
+        BoundSweep(instance, by_deadline=False, may_ask_for_speed=False).run(planner)
+
+
+def sweep_weights(instance: Instance, planner: RunningPlanner, model: Model) -> None:
+    if instance.objective == "risk":
+        _sweep_risks(instance, planner)
+    else:
+        _ask_each(_weighted_requests(instance), planner)
+
+
+def _sweep_risks(instance: Instance, planner: RunningPlanner) -> None:
+    """Close the riskier cities and minimise the makespan, since risk is a maximum and no sum."""
+    requests = [Request(1, 0, risk_limit=limit) for limit in passable_risks(instance)]
+    _ask_each(_ends_first(requests), planner)
 
 
 def _ends_first(items: Sequence[Item]) -> list[Item]:

@@ -1,4 +1,4 @@
-"""This package defines the subcommands of `multizeno`.
+"""The subcommands of `multizeno`.
 
 A command's module has `add_commands`, which declares the options, and a function that performs the
 command. Read `solve.py` first, and then `run.py`.

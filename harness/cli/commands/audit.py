@@ -1,4 +1,4 @@
-"""This module defines `multizeno audit`, which compares a published front with the exact front."""
+"""`multizeno audit`, which compares a published front with the exact front."""
 
 from dataclasses import replace
 from pathlib import Path

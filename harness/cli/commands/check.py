@@ -1,4 +1,4 @@
-"""This module defines `multizeno check`, which fails if a planner has got worse."""
+"""`multizeno check`, which fails if a planner has got worse."""
 
 import os
 from pathlib import Path

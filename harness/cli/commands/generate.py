@@ -1,13 +1,16 @@
-"""This module defines `multizeno generate` and `multizeno schema`."""
+"""`multizeno generate` and `multizeno schema`, which write files for other tools."""
 
+import json
 import logging
 from pathlib import Path
 
 from harness.cli import options
 from harness.cli.display import display
-from harness.pddl.request import DIALECTS, MODELS
-from harness.suites.checksum import of_fronts, of_instances
+from harness.pddl.request import DIALECTS
+from harness.problem.models import MODELS, TEMPORAL
+from harness.problem.strategies import STRATEGIES
 from harness.suites.shipped import ROOT
+from harness.suites.suite import of_fronts, of_instances
 from harness.support.text import plural, read_text
 
 log = logging.getLogger(__name__)
@@ -32,7 +35,7 @@ def add_commands(commands: options.Commands) -> None:
     add(
         "--model",
         **options.one_of(MODELS),
-        default=MODELS[0],
+        default=TEMPORAL.name,
         help="PDDL 2.1 with durative actions (default); the others are sequential",
     )
     add(
@@ -46,9 +49,7 @@ def add_commands(commands: options.Commands) -> None:
     parser = options.command(
         commands,
         "schema",
-        lambda arguments: print(
-            read_text(ROOT / "schemas" / f"{arguments.kind}.schema.json"), end=""
-        ),
+        schema,
         "print a JSON Schema for an editor",
         "With it, an editor completes and checks the keys of a YAML file.",
         "suite > suite.schema.json",
@@ -68,7 +69,12 @@ def generate(arguments: options.Arguments) -> None:
 
     suite = read_suite(arguments.suite, with_planners=False)
     written = generate_suite(
-        suite, arguments.out, arguments.model, arguments.dialect, arguments.jobs, arguments.time
+        suite,
+        arguments.out,
+        MODELS[arguments.model],
+        arguments.dialect,
+        arguments.jobs,
+        arguments.time,
     )
     lines, fronts = [], []
     with display("Instances") as progress:
@@ -81,3 +87,12 @@ def generate(arguments: options.Arguments) -> None:
     suite.check_fronts(fronts)
     if all(front.proved for front in fronts):
         log.info("checksum: %s-%s", of_instances(suite.cases), of_fronts(fronts))
+
+
+def schema(arguments: options.Arguments) -> None:
+    """Print a JSON Schema. The lists of models and strategies come from their tables."""
+    document = json.loads(read_text(ROOT / "schemas" / f"{arguments.kind}.schema.json"))
+    if arguments.kind == "planner":
+        document["properties"]["model"]["enum"] = list(MODELS)
+        document["properties"]["strategy"]["enum"] = list(STRATEGIES)
+    print(json.dumps(document, indent=2))

@@ -1,4 +1,4 @@
-"""This module is the command `multizeno pack`."""
+"""`multizeno pack`, which writes results as one file."""
 
 import logging
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""This module defines `multizeno planners`, which lists the shipped planners or tries a planner."""
+"""`multizeno planners`, which lists the shipped planners or tries a planner."""
 
 import shlex
 
@@ -36,7 +36,7 @@ def add_commands(commands: options.Commands) -> None:
 
 def planners(arguments: options.Arguments) -> int:
     """Try the given planner, or list the shipped planners if no planner is given."""
-    from harness.adapters.catalogue import shipped_planners
+    from harness.adapters.installation import shipped_planners
 
     if arguments.planner:
         return _print_trial(arguments.planner, arguments.time)
@@ -49,7 +49,7 @@ def planners(arguments: options.Arguments) -> int:
 
 def _print_trial(given: str, seconds: float) -> int:
     """Try a planner on a tiny instance, print the outcome, and return 1 if the planner fails."""
-    from harness.tuning.trial import try_planner
+    from harness.tuning.probing import try_planner
 
     trial = try_planner(locate("planner", given), seconds)
     row, record = trial.row, trial.row.record

@@ -1,4 +1,4 @@
-"""This module defines `multizeno report`, which turns results into tables, figures and a page."""
+"""`multizeno report`, which turns results into tables, figures and a page."""
 
 import logging
 from pathlib import Path

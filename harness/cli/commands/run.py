@@ -1,4 +1,4 @@
-"""This module defines `multizeno run`, and `rescore` and `merge`, which work on its results."""
+"""`multizeno run`, and `rescore` and `merge`, which work on its results."""
 
 from __future__ import annotations
 

@@ -1,9 +1,9 @@
-"""This module defines `multizeno score`, which scores plans or points against a front."""
+"""`multizeno score`, which scores plans or points against a front."""
 
 import logging
 
 from harness.cli import options
-from harness.cli.printing import print_points
+from harness.cli.display import print_points
 from harness.problem.front import describe
 from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS

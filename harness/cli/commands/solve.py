@@ -1,12 +1,11 @@
-"""This module defines `multizeno solve`, which prints an instance's Pareto front."""
+"""`multizeno solve`, which prints an instance's Pareto front."""
 
 import logging
 from pathlib import Path
 
 from harness.cli import options
 from harness.cli.commands.zenosolver_flags import add_flags, chosen_instance
-from harness.cli.display import display
-from harness.cli.printing import print_points
+from harness.cli.display import display, print_points
 from harness.formats.plans.plan_writer import format_plan
 from harness.pddl.export import write_plans
 from harness.pddl.published_dialect import published_problem, with_slow_central_flights

@@ -1,4 +1,4 @@
-"""This module defines `multizeno tune`, which finds a planner's best model and strategy."""
+"""`multizeno tune`, which finds a planner's best model and strategy."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""This module defines `multizeno verify`, which checks a front independently of the solver."""
+"""`multizeno verify`, which checks a front independently of the solver."""
 
 from __future__ import annotations
 

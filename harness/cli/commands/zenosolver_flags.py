@@ -1,4 +1,4 @@
-"""This module lets `solve` build an instance from the flags of ZenoSolver's command line."""
+"""The flags of ZenoSolver's command line, from which `solve` can build an instance."""
 
 import logging
 import math

@@ -1,4 +1,4 @@
-"""This module implements the fair clock, which stops while a planner only waits for a core.
+"""The fair clock, which stops while a planner only waits for a core.
 
 The idea: between two samples, a planner either runs, waits for a core, or sleeps (waiting for the
 disk is sleep too). The scheduler counts the first two, so the rest of the wall time was sleep. The
@@ -14,17 +14,66 @@ The scheduler's counts have two gaps, and either gap would make a wait look like
 """
 
 import math
-from collections.abc import Mapping
-
-from harness.execution.measuring.thread_times import ThreadTimes
+import os
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
 
 _TICK = 0.01  # seconds by which the CPU time of a running thread may lag
 _LOAD_WINDOW = 0.5  # seconds over which the load of the machine is averaged
 _BUSY_SHARE = 0.15  # on a busy machine, waiting takes more than this share of the runnable time
+_STATE = re.compile(rb"^State:\s+(\w)", re.MULTILINE)
+_SLEEPS = re.compile(rb"^voluntary_ctxt_switches:\s+(\d+)", re.MULTILINE)
+
+
+class ThreadTimes(NamedTuple):
+    """What the scheduler has counted for one thread since the thread began."""
+
+    running: float = 0.0  # seconds
+    waiting: float = 0.0  # seconds; a wait is added only when it is over
+    is_runnable: bool = False  # it has a core or is waiting for a core
+    sleeps: int = 0  # how often it has given up its core by itself
+
+
+def read_thread_times(processes: Iterable[int]) -> dict[int, ThreadTimes]:
+    """Return the times of all living threads of these processes, by thread id."""
+    threads = {}
+    for process in processes:
+        try:
+            numbers = os.listdir(f"/proc/{process}/task")
+        except OSError:
+            continue  # the process has just ended
+        for number in numbers:
+            with suppress(OSError, ValueError):
+                threads[int(number)] = _read_thread(f"/proc/{process}/task/{number}")
+    return threads
+
+
+def system_reports_waits() -> bool:
+    """Return whether this system tells us how long a thread waits for a core.
+
+    Only Linux has the `schedstat` file, and some sandboxes fill that file with zeros.
+    """
+    return any(thread.running for thread in read_thread_times([os.getpid()]).values())
+
+
+def _read_thread(folder: str) -> ThreadTimes:
+    running, waiting, _ = _read(f"{folder}/schedstat").split()
+    status = _read(f"{folder}/status")
+    state, sleeps = _STATE.search(status), _SLEEPS.search(status)
+    if not state or not sleeps:
+        raise ValueError(f"{folder}/status is incomplete")
+    return ThreadTimes(int(running) / 1e9, int(waiting) / 1e9, state[1] == b"R", int(sleeps[1]))
+
+
+def _read(path: str) -> bytes:
+    with open(path, "rb", buffering=0) as file:
+        return file.read(16384)
 
 
 class FairClock:
-    """This clock turns samples of a planner's threads into the time that the planner has had."""
+    """The time that a planner has had, computed from samples of its threads."""
 
     def __init__(self) -> None:
         self.seconds = 0.0

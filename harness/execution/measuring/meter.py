@@ -1,13 +1,12 @@
-"""This module measures what a run uses over all its calls, and compares that with the limits."""
+"""What a run has used over all its calls, compared with the limits."""
 
 import signal
 import time
 from collections.abc import Mapping
 
 from harness.adapters.call import CallEnding
-from harness.execution.measuring.fair_clock import FairClock
+from harness.execution.measuring.fair_clock import FairClock, ThreadTimes, system_reports_waits
 from harness.execution.measuring.process_tree import Usage
-from harness.execution.measuring.thread_times import ThreadTimes, system_reports_waits
 from harness.suites.limits import FAIR, Limits
 from harness.support.numbers import format_bytes
 
@@ -23,7 +22,7 @@ def notice_suspensions() -> None:
 
 
 class RunMeter:
-    """A meter keeps a run's wall clock, its fair clock and its use of resources.
+    """A run's clocks and its use of resources.
 
     Both clocks always run, so that the time spent waiting for a core is known under either clock.
     """

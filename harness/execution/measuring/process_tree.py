@@ -1,4 +1,4 @@
-"""This module measures and ends all descendants of this process, without root or cgroups."""
+"""All descendants of this process, measured and ended without root or cgroups."""
 
 import ctypes
 import os
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
-from harness.execution.measuring.thread_times import ThreadTimes, read_thread_times
+from harness.execution.measuring.fair_clock import ThreadTimes, read_thread_times
 
 RUNNER_VARIABLE = "MULTIZENO_RUNNER"
 _PR_SET_CHILD_SUBREAPER = 36
@@ -34,7 +34,7 @@ def reaped_cpu_time() -> float:
 
 
 class Usage(NamedTuple):
-    """A usage sample holds the CPU time in seconds and the memory in bytes of a call."""
+    """A sample of a call's CPU time in seconds and its memory in bytes."""
 
     cpu_time: float
     memory: int
@@ -42,7 +42,7 @@ class Usage(NamedTuple):
 
 
 class ProcessTree:
-    """A process tree contains the child that makes one call, and every process that it starts."""
+    """The child that makes one call, and every process that it starts."""
 
     def __init__(self, child: int) -> None:
         self.child = child

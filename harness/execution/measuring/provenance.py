@@ -1,4 +1,4 @@
-"""This module describes the machine and the package versions that produce the results."""
+"""The machine and the package versions that produce the results."""
 
 import bz2
 import platform
@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from harness.adapters.installation import package_version
-from harness.support.files.documents import Document
+from harness.store.experiment import Machine
 from harness.support.parallel import available_cores
 
 _PACKAGES = ("multizeno", "unified-planning", "pymoo", "moocore", "numpy", "scipy", "pandas")
@@ -46,7 +46,7 @@ def machine_speed() -> float:
     return round(1 / max(fastest, 1e-6), 1)
 
 
-def describe_machine() -> Document:
+def describe_machine() -> Machine:
     """Return this machine's name, system, hardware and measured speed."""
     return {
         "host": platform.node(),

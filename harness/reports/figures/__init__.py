@@ -1,4 +1,4 @@
-"""This package draws the figures of reports, fronts and plans with Matplotlib.
+"""The figures of a report, and of one solved instance.
 
 Read `catalogue` first for the figures of a report, and then `canvas` for their layout.
 """

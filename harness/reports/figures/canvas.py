@@ -1,4 +1,4 @@
-"""This module sets up Matplotlib to draw figures for one column of a paper.
+"""The size, fonts, legend and file format that all figures share.
 
 The same figure gives the same bytes every time.
 """

@@ -1,4 +1,4 @@
-"""This module chooses the figures of a report, gives them captions and writes them."""
+"""The list of a report's figures, with their captions."""
 
 import gc
 import logging
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 
 class Drawing(NamedTuple):
-    """This class pairs a caption with a function that draws a figure and saves it to paths."""
+    """A caption, and a function that draws its figure and saves it to paths."""
 
     draw: Callable[[list[Path]], None]
     caption: str

@@ -1,4 +1,4 @@
-"""This module draws the figures that compare the planners on one instance."""
+"""Figures of the planners' points on one instance."""
 
 from collections import Counter
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""This module draws the front of a solved instance, and a plan as a Gantt chart."""
+"""Figures of one front or one plan, for `multizeno solve`."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +14,7 @@ _LOADED, _EMPTY = "#BFE0F5", "#FFFFFF"
 
 
 class PlaneChange(NamedTuple):
-    """This class locates a handover by the positions of two flights in the plan.
+    """A handover, as the positions of two flights in the plan.
 
     `left` is the flight that leaves the passenger, and `fetched` is the passenger's next flight.
     """

@@ -1,7 +1,4 @@
-"""This module chooses the colours, the markers and the run that represent each planner.
-
-The figures and the HTML page share these choices.
-"""
+"""Each planner's colour and marker, shared by the figures and the page."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +18,7 @@ _CLOSEST, _THINNED = 0.05, 0.2  # distances between markers, as a share of the p
 
 
 class Look(NamedTuple):
-    """This class holds the colour, the marker and the dashes of one planner.
+    """The colour, the marker and the dashes of one planner.
 
     The marker and the dashes still distinguish the planners in a greyscale print.
     """

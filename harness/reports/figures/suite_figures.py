@@ -1,4 +1,4 @@
-"""This module draws the figures that compare the planners over all the instances."""
+"""Figures that compare the planners over a whole suite."""
 
 from collections import defaultdict
 from collections.abc import Sequence

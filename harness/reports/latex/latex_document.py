@@ -1,4 +1,4 @@
-"""This module builds a report's method paragraph, bibliography and main LaTeX document."""
+"""A report's paragraph on method, its bibliography and its main LaTeX document."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,12 +20,6 @@ BIBLIOGRAPHY = f"""{MARK}
   year    = {{2023}},
 }}
 """
-_STRATEGIES = {
-    "single": "one call",
-    "deadline": "a sweep of deadlines",
-    "budget": "a sweep of cost budgets",
-    "weighted": "a sweep of weighted sums",
-}
 _CLOCKS = {
     FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
     "a core.",
@@ -50,9 +44,10 @@ def _describe_planner(results: Results, planner: PlannerEntry) -> str:
     facts = [planner.version]
     if planner.domain_specific:
         facts.append("domain-specific")
-    elif "model" in definition:
-        facts.append(f"{definition['model']} model")
-        facts += [] if results.track else [_STRATEGIES[definition["strategy"]]]
+    elif model := results.model(planner):
+        facts.append(f"{model} model")
+        if not results.track:
+            facts.append(results.strategy(planner).wording)
     if tuned := definition.get("tuned"):
         facts.append(f"tuned on the suite {tuned['suite']} for {tuned['time']} a run")
     return f"{results.shown('planner', planner.name)} ({'; '.join(facts)})"

@@ -1,4 +1,4 @@
-"""This module formats tables as LaTeX floats that need only the booktabs package.
+"""Tables as LaTeX floats that need only the booktabs package.
 
 A large table is split into parts that each fit on a page.
 """

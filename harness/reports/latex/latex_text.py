@@ -1,4 +1,4 @@
-"""This module escapes the user's text for plain pdflatex and estimates the text's width."""
+"""The user's text, escaped for plain pdflatex, and an estimate of its width."""
 
 import unicodedata
 

@@ -1,4 +1,4 @@
-"""This package builds the self-contained HTML page of a report.
+"""The self-contained HTML page of a report.
 
 Read `html_page` first. It fills in the template `page.html`.
 """

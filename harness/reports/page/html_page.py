@@ -1,4 +1,4 @@
-"""This module builds one self-contained HTML page from the results."""
+"""The values that fill the page's template."""
 
 import os
 import shlex

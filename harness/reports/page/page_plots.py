@@ -1,4 +1,4 @@
-"""This module computes the coordinates of the SVG plots in the page's template.
+"""The coordinates of the SVG plots in the page's template.
 
 Matplotlib is not used, because it would take a tenth of a second for each instance, and every
 experiment ends by writing the page, whatever its size.
@@ -22,7 +22,7 @@ Pixels = list[tuple[float, float]]
 
 
 class _Axis(NamedTuple):
-    """This class maps values from `least` to `most` linearly onto pixels from `start` to `end`."""
+    """A linear map of values from `least` to `most` onto pixels from `start` to `end`."""
 
     least: float
     most: float

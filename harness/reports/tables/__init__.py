@@ -1,4 +1,4 @@
-"""This package builds the tables of a report and formats them as text, Markdown or CSV.
+"""The tables of a report, and their form as text, Markdown or CSV.
 
 Read `table_model` first, and then `ranking` and `result_tables`.
 """

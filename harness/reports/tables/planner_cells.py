@@ -1,4 +1,4 @@
-"""This module builds the cells and headings that the tables of planners share."""
+"""The cells and headings that the tables of planners share."""
 
 from collections.abc import Sequence
 

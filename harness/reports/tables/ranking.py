@@ -1,14 +1,22 @@
-"""This module builds the ranking of the planners on Pareto fronts, and its notes."""
+"""The ranking of the planners on Pareto fronts, with its margins of error and its notes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from statistics import fmean, median
 
-from harness.reports.tables.certainty import certainty_notes, with_margins
 from harness.reports.tables.planner_cells import label, mark_general, set_apart, solved_runs
 from harness.reports.tables.table_model import Cell, Table, number
-from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.comparison.standings import coverage, standings, values_of
+from harness.scoring.comparison.results import Results, ScoredRun, total
+from harness.scoring.comparison.standings import (
+    CONFIDENCE,
+    can_be_told_apart,
+    coverage,
+    margin_of_error,
+    standings,
+    totals_by_seed,
+    values_of,
+)
 from harness.scoring.indicator_values import INDICATORS, RATIOS
 from harness.store.experiment import PlannerEntry
 from harness.support.text import plural
@@ -25,16 +33,15 @@ def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
 def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
     """Return the planner's total score if its plans keep the idle time that they have.
 
-    The total is the sum, over the instances, of the runs' mean `hv_ratio`. It is None if no plan
-    states start times.
+    It is None if no plan states start times.
     """
 
     def ratio(row: ScoredRun) -> float:
         return row.scores.hv_ratio if row.hv_ratio_as_written is None else row.hv_ratio_as_written
 
-    cells = [rows for entry in results.instances if (rows := results.rows_of(planner, entry))]
-    is_timed = any(row.hv_ratio_as_written is not None for rows in cells for row in rows)
-    return sum(fmean(map(ratio, rows)) for rows in cells) if is_timed else None
+    rows = results.rows_of(planner, *results.instances)
+    is_timed = any(row.hv_ratio_as_written is not None for row in rows)
+    return total(rows, ratio) if is_timed else None
 
 
 def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
@@ -42,7 +49,7 @@ def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
     names = ", ".join(
         results.shown("planner", planner.name)
         for planner in planners
-        if results.definitions[planner.name].get("model") in ("sequential", "strips")
+        if (model := results.model(planner)) and not model.has_makespan
     )
     note = f"The model of {names} has no makespan, so even optimal answers may score far below 1."
     return [note] if names else []
@@ -58,7 +65,7 @@ def _score_explanations(
     """
     columns, notes = {}, []
     ceilings = [_ceiling(results, planner) for planner in planners]
-    if any(results.definitions[planner.name].get("strategy") == "weighted" for planner in planners):
+    if any(results.strategy(planner).weighs_objectives for planner in planners):
         columns["Ceiling"] = [number(ceiling, 2) for ceiling in ceilings]
         notes.append(
             "Optimal answers only: the score of a planner that gives only an optimal plan for each "
@@ -140,3 +147,48 @@ def short_summary(results: Results) -> Table:
     table = summary(results).with_columns(_SHORT_COLUMNS)
     notes = [note, *_model_notes(results, planners), *closing_notes(results, planners)]
     return replace(table, notes=notes)
+
+
+def _totals(results: Results, planner: PlannerEntry) -> list[float]:
+    return totals_by_seed(results.rows_of(planner, *results.instances))
+
+
+def with_margins(
+    results: Results, planners: Sequence[PlannerEntry], cells: list[Cell]
+) -> list[Cell]:
+    """Return the planners' total scores, each with its margin of error where that is known."""
+    margins = (margin_of_error(_totals(results, planner)) for planner in planners)
+    return [
+        cell if margin is None else cell._replace(margin=f"{margin:.2f}")
+        for cell, margin in zip(cells, margins, strict=True)
+    ]
+
+
+def certainty_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
+    """Explain the margins, and name the neighbours in the ranking that cannot be told apart."""
+    if not results.has_seeds:
+        return [
+            "With one seed, small differences mean nothing. Run three seeds or more for a "
+            "confidence interval."
+        ]
+    totals = {planner: _totals(results, planner) for planner in ranked}
+    notes = [f"\N{PLUS-MINUS SIGN}: the {CONFIDENCE:.0%} confidence interval over seeds."]
+    if unsure := [planner for planner in ranked if len(totals[planner]) < 2]:
+        names = ", ".join(results.shown("planner", planner.name) for planner in unsure)
+        notes.append(f"Too few complete seeds for an interval or a comparison: {names}.")
+    neighbours = [
+        (first, second)
+        for first, second in pairwise(ranked)
+        if first.domain_specific == second.domain_specific and not {first, second} & {*unsure}
+    ]
+    close = [
+        " and ".join(results.shown("planner", planner.name) for planner in (first, second))
+        for first, second in neighbours
+        if not can_be_told_apart(totals[first], totals[second])
+    ]
+    if close:
+        notes.append(f"These neighbours cannot be told apart: {'; '.join(close)}.")
+    elif neighbours:
+        who = "Each of the other planners" if unsure else "Each planner"
+        notes.append(f"{who} differs significantly from the next.")
+    return [" ".join(notes)]

@@ -1,4 +1,4 @@
-"""This module builds the tables that follow the ranking in a report on Pareto fronts."""
+"""The tables that follow the ranking in a report on Pareto fronts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""This module defines tables and their cells, independently of any output format."""
+"""Tables and their cells, independent of any output format."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ MISSING = "n/a"
 
 
 class Cell(NamedTuple):
-    """This class holds one value of a table and the details that are shown beside the value."""
+    """One value of a table, and the details that are shown beside it."""
 
     text: str
     value: float | None = None  # for sorting
@@ -38,8 +38,6 @@ class Cell(NamedTuple):
 
 @dataclass
 class Table:
-    """This class holds the header, the rows and the notes of a table."""
-
     name: str  # the name of the table's files, without an extension
     title: str
     header: list[str]

@@ -1,24 +1,20 @@
-"""This module builds the tables of a report on a track of tasks."""
+"""The tables of a report on a track of tasks."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from statistics import fmean
 
-from harness.reports.tables.certainty import with_margins
 from harness.reports.tables.planner_cells import label, mark_general, set_apart
-from harness.reports.tables.ranking import closing_notes
+from harness.reports.tables.ranking import closing_notes, with_margins
 from harness.reports.tables.result_tables import instances, rank_tests
 from harness.reports.tables.table_model import Cell, Table, number
-from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.comparison.task_scores import TaskScore
+from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
-_MEASURES: dict[str, Callable[[TaskScore], float]] = {
-    "Coverage": lambda task: task.value is not None,
-    "Quality": lambda task: task.quality or 0,
-    "Agile": lambda task: task.agile or 0,
-    "Optimal": lambda task: task.quality == 1,
+_MEASURES: dict[str, Callable[[ScoredRun], float]] = {
+    "Coverage": lambda row: row.is_solved,
+    "Quality": lambda row: row.score,
+    "Agile": lambda row: (row.task and row.task.agile) or 0,
+    "Optimal": lambda row: row.score == 1,
 }
 
 
@@ -43,13 +39,9 @@ def task_tables(results: Results) -> list[Table]:
     ]
 
 
-def _total(rows: Sequence[ScoredRun], measure: Callable[[TaskScore], float]) -> float:
-    """Sum the measure's mean over seeds, over the tasks that have a solution."""
-    by_task = defaultdict(list)
-    for row in rows:
-        if row.task and row.task.optimum is not None:
-            by_task[row.run.name].append(measure(row.task))
-    return sum(map(fmean, by_task.values()))
+def _total(rows: Sequence[ScoredRun], measure: Callable[[ScoredRun], float]) -> float:
+    """Return a measure's total over the tasks that have a solution."""
+    return total((row for row in rows if row.task and row.task.optimum is not None), measure)
 
 
 def _ranked(results: Results) -> list[PlannerEntry]:

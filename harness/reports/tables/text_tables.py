@@ -1,4 +1,4 @@
-"""This module formats tables as terminal text, Markdown or CSV."""
+"""Tables as terminal text, Markdown or CSV."""
 
 import html
 import re

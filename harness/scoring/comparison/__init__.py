@@ -1,4 +1,4 @@
-"""This package scores the runs in results directories, and compares the planners.
+"""The scores of the runs in results directories, and comparisons of the planners.
 
 Read `results` first, which defines the data that tables, figures and the gate use. Then read
 `loading`, which builds that data.

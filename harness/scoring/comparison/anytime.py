@@ -1,4 +1,4 @@
-"""This module computes how good each run would have been if it had stopped at each moment."""
+"""How good each run would have been if it had stopped at each moment."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _MOMENTS = 100
 
 
 class Band(NamedTuple):
-    """A band holds the mean curve of all runs, and the lowest and highest mean of any seed."""
+    """The mean curve of all runs, and the lowest and highest mean of any seed."""
 
     least: Floats
     mean: Floats
@@ -23,7 +23,7 @@ class Band(NamedTuple):
 
 
 class Anytime:
-    """This class computes anytime curves, which give the hv_ratio of the plans found so far.
+    """Curves over time of the hv_ratio of the plans found so far.
 
     On a task, the curve is 0 until the task is solved, and then 1.
     """

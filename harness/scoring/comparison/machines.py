@@ -1,4 +1,4 @@
-"""This module detects when the machine, and not the planner, may explain a result."""
+"""Signs that the machine, and not the planner, may explain a result."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""This module compares pairs of planners by Wilcoxon's signed-rank test with Holm's correction."""
+"""Wilcoxon's signed-rank test between pairs of planners, with Holm's correction."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -18,7 +18,7 @@ _NO_PLAN = 1e100  # the distance of a run with no plan, which is worse than any 
 
 
 class Comparison(NamedTuple):
-    """A comparison holds the outcome of the test between two planners."""
+    """The outcome of the test between two planners."""
 
     first: PlannerEntry
     second: PlannerEntry

@@ -1,14 +1,15 @@
-"""Set a user's results beside the reference results that are shipped for the same suite."""
+"""A user's results beside the reference results that are shipped for the same suite."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.machines import machine_speed
-from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.results import Results, total
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.pack import Pack
@@ -17,9 +18,14 @@ from harness.suites.shipped import ROOT
 from harness.support.errors import InputError, quote
 from harness.support.text import plural
 
+Value = TypeVar("Value")
 MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 _FOLDER = ROOT / "references"
 _NOTABLE_SPEED = 0.05  # a smaller difference is within the noise of the measurement
+
+
+def _marked(by_planner: dict[str, Value]) -> dict[str, Value]:
+    return {name + MARK: value for name, value in by_planner.items()}
 
 
 class _ReferencePack(Pack):
@@ -33,15 +39,15 @@ class _ReferencePack(Pack):
     def _narrowed(self) -> Experiment:
         whole = self._experiment
         shown = whole.display_names.get("planner", {})
-        by_planner = {
-            key: {name + MARK: value for name, value in whole.provenance.get(key, {}).items()}
-            for key in ("planners", "methods", "tuned")
-        }
+        provenance = whole.provenance.copy()
+        provenance["planners"] = _marked(provenance.get("planners", {}))
+        provenance["methods"] = _marked(provenance.get("methods", {}))
+        provenance["tuned"] = _marked(provenance.get("tuned", {}))
         return replace(
             whole,
             planners=tuple(entry._replace(name=entry.name + MARK) for entry in whole.planners),
             instances=tuple(entry for entry in whole.instances if entry in self.instances),
-            provenance=whole.provenance | by_planner,
+            provenance=provenance,
             display_names={"planner": {name + MARK: shown[name] + MARK for name in shown}},
         )
 
@@ -135,7 +141,9 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
         results = with_reference([store], mixed=False)
     except InputError:
         return []
-    scores = {planner: _total(results, planner) for planner in results.planners}
+    scores = {
+        planner: total(results.rows_of(planner, *results.instances)) for planner in results.planners
+    }
     lines = []
     for planner in users.planners:
         rivals = {
@@ -151,9 +159,3 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
                 f"{'is' if behind == 1 else 'are'} better (best: {best}, {rivals[best]:.2f})"
             )
     return lines
-
-
-def _total(results: Results, planner: PlannerEntry) -> float:
-    """Return the planner's Score, or its Quality on tasks: the mean over seeds of the total."""
-    rows = results.rows_of(planner, *results.instances)
-    return sum(row.score for row in rows) / max(1, len({row.run.seed for row in rows}))

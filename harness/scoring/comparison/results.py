@@ -1,17 +1,19 @@
-"""This module holds stored runs together with their scores."""
+"""Stored runs together with their scores."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from harness.problem.front import Front
+from harness.problem.models import MODELS, Model
 from harness.problem.plan import Point
-from harness.problem.shape import convex_hull
+from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
 from harness.problem.task import TaskTrack
 from harness.scoring.comparison.machines import busy_warning
 from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim
@@ -40,7 +42,7 @@ TASK_COLUMNS = (
 
 
 class ScoredRun(NamedTuple):
-    """A scored run holds a stored run with its non-dominated points and their scores."""
+    """A stored run with its non-dominated points and their scores."""
 
     run: Run
     record: RunRecord
@@ -97,7 +99,7 @@ class ScoredRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
-    """Results hold all the data from which tables, figures and the gate's verdict are made."""
+    """All the data from which tables, figures and the gate's verdict are made."""
 
     experiments: tuple[Experiment, ...]
     planners: tuple[PlannerEntry, ...]
@@ -139,21 +141,22 @@ class Results:
         """Return whether there is more than one seed, so that scores can have a spread."""
         return len({seed for experiment in self.experiments for seed in experiment.seeds}) > 1
 
+    def model(self, planner: PlannerEntry) -> Model | None:
+        """Return the model of the planner's PDDL, or None if it got none or none is recorded."""
+        name = self.definitions[planner.name].get("model")
+        return MODELS[name] if name and not planner.domain_specific else None
+
+    def strategy(self, planner: PlannerEntry) -> Strategy:
+        return STRATEGIES[self.definitions[planner.name].get("strategy", SINGLE.name)]
+
     def ceiling(self, planner: PlannerEntry, entry: InstanceEntry) -> float | None:
         """Return the hv_ratio that optimal answers to the strategy's requests reach, if known."""
-        definition = self.definitions[planner.name]
-        strategy, is_risk = definition.get("strategy", "single"), entry.objective == "risk"
-        if strategy == "weighted" and not is_risk:
-            return self._hull_ratios[entry.name]
-        return None if strategy == "single" or definition.get("model") == "sequential" else 1.0
-
-    @cached_property
-    def _hull_ratios(self) -> dict[str, float]:
-        """Return the hv_ratio of each front's convex hull, which is all that weighted sums find."""
-        fronts = {name: front.points for name, front in self.fronts.items()}
-        return {
-            name: Scorer(points).hv_ratio(convex_hull(points)) for name, points in fronts.items()
-        }
+        model, reach = self.model(planner), self.strategy(planner).reach
+        if not (reach and model and model.has_makespan):
+            return None
+        if entry.objective == "risk":
+            return 1.0  # no strategy weighs a risk
+        return _reached_share(self.fronts[entry.name].points, reach)
 
     @cached_property
     def _cells(self) -> dict[tuple[str, str], list[ScoredRun]]:
@@ -177,10 +180,10 @@ class Results:
         """Return the warnings that must be shown with every table and figure."""
         caveats = list(self.remarks)
         if self.missing:
-            total = len(self.rows) + len(self.missing)
+            runs = len(self.rows) + len(self.missing)
             verb = "is" if len(self.missing) == 1 else "are"
             caveats.append(
-                f"Incomplete: {len(self.missing)} of {plural(total, 'run')} {verb} missing."
+                f"Incomplete: {len(self.missing)} of {plural(runs, 'run')} {verb} missing."
             )
         if open_fronts := sum(not self.fronts[entry.name].proved for entry in self.instances):
             caveats.append(
@@ -279,3 +282,21 @@ class Results:
         return replace(
             self, planners=tuple(chosen), instances=tuple(entries), rows=rows, missing=missing
         )
+
+
+@lru_cache(maxsize=4096)
+def _reached_share(
+    front: tuple[Point, ...], reach: Callable[[Sequence[Point]], Sequence[Point]]
+) -> float:
+    reached = reach(front)
+    return 1.0 if len(reached) == len(front) else Scorer(front).hv_ratio(reached)
+
+
+def total(
+    rows: Iterable[ScoredRun], value: Callable[[ScoredRun], float] = lambda row: row.score
+) -> float:
+    """Return a planner's total: the sum, over instances or tasks, of the mean over seeds."""
+    values = defaultdict(list)
+    for row in rows:
+        values[row.run.name].append(value(row))
+    return sum(map(fmean, values.values()))

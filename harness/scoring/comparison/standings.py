@@ -1,16 +1,19 @@
-"""This module ranks the planners."""
+"""The order of the planners, and how much their totals vary from seed to seed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import NamedTuple
 
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.store.experiment import PlannerEntry
+
+CONFIDENCE = 0.95
 
 
 class Standing(NamedTuple):
-    """A standing holds a planner's total score, its mean rank and its runs."""
+    """A planner's line in the ranking."""
 
     planner: PlannerEntry
     score: float
@@ -60,13 +63,43 @@ def standings(results: Results) -> list[Standing]:
     """
     found, ranks = [], _ranks(results)
     for planner in results.planners:
-        cells = [rows for entry in results.instances if (rows := results.rows_of(planner, entry))]
-        score = sum(fmean(values_of(rows, "hv_ratio")) for rows in cells)
-        rank = fmean(ranks[planner]) if cells else None
-        found.append(Standing(planner, score, rank, [row for rows in cells for row in rows]))
+        rows = results.rows_of(planner, *results.instances)
+        rank = fmean(ranks[planner]) if rows else None
+        found.append(Standing(planner, total(rows), rank, rows))
 
     def order(item: Standing) -> tuple[bool, float, float, str]:
         rank = item.mean_rank or len(found) + 1
         return item.planner.domain_specific, -round(item.score, 9), rank, item.planner.name
 
     return sorted(found, key=order)
+
+
+def totals_by_seed(rows: Sequence[ScoredRun]) -> list[float]:
+    """Return the planner's total with each seed, or nothing if some seed lacks a run."""
+    by_seed = defaultdict(list)
+    for row in rows:
+        by_seed[row.run.seed].append(row)
+    subjects = len({row.run.name for row in rows})
+    is_complete = len(rows) == subjects * len(by_seed)
+    return [total(runs) for runs in by_seed.values() if is_complete]
+
+
+def margin_of_error(totals: Sequence[float]) -> float | None:
+    """Return half the width of Student's confidence interval for the mean of these totals."""
+    if len(totals) < 2:
+        return None
+    from scipy.special import stdtrit  # the quantile of Student's t distribution
+
+    quantile = float(stdtrit(len(totals) - 1, (1 + CONFIDENCE) / 2))
+    return quantile * stdev(totals) / math.sqrt(len(totals))
+
+
+def can_be_told_apart(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Return whether Welch's t-test finds a difference between two planners' totals."""
+    if max(stdev(first), stdev(second)) < 1e-9:
+        return abs(fmean(first) - fmean(second)) > 1e-9
+    from scipy.stats import ttest_ind_from_stats
+
+    summaries = [(fmean(totals), stdev(totals), len(totals)) for totals in (first, second)]
+    test = ttest_ind_from_stats(*summaries[0], *summaries[1], equal_var=False)
+    return bool(test.pvalue < 1 - CONFIDENCE)

@@ -1,4 +1,4 @@
-"""This module scores one call on a task with a known optimum, and checks the planner's claim."""
+"""The score of one call on a task with a known optimum, and the check of its claim."""
 
 import math
 from pathlib import Path
@@ -15,7 +15,7 @@ from harness.support.text import file_name
 
 
 class TaskScore(NamedTuple):
-    """A task score says how well and how quickly one run solved its task."""
+    """How well and how quickly one run solved its task."""
 
     optimum: Number | None  # None where the task has no solution
     value: Number | None  # of the run's best plan within the bound

@@ -1,4 +1,4 @@
-"""This module reads and writes baselines.
+"""The file that holds a planner's earlier results.
 
 A baseline records what a planner once achieved, in a file that is small enough to commit.
 """
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 class InstanceBaseline(NamedTuple):
-    """An instance baseline records a planner's results on one instance, or on one task."""
+    """A planner's earlier results on one instance, or on one task."""
 
     fingerprint: str
     proved: bool
@@ -40,7 +40,7 @@ class InstanceBaseline(NamedTuple):
 
 @dataclass(frozen=True)
 class Baseline:
-    """A baseline records a planner's results on a suite, with the settings that produced them."""
+    """A planner's earlier results on a suite, with the settings that produced them."""
 
     suite: str
     planner: str

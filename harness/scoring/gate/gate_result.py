@@ -1,11 +1,11 @@
-"""This module holds the gate's findings, and formats them for a terminal."""
+"""The gate's findings, and their form on a terminal."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass
 class Finding:
-    """A finding holds the score, failures and notes for an instance, a task or the whole suite."""
+    """The score, failures and notes for an instance, a task or the whole suite."""
 
     name: str
     score: float | None  # None for a task with no solution
@@ -39,7 +39,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class GateResult:
-    """A gate result holds all findings of one check, which passes if no finding has a failure."""
+    """All findings of one check, which passes if no finding has a failure."""
 
     planner: str
     suite: str

@@ -1,4 +1,4 @@
-"""This module judges one planner's new results against a baseline or against thresholds."""
+"""The judgement of one planner's new results, against a baseline or against thresholds."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -31,7 +31,7 @@ _POINTS_SHOWN = 12
 
 @dataclass(frozen=True)
 class Criteria:
-    """The criteria say what a planner must achieve to pass the gate."""
+    """What a planner must achieve to pass the gate."""
 
     baseline: Baseline | None = None
     tolerance: float = TOLERANCE

@@ -1,4 +1,4 @@
-"""This module writes the harness's JSON files and reads them back with exact numbers."""
+"""The harness's own JSON files, read back with exact numbers."""
 
 import json
 from collections.abc import Callable
@@ -15,7 +15,7 @@ Built = TypeVar("Built")
 
 
 class DamagedError(InputError):
-    """This error means that a stored file is missing or has invalid content."""
+    """A stored file that is missing or has invalid content."""
 
 
 def write_stored(path: Path, document: Document) -> None:

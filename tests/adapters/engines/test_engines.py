@@ -26,12 +26,16 @@ def run(planner, costs=(30, 20, 10), time=20, **family):
 def test_fast_downwards_own_parameters_are_used(cli):
     require("fast-downward")
     row, log = run(DOWNWARD | {"parameters": {"fast_downward_search_config": "astar(blind())"}})
-    assert (row.status, "blind" in log, "landmark" in log) == ("solved", True, False)
+    assert row.status == "solved"
+    assert "blind" in log
+    assert "landmark" not in log
     row, _ = run(DOWNWARD | {"parameters": {"fast_downward_alias": "no-such-alias"}})
-    assert (row.status, "no-such-alias" in row.reason) == ("crashed", True)
+    assert row.status == "crashed"
+    assert "no-such-alias" in row.reason
     both = {"fast_downward_alias": "lama", "fast_downward_anytime_alias": "lama"}
     result = cli("planners", write("p.yaml", DOWNWARD | {"parameters": both}))
-    assert (result.code, "one would be ignored" in result.err) == (2, True)
+    assert result.code == 2
+    assert "one would be ignored" in result.err
 
 
 def test_costs_beyond_fast_downwards_integers():
@@ -41,16 +45,19 @@ def test_costs_beyond_fast_downwards_integers():
     assert row.valid_plans == 1
     assert '"cost": 4000000000' in Path("o", row.run, "plans.json").read_text()
     row, _ = run(optimal, [3.141592654, 2, 1])
-    assert (row.status, "overflow" in row.reason) == ("unsupported", True)
+    assert row.status == "unsupported"
+    assert "overflow" in row.reason
 
 
 def test_lpgs_parameters(cli):
     require("lpg-deadline")
     result = cli("planners", write("p.yaml", {"engine": "lpg", "parameters": {"nosie": 0.2}}))
-    assert (result.code, "no option 'nosie'; did you mean 'noise'" in result.err) == (2, True)
+    assert result.code == 2
+    assert "no option 'nosie'; did you mean 'noise'" in result.err
     for mode in "speed", "quality":
         row, log = run({"engine": "lpg", "parameters": {mode: True}}, time=3)
-        assert (row.status, "mutually exclusive" in log) == ("solved", False)
+        assert row.status == "solved"
+        assert "mutually exclusive" not in log
     clash = write("p.yaml", {"engine": "lpg", "parameters": {"n": 2, "speed": True}})
     assert "only one of n and speed" in cli("planners", clash).err
 

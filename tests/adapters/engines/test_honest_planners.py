@@ -11,6 +11,7 @@ from harness.pddl.magnitudes import magnitudes
 from harness.pddl.model import build_problem
 from harness.pddl.request import Abilities, Encoding, Request
 from harness.pddl.writing import write_pddl
+from harness.problem.models import MODELS
 from tests.helpers import DATA, require, scores_in, scripted, shuttle, tiny_suite, write
 
 RUNS = DATA / "cases/runs"
@@ -58,7 +59,7 @@ def test_every_large_number_that_we_write_is_checked(model, objective, request_)
         request_ = Request(1, 0, risk_limit=2001)
     if model == "sequential" and request_.deadline:
         request_ = Request()
-    encoding = Encoding(model, integers=True)
+    encoding = Encoding(MODELS[model], integers=True)
     _, text = write_pddl(build_problem(instance, encoding, request_, Abilities(False, 1000)))
     written = [*map(Fraction, re.findall(r" ([\d.]+)[ )]", text))]
     checked = [magnitude.largest for magnitude in magnitudes(instance, encoding, request_, 1000)]
@@ -160,7 +161,8 @@ def test_the_real_fast_downward_as_a_command_under_tight_deadlines():
 def test_a_parameter_that_would_be_ignored_is_an_error(cli, shipped, engine, parameters, cause):
     require(shipped)
     result = cli("planners", write("p.yaml", {"engine": engine, "parameters": parameters}))
-    assert (result.code, cause in result.err) == (2, True), result.err
+    assert result.code == 2, result.err
+    assert cause in result.err, result.err
 
 
 def test_the_cause_of_a_crash_is_shown_and_not_only_its_last_line():

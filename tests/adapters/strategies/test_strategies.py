@@ -4,10 +4,12 @@ import pytest
 
 import harness
 from harness.adapters.strategies.interface import Reply
-from harness.adapters.strategies.sweeps import STRATEGIES, STRATEGY_VERSION, sweep
+from harness.adapters.strategies.sweeps import STRATEGY_VERSION, follow
 from harness.pddl.model import build_problem
 from harness.pddl.request import MODEL_VERSION, Encoding, Request
 from harness.pddl.writing import write_pddl
+from harness.problem.models import MODELS
+from harness.problem.strategies import STRATEGIES
 from harness.support.text import digest
 from tests.helpers import MULTIZENO3, REFERENCE
 from tests.random_instances import KINDS, random_document
@@ -45,6 +47,10 @@ class OptimalPlanner:
         return Reply(allowed[:1], True, 0.1 if allowed else None, claim)
 
 
+def sweep(strategy, instance, planner, model="temporal"):
+    follow(STRATEGIES[strategy], instance, planner, MODELS[model])
+
+
 def swept(strategy, name):
     instance = harness.load_instance(REFERENCE[name]["instance"])
     planner = OptimalPlanner(harness.solve(instance).points)
@@ -79,7 +85,8 @@ def test_with_time_enough_every_sweep_finds_the_whole_front_and_stops(
         instance = harness.load_instance(random_document(kind, seed, "cost" if seed else "risk"))
         planner = OptimalPlanner(harness.solve(instance).points, claims, needs, 10**6)
         sweep(strategy, instance, planner, model)
-        assert (sorted(planner.found), planner.left() > 0) == (list(planner.front), True)
+        assert sorted(planner.found) == list(planner.front)
+        assert planner.left() > 0
         if claims and needs < 1:
             assert len(set(planner.asked)) == len(planner.asked)
 
@@ -93,10 +100,31 @@ def test_a_change_in_what_planners_are_asked_raises_its_version():
     assert (STRATEGY_VERSION, digest(str(asked))) == (2, "e38d4b4b9fbcc9ca")
     requests = Request(), Request(deadline=12), Request(1, 0, budget=80)
     texts = [
-        write_pddl(build_problem(instance, Encoding(model), request))
+        write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
         for model, request in product(["temporal", "classical", "numeric"], requests)
     ]
     assert (MODEL_VERSION, digest(str(texts))) == (2, "87fb8285041ae280")
+    requests = Request(), Request(1, 1), Request(1, 0, budget=80)
+    texts = [
+        write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
+        for model, request in [*product(["sequential"], requests), ("strips", Request())]
+    ]
+    assert (MODEL_VERSION, digest(str(texts))) == (2, "6beec12aa8637a0e")
+    assert len(MODELS) == 5  # a new model needs a digest here
+
+
+@pytest.mark.parametrize("model", MODELS.values())
+@pytest.mark.parametrize("strategy", STRATEGIES.values())
+def test_a_strategy_asks_only_what_its_models_can_state(model, strategy):
+    instance = harness.load_instance(MULTIZENO3)
+    planner = OptimalPlanner(harness.solve(instance).points)
+    requests, answer = [], planner.call
+    planner.call = lambda request, seconds: requests.append(request) or answer(request, seconds)
+    if not strategy.conflict(model):
+        follow(strategy, instance, planner, model)
+    assert bool(requests) != bool(strategy.conflict(model))
+    for request in requests[:3]:
+        assert build_problem(instance, Encoding(model), request).actions
 
 
 class MissesDeadlines(OptimalPlanner):

@@ -10,9 +10,8 @@ from pathlib import Path
 import pytest
 
 import harness
-from harness.execution.measuring.fair_clock import FairClock
+from harness.execution.measuring.fair_clock import FairClock, ThreadTimes, system_reports_waits
 from harness.execution.measuring.meter import RunMeter
-from harness.execution.measuring.thread_times import ThreadTimes, system_reports_waits
 from harness.suites.limits import Limits
 from tests.helpers import scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
@@ -121,19 +120,21 @@ def test_a_run_ends_after_ten_times_its_limit(cli):
     planner = scripted("stops", "os.killpg(0, signal.SIGSTOP)")
     result = cli("run", tiny_suite(planners=[planner], time=0.5), "--out", "out")
     (row,) = scores_in("out")
-    assert (row["ended"], "after 5 s of wall time" in row["reason"]) == ("time-limit", True)
+    assert row["ended"] == "time-limit"
+    assert "after 5 s of wall time" in row["reason"]
     assert "ten times their limit" in " ".join(result.out.split())
 
 
 def test_the_wall_clock_is_the_fallback(cli, monkeypatch):
-    monkeypatch.setattr("harness.experiments.clock_choice.system_reports_waits", lambda: False)
+    monkeypatch.setattr("harness.experiments.preparation.system_reports_waits", lambda: False)
     result = cli("run", tiny_suite(planners=["paper-greedy"]), "--out", "out")
     assert "so the wall clock is used" in result.err and "clock wall" in result.err
 
 
 def test_a_wrong_clock_is_an_error(cli):
     result = cli("run", tiny_suite(planners=["paper-greedy"], clock="fiar"))
-    assert (result.code, "did you mean 'fair'" in result.err) == (2, True)
+    assert result.code == 2
+    assert "did you mean 'fair'" in result.err
     with pytest.raises(harness.InputError, match="clock"):
         harness.run_suite("smoke", clock="cpu")
 

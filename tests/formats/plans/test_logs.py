@@ -52,7 +52,8 @@ def test_the_cases(name, expected):
 
 def test_a_log_with_no_plan_says_so(cli):
     result = cli("score", CASES / "one.yaml", CASES / "log-with-no-plan.plan")
-    assert (result.code, "holds no plan" in result.err) == (1, True)
+    assert result.code == 1
+    assert "holds no plan" in result.err
 
 
 @pytest.mark.parametrize(

@@ -67,4 +67,5 @@ def test_an_invalid_plan_fails_the_command_but_the_others_count(cli, instance_fi
 def test_a_table_in_a_directory_of_plans_is_not_believed(cli, instance_file):
     write("out/plan", shuttle(1)), write("out/stats.csv", "makespan,cost\n8,120\n")
     result = cli("score", instance_file, "out", "--json")
-    assert (pairs(result.json["points"]), "stats.csv" in result.err) == ([(12, 120)], True)
+    assert pairs(result.json["points"]) == [(12, 120)]
+    assert "stats.csv" in result.err

@@ -8,7 +8,7 @@ from scipy import stats
 from harness.reports.report import ranking
 from harness.reports.tables.text_tables import to_text
 from harness.scoring.comparison.loading import load_results
-from harness.scoring.comparison.uncertainty import can_be_told_apart, margin_of_error
+from harness.scoring.comparison.standings import can_be_told_apart, margin_of_error
 from harness.store.directory import Store
 from tests.made_up import made_up
 

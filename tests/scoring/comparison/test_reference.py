@@ -47,7 +47,8 @@ def test_other_limits_and_other_suites(cli):
     assert "reference" not in cli("run", *ONE, "--time", 3).out
     words = "report", "out", "--reference", "--planner", "example"
     result = cli(*words)
-    assert (result.code, "limits that match are: time 5s, memory 2GB" in result.err) == (2, True)
+    assert result.code == 2
+    assert "limits that match are: time 5s, memory 2GB" in result.err
     assert "different limits" in " ".join(cli(*words, "--mixed").out.split())
     cli("run", tiny_suite(planners=["example"]), "--out", "other")
     assert "they are shipped for ipc-style" in cli("report", "other", "--reference").err

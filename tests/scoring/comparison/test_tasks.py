@@ -54,7 +54,8 @@ def test_a_false_claim_is_shown_with_a_better_plan_and_fails_the_gate(cli, insta
     assert cli("report", "out").code == 0
     assert "| modest | 3 | **2** | **1.00** |" in Path("out/report/tables/summary.md").read_text()
     gate = cli("check", suite, "--planner", planners[0])
-    assert (gate.code, "a false claim" in gate.out) == (1, True)
+    assert gate.code == 1
+    assert "a false claim" in gate.out
 
 
 def test_the_gate_and_shards_on_tasks(cli):
@@ -65,7 +66,8 @@ def test_the_gate_and_shards_on_tasks(cli):
     assert cli("check", suite, "--baseline", "b.yaml").code == 0
     write("plan", shuttle(1))
     result = cli("check", suite, "--baseline", "b.yaml")
-    assert (result.code, "FAIL  tiny-n3-t3-p2, budget 40" in result.out) == (1, True)
+    assert result.code == 1
+    assert "FAIL  tiny-n3-t3-p2, budget 40" in result.out
     fronts = tiny_suite("fronts.yaml", [planner])
     assert "it has other tasks" in cli("check", fronts, "--baseline", "b.yaml").err
     for part in 1, 2:

@@ -53,13 +53,16 @@ def test_one_poor_seed_is_noise_but_an_invalid_plan_is_not(check):
     written = Path("baseline.yaml").read_bytes()
     will_write(range(5)), will_write([0], seed=2)
     result = check(*BASELINE)
-    assert (result.code, "improved" in result.out) == (0, True)
+    assert result.code == 0
+    assert "improved" in result.out
     will_write([], seed=2)
     result = check(*BASELINE)
-    assert (result.code, "2 of 3 runs have a plan, against 3 of 3" in result.out) == (0, True)
+    assert result.code == 0
+    assert "2 of 3 runs have a plan, against 3 of 3" in result.out
     write("plans2", Path("plans").read_text() + "\n(fly plane1 city0 city4 person1)\n")
     result = check(*BASELINE, "--update")
-    assert (result.code, "seed 2 wrote an invalid plan" in result.out) == (1, True)
+    assert result.code == 1
+    assert "seed 2 wrote an invalid plan" in result.out
     assert Path("baseline.yaml").read_bytes() == written
 
 
@@ -83,7 +86,8 @@ def test_a_baseline_for_something_else_is_a_usage_error(cli):
     assert "other limits" in cli("check", suite, *BASELINE, "--time", 3).err
     for old, new in ("30", "31"), ("[2, 3]", "3"), ("[2, 3]", "[2, 3, 4]"):
         result = cli("check", write("other.yaml", suite.read_text().replace(old, new)), *BASELINE)
-        assert (result.code, "baseline for another check" in result.err) == (2, True)
+        assert result.code == 2
+        assert "baseline for another check" in result.err
 
 
 def test_an_unsolved_seed_in_the_baseline_excuses_no_loss_of_quality(check):
@@ -103,7 +107,8 @@ def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_pat
         patch.setattr("harness.experiments.fronts.solve_exactly", lambda *_, **__: poor)
         assert "1.000" in check(*BASELINE, "--update", "--allow-unproved", "--out", "then").out
     result = check(*BASELINE)
-    assert (result.code, "0.359 (baseline 0.359)" in result.out) == (0, True)
+    assert result.code == 0
+    assert "0.359 (baseline 0.359)" in result.out
 
 
 def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
@@ -177,7 +182,8 @@ def test_poor_plans_in_place_of_none_are_an_improvement(check):
     check(*BASELINE, "--update")
     will_write([0])
     result = check(*BASELINE, "--tolerance", 0)
-    assert (result.code, "improved: 3 of 3 runs have a plan" in result.out) == (0, True)
+    assert result.code == 0
+    assert "improved: 3 of 3 runs have a plan" in result.out
 
 
 def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):

@@ -1,0 +1,61 @@
+"""The table of strategies, which are the ways of getting a front from a planner's calls."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from harness.problem.models import Model
+from harness.problem.plan import Point
+from harness.problem.shape import convex_hull
+
+_SWEEPS = "harness.adapters.strategies.sweeps"
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """One way of asking a planner for a front. Planner files and results store its name."""
+
+    name: str
+    wording: str  # for a paper
+    function: str  # the function that makes its calls; it is loaded only to run a planner
+    # The part of a cost front that optimal answers reach, or None if it asks for only one plan.
+    reach: Callable[[Sequence[Point]], Sequence[Point]] | None
+    is_sweep: bool = True  # it shares the run's time among many calls
+    needs_makespan: bool = False
+    weighs_objectives: bool = False
+
+    def conflict(self, model: Model) -> str:
+        """Return why this strategy cannot be used with the model, or "" if it can."""
+        if self.reach and not model.has_costs:
+            return f"the {model} model has nothing to weigh or to bound; use single"
+        if self.needs_makespan and not model.has_makespan:
+            return f"the {model} model has no makespan to bound"
+        if self.weighs_objectives and model.has_clocks:
+            return f"the {model} model takes deadline or budget, which reach more"
+        return ""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+SINGLE = Strategy("single", "one call", f"{_SWEEPS}:ask_once", reach=None, is_sweep=False)
+STRATEGIES = {
+    strategy.name: strategy
+    for strategy in (
+        SINGLE,
+        Strategy(
+            "deadline",
+            "a sweep of deadlines",
+            f"{_SWEEPS}:sweep_deadlines",
+            reach=tuple,
+            needs_makespan=True,
+        ),
+        Strategy(
+            "weighted",
+            "a sweep of weighted sums",
+            f"{_SWEEPS}:sweep_weights",
+            reach=convex_hull,
+            weighs_objectives=True,
+        ),
+        Strategy("budget", "a sweep of cost budgets", f"{_SWEEPS}:sweep_budgets", reach=tuple),
+    )
+}
