@@ -10,8 +10,7 @@ import tty
 from pathlib import Path
 
 from harness.execution.plan_watcher import Snapshot
-from harness.formats.plans.plan_lines import may_be_step
-from harness.formats.plans.plan_search import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH
+from harness.formats.plans.plan_lines import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH, may_be_step
 
 OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
 _LONGEST_LINE = 1_000_000  # JSON may have all its plans on one line

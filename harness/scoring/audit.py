@@ -13,8 +13,7 @@ from harness.problem.front import Front, cheapest_within, is_covered, non_domina
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
 from harness.scoring.misreading import misreading
-from harness.scoring.published_precision import PublishedPrecision
-from harness.scoring.rounding import decimals, undo_rounding
+from harness.scoring.rounding import PublishedPrecision, decimals, undo_rounding
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.numbers import Number, distance, format_number

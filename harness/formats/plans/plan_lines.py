@@ -3,15 +3,16 @@
 A line is a step, a damaged step, or part of a log. A line that only resembles a step, such as
 OPTIC's `(G)`, counts as a damaged step only if it is among real steps.
 
-A line that holds only a step, as planners write it, is read here. `plan_search` finds the steps
-that are inside other text. Those steps have a `frame`, because they may belong to a search trace.
+Planners write a step alone on its line. A step inside other text is found by its content: one of
+our actions, followed by a plane and more names. The text before such a step is the line's *frame*:
+a list's bullet, a logger's prefix or a JSON key. The steps of one plan usually share a frame, and a
+search trace beside the plan has another frame.
 """
 
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from harness.formats.plans.plan_search import NAMES_AN_ACTION, find_steps, frame_of, is_plain_list
 from harness.support.numbers import DECIMAL
 
 LOADED_FLIGHTS = ("fly", "fly-from-start", "fly-to-goal", "fly-direct")
@@ -43,6 +44,34 @@ _BEGINS_A_TIMED_STEP = re.compile(rf"(?:step ?)?{DECIMAL} ?: ?(?:\(|fly|[\w-]+ p
 _RESEMBLES_A_STEP = re.compile(r"\(\S+ [^()]*\)$|[^()]*\bplane\d+ [\w-]+ [\w -]+(\)|$)")
 _MOVER = re.compile(r"(plane|person)\d+")
 
+# Patterns for the steps that are inside other text.
+_ACTION = r"(?:fly(?:[-_](?:empty|from-start|to-goal|direct)|vide)?|board|debark)_*"
+NAMES_AN_ACTION = re.compile(rf"(?<![\w-])(?!board|debark){_ACTION}(?![\w-])", re.IGNORECASE)
+# Between two names: punctuation, a key of JSON, or a small word such as "from".
+_GAP = r"""(?:["']?\w{1,20}["']? ?[:=]|[ ,"'`*|\[→]|->|(?:from|to|with|carrying)\b ){1,12}"""
+_LOOSE_NAME = r"[^\W_](?:\w|-(?!>))*+"
+_STEP_IN_TEXT = re.compile(
+    # In brackets, any word may be the action, so that a misspelt step is noticed.
+    rf"\( ?(?P<listed>{_ACTION}[ ,][^()]{{1,400}}"
+    rf"|[a-z][\w-]{{0,30}} plane\d+(?: [\w-]+){{2,6}} ?)\)"
+    rf"|(?<![\w-])(?P<called>{_ACTION} ?\([^()]{{1,400}})\)"
+    rf"|(?P<open>\( ?)?(?<![\w-])(?P<loose>{_ACTION}{_GAP}(?:plane|person)\d+"
+    rf"(?:{_GAP}{_LOOSE_NAME}){{0,2}}(?:{_GAP}(?:person\d+|nobody|time\d+)_*\b){{0,4}})"
+)
+_NOT_A_NAME = re.compile(r"""\w+["']? ?[:=]|->|(?<![\w-])(?:from|to|with|carrying) """)
+_START = re.compile(rf"""(?:^|[\s"'`*\]>|\[])(step ?)?({DECIMAL}) ?:[ `*"']*$""")
+_DURATION = re.compile(rf"[ `*]*\[ ?(?:d ?: ?)?({DECIMAL}) ?[;\]]")
+_SEPARATES_PLANS = re.compile(r"[^\W\d]{2}|\].{0,9}\[|\}")
+_MARKUP = str.maketrans({"\\": None, "\u2011": "-", "\u2010": "-"})
+_LOGGER_AND_LIST = re.compile(
+    r"\[[^\]]*\]|<[^>]*>|\b(?:info|warn(?:ing)?|step|plan|actions?|[tz])\b|[\w.-]+:|[\W\d_]"
+)
+SOUNDS_LIKE_SEARCH = re.compile(
+    r"expan[ds]|successor|applicable|heuristic|\b[fgh] ?[=:] ?\d|trying|evaluat|prun|ground"
+    r"|candidate|helpful|relaxed|backtrack|operator|debug|trace|node|state",
+    re.IGNORECASE,
+)
+
 
 class WrittenStep(NamedTuple):
     """This record holds a step as text, before its names and numbers are checked."""
@@ -55,6 +84,25 @@ class WrittenStep(NamedTuple):
     text: str = ""  # set only if the line cannot be read
     frame: str = ""  # set if the step is inside other text
     is_listed: bool = True  # False if that text reads like prose or a search trace
+
+
+class _FoundStep(NamedTuple):
+    """This record holds a step that was found in a line, and the text around the step.
+
+    `words` is empty if the step's bracket is never closed.
+    """
+
+    words: tuple[str, ...]
+    start: str | None
+    duration: str | None
+    is_numbered: bool
+    before: str  # the text since the previous step of the line
+    after: str  # the text up to the next step
+
+    @property
+    def follows_text(self) -> bool:
+        """Return whether the text since the previous step could separate two plans."""
+        return bool(_SEPARATES_PLANS.search(self.before))
 
 
 def may_be_step(line: str) -> bool:
@@ -104,8 +152,8 @@ def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
 def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
     """Return the steps that are inside a line's other text, grouped where text separates them."""
     groups: list[list[WrittenStep]] = []
-    found = find_steps(" ".join(_without_colour(line).lower().split()))
-    frame = frame_of(found[0].before) if found else ""
+    found = _find_steps(" ".join(_without_colour(line).lower().split()))
+    frame = _frame_of(found[0].before) if found else ""
     for step in found:
         words = (step.words[0].rstrip("_"), *step.words[1:]) if step.words else ()
         if words and not _is_action([*words], False, True):
@@ -114,8 +162,53 @@ def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
             groups.append([])
         text = "" if words else line.strip()[:_LONGEST_LINE]
         numbers = step.start, step.duration, step.is_numbered
-        groups[-1].append(WrittenStep(number, words, *numbers, text, frame, is_plain_list(step)))
+        groups[-1].append(WrittenStep(number, words, *numbers, text, frame, _is_plain_list(step)))
     return groups
+
+
+def _find_steps(line: str) -> list[_FoundStep]:
+    """Return the steps anywhere in a line, which must be in lower case."""
+    if "plane" not in line:
+        return []
+    line = re.sub(r"\\[nrt]", " ", line).translate(_MARKUP)
+    matches = [match for match in _STEP_IN_TEXT.finditer(line) if re.search(r"plane\d", match[0])]
+    ends = [0, *(match.end() for match in matches)]
+    starts = [*(match.start() for match in matches[1:]), len(line)]
+    steps = []
+    for match, previous_end, next_start in zip(matches, ends, starts, strict=False):
+        before, after = line[previous_end : match.start()], line[match.end() : next_start]
+        written = match["listed"] or match["called"] or match["loose"]
+        words = tuple(re.findall(r"[^\s,()\[\]\"'`*|→]+", _NOT_A_NAME.sub(" ", written)))
+        start, duration = _START.search(before[-60:]), _DURATION.match(after)
+        steps.append(
+            _FoundStep(
+                () if match["open"] else words,
+                start[2] if start else None,
+                duration[1] if start and duration else None,
+                bool(start and start[1]),
+                before,
+                after,
+            )
+        )
+    return steps
+
+
+def _frame_of(prefix: str) -> str:
+    """Return the frame of a line's prefix, which all the steps in one list have in common.
+
+    Digits and spaces are removed, because they change from one line to the next.
+    """
+    return "^" + re.sub(r"[\d\s]+", "", prefix[:200])
+
+
+def _is_plain_list(step: _FoundStep) -> bool:
+    """Return whether only list markers or a logger's prefix surround the step."""
+    if SOUNDS_LIKE_SEARCH.search(step.before[-200:]):
+        return False
+    is_item = re.match(r"\W*(step ?)?\d+[.):]\W*$", step.before)
+    if not is_item and re.search(r"[^\W\d]{2}|[a-z] ?=", step.after[:200]):
+        return False
+    return not _LOGGER_AND_LIST.sub("", step.before[-200:])
 
 
 def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
@@ -127,7 +220,7 @@ def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
 def _is_broken_item(line: str, frame: str) -> bool:
     """Return whether the line continues a list of steps, but holds only a fragment of a step."""
     start = re.search(r"\(|fly|[\w-]+ plane\d", line)
-    if not start or frame_of(line[: start.start()]) != frame:
+    if not start or _frame_of(line[: start.start()]) != frame:
         return False
     rest = line[start.start() :].rstrip("`*\"',| ")
     name = rest.lstrip("( ").partition(" ")[0]

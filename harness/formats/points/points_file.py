@@ -11,8 +11,7 @@ from harness.formats.points.column_names import choose_columns
 from harness.formats.points.containers import unpacked, without_console_layout, without_markdown
 from harness.formats.points.delimited_table import is_number, read_delimited
 from harness.formats.points.number_table import MISSING, LeftOut, NoPointsError, NumberTable
-from harness.formats.points.table_rows import NO_OBJECTIVE, rows_to_leave_out
-from harness.formats.points.table_runs import rows_by_run
+from harness.formats.points.table_rows import NO_OBJECTIVE, rows_by_run, rows_to_leave_out
 from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote

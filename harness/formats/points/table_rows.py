@@ -1,9 +1,16 @@
-"""This module finds the table rows that are infeasible, have failed or lack an objective."""
+"""The rows of a table: which of them are results, and which run each belongs to.
+
+A row is not a result if it is infeasible, has failed or lacks an objective. Runs are never pooled
+or split without a note to the user.
+"""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
 
-from harness.formats.points.column_names import plain_name
+from harness.formats.points.column_names import Columns, find_column, plain_name
 from harness.formats.points.number_table import MISSING, NumberTable
 from harness.support.errors import quote
 
@@ -13,6 +20,19 @@ _BAD_STATE = re.compile(
     r"infeas|not.?feas|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
     r"|running|waiting|pending|violat"
 )
+_RUN = re.compile(
+    r"(run|seed|(random|rng|rand)(seed|state)|set|trial|rep|repl|repeat|replica|replicate"
+    r"|replication|repetition|execution|data(?=id))(id|idx|index|no|nr|num|number)?"
+)
+_OPTIMISER = re.compile(r"(algorithm|algo|alg|planner|method|optimi[sz]er|solver)(name|id)?")
+_COUNT = (
+    r"nfes?|fes|(?:n|num|number_?of|function|fitness)?_? ?(?:evals?|evaluations?|gens?|generations?"
+    r"|iters?|iterations?)"
+)
+_COUNT_IN_TEXT = re.compile(rf"\b(?:{_COUNT})\b\W{{0,4}}(\d{{1,18}})|(\d{{1,18}}) (?:{_COUNT})\b")
+_RUN_IN_TEXT = re.compile(r"\b(?:run|seed|attempt|rep\w*|execution)\W{0,4}(\w+)")
+_VARIABLE = re.compile(r"(x|var|variables?|param.*|decision)\d*")
+_RUNS_HINT = "--runs COLUMN or --runs none decides"
 
 
 def _numbers(cell: str) -> list[float]:
@@ -42,7 +62,7 @@ _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
 ]
 
 
-def marker_columns(table: NumberTable) -> dict[int, Callable[[str], bool]]:
+def _marker_columns(table: NumberTable) -> dict[int, Callable[[str], bool]]:
     """Return the columns that can mark a row as failed or infeasible, such as `valid` or `cv`.
 
     Each column's position maps to a function that is true for a cell that marks its row so.
@@ -59,7 +79,7 @@ def marker_columns(table: NumberTable) -> dict[int, Callable[[str], bool]]:
 def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int, str]:
     """Return the reason for each row that is not a result, by the row's position."""
     reasons: dict[int, str] = {}
-    for column, is_bad in marker_columns(table).items():
+    for column, is_bad in _marker_columns(table).items():
         if column in objectives:
             continue
         cells, name = table.column(column), quote((table.header or [])[column])
@@ -72,3 +92,151 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
             missing = (at for at, cell in enumerate(cells) if cell in MISSING)
             reasons = dict.fromkeys(missing, NO_OBJECTIVE) | reasons
     return reasons
+
+
+def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dict[str, list[int]]:
+    """Return the positions of each run's rows, by the run's name.
+
+    `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such
+    as the `,,` that a spreadsheet writes below its data, belongs to no run. In an array, an empty
+    row stands for a run that found nothing, so the row stays.
+    """
+    filled = [at for at, row in enumerate(table.rows) if any(row)]
+    if len(filled) == len(table.rows) or not table.delimiter:
+        return _divide_into_runs(table, columns, wanted)
+    without_empty_rows = replace(  # this copy shares the table's notes
+        table,
+        rows=[table.rows[at] for at in filled],
+        places=[table.places[at] for at in filled],
+        sets=[table.sets[at] for at in filled],
+    )
+    runs = _divide_into_runs(without_empty_rows, columns, wanted)
+    return {name: [filled[at] for at in rows] for name, rows in runs.items()}
+
+
+def _divide_into_runs(
+    table: NumberTable, columns: Columns, wanted: str | None
+) -> dict[str, list[int]]:
+    """Divide a table that has no empty row into runs, by its columns or by its blocks."""
+    if wanted is not None:
+        names = [] if wanted.lower() == "none" else wanted.split(",")
+        chosen = [find_column(table, name.strip(), "--runs") for name in names]
+        return _rows_by_key(table, chosen, None)
+    names = [*map(plain_name, table.header or ())]
+    free = [at for at in range(table.width) if at not in columns.objectives]
+    numbers = [*columns.runs, *(at for at in free if names and _RUN.fullmatch(names[at]))]
+    chosen = sorted([*numbers, *(at for at in free if names and _OPTIMISER.fullmatch(names[at]))])
+    for at in [at for at in numbers if names and names[at].startswith("trial")]:
+        others = [other for other in chosen if other != at]
+        if len(_rows_by_key(table, chosen, None)) == len(table.rows) > 1:
+            shown = quote((table.header or [])[at])
+            table.notes.append(f"{shown} numbers single rows, so it parts no runs; {_RUNS_HINT}")
+            chosen, numbers = others, [other for other in numbers if other != at]
+    counter = next((at for at in free if names and re.fullmatch(_COUNT, names[at])), None)
+    is_numbered = any(len(set(table.column(at))) > 1 for at in numbers)
+    runs = _rows_by_key(table, chosen, None if is_numbered else _runs_from_blocks(table, counter))
+    for at in set(free) - set(chosen) - _marker_columns(table).keys():
+        if _may_number_runs(table, at, runs, at == counter):
+            shown = quote(table.header[at]) if table.header else str(at + 1)
+            table.notes.append(
+                f"column {shown} may tell runs apart, but it is not used, so its rows are pooled; "
+                + _RUNS_HINT
+            )
+    return runs
+
+
+def _rows_by_key(
+    table: NumberTable, columns: Sequence[int], blocks: Sequence[int] | None
+) -> dict[str, list[int]]:
+    """Group the row positions by their cells in these columns, and by their block if given."""
+    titles = [table.header[at] if table.header else "set" for at in columns]
+    keys: list[Sequence[object]] = [table.column(at) for at in columns]
+    if blocks and blocks[-1] != blocks[0]:
+        titles, keys = [*titles, "set"], [*keys, blocks]
+    if not keys:
+        return {"set 1": [*range(len(table.rows))]}
+    groups = defaultdict(list)
+    for at, key in enumerate(zip(*keys, strict=True)):
+        groups[key].append(at)
+    return {
+        ", ".join(f"{title} {value}" for title, value in zip(titles, key, strict=True)): rows
+        for key, rows in groups.items()
+    }
+
+
+def _runs_from_blocks(table: NumberTable, counter: int | None) -> list[int]:
+    """Return each row's run number, from the blocks that blank lines and comments separate.
+
+    Blocks in which a count of evaluations rises are snapshots of one run.
+    """
+    sizes = Counter(table.sets)
+    if len(sizes) == 1:
+        return table.sets
+    runs: list[int] = []
+    run, last_count, last_label, snapshots = 0, None, None, 0
+    for block, size in sizes.items():
+        heading = table.headings.get(block, "").lower()
+        count = last = None
+        if found := _COUNT_IN_TEXT.search(heading):
+            count = last = float(found[1] or found[2])
+        elif counter is not None:
+            ends = table.rows[len(runs)], table.rows[len(runs) + size - 1]
+            count, last = (_number("".join(row[counter : counter + 1])) for row in ends)
+        label = _RUN_IN_TEXT.findall(heading) or last_label
+        if (
+            count is not None
+            and last_count is not None
+            and count > last_count
+            and label == last_label
+        ):
+            snapshots += 1
+        else:
+            run += 1
+        runs += [run] * size
+        last_count, last_label = last, label
+    if snapshots:
+        table.notes.append("blocks with a rising count of evaluations are taken as one run")
+    elif len(sizes) == len(table.rows) and not last_label and all(map(any, table.rows)):
+        table.notes.append("every point stands alone, so they are taken as one run")
+        return [1] * len(runs)
+    if run > 1:
+        second = f"{table.place_word} {table.places[runs.index(2)]}"
+        table.notes.append(
+            f"a blank line, a comment or a heading is taken to begin a new run, first at {second}; "
+            "--runs none pools them"
+        )
+    return runs
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(cell)
+    except ValueError:
+        return None
+
+
+def _may_number_runs(
+    table: NumberTable, column: int, runs: dict[str, list[int]], is_counter: bool
+) -> bool:
+    """Return whether an unused column seems to divide rows that were taken as one run."""
+    name, cells = plain_name(table.header[column]) if table.header else "", table.column(column)
+    if _VARIABLE.fullmatch(name):
+        return False
+    for rows in runs.values():
+        values = [cells[at] for at in rows]
+        distinct = set(values)
+        if len(distinct) == 1:
+            continue
+        if is_counter:  # a count that starts again marks a new run
+            counts = [_number(value) or 0 for value, _ in groupby(values)]
+            if sum(now < before for before, now in pairwise(counts)) in range(
+                1, len(counts) // 2 + 1
+            ):
+                return True
+        elif re.search("run(?!time)|seed|repl|repet", name):
+            return True
+        elif len(distinct) < len(values) and not any(re.search(r"\.\d*[1-9]", v) for v in distinct):
+            is_in_blocks = len([*groupby(values)]) == len(distinct)
+            if is_in_blocks or 2 * len(distinct) <= len(values):
+                return True
+    return False
