@@ -1,4 +1,4 @@
-"""This package scores plans and points against Pareto fronts, and audits published fronts.
+"""Score plans and points against Pareto fronts, and audit published fronts.
 
 Read `indicators` first, which computes the scores, and then `submission`, which scores a user's
 files. The sub-package `comparison` compares planners, and `gate` detects regressions.

@@ -1,4 +1,4 @@
-"""This module compares a published front with the exact front."""
+"""Comparison of a published front with the exact front."""
 
 import logging
 from bisect import bisect_right
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Audit:
-    """An audit classifies the points of a published front, and lists the true points it misses."""
+    """The points of a published front, classified, and the true points that it misses."""
 
     front: Front
     confirmed: tuple[Point, ...]

@@ -1,4 +1,4 @@
-"""This module defines the score of a set of plans or points."""
+"""The score of a set of plans or points, as users receive it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
 
 
 class Reading(NamedTuple):
-    """A reading counts what a score was computed from, and lists what was left out."""
+    """How many plans, runs and rows a score was computed from, and what was left out."""
 
     plans: int = 0  # valid plans only
     runs: int = 0
@@ -39,7 +39,7 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """A score says how close some plans come to a front, and is what `score` returns.
+    """How close some plans come to a front, as `score` returns it.
 
     Attributes:
         hv_ratio, hit_ratio: 1 is best; docs/scores.md defines them.

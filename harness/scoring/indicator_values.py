@@ -1,4 +1,4 @@
-"""This module names the quality indicators, and defines the median run."""
+"""The names of the quality indicators, and the rule that picks the median run."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class IndicatorValues(NamedTuple):
-    """This tuple holds the five scores, with defaults for a run that has no plan."""
+    """The five scores, with defaults for a run that has no plan."""
 
     hv_ratio: float = 0.0
     igd: float | None = None

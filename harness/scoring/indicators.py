@@ -1,4 +1,4 @@
-"""This module computes five quality indicators of a set of points against a true front.
+"""Five quality indicators of a set of points against a true front.
 
 They are the hypervolume ratio, the inverted generational distance (IGD), IGD+, the additive epsilon
 indicator, and the share of the true points that were found.
@@ -22,7 +22,7 @@ _PAIRS_AT_ONCE = 2_000_000  # pymoo's IGD holds every pair of points in memory
 
 
 class Scorer:
-    """A scorer computes the quality indicators of any set of points against one front.
+    """A normalised front, against which the indicators of any set of points are computed.
 
     pymoo is given only finite, normalised, non-dominated floats, and never an empty set. Otherwise
     pymoo would truncate integers, rate an empty set as perfect, and let dominated points improve

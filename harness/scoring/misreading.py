@@ -1,4 +1,4 @@
-"""This module detects points that were probably read wrongly, such as from swapped columns."""
+"""Hints for points that were probably read wrongly, such as from swapped columns."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -103,7 +103,7 @@ def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Po
 
 
 class PublishedPrecision:
-    """This class estimates the precision of one objective of a published front.
+    """How far rounding alone can move the published values of one objective.
 
     `axis` is 0 for the makespan, and 1 for the cost.
     """

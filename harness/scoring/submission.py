@@ -1,4 +1,4 @@
-"""This module reads the plans and points that a user submits, and scores them."""
+"""Reading and scoring of the plans and points that a user submits."""
 
 import logging
 import os
@@ -31,14 +31,14 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class _Run:
-    """A run holds the validated plans and the claimed points that get one score together."""
+    """The validated plans and the claimed points that get one score together."""
 
     plans: list[tuple[str, Plan]] = field(default_factory=list)
     claims: list[tuple[PointTable, RunPoints]] = field(default_factory=list)
 
 
 class Submission:
-    """A submission holds the plans and the tables of points that a user wants scored.
+    """The plans and the tables of points that a user wants scored.
 
     A submission is read before the front is computed, so that bad input fails at once.
     """

@@ -1,4 +1,4 @@
-"""This module evaluates formulas such as `n + 1 - i` exactly, without running them as Python."""
+"""Exact evaluation of formulas such as `n + 1 - i`, without running them as Python."""
 
 import ast
 import math
@@ -62,7 +62,7 @@ _FUNCTIONS |= {"abs": abs, "min": min, "max": max, "int": math.trunc, "round": _
 
 
 class Formula:
-    """This class parses an arithmetic formula once, and evaluates it for given variables."""
+    """An arithmetic expression that is parsed once, and then evaluated for given variables."""
 
     def __init__(self, text: str) -> None:
         if len(text) > input_limits.FORMULA_LENGTH:

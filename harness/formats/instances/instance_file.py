@@ -1,4 +1,4 @@
-"""This module reads instances from YAML or JSON, in the clique form or in the graph form."""
+"""The reader for instances in YAML or JSON, in the clique form or in the graph form."""
 
 from collections.abc import Callable
 from dataclasses import replace

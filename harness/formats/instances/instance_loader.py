@@ -1,4 +1,4 @@
-"""This module loads an instance from any supported format."""
+"""One entry point for loading an instance from any supported format."""
 
 import os
 from collections.abc import Mapping

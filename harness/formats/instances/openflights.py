@@ -1,4 +1,4 @@
-"""This module builds flight graphs from the OpenFlights tables, `airports.dat` and `routes.dat`."""
+"""Flight graphs built from the OpenFlights tables, `airports.dat` and `routes.dat`."""
 
 import csv
 import logging

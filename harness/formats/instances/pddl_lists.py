@@ -1,4 +1,4 @@
-"""This module parses PDDL text into nested lists of words (S-expressions)."""
+"""A parser from PDDL text to nested lists of words (S-expressions)."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ _MOST_LISTS = 6 * input_limits.FLIGHTS + 10 * input_limits.PASSENGERS
 
 
 class PddlList(list["PddlList | str"]):
-    """This class holds the items between two parentheses, and the line where the list opens."""
+    """The items between two parentheses, and the line where the list opens."""
 
     __slots__ = ("line",)
     line: int

@@ -1,4 +1,4 @@
-"""This module reads MultiZeno problems in PDDL.
+"""The reader for MultiZeno problems in PDDL.
 
 It accepts the published problems, with their quirks, and the problems that multizeno writes.
 """
@@ -73,7 +73,7 @@ def commented_front(text: str, source: str) -> list[ReadPoint]:
 
 
 class _Problem:
-    """This class collects the objects and facts of a PDDL problem, and builds its instance."""
+    """The objects and facts of a PDDL problem, from which its instance is built."""
 
     def __init__(self, text: str, source: str) -> None:
         self.source, self.planes_in_goal = source, 0

@@ -1,4 +1,4 @@
-"""This module builds instances as ZenoSolver does, from its flags or from its data files."""
+"""Instances as ZenoSolver builds them, from its flags or from its data files."""
 
 import math
 import re
@@ -23,7 +23,7 @@ FUNCTIONS: dict[int, Callable[[int], float]] = {
 
 
 class Columns(NamedTuple):
-    """This record holds each central city's landing cost and its two flight durations."""
+    """Each central city's landing cost and its two flight durations."""
 
     costs: list[Number]
     from_start: list[Number]
@@ -32,7 +32,7 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True)
 class Generator:
-    """This class generates costs and durations as ZenoSolver does from its flags.
+    """ZenoSolver's rule for making costs and durations from its flags.
 
     The fields are the flags -C -D -E -W -r -j -k -l -m -x -y, in that order.
     """

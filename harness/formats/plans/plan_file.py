@@ -1,4 +1,4 @@
-"""This module reads a file or a log, and returns its plans and the lines that are in no plan."""
+"""The plans in a file or a log, and the lines that name an action but are in no plan."""
 
 from itertools import count
 from typing import NamedTuple
@@ -16,14 +16,14 @@ NO_STEP = "no step found, such as (fly plane1 city0 city1 person1)"
 
 
 class JudgedPlan(NamedTuple):
-    """This record holds a valid plan or the error of an invalid plan, and the plan's last line."""
+    """A valid plan or the error of an invalid plan, and the plan's last line."""
 
     outcome: Plan | InvalidPlanError
     last_line: int
 
 
 class PlanReading(NamedTuple):
-    """This record holds a text's plans, and the lines that name an action but are in no plan."""
+    """A text's plans, and the lines that name an action but are in no plan."""
 
     plans: list[JudgedPlan]
     unused_lines: list[int]

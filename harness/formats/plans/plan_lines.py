@@ -1,4 +1,4 @@
-"""This module separates the steps of a plan from the log around them, line by line.
+"""The steps of a plan, separated line by line from the log around them.
 
 A line is a step, a damaged step, or part of a log. A line that only resembles a step, such as
 OPTIC's `(G)`, counts as a damaged step only if it is among real steps.
@@ -74,7 +74,7 @@ SOUNDS_LIKE_SEARCH = re.compile(
 
 
 class WrittenStep(NamedTuple):
-    """This record holds a step as text, before its names and numbers are checked."""
+    """A step as text, before its names and numbers are checked."""
 
     line: int
     words: tuple[str, ...]  # the action and its arguments; none if the line cannot be read
@@ -87,7 +87,7 @@ class WrittenStep(NamedTuple):
 
 
 class _FoundStep(NamedTuple):
-    """This record holds a step that was found in a line, and the text around the step.
+    """A step that was found inside a line, and the text around the step.
 
     `words` is empty if the step's bracket is never closed.
     """

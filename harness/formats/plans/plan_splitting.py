@@ -1,4 +1,4 @@
-"""This module decides which steps of a text belong together as one plan.
+"""Rules for which steps of a text belong together as one plan.
 
 A log may hold several plans, a plan that is cut by other lines, or a search trace. The layout
 suggests where a plan ends. If that gives an invalid plan, other divisions are tried.
@@ -16,7 +16,7 @@ from harness.support.errors import InvalidPlanError
 
 
 class Attempt(NamedTuple):
-    """This record holds steps that may form a plan, and the result of validating them."""
+    """Steps that may form a plan, and the result of validating them."""
 
     steps: list[Step]
     outcome: Plan | InvalidPlanError
@@ -38,7 +38,7 @@ def _is_one_list(parts: list[list[Step]]) -> bool:
 
 
 class _Whereabouts:
-    """This class tracks where the steps have left each plane and person, valid or not."""
+    """Where the steps so far, valid or not, have left each plane and person."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -83,7 +83,7 @@ class _Whereabouts:
 
 
 class PlanSplitter:
-    """A splitter divides the steps of one text into plans, and has each plan validated."""
+    """The division of one text's steps into plans, each of which is validated."""
 
     def __init__(self, validator: PlanValidator, interrupted: bool) -> None:
         self.validator, self.instance = validator, validator.instance

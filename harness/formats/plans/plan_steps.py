@@ -1,4 +1,4 @@
-"""This module parses the names and numbers in a plan's steps, and looks them up in an instance."""
+"""Parsed steps, whose names and numbers have been looked up in an instance."""
 
 import re
 from fractions import Fraction
@@ -21,7 +21,7 @@ _TIME_OBJECT = re.compile(r"time\d+_*")  # the last arguments of a flight in the
 
 
 class Step(NamedTuple):
-    """This record holds a parsed step of a plan.
+    """One action of a plan, with its plane, cities and person as numbers.
 
     `action` is fly, carry, board, debark, bookkeeping or damaged. A `carry` is a flight that takes
     whoever has boarded. A board or a debark is stored as a flight from a city to the same city.
@@ -46,7 +46,7 @@ class Step(NamedTuple):
 
 
 class StepReader:
-    """This class converts written steps into parsed steps for one instance."""
+    """A parser of written steps, which knows the names and the time scale of one instance."""
 
     def __init__(self, instance: Instance, time_scale: int, has_boarding: bool) -> None:
         self.instance, self.time_scale, self.has_boarding = instance, time_scale, has_boarding

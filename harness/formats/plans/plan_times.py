@@ -1,4 +1,4 @@
-"""This module decides whether the numbers beside a plan's steps are times, and validates them."""
+"""The numbers beside a plan's steps: whether they are times, and whether those are valid."""
 
 from bisect import bisect_right, insort
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ WIDEST_SEPARATION = Fraction(1, 10)
 
 
 class WrittenTimes(NamedTuple):
-    """This record holds the makespan of a timed plan, with and without its separations.
+    """The makespan of a timed plan, with and without its separations.
 
     A separation is the small gap that a temporal planner leaves between two dependent steps.
     """

@@ -1,4 +1,4 @@
-"""This module validates the steps of one plan: their times, their passengers and their flights."""
+"""Checks of one plan's steps: their times, their passengers and their flights."""
 
 import re
 from dataclasses import replace
@@ -24,7 +24,7 @@ def _has_times(steps: list[Step]) -> bool:
 
 
 class PlanValidator:
-    """A validator replays the plans of one text, and follows the note at the top of that text."""
+    """The replay of one text's plans, which follows the note at the top of that text."""
 
     def __init__(self, instance: Instance, text: str) -> None:
         self.instance = instance

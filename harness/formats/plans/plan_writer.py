@@ -1,4 +1,4 @@
-"""This module writes plans in the syntax that PDDL validators expect."""
+"""Plans as text, in the syntax that PDDL validators expect."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""This module reads tables from JSON, printed lists and arrays, NumPy files and DataFrames."""
+"""Readers for tables in JSON, printed lists and arrays, NumPy files and DataFrames."""
 
 import io
 import json

@@ -1,4 +1,4 @@
-"""This module decides which columns of a table are the makespan and the cost."""
+"""Rules for which columns of a table are the makespan and the cost."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ HINT = "name them makespan and cost in a header, or give --columns A,B"
 
 
 class Columns(NamedTuple):
-    """This record holds the positions of the makespan and cost columns, and of any run columns."""
+    """The positions of the makespan and cost columns, and of any run columns."""
 
     objectives: tuple[int, int]
     runs: tuple[int, ...] = ()

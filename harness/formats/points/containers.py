@@ -1,4 +1,4 @@
-"""This module extracts a table from a compressed file, from Markdown, or from console output.
+"""Extraction of a table from a compressed file, from Markdown, or from console output.
 
 Each function keeps the number of lines, so that messages can name the line of the user's file.
 """

@@ -1,4 +1,4 @@
-"""This module reads plain-text tables: CSV, columns of numbers, and what pandas and R print."""
+"""The reader for plain-text tables: CSV, columns of numbers, and what pandas and R print."""
 
 import csv
 import re

@@ -1,4 +1,4 @@
-"""This module holds a table of numbers as it was written, before its objectives are chosen."""
+"""A table of numbers as it was written, before its objectives are chosen."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,11 +16,11 @@ MISSING = {"", "-"} | {
 
 
 class NoPointsError(InputError):
-    """This error means that the text does not seem to be meant as a file of points."""
+    """The error for a text that does not seem to be meant as a file of points."""
 
 
 class LeftOut(NamedTuple):
-    """This record describes a file, or some of its rows or lines, left out for one reason."""
+    """A file, or some of its rows or lines, left out for one reason."""
 
     file: str
     kind: str  # "row", "line" or "file"
@@ -39,7 +39,7 @@ class LeftOut(NamedTuple):
 
 @dataclass
 class NumberTable:
-    """This class holds a table's cells as text, with each row's position in the source."""
+    """A table's cells as text, with each row's position in the source."""
 
     source: str
     header: list[str] | None

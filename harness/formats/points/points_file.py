@@ -1,4 +1,4 @@
-"""This module reads files of points, as optimisers, scripts and spreadsheets save them."""
+"""Files of points, as optimisers, scripts and spreadsheets save them."""
 
 import math
 import re
@@ -33,7 +33,7 @@ _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
 class ReadPoint(NamedTuple):
-    """This record holds a point, its line in the source, and the precision of its columns."""
+    """A point, its line in the source, and the precision of its columns."""
 
     point: Point
     line: int
@@ -41,7 +41,7 @@ class ReadPoint(NamedTuple):
 
 
 class RunPoints(NamedTuple):
-    """This record holds the points of one run that may be non-dominated."""
+    """The points of one run that may be non-dominated."""
 
     points: list[ReadPoint]
     rows: int  # how many rows they were chosen from
@@ -96,7 +96,7 @@ def _read_population(text: str, source: str) -> NumberTable | None:
 
 
 class PointTable:
-    """This class chooses the objective columns of a table, and reads their cells as points.
+    """A table whose objective columns have been chosen, so that its rows can be read as points.
 
     Exact numbers are slow to parse, so they are made only on demand.
     """
