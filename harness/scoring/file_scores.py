@@ -22,7 +22,7 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
 }
 
 
-class Reading(NamedTuple):
+class InputCounts(NamedTuple):
     """How many plans, runs and rows a score was computed from, and what was left out."""
 
     plans: int = 0  # valid plans only
@@ -35,6 +35,9 @@ class Reading(NamedTuple):
         return self._asdict() | {
             "left_out": [dict(zip(keys, omission, strict=True)) for omission in self.left_out]
         }
+
+
+Reading = InputCounts  # the name in scores that were pickled before the class was renamed
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ class Score:
     hv_ratio_as_written: float | None = None
     runs: tuple["Score", ...] = ()
     name: str = ""  # of a run
-    read: Reading = field(default=Reading(), compare=False)
+    read: InputCounts = field(default=InputCounts(), compare=False)
 
     def as_document(self) -> Document:
         """Return the score for JSON output, with each run and a summary if there are several."""

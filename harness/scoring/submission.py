@@ -15,7 +15,7 @@ from harness.formats.points.points_file import PointTable, RunPoints, table_in, 
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point, point_as_written
-from harness.scoring.file_scores import Reading, Score
+from harness.scoring.file_scores import InputCounts, Score
 from harness.scoring.indicator_values import median_position
 from harness.scoring.misreading import better_columns, misreading
 from harness.scoring.rounding import undo_rounding
@@ -185,7 +185,7 @@ class Submission:
         )
         scores = [_score_run(name, run, claimed[name], front, scorer) for name, run in runs.items()]
         rows = sum(score.read.rows for score in scores)
-        read = Reading(len(self.plans), len(scores), rows, tuple(self.left_out))
+        read = InputCounts(len(self.plans), len(scores), rows, tuple(self.left_out))
         if len(scores) == 1:
             return replace(scores[0], invalid=tuple(self.invalid), read=read)
         typical = scores[median_position([(score.hv_ratio, score.igd_plus) for score in scores])]
@@ -255,7 +255,7 @@ def _score_run(name: str, run: _Run, claimed: list[Point], front: Front, scorer:
         if front.proved
         else tuple(point for point in found if not is_covered(point, front.points))
     )
-    read, as_written = Reading(len(plans), 1, sum(found.rows for _, found in run.claims)), None
+    read, as_written = InputCounts(len(plans), 1, sum(found.rows for _, found in run.claims)), None
     if any(plan.makespan_with_waits for plan in plans):
         written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in plans)
         as_written = scorer.hv_ratio([*claimed, *written])
