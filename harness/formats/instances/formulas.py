@@ -103,9 +103,8 @@ class Formula:
         """Evaluate a node of the syntax tree, allowing only the known operators and functions."""
 
         def apply(function: _Function, *arguments: ast.expr) -> Fraction | float:
-            return _exact_if_possible(
-                function(*(self._evaluate(part, variables) for part in arguments))
-            )
+            values = [self._evaluate(part, variables) for part in arguments]
+            return _exact_if_possible(function(*values))
 
         match node:
             case ast.Constant(int() | float()):

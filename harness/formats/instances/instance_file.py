@@ -22,14 +22,16 @@ def instance_from(document: Node, name: str) -> Instance:
     """
     fields = document.fields(KEYS, _REQUIRED)
     is_graph = any(key in fields for key in _GRAPH_KEYS)
-    for key in _CLIQUE_KEYS if is_graph else ():
-        if key in fields:
+    for key in _CLIQUE_KEYS:
+        if is_graph and key in fields:
             raise fields[key].error("cannot be mixed with start, goal and flights; use one form")
-    document.fields(KEYS, _GRAPH_KEYS if is_graph else ("costs", "from_start"))
+    required = _GRAPH_KEYS if is_graph else ("costs", "from_start")
+    document.fields(KEYS, required)
     passengers = fields["passengers"].whole(1, input_limits.PASSENGERS)
     planes = fields["planes"].whole(1, input_limits.PLANES)
+    build = _graph if is_graph else _clique
     return replace(
-        (_graph if is_graph else _clique)(fields, passengers, planes),
+        build(fields, passengers, planes),
         objective=fields["objective"].choice(OBJECTIVES) if "objective" in fields else "cost",
         name=fields["name"].name() if "name" in fields else name,
     )
@@ -74,7 +76,8 @@ def _graph(fields: dict[str, Node], passengers: int, planes: int) -> Instance:
     if start == goal:
         raise fields["goal"].error("is the same city as the start")
     central: dict[str, Number] = {}
-    for key, node in fields["costs"].mapping().items() if "costs" in fields else ():
+    costs = fields["costs"].mapping() if "costs" in fields else {}
+    for key, node in costs.items():
         name = replace(node, value=key).parse(parse_name)
         if name not in (start, goal):
             central[name] = node.number()

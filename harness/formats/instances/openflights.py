@@ -65,9 +65,9 @@ def airport_graph(node: Node, folder: Path) -> Instance:
     both_ways = "one_way" not in fields or fields["one_way"].choice(("drop", "keep")) == "drop"
     pairs = [pair for pair in routes if not both_ways or pair[::-1] in routes]
     cities = (start, *sorted(chosen - {start, goal}), goal)
-    longest = (
-        fields["longest_path"].whole(2, input_limits.CITIES) if "longest_path" in fields else None
-    )
+    longest = None
+    if "longest_path" in fields:
+        longest = fields["longest_path"].whole(2, input_limits.CITIES)
     unit = fields["unit"].parse(_parse_unit) if "unit" in fields else 1
 
     flown = _on_paths(cities, pairs, longest)
@@ -93,9 +93,8 @@ def _rows(path: Path, width: int) -> Iterator[tuple[int, list[str]]]:
     delimiter = max(",;\t", key=text[:10_000].count)
     for number, line in enumerate(text.split("\n"), start=1):
         try:
-            row = next(
-                csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), []
-            )
+            reader = csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True)
+            row = next(reader, [])
         except csv.Error as error:
             raise InputError(f"{path}: line {number}: {error}") from None
         cells = ["" if cell.strip().upper() == "\\N" else cell.strip().upper() for cell in row]

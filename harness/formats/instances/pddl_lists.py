@@ -24,7 +24,10 @@ class PddlList(list["PddlList | str"]):
     def words(self) -> Iterator[str]:
         """Yield every word in order, including the words of nested lists."""
         for item in self:
-            yield from [item] if isinstance(item, str) else item.words()
+            if isinstance(item, str):
+                yield item
+            else:
+                yield from item.words()
 
 
 def parse_lists(text: str, source: str) -> PddlList:
@@ -37,10 +40,12 @@ def parse_lists(text: str, source: str) -> PddlList:
     for number, line in enumerate(text.lower().split("\n"), start=1):
         for token in line.partition(";")[0].replace("(", " ( ").replace(")", " ) ").split():
             if token == "(":
-                if len(stack) > input_limits.NESTING or (count := count + 1) > _MOST_LISTS:
+                count += 1
+                if len(stack) > input_limits.NESTING or count > _MOST_LISTS:
                     raise error(number, "nested too deep, or more facts than the limit")
-                stack[-1].append(opened := PddlList())
+                opened = PddlList()
                 opened.line = number
+                stack[-1].append(opened)
                 stack.append(opened)
             elif len(stack) == 1:
                 raise error(number, f"{quote(token)} stands outside the problem")

@@ -26,6 +26,8 @@ _PUBLISHED_WORD = {
     "landing-cost": "citythreat",
 }
 RISK_NOTE = "; objective: risk"
+_SECTIONS = (":domain", ":requirements", ":objects", ":init", ":goal", ":metric")
+_METRIC_WORD = re.compile(r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+")
 _TYPES = ("aircraft", "person", "city")
 _ARITY = {"at": 2, "path": 2, "libre": 1, "aircraft": 1, "person": 1, "city": 1}
 _ARITY |= {"= timeterre": 2, "= citythreat": 1, "= total-cost": 0, "= risk": 0}
@@ -89,14 +91,7 @@ class _Problem:
         for section in define[2:]:
             if isinstance(section, str) or section.head in self.sections:
                 raise self.error(define.line, "a section is repeated, or stray text lies between")
-            if section.head not in (
-                ":domain",
-                ":requirements",
-                ":objects",
-                ":init",
-                ":goal",
-                ":metric",
-            ):
+            if section.head not in _SECTIONS:
                 raise self.error(section.line, f"{quote(section.head)} is not part of MultiZeno")
             self.sections[section.head] = section
         for needed in (":objects", ":init", ":goal"):
@@ -135,8 +130,12 @@ class _Problem:
             raise self.error(line, f"stray text {quote(fact)} in :init")
         words = list(fact.words())
         numeric = fact.head == "=" and len(words) > 2
-        word, *arguments = words[1:-1] if numeric else words or [""]
-        key = ("= " if numeric else "") + _PUBLISHED_WORD.get(word, word)
+        if numeric:
+            word, *arguments = words[1:-1]
+            key = "= " + _PUBLISHED_WORD.get(word, word)
+        else:
+            word, *arguments = words or [""]
+            key = _PUBLISHED_WORD.get(word, word)
         if _ARITY.get(key) != len(arguments):
             raise self.error(fact.line, f"{quote(' '.join(words))} is not a fact of MultiZeno")
         for argument in arguments:
@@ -159,21 +158,23 @@ class _Problem:
             raise self.error(self.sections[":objects"].line, cause)
         return names
 
+    def _used_cities(self) -> set[str]:
+        """Return the objects that have a flight or a landing cost."""
+        cities: set[str] = set()
+        for key in "path", "= timeterre", "= citythreat":
+            for arguments in self.facts[key]:
+                cities.update(arguments)
+        return cities
+
     def _infer_types(self) -> None:
         """Mark each object that still has no type as a city, an aircraft or a person.
 
         The type follows from the facts that mention the object, or from a name such as `plane1`. If
         neither tells the type, an error is raised.
         """
-        places = {
-            city for key in ("path", "= timeterre") for pair in self.facts[key] for city in pair
-        }
+        places = self._used_cities()
         for name in [name for name, kind in self.types.items() if not kind]:
-            if (
-                name in places
-                or (name,) in self.facts["= citythreat"]
-                or re.fullmatch(r"city\d+", name)
-            ):
+            if name in places or re.fullmatch(r"city\d+", name):
                 self.types[name] = "city"
             elif (name,) in self.facts["libre"] or re.fullmatch(r"plane\d+", name):
                 self.types[name] = "aircraft"
@@ -193,13 +194,7 @@ class _Problem:
         if start == goal or not {start, goal} <= set(every_city):
             raise self.error(self.sections[":goal"].line, "the goal must be another city")
         # A city with no cost and no flight is declared but unused, so it is left out.
-        used = {
-            city
-            for key in ("path", "= timeterre", "= citythreat")
-            for arguments in self.facts[key]
-            for city in arguments
-        }
-        central = used - {start, goal}
+        central = self._used_cities() - {start, goal}
         cities = (start, *(city for city in every_city if city in central), goal)
         costs = tuple(self._cost(city, city in (start, goal)) for city in cities)
         flights = sorted_flights(self._flights({city: at for at, city in enumerate(cities)}))
@@ -220,8 +215,8 @@ class _Problem:
             raise self.error(line, f"{cause}; MultiZeno has one start city")
         if lost := sorted({*planes, *people} - {mover for mover, _ in self.facts["at"]}):
             raise self.error(line, f"{lost[0]} is in no city")
-        for plane in planes if self.facts["libre"] else ():
-            if (plane,) not in self.facts["libre"]:
+        for plane in planes:
+            if self.facts["libre"] and (plane,) not in self.facts["libre"]:
                 raise self.error(line, f"{plane} is not free (libre) at the start")
         return places.pop()
 
@@ -231,15 +226,13 @@ class _Problem:
         words = [_PUBLISHED_WORD.get(word, word) for word in section.words() if word != "and"][1:]
         movers = set(words[1::3])
         if len(words) % 3 or set(words[0::3]) != {"at"} or movers - set(planes) != set(people):
-            raise self.error(
-                section.line, "the goal must place every person, and besides only planes"
-            )
+            cause = "the goal must place every person, and besides only planes"
+            raise self.error(section.line, cause)
         targets = list(zip(words[1::3], words[2::3], strict=True))
         goal, *others = {city for mover, city in targets if mover not in planes}
         if others:
-            raise self.error(
-                section.line, "people must reach several cities; MultiZeno has one goal"
-            )
+            cause = "people must reach several cities; MultiZeno has one goal"
+            raise self.error(section.line, cause)
         for mover, city in targets:
             if city != goal:
                 cause = f"{mover} must end in {city}, away from the people"
@@ -302,9 +295,7 @@ class _Problem:
                 raise self.error(line, "a plan's cost must start at 0")
         if metric := self.sections.get(":metric"):
             for word in metric.words():
-                if not re.fullmatch(
-                    r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+", word
-                ):
+                if not _METRIC_WORD.fullmatch(word):
                     raise self.error(metric.line, f"{quote(word)} in the metric is not MultiZeno's")
         if self.facts["= risk"] or self.says_risk:
             return chosen or "risk"

@@ -111,13 +111,19 @@ def parse_data(text: str, source: str) -> tuple[Columns, list[Edge]]:
             if rows and len(words) != len(rows[0]):
                 raise InputError(f"has {len(words)} values, but the first line has {len(rows[0])}")
             values = [parse_number(word) for word in words]
-            rows.append(values) if central is None else central.append((number, values))
+            if central is None:
+                rows.append(values)
+            else:
+                central.append((number, values))
         except InputError as error:
             raise InputError(f"{source}: line {number}: {error}") from None
     if len(rows) < 2:
         raise InputError(f"{source}: a data file needs a line of durations and a line of costs")
-    columns = Columns(rows[-1], rows[0], rows[1] if len(rows) == 3 else None)
-    return columns, [] if central is None else _central_flights(central, len(rows[0]), source)
+    to_goal = rows[1] if len(rows) == 3 else None
+    columns = Columns(costs=rows[-1], from_start=rows[0], to_goal=to_goal)
+    if central is None:
+        return columns, []
+    return columns, _central_flights(central, len(rows[0]), source)
 
 
 def _central_flights(rows: list[tuple[int, list[Number]]], cities: int, source: str) -> list[Edge]:

@@ -156,7 +156,7 @@ def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
     frame = _frame_of(found[0].before) if found else ""
     for step in found:
         words = (step.words[0].rstrip("_"), *step.words[1:]) if step.words else ()
-        if words and not _is_action([*words], False, True):
+        if words and not _is_action([*words], is_bare=False, has_start=True):
             continue
         if not groups or step.follows_text:
             groups.append([])
@@ -180,16 +180,15 @@ def _find_steps(line: str) -> list[_FoundStep]:
         written = match["listed"] or match["called"] or match["loose"]
         words = tuple(re.findall(r"[^\s,()\[\]\"'`*|→]+", _NOT_A_NAME.sub(" ", written)))
         start, duration = _START.search(before[-60:]), _DURATION.match(after)
-        steps.append(
-            _FoundStep(
-                () if match["open"] else words,
-                start[2] if start else None,
-                duration[1] if start and duration else None,
-                bool(start and start[1]),
-                before,
-                after,
-            )
+        step = _FoundStep(
+            words=() if match["open"] else words,
+            start=start[2] if start else None,
+            duration=duration[1] if start and duration else None,
+            is_numbered=bool(start and start[1]),
+            before=before,
+            after=after,
         )
+        steps.append(step)
     return steps
 
 

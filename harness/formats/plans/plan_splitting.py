@@ -55,9 +55,10 @@ class _Whereabouts:
         self.planes[plane] = self.last = step
         if person is not None:
             self.people[person] = destination
-            (self.arrived.add if destination == self.instance.goal else self.arrived.discard)(
-                person
-            )
+            if destination == self.instance.goal:
+                self.arrived.add(person)
+            else:
+                self.arrived.discard(person)
 
     @property
     def is_complete(self) -> bool:
@@ -119,9 +120,8 @@ class PlanSplitter:
         rest = [[step for step in block if step.position in failed] for block in blocks]
         found = [new for new in self.plans_in([*filter(None, rest)]) if new.is_valid]
         taken = {step.position for new in found for step in new.steps}
-        return found + [
-            old for old in attempts if not all(step.position in taken for step in old.steps)
-        ]
+        kept = [old for old in attempts if not all(step.position in taken for step in old.steps)]
+        return found + kept
 
     def plans_in(self, blocks: list[list[Step]]) -> list[Attempt]:
         """Divide blocks of steps into plans, and validate each plan.

@@ -94,8 +94,11 @@ class StepReader:
             return name, Flight(self._plane(arguments[1]), city, city, self._person(arguments[0]))
         route = self._city(arguments[1]), self._city(arguments[2])
         plane = self._plane(arguments[0])
-        flight = Flight(plane, *route, self._person(arguments[3]) if is_loaded else None)
-        return "carry" if name in LOADED_FLIGHTS and not is_loaded else "fly", flight
+        person = self._person(arguments[3]) if is_loaded else None
+        flight = Flight(plane, *route, person)
+        if name in LOADED_FLIGHTS and not is_loaded:
+            return "carry", flight
+        return "fly", flight
 
     def _city(self, word: str) -> int:
         if word not in self.cities:

@@ -95,7 +95,8 @@ def check_times(instance: Instance, steps: list[Step], scale: int) -> WrittenTim
     tolerance = _tolerance(instance, steps, scale)
     landings: dict[str, Number] = {}
     for step in steps:
-        start, duration = step.start or 0, _duration(instance, step) if step.is_flight else 0
+        start = step.start or 0
+        duration = _duration(instance, step) if step.is_flight else 0
         if duration is None:
             return None  # the replay reports the flight that does not exist
         written = duration if step.bracket is None or not step.is_flight else step.bracket
@@ -115,7 +116,9 @@ def check_times(instance: Instance, steps: list[Step], scale: int) -> WrittenTim
 def _travellers(step: Step) -> list[str]:
     """Return the names of the step's plane and of its passenger, if it has one."""
     plane, _, _, passenger = step.flight
-    return [f"plane{plane + 1}", *([] if passenger is None else [f"person{passenger + 1}"])]
+    if passenger is None:
+        return [f"plane{plane + 1}"]
+    return [f"plane{plane + 1}", f"person{passenger + 1}"]
 
 
 def _close_gaps(instance: Instance, steps: list[Step], widest: Number) -> tuple[Number, Number]:
@@ -132,7 +135,8 @@ def _close_gaps(instance: Instance, steps: list[Step], widest: Number) -> tuple[
     for step in steps:
         start, duration = step.start or 0, _duration(instance, step) or 0
         before = [last_landings.get(traveller, (0, 0)) for traveller in _travellers(step)]
-        earliest, gap = max(moved for _, moved in before), start - max(before)[0]
+        earliest = max(moved for _, moved in before)
+        gap = start - max(before)[0]
         begins = earliest
         if gap > widest:
             written, moved = events[bisect_right(events, start, key=lambda pair: pair[0]) - 1]
@@ -144,6 +148,7 @@ def _close_gaps(instance: Instance, steps: list[Step], widest: Number) -> tuple[
             begins = max(earliest, moved + start - written - gap)
         closed = max(closed, gap)
         insort(events, (start, begins))
-        insort(events, landing := (start + duration, begins + duration))
+        landing = start + duration, begins + duration
+        insort(events, landing)
         last_landings |= dict.fromkeys(_travellers(step), landing)
     return exact(max(moved for _, moved in last_landings.values())), closed

@@ -38,9 +38,8 @@ class PlanValidator:
         instance = self.instance
         for step in steps:
             if step.damage:
-                raise step.error(
-                    step.damage, not step.written.words and step.line == self.last_line
-                )
+                is_cut_off = not step.written.words and step.line == self.last_line
+                raise step.error(step.damage, unfinished=is_cut_off)
         if any(step.written.frame for step in steps) and not _has_times(steps):
             steps = [step._replace(start=None) for step in steps]
         untimed = [step for step in steps if step.start is None]
@@ -97,7 +96,8 @@ def _with_passengers(instance: Instance, steps: list[Step]) -> list[Step]:
             if people.get(person, START) != origin:
                 raise step.error(f"person{person + 1} is not waiting in {names[origin]}")
             people[person] = destination if step.is_flight else None
-            aboard |= {} if step.is_flight else {plane: person}
+            if not step.is_flight:
+                aboard[plane] = person
         named.append(step)
     for plane, person in aboard.items():
         raise steps[-1].error(f"person{person + 1} is still in plane{plane + 1}", unfinished=True)

@@ -39,11 +39,9 @@ def format_plan(
         timing = f"{format_number(start)}: {action} [{format_number(duration)}]"
         rows.append((start, timing if timed else action))
     note = "" if scale == 1 else f"{TIME_SCALE_NOTE}{scale}\n"
-    return (
-        note
-        + "\n".join([heading(plan), *(row for _, row in sorted(rows, key=lambda row: row[0]))])
-        + "\n"
-    )
+    rows.sort(key=lambda row: row[0])
+    lines = [heading(plan), *(text for _, text in rows)]
+    return note + "\n".join(lines) + "\n"
 
 
 def heading(plan: Plan) -> str:

@@ -35,16 +35,17 @@ def read_printed(text: str, source: str) -> NumberTable | None:
             if error.msg == "Extra data" and ("{" in text or '"' in text):
                 return _read_json_lines(text, source)
             if "{" in text:
-                raise InputError(
-                    f"{source}: line {error.lineno}: not valid JSON: {error.msg}"
-                ) from None
+                cause = f"not valid JSON: {error.msg}"
+                raise InputError(f"{source}: line {error.lineno}: {cause}") from None
     return _read_brackets(text, source) if _NESTED.search(text[:10_000]) else None
 
 
 def _read_json_lines(text: str, source: str) -> NumberTable:
     """Read a sequence of JSON values, where each value is a row or the rows of a run."""
-    decoder, values, places = json.JSONDecoder(parse_float=str, parse_int=str), [], []
-    line, end, gap = 1, 0, re.compile(r"[\s,]*")
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str)
+    gap = re.compile(r"[\s,]*")
+    values, places = [], []
+    line, end = 1, 0
     try:
         while (start := gap.match(text, end).end()) < len(text):  # type: ignore[union-attr]
             line += text.count("\n", end, start)
@@ -69,16 +70,16 @@ def _read_brackets(text: str, source: str) -> NumberTable:
     """
     text = re.sub(r"(?m)#.*|, *(dtype=\w+|shape=\([\d, ]*\))", "", _WRAPPER.sub(r"\1", text))
     text = re.sub(r"array\((\[[^\[\]]*\])\)", r"\1", text)
-    table, line, block, end = NumberTable(source, None, [], [], []), 1, 0, 0
+    table = NumberTable(source)
+    line, block, end = 1, 0, 0
     for row in _INNERMOST.finditer(text):
         between = text[end : row.start()]
         line += between.count("\n")
-        if "..." in between or (
-            table.rows and re.search(r"(?<!\w)\d", between) and "\n" not in between
-        ):
-            in_part = "the array was printed in part; save it whole, as numpy.savetxt does"
-            cause = in_part if "..." in between else "a number stands outside the rows"
+        if "..." in between:
+            cause = "the array was printed in part; save it whole, as numpy.savetxt does"
             raise InputError(f"{source}: line {line}: {cause}")
+        if table.rows and re.search(r"(?<!\w)\d", between) and "\n" not in between:
+            raise InputError(f"{source}: line {line}: a number stands outside the rows")
         block += "]" in between or ")" in between
         table.headings.setdefault(block, between)
         table.rows.append(row[1].replace(",", " ").split())
@@ -107,7 +108,7 @@ def table_of(values: object, source: str) -> NumberTable:
 
     If there are three levels of nesting, the outer level lists separate blocks of rows.
     """
-    table = NumberTable(source, None, [], [], [], "item")
+    table = NumberTable(source, place_word="item")
     blocks = _sets(_to_builtin(values, table), table)
     named: dict[str, int] = {name: at for at, name in enumerate(table.header or ())}
     for block, rows in enumerate(blocks):
@@ -195,19 +196,18 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
         raise InputError(f"{table.source}: expected a list of points")
     first = next((_to_builtin(value, table) for value in values if not _is_empty(value)), [])
     if not _is_a_set(first):
-        return [values if isinstance(first, _CONTAINERS) else [values]]
+        is_one_row = not isinstance(first, _CONTAINERS)
+        return [[values]] if is_one_row else [values]
     blocks: list[Sequence[object]] = []
     for value in values:
         blocks += _sets(_to_builtin(value, table), table, count + len(blocks))
     # A run that found nothing still counts, so it gets a row that is then left out.
     sample_row = next((rows[0] for rows in blocks if rows), ())
-    blank = (
-        {}
-        if isinstance(sample_row, Mapping)
-        else [""] * len(sample_row)
-        if isinstance(sample_row, _CONTAINERS)
-        else []
-    )
+    blank: object = []
+    if isinstance(sample_row, Mapping):
+        blank = {}
+    elif isinstance(sample_row, _CONTAINERS):
+        blank = [""] * len(sample_row)
     return [rows or [blank] for rows in blocks]
 
 
@@ -244,9 +244,9 @@ def _is_a_set(value: object) -> bool:
     if isinstance(value, Mapping):
         inner = (item for key, item in value.items() if str(key).lower() in _KEYS)
         return any(_is_empty(item) or _is_a_set(item) for item in inner)
-    return isinstance(value, list | tuple) and any(
-        isinstance(item, _CONTAINERS) for item in value[:1]
-    )
+    if not isinstance(value, list | tuple) or not value:
+        return False
+    return isinstance(value[0], _CONTAINERS)
 
 
 def _text(value: object) -> str:

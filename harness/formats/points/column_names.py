@@ -61,19 +61,17 @@ def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | N
         chosen = Columns((find_column(table, wanted[0]), find_column(table, wanted[1])))
         if chosen.objectives[0] == chosen.objectives[1]:
             raise InputError(f"{table.source}: --columns names the same column twice")
+    elif words:
+        chosen = _by_names(table, words, objective)
     else:
-        chosen = _by_names(table, words, objective) if words else _by_position(table)
+        chosen = _by_position(table)
     for at, word in enumerate(words):
         if word in _INSTANCE and len({row[at] for row in table.rows if row[at:]}) > 1:
-            raise table.error(
-                None, f"the column {word} has several values; a file is for one instance"
-            )
-    width = table.width
+            cause = f"the column {word} has several values; a file is for one instance"
+            raise table.error(None, cause)
     is_plain = not words or {words[at] for at in chosen.objectives} == {"makespan", objective}
-    has_rival = not words and width - len(chosen.runs) > 2
-    has_rival |= (
-        sum(bool(re.search("time|makespan|duration|cost|risk", word)) for word in words) > 2
-    )
+    likely = [word for word in words if re.search("time|makespan|duration|cost|risk", word)]
+    has_rival = len(likely) > 2 or (not words and table.width - len(chosen.runs) > 2)
     if not wanted and (has_rival or not is_plain):
         time, cost = (
             quote(table.header[at]) if table.header else str(at + 1) for at in chosen.objectives
@@ -87,7 +85,7 @@ def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | N
 
 def find_column(table: NumberTable, name: str, flag: str = "--columns") -> int:
     """Return the column that has this name, or else this position, counted from 1."""
-    header, width = table.header or [], len(table.header or table.rows[0])
+    header, width = table.header or [], table.width
     for known in header, [cell.casefold() for cell in header]:
         if known.count(name) == 1 or known.count(name := name.casefold()) == 1:
             return known.index(name)
@@ -106,9 +104,8 @@ def _column_matching(table: NumberTable, words: list[str], patterns: Sequence[st
         found = [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]
         if found[1:]:
             both = " and ".join(quote((table.header or words)[at]) for at in found[:2])
-            raise table.error(
-                None, f"the columns {both} make the header ambiguous; give --columns A,B"
-            )
+            cause = f"the columns {both} make the header ambiguous; give --columns A,B"
+            raise table.error(None, cause)
         if found:
             return found[0]
     return None
@@ -163,12 +160,11 @@ def _by_position(table: NumberTable) -> Columns:
     if width == 3 and counts_rows(first):
         return Columns((1, 2), is_by_position=True)
     if width == 3 and _counts_sets(last) and float(last[0]) == 1:  # moocore's layout
-        return Columns((0, 1), (2,), True)
+        return Columns((0, 1), runs=(2,), is_by_position=True)
     if width > 3 and len(table.rows) == 2:
         cause = f"two rows of {width} numbers may be one row for each objective"
         raise table.error(0, f"{cause}; write a row for each point")
     if counts_rows(first) or _counts_sets(first):
-        raise table.error(
-            0, f"the first column counts rows or runs, so the others are ambiguous; {HINT}"
-        )
+        cause = "the first column counts rows or runs, so the others are ambiguous"
+        raise table.error(0, f"{cause}; {HINT}")
     return Columns((0, 1), is_by_position=True)

@@ -15,6 +15,7 @@ from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.numbers import DECIMAL
 
+RULE_LINE = "#-"  # stands for a table's horizontal rule, which does not separate runs
 _OPENERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open} | {
     b"BZh%d1AY" % level: bz2.open for level in range(1, 10)
 }
@@ -53,7 +54,7 @@ def without_markdown(text: str, notes: list[str]) -> str:
     """
     if "```" not in text and "~~~" not in text and not _BARS.search(text):
         return text
-    lines, kept, skipped, is_fenced = text.split("\n"), [], [], False
+    lines = text.split("\n")
     has_table = any(
         _BARS.search(line) and not line.lstrip().startswith("#") for line in lines[:5000]
     )
@@ -63,6 +64,8 @@ def without_markdown(text: str, notes: list[str]) -> str:
     has_table = has_table and is_drawn
     if not has_table and not any(map(_FENCE.match, lines)):
         return text
+    kept, skipped = [], []
+    is_fenced = False
     for number, line in enumerate(lines, start=1):
         if _FENCE.match(line):
             is_fenced, line = not is_fenced, ""
@@ -84,12 +87,9 @@ def without_markdown(text: str, notes: list[str]) -> str:
     return "\n".join(kept)
 
 
-RULE_LINE = "#-"  # stands for a table's horizontal rule, which does not separate runs
-
-
 def without_console_layout(text: str, source: str) -> str:
     """Rewrite the matrices that Julia and MATLAB print as plain rows or nested lists."""
-    if found := re.search(r"⋮|…|Columns? \d+ through", text) if _may_be_cut(text) else None:
+    if _may_be_cut(text) and (found := re.search(r"⋮|…|Columns? \d+ through", text)):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(f"{source}: line {line}: the array was printed in part; save it as CSV")
     if "=" in text or ":" in text or ">" in text:

@@ -26,7 +26,7 @@ def read_delimited(text: str, source: str) -> NumberTable:
         number = next(at for at, line in enumerate(lines, start=1) if len(line) > _LONGEST_LINE)
         raise InputError(f"{source}: line {number}: is too long for a point or a plan's step")
     first, delimiter = _first_row(lines, source)
-    table = NumberTable(source, None, [], [], [], delimiter=delimiter)
+    table = NumberTable(source, delimiter=delimiter)
     if _is_pandas_header(lines, first, delimiter):
         table.header, table.header_place = _cells(lines[first], delimiter), first + 1
         first += 1
@@ -54,11 +54,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
             return line.split()
         cells = line.split(delimiter)
     else:
-        line = re.split(r"\s(?:#|//)|(?<=\d)#" + ("" if delimiter == ";" else r"|\s;"), line)[0]
+        comment = r"\s(?:#|//)|(?<=\d)#"
+        if delimiter != ";":
+            comment += r"|\s;"
+        line = re.split(comment, line)[0]
         if re.fullmatch(r"\s*[(\[][^()\[\]]*[)\]],?\s*", line):
             line = line.strip().strip("()[],")
-        is_spaced = delimiter == " "
-        line = " ".join(line.split()) if is_spaced else line
+        if delimiter == " ":
+            line = " ".join(line.split())
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     cells = [cell.strip(" \t\"'") for cell in cells]
     while cells and not cells[-1]:
@@ -87,9 +90,9 @@ def _first_row(lines: list[str], source: str) -> tuple[int, str]:
     for at, line in enumerate(lines[:_LINES_ABOVE_THE_DATA]):
         if not line.strip(",;\t ") or line == RULE_LINE:
             continue
-        for delimiter in (
-            "" if _is_comment(line, ";" if line.count(";") > 1 else "") else _DELIMITERS
-        ):
+        mark = ";" if line.count(";") > 1 else ""
+        delimiters = "" if _is_comment(line, mark) else _DELIMITERS
+        for delimiter in delimiters:
             cells = _cells(line, delimiter)
             if delimiter == " " and any(cell.endswith(",") for cell in cells[:-1]):
                 continue
@@ -103,11 +106,11 @@ def _first_row(lines: list[str], source: str) -> tuple[int, str]:
             ):
                 return at, delimiter
         above.append(line)
-    if above and any(
-        names_columns(_cells(above[-1], separator)) and len(_cells(above[-1], separator)) == 2
-        for separator in ",;\t"
-    ):
-        raise InputError(f"{source}: has a header but no point")
+    if above:
+        for separator in ",;\t":
+            cells = _cells(above[-1], separator)
+            if names_columns(cells) and len(cells) == 2:
+                raise InputError(f"{source}: has a header but no point")
     raise NoPointsError(f"{source}: has no line with a makespan and a cost")
 
 
@@ -135,12 +138,9 @@ def _is_pandas_header(lines: list[str], at: int, delimiter: str) -> bool:
     cells = _cells(lines[at], delimiter)
     cells = cells[1:] if cells[0] == "" else cells
     above = [line for line in lines[:at] if line.strip()]
-    has_header = above and names_columns(_header_cells(above[-1], delimiter))
-    return (
-        not has_header
-        and cells == [str(number) for number in range(len(cells))]
-        and any(lines[at + 1 :])
-    )
+    if above and names_columns(_header_cells(above[-1], delimiter)):
+        return False
+    return cells == [str(number) for number in range(len(cells))] and any(lines[at + 1 :])
 
 
 def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
@@ -167,11 +167,8 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
             is_unknown = (
                 is_last and (separator != " " or len(row) > 2) and not any(map(is_number, cells))
             )
-            if (
-                fits
-                and (names_columns(cells) or is_unknown)
-                and not line.lstrip().startswith("#N/A")
-            ):
+            is_header = fits and (names_columns(cells) or is_unknown)
+            if is_header and not line.lstrip().startswith("#N/A"):
                 table.header, table.header_place = cells, number
                 return
     for number, line in numbered:
@@ -182,23 +179,20 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
         if number == numbered[-1][0] and cost_first:
             cause = f"{quote(line)} leaves the order of the columns ambiguous; {HINT}"
             raise InputError(f"{table.source}: line {number}: {cause}")
-    if (
-        numbered
-        and len(_cells(numbered[-1][1], delimiter)) == len(row)
-        and not _is_comment(numbered[-1][1], delimiter)
-    ):
-        table.notes.append(
-            f"skipped {quote(numbered[-1][1].strip())}, and took the makespan to come first"
-        )
+    if not numbered:
+        return
+    _, last = numbered[-1]
+    if len(_cells(last, delimiter)) == len(row) and not _is_comment(last, delimiter):
+        table.notes.append(f"skipped {quote(last.strip())}, and took the makespan to come first")
 
 
 def _has_only_numbers(body: str, delimiter: str) -> bool:
     """Return whether the text holds only numbers, with no empty cell or line."""
     cells = body.replace("\n", delimiter)
-    has_empty = not cells or delimiter * 2 in cells or delimiter in (cells[0], cells[-1])
-    return not has_empty and not cells.encode().translate(
-        None, b"0123456789.eE+-" + delimiter.encode()
-    )
+    if not cells or delimiter * 2 in cells or delimiter in (cells[0], cells[-1]):
+        return False
+    allowed = b"0123456789.eE+-" + delimiter.encode()
+    return not cells.encode().translate(None, allowed)
 
 
 def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
@@ -222,18 +216,18 @@ def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
         if line == RULE_LINE:
             continue
         content = line.strip(",;\t ")
-        is_comment = content[:1] in ("#", "%", "/") or line.lstrip()[:1] == ";"
-        if (
-            not line.strip()
-            or line == header
-            or (is_comment and content and _is_comment(line, delimiter))
-        ):
+        has_mark = content[:1] in ("#", "%", "/") or line.lstrip()[:1] == ";"
+        is_comment = has_mark and content and _is_comment(line, delimiter)
+        if not line.strip() or line == header or is_comment:
             has_ended = True
             comments.append(line)
             continue
-        block, has_ended = block + has_ended, False
+        if has_ended:
+            block += 1
+            has_ended = False
         if comments:
-            table.headings[block], comments = " ".join(comments), []
+            table.headings[block] = " ".join(comments)
+            comments = []
         cells = _padded(_cells(line, delimiter), line, delimiter, width)
         table.rows.append(cells if content else [""] * width)
         table.places.append(number)

@@ -42,10 +42,10 @@ class NumberTable:
     """A table's cells as text, with each row's position in the source."""
 
     source: str
-    header: list[str] | None
-    rows: list[list[str]]
-    places: list[int]  # each row's line, or its position
-    sets: list[int]  # which of the file's separate blocks each row is in
+    header: list[str] | None = None
+    rows: list[list[str]] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)  # each row's line, or its position
+    sets: list[int] = field(default_factory=list)  # which separate block each row is in
     place_word: str = "line"
     delimiter: str = ""
     header_place: int = 1

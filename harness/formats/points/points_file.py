@@ -86,7 +86,7 @@ def _read_population(text: str, source: str) -> NumberTable | None:
     """
     if "\\section{eoPop}" not in text:
         return None
-    table = NumberTable(source, None, [], [], [])
+    table = NumberTable(source)
     for number, line in enumerate(text.split("\n"), start=1):
         if found := re.match(r"([-+\d.e]+) ([-+\d.e]+)  +(?:\d+ )?\(", line):
             table.rows.append([found[1], found[2]])
@@ -110,13 +110,13 @@ class PointTable:
             raise InputError(
                 f"{table.source}: has more than the limit of {input_limits.POINTS} points"
             )
-        if not table.header and 2 * sum(_is_prose(row) for row in table.rows[:200]) > len(
-            table.rows[:200]
-        ):
+        sample = table.rows[:200]
+        if not table.header and 2 * sum(map(_is_prose, sample)) > len(sample):
             raise NoPointsError(f"{table.source}: is a log, in which a line has two numbers")
-        if len(table.header or table.rows[0]) < 2:
+        if table.width < 2:
             raise table.error(0, "a point needs a makespan and a cost")
-        self.table, self.columns = table, choose_columns(table, objective, columns)
+        self.table = table
+        self.columns = choose_columns(table, objective, columns)
         self._check_widths()
         self.left_out = rows_to_leave_out(table, self.columns.objectives)
         if [*self.left_out.values()] == [NO_OBJECTIVE] * len(table.rows):
@@ -131,10 +131,8 @@ class PointTable:
     def _check_widths(self) -> None:
         """Raise InputError if the table was printed in part, or a row has the wrong length."""
         table = self.table
-        width, needed = (
-            len(table.header or table.rows[0]),
-            max(*self.columns.objectives, *self.columns.runs),
-        )
+        width = table.width
+        needed = max(*self.columns.objectives, *self.columns.runs)
         for at, row in enumerate(table.rows):
             if ".." in row or "..." in row:
                 raise table.error(at, "the table was printed in part; save it whole, as CSV")
@@ -219,11 +217,14 @@ def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[
     float implies a smaller exact number, but equal floats do not imply equal numbers. So ties are
     kept, to be compared exactly later.
     """
-    kept, cheapest, cheapest_if_faster, time = [], math.inf, math.inf, -1.0
+    kept = []
+    cheapest = cheapest_if_faster = math.inf
+    time = -1.0
     for row in sorted(rows, key=values.__getitem__):
         if values[row][0] > time:
             time, cheapest_if_faster = values[row][0], cheapest
-        cheapest = min(cheapest, cost := values[row][1])
+        cost = values[row][1]
+        cheapest = min(cheapest, cost)
         if cost <= cheapest_if_faster:
             kept.append(row)
     return sorted(kept)

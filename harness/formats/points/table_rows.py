@@ -37,11 +37,8 @@ _RUNS_HINT = "--runs COLUMN or --runs none decides"
 
 def _numbers(cell: str) -> list[float]:
     """Return the numbers in a cell, which may hold a list such as `[0.0, 2.5]`."""
-    return [
-        *map(
-            float, re.findall(r"-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf", cell.replace(",", "."))
-        )
-    ]
+    found = re.findall(r"-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?inf", cell.replace(",", "."))
+    return [float(number) for number in found]
 
 
 # Each entry has a pattern for a column's name, and a test of whether a cell excludes its row.
@@ -134,7 +131,8 @@ def _divide_into_runs(
             chosen, numbers = others, [other for other in numbers if other != at]
     counter = next((at for at in free if names and re.fullmatch(_COUNT, names[at])), None)
     is_numbered = any(len(set(table.column(at))) > 1 for at in numbers)
-    runs = _rows_by_key(table, chosen, None if is_numbered else _runs_from_blocks(table, counter))
+    blocks = None if is_numbered else _runs_from_blocks(table, counter)
+    runs = _rows_by_key(table, chosen, blocks)
     for at in set(free) - set(chosen) - _marker_columns(table).keys():
         if _may_number_runs(table, at, runs, at == counter):
             shown = quote(table.header[at]) if table.header else str(at + 1)
@@ -183,12 +181,8 @@ def _runs_from_blocks(table: NumberTable, counter: int | None) -> list[int]:
             ends = table.rows[len(runs)], table.rows[len(runs) + size - 1]
             count, last = (_number("".join(row[counter : counter + 1])) for row in ends)
         label = _RUN_IN_TEXT.findall(heading) or last_label
-        if (
-            count is not None
-            and last_count is not None
-            and count > last_count
-            and label == last_label
-        ):
+        has_risen = count is not None and last_count is not None and count > last_count
+        if has_risen and label == last_label:
             snapshots += 1
         else:
             run += 1
@@ -219,7 +213,8 @@ def _may_number_runs(
     table: NumberTable, column: int, runs: dict[str, list[int]], is_counter: bool
 ) -> bool:
     """Return whether an unused column seems to divide rows that were taken as one run."""
-    name, cells = plain_name(table.header[column]) if table.header else "", table.column(column)
+    name = plain_name(table.header[column]) if table.header else ""
+    cells = table.column(column)
     if _VARIABLE.fullmatch(name):
         return False
     for rows in runs.values():
@@ -229,9 +224,8 @@ def _may_number_runs(
             continue
         if is_counter:  # a count that starts again marks a new run
             counts = [_number(value) or 0 for value, _ in groupby(values)]
-            if sum(now < before for before, now in pairwise(counts)) in range(
-                1, len(counts) // 2 + 1
-            ):
+            restarts = sum(now < before for before, now in pairwise(counts))
+            if 1 <= restarts <= len(counts) // 2:
                 return True
         elif re.search("run(?!time)|seed|repl|repet", name):
             return True
