@@ -82,16 +82,15 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
     a finding.
     """
     times, costs = (PublishedPrecision(instance, published, axis) for axis in (0, 1))
-    restored = dict(
-        zip((read.point for read in published), undo_rounding(published, front.points), strict=True)
-    )
+    exact = undo_rounding(published, front.points)
+    restored = {read.point: point for read, point in zip(published, exact, strict=True)}
     true = set(front.points)
-    meant = {
-        written: {point}
-        if point in true and written == point
-        else _rounded_from(written, front, times, costs) | ({point} & true)
-        for written, point in sorted(restored.items())
-    }
+    meant: dict[Point, set[Point]] = {}  # the true points that each written point may stand for
+    for written, point in sorted(restored.items()):
+        if point in true and written == point:
+            meant[written] = {point}
+        else:
+            meant[written] = _rounded_from(written, front, times, costs) | ({point} & true)
     matched = {point for originals in meant.values() for point in originals}
     rounded = {
         written: min(originals)
@@ -108,7 +107,8 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
     dominated: dict[Point, Point] = {}
     unattainable, undecided = [], []
     for written in (written for written, originals in meant.items() if not originals):
-        point, best = restored[written], cheapest_within(front.points, restored[written].makespan)
+        point = restored[written]
+        best = cheapest_within(front.points, point.makespan)
         leeway = times.of_instance(point.makespan), costs.of_instance(point.cost)
         # With the numbers before rounding, a near tie with a published point may have gone the
         # other way.
@@ -131,18 +131,20 @@ def audit_front(instance: Instance, published: list[ReadPoint], front: Front) ->
         if not is_covered(point, rivals) and not is_as_good_as_published(point)
     ]
     audit = Audit(
-        front,
-        tuple(sorted(matched)),
-        dominated,
-        tuple(missing),
-        tuple(unattainable),
-        tuple(undecided),
-        rounded,
+        front=front,
+        confirmed=tuple(sorted(matched)),
+        dominated=dominated,
+        missing=tuple(missing),
+        unattainable=tuple(unattainable),
+        undecided=tuple(undecided),
+        rounded=rounded,
     )
-    hint = audit.has_findings and misreading(instance, [*restored], front, True)
-    return replace(
-        audit, notes=(*_rounding_notes(rounded, times, costs), *([hint] if hint else []))
-    )
+    notes = _rounding_notes(rounded, times, costs)
+    if audit.has_findings:
+        hint = misreading(instance, [*restored], front, may_be_swapped=True)
+        if hint:
+            notes.append(hint)
+    return replace(audit, notes=tuple(notes))
 
 
 def _rounded_from(
@@ -173,9 +175,8 @@ def _better_within_rounding(
     """
     fast_enough = bisect_right(front.points, written.makespan, key=itemgetter(0))
     for point in front.points[max(0, fast_enough - 1) : fast_enough + 1]:
-        if (point.makespan <= written.makespan or times.explains(written[0], point[0])) and (
-            point.cost <= written.cost or costs.explains(written[1], point[1])
-        ):
+        as_fast = point.makespan <= written.makespan or times.explains(written[0], point[0])
+        if as_fast and (point.cost <= written.cost or costs.explains(written[1], point[1])):
             return point
     return None
 
@@ -183,9 +184,8 @@ def _better_within_rounding(
 def _is_near_tie(point: Point, rival: Point, leeway: tuple[Number, Number]) -> bool:
     """Return whether `point` nearly ties with `rival` in one objective and loses in the other."""
     as_fast = distance(point.makespan, rival.makespan) < leeway[0] and point.cost > rival.cost
-    return as_fast or (
-        distance(point.cost, rival.cost) < leeway[1] and point.makespan > rival.makespan
-    )
+    as_cheap = distance(point.cost, rival.cost) < leeway[1] and point.makespan > rival.makespan
+    return as_fast or as_cheap
 
 
 def _rounding_notes(rounded: dict[Point, Point], *precisions: PublishedPrecision) -> list[str]:

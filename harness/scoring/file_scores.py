@@ -77,31 +77,26 @@ class Score:
 
     def as_document(self) -> Document:
         """Return the score for JSON output, with each run and a summary if there are several."""
-        return (
-            {key: getattr(self, key) for key in INDICATORS}
-            | {
-                "proved": self.proved,
-                "points": point_documents(self.points),
-                "invalid": [plan._asdict() for plan in self.invalid],
-                "improvements": point_documents(self.improvements),
-                "hv_ratio_as_written": self.hv_ratio_as_written,
-                "read": self.read.as_document(),
-            }
-            | self._run_documents()
-        )
-
-    def _run_documents(self) -> Document:
-        runs = [{"run": run.name} | run.as_document() for run in self.runs]
-        return {"runs": runs, "summary": self.summary()} if runs else {}
+        document: Document = {key: getattr(self, key) for key in INDICATORS}
+        document |= {
+            "proved": self.proved,
+            "points": point_documents(self.points),
+            "invalid": [plan._asdict() for plan in self.invalid],
+            "improvements": point_documents(self.improvements),
+            "hv_ratio_as_written": self.hv_ratio_as_written,
+            "read": self.read.as_document(),
+        }
+        if self.runs:
+            document["runs"] = [{"run": run.name} | run.as_document() for run in self.runs]
+            document["summary"] = self.summary()
+        return document
 
     def summary(self) -> dict[str, dict[str, float | None]]:
         """Return each score's mean, median, minimum and maximum over the runs that have it."""
-        columns = {
-            name: [
-                value for run in self.runs or [self] if (value := getattr(run, name)) is not None
-            ]
-            for name in INDICATORS
-        }
+        columns = {}
+        for name in INDICATORS:
+            found = [getattr(run, name) for run in self.runs or [self]]
+            columns[name] = [value for value in found if value is not None]
         return {
             title: {name: statistic(values) if values else None for name, values in columns.items()}
             for title, statistic in _STATISTICS.items()
@@ -114,14 +109,9 @@ class Score:
         return f"<Score hv_ratio={self.hv_ratio:.6f}, {size}{faults}{proof}>"
 
     def _repr_html_(self) -> str:
-        rows = [
-            [
-                run.name or "all",
-                *(
-                    f"{value:.4f}" if (value := getattr(run, key)) is not None else "n/a"
-                    for key in INDICATORS
-                ),
-            ]
-            for run in self.runs or [self]
-        ]
+        rows = []
+        for run in self.runs or [self]:
+            values = [getattr(run, key) for key in INDICATORS]
+            cells = ["n/a" if value is None else f"{value:.4f}" for value in values]
+            rows.append([run.name or "all", *cells])
         return html_table(repr(self), ["run", *INDICATORS], rows)

@@ -29,6 +29,8 @@ def median_position(runs: Sequence[tuple[float, float | None]]) -> int:
 
     def merit(position: int) -> tuple[float, float]:
         hv_ratio, igd_plus = runs[position]
-        return hv_ratio, -math.inf if igd_plus is None else -igd_plus
+        if igd_plus is None:
+            return hv_ratio, -math.inf
+        return hv_ratio, -igd_plus
 
     return sorted(range(len(runs)), key=merit)[(len(runs) - 1) // 2]

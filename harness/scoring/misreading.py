@@ -37,11 +37,8 @@ def better_columns(table: NumberTable, taken: tuple[int, int], front: Front) -> 
     """Return a hint if two other columns of the table look more like points of this front."""
     rows = [row for row in table.rows[:_ROWS_FOR_COLUMNS] if len(row) == table.width]
     columns = {}
-    for at in {
-        *taken,
-        *range(table.width)[:_COLUMNS_AT_AN_END],
-        *range(table.width)[-_COLUMNS_AT_AN_END:],
-    }:
+    positions = range(table.width)
+    for at in {*taken, *positions[:_COLUMNS_AT_AN_END], *positions[-_COLUMNS_AT_AN_END:]}:
         with suppress(InputError):
             columns[at] = [parse_number(row[at]) for row in rows]
     if len(columns) < 3 or not rows or not columns.keys() >= set(taken):
@@ -62,7 +59,9 @@ def _fit(points: Sequence[Point], front: Front) -> tuple[bool, int, int]:
     The key says whether at least 90% of the points are possible. If so, it also says how many are
     true points, and whether most are possible and within the front's largest makespan and cost.
     """
-    slowest, highest_cost, true = front.points[-1].makespan, front.points[0].cost, set(front.points)
+    slowest = front.points[-1].makespan
+    highest_cost = front.points[0].cost
+    true = set(front.points)
     possible = [point for point in points if not front.rules_out(point)]
     inside = sum(point.makespan <= slowest and point.cost <= highest_cost for point in possible)
     if 10 * len(possible) < 9 * len(points):

@@ -92,14 +92,12 @@ def onto_grid(written: Sequence[ReadPoint], instance: Instance) -> tuple[list[Po
 
     units = instance.time_unit, instance.cost_unit
     points = sorted({Point(*map(snapped, read.point, units)) for read in written})
-    is_coarse = any(
-        0
-        < max(max(read.places[axis], decimals(read.point[axis])) for read in written)
-        < decimals(unit)
-        for axis, unit in enumerate(units)
-    )
     caveat = "The points have fewer decimals than the instance, so they may be only rounded."
-    return points, caveat if is_coarse else ""
+    for axis, unit in enumerate(units):
+        places = max(max(read.places[axis], decimals(read.point[axis])) for read in written)
+        if 0 < places < decimals(unit):
+            return points, caveat
+    return points, ""
 
 
 class PublishedPrecision:
@@ -121,12 +119,9 @@ class PublishedPrecision:
         """Return the most by which the rounding of the instance's numbers can change a value."""
         if not self.errors:
             return 0
-        in_proportion = value * max(
-            Fraction(error) / number for number, error in self.errors.items()
-        )
-        return min(
-            in_proportion, max(self.errors.values()) * (self.most_terms if self.is_sum else 1)
-        )
+        relative_error = max(Fraction(error) / number for number, error in self.errors.items())
+        terms = self.most_terms if self.is_sum else 1
+        return min(value * relative_error, max(self.errors.values()) * terms)
 
     def reach(self, value: Number) -> Number:
         """Return an upper bound on any distance from `value` that `explains` accepts."""
@@ -155,12 +150,9 @@ def _rounding_errors(numbers: set[Number], published: set[Number]) -> dict[Numbe
     is_coarse = unit >= Fraction(1, 20) and unit * 10**places >= 5
     if not places or (is_coarse and not any(value % unit for value in published)):
         return {}
-    return {
-        number: Fraction(
-            1,
-            2
-            * 10 ** (decimals(number) if _significant_digits(number) == _STREAM_DIGITS else places),
-        )
-        for number in numbers
-        if decimals(number) or places < 3  # 2.00 may be rounded, but 2.00000 is unlikely to be
-    }
+    errors: dict[Number, Number] = {}
+    for number in numbers:
+        if decimals(number) or places < 3:  # 2.00 may be rounded, but 2.00000 is unlikely to be
+            printed = decimals(number) if _significant_digits(number) == _STREAM_DIGITS else places
+            errors[number] = Fraction(1, 2 * 10**printed)
+    return errors

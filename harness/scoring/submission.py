@@ -62,7 +62,8 @@ class Submission:
                     raise InputError(f"item {number}: this plan is for another instance")
                 self.plans.append((f"item {number}", item))
             elif isinstance(item, str | os.PathLike):
-                (self._read_folder if os.path.isdir(item) else self._read_file)(Path(item))
+                read = self._read_folder if os.path.isdir(item) else self._read_file
+                read(Path(item))
             elif _is_table(item):
                 self._add_table(table_of(self._values_of(item), f"item {number}"))
             elif isinstance(item, Iterable):
@@ -108,7 +109,8 @@ class Submission:
             self.invalid.append(RefusedPlan(str(folder), "this directory holds no plan"))
 
     def _read_file(self, path: Path) -> None:
-        content = table_in(read_bytes(path), name := str(path))
+        name = str(path)
+        content = table_in(read_bytes(path), name)
         if not isinstance(content, str):
             self._add_table(content)
         elif _is_old_population(content) or not self._read_plans(name, content):
@@ -123,8 +125,10 @@ class Submission:
         """Read the plans in a text, and return whether it holds any plan, valid or not."""
         if has_steps(text):
             reading = read_plans(self.instance, text)
+        elif "fly" in text.lower():
+            reading = PlanReading(plans=[], unused_lines=lines_with_actions(text))
         else:
-            reading = PlanReading([], lines_with_actions(text) if "fly" in text.lower() else [])
+            return False
         for outcome, _ in reading.plans:
             if isinstance(outcome, Plan):
                 self.plans.append((name, outcome))
@@ -140,7 +144,8 @@ class Submission:
 
     def _add_table(self, table: NumberTable) -> None:
         points = PointTable(table, self.instance.objective, self.columns)
-        self.tables.append((points, runs := points.runs(self.run_columns)))
+        runs = points.runs(self.run_columns)
+        self.tables.append((points, runs))
         self.left_out += points.omissions()
         if len(runs) > 1:
             table.notes.append(f"holds {len(runs)} runs, which are scored one by one")
@@ -172,17 +177,15 @@ class Submission:
         from harness.scoring.indicators import Scorer
 
         runs = self._runs()
-        hints = {
-            points: better_columns(points.table, points.columns.objectives, front)
-            if points.columns.is_by_position and not points.table.header
-            else ""
-            for points, _ in self.tables
-        }
+        hints = {}
+        for points, _ in self.tables:
+            if points.columns.is_by_position and not points.table.header:
+                hints[points] = better_columns(points.table, points.columns.objectives, front)
         claimed = {name: self._claimed_points(run, front, hints) for name, run in runs.items()}
         known = [*front.points, *(plan.point for _, plan in self.plans)]
-        scorer = Scorer(
-            non_dominated([*known, *(point for points in claimed.values() for point in points)])
-        )
+        for claims in claimed.values():
+            known += claims
+        scorer = Scorer(non_dominated(known))
         scores = [_score_run(name, run, claimed[name], front, scorer) for name, run in runs.items()]
         rows = sum(score.read.rows for score in scores)
         read = InputCounts(len(self.plans), len(scores), rows, tuple(self.left_out))
@@ -202,9 +205,10 @@ class Submission:
         """
         found = []
         for table, (claims, _) in run.claims:
-            found += (points := undo_rounding(claims, front.points))
+            points = undo_rounding(claims, front.points)
+            found += points
             hint = misreading(self.instance, points, front, table.columns.is_by_position)
-            hint = hints[table] or hint
+            hint = hints.get(table) or hint
             for point, claim in zip(points, claims, strict=True):
                 if front.rules_out(point):
                     raise InputError(
@@ -250,13 +254,22 @@ def _score_run(name: str, run: _Run, claimed: list[Point], front: Front, scorer:
             raise HarnessError(impossible_plan(source, plan.point))
     plans = [plan for _, plan in run.plans]
     found = non_dominated([*claimed, *(plan.point for plan in plans)])
-    better = (
-        ()
-        if front.proved
-        else tuple(point for point in found if not is_covered(point, front.points))
-    )
-    read, as_written = InputCounts(len(plans), 1, sum(found.rows for _, found in run.claims)), None
+    better: tuple[Point, ...] = ()
+    if not front.proved:
+        better = tuple(point for point in found if not is_covered(point, front.points))
+    rows = sum(points.rows for _, points in run.claims)
+    read = InputCounts(plans=len(plans), runs=1, rows=rows)
+    as_written = None
     if any(plan.makespan_with_waits for plan in plans):
         written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in plans)
         as_written = scorer.hv_ratio([*claimed, *written])
-    return Score(*scorer(found), found, (), front.proved, better, as_written, name=name, read=read)
+    return Score(
+        **scorer(found)._asdict(),
+        points=found,
+        invalid=(),
+        proved=front.proved,
+        improvements=better,
+        hv_ratio_as_written=as_written,
+        name=name,
+        read=read,
+    )
