@@ -1,4 +1,4 @@
-"""This module defines the score of a set of plans or points."""
+"""The score of a set of plans or points, as users receive it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -22,8 +22,8 @@ _STATISTICS: dict[str, Callable[[list[float]], float]] = {
 }
 
 
-class Reading(NamedTuple):
-    """A reading counts what a score was computed from, and lists what was left out."""
+class InputCounts(NamedTuple):
+    """How many plans, runs and rows a score was computed from, and what was left out."""
 
     plans: int = 0  # valid plans only
     runs: int = 0
@@ -37,9 +37,12 @@ class Reading(NamedTuple):
         }
 
 
+Reading = InputCounts  # the name in scores that were pickled before the class was renamed
+
+
 @dataclass(frozen=True)
 class Score:
-    """A score says how close some plans come to a front, and is what `score` returns.
+    """How close some plans come to a front, as `score` returns it.
 
     Attributes:
         hv_ratio, hit_ratio: 1 is best; docs/scores.md defines them.
@@ -70,35 +73,30 @@ class Score:
     hv_ratio_as_written: float | None = None
     runs: tuple["Score", ...] = ()
     name: str = ""  # of a run
-    read: Reading = field(default=Reading(), compare=False)
+    read: InputCounts = field(default=InputCounts(), compare=False)
 
     def as_document(self) -> Document:
         """Return the score for JSON output, with each run and a summary if there are several."""
-        return (
-            {key: getattr(self, key) for key in INDICATORS}
-            | {
-                "proved": self.proved,
-                "points": point_documents(self.points),
-                "invalid": [plan._asdict() for plan in self.invalid],
-                "improvements": point_documents(self.improvements),
-                "hv_ratio_as_written": self.hv_ratio_as_written,
-                "read": self.read.as_document(),
-            }
-            | self._run_documents()
-        )
-
-    def _run_documents(self) -> Document:
-        runs = [{"run": run.name} | run.as_document() for run in self.runs]
-        return {"runs": runs, "summary": self.summary()} if runs else {}
+        document: Document = {key: getattr(self, key) for key in INDICATORS}
+        document |= {
+            "proved": self.proved,
+            "points": point_documents(self.points),
+            "invalid": [plan._asdict() for plan in self.invalid],
+            "improvements": point_documents(self.improvements),
+            "hv_ratio_as_written": self.hv_ratio_as_written,
+            "read": self.read.as_document(),
+        }
+        if self.runs:
+            document["runs"] = [{"run": run.name} | run.as_document() for run in self.runs]
+            document["summary"] = self.summary()
+        return document
 
     def summary(self) -> dict[str, dict[str, float | None]]:
         """Return each score's mean, median, minimum and maximum over the runs that have it."""
-        columns = {
-            name: [
-                value for run in self.runs or [self] if (value := getattr(run, name)) is not None
-            ]
-            for name in INDICATORS
-        }
+        columns = {}
+        for name in INDICATORS:
+            found = [getattr(run, name) for run in self.runs or [self]]
+            columns[name] = [value for value in found if value is not None]
         return {
             title: {name: statistic(values) if values else None for name, values in columns.items()}
             for title, statistic in _STATISTICS.items()
@@ -111,14 +109,9 @@ class Score:
         return f"<Score hv_ratio={self.hv_ratio:.6f}, {size}{faults}{proof}>"
 
     def _repr_html_(self) -> str:
-        rows = [
-            [
-                run.name or "all",
-                *(
-                    f"{value:.4f}" if (value := getattr(run, key)) is not None else "n/a"
-                    for key in INDICATORS
-                ),
-            ]
-            for run in self.runs or [self]
-        ]
+        rows = []
+        for run in self.runs or [self]:
+            values = [getattr(run, key) for key in INDICATORS]
+            cells = ["n/a" if value is None else f"{value:.4f}" for value in values]
+            rows.append([run.name or "all", *cells])
         return html_table(repr(self), ["run", *INDICATORS], rows)

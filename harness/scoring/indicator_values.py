@@ -1,4 +1,4 @@
-"""This module names the quality indicators, and defines the median run."""
+"""The names of the quality indicators, and the rule that picks the median run."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class IndicatorValues(NamedTuple):
-    """This tuple holds the five scores, with defaults for a run that has no plan."""
+    """The five scores, with defaults for a run that has no plan."""
 
     hv_ratio: float = 0.0
     igd: float | None = None
@@ -29,6 +29,8 @@ def median_position(runs: Sequence[tuple[float, float | None]]) -> int:
 
     def merit(position: int) -> tuple[float, float]:
         hv_ratio, igd_plus = runs[position]
-        return hv_ratio, -math.inf if igd_plus is None else -igd_plus
+        if igd_plus is None:
+            return hv_ratio, -math.inf
+        return hv_ratio, -igd_plus
 
     return sorted(range(len(runs)), key=merit)[(len(runs) - 1) // 2]

@@ -1,4 +1,4 @@
-"""This module evaluates formulas such as `n + 1 - i` exactly, without running them as Python."""
+"""Exact evaluation of formulas such as `n + 1 - i`, without running them as Python."""
 
 import ast
 import math
@@ -62,7 +62,7 @@ _FUNCTIONS |= {"abs": abs, "min": min, "max": max, "int": math.trunc, "round": _
 
 
 class Formula:
-    """This class parses an arithmetic formula once, and evaluates it for given variables."""
+    """An arithmetic expression that is parsed once, and then evaluated for given variables."""
 
     def __init__(self, text: str) -> None:
         if len(text) > input_limits.FORMULA_LENGTH:
@@ -103,9 +103,8 @@ class Formula:
         """Evaluate a node of the syntax tree, allowing only the known operators and functions."""
 
         def apply(function: _Function, *arguments: ast.expr) -> Fraction | float:
-            return _exact_if_possible(
-                function(*(self._evaluate(part, variables) for part in arguments))
-            )
+            values = [self._evaluate(part, variables) for part in arguments]
+            return _exact_if_possible(function(*values))
 
         match node:
             case ast.Constant(int() | float()):

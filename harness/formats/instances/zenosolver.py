@@ -1,4 +1,4 @@
-"""This module builds instances as ZenoSolver does, from its flags or from its data files."""
+"""Instances as ZenoSolver builds them, from its flags or from its data files."""
 
 import math
 import re
@@ -23,7 +23,7 @@ FUNCTIONS: dict[int, Callable[[int], float]] = {
 
 
 class Columns(NamedTuple):
-    """This record holds each central city's landing cost and its two flight durations."""
+    """Each central city's landing cost and its two flight durations."""
 
     costs: list[Number]
     from_start: list[Number]
@@ -32,7 +32,7 @@ class Columns(NamedTuple):
 
 @dataclass(frozen=True)
 class Generator:
-    """This class generates costs and durations as ZenoSolver does from its flags.
+    """ZenoSolver's rule for making costs and durations from its flags.
 
     The fields are the flags -C -D -E -W -r -j -k -l -m -x -y, in that order.
     """
@@ -111,13 +111,19 @@ def parse_data(text: str, source: str) -> tuple[Columns, list[Edge]]:
             if rows and len(words) != len(rows[0]):
                 raise InputError(f"has {len(words)} values, but the first line has {len(rows[0])}")
             values = [parse_number(word) for word in words]
-            rows.append(values) if central is None else central.append((number, values))
+            if central is None:
+                rows.append(values)
+            else:
+                central.append((number, values))
         except InputError as error:
             raise InputError(f"{source}: line {number}: {error}") from None
     if len(rows) < 2:
         raise InputError(f"{source}: a data file needs a line of durations and a line of costs")
-    columns = Columns(rows[-1], rows[0], rows[1] if len(rows) == 3 else None)
-    return columns, [] if central is None else _central_flights(central, len(rows[0]), source)
+    to_goal = rows[1] if len(rows) == 3 else None
+    columns = Columns(costs=rows[-1], from_start=rows[0], to_goal=to_goal)
+    if central is None:
+        return columns, []
+    return columns, _central_flights(central, len(rows[0]), source)
 
 
 def _central_flights(rows: list[tuple[int, list[Number]]], cities: int, source: str) -> list[Edge]:

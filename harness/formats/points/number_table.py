@@ -1,4 +1,4 @@
-"""This module holds a table of numbers as it was written, before its objectives are chosen."""
+"""A table of numbers as it was written, before its objectives are chosen."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,11 +16,11 @@ MISSING = {"", "-"} | {
 
 
 class NoPointsError(InputError):
-    """This error means that the text does not seem to be meant as a file of points."""
+    """The error for a text that does not seem to be meant as a file of points."""
 
 
 class LeftOut(NamedTuple):
-    """This record describes a file, or some of its rows or lines, left out for one reason."""
+    """A file, or some of its rows or lines, left out for one reason."""
 
     file: str
     kind: str  # "row", "line" or "file"
@@ -39,13 +39,13 @@ class LeftOut(NamedTuple):
 
 @dataclass
 class NumberTable:
-    """This class holds a table's cells as text, with each row's position in the source."""
+    """A table's cells as text, with each row's position in the source."""
 
     source: str
-    header: list[str] | None
-    rows: list[list[str]]
-    places: list[int]  # each row's line, or its position
-    sets: list[int]  # which of the file's separate blocks each row is in
+    header: list[str] | None = None
+    rows: list[list[str]] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)  # each row's line, or its position
+    sets: list[int] = field(default_factory=list)  # which separate block each row is in
     place_word: str = "line"
     delimiter: str = ""
     header_place: int = 1
