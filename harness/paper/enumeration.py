@@ -1,4 +1,4 @@
-"""This module enumerates PPPs in the paper's two ways (section "Classic and no-duplicate").
+"""The paper's two ways to list all PPPs (section "Classic and no-duplicate").
 
 An iteration is one pass through an algorithm's outer loops, as the paper's tables count them.
 """
@@ -16,7 +16,7 @@ Iteration = tuple[Cities, ...]  # the multisets that an algorithm's outer loops 
 
 
 class Enumeration(NamedTuple):
-    """An enumeration holds the three functions that define one algorithm.
+    """The three functions that define one algorithm.
 
     `size` counts the iterations for given n, t and p, and `iterations` yields them. `ppps` yields
     the PPPs of one iteration, given t and p.

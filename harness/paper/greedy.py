@@ -1,4 +1,4 @@
-"""This module schedules a PPP greedily (section "Computing the Shortest Makespan").
+"""The paper's greedy schedule for a PPP (section "Computing the Shortest Makespan").
 
 The paper calls this schedule optimal, but it is not. Sharing patterns between planes is
 multiprocessor scheduling, which a greedy rule does not solve exactly.
@@ -15,7 +15,7 @@ from harness.support.numbers import Number
 
 
 class Schedule(NamedTuple):
-    """A schedule lists, for each plane, the cities of the patterns that the plane flies."""
+    """For each plane, the cities of the patterns that the plane flies."""
 
     makespan: Number  # as the paper computes it; only a replay gives the real makespan
     drop_offs: list[list[int]]

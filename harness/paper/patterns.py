@@ -1,4 +1,4 @@
-"""This module defines the paper's four patterns and its PPPs (section "Definitions").
+"""The paper's four patterns and its PPPs (section "Definitions").
 
 PPP stands for Possibly Pareto-optimal Plan. Pattern A flies a passenger from the start to the goal,
 and Ā flies back. B leaves a passenger in a central city and returns to the start. B̄ flies from the
@@ -13,7 +13,7 @@ from harness.support.numbers import Number
 
 
 class Pattern(NamedTuple):
-    """A pattern is one trip of one plane, with its duration and its cost."""
+    """One trip of one plane, with its duration and its cost."""
 
     cities: tuple[int, ...]
     duration: Number
@@ -22,7 +22,7 @@ class Pattern(NamedTuple):
 
 
 class City(NamedTuple):
-    """A city holds the four patterns through one central city of the clique.
+    """The four patterns through one central city of the clique.
 
     After a reduction, the city stands for a path of real cities.
     """
@@ -37,7 +37,7 @@ class City(NamedTuple):
 
 
 class PPP(NamedTuple):
-    """A PPP lists the cities used for A, for Ā, and for pairs of B and B̄."""
+    """The cities used for A, for Ā, and for pairs of B and B̄."""
 
     a: tuple[int, ...]
     a_bar: tuple[int, ...]

@@ -1,4 +1,4 @@
-"""This module reduces a general flight graph to a clique.
+"""The reduction of a general flight graph to a clique.
 
 It follows the paper's sections "General MultiZenoTravel" and "Application".
 """

@@ -1,4 +1,4 @@
-"""This module runs the paper's solver.
+"""The paper's solver, from an instance to a front.
 
 The solver reduces the graph to a clique, enumerates the PPPs, schedules each PPP greedily, and
 keeps the non-dominated plans.
@@ -32,7 +32,7 @@ Task = tuple[list[Iteration], tuple[Point, ...]]  # iterations, and the front so
 
 @dataclass
 class _Findings:
-    """This class holds the paper's set S, and counts of the work done.
+    """The paper's set S, and counts of the work done.
 
     S is reduced to the PPPs whose replayed plans are not dominated.
     """
@@ -45,7 +45,7 @@ class _Findings:
 
 @dataclass(frozen=True)
 class _Search:
-    """A search evaluates the PPPs of one instance and builds their plans."""
+    """The evaluation of one instance's PPPs, and the building of their plans."""
 
     instance: Instance
     cities: list[City]

@@ -1,4 +1,4 @@
-"""This module defines Pareto fronts, and compares points in exact arithmetic."""
+"""Pareto fronts, and the comparison of points in exact arithmetic."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 
 
 class _NoSuchPointError(InputError, IndexError):
-    """This error reports a bad index into a front, and can also be caught as an `IndexError`."""
+    """A bad index into a front, which can also be caught as an `IndexError`."""
 
 
 @dataclass(frozen=True)
 class Front:
-    """A front holds an instance's non-dominated points, as `solve` returns them.
+    """An instance's non-dominated points, as `solve` returns them.
 
     Attributes:
         points: The non-dominated points, fastest first.

@@ -1,4 +1,4 @@
-"""This module defines a MultiZenoTravel instance: its cities, flights, planes and passengers."""
+"""A MultiZenoTravel instance: its cities, flights, planes and passengers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -32,7 +32,7 @@ _RESERVED = re.compile(
 
 @dataclass(frozen=True)
 class Instance:
-    """An instance asks for all passengers to be flown from the first city to the last.
+    """The problem of flying all passengers from the first city to the last.
 
     Create an instance with `load_instance`.
 

@@ -1,4 +1,4 @@
-"""This module finds shortest and non-dominated paths in the flight graph, and simple bounds."""
+"""Shortest and non-dominated paths in the flight graph, and simple bounds."""
 
 import heapq
 from bisect import bisect_left
@@ -14,7 +14,7 @@ Amount = TypeVar("Amount", int, Number)
 
 
 class FlightPath(NamedTuple, Generic[Amount]):
-    """A flight path lists the cities visited, with the total time and the total cost."""
+    """The cities visited, with the total time and the total cost."""
 
     time: Amount
     cost: Amount  # the sum of the landing costs, which excludes the first city

@@ -1,4 +1,4 @@
-"""This module defines plans, and replays a plan to check it and to compute its objectives.
+"""Plans, and the replay that checks a plan and computes its objectives.
 
 The replay is the only source of any plan's makespan and cost.
 """
@@ -16,7 +16,7 @@ from harness.support.text import plural
 
 
 class Point(NamedTuple):
-    """A point holds a plan's two objectives, each an `int` or a `Fraction`.
+    """A plan's two objectives, each an `int` or a `Fraction`.
 
     Args:
         makespan: When the last plane lands.
@@ -36,7 +36,7 @@ def point_as_written(point: Point, makespan_with_waits: Number | None) -> Point:
 
 
 class Flight(NamedTuple):
-    """A flight is one step of a plan. Planes and passengers are numbered from 0."""
+    """One step of a plan. Planes and passengers are numbered from 0."""
 
     plane: int
     origin: int
@@ -46,7 +46,7 @@ class Flight(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """A plan is a valid sequence of flights, each scheduled as early as possible.
+    """A valid sequence of flights, each scheduled as early as possible.
 
     `Front.plan` and `make_plan` return plans.
 
@@ -84,7 +84,7 @@ class Plan:
 
 
 class StepError(InvalidPlanError):
-    """This error reports a flight that cannot be flown, with its position in the plan."""
+    """A flight that cannot be flown, with its position in the plan."""
 
     def __init__(self, position: int, cause: str) -> None:
         super().__init__(f"step {position + 1}: {cause}")

@@ -1,4 +1,4 @@
-"""This module measures a front's shape: how it bends, and which points weighted sums reach."""
+"""Measures of a front's shape: how it bends, and which points weighted sums reach."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""This module defines single-objective tasks: bound one objective, and minimise the other.
+"""Single-objective tasks, which bound one objective and minimise the other.
 
 This is the epsilon-constraint method.
 """
@@ -16,7 +16,7 @@ BOUNDS = ("deadline", "budget")
 
 
 class Task(NamedTuple):
-    """A task limits either the makespan (a deadline) or the cost (a budget)."""
+    """A limit on either the makespan (a deadline) or the cost (a budget)."""
 
     bound: str
     limit: Number
@@ -46,7 +46,7 @@ class Task(NamedTuple):
 
 
 class TaskTrack(NamedTuple):
-    """A task track holds a suite's `tasks` key: the kind of bound and the tasks per instance."""
+    """A suite's `tasks` key: the kind of bound and the tasks per instance."""
 
     bound: str
     per_instance: int

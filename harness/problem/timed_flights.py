@@ -1,4 +1,4 @@
-"""This module turns anonymous timed flights into a plan that names its planes and passengers."""
+"""Anonymous timed flights, and their conversion to a plan that names its planes and passengers."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -11,7 +11,7 @@ from harness.support.errors import InvalidPlanError
 
 
 class TimedFlight(NamedTuple):
-    """A timed flight has a route and times, but no particular plane or passenger."""
+    """A flight with a route and times, but no particular plane or passenger."""
 
     takeoff: int
     landing: int

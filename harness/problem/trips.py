@@ -1,4 +1,4 @@
-"""This module builds plans from trips.
+"""Plans that are built from trips: crossings, drop-offs and fetches.
 
 A trip leaves from the start or the goal, and ends at either of these two cities.
 """
@@ -14,7 +14,7 @@ Route = tuple[int, ...]  # the cities from the start to the goal
 
 
 class Handover(NamedTuple):
-    """In a handover, one plane leaves a passenger at `route[stop]`, and another fetches them.
+    """A change of planes: one leaves a passenger at `route[stop]`, and another fetches them.
 
     The first plane turns back to the start. The second plane comes from the goal.
     """
@@ -25,7 +25,7 @@ class Handover(NamedTuple):
 
 @dataclass
 class Itinerary:
-    """An itinerary lists a plane's drop-offs, then an odd number of crossings, then its fetches.
+    """A plane's drop-offs, then an odd number of crossings, then its fetches.
 
     Drop-offs and fetches are positions in the plan's list of handovers.
     """

@@ -1,4 +1,4 @@
-"""This module keeps the best points found and the lower bounds proved so far.
+"""The best points found and the lower bounds proved so far.
 
 The front is exact when the two meet.
 
@@ -18,7 +18,7 @@ from harness.support.parallel import Clock, run_tasks
 
 
 class Incumbent(NamedTuple):
-    """An incumbent is the point of a plan that was found, in the network's units.
+    """The point of a plan that was found, in the network's units.
 
     `recipe` holds what the method that found the point needs to build the plan.
     """
@@ -29,21 +29,21 @@ class Incumbent(NamedTuple):
 
 
 class DeadlineQuery(NamedTuple):
-    """A query asks for the cheapest plan within the deadline that costs less than `below`."""
+    """A request for the cheapest plan within the deadline that costs less than `below`."""
 
     deadline: int
     below: int
 
 
 class Answer(NamedTuple):
-    """An answer holds the plan that a search found, if any, and whether the search is a proof."""
+    """The plan that a search found, if any, and whether the search is a proof."""
 
     found: Incumbent | None
     proved: bool  # no plan within the deadline is cheaper than `found`, or else than `below`
 
 
 class UnsuitedError(Exception):
-    """A method raises this error when it cannot answer a query, so another method must."""
+    """A method's signal that it cannot answer a query, so another method must."""
 
 
 Search = Callable[[DeadlineQuery, Clock], Answer]
@@ -52,7 +52,7 @@ Listener = Callable[[int, Incumbent | None, bool, int | None], None]
 
 
 class Bracket:
-    """A bracket holds the two staircases between which the true front lies."""
+    """The two staircases between which the true front lies."""
 
     def __init__(self, least_makespan: int, least_cost: int) -> None:
         self.points: list[Incumbent] = []
@@ -140,7 +140,7 @@ class Bracket:
 
 
 class GapCloser:
-    """A gap closer runs a search on the open deadlines, several at a time, until all are tried."""
+    """A loop that searches the open deadlines, several at a time, until all are tried."""
 
     def __init__(self, bracket: Bracket, infinity: int, listener: Listener) -> None:
         self.bracket = bracket

@@ -1,4 +1,4 @@
-"""This module saves the results of an unfinished solve, so that the next solve can resume.
+"""The saved results of an unfinished solve, from which the next solve can resume.
 
 The claim: an answer about one deadline depends only on the network, and not on what else was known.
 So answers can be saved as they arrive, and added to any later bracket. A checksum protects the
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 
 class Checkpoint:
-    """A checkpoint keeps the plans and the proved lower bounds of one network in a file."""
+    """The plans and the proved lower bounds of one network, kept in a file."""
 
     def __init__(
         self, folder: Path, network: Network, flights: Callable[[object], list[Flight]]

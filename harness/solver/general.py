@@ -1,4 +1,4 @@
-"""This module chooses and orders the searches for asymmetric cliques and arbitrary graphs.
+"""The choice and order of the searches for asymmetric cliques and arbitrary graphs.
 
 The claim: a plan with no central flight is made of crossings and handovers, so `handovers` is exact
 for such plans. A plan with a central flight makes the same 2t - p trips, and that flight is either
@@ -31,7 +31,7 @@ _QUICK_SECONDS = 2.0
 
 
 class GeneralMethod:
-    """This method gives the bounds and searches for a network that is not a symmetric clique."""
+    """The bounds and searches for a network that is not a symmetric clique."""
 
     def __init__(self, network: Network, slowest: int, clock: Clock) -> None:
         """Build the trip table and the searches.

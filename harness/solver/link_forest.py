@@ -1,4 +1,4 @@
-"""This module finds the cheapest forest of planes linked by handovers, by dynamic programming.
+"""The cheapest forest of planes linked by handovers, found by dynamic programming.
 
 This is the exact step for symmetric cliques. A *load* is half of a plane's flying time.
 
@@ -36,21 +36,21 @@ from harness.support.parallel import Clock
 
 
 class Tree(NamedTuple):
-    """A tree describes one plane and all the planes that are linked below it."""
+    """One plane and all the planes that are linked below it."""
 
     crossings: int  # of the plane at the root
     links: tuple[tuple[int, "Tree"], ...]  # (option shared, tree below it)
 
 
 class Forest(NamedTuple):
-    """A forest describes a whole plan, in which no plane's load exceeds `load`."""
+    """A whole plan, in which no plane's load exceeds `load`."""
 
     load: int
     trees: tuple[Tree, ...]
 
 
 class _OpenTree(NamedTuple):
-    """An open tree holds a plane's links and the trees below them, but not its crossings."""
+    """A plane's links and the trees below them, but not its crossings."""
 
     trips: int
     time: int  # the load that the links put on this plane
@@ -104,7 +104,7 @@ def _unmatched(
 
 
 class _Builder:
-    """The builder applies the four steps of the recurrence, and prunes with a lower bound."""
+    """The four steps of the recurrence, pruned with a lower bound."""
 
     def __init__(
         self,

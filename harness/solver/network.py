@@ -1,4 +1,4 @@
-"""This module simplifies an instance for the solver: it uses integers and drops useless flights.
+"""An instance simplified for the solver: in integers, and without useless flights.
 
 The claim: neither step changes the front. Dividing by a common unit only scales the front. A
 central flight that is no faster than a detour through the start or the goal can be replaced by the
@@ -16,7 +16,7 @@ from harness.support.numbers import Number, common_unit, distance
 
 @dataclass(frozen=True)
 class Network:
-    """A network is an instance whose times and costs are integer multiples of two units."""
+    """An instance whose times and costs are integer multiples of two units."""
 
     passengers: int
     planes: int  # at most one for each passenger

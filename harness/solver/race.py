@@ -1,4 +1,4 @@
-"""This module races several exact methods on each deadline (an algorithm portfolio).
+"""A race between several exact methods on each deadline (an algorithm portfolio).
 
 Each method is fast on some queries where another method is slow.
 
@@ -22,14 +22,14 @@ _CHALLENGE_AFTER = 1.0  # seconds of work, or ten times a challenge's length if 
 
 
 class _BeatenError(Exception):
-    """This exception stops the leader when a rival has answered."""
+    """The signal that stops the leader when a rival has answered."""
 
     def __init__(self, answer: Answer) -> None:
         self.answer = answer
 
 
 class _PausingClock(Clock):
-    """This clock pauses the leader during its time checks, to give the rivals their turns."""
+    """A clock that pauses the leader during its time checks, to give the rivals their turns."""
 
     def __init__(self, outer: Clock, turn: float, pause: Callable[[float], None]) -> None:
         super().__init__(outer.left)
@@ -45,7 +45,7 @@ class _PausingClock(Clock):
 
 
 class Race:
-    """A race is a search that returns the answer of whichever method finishes first."""
+    """A search that returns the answer of whichever method finishes first."""
 
     def __init__(self, *methods: Search) -> None:
         """Set up a race between the methods.

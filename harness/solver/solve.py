@@ -1,4 +1,4 @@
-"""This module chooses the fastest exact method for an instance, and computes the front with it.
+"""The solver's entry point, which computes a front by the fastest exact method for the instance.
 
 The claim: every method only adds real plans and valid bounds to a `Bracket`. So a method may be
 stopped at any time, and the front is proved exactly when the two bounds are equal. A plan's risk is
@@ -37,14 +37,14 @@ SOLVER_VERSION = 1
 
 
 class _Shuttle(NamedTuple):
-    """This recipe describes a plan in which all planes fly back and forth along one route."""
+    """The recipe of a plan in which all planes fly back and forth along one route."""
 
     route: Route
 
 
 @dataclass
 class _PlanBuilder:
-    """A plan builder turns the recipe of one of a network's points into flights."""
+    """A function from the recipe of one of a network's points to its flights."""
 
     network: Network
     symmetric: SymmetricMethod | None = None  # its recipes need its trip table
@@ -61,7 +61,7 @@ class _PlanBuilder:
 
 @dataclass
 class _Solve:
-    """This class holds what one solve has found so far, over all the networks that it solves."""
+    """The results of one solve so far, over all the networks that it solves."""
 
     jobs: int
     clock: Clock

@@ -1,4 +1,4 @@
-"""This module provides staircases of (time, cost), and a table of them by number of trips.
+"""Staircases of (time, cost), and a table of them by number of trips.
 
 A *staircase* is a sorted set of non-dominated pairs, called *steps*. An *option* is the time and
 the cost of one way to make a trip.
@@ -23,7 +23,7 @@ _MOST_STEPS = 60_000_000  # in one table, which then takes 2 GB
 
 
 class Staircase(NamedTuple):
-    """A staircase holds strictly increasing times and their strictly decreasing costs."""
+    """Strictly increasing times and their strictly decreasing costs."""
 
     times: Array
     costs: Array
@@ -102,7 +102,7 @@ def _add_dense(large: Staircase, small: Staircase, horizon: int) -> Staircase:
 
 
 class TripTable:
-    """A trip table holds the least cost of exactly m trips within a time, for all m and times."""
+    """The least cost of exactly m trips within a time, for all m and times."""
 
     def __init__(
         self, options: Staircase, rows: range, horizon: int, infinity: int, clock: Clock

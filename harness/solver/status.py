@@ -1,4 +1,4 @@
-"""This module reports the progress of a proof, so that a slow solve does not look stuck."""
+"""Reports on the progress of a proof, so that a slow solve does not look stuck."""
 
 import logging
 import time
@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 
 class Status:
-    """A status reports the solver's progress when called, so it should be called regularly.
+    """A callback that reports the solver's progress, and should be called regularly.
 
     `time_option` is the name of the option with which the user limits the solver's time.
     """

@@ -1,4 +1,4 @@
-"""This module solves symmetric cliques by partitioning the trips between the planes.
+"""The method for symmetric cliques, which partitions the trips between the planes.
 
 The lower bound is computed for all deadlines at once.
 
@@ -49,7 +49,7 @@ def useful_trips(trips: int, planes: int, longest: int) -> range:
 
 
 class SymmetricMethod:
-    """This method gives the bounds and plans for a symmetric clique."""
+    """The bounds and plans for a symmetric clique."""
 
     name = "partition"
 

@@ -1,4 +1,4 @@
-"""This module locates the cache folder, which holds results that are safe to delete."""
+"""The location of the cache folder, which holds results that are safe to delete."""
 
 import os
 from pathlib import Path

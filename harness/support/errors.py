@@ -1,4 +1,4 @@
-"""This module defines the errors that reach users, and helpers for writing their messages.
+"""The errors that reach users, and helpers for writing their messages.
 
 The command line turns each error into an exit code.
 """
@@ -9,7 +9,7 @@ from types import UnionType
 
 
 class InputError(ValueError):
-    """This error reports bad input or usage. Its message names the file, the place and the cause.
+    """Bad input or usage. The message names the file, the place and the cause.
 
     >>> try:
     ...     harness.load_instance("absent.yaml")
@@ -27,7 +27,7 @@ class InputError(ValueError):
 
 
 class HarnessError(RuntimeError):
-    """This error reports a fault in multizeno, such as a valid plan that beats a proved front.
+    """A fault in multizeno, such as a valid plan that beats a proved front.
 
     No number that depends on the fault may be reported. Catching `InputError` does not catch it:
 
@@ -37,7 +37,7 @@ class HarnessError(RuntimeError):
 
 
 class InvalidPlanError(InputError):
-    """This error reports a plan that cannot be flown.
+    """A plan that cannot be flown.
 
     `unfinished` is true if more text at the end of the plan could still have made it valid.
     """

@@ -1,4 +1,4 @@
-"""This module defines the limits on input.
+"""The largest sizes and numbers that any input may have.
 
 docs/input.md lists the limits, and a test checks that the page agrees with this module.
 """

@@ -1,4 +1,4 @@
-"""This module solves mixed-integer linear programs (MILPs) with HiGHS, within a stated margin.
+"""Mixed-integer linear programs (MILPs), solved with HiGHS within a stated margin.
 
 HiGHS computes in floating point, with tolerances of 1e-6. All coefficients here are integers, so
 two different objective values differ by 1 or more, and HiGHS only has to tell apart values that
@@ -34,11 +34,11 @@ _ERROR_OF_A_TERM = 0.01  # the target upper bound on a coefficient times the tol
 
 
 class ImpreciseError(Exception):
-    """This error means that HiGHS's answer fails the check in integers, and so proves nothing."""
+    """An answer from HiGHS that fails the check in integers, and so proves nothing."""
 
 
 class Program:
-    """A program minimises a weighted sum of non-negative variables, subject to linear constraints.
+    """A weighted sum of non-negative variables, to be minimised under linear constraints.
 
     Each constraint is a row of the matrix, with a lower and an upper bound.
     """

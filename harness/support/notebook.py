@@ -1,4 +1,4 @@
-"""This module builds the HTML tables that display our objects in a Jupyter notebook."""
+"""The HTML tables that display our objects in a Jupyter notebook."""
 
 import html
 from collections.abc import Sequence

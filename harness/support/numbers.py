@@ -1,4 +1,4 @@
-"""This module reads and writes exact decimal numbers, and times and sizes with units."""
+"""Reading and writing of exact decimal numbers, and of times and sizes with units."""
 
 import json
 import math

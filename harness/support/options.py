@@ -1,4 +1,4 @@
-"""This module checks the values of flags and arguments by the same rules as values in files."""
+"""Checks on the values of flags and arguments, by the same rules as for values in files."""
 
 import fnmatch
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,4 @@
-"""This module spreads a computation over several processes, under a time limit."""
+"""Computation that is spread over several processes, under a time limit."""
 
 import math
 import multiprocessing
@@ -26,11 +26,11 @@ _parent: int | None = None  # in a worker, the parent's process ID, which every 
 
 
 class OutOfTimeError(Exception):
-    """This error means that a clock has run out."""
+    """The signal that a clock has run out."""
 
 
 class Clock:
-    """A clock tracks a time limit. Long loops call `check`, which raises once the time is up."""
+    """A time limit. Long loops call `check`, which raises once the time is up."""
 
     def __init__(self, seconds: float | None = None) -> None:
         self.started = time.monotonic()
@@ -161,7 +161,7 @@ def map_tasks(
 
 
 class _Pool(Generic[Task, Result]):
-    """A pool runs tasks in worker processes.
+    """Worker processes that run tasks.
 
     Unlike the standard library's pools, this pool can both stop in the middle of a task and detect
     that a worker has died.

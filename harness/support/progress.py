@@ -1,4 +1,4 @@
-"""This module defines the callbacks through which a long computation reports its progress."""
+"""The callbacks through which a long computation reports its progress."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext

@@ -1,4 +1,4 @@
-"""This module decodes files into text, writes files atomically, and formats text for display."""
+"""Decoding of files into text, atomic writing of files, and formatting of text for display."""
 
 import codecs
 import hashlib

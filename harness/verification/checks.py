@@ -1,4 +1,4 @@
-"""This module states the conditions that a front must meet, as questions to the flow model.
+"""The conditions that a front must meet, as questions to the flow model.
 
 Points P1 ... Pk, fastest first, are the front exactly when all of these conditions hold:
 
@@ -28,7 +28,7 @@ from harness.verification.model import FlowModel, TooLargeError
 
 
 class Check(NamedTuple):
-    """A check claims that the least cost of a plan within `deadline` is `value`.
+    """The claim that the least cost of a plan within `deadline` is `value`.
 
     A `value` of None claims that there is no such plan, and a `deadline` of None sets no limit. If
     `reaches` is true, the check asks for a plan that costs at most `value`. Otherwise, it asks that
@@ -60,7 +60,7 @@ class Check(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """An outcome holds the plan that a check found, or the reason why the check is undecided.
+    """The plan that a check found, or the reason why the check is undecided.
 
     The empty `Outcome()` means that no plan meets the check's deadline and bound on the cost.
     """

@@ -1,4 +1,4 @@
-"""This module states the rules of MultiZenoTravel as an integer program.
+"""The rules of MultiZenoTravel as an integer program.
 
 The model is a flow in a time-expanded network, and uses none of the solver's theory. Each city has
 a node for each time. The planes form one flow from the start. The people form a second flow, from
@@ -32,11 +32,11 @@ MOST_FLIGHTS = 300_000
 
 
 class TooLargeError(Exception):
-    """This error is raised when a model has too many flights, or costs too large for a proof."""
+    """A model with too many flights, or with costs too large for a proof."""
 
 
 class FlowModel:
-    """This class builds the integer program for an instance and an optional deadline.
+    """The integer program for an instance and an optional deadline.
 
     Times, including the deadline, and costs are whole numbers of the instance's units.
     """

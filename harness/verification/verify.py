@@ -1,4 +1,4 @@
-"""This module runs the checks that confirm or refute a front, and exports their models."""
+"""The verdict of all the checks on a front, and the export of their models."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ _SECOND_RUN_SECONDS = 30.0  # the least time for all second runs, if the user ha
 
 
 class Refutation(NamedTuple):
-    """A refutation says that `point` is dominated, missing or unattainable.
+    """The finding that `point` is dominated, missing or unattainable.
 
     For a dominated or missing point, `witness` is a plan that proves the claim.
     """
@@ -42,7 +42,7 @@ class Refutation(NamedTuple):
 
 @dataclass
 class Verification:
-    """This class holds the results of all the checks on a front."""
+    """The results of all the checks on a front."""
 
     points: Sequence[Point]
     checks: int = 0

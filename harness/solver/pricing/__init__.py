@@ -1,4 +1,4 @@
-"""This package finds the cheapest plan within a deadline with the help of Lagrangian relaxation.
+"""Searches for the cheapest plan within a deadline that use Lagrangian relaxation.
 
 Prices replace the constraints that connect the planes, so each plane can be planned separately.
 That gives a lower bound, and rules out most choices. The *excess* of a plan is its cost minus this

@@ -1,4 +1,4 @@
-"""This module finds the cheapest plan within a deadline as flows in a time-expanded network.
+"""The cheapest plan within a deadline, found as flows in a time-expanded network.
 
 The claim: all planes are identical, and so are all passengers. So a plan is described by how many
 loaded and empty flights leave each city at each time. Such integer counts can be flown exactly when
@@ -29,7 +29,7 @@ _FIRST_ARCS, _WIDENING = 300, 3
 
 
 class FlowSearch:
-    """This search finds the cheapest plan on any graph with an integer program."""
+    """A search for the cheapest plan on any graph, by an integer program."""
 
     def __init__(self, network: Network) -> None:
         self.network = network

@@ -1,4 +1,4 @@
-"""This module holds the restricted master problem of column generation, which suggests prices.
+"""The restricted master problem of column generation, which suggests prices.
 
 The problem is a linear program that mixes the plans of single planes. The prices are its dual
 values.
@@ -23,7 +23,7 @@ Column = tuple[int, ...]
 
 
 class Master:
-    """The master problem finds the cheapest fractional mix of the columns added so far."""
+    """The linear program for the cheapest fractional mix of the columns added so far."""
 
     def __init__(self, needed: Sequence[int], dearest: int) -> None:
         """Build a program whose columns must add up to `needed`.

@@ -1,4 +1,4 @@
-"""This module chooses one plan for each plane, so that given counts are met at the least excess.
+"""The choice of one plan for each plane that meets given counts at the least excess.
 
 The claim: a meet-in-the-middle search finds every such choice. The counts are hashed by a linear
 function, the planes are split into two sides, and the sums of one side are looked up among the sums
@@ -22,7 +22,7 @@ _BLOCK, _MOST_SUMS, _MOST_MATCHES = 100_000, 2 * 10**9, 30
 
 
 class _Sums(NamedTuple):
-    """This table holds choices of plans, with the summed hash and excess of each choice.
+    """Choices of plans, with the summed hash and excess of each choice.
 
     A table from `_sums` has only the cheapest choice for each hash.
     """

@@ -1,4 +1,4 @@
-"""This module computes prices on handovers, and lists the single planes' plans that they allow.
+"""Prices on handovers, and the single planes' plans that they allow.
 
 The technique is Lagrangian relaxation, and the prices come from column generation.
 
@@ -26,7 +26,7 @@ from harness.support.parallel import Clock
 
 
 class Rosters(NamedTuple):
-    """This table holds rosters, one in each row."""
+    """A table of single planes' plans, one in each row."""
 
     halves: Whole  # for each roster, how often it flies each half
     crossings: Whole
@@ -34,7 +34,7 @@ class Rosters(NamedTuple):
 
 
 class PlanePrices:
-    """This class finds prices for trips and stops, and lists the rosters with a small excess."""
+    """Prices for trips and stops, and the rosters that have a small excess under them."""
 
     def __init__(self, setting: HandoverSearch) -> None:
         self.setting, self.table = setting, setting.table

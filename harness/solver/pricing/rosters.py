@@ -1,4 +1,4 @@
-"""This module finds the cheapest plan of crossings and handovers by matching planes' rosters.
+"""The cheapest plan of crossings and handovers, found by matching the planes' rosters.
 
 A *roster* is one plane's drop-offs, crossings and fetches.
 
@@ -29,7 +29,7 @@ _MATCHES_TRIED = 30
 
 
 class RosterSearch:
-    """This search lists the promising rosters of a single plane, and chooses one for each plane."""
+    """A search that lists a single plane's promising rosters, and chooses one for each plane."""
 
     def __init__(self, setting: HandoverSearch) -> None:
         self.setting = setting

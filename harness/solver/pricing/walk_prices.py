@@ -1,4 +1,4 @@
-"""This module computes a lower bound from prices on passengers, and the flights that it allows.
+"""A lower bound from prices on passengers, and the flights that it allows.
 
 The technique is Lagrangian relaxation.
 
@@ -27,7 +27,7 @@ from harness.support.parallel import Clock
 
 
 class Arcs(NamedTuple):
-    """Arcs are flights at fixed times, and each arc is either loaded or empty."""
+    """Flights at fixed times, each either loaded or empty."""
 
     origins: Whole
     destinations: Whole
@@ -41,7 +41,7 @@ class Arcs(NamedTuple):
 
 
 class WalkPrices:
-    """This class finds prices for a network's cities, and the lightest walks under the prices."""
+    """Prices for a network's cities, and the lightest walks under the prices."""
 
     def __init__(self, network: Network) -> None:
         self.network = network

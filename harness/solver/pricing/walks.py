@@ -1,4 +1,4 @@
-"""This module finds the cheapest plan within a deadline by matching the walks of single planes.
+"""The cheapest plan within a deadline, found by matching the walks of single planes.
 
 The method works on any graph.
 
@@ -38,7 +38,7 @@ _MATCHES_TRIED = 4
 
 
 class _Walks(NamedTuple):
-    """This table holds walks that all have the same number of flights, one walk in each row."""
+    """Walks that all have the same number of flights, one walk in each row."""
 
     cities: Whole
     times: Whole
@@ -53,7 +53,7 @@ class _Walks(NamedTuple):
 
 
 class WalkSearch:
-    """This search lists the promising walks of a single plane, and chooses one for each plane."""
+    """A search that lists a single plane's promising walks, and chooses one for each plane."""
 
     def __init__(self, flows: FlowSearch) -> None:
         self.flows, self.network = flows, flows.network
@@ -86,7 +86,7 @@ class WalkSearch:
 
 
 class _Lister:
-    """The lister enumerates the walks of a single plane whose excess is within a limit.
+    """An enumeration of the walks of a single plane whose excess is within a limit.
 
     A *move* is a flight, either loaded or empty. The moves are sorted by their origin.
     """

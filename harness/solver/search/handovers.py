@@ -1,4 +1,4 @@
-"""This module finds the cheapest plan of crossings and handovers within a deadline.
+"""The search for the cheapest plan of crossings and handovers within a deadline.
 
 The claim: without central flights, every point of the front has a plan in which each plane flies
 its drop-offs, an odd number of crossings, and its fetches. A plane is at the start or the goal
@@ -33,7 +33,7 @@ _STOP, _DROPPER, _FETCHER = range(3)
 
 
 class _Layer(NamedTuple):
-    """A layer holds sets of handovers that all have the same size, one set in each row."""
+    """Sets of handovers that all have the same size, one set in each row."""
 
     loads: Array  # for each plane, the time that the handovers take
     costs: Array
@@ -44,7 +44,7 @@ class _Layer(NamedTuple):
 
 
 class HandoverSearch:
-    """This search finds the cheapest plan that is made of crossings and handovers.
+    """A branch and bound for the cheapest plan that is made of crossings and handovers.
 
     A *stop* is a city on a route where a handover can happen. For each stop, `west` is the time
     from the start, `east` is the time to the goal, and `prices` is the cost of the route.
@@ -122,7 +122,7 @@ class HandoverSearch:
 
 
 class _Search:
-    """This class holds the state of the branch and bound for one query."""
+    """The state of the branch and bound for one query."""
 
     def __init__(self, setting: HandoverSearch, query: DeadlineQuery, clock: Clock) -> None:
         self.setting, self.table, self.clock = setting, setting.table, clock

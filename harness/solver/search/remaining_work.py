@@ -1,4 +1,4 @@
-"""This module computes lower bounds on the flying that remains in a state of the schedule search.
+"""Lower bounds on the flying that remains in a state of the schedule search.
 
 The claim: each passenger still needs a path to the goal, and a plane must come to the passenger,
 either from its current city or from the goal. A plane that is not assigned to a passenger in this
@@ -20,7 +20,7 @@ _MOST_STEPS_KEPT = 8_000_000
 
 
 class RemainingWork:
-    """This class computes and caches the lower bounds for the states of one network."""
+    """The lower bounds for the states of one network, computed on demand and cached."""
 
     def __init__(self, network: Network, horizon: int, dtype: DTypeLike, clock: Clock) -> None:
         self.network, self.horizon, self.dtype, self.clock = network, horizon, dtype, clock

@@ -1,4 +1,4 @@
-"""This module searches all schedules in order of time, by branch and bound.
+"""A branch and bound over all schedules, in order of time.
 
 The search is exact on any graph.
 
@@ -43,7 +43,7 @@ Plane = tuple[int, int, int]  # the time of its next event, which event, and in 
 
 
 class _Move(NamedTuple):
-    """A move is one choice of a plane, with the lower bound on the work that remains after it."""
+    """One choice of a plane, with the lower bound on the work that remains after it."""
 
     time: int
     cost: int
@@ -64,7 +64,7 @@ _Hop = tuple[int, int, int, tuple[int, ...], Cities]  # the first five fields of
 
 
 class ScheduleSearch:
-    """This search finds the cheapest plan on any graph, by depth-first branch and bound."""
+    """A depth-first branch and bound for the cheapest plan on any graph."""
 
     def __init__(self, remaining: RemainingWork) -> None:
         self.remaining = remaining

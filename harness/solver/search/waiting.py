@@ -1,4 +1,4 @@
-"""This module orders a plan's handovers so that no wait for a passenger breaks the deadline.
+"""An order for a plan's handovers in which no wait for a passenger breaks the deadline.
 
 The claim: the handovers can be ordered without knowing the crossings. Drop-offs come first and
 fetches come last. So a fetch that waits ends a fixed time after its passenger was dropped off,
@@ -12,7 +12,7 @@ from harness.support.parallel import Clock
 
 
 class Link(NamedTuple):
-    """A link describes a handover by its flying times and its two planes."""
+    """The flying times and the two planes of a handover."""
 
     west: int  # flying time between the start and the place of the handover
     east: int  # and between that place and the goal
@@ -21,7 +21,7 @@ class Link(NamedTuple):
 
 
 class HandoverSequence(NamedTuple):
-    """A handover sequence gives the order of each plane's drop-offs and fetches."""
+    """The order of each plane's drop-offs and fetches."""
 
     finish: int  # no plan with this order ends earlier
     drop_offs: list[list[int]]  # for each plane, positions among the links

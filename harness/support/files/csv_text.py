@@ -1,4 +1,4 @@
-"""This module writes CSV whose text cells a spreadsheet will not run as formulas."""
+"""CSV whose text cells a spreadsheet will not run as formulas."""
 
 import csv
 import io

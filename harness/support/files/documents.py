@@ -1,4 +1,4 @@
-"""This module reads YAML and JSON without YAML's implicit type conversions.
+"""A reader of YAML and JSON, without YAML's implicit type conversions.
 
 Every scalar stays text until the reader of its key converts it, so `NO`, `007`, `1e3` and `30:00`
 arrive as typed. Every value records its file, line and key, for error messages.
@@ -33,7 +33,7 @@ _PAIRED_ESCAPE = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re
 
 @dataclass(slots=True)
 class Node:
-    """A node holds one value of a document and its location, and converts the value on request."""
+    """One value of a document with its location, which is converted on request."""
 
     value: str | list[Node] | dict[str, Node]
     source: str
@@ -195,7 +195,7 @@ def _join_escapes(match: re.Match[str]) -> str:
 
 
 class _Builder:
-    """A builder makes nodes from the YAML parser's events.
+    """A reader that makes nodes from the YAML parser's events.
 
     Working event by event lets the limits on size and nesting apply before a large document uses up
     memory or the stack.

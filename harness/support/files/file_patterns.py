@@ -1,4 +1,4 @@
-"""This module finds the files that a key of a YAML document names."""
+"""The files that a key of a YAML document names, directly or by glob patterns."""
 
 import glob
 from pathlib import Path

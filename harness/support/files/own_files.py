@@ -1,4 +1,4 @@
-"""This module makes sure that multizeno overwrites and removes only files that it wrote.
+"""The checks that let multizeno overwrite and remove only files that it wrote.
 
 Most of our files identify themselves in their first bytes, which a regular expression called a
 `mark` matches. For the other files, the folder has a list of what we wrote there, with a digest of
@@ -68,7 +68,7 @@ def _digest(path: Path) -> str:
 
 
 class OwnFolder:
-    """This class tracks the files that multizeno wrote in a folder.
+    """A folder with a list of the files that multizeno wrote in it.
 
     Call `claim` first, so that a conflict is found before anything is written. Then write the files
     and call `seal`.
