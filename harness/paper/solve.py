@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
+from harness.paper.cities import can_be_flown, cities_to_search
 from harness.paper.enumeration import ENUMERATIONS, Iteration
 from harness.paper.greedy import greedy_schedule, schedule_flights
 from harness.paper.patterns import PPP, City, patterns_of
-from harness.paper.reduction import clique_cities, is_clique, reduce_graph, reduce_to_short_paths
-from harness.paper.virtual_cities import can_be_flown, virtual_cities
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import simple_bound
@@ -111,7 +110,7 @@ def solve_by_paper(
     with clock.ended_by_interrupt():
         try:
             search = _Search(
-                instance, _cities_to_search(instance, longest_path, clock), method, pruning
+                instance, cities_to_search(instance, longest_path, clock), method, pruning
             )
         except OutOfTimeError:
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
@@ -151,16 +150,6 @@ def solve_by_paper(
     }
     bound = (simple_bound(instance),)
     return Front(points, False, bound, stats, partial(search.plan_at, [*findings.best.values()]))
-
-
-def _cities_to_search(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
-    """Return the cities of the clique to search, reducing the graph if it is not a clique."""
-    if is_clique(instance):
-        real = clique_cities(instance)
-        return real + virtual_cities(instance, real)
-    if longest_path:
-        return reduce_to_short_paths(instance, longest_path, clock.check)
-    return reduce_graph(instance, clock.check)
 
 
 def _batches(iterations: Iterator[Iteration], passengers: int) -> Iterator[list[Iteration]]:

@@ -1,16 +1,32 @@
-"""The reduction of a general flight graph to a clique.
+"""The cities of the clique that the paper's solver searches: real, reduced and virtual.
 
-It follows the paper's sections "General MultiZenoTravel" and "Application".
+A general flight graph is reduced to a clique (sections "General MultiZenoTravel" and
+"Application").
+
+A clique gets virtual cities (section "Adapting the method to BĀB̄ situations"). B leaves a passenger
+in city i. A plane on its way back from the goal carries the passenger to city j, where B̄ fetches
+them. One virtual city stands for the three patterns.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from harness.paper.patterns import City, city_on
+from harness.paper.patterns import PPP, City, city_on, pattern
 from harness.problem.instance import START, Instance
 from harness.problem.paths import efficient_paths
 from harness.support.errors import InputError
 from harness.support.numbers import Number, distance
+from harness.support.parallel import Clock
+
+
+def cities_to_search(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
+    """Return the cities of the clique to search, reducing the graph if it is not a clique."""
+    if is_clique(instance):
+        real = clique_cities(instance)
+        return real + virtual_cities(instance, real)
+    if longest_path:
+        return reduce_to_short_paths(instance, longest_path, clock.check)
+    return reduce_graph(instance, clock.check)
 
 
 def is_clique(instance: Instance) -> bool:
@@ -21,6 +37,34 @@ def is_clique(instance: Instance) -> bool:
 
 def clique_cities(instance: Instance) -> list[City]:
     return [city_on(instance, (START, city, instance.goal), 1) for city in range(1, instance.goal)]
+
+
+def virtual_cities(instance: Instance, real: list[City]) -> list[City]:
+    """Return a virtual city for each flight between central cities that makes progress.
+
+    Such a flight lands in a city that is both farther from the start and nearer to the goal.
+    """
+    central = [
+        flight[:2] for flight in instance.flights if START < flight[0] < flight[1] < instance.goal
+    ]
+    cities = []
+    for i, j in sorted(central + [(j, i) for i, j in central]):
+        west, east = real[i - 1], real[j - 1]
+        if west.outward < east.outward and east.onward < west.onward:
+            faster = min(west.a, east.a, key=lambda crossing: crossing.duration)
+            back = pattern(instance, (instance.goal, i, j, START), slice(1, 3))
+            cities.append(City(faster, back, west.b, east.b_bar, west.outward, east.onward, True))
+    return cities
+
+
+def can_be_flown(cities: list[City], ppp: PPP) -> bool:
+    """Return whether the PPP uses each virtual city equally often for Ā and for B.
+
+    Each passenger left in a virtual city needs an Ā through that city, and each such Ā needs a
+    passenger.
+    """
+    used = {k for k in (*ppp.a_bar, *ppp.b) if cities[k].virtual}
+    return all(ppp.a_bar.count(k) == ppp.b.count(k) for k in used)
 
 
 def reduce_graph(instance: Instance, check: Callable[[], None]) -> list[City]:
