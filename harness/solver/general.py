@@ -20,9 +20,8 @@ from harness.solver.pricing.flows import FlowSearch
 from harness.solver.pricing.rosters import RosterSearch
 from harness.solver.pricing.walks import WalkSearch
 from harness.solver.race import Race
-from harness.solver.search.empty_flights import least_makespan
+from harness.solver.search.bounds import RemainingWork, least_makespan
 from harness.solver.search.handovers import HandoverSearch
-from harness.solver.search.remaining_work import RemainingWork
 from harness.solver.search.schedules import ScheduleSearch
 from harness.solver.staircase import Staircase, TripTable, add, number_type, staircase, union
 from harness.support.parallel import Clock

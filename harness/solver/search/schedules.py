@@ -31,8 +31,7 @@ from harness.problem.instance import START
 from harness.problem.paths import FlightPath
 from harness.problem.trips import along
 from harness.solver.bracket import Answer, DeadlineQuery, Incumbent
-from harness.solver.search.empty_flights import most_returning_planes
-from harness.solver.search.remaining_work import Cities, RemainingWork
+from harness.solver.search.bounds import Cities, RemainingWork, most_returning_planes
 from harness.support.parallel import Clock
 
 # At equal times landings come first, so that a plane can load a passenger who has just landed.

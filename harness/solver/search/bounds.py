@@ -1,13 +1,22 @@
-"""Lower bounds on the flying that remains in a state of the schedule search.
+"""Bounds for the schedule search, from the flying that remains and from a plan's empty flights.
 
 The claim: each passenger still needs a path to the goal, and a plane must come to the passenger,
 either from its current city or from the goal. A plane that is not assigned to a passenger in this
 way still needs the time to reach the goal. The bound pools the time of all planes, and ignores
 waiting. Both are relaxations: they only remove constraints, so no real schedule is cheaper.
+
+A second claim: the empty flights of some best plan form t - p chains from the goal back to the
+start. Treat the planes' p paths and the passengers' t paths as flows from the start to the goal,
+and subtract the second flow from the first. What is left is a flow of t - p in the other direction,
+and any cycle in that flow could be dropped. A plane that never flies empty just takes one passenger
+across.
 """
+
+import heapq
 
 from numpy.typing import DTypeLike
 
+from harness.problem.instance import START
 from harness.problem.paths import FlightPath, efficient_paths
 from harness.solver.network import Network
 from harness.solver.staircase import Staircase, add, staircase, union
@@ -90,3 +99,38 @@ class RemainingWork:
             known[key] = union(parts) if len(parts) > 1 else parts[0]
             self._kept += len(known[key].times) + 10
         return known[passengers, planes]
+
+
+def least_makespan(remaining: RemainingWork) -> int:
+    """Return a lower bound on the makespan, from the chain of empty flights that a plan needs.
+
+    Each flight of a chain lies on some plane's path from the start to the goal. The bound is the
+    slowest such path in the best chain, which is a minimax (bottleneck) path problem.
+    """
+    network = remaining.network
+    if network.passengers == network.planes:
+        return 0
+    from_start = remaining.paths_from(START)
+    settled: set[int] = set()
+    queue = [(0, network.goal)]
+    while True:
+        slowest, city = heapq.heappop(queue)
+        if city == START:
+            return slowest
+        if city not in settled:
+            settled.add(city)
+            for there, time in network.durations[city].items():
+                way = from_start[city][0].time + time + remaining.to_goal[there]
+                heapq.heappush(queue, (max(slowest, way), there))
+
+
+def most_returning_planes(remaining: RemainingWork, budget: int) -> int:
+    """Return an upper bound on how many planes fly empty, if empty flights may cost `budget`.
+
+    A chain with h handovers is flown by h + 1 planes, and each handover needs a landing.
+    """
+    network = remaining.network
+    used = (city for city in range(1, network.goal) if network.durations[city])
+    least = min(network.costs[city] for city in used)
+    handovers = max(0, budget) // least if least else network.planes
+    return max(1, min(network.planes, network.passengers - network.planes + handovers))
