@@ -2,6 +2,6 @@
 
 Prices replace the constraints that connect the planes, so each plane can be planned separately.
 That gives a lower bound, and rules out most choices. The *excess* of a plan is its cost minus this
-bound. Read `walk_prices` first, and then `flows` and `walks`, which use its prices. `plane_prices`
-and `rosters` apply the same idea to plans made of crossings and handovers.
+bound. Read `walk_prices` first, and then `flows` and `walks`, which use its prices. `rosters`
+applies the same idea to plans made of crossings and handovers.
 """
