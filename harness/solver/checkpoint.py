@@ -86,8 +86,10 @@ class Checkpoint:
         self, deadline: int, found: Incumbent | None, is_proved: bool, floor: int | None
     ) -> None:
         """Record the answer for a deadline, and save if the last save is old enough."""
-        self.unsaved += [found] if found else []
-        self.floors |= {deadline: floor} if is_proved else {}
+        if found:
+            self.unsaved.append(found)
+        if is_proved:
+            self.floors[deadline] = floor
         self.has_news = True
         if time.monotonic() - self.saved_at > _SECONDS_BETWEEN_SAVES:
             self.save()

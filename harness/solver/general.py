@@ -49,9 +49,8 @@ class GeneralMethod:
         largest = max(self.infinity, self.horizon + longest + 2)
         self.dtype = number_type(4 * largest * (network.least_trips + 2))
         options = staircase(self.from_start[goal], self.dtype)
-        self.table = TripTable(
-            options, range(network.least_trips + 1), self.horizon, self.infinity, clock
-        )
+        rows = range(network.least_trips + 1)
+        self.table = TripTable(options, rows, self.horizon, self.infinity, clock)
         one_stop = [
             FlightPath(west + durations[goal][city], costs[city], (START, city, goal))
             for city, west in durations[START].items()
@@ -95,7 +94,8 @@ class GeneralMethod:
         Once these searches have taken too long in total, the beam becomes narrower. The exact
         searches find the points that are missed.
         """
-        started, beam = monotonic(), 200 if self.quick_seconds < _QUICK_SECONDS else 10
+        started = monotonic()
+        beam = 200 if self.quick_seconds < _QUICK_SECONDS else 10
         found = self.handovers.cheapest(query, clock, beam)
         self.quick_seconds += monotonic() - started
         return Answer(found, False)
@@ -115,7 +115,8 @@ class GeneralMethod:
             return Answer(found, True)
         times, costs = self.with_central_flight
         within = costs[times <= self.network.planes * query.deadline]
-        return Answer(found, not (within < (found.cost if found else query.below)).any())
+        to_beat = found.cost if found else query.below
+        return Answer(found, proved=not (within < to_beat).any())
 
     def _bound_central_flights(self, clock: Clock) -> Staircase:
         """Return lower bounds on the pooled time and cost of a plan that uses a central flight.
@@ -135,9 +136,8 @@ class GeneralMethod:
                 for east in from_goal[second]
             ]
         cases = (network.least_trips - 1, on_a_trip), (network.least_trips, on_top)
-        return union(
-            [
-                add(self.table.row(trips), staircase(pairs, self.dtype), self.horizon, clock)
-                for trips, pairs in cases
-            ]
-        )
+        parts = []
+        for trips, pairs in cases:
+            central = staircase(pairs, self.dtype)
+            parts.append(add(self.table.row(trips), central, self.horizon, clock))
+        return union(parts)

@@ -201,11 +201,13 @@ class _Builder:
                 self.clock.check()
                 joined += [
                     _OpenTree(
-                        subtree.trips + trips, subtree.time + time, subtree.cost + cost, links
+                        subtree.trips + trips,
+                        subtree.time + time,
+                        subtree.cost + cost,
+                        subtree.links + link,
                     )
                     for trips, time, cost, link in branches[size - smaller]
                     if subtree.time + time <= self.load
-                    for links in [subtree.links + link]
                 ]
                 if len(joined) > 100_000:
                     joined = self._promising(joined, size)

@@ -93,10 +93,10 @@ def solve_exactly(
     """
     folder = cache_folder() / f"unfinished-{SOLVER_VERSION}" if resumes else None
     state = _Solve(
-        jobs or available_cores(),
-        Clock(time_limit),
-        Status(instance.name, progress, time_option),
-        folder,
+        jobs=jobs or available_cores(),
+        clock=Clock(time_limit),
+        status=Status(instance.name, progress, time_option),
+        checkpoints=folder,
     )
     state.clock.pulse = state.status
     network = build_network(instance, instance.flights, instance.costs)
@@ -111,22 +111,23 @@ def solve_exactly(
     proved = points == bound
     if not proved and not state.stopped:
         raise HarnessError(f"{instance.name}: the solver ended with its bounds apart")
-    for checkpoint in state.kept if proved else ():
-        checkpoint.remove()
+    if proved:
+        for checkpoint in state.kept:
+            checkpoint.remove()
     stats = {
         "method": "+".join(sorted(state.methods)) or "shortest-paths",
         "points": len(points),
         "proved_points": len(set(points) & set(bound)),
         "deadlines_searched": state.queries,
         "seconds": round(state.clock.elapsed, 4),
-    } | ({"deadlines_resumed": state.resumed} if state.resumed else {})
-    return Front(
-        points,
-        proved,
-        () if proved else bound,
-        stats if proved else stats | {"stopped": state.stopped},
-        partial(_build_plan, instance, [state.plans[point] for point in points]),
-    )
+    }
+    if state.resumed:
+        stats["deadlines_resumed"] = state.resumed
+    if not proved:
+        stats["stopped"] = state.stopped
+    build_plan = partial(_build_plan, instance, [state.plans[point] for point in points])
+    lower_bound = () if proved else bound
+    return Front(points, proved, lower_bound, stats, build_plan)
 
 
 def _build_plan(instance: Instance, builders: list[Callable[[], list[Flight]]], index: int) -> Plan:
@@ -152,9 +153,8 @@ def _solve_risk(instance: Instance, whole: Network, state: _Solve) -> None:
             known, state.plans = state.plans, {}
             _solve_network(network, bracket, state, cost_offset=risk)
             # A plan that is not the best for its threshold may stay below that threshold.
-            state.plans = {
-                replay(instance, build()).point: build for build in state.plans.values()
-            } | known
+            replayed = {replay(instance, build()).point: build for build in state.plans.values()}
+            state.plans = replayed | known
         if most == max(costs):
             break
 
@@ -164,7 +164,8 @@ def _first_bracket(network: Network) -> Bracket | None:
 
     The two routes give two plans and a lower bound without any search.
     """
-    fastest, cheapest = (extreme_path(network.durations, network.costs, by) for by in (False, True))
+    fastest = extreme_path(network.durations, network.costs, by_cost=False)
+    cheapest = extreme_path(network.durations, network.costs, by_cost=True)
     if not fastest or not cheapest:
         return None
     share = -(-network.least_trips * fastest.time // network.planes)
@@ -220,9 +221,8 @@ def _solve_network(
                 checkpoint.save()
 
     def point(makespan: int, cost: int) -> Point:
-        return Point(
-            exact(makespan * network.time_unit), exact(cost * network.cost_unit + cost_offset)
-        )
+        real_cost = cost * network.cost_unit + cost_offset
+        return Point(exact(makespan * network.time_unit), exact(real_cost))
 
     for found in bracket.points:
         state.plans[point(found.makespan, found.cost)] = partial(plans, found.recipe)

@@ -182,7 +182,7 @@ class TripTable:
             totals = costs + self.cost(trips - half, time - times)
             used = int(times[np.argmin(totals)])
             rest = int(self.time(trips - half, time - used)[0])
-            known[trips, time] = self._by_halves(half, used, known) + self._by_halves(
-                trips - half, rest, known
-            )
+            first = self._by_halves(half, used, known)
+            second = self._by_halves(trips - half, rest, known)
+            known[trips, time] = first + second
         return known[trips, time]

@@ -110,10 +110,9 @@ class SymmetricMethod:
         first, last = self._useful_counts(costs)
         # The remainder counts even planes, so that ties go to the partition with the fewest.
         scale = self.planes + 1
-        window = (
-            costs[first - self.counts.start : last + 1 - self.counts.start] * scale
-            + (np.arange(first, last + 1)[:, None] + 1) % 2
-        )
+        rows = slice(first - self.counts.start, last + 1 - self.counts.start)
+        is_even = (np.arange(first, last + 1)[:, None] + 1) % 2
+        window = costs[rows] * scale + is_even
         totals, counts = best_split(window, self.planes, self.trips - self.planes * first, clock)
         totals = totals // scale
         drops = np.flatnonzero(np.diff(totals, prepend=self.infinity) < 0)

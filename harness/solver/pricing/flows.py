@@ -48,9 +48,8 @@ class FlowSearch:
             return self._last[query]
         deadline, network = query.deadline, self.network
         times = [time for near in network.durations for time in near.values()]
-        is_large = (deadline + max(times)) * max(
-            len(times), len(network.costs)
-        ) > _MOST_TIMED_FLIGHTS
+        width = max(len(times), len(network.costs))
+        is_large = (deadline + max(times)) * width > _MOST_TIMED_FLIGHTS
         # This also rules out a flight that takes no time, which could carry people with no plane.
         is_long = deadline >= min(times) * MOST_FLIGHTS_IN_A_WALK
         if is_large or is_long or max(network.costs) > LARGEST_OBJECTIVE:
@@ -136,9 +135,8 @@ def _conserve_people(program: Program, flown: Whole, arcs: Arcs, network: Networ
     program.put(rows[np.where(arcs.origins == START, 0, takeoffs)], flown, -1)
     stays = arcs.destinations != network.goal
     program.put(rows[landings[stays]], flown[stays], 1)
-    earlier = np.flatnonzero(
-        (cities[:-1] == cities[1:]) & ~np.isin(cities[1:], (START, network.goal))
-    )
+    is_central = ~np.isin(cities[1:], (START, network.goal))
+    earlier = np.flatnonzero((cities[:-1] == cities[1:]) & is_central)
     waiting = program.variables(0 * earlier, network.passengers, is_whole=False)
     program.put(rows[earlier], waiting, -1)
     program.put(rows[earlier + 1], waiting, 1)

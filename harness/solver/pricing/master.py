@@ -37,10 +37,9 @@ class Master:
         # Artificial variables with a high cost can meet any row, so there is always a solution.
         penalty = min(1000 * dearest, LARGEST_PRICE)
         for row in range(len(sums)):
+            rows = np.array([row], np.int32)
             for sign in 1.0, -1.0:
-                self.highs.addCol(
-                    penalty, 0, np.inf, 1, np.array([row], np.int32), np.array([sign])
-                )
+                self.highs.addCol(penalty, 0, np.inf, 1, rows, np.array([sign]))
 
     def add(self, column: Column, cost: int) -> bool:
         """Add a column if it is new or cheaper than before, and return whether it was added."""
@@ -63,7 +62,6 @@ class Master:
     def solve(self) -> tuple[float, Whole]:
         """Return the least cost of a mix, and each row's price times SCALE."""
         run_highs(self.highs)
-        prices = np.clip(
-            np.nan_to_num(self.highs.getSolution().row_dual), -LARGEST_PRICE, LARGEST_PRICE
-        )
+        duals = np.nan_to_num(self.highs.getSolution().row_dual)
+        prices = np.clip(duals, -LARGEST_PRICE, LARGEST_PRICE)
         return self.highs.getObjectiveValue(), np.rint(SCALE * prices).astype(np.int64)

@@ -70,9 +70,8 @@ def cheapest_matches(
     partial = _sums(hashes, excess, middle[:-1], inner_most, clock)
     best = most
     matches: list[Whole] = []
-    for inner in (
-        _extended(partial, hashes, excess, middle[-1], inner_most) if middle else [partial]
-    ):
+    blocks = _extended(partial, hashes, excess, middle[-1], inner_most) if middle else [partial]
+    for inner in blocks:
         clock.check()
         rest = wanted - inner.hashes
         at = np.minimum(np.searchsorted(outer.hashes, rest), len(outer.hashes) - 1)

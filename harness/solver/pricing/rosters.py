@@ -119,9 +119,8 @@ class PlanePrices:
                 prices[2 + stop] -= shift
                 shift //= 3
         self._apply_prices(prices)
-        self.least = self.setting.trips * self.trip_pay + self.setting.planes * int(
-            self.completions[0, -1]
-        )
+        lightest = int(self.completions[0, -1])
+        self.least = self.setting.trips * self.trip_pay + self.setting.planes * lightest
 
     def _apply_prices(self, prices: Whole) -> None:
         """Compute the weights and the table `completions` for these prices.
@@ -241,7 +240,9 @@ class RosterSearch:
         bound = self.prices.least
         least = max(-bound % SCALE, SCALE * pooled - bound)
         needed = SCALE * (below - 1) - bound
-        for excess in widening(least, needed) if least <= needed else ():
+        if least > needed:
+            return None
+        for excess in widening(least, needed):
             rosters = self.prices.rosters(excess, clock)
             if matches := [*islice(self._matches(rosters, excess, clock), _MATCHES_TRIED)]:
                 return self._first_feasible_plan(rosters, matches, deadline, clock)
@@ -264,9 +265,8 @@ class RosterSearch:
         for members in matches:
             halves, crossings = rosters.halves[members], rosters.crossings[members]
             counts = halves.sum(axis=0)
-            if (
-                counts[0::2] != counts[1::2]
-            ).any() or counts.sum() + crossings.sum() != setting.trips:
+            is_balanced = (counts[0::2] == counts[1::2]).all()
+            if not is_balanced or counts.sum() + crossings.sum() != setting.trips:
                 continue  # two different sums with one hash
             planes = [np.repeat(np.arange(setting.planes), flown).tolist() for flown in halves.T]
             moves = [

@@ -129,11 +129,9 @@ class WalkPrices:
 
     def _lightest_walks(self, weights: Whole, source: int, deadline: int, clock: Clock) -> Whole:
         """Return the least weight of a walk from `source`, by exact duration and last city."""
-        cities, longest, step = (
-            len(self.network.costs),
-            int(self.times.max()),
-            int(self.times.min()),
-        )
+        cities = len(self.network.costs)
+        longest = int(self.times.max())
+        step = int(self.times.min())
         table = np.full((longest + deadline + step + 1, cities), NEVER)
         table[longest, source] = 0
         cells = table.reshape(-1)
@@ -143,9 +141,8 @@ class WalkPrices:
             if not time // step % 64:
                 clock.check()
             arrivals = cells[sources + time * cities] + weights
-            table[time : time + step, self.reached] = np.minimum.reduceat(
-                arrivals, self.firsts, axis=1
-            )
+            lightest = np.minimum.reduceat(arrivals, self.firsts, axis=1)
+            table[time : time + step, self.reached] = lightest
         clock.check()
         return table[longest : longest + deadline + 1]
 
@@ -158,10 +155,10 @@ class WalkPrices:
         moved, cost = [0] * len(prices), 0
         while time:
             into = np.flatnonzero((self.destinations == city) & (self.times <= time))
-            flight = into[
-                np.argmin(table[time - self.times[into], self.origins[into]] + weights[into])
-            ]
-            origin, cost = int(self.origins[flight]), cost + self.network.costs[city]
+            before = table[time - self.times[into], self.origins[into]]
+            flight = into[np.argmin(before + weights[into])]
+            origin = int(self.origins[flight])
+            cost += self.network.costs[city]
             if weights[flight] < self.landing_costs[flight]:
                 moved[city] += 1
                 moved[origin] -= 1
@@ -174,9 +171,8 @@ class WalkPrices:
         The walks are computed backwards from the goal, with the weights of the reverse flights.
         """
         weights = self._weights(prices)[self.reverse]
-        return np.minimum.accumulate(
-            self._lightest_walks(weights, self.network.goal, deadline, clock)
-        )
+        table = self._lightest_walks(weights, self.network.goal, deadline, clock)
+        return np.minimum.accumulate(table)
 
     def arcs(self, prices: Whole, deadline: int, most_excess: int, clock: Clock) -> Arcs:
         """Return every timed flight that a plan within this excess over the bound may use."""
@@ -188,7 +184,11 @@ class WalkPrices:
         through = np.where(left < 0, NEVER, through + self.landing_costs - before[:, goal].min())
         excess = np.stack([through, np.where(self.may_carry, through - self.pay(prices), NEVER)])
         loads, takeoffs, flights = np.nonzero(excess <= most_excess)
-        ends = self.origins[flights], self.destinations[flights]
         return Arcs(
-            *ends, takeoffs, takeoffs + self.times[flights], loads, excess[loads, takeoffs, flights]
+            origins=self.origins[flights],
+            destinations=self.destinations[flights],
+            takeoffs=takeoffs,
+            landings=takeoffs + self.times[flights],
+            loads=loads,
+            excess=excess[loads, takeoffs, flights],
         )

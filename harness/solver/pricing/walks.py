@@ -71,7 +71,8 @@ class WalkSearch:
             if most < min(next_try, needed):
                 continue
             hashes, excess, ends = lister.walks(most)
-            listed, next_try = len(hashes), 4 * most if 4 * len(hashes) <= 5 * listed else 0
+            next_try = 4 * most if 4 * len(hashes) <= 5 * listed else 0
+            listed = len(hashes)
             found = cheapest_matches(hashes, excess, network.planes, wanted, most, clock)
             if not (matches := [*islice(found, _MATCHES_TRIED)]):
                 continue
@@ -141,10 +142,9 @@ class _Lister:
                 left, weights = self.deadline - layer.times[here], layer.weights[here]
                 detours = 2 * (layer.times[here] - layer.progress[here])
             rest = left - self.times[move]
-            total = weights + self.to_goal[np.maximum(rest, 0), self.destinations[move]]
-            added = (
-                2 * (self.times[move] - self.progress[move]) + self.places[self.destinations[move]]
-            )
+            destination = self.destinations[move]
+            total = weights + self.to_goal[np.maximum(rest, 0), destination]
+            added = 2 * (self.times[move] - self.progress[move]) + self.places[destination]
             is_in_time = (rest >= 0) & (detours <= self.most_detour - added)
             parts.append(here[is_in_time & (total <= ceiling - self.weights[move])])
             if (count := count + len(parts[-1])) > MOST_ROWS:
@@ -152,13 +152,13 @@ class _Lister:
         parents = np.concatenate(parts)
         moves = np.repeat(np.arange(len(parts)), [*map(len, parts)])
         return _Walks(
-            self.destinations[moves],
-            layer.times[parents] + self.times[moves],
-            layer.weights[parents] + self.weights[moves],
-            layer.hashes[parents] + self.hashes[moves],
-            layer.progress[parents] + self.progress[moves],
-            moves,
-            parents,
+            cities=self.destinations[moves],
+            times=layer.times[parents] + self.times[moves],
+            weights=layer.weights[parents] + self.weights[moves],
+            hashes=layer.hashes[parents] + self.hashes[moves],
+            progress=layer.progress[parents] + self.progress[moves],
+            moves=moves,
+            parents=parents,
         )
 
     def flights(self, ends: Whole) -> Whole:

@@ -173,9 +173,8 @@ class _Search:
         pooled = self.planes * self.deadline - layer.loads.sum(axis=1)
         left = pooled[:, None] - 2 * (setting.west + setting.east)
         costs = layer.costs[:, None] + 2 * setting.prices
-        rows, stops = np.nonzero(
-            costs + self.table.cost(self._crossings(layer) - 2, left) < self.below
-        )
+        crossings = self._crossings(layer) - 2
+        rows, stops = np.nonzero(costs + self.table.cost(crossings, left) < self.below)
         parents, costs = layer.take(rows), costs[rows, stops]
         room = self.deadline - self.table.options.times[0]  # every plane crosses at least once
         can_drop = parents.loads + 2 * setting.west[stops, None] <= room
@@ -220,9 +219,8 @@ class _Search:
     def _complete(self, layer: _Layer) -> None:
         """Give each set its best crossings, and keep the cheapest set that can be flown."""
         round_trips = (self._crossings(layer) - self.planes) // 2
-        totals = (
-            self._crossing_cost_tables(layer.loads, round_trips)[-1][:, round_trips] + layer.costs
-        )
+        crossing_costs = self._crossing_cost_tables(layer.loads, round_trips)[-1]
+        totals = crossing_costs[:, round_trips] + layer.costs
         rows = np.flatnonzero(totals < self.below)
         for row in rows[np.argsort(totals[rows], kind="stable")]:
             moves = layer.moves[row].tolist()
@@ -248,8 +246,11 @@ class _Search:
             self.clock.check()
             distinct, inverse = np.unique(load, return_inverse=True)
             plane_costs = self.table.cost(crossings, self.deadline - distinct[:, None])[inverse]
-            best = plane_costs + tables[-1][:, :1] if tables else plane_costs
-            for count in range(1, round_trips + 1) if tables else ():
+            if not tables:
+                tables.append(plane_costs)
+                continue
+            best = plane_costs + tables[-1][:, :1]
+            for count in range(1, round_trips + 1):
                 more = plane_costs[:, :-count] + tables[-1][:, count : count + 1]
                 np.minimum(best[:, count:], more, out=best[:, count:])
             tables.append(best)

@@ -117,7 +117,8 @@ class ScheduleSearch:
             children = self._children(deadline, below, cost, passengers, planes, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
         is_complete = searched >= most_returning_planes(self.remaining, below - 1 - loaded)
-        return Answer(self._build_incumbent(*best, apart, crossing) if best else None, is_complete)
+        found = self._build_incumbent(*best, apart, crossing) if best else None
+        return Answer(found, proved=is_complete)
 
     def _children(
         self,

@@ -61,7 +61,8 @@ def order_handovers(
                 if len(landed) < len(links):
                     pending.append(next_drop_offs())
                 continue
-        drop_offs[links[landed.popitem()[0]].dropper].pop()
+        undone, _ = landed.popitem()
+        drop_offs[links[undone].dropper].pop()
     return _order_fetches(links, landed, drop_offs)
 
 
