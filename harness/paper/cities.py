@@ -74,12 +74,10 @@ def reduce_graph(instance: Instance, check: Callable[[], None]) -> list[City]:
     from the start to the goal also gets a city.
     """
     goal = instance.goal
-    west = efficient_paths(
-        _without_flights_at(instance, goal).durations, instance.costs, START, check
-    )
-    east = efficient_paths(
-        _without_flights_at(instance, START).durations, instance.costs, goal, check
-    )
+    without_goal = _without_flights_at(instance, goal)
+    west = efficient_paths(without_goal.durations, instance.costs, START, check)
+    without_start = _without_flights_at(instance, START)
+    east = efficient_paths(without_start.durations, instance.costs, goal, check)
     cities = [city_on(instance, (START, goal), 1)] if goal in instance.durations[START] else []
     for city in range(1, goal):
         for first in west[city]:
@@ -113,9 +111,8 @@ def reduce_to_short_paths(
     if not routes:
         raise InputError(f"{instance.name}: no path of at most {longest} cities reaches the goal")
     efficient: list[City] = []
-    for city in sorted(
-        (_split_in_the_middle(instance, route) for route in routes), key=_objectives
-    ):
+    cities = [_split_in_the_middle(instance, route) for route in routes]
+    for city in sorted(cities, key=_objectives):
         if not efficient or city.a.cost < efficient[-1].a.cost:
             efficient.append(city)
     return efficient

@@ -90,13 +90,13 @@ def _subsets_of_size(stock: list[tuple[int, int]], size: int) -> Iterator[Cities
 
 ENUMERATIONS = {
     "classic": Enumeration(
-        lambda n, t, p: _count_multisets(n, t) * _count_multisets(n, t - p),
-        _classic_iterations,
-        _classic_ppps,
+        size=lambda n, t, p: _count_multisets(n, t) * _count_multisets(n, t - p),
+        iterations=_classic_iterations,
+        ppps=_classic_ppps,
     ),
     "no-duplicate": Enumeration(
-        lambda n, t, p: _count_multisets(n, 2 * t - p),
-        lambda n, t, p: zip(_multisets(n, 2 * t - p)),
-        _no_duplicate_ppps,
+        size=lambda n, t, p: _count_multisets(n, 2 * t - p),
+        iterations=lambda n, t, p: zip(_multisets(n, 2 * t - p)),
+        ppps=_no_duplicate_ppps,
     ),
 }

@@ -71,7 +71,8 @@ class _Search:
                 if self.cities[-1].virtual and not can_be_flown(self.cities, ppp):
                     continue
                 patterns = patterns_of(self.cities, ppp)
-                findings.costs.add(cost := total([pattern.cost for pattern in patterns]))
+                cost = total([pattern.cost for pattern in patterns])
+                findings.costs.add(cost)
                 to_beat = _least_makespan(front, cost)
                 # Ψ-domination: even with perfectly balanced planes, this PPP would be too slow.
                 sequential = sum([pattern.duration for pattern in patterns])
@@ -109,13 +110,13 @@ def solve_by_paper(
     stats: Document = {"method": method}
     with clock.ended_by_interrupt():
         try:
-            search = _Search(
-                instance, cities_to_search(instance, longest_path, clock), method, pruning
-            )
+            cities = cities_to_search(instance, longest_path, clock)
         except OutOfTimeError:
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
+        search = _Search(instance, cities, method, pruning)
         findings = _Findings()
-        size = len(search.cities), instance.passengers, instance.useful_planes
+        passengers, planes = instance.passengers, instance.useful_planes
+        size = len(cities), passengers, planes
         expected = ENUMERATIONS[method].size(*size)
 
         def finished(_: object, part: _Findings) -> None:
@@ -129,12 +130,10 @@ def solve_by_paper(
                 found([search.plan(findings.best[point]) for point in sorted(new)])
 
         # Start with the first PPP of either enumeration, so that any time limit gives a plan.
-        first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
+        first = PPP(a=(0,) * passengers, a_bar=(0,) * (passengers - planes), b=())
         finished(None, _Findings({search.plan(first).point: first}))
-        tasks = (
-            (batch, tuple(findings.best))
-            for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1])
-        )
+        batches = _batches(ENUMERATIONS[method].iterations(*size), passengers)
+        tasks = ((batch, tuple(findings.best)) for batch in batches)
         try:
             map_tasks(search.work, tasks, finished, jobs or available_cores(), clock)
         except OutOfTimeError:

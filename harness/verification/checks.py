@@ -40,23 +40,21 @@ class Check(NamedTuple):
     reaches: bool = False
 
     def __str__(self) -> str:
-        within = (
-            "at any time" if self.deadline is None else f"within {format_number(self.deadline)}"
-        )
+        within = "at any time"
+        if self.deadline is not None:
+            within = f"within {format_number(self.deadline)}"
         cost = format_number(self.value or 0)
         if self.reaches:
             return f"a plan {within} costs {cost}"
-        return (
-            f"no plan ends {within}"
-            if self.value is None
-            else f"no plan {within} costs less than {cost}"
-        )
+        if self.value is None:
+            return f"no plan ends {within}"
+        return f"no plan {within} costs less than {cost}"
 
     def model(self, instance: Instance) -> FlowModel:
         """Build the flow model for this check's deadline."""
-        return FlowModel(
-            instance, None if self.deadline is None else self.deadline // instance.time_unit
-        )
+        if self.deadline is None:
+            return FlowModel(instance, deadline=None)
+        return FlowModel(instance, self.deadline // instance.time_unit)
 
 
 class Outcome(NamedTuple):

@@ -51,14 +51,13 @@ class FlowModel:
         self.arcs = self._untimed_arcs() if deadline is None else self._timed_arcs(deadline)
         landings = np.array([arc.destination for arc in self.arcs], np.int64)
         # A timed arc holds at most all the planes. An untimed arc may hold all the trips.
-        most = (
-            instance.planes if deadline is not None else 2 * instance.passengers * len(self.costs)
-        )
+        most = instance.planes
+        if deadline is None:
+            most = 2 * instance.passengers * len(self.costs)
         is_risk = instance.objective == "risk"
         self.risks = np.unique(self.costs[self.costs > 0])
-        self.planes = self.program.variables(
-            0 * landings if is_risk else self.costs[landings], most
-        )
+        arc_costs = 0 * landings if is_risk else self.costs[landings]
+        self.planes = self.program.variables(arc_costs, most)
         self.people = self.program.variables(0 * landings, most)
         seats = self.program.rows(0 * landings, UNBOUNDED)
         self.program.put(seats, self.planes, 1)
@@ -128,9 +127,8 @@ class FlowModel:
         self.rungs = program.variables(np.ones(len(self.risks), int), 1)
         is_risky = self.costs[landings] > 0
         needs = program.rows(0 * landings[is_risky], UNBOUNDED)
-        program.put(
-            needs, self.rungs[np.searchsorted(self.risks, self.costs[landings[is_risky]])], most
-        )
+        levels = np.searchsorted(self.risks, self.costs[landings[is_risky]])
+        program.put(needs, self.rungs[levels], most)
         program.put(needs, self.planes[is_risky], -1)
         ordered = program.rows(0 * self.rungs[1:], UNBOUNDED)
         program.put(ordered, self.rungs[:-1], 1)

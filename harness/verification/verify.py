@@ -58,9 +58,11 @@ class Verification:
 
         If the refutations may be due only to rounding, the verdict is "undecided".
         """
-        if self.refutations and self.caveat:
+        if self.refutations and not self.caveat:
+            return "refuted"
+        if self.refutations or self.undecided:
             return "undecided"
-        return "refuted" if self.refutations else "undecided" if self.undecided else "confirmed"
+        return "confirmed"
 
     def as_document(self) -> Document:
         """Return the results in the form that `--json` prints."""
@@ -95,9 +97,9 @@ def verify_front(
     stops are reported as undecided.
     """
     front = non_dominated(claimed)
-    offered = (
-        [replay(instance, plan_for(at).flights) for at in range(len(claimed))] if plan_for else []
-    )
+    offered = []
+    if plan_for:
+        offered = [replay(instance, plan_for(at).flights) for at in range(len(claimed))]
     plans = {plan.point: plan for plan in offered}
     checks = bound_checks(instance, front)
     checks += [Check(*point, reaches=True) for point in front if point not in plans]
@@ -118,9 +120,8 @@ def verify_front(
         for check, outcome in outcomes.items()
         if check.reaches and outcome == Outcome()
     ]
-    reasons = {
-        check: outcomes[check].undecided if check in outcomes else clock.reason for check in checks
-    }
+    stopped = Outcome(undecided=clock.reason)
+    reasons = {check: outcomes.get(check, stopped).undecided for check in checks}
     undecided = {check: why for check, why in reasons.items() if why}
     refutations = _refutations(claimed, plans, unreached)
     return Verification(claimed, len(checks), refutations, undecided, second_runs=second_runs)
@@ -144,8 +145,8 @@ def _repeat_without_presolve(
             outcomes[check] = outcome
             del agreed[check]
 
-    has_limit = math.isfinite(clock.end)
-    extra = clock.for_at_most(clock.left if has_limit else max(_SECOND_RUN_SECONDS, clock.elapsed))
+    seconds = clock.left if math.isfinite(clock.end) else max(_SECOND_RUN_SECONDS, clock.elapsed)
+    extra = clock.for_at_most(seconds)
     with clock.ended_by_interrupt(), suppress(OutOfTimeError):
         easiest_first = sorted(agreed, key=lambda check: check.deadline or 0)
         repeat = partial(run_check, instance, presolve=False)
@@ -164,11 +165,10 @@ def _refutations(
     best = non_dominated(plans)
     found = [Refutation("unattainable", point, None) for point in unreached]
     for point in claimed:
-        if (
-            point not in best
-            and (better := cheapest_within(best, point.makespan))
-            and better.cost <= point.cost
-        ):
+        if point in best:
+            continue
+        better = cheapest_within(best, point.makespan)
+        if better and better.cost <= point.cost:
             found.append(Refutation("dominated", point, plans[better]))
     shown = {refutation.witness.point for refutation in found if refutation.witness}
     attainable = non_dominated(set(claimed) - set(unreached))
@@ -188,7 +188,8 @@ def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> 
     front, left_out = non_dominated(points), []
     checks = [*bound_checks(instance, front), *(Check(*point, reaches=True) for point in front)]
     rows: list[Sequence[object]] = [("file", "deadline", "value", "shows")]
-    for check in dict.fromkeys(sorted(checks, key=lambda c: (c.deadline is None, c.deadline or 0))):
+    checks.sort(key=lambda check: (check.deadline is None, check.deadline or 0))
+    for check in dict.fromkeys(checks):
         name = "any-time" if check.deadline is None else f"within-{format_number(check.deadline)}"
         try:
             text = check.model(instance).as_mps()
@@ -196,9 +197,8 @@ def export_models(instance: Instance, points: Sequence[Point], folder: Path) -> 
             left_out.append(f"{name}: {error}")
             continue
         value = "infeasible" if check.value is None else format_number(check.value)
-        write_marked(
-            folder / f"{name}.mps", f"* Expected optimum: {value}\n{text}", r"\* Expected optimum"
-        )
+        text = f"* Expected optimum: {value}\n{text}"
+        write_marked(folder / f"{name}.mps", text, mark=r"\* Expected optimum")
         rows.append((f"{name}.mps", check.deadline, value, str(check)))
     write_marked(folder / "expected.csv", csv_text(rows), "file,deadline,value,")
     return left_out
