@@ -104,9 +104,8 @@ class Front:
         return f"<Front of {plural(len(self.points), 'point')}, {kind}: {ends}>"
 
     def _repr_html_(self) -> str:
-        return html_table(
-            repr(self), Point._fields, [[*map(format_number, point)] for point in self.points]
-        )
+        rows = [[*map(format_number, point)] for point in self.points]
+        return html_table(repr(self), Point._fields, rows)
 
     def rules_out(self, point: Point) -> bool:
         """Return whether the front proves that no plan is at least as good as this point."""

@@ -69,14 +69,9 @@ class Instance:
             )
             return shown + ", ..." if len(near) > 12 else shown
 
-        rows = [
-            *zip(
-                self.cities,
-                map(format_number, self.costs),
-                map(onward, self.durations),
-                strict=True,
-            )
-        ]
+        costs = map(format_number, self.costs)
+        flights = map(onward, self.durations)
+        rows = list(zip(self.cities, costs, flights, strict=True))
         return html_table(repr(self), ["city", "landing cost", "flights (duration)"], rows)
 
     @property
@@ -168,7 +163,9 @@ def hops_from(neighbours: Sequence[Iterable[int]], source: int, last: int = -1) 
     hops = {source: 0}
     queue = [source]
     for city in queue:
-        for neighbour in neighbours[city] if city != last else ():
+        if city == last:
+            continue
+        for neighbour in neighbours[city]:
             if neighbour not in hops:
                 hops[neighbour] = hops[city] + 1
                 queue.append(neighbour)

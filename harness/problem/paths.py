@@ -77,17 +77,15 @@ def simple_bound(instance: Instance) -> Point:
     Every trip takes at least as long as the fastest route, and costs at least as much as the
     cheapest route. For risk, the bound is the lowest landing cost among the start's neighbours.
     """
-    fastest, cheapest = (
-        extreme_path(instance.durations, instance.costs, by_cost) for by_cost in (False, True)
-    )
+    fastest = extreme_path(instance.durations, instance.costs, by_cost=False)
+    cheapest = extreme_path(instance.durations, instance.costs, by_cost=True)
     if not fastest or not cheapest:
         raise InputError(f"{instance.name}: the goal cannot be reached from the start")
     unit, trips = instance.time_unit, instance.least_trips
     makespan = -(-trips * fastest.time // (instance.useful_planes * unit)) * unit
     if instance.objective == "risk":
-        return Point(
-            exact(makespan), min(instance.costs[city] for city in instance.durations[START])
-        )
+        risk = min(instance.costs[city] for city in instance.durations[START])
+        return Point(exact(makespan), risk)
     return Point(exact(makespan), exact(trips * cheapest.cost))
 
 

@@ -74,9 +74,8 @@ class Plan:
 
     def _repr_html_(self) -> str:
         cities, rows = self.instance.cities, []
-        for leaves, flight in sorted(
-            zip(self.departures, self.flights, strict=True), key=lambda pair: pair[0]
-        ):
+        timed = zip(self.departures, self.flights, strict=True)
+        for leaves, flight in sorted(timed, key=lambda pair: pair[0]):
             person = "" if flight.passenger is None else f"person{flight.passenger + 1}"
             route = cities[flight.origin], cities[flight.destination]
             rows.append([format_number(leaves), f"plane{flight.plane + 1}", *route, person])

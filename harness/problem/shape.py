@@ -9,9 +9,9 @@ from harness.support.numbers import Number
 
 def _cross_product(first: Point, middle: Point, last: Point) -> Number:
     """Return a cross product that is positive if `middle` is below the line from first to last."""
-    return (middle[0] - first[0]) * (last[1] - first[1]) - (middle[1] - first[1]) * (
-        last[0] - first[0]
-    )
+    width = last[0] - first[0]
+    height = last[1] - first[1]
+    return (middle[0] - first[0]) * height - (middle[1] - first[1]) * width
 
 
 def convex_hull(front: Sequence[Point], with_edges: bool = False) -> list[Point]:
@@ -22,10 +22,10 @@ def convex_hull(front: Sequence[Point], with_edges: bool = False) -> list[Point]
     """
     hull: list[Point] = []
     for point in front:
-        while hull[1:] and (
-            (turn := _cross_product(hull[-2], hull[-1], point)) < 0
-            or (turn == 0 and not with_edges)
-        ):
+        while len(hull) > 1:
+            turn = _cross_product(hull[-2], hull[-1], point)
+            if turn > 0 or (turn == 0 and with_edges):
+                break
             hull.pop()
         hull.append(point)
     return hull

@@ -60,9 +60,8 @@ class TaskTrack(NamedTuple):
         unit = (instance.time_unit, instance.cost_unit)[axis]
         # Where the front is not proved, only its lower bound shows that a task has no solution.
         least = min(point[axis] for point in (*front.points, *front.lower_bound))
-        limits = _spread_limits(
-            sorted(point[axis] for point in front.points), self.per_instance, unit
-        )
+        values = sorted(point[axis] for point in front.points)
+        limits = _spread_limits(values, self.per_instance, unit)
         return [Task(self.bound, exact(limit)) for limit in (least - unit, *limits)]
 
 

@@ -38,12 +38,9 @@ def assign_flights(flights: Iterable[TimedFlight], planes: int, passengers: int)
         insort(waiting[kind, flight.destination], (flight.landing, mover))
         return mover
 
-    return [
-        Flight(
-            move("plane", flight),
-            flight.origin,
-            flight.destination,
-            move("person", flight) if flight.is_loaded else None,
-        )
-        for flight in sorted(flights)
-    ]
+    assigned = []
+    for flight in sorted(flights):
+        plane = move("plane", flight)
+        passenger = move("person", flight) if flight.is_loaded else None
+        assigned.append(Flight(plane, flight.origin, flight.destination, passenger))
+    return assigned

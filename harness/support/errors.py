@@ -60,7 +60,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if close:
         return f"did you mean {quote(choices[close[0]])}?"
     shown = list(choices.values())
-    return "choose from " + ", ".join(shown[:20]) + (", ..." if len(shown) > 20 else "")
+    if len(shown) > 20:
+        shown = [*shown[:20], "..."]
+    return "choose from " + ", ".join(shown)
 
 
 def expect(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:

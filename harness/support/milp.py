@@ -123,7 +123,8 @@ class Program:
     def as_mps(self, cost_unit: float) -> str:
         """Return the program in MPS format, with the objective multiplied by `cost_unit`."""
         with tempfile.TemporaryDirectory() as folder:
-            self._load(cost_unit).writeModel(str(path := Path(folder, "model.mps")))
+            path = Path(folder, "model.mps")
+            self._load(cost_unit).writeModel(str(path))
             return path.read_text()
 
     def _is_solution(self, solution: Whole) -> bool:

@@ -12,9 +12,8 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[obje
         rows = [*rows[:_ROWS_AT_EACH_END], ["..."] * len(header), *rows[-_ROWS_AT_EACH_END:]]
 
     def line(tag: str, cells: Sequence[object]) -> str:
-        return (
-            "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-        )
+        inside = "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells)
+        return f"<tr>{inside}</tr>"
 
     body = "".join([line("th", header), *(line("td", row) for row in rows)])
     return f"<p>{html.escape(caption.strip('<>'))}</p><table>{body}</table>"

@@ -45,7 +45,8 @@ def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[s
     known = list(dict.fromkeys(names))
     chosen = [] if patterns else known
     for pattern in patterns:
-        if not (found := [pattern] if pattern in known else fnmatch.filter(known, pattern)):
+        found = [pattern] if pattern in known else fnmatch.filter(known, pattern)
+        if not found:
             raise InputError(f"there is no {kind} {quote(pattern)}; {suggest(pattern, known)}")
         chosen += found
     return list(dict.fromkeys(chosen))

@@ -77,11 +77,11 @@ def decode(data: bytes, source: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > input_limits.LINES:
         raise InputError(f"{source}: has more than the limit of {input_limits.LINES} lines")
-    return (
-        text
-        if text.isascii()
-        else _INVISIBLE.sub("", _ODD_SPACES.sub(" ", text)).replace("\u2212", "-")
-    )
+    if text.isascii():
+        return text
+    text = _ODD_SPACES.sub(" ", text)
+    text = _INVISIBLE.sub("", text)
+    return text.replace("\u2212", "-")
 
 
 def _detect_encoding(data: bytes) -> str | None:
@@ -160,4 +160,6 @@ def plural(number: int, noun: str, several: str = "") -> str:
 
     `several` gives the plural if it is irregular.
     """
-    return f"{number} {noun if number == 1 else several or noun + 's'}"
+    if number == 1:
+        return f"{number} {noun}"
+    return f"{number} {several or noun + 's'}"

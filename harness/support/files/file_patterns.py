@@ -15,8 +15,10 @@ def matching_files(node: Node, folder: Path) -> list[Path]:
     paths: list[Path] = []
     for item in node.one_or_more():
         pattern = item.parse(str.strip)
-        found = [pattern] if (folder / pattern).is_file() else None
-        found = found or sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+        if (folder / pattern).is_file():
+            found = [pattern]
+        else:
+            found = sorted(glob.glob(pattern, root_dir=folder, recursive=True))
         if not found:
             raise item.error(f"no file matches {quote(pattern)} in {folder}")
         paths += [folder / name for name in found]

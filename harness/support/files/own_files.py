@@ -60,7 +60,10 @@ def remove_marked(path: Path, mark: str) -> None:
     """
     if path.is_file() and has_mark(path, mark):
         with suppress(OSError):
-            os.truncate(path, 0) if path.is_symlink() else path.unlink()
+            if path.is_symlink():
+                os.truncate(path, 0)
+            else:
+                path.unlink()
 
 
 def _digest(path: Path) -> str:
@@ -78,9 +81,9 @@ class OwnFolder:
         self.folder = folder
         refuse_foreign(folder / LIST, re.escape(_HEADING))
         self.has_list = (folder / LIST).is_file()
-        lines = (
-            (folder / LIST).read_text(errors="replace").splitlines()[1:] if self.has_list else []
-        )
+        lines = []
+        if self.has_list:
+            lines = (folder / LIST).read_text(errors="replace").splitlines()[1:]
         rows = (line.partition(" ") for line in lines)
         self.digests = {
             name: digest for digest, _, name in rows if re.fullmatch(r"(\w+/)?[\w.-]+", name)
@@ -97,11 +100,11 @@ class OwnFolder:
         """Reserve these file names for writing, and remove our other unchanged files.
 
         A user's file with one of these names raises `InputError`. `are_ours` says that the folder
-        was written by an older release, which kept no list.
+        was written by 1.0, which kept no list.
         """
         names = list(names)
         for name in names:
-            is_vouched_for = are_ours and "/" in name  # older reports wrote only in subfolders
+            is_vouched_for = are_ours and "/" in name  # 1.0's reports wrote only in subfolders
             if (self.folder / name).is_file() and not is_vouched_for and not self._is_ours(name):
                 raise in_the_way(self.folder / name)
         for name in self.digests.keys() - names:
