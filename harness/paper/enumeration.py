@@ -1,4 +1,4 @@
-"""This module enumerates PPPs in the paper's two ways (section "Classic and no-duplicate").
+"""The paper's two ways to list all PPPs (section "Classic and no-duplicate").
 
 An iteration is one pass through an algorithm's outer loops, as the paper's tables count them.
 """
@@ -16,7 +16,7 @@ Iteration = tuple[Cities, ...]  # the multisets that an algorithm's outer loops 
 
 
 class Enumeration(NamedTuple):
-    """An enumeration holds the three functions that define one algorithm.
+    """The three functions that define one algorithm.
 
     `size` counts the iterations for given n, t and p, and `iterations` yields them. `ppps` yields
     the PPPs of one iteration, given t and p.
@@ -90,13 +90,13 @@ def _subsets_of_size(stock: list[tuple[int, int]], size: int) -> Iterator[Cities
 
 ENUMERATIONS = {
     "classic": Enumeration(
-        lambda n, t, p: _count_multisets(n, t) * _count_multisets(n, t - p),
-        _classic_iterations,
-        _classic_ppps,
+        size=lambda n, t, p: _count_multisets(n, t) * _count_multisets(n, t - p),
+        iterations=_classic_iterations,
+        ppps=_classic_ppps,
     ),
     "no-duplicate": Enumeration(
-        lambda n, t, p: _count_multisets(n, 2 * t - p),
-        lambda n, t, p: zip(_multisets(n, 2 * t - p)),
-        _no_duplicate_ppps,
+        size=lambda n, t, p: _count_multisets(n, 2 * t - p),
+        iterations=lambda n, t, p: zip(_multisets(n, 2 * t - p)),
+        ppps=_no_duplicate_ppps,
     ),
 }

@@ -1,4 +1,4 @@
-"""This module runs the paper's solver.
+"""The paper's solver, from an instance to a front.
 
 The solver reduces the graph to a clique, enumerates the PPPs, schedules each PPP greedily, and
 keeps the non-dominated plans.
@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
+from harness.paper.cities import can_be_flown, cities_to_search
 from harness.paper.enumeration import ENUMERATIONS, Iteration
 from harness.paper.greedy import greedy_schedule, schedule_flights
 from harness.paper.patterns import PPP, City, patterns_of
-from harness.paper.reduction import clique_cities, is_clique, reduce_graph, reduce_to_short_paths
-from harness.paper.virtual_cities import can_be_flown, virtual_cities
 from harness.problem.front import Front, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import simple_bound
@@ -32,7 +31,7 @@ Task = tuple[list[Iteration], tuple[Point, ...]]  # iterations, and the front so
 
 @dataclass
 class _Findings:
-    """This class holds the paper's set S, and counts of the work done.
+    """The paper's set S, and counts of the work done.
 
     S is reduced to the PPPs whose replayed plans are not dominated.
     """
@@ -45,7 +44,7 @@ class _Findings:
 
 @dataclass(frozen=True)
 class _Search:
-    """A search evaluates the PPPs of one instance and builds their plans."""
+    """The evaluation of one instance's PPPs, and the building of their plans."""
 
     instance: Instance
     cities: list[City]
@@ -72,7 +71,8 @@ class _Search:
                 if self.cities[-1].virtual and not can_be_flown(self.cities, ppp):
                     continue
                 patterns = patterns_of(self.cities, ppp)
-                findings.costs.add(cost := total([pattern.cost for pattern in patterns]))
+                cost = total([pattern.cost for pattern in patterns])
+                findings.costs.add(cost)
                 to_beat = _least_makespan(front, cost)
                 # Ψ-domination: even with perfectly balanced planes, this PPP would be too slow.
                 sequential = sum([pattern.duration for pattern in patterns])
@@ -110,13 +110,13 @@ def solve_by_paper(
     stats: Document = {"method": method}
     with clock.ended_by_interrupt():
         try:
-            search = _Search(
-                instance, _cities_to_search(instance, longest_path, clock), method, pruning
-            )
+            cities = cities_to_search(instance, longest_path, clock)
         except OutOfTimeError:
             raise InputError(f"{instance.name}: time ran out while reducing the graph") from None
+        search = _Search(instance, cities, method, pruning)
         findings = _Findings()
-        size = len(search.cities), instance.passengers, instance.useful_planes
+        passengers, planes = instance.passengers, instance.useful_planes
+        size = len(cities), passengers, planes
         expected = ENUMERATIONS[method].size(*size)
 
         def finished(_: object, part: _Findings) -> None:
@@ -130,12 +130,10 @@ def solve_by_paper(
                 found([search.plan(findings.best[point]) for point in sorted(new)])
 
         # Start with the first PPP of either enumeration, so that any time limit gives a plan.
-        first = PPP((0,) * size[1], (0,) * (size[1] - size[2]), ())
+        first = PPP(a=(0,) * passengers, a_bar=(0,) * (passengers - planes), b=())
         finished(None, _Findings({search.plan(first).point: first}))
-        tasks = (
-            (batch, tuple(findings.best))
-            for batch in _batches(ENUMERATIONS[method].iterations(*size), size[1])
-        )
+        batches = _batches(ENUMERATIONS[method].iterations(*size), passengers)
+        tasks = ((batch, tuple(findings.best)) for batch in batches)
         try:
             map_tasks(search.work, tasks, finished, jobs or available_cores(), clock)
         except OutOfTimeError:
@@ -151,16 +149,6 @@ def solve_by_paper(
     }
     bound = (simple_bound(instance),)
     return Front(points, False, bound, stats, partial(search.plan_at, [*findings.best.values()]))
-
-
-def _cities_to_search(instance: Instance, longest_path: int | None, clock: Clock) -> list[City]:
-    """Return the cities of the clique to search, reducing the graph if it is not a clique."""
-    if is_clique(instance):
-        real = clique_cities(instance)
-        return real + virtual_cities(instance, real)
-    if longest_path:
-        return reduce_to_short_paths(instance, longest_path, clock.check)
-    return reduce_graph(instance, clock.check)
 
 
 def _batches(iterations: Iterator[Iteration], passengers: int) -> Iterator[list[Iteration]]:

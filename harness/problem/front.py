@@ -1,4 +1,4 @@
-"""This module defines Pareto fronts, and compares points in exact arithmetic."""
+"""Pareto fronts, and the comparison of points in exact arithmetic."""
 
 from __future__ import annotations
 
@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 
 
 class _NoSuchPointError(InputError, IndexError):
-    """This error reports a bad index into a front, and can also be caught as an `IndexError`."""
+    """A bad index into a front, which can also be caught as an `IndexError`."""
 
 
 @dataclass(frozen=True)
 class Front:
-    """A front holds an instance's non-dominated points, as `solve` returns them.
+    """An instance's non-dominated points, as `solve` returns them.
 
     Attributes:
         points: The non-dominated points, fastest first.
@@ -105,9 +105,8 @@ class Front:
         return f"<Front of {plural(len(self.points), 'point')}, {kind}: {ends}>"
 
     def _repr_html_(self) -> str:
-        return html_table(
-            repr(self), Point._fields, [[*map(format_number, point)] for point in self.points]
-        )
+        rows = [[*map(format_number, point)] for point in self.points]
+        return html_table(repr(self), Point._fields, rows)
 
     def rules_out(self, point: Point) -> bool:
         """Return whether the front proves that no plan is at least as good as this point."""

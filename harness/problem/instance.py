@@ -1,4 +1,4 @@
-"""This module defines a MultiZenoTravel instance: its cities, flights, planes and passengers."""
+"""A MultiZenoTravel instance: its cities, flights, planes and passengers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -32,7 +32,7 @@ _RESERVED = re.compile(
 
 @dataclass(frozen=True)
 class Instance:
-    """An instance asks for all passengers to be flown from the first city to the last.
+    """The problem of flying all passengers from the first city to the last.
 
     Create an instance with `load_instance`.
 
@@ -69,14 +69,9 @@ class Instance:
             )
             return shown + ", ..." if len(near) > 12 else shown
 
-        rows = [
-            *zip(
-                self.cities,
-                map(format_number, self.costs),
-                map(onward, self.durations),
-                strict=True,
-            )
-        ]
+        costs = map(format_number, self.costs)
+        flights = map(onward, self.durations)
+        rows = list(zip(self.cities, costs, flights, strict=True))
         return html_table(repr(self), ["city", "landing cost", "flights (duration)"], rows)
 
     @property
@@ -168,7 +163,9 @@ def hops_from(neighbours: Sequence[Iterable[int]], source: int, last: int = -1) 
     hops = {source: 0}
     queue = [source]
     for city in queue:
-        for neighbour in neighbours[city] if city != last else ():
+        if city == last:
+            continue
+        for neighbour in neighbours[city]:
             if neighbour not in hops:
                 hops[neighbour] = hops[city] + 1
                 queue.append(neighbour)

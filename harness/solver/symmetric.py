@@ -1,4 +1,4 @@
-"""This module solves symmetric cliques by partitioning the trips between the planes.
+"""The method for symmetric cliques, which partitions the trips between the planes.
 
 The lower bound is computed for all deadlines at once.
 
@@ -49,7 +49,7 @@ def useful_trips(trips: int, planes: int, longest: int) -> range:
 
 
 class SymmetricMethod:
-    """This method gives the bounds and plans for a symmetric clique."""
+    """The bounds and plans for a symmetric clique."""
 
     name = "partition"
 
@@ -110,10 +110,9 @@ class SymmetricMethod:
         first, last = self._useful_counts(costs)
         # The remainder counts even planes, so that ties go to the partition with the fewest.
         scale = self.planes + 1
-        window = (
-            costs[first - self.counts.start : last + 1 - self.counts.start] * scale
-            + (np.arange(first, last + 1)[:, None] + 1) % 2
-        )
+        rows = slice(first - self.counts.start, last + 1 - self.counts.start)
+        is_even = (np.arange(first, last + 1)[:, None] + 1) % 2
+        window = costs[rows] * scale + is_even
         totals, counts = best_split(window, self.planes, self.trips - self.planes * first, clock)
         totals = totals // scale
         drops = np.flatnonzero(np.diff(totals, prepend=self.infinity) < 0)

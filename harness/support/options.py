@@ -1,4 +1,4 @@
-"""This module checks the values of flags and arguments by the same rules as values in files."""
+"""Checks on the values of flags and arguments, by the same rules as for values in files."""
 
 import fnmatch
 from collections.abc import Callable, Iterable, Sequence
@@ -45,7 +45,8 @@ def matching(kind: str, patterns: Sequence[str], names: Iterable[str]) -> list[s
     known = list(dict.fromkeys(names))
     chosen = [] if patterns else known
     for pattern in patterns:
-        if not (found := [pattern] if pattern in known else fnmatch.filter(known, pattern)):
+        found = [pattern] if pattern in known else fnmatch.filter(known, pattern)
+        if not found:
             raise InputError(f"there is no {kind} {quote(pattern)}; {suggest(pattern, known)}")
         chosen += found
     return list(dict.fromkeys(chosen))

@@ -1,4 +1,4 @@
-"""This module states the conditions that a front must meet, as questions to the flow model.
+"""The conditions that a front must meet, as questions to the flow model.
 
 Points P1 ... Pk, fastest first, are the front exactly when all of these conditions hold:
 
@@ -28,7 +28,7 @@ from harness.verification.model import FlowModel, TooLargeError
 
 
 class Check(NamedTuple):
-    """A check claims that the least cost of a plan within `deadline` is `value`.
+    """The claim that the least cost of a plan within `deadline` is `value`.
 
     A `value` of None claims that there is no such plan, and a `deadline` of None sets no limit. If
     `reaches` is true, the check asks for a plan that costs at most `value`. Otherwise, it asks that
@@ -40,27 +40,25 @@ class Check(NamedTuple):
     reaches: bool = False
 
     def __str__(self) -> str:
-        within = (
-            "at any time" if self.deadline is None else f"within {format_number(self.deadline)}"
-        )
+        within = "at any time"
+        if self.deadline is not None:
+            within = f"within {format_number(self.deadline)}"
         cost = format_number(self.value or 0)
         if self.reaches:
             return f"a plan {within} costs {cost}"
-        return (
-            f"no plan ends {within}"
-            if self.value is None
-            else f"no plan {within} costs less than {cost}"
-        )
+        if self.value is None:
+            return f"no plan ends {within}"
+        return f"no plan {within} costs less than {cost}"
 
     def model(self, instance: Instance) -> FlowModel:
         """Build the flow model for this check's deadline."""
-        return FlowModel(
-            instance, None if self.deadline is None else self.deadline // instance.time_unit
-        )
+        if self.deadline is None:
+            return FlowModel(instance, deadline=None)
+        return FlowModel(instance, self.deadline // instance.time_unit)
 
 
 class Outcome(NamedTuple):
-    """An outcome holds the plan that a check found, or the reason why the check is undecided.
+    """The plan that a check found, or the reason why the check is undecided.
 
     The empty `Outcome()` means that no plan meets the check's deadline and bound on the cost.
     """

@@ -1,4 +1,4 @@
-"""This module searches all schedules in order of time, by branch and bound.
+"""A branch and bound over all schedules, in order of time.
 
 The search is exact on any graph.
 
@@ -31,8 +31,7 @@ from harness.problem.instance import START
 from harness.problem.paths import FlightPath
 from harness.problem.trips import along
 from harness.solver.bracket import Answer, DeadlineQuery, Incumbent
-from harness.solver.search.empty_flights import most_returning_planes
-from harness.solver.search.remaining_work import Cities, RemainingWork
+from harness.solver.search.bounds import Cities, RemainingWork, most_returning_planes
 from harness.support.parallel import Clock
 
 # At equal times landings come first, so that a plane can load a passenger who has just landed.
@@ -43,7 +42,7 @@ Plane = tuple[int, int, int]  # the time of its next event, which event, and in 
 
 
 class _Move(NamedTuple):
-    """A move is one choice of a plane, with the lower bound on the work that remains after it."""
+    """One choice of a plane, with the lower bound on the work that remains after it."""
 
     time: int
     cost: int
@@ -64,7 +63,7 @@ _Hop = tuple[int, int, int, tuple[int, ...], Cities]  # the first five fields of
 
 
 class ScheduleSearch:
-    """This search finds the cheapest plan on any graph, by depth-first branch and bound."""
+    """A depth-first branch and bound for the cheapest plan on any graph."""
 
     def __init__(self, remaining: RemainingWork) -> None:
         self.remaining = remaining
@@ -118,7 +117,8 @@ class ScheduleSearch:
             children = self._children(deadline, below, cost, passengers, planes, trail)
             pending += sorted(children, key=lambda child: child[:2], reverse=True)
         is_complete = searched >= most_returning_planes(self.remaining, below - 1 - loaded)
-        return Answer(self._build_incumbent(*best, apart, crossing) if best else None, is_complete)
+        found = self._build_incumbent(*best, apart, crossing) if best else None
+        return Answer(found, proved=is_complete)
 
     def _children(
         self,
