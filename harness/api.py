@@ -199,7 +199,7 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
-    from harness.experiments.pack_checks import open_checked
+    from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.loading import load_results
 
     for folder in directory, *others:

@@ -10,7 +10,7 @@ from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import FoundPlan, RunRecord
 from harness.suites.limits import Limits
-from harness.support.files.stored_json import write_stored
+from harness.support.files.records import write_stored
 
 
 def some_points(run, front):

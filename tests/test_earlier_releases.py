@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from harness.adapters.installation import inspect_planner
+from harness.adapters.planner import read_planner
+from harness.store.pack import Pack
 from tests.helpers import DATA, FRONT3, ROOT, require
 
 RELEASE = DATA / "release-5d88e31"
@@ -44,3 +47,9 @@ def test_a_queued_slurm_job_still_stores_its_runs(task, planner):
     (folder,) = json.loads(batch.read_text())["tasks"][task]
     record = json.loads(Path("out", folder, "run.json").read_text())
     assert (record["origin"]["planner"], record["status"]) == (planner, "solved")
+
+
+def test_a_new_version_does_not_make_the_runs_of_a_built_in_planner_stale():
+    (stored,) = Pack(DATA / "pack-format-1.zip").experiment().planners[-1:]
+    assert stored.version == "multizeno 1.0.0"
+    assert inspect_planner(read_planner(ROOT / f"planners/{stored.name}.yaml")).key == stored.key

@@ -9,44 +9,34 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.engines.engine_parameters import check_parameters
-from harness.adapters.planner import NotInstalledError, Planner, read_planner
+from harness.adapters.planner import NotInstalledError, Planner
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
-from harness.suites.shipped import shipped
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.text import digest
 
-
-class Package(NamedTuple):
-    """The Python package that provides an engine."""
-
-    name: str
-    needs: str = ""  # a program that pip cannot install
-
-
 # Listing these engines avoids importing unified-planning, which takes seconds, to look them up.
 PACKAGES = {
-    "lpg": Package("up-lpg"),
-    "kairos": Package("up-kairos"),
-    "fast-downward": Package("up-fast-downward"),
-    "fast-downward-opt": Package("up-fast-downward"),
-    "aries": Package("up-aries"),
-    "aries-opt": Package("up-aries"),
-    "enhsp": Package("up-enhsp", "java"),
-    "enhsp-any": Package("up-enhsp", "java"),
-    "enhsp-opt": Package("up-enhsp", "java"),
-    "tamer": Package("up-tamer"),
-    "pyperplan": Package("up-pyperplan"),
-    "symk": Package("up-symk"),
-    "symk-opt": Package("up-symk"),
+    "lpg": "up-lpg",
+    "kairos": "up-kairos",
+    "fast-downward": "up-fast-downward",
+    "fast-downward-opt": "up-fast-downward",
+    "aries": "up-aries",
+    "aries-opt": "up-aries",
+    "enhsp": "up-enhsp",
+    "enhsp-any": "up-enhsp",
+    "enhsp-opt": "up-enhsp",
+    "tamer": "up-tamer",
+    "pyperplan": "up-pyperplan",
+    "symk": "up-symk",
+    "symk-opt": "up-symk",
 }
 _SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
@@ -125,13 +115,13 @@ def _known_package(planner: Planner) -> str | None:
     """
     if not (package := PACKAGES.get(planner.target[0].lower())):
         return None
-    if not package_version(package.name):
-        command = f"{shlex.quote(sys.executable)} -m pip install {package.name}"
-        cause = f"{package.name} is not installed. If it has a wheel for this platform: {command}"
+    if not package_version(package):
+        command = f"{shlex.quote(sys.executable)} -m pip install {package}"
+        cause = f"{package} is not installed. If it has a wheel for this platform: {command}"
         raise NotInstalledError(planner, cause)
-    if package.needs and not shutil.which(package.needs):
-        raise NotInstalledError(planner, f"it needs {package.needs}, which is not on the PATH")
-    return package.name
+    if package == "up-enhsp" and not shutil.which("java"):  # pip cannot install it
+        raise NotInstalledError(planner, "it needs java, which is not on the PATH")
+    return package
 
 
 def _engine_package(planner: Planner, files: list[Path]) -> str | None:
@@ -199,21 +189,3 @@ def _digest_files(paths: list[Path]) -> str:
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     return digest(" ".join(digests))
-
-
-class Availability(NamedTuple):
-    """Whether a planner can run on this machine."""
-
-    planner: Planner
-    is_ready: bool
-    detail: str  # its version, or what is missing
-
-
-def shipped_planners() -> Iterator[Availability]:
-    """Yield each shipped planner with its version, or with the reason why it cannot run."""
-    for path in shipped("planner").values():
-        planner = read_planner(path)
-        try:
-            yield Availability(planner, True, inspect_planner(planner).version)
-        except NotInstalledError as error:
-            yield Availability(planner, False, error.cause)

@@ -16,14 +16,11 @@ from harness.cli.commands import (
     audit,
     check,
     generate,
-    pack,
     planners,
     report,
     run,
     score,
     solve,
-    tune,
-    verify,
 )
 from harness.support.errors import HarnessError, InputError
 from harness.support.text import printable
@@ -88,7 +85,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in solve, generate, run, score, check, report, pack, audit, verify, planners, tune:
+    for module in solve, generate, run, score, check, report, audit, planners:
         module.add_commands(commands)
     return parser
 

@@ -3,7 +3,7 @@
 import argparse
 import textwrap
 from collections.abc import Callable, Iterable
-from typing import TypeAlias, TypedDict, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from harness.formats.instances.instance_loader import load_instance
 from harness.problem.instance import OBJECTIVES, Instance
@@ -15,6 +15,7 @@ from harness.support.options import column_pair, job_count
 Arguments = argparse.Namespace
 Parser = argparse.ArgumentParser
 Commands: TypeAlias = "argparse._SubParsersAction[Parser]"
+Keywords = dict[str, Any]  # for `add_argument`
 Value = TypeVar("Value")
 INSTANCE_HELP = "YAML, JSON, a MultiZeno PDDL problem, or a ZenoSolver data file with -t and -p"
 SUITE_HELP = (
@@ -65,23 +66,9 @@ def whole(least: int, most: int) -> Callable[[str], int]:
     return parsed(lambda text: parse_whole(text, least, most))
 
 
-class _Choices(TypedDict):
-    """The `add_argument` keywords for an option with fixed choices."""
-
-    choices: list[str]
-    type: Callable[[str], str]
-
-
-def one_of(choices: Iterable[str]) -> _Choices:
+def one_of(choices: Iterable[str]) -> Keywords:
     """Return the `add_argument` keywords that accept these choices, in upper or lower case."""
     return {"choices": list(choices), "type": str.lower}
-
-
-class ValueOption(TypedDict):
-    """The `add_argument` keywords that flags of one value type share."""
-
-    type: Callable[[str], object]
-    metavar: str
 
 
 def add_filters(parser: Parser, *kinds: str) -> None:

@@ -1,7 +1,9 @@
-"""The difference between a call that failed and a call that only found no plan."""
+"""What a call's ending means: a failure, an answer that there is no plan, or a claim."""
 
 import os
 import re
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from harness.adapters.call import Call, CallEnding
@@ -12,8 +14,9 @@ from harness.adapters.endings import (
     downward_ending,
     telling_line,
 )
+from harness.pddl.request import SLACK, most_flights
 from harness.store.plan_index import SAYS_NO_PLAN
-from harness.store.record import FailedCall
+from harness.store.record import Claim, FailedCall, FoundPlan
 from harness.support.text import printable
 
 _BYTES_AT_EACH_END = 8192
@@ -80,3 +83,26 @@ def describe_failure(number: int, ending: CallEnding, output: list[str]) -> Fail
     if cause_line:
         return FailedCall(number, f"{ending.detail}: {quoted}", "")
     return FailedCall(number, ending.detail, quoted)
+
+
+def claim_of(call: Call, kind: str, plans: Sequence[FoundPlan]) -> Claim | None:
+    """Return the claim of a call that ended with these valid plans, or None if there is none.
+
+    `kind` is "optimal", "unsolvable" or "". A claim of optimality is about the best plan within
+    the bound. It does not count if the PDDL's metric only stood in for the request.
+    """
+    encoding = call.planner.encoding
+    if kind == "optimal":
+        counts = bool(plans) and encoding.states_the_aim(call.request)
+    else:
+        counts = kind == "unsolvable" and not plans
+    if not counts:
+        return None
+    separations = Fraction(0)
+    if encoding.model.is_timed:
+        # The plans may show wider separations than the planner's file declares.
+        declared = Fraction(encoding.separation, call.time_scale)
+        widest = max([declared, *(Fraction(plan.separation) for plan in plans)])
+        separations = most_flights(call.instance) * widest
+    overrun = max(Fraction(0), separations - SLACK * call.instance.time_unit)
+    return Claim(kind, call.request.best(plan.point for plan in plans), separations, overrun)

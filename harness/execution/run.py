@@ -19,8 +19,7 @@ from harness.adapters.dispatch import (
 from harness.adapters.planner import Planner
 from harness.adapters.strategies.interface import Reply
 from harness.adapters.strategies.sweeps import follow
-from harness.execution.claims import claim_of
-from harness.execution.failures import call_output, describe_failure, judge_ending
+from harness.execution.failures import call_output, claim_of, describe_failure, judge_ending
 from harness.execution.measuring.fair_clock import system_reports_waits
 from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.provenance import machine_speed, processor
@@ -35,7 +34,7 @@ from harness.store.plan_index import Arrival, PlanFile, PlanIndex
 from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, Origin, RunRecord
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
-from harness.support.files.stored_json import write_stored
+from harness.support.files.records import write_stored
 from harness.support.text import file_name, plural
 
 _CRASHES_IN_A_ROW = 3

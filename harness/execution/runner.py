@@ -36,7 +36,7 @@ from harness.execution.supervision import AbandonedError
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
 from harness.support.errors import HarnessError, InputError
 from harness.support.files.documents import Document
-from harness.support.files.stored_json import write_stored
+from harness.support.files.records import write_stored
 
 _TRIES = 3  # the most attempts at a run that is suspended each time
 _START = (

@@ -10,8 +10,8 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.solver.solve import SOLVER_VERSION, solve_exactly
 from harness.store.directory import read_front, write_front
-from harness.support.cache import cache_folder
 from harness.support.errors import InputError
+from harness.support.files.own_files import cache_folder
 from harness.support.parallel import Clock, map_tasks
 from harness.support.progress import Progress, no_progress
 

@@ -4,9 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from harness.adapters.installation import (
-    package_version,
-)
+from harness.adapters.installation import package_version
 from harness.execution.run import RunInputs
 from harness.execution.runner import RunAssignment, run_locally
 from harness.experiments.preparation import PreparedExperiment

@@ -12,7 +12,7 @@ from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
 from harness.store.record import RunRecord
 from harness.suites.suite import FRONT_TIME
-from harness.support.files.stored_json import DamagedError
+from harness.support.files.records import DamagedError
 from harness.support.parallel import available_cores
 from harness.support.progress import Display
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.support.errors import InputError, quote
-from harness.support.files.stored_json import DamagedError
+from harness.support.files.records import DamagedError
 
 
 class Shard(NamedTuple):

@@ -21,7 +21,7 @@ from harness.experiments.site import Site
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.support.errors import InputError
-from harness.support.files.stored_json import read_stored, write_stored
+from harness.support.files.records import read_stored, write_stored
 from harness.support.progress import Display
 from harness.support.text import plural, printable, write_text
 

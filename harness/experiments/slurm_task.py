@@ -14,7 +14,7 @@ from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
 from harness.store.experiment import Experiment
 from harness.support.errors import HarnessError, InputError
-from harness.support.files.stored_json import read_stored
+from harness.support.files.records import read_stored
 
 # Slurm ends a job by signalling each of its processes. If the planner is signalled first, this
 # process is signalled within this time, so the run is not stored as a crash of the planner.

@@ -1,5 +1,5 @@
 """The unified-planning models of an instance, and their PDDL.
 
 Read `request` first: it defines what a planner is asked. Then read `model`, which builds the
-problem for a request. `writing` turns a problem into text, and `export` writes files for users.
+problem for a request and turns it into text. `export` writes files for users.
 """

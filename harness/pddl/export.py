@@ -149,8 +149,7 @@ def _encoding(model: Model) -> Encoding:
 
 def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
     """Return the texts of the domain and the problem for a request."""
-    from harness.pddl.model import build_problem
-    from harness.pddl.writing import write_pddl
+    from harness.pddl.model import build_problem, write_pddl
 
     return write_pddl(build_problem(instance, encoding, request, Abilities(keeps_values=True)))
 

@@ -12,9 +12,8 @@ from harness.problem.plan import Plan, Point
 from harness.support.errors import HarnessError, InputError, InvalidPlanError
 from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.files.records import read_record
-from harness.support.notebook import html_table
 from harness.support.numbers import Number, format_number
-from harness.support.text import plural
+from harness.support.text import html_table, plural
 
 if TYPE_CHECKING:
     import numpy as np

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
-from harness.support.notebook import html_table
 from harness.support.numbers import Number, common_unit, format_number
-from harness.support.text import digest
+from harness.support.text import digest, html_table
 
 OBJECTIVES = ("cost", "risk")
 START = 0

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from harness.problem.instance import START, Instance
 from harness.support.errors import InvalidPlanError
-from harness.support.notebook import html_table
 from harness.support.numbers import Number, exact, format_number
-from harness.support.text import plural
+from harness.support.text import html_table, plural
 
 
 class Point(NamedTuple):

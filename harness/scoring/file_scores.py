@@ -11,8 +11,7 @@ from harness.problem.plan import Point
 from harness.scoring.indicator_values import INDICATORS
 from harness.store.record import RefusedPlan
 from harness.support.files.documents import Document
-from harness.support.notebook import html_table
-from harness.support.text import plural
+from harness.support.text import html_table, plural
 
 _STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "mean": fmean,

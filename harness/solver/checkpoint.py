@@ -19,7 +19,7 @@ from harness.solver.bracket import Bracket, Incumbent
 from harness.solver.network import Network
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
-from harness.support.files.stored_json import read_stored, write_stored
+from harness.support.files.records import read_stored, write_stored
 from harness.support.numbers import to_json
 from harness.support.text import digest
 

@@ -26,8 +26,8 @@ from harness.solver.general import GeneralMethod
 from harness.solver.network import Network, build_network
 from harness.solver.status import HARD_SECONDS, Status
 from harness.solver.symmetric import SymmetricMethod
-from harness.support.cache import cache_folder
 from harness.support.errors import HarnessError, InputError
+from harness.support.files.own_files import cache_folder
 from harness.support.numbers import Number, exact
 from harness.support.parallel import Clock, OutOfTimeError, available_cores
 from harness.support.progress import Progress, no_progress

@@ -21,8 +21,7 @@ from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
-from harness.support.files.records import read_record
-from harness.support.files.stored_json import DamagedError, read_stored, write_stored
+from harness.support.files.records import DamagedError, read_record, read_stored, write_stored
 from harness.support.numbers import to_json
 from harness.support.text import digest
 

@@ -149,8 +149,9 @@ class Experiment:
 
     def as_document(self) -> Document:
         """Return the content of experiment.json, without the optional keys that are empty."""
+        limits = {name: [task.limit for task in tasks] for name, tasks in self.tasks.items()}
         optional = {
-            "tasks": self.track and self._task_document(self.track),
+            "tasks": self.track and _StoredTasks(*self.track, limits)._asdict(),
             "display_names": self.display_names,
             "checksum": self.checksum,
         }
@@ -164,10 +165,6 @@ class Experiment:
             "attempt": self.attempt,
             "provenance": self.provenance,
         } | {key: value for key, value in optional.items() if value}
-
-    def _task_document(self, track: TaskTrack) -> Document:
-        limits = {name: [task.limit for task in tasks] for name, tasks in self.tasks.items()}
-        return {"bound": track.bound, "count": track.per_instance, "limits": limits}
 
     @staticmethod
     def from_document(document: Document) -> "Experiment":

@@ -4,11 +4,8 @@ A pack may come from a stranger. So it is only read into memory, within a limit 
 every value in it is checked before anything else sees it. docs/results.md describes the format.
 """
 
-import json
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -20,34 +17,18 @@ from harness.store.directory import INDEX, Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.record import RunRecord
 from harness.support.errors import InputError, quote
-from harness.support.files.records import read_record
-from harness.support.files.stored_json import DamagedError, exact_decimal
+from harness.support.files.records import DamagedError, parse_json, read_record, reading
 
 PACK_FORMAT = 1
 MANIFEST, INSTANCES, RUNS, PLANS = "pack.json", "instances.json", "runs.json", "plans.json"
 PACK_BYTES = 256_000_000  # of all its files, unpacked
-_FAULTS_OF_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
-_FAULTS_OF_VALUES = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 class Pack(Store):
     """A store that answers the same questions as a results directory, but is never written to."""
 
-    @contextmanager
-    def _reading(self, member: str) -> Iterator[None]:
-        """Turn a failure to read `member`, a file in the ZIP, into an error for the user."""
-        try:
-            yield
-        except DamagedError:
-            raise
-        except OSError as error:
-            raise InputError(f"{self.folder}: cannot be read: {error.strerror or error}") from None
-        except (*_FAULTS_OF_ZIP, *_FAULTS_OF_VALUES) as error:
-            cause = f"{error} is missing" if isinstance(error, KeyError) else error
-            raise DamagedError(f"{self.folder}: {member}: is damaged: {cause}") from None
-
-    def _member(self, name: str, build: Callable[[Any], Any] = lambda value: value) -> Any:
-        with self._reading(name):
+    def _member(self, name: str, build: Callable[[Any], Any] = dict) -> Any:
+        with reading(f"{self.folder}: {name}"):
             if not zipfile.is_zipfile(self.folder):
                 raise DamagedError(
                     f"{self.folder}: is not a pack, or is cut off: it is no ZIP file"
@@ -63,7 +44,7 @@ class Pack(Store):
                     raise ValueError("it is not compressed with Deflate")
                 with archive.open(member) as file:
                     data = file.read(member.file_size + 1)
-            return build(json.loads(data, parse_float=exact_decimal, parse_constant=_refuse))
+            return build(parse_json(data))
 
     @cached_property
     def has_plans(self) -> bool:
@@ -84,7 +65,7 @@ class Pack(Store):
     @cached_property
     def _instances(self) -> dict[str, tuple[Instance, Front]]:
         documents, found = self._member(INSTANCES), {}
-        with self._reading(INSTANCES):
+        with reading(f"{self.folder}: {INSTANCES}"):
             for entry in self._experiment.instances:
                 document = documents[entry.name]
                 # Text in place of the object would be taken for the name of a file.
@@ -101,7 +82,7 @@ class Pack(Store):
             RUNS, partial(read_record, dict[str, RunRecord])
         )
         runs, instances = {run.folder: run for run in self._experiment.runs}, self._instances
-        with self._reading(RUNS):
+        with reading(f"{self.folder}: {RUNS}"):
             for folder, record in records.items():
                 if folder not in runs:
                     raise ValueError(f"{quote(folder)} is no run of its experiment")
@@ -129,7 +110,3 @@ class Pack(Store):
         """Return the texts of each run's final plans, by the run's folder."""
 
         return dict(self._member(PLANS, partial(read_record, dict[str, list[str]])))
-
-
-def _refuse(constant: str) -> None:
-    raise ValueError(f"{constant} is not a finite number")

@@ -21,7 +21,7 @@ from harness.store.record import PLAN_INDEX, RunRecord
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import in_the_way
-from harness.support.files.stored_json import read_stored
+from harness.support.files.records import read_stored
 from harness.support.numbers import to_json
 from harness.support.text import read_text, write_bytes
 

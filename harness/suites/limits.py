@@ -47,16 +47,14 @@ class Limits:
 
     def as_text(self) -> dict[str, str]:
         """Return the limits with their units, as a suite writes them."""
-        writers: dict[object, Callable[..., str]] = {
-            parse_seconds: "{:.15g}s".format,
-            parse_bytes: format_bytes,
-            parse_clock: str,
+        texts = {
+            "time": f"{self.time:.15g}s",
+            "cpu": self.cpu and f"{self.cpu:.15g}s",
+            "memory": self.memory and format_bytes(self.memory),
+            "output": format_bytes(self.output),
+            "clock": self.clock,
         }
-        return {
-            key: writers[PARSERS[key]](value)
-            for key, value in vars(self).items()
-            if value is not None
-        }
+        return {key: text for key, text in texts.items() if text}
 
     def __str__(self) -> str:
         return ", ".join(f"{key} {value}" for key, value in self.as_text().items())

@@ -2,10 +2,12 @@
 
 import codecs
 import hashlib
+import html
 import os
 import re
 import shutil
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 from harness.support import input_limits
@@ -21,6 +23,7 @@ _BYTE_ORDER_MARKS = [
 ]
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+_ROWS_AT_EACH_END = 10
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -163,3 +166,16 @@ def plural(number: int, noun: str, several: str = "") -> str:
     if number == 1:
         return f"{number} {noun}"
     return f"{number} {several or noun + 's'}"
+
+
+def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Return an HTML table with a caption. A long table shows only its first and last rows."""
+    if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
+        rows = [*rows[:_ROWS_AT_EACH_END], ["..."] * len(header), *rows[-_ROWS_AT_EACH_END:]]
+
+    def line(tag: str, cells: Sequence[object]) -> str:
+        inside = "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells)
+        return f"<tr>{inside}</tr>"
+
+    body = "".join([line("th", header), *(line("td", row) for row in rows)])
+    return f"<p>{html.escape(caption.strip('<>'))}</p><table>{body}</table>"

@@ -112,7 +112,7 @@ def test_the_memory_limit_holds_for_a_jvm():
 
 
 def test_a_shipped_planner_that_is_missing_is_skipped_unless_asked_for(cli, monkeypatch):
-    monkeypatch.setitem(installation.PACKAGES, "lpg", installation.Package("absent-package"))
+    monkeypatch.setitem(installation.PACKAGES, "lpg", "absent-package")
     suite = tiny_suite(planners=["lpg-deadline", "paper-greedy"])
     assert "skipping lpg-deadline: absent-package is not installed" in cli("run", suite).err
     assert [row["planner"] for row in scores_in("results/suite")] == ["paper-greedy"]

@@ -10,7 +10,7 @@ import pytest
 import harness
 from harness.adapters.call import Call
 from harness.adapters.planner import Planner
-from harness.execution.claims import claim_of
+from harness.execution.failures import claim_of
 from harness.pddl.request import Encoding, Request
 from harness.problem.front import Front
 from harness.problem.models import MODELS

@@ -20,9 +20,8 @@ from harness.adapters.engines.engine_traits import abilities_of, check_numbers, 
 from harness.adapters.engines.pddl_engines import keeping_plans
 from harness.adapters.planner import filled_parameters
 from harness.pddl import published_dialect
-from harness.pddl.model import build_problem
+from harness.pddl.model import build_problem, exact_decimals, write_pddl
 from harness.pddl.request import Encoding, Request, UnsupportedError
-from harness.pddl.writing import exact_decimals, write_pddl
 from harness.problem.instance import clique
 from harness.support import input_limits
 from harness.support.numbers import format_number

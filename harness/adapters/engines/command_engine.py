@@ -12,9 +12,9 @@ from unified_planning.engines.results import LogLevel, LogMessage
 from unified_planning.model import ProblemKind
 
 from harness.adapters.call import PLAN_FILE
-from harness.adapters.engines.lpg_options import lpg_command
+from harness.adapters.engines.command_line import lpg_command
 from harness.adapters.planner import fill
-from harness.pddl.writing import write_pddl
+from harness.pddl.model import write_pddl
 from harness.support.text import write_text
 
 

@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from harness.adapters.engines.lpg_options import check_lpg_parameters
+from harness.adapters.engines.command_line import check_lpg_parameters
 from harness.adapters.planner import Planner, filled_parameters
 from harness.support.errors import InputError, quote, suggest
 

@@ -18,7 +18,7 @@ from unified_planning.engines import Engine, PDDLPlanner, pddl_planner
 
 from harness.adapters.call import ENGINE_PLAN_FILE
 from harness.adapters.engines.command_engine import CommandPlanner
-from harness.pddl.writing import stated_values_only
+from harness.pddl.model import stated_values_only
 
 
 @contextmanager

@@ -28,7 +28,7 @@ def add_commands(commands: options.Commands) -> None:
         "smoke --planner lpg-deadline --min-hv-ratio 0.95",
     )
     add = parser.add_argument_group("what the planner is held to").add_argument
-    ratio: options.ValueOption = {"type": options.parsed(share), "metavar": "X"}
+    ratio: options.Keywords = {"type": options.parsed(share), "metavar": "X"}
     add("--baseline", type=Path, metavar="FILE", help="earlier results, written by --update")
     add(
         "--update",

@@ -1,4 +1,4 @@
-"""`multizeno report`, which turns results into tables, figures and a page."""
+"""`multizeno report` and `multizeno pack`, which prepare results for a paper."""
 
 import logging
 from pathlib import Path
@@ -9,12 +9,13 @@ from harness.cli.display import display
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import parse_name
+from harness.support.text import plural
 
 log = logging.getLogger(__name__)
 
 
 def add_commands(commands: options.Commands) -> None:
-    """Declare the `report` command and its options."""
+    """Declare both commands and their options."""
     parser = options.command(
         commands,
         "report",
@@ -59,6 +60,20 @@ def add_commands(commands: options.Commands) -> None:
         help="merge directories whose limits or instances differ, with a note in every table",
     )
 
+    parser = options.command(
+        commands,
+        "pack",
+        pack,
+        "write results as one small file that can go with a paper",
+        "The file holds no logs, user name, host name or absolute path. "
+        "`report` and `rescore` take it in place of a results directory.",
+        "results/ipc-style --out ipc-style.zip",
+    )
+    add = parser.add_argument
+    add("directory", type=Path, metavar="DIR", help="a results directory")
+    add("--out", type=Path, required=True, metavar="FILE.zip", help="the file to write")
+    add("--no-plans", action="store_true", help="leave out the final plans of each run")
+
 
 def _parse_display_name(text: str) -> tuple[str, str]:
     """Split NAME=TEXT into a name and the text to show in its place."""
@@ -70,7 +85,7 @@ def _parse_display_name(text: str) -> tuple[str, str]:
 
 def report(arguments: options.Arguments) -> None:
     """Load and filter the results, write the report, and print the ranking."""
-    from harness.experiments.pack_checks import open_checked
+    from harness.experiments.rescoring import open_checked
     from harness.reports.report import PAGE, REPORT, write_report
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
@@ -88,3 +103,18 @@ def report(arguments: options.Arguments) -> None:
         write_report(results, folder, arguments.indicator, progress)
     print_tables(results)
     log.info("wrote %s, with tables/ and figures/ beside it", folder / PAGE)
+
+
+def pack(arguments: options.Arguments) -> None:
+    """Write the results directory as a pack."""
+    from harness.store.directory import Store
+    from harness.store.packing import write_pack
+
+    if arguments.directory.is_file():
+        raise InputError(f"{arguments.directory}: is a file; name a results directory")
+    store = Store(arguments.directory)
+    count = write_pack(store, arguments.out, with_plans=not arguments.no_plans)
+    if missing := len(store.experiment().runs) - count:
+        log.warning("the experiment is incomplete: the pack lacks %s", plural(missing, "run"))
+    size = arguments.out.stat().st_size
+    print(f"wrote {arguments.out}: {plural(count, 'run')}, {size / 1000:.0f} kB")

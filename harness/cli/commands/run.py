@@ -183,8 +183,7 @@ def rescore(arguments: options.Arguments) -> None:
 
     A pack is only checked, and nothing is written.
     """
-    from harness.experiments.pack_checks import open_checked, replay_plans
-    from harness.experiments.rescoring import replay_stored_plans
+    from harness.experiments.rescoring import open_checked, replay_plans, replay_stored_plans
     from harness.scoring.comparison.loading import load_results
     from harness.store.pack import Pack
     from harness.workflow import score_and_write

@@ -5,7 +5,7 @@ import math
 from dataclasses import fields
 from pathlib import Path
 
-from harness.cli.options import Arguments, Parser, ValueOption, instance_of, parsed, whole
+from harness.cli.options import Arguments, Keywords, Parser, instance_of, parsed, whole
 from harness.formats.instances.zenosolver import FUNCTIONS, Columns, Generator, parse_data
 from harness.problem.instance import Edge, Instance, clique
 from harness.support import input_limits
@@ -29,8 +29,8 @@ def add_flags(parser: Parser) -> None:
         "Functions: 1 log i, 2 sqrt i, 3 i (default), 4 2^i, 5 5*floor(i/2) + 0.1*(i mod 2).",
     )
     add = group.add_argument
-    function: ValueOption = {"type": whole(1, len(FUNCTIONS)), "metavar": "F"}
-    real: ValueOption = {"type": parsed(_parse_real), "metavar": "X"}
+    function: Keywords = {"type": whole(1, len(FUNCTIONS)), "metavar": "F"}
+    real: Keywords = {"type": parsed(_parse_real), "metavar": "X"}
     add("-n", "--cities", type=whole(1, input_limits.CITIES), metavar="N", help="central cities")
     add("-C", "--C", dest="function_c", **function, help="durations, f(i)")
     add("-D", "--D", dest="function_d", **function, help="costs, g(n + 1 - i)")

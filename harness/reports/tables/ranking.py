@@ -5,8 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean, median
 
-from harness.reports.tables.planner_cells import label, mark_general, set_apart, solved_runs
-from harness.reports.tables.table_model import Cell, Table, number
+from harness.reports.tables.table_model import Cell, Table, mark_best, number
 from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.scoring.comparison.standings import (
     CONFIDENCE,
@@ -18,10 +17,50 @@ from harness.scoring.comparison.standings import (
     values_of,
 )
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.store.experiment import PlannerEntry
+from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.text import plural
 
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
+DOMAIN_SPECIFIC = "Domain-specific"
+
+
+def solved_runs(rows: Sequence[ScoredRun]) -> str:
+    """Return how many of the runs found a plan, as text such as "3/4"."""
+    return f"{sum(bool(row.points) for row in rows)}/{len(rows)}"
+
+
+def label(results: Results, kind: str, name: str, entries: Sequence[InstanceEntry]) -> Cell:
+    """Return the cell that names a row, with a star if the front of any entry is not proved."""
+    star = "" if all(results.fronts[entry.name].proved for entry in entries) else " *"
+    return Cell(name + star, shown=results.shown(kind, name) + star)
+
+
+def mark_general(
+    planners: Sequence[PlannerEntry],
+    cells: list[Cell],
+    samples: Sequence[Sequence[ScoredRun]],
+    more_is_better: bool,
+) -> list[Cell]:
+    """Mark the best cells among the general planners, given one cell for each planner.
+
+    Domain-specific planners compete for bold type only if there is no general planner.
+    """
+    all_specific = all(planner.domain_specific for planner in planners)
+    pairs = zip(planners, samples, strict=True)
+    coverages = [
+        coverage(rows) if all_specific or not planner.domain_specific else 0.0
+        for planner, rows in pairs
+    ]
+    return mark_best(cells, coverages, more_is_better)
+
+
+def set_apart(planners: Sequence[PlannerEntry]) -> dict[int, str]:
+    """Return the heading above the domain-specific planners, keyed by the index of their first row.
+
+    The domain-specific planners must come last.
+    """
+    apart = [at for at, planner in enumerate(planners) if planner.domain_specific]
+    return dict.fromkeys(apart[:1], DOMAIN_SPECIFIC)
 
 
 def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
@@ -88,12 +127,7 @@ def summary(results: Results) -> Table:
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
         [Cell(solved_runs(rows), coverage(rows)) for rows in samples],
-        mark_general(
-            planners,
-            with_margins(results, planners, scores),
-            samples,
-            True,
-        ),
+        mark_general(planners, with_margins(results, planners, scores), samples, True),
     ]
     extra_columns, explained = _score_explanations(results, planners)
     columns += extra_columns.values()

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from statistics import fmean, median, quantiles
 
 from harness.problem.shape import curvature, unsupported_share
-from harness.reports.tables.planner_cells import (
+from harness.reports.tables.ranking import (
     DOMAIN_SPECIFIC,
     label,
     mark_general,
     solved_runs,
+    summary,
 )
-from harness.reports.tables.ranking import summary
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.reports.words import TIE, WORDS, heading
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
@@ -24,10 +24,14 @@ from harness.support.numbers import format_number
 
 def all_tables(results: Results, indicator: str) -> list[Table]:
     """Return the ranking and the tables of families, instances and paired tests."""
+    singles = {entry.name: [entry] for entry in results.instances}
+    words = WORDS[indicator]
     return [
         summary(results),
-        by_family(results, indicator),
-        by_instance(results, indicator),
+        _planner_table(
+            results, "family", results.families, indicator, f"the family's mean {words}"
+        ),
+        _planner_table(results, "instance", singles, indicator, f"the {words}"),
         instances(results),
         rank_tests(results, indicator),
     ]
@@ -102,16 +106,6 @@ def _planner_table(
             *(results.shown("planner", name) + mark for name, mark in daggers.items()),
         ],
     )
-
-
-def by_family(results: Results, indicator: str) -> Table:
-    what = f"the family's mean {WORDS[indicator]}"
-    return _planner_table(results, "family", results.families, indicator, what)
-
-
-def by_instance(results: Results, indicator: str) -> Table:
-    singles = {entry.name: [entry] for entry in results.instances}
-    return _planner_table(results, "instance", singles, indicator, f"the {WORDS[indicator]}")
 
 
 def instances(results: Results) -> Table:

@@ -3,8 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from harness.reports.tables.planner_cells import label, mark_general, set_apart
-from harness.reports.tables.ranking import closing_notes, with_margins
+from harness.reports.tables.ranking import (
+    closing_notes,
+    label,
+    mark_general,
+    set_apart,
+    with_margins,
+)
 from harness.reports.tables.result_tables import instances, rank_tests
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.scoring.comparison.results import Results, ScoredRun, total

@@ -151,3 +151,8 @@ class OwnFolder:
         self.digests = digests
         lines = [_HEADING, *(f"{digest} {name}" for name, digest in sorted(digests.items()))]
         write_text(self.folder / LIST, "\n".join(lines) + "\n")
+
+
+def cache_folder() -> Path:
+    shared = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("MULTIZENO_CACHE") or Path(shared, "multizeno"))

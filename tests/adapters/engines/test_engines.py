@@ -124,9 +124,8 @@ def test_the_pddl_that_commands_get():
 def test_a_budget_has_room_for_rounding_and_none_for_a_dearer_plan():
     from fractions import Fraction
 
-    from harness.pddl.model import build_problem
+    from harness.pddl.model import build_problem, write_pddl
     from harness.pddl.request import Encoding, Request
-    from harness.pddl.writing import write_pddl
 
     instance = harness.load_instance(
         {"passengers": 3, "planes": 1, "costs": [0.1], "from_start": [1]}

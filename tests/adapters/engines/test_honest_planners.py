@@ -8,9 +8,8 @@ import pytest
 
 import harness
 from harness.pddl.magnitudes import magnitudes
-from harness.pddl.model import build_problem
+from harness.pddl.model import build_problem, write_pddl
 from harness.pddl.request import Abilities, Encoding, Request
-from harness.pddl.writing import write_pddl
 from harness.problem.models import MODELS
 from tests.helpers import DATA, require, scores_in, scripted, shuttle, tiny_suite, write
 

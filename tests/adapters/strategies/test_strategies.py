@@ -5,9 +5,8 @@ import pytest
 import harness
 from harness.adapters.strategies.interface import Reply
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION, follow
-from harness.pddl.model import build_problem
+from harness.pddl.model import build_problem, write_pddl
 from harness.pddl.request import MODEL_VERSION, Encoding, Request
-from harness.pddl.writing import write_pddl
 from harness.problem.models import MODELS
 from harness.problem.strategies import STRATEGIES
 from harness.support.text import digest
