@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats.instances.instance_loader import load_instance
+from harness.formats.instances.instance_loader import exported_source, load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, flight_of, replay
@@ -22,6 +22,7 @@ from harness.support.errors import InputError, expect, suggest
 from harness.support.numbers import parse_seconds
 from harness.support.options import METHODS, column_pair, given_option, job_count, option, share
 from harness.support.parallel import available_cores
+from harness.support.text import plural
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,7 +35,7 @@ Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
 _FLOAT_COLUMNS = (
     *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling", "waited_time"),
-    *("limit", "optimum", "value", "quality", "agile"),
+    *("limit", "optimum", "value", "quality", "agile", "makespan", "cost"),
 )
 
 
@@ -92,10 +93,11 @@ def score(
     >>> harness.score(document, harness.solve(document).points).hv_ratio
     1.0
     """
-    instance = _instance(instance)
+    source, note = exported_source(instance) or (instance, "")
+    instance = _instance(source)
     named = ",".join(map(str, columns)) if isinstance(columns, list | tuple) else columns
     submission = Submission(
-        instance, plans, option("columns", named, column_pair), option("runs", runs, str)
+        instance, plans, option("columns", named, column_pair), option("runs", runs, str), note
     )
     return submission.score(_true_front(instance, option("time", time, parse_seconds)))
 
@@ -183,10 +185,13 @@ def run_suite(
     expect("planners", chosen, Iterable, "a list")
     run_options = RunOptions(_checked_path("out", out), option("jobs", jobs, job_count))
     loaded = load_suite(suite, chosen, seeds, time=time, clock=clock)
-    return _frame(run_experiment(loaded, run_options))
+    results = run_experiment(loaded, run_options)
+    return _frame(results, results.table(), results.columns)
 
 
-def read_results(directory: File, *others: File, mixed: bool = False) -> DataFrame:
+def read_results(
+    directory: File, *others: File, mixed: bool = False, reference: bool = False
+) -> DataFrame:
     """Read stored results into a pandas DataFrame with a row for each run.
 
     The columns are those of scores.csv, or those of tasks.csv for a suite of tasks.
@@ -194,27 +199,79 @@ def read_results(directory: File, *others: File, mixed: bool = False) -> DataFra
     Args:
         directory, others: Results directories, or packs.
         mixed: Merge them even if their limits or instances differ, with a warning.
+        reference: Add the reference results that are shipped for the same suite.
 
     >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
+    results = _load([directory, *others], mixed, reference)
+    return _frame(results, results.table(), results.columns)
+
+
+def read_calls(
+    directory: File, *others: File, mixed: bool = False, reference: bool = False
+) -> DataFrame:
+    """Read stored results into a pandas DataFrame with a row for each call of a planner.
+
+    A warning counts the runs that have no record of their calls.
+
+    Args:
+        directory, others, mixed, reference: As in `read_results`.
+
+    >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
+    >>> list(harness.read_calls("mine").ended)
+    ['finished', 'finished']
+    """
+    from harness.scoring.comparison.frames import CALL_COLUMNS, call_rows, run_columns
+
+    results = _load([directory, *others], mixed, reference)
+    rows, unrecorded = call_rows(results)
+    if unrecorded:
+        names = ", ".join(dict.fromkeys(row.run.planner.name for row in unrecorded))
+        runs = plural(len(unrecorded), "run has", "runs have")
+        warnings.warn(f"{runs} no record of calls, which 1.0 did not keep: {names}", stacklevel=2)
+    frame = _frame(results, rows, run_columns(results) + CALL_COLUMNS)
+    return frame.astype({"exit_code": "Int64"})
+
+
+def read_points(
+    directory: File, *others: File, mixed: bool = False, reference: bool = False
+) -> DataFrame:
+    """Read stored results into a DataFrame with a row for each plan that improved a run's front.
+
+    Args:
+        directory, others, mixed, reference: As in `read_results`.
+
+    >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
+    >>> list(harness.read_points("mine").groupby("instance").hv_ratio.last().round(6))
+    [1.0, 1.0]
+    """
+    from harness.scoring.comparison.frames import POINT_COLUMNS, point_rows, run_columns
+
+    results = _load([directory, *others], mixed, reference)
+    return _frame(results, list(point_rows(results)), run_columns(results) + POINT_COLUMNS)
+
+
+def _load(folders: Sequence[File], mixed: bool, reference: bool) -> Results:
     from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.loading import load_results
+    from harness.scoring.comparison.reference import with_reference
 
-    for folder in directory, *others:
+    for folder in folders:
         expect("directory", folder, str | os.PathLike, "a path")
-    return _frame(load_results(open_checked(map(Path, (directory, *others))), mixed))
+    stores = open_checked(map(Path, folders))
+    return with_reference(stores, mixed) if reference else load_results(stores, mixed)
 
 
-def _frame(results: Results) -> DataFrame:
-    """Convert results to a DataFrame, and issue a warning for each of their caveats."""
+def _frame(results: Results, rows: Sequence[object], columns: Sequence[str]) -> DataFrame:
+    """Build a DataFrame from rows of the results, and issue a warning for each of their caveats."""
     import pandas
 
     for caveat in results.caveats:
         warnings.warn(caveat, stacklevel=3)
-    frame = pandas.DataFrame(results.table(), columns=results.columns)
-    return frame.astype({name: float for name in _FLOAT_COLUMNS if name in results.columns})
+    frame = pandas.DataFrame(rows, columns=columns)
+    return frame.astype({name: float for name in _FLOAT_COLUMNS if name in columns})
 
 
 def check(

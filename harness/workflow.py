@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import shlex
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -58,7 +59,7 @@ class RunOptions:
     site: Site | None = None  # for Slurm
     detach: bool = False
     display: Display = no_display
-    retry_crashed: bool = False
+    must_redo: Callable[[Run, RunRecord], bool] = lambda run, record: False  # a stored run
 
     def store(self, suite: Suite, ending: str = "") -> Store:
         """Return the results directory: `out` if given, otherwise a folder named after the suite.
@@ -77,7 +78,21 @@ def run_experiment(
     store = run_options.store(suite)
     suite = with_usable_clock(suite, store, run_options.site is not None)
     setup = prepare(suite, given=planners)
-    results = do_missing_runs(setup, suite, store, run_options)
+    reused: Counter[str] = Counter()
+
+    def must_redo(run: Run, record: RunRecord) -> bool:
+        is_redone = run_options.must_redo(run, record)
+        reused[run.planner.name] += not is_redone
+        return is_redone
+
+    results = do_missing_runs(setup, suite, store, replace(run_options, must_redo=must_redo))
+    for name, count in reused.items():
+        if count and (compared := setup.installations[name].compared):
+            log.info(
+                "%s: reused %s, since its settings are unchanged and so are %s. After any other "
+                "change, give --fresh, or list the file under depends",
+                *(name, plural(count, "stored run"), compared),
+            )
     if others := store.count_runs() - len(results.rows):
         log.warning(
             "%s also holds %s of other instances, planners, seeds or limits; "
@@ -118,7 +133,7 @@ def do_missing_runs(
         remove_scores(store.folder)
         is_new = store.begin(setup.experiment)
         runs = shard_of([*filter(is_wanted, setup.experiment.runs)], run_options.shard)
-        known = stored_records(store, runs, run_options.retry_crashed)
+        known = stored_records(store, runs, run_options.must_redo)
         missing = [run for run in runs if run not in known]
         log.info(
             "%s: %d to do, %d stored already (%s)",

@@ -4,6 +4,7 @@ Each call has its own process and its own directory.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -11,9 +12,9 @@ from typing import NamedTuple
 
 from harness.adapters.planner import Planner
 from harness.formats.plans.plan_validation import NO_TIME_NOTE, TIME_SCALE_NOTE
-from harness.pddl.request import Request
 from harness.problem.instance import Instance
-from harness.support.text import write_text
+from harness.problem.task import Request
+from harness.support.text import digest, write_text
 
 PLAN_FILE = "found_plan"  # a prefix that no other file, such as planner.log, has
 ENGINE_PLAN_FILE = "engine/plan.txt"  # where a PDDL engine has its planner write
@@ -95,6 +96,26 @@ class CallEnding(NamedTuple):
     kind: str
     detail: str = ""
     claim: str = ""  # "optimal" (about its best plan), "unsolvable" (about the task), or empty
+    exit_code: int | None = None  # as a shell gives it
+
+
+class PlannerInput(NamedTuple):
+    """The PDDL that a planner gets, and its command line if it runs as a process."""
+
+    domain: str
+    problem: str
+    command: Sequence[str] = ()
+
+    @property
+    def digest(self) -> str:
+        return digest(self.domain + self.problem)
+
+
+class Listener(NamedTuple):
+    """The functions that hear how a call proceeds."""
+
+    launched: Callable[[], None] = lambda: None  # our preparation is over, and the planner starts
+    given: Callable[[PlannerInput], None] = lambda _: None
 
 
 def write_plan_file(text: str) -> None:

@@ -8,13 +8,14 @@ import sys
 from collections.abc import Callable
 from importlib import import_module
 
-from harness.adapters.call import Call, CallEnding, write_plan_file
+from harness.adapters.call import Call, CallEnding, Listener, write_plan_file
 from harness.adapters.planner import Planner
 from harness.formats.plans.plan_writer import format_plan
-from harness.pddl.request import Request, UnsupportedError
+from harness.pddl.request import UnsupportedError
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
+from harness.problem.task import Request
 from harness.support.errors import InputError
 
 
@@ -62,17 +63,14 @@ def holds_plans_back(planner: Planner) -> bool:
     return planner.target[0].lower() != "lpg" and not runs_anytime(planner)
 
 
-def perform(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
-    """Run the planner in the current directory, and return how the call ended.
-
-    `launched` is called when the harness has finished its preparation and the planner starts.
-    """
+def perform(call: Call, listener: Listener, plan_output: int | None) -> CallEnding:
+    """Run the planner in the current directory, and return how the call ended."""
     try:
         if call.planner.kind != "builtin":
             from harness.adapters.engines.calling import call_engine
 
-            return call_engine(call, launched, plan_output)
-        _call_builtin(call, launched)
+            return call_engine(call, listener, plan_output)
+        _call_builtin(call, listener.launched)
     except UnsupportedError as error:
         return CallEnding("unsupported", str(error))
     return CallEnding("finished")

@@ -7,12 +7,27 @@ from harness.adapters.call import CallEnding
 
 # Some planners refuse their input or their arguments, and still exit with 0.
 REFUSAL = re.compile(
-    r"requirement.* not supported|(syntax|parse|parsing|critical) errors?\b", re.IGNORECASE
+    r"requirement.* not supported"
+    r"|(?<!\b0 )(?<!\bno )(?<!\bzero )(?<!\bwithout )(?<!\bwithout any )"
+    r"\b(syntax|parse|parsing|critical) errors?\b(?!( found)?\s*[:=]\s*(0|none)\b)",
+    re.IGNORECASE,
 )
+# What a shell or a runtime prints when a program dies. The script around it may go on.
+KILLED_BY_A_FAULT = re.compile(
+    r"(^|: (line )?\d+: +(\d+ +)?)(Segmentation fault|Bus error|Floating point exception"
+    r"|Illegal instruction|Aborted|Abort trap)($|:| \(core dumped\)| {2})"
+    r"|^terminate called|^thread '.*'.* panicked at"
+)
+UNCAUGHT = re.compile(
+    r"Traceback \(most recent call last\)|^Exception in thread \"main\""
+    r"|^Killed$|: line \d+: +\d+ Killed"
+)
+OUT_OF_MEMORY = re.compile(r"java\.lang\.OutOfMemoryError|^MemoryError\b|std::bad_alloc")
 COMPLAINT = re.compile(
     r"^(usage\b(?!:? *\d)|synopsis\b|traceback \(|exception in thread|(\S+: )?(fatal|error)[:!])"
     r"|(unrecogni[sz]ed|unknown|invalid|illegal|missing) (option|argument|flag|parameter)"
-    r"|(try|use|see|run) .{0,60}(--help|\s-h\b)|command not found|no such file|is not installed",
+    r"|(try|use|see|run) .{0,60}(--help|\s-h\b)|command not found|no such file|is not installed"
+    r"|\b(an|following) error occurred",
     re.IGNORECASE,
 )
 _ERROR = re.compile(
@@ -63,9 +78,10 @@ def downward_ending(code: int) -> CallEnding | None:
 
 def telling_line(lines: Sequence[str]) -> str | None:
     """Return the line of a planner's output that most likely says why the planner failed."""
-    if any(line.startswith("Traceback") for line in lines):
+    if any("Traceback (" in line for line in lines):
         return next(filter(_ERROR.search, reversed(lines)), lines[-1])
-    found = (line for kind in (REFUSAL, COMPLAINT, _ERROR) for line in lines if kind.search(line))
+    kinds = KILLED_BY_A_FAULT, REFUSAL, UNCAUGHT, COMPLAINT, _ERROR
+    found = (line for kind in kinds for line in lines if kind.search(line))
     return next(found, None)
 
 

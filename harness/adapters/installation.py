@@ -15,12 +15,13 @@ from pathlib import Path
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.engines.engine_parameters import check_parameters
+from harness.adapters.imports import SCRIPT_ENDINGS, UnnamedCode, files_in, unnamed_code
 from harness.adapters.planner import NotInstalledError, Planner
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
-from harness.support.text import digest
+from harness.support.text import digest, plural
 
 # Listing these engines avoids importing unified-planning, which takes seconds, to look them up.
 PACKAGES = {
@@ -38,7 +39,7 @@ PACKAGES = {
     "symk": "up-symk",
     "symk-opt": "up-symk",
 }
-_SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
+_FILES_NAMED = 8
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
 _DEVELOPMENT_TOOLS = {"pytest", "setuptools"}
@@ -59,6 +60,7 @@ class Installation:
     key: str  # changes with its definition, its version, the files that it runs, and its method
     method: dict[str, str]  # the versions of everything else that affects its results
     earlier_keys: tuple[str, ...]  # Slurm jobs that earlier releases submitted carry these keys
+    compared: str  # the files and packages of a user's planner that the key covers, in words
     programs: dict[Path, tuple[int, int] | None]  # each file's size and modification time
 
     def changed_program(self) -> Path | None:
@@ -81,31 +83,58 @@ def inspect_planner(planner: Planner) -> Installation:
 
     Raises `NotInstalledError` if a program or a package is missing.
     """
-    files, package = list(planner.depends), None
+    files = [file for path in planner.depends for file in _files_of(path)]
+    package, words = None, []
     if planner.kind == "command":
-        files += _named_files(resolve_command(planner), planner.depends)
+        words = _words_of(resolve_command(planner))
+        files += _named_files(words, planner.depends)
     elif planner.kind == "builtin":
         package = "multizeno"
     else:
         package = _known_package(planner) or _engine_package(planner, files)
         check_parameters(planner)
-    code = _digest_files(files)
-    version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
-    identity = [planner.definition(), version, code]
-    if planner.kind == "builtin":
-        identity[1:] = _BUILTIN_VERSION, _BUILTIN_MARK + (code if files else "")
-    unrevised = _method_versions(planner, package)
-    method = unrevised | _revisions(planner, package)
-    programs = (
-        path for path in files if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
-    )
+    unnamed = UnnamedCode([], {}) if package else unnamed_code(words, files)
+
+    def identity(code_files: list[Path]) -> list[object]:
+        code = _digest_files(code_files)
+        if planner.kind == "builtin":
+            return [planner.definition(), _BUILTIN_VERSION, _BUILTIN_MARK + (code if files else "")]
+        return [planner.definition(), _version(package, code), code]
+
+    all_files = files + unnamed.files
+    current, earlier = identity(all_files), identity(files)
+    versions, revisions = _method_versions(planner, package), _revisions(planner, package)
+    method = versions | revisions | unnamed.packages
+    programs = [
+        path for path in all_files if path.suffix in SCRIPT_ENDINGS or os.access(path, os.X_OK)
+    ]
     return Installation(
-        version,
-        digest(to_json([*identity, method] if method else identity)),
-        method,
-        (digest(to_json(identity)), digest(to_json([*identity, unrevised]))),
-        {} if planner.is_domain_specific else {path: _size_and_mtime(path) for path in programs},
+        version=_version(package, str(current[2])),
+        key=_key(current, method),
+        method=method,
+        earlier_keys=tuple(_key(earlier, part) for part in ({}, versions, versions | revisions)),
+        compared="" if package else _in_words(all_files, unnamed.packages),
+        programs={} if planner.is_domain_specific else {p: _size_and_mtime(p) for p in programs},
     )
+
+
+def _key(identity: list[object], method: dict[str, str]) -> str:
+    return digest(to_json([*identity, method] if method else identity))
+
+
+def _version(package: str | None, code: str) -> str:
+    return f"{package} {package_version(package)}" if package else f"sha256:{code}"
+
+
+def _files_of(path: Path) -> list[Path]:
+    return files_in(path) if path.is_dir() else [path]
+
+
+def _in_words(files: list[Path], packages: dict[str, str]) -> str:
+    names = [path.name for path in files[:_FILES_NAMED]]
+    if files[_FILES_NAMED:]:
+        names.append(plural(len(files) - _FILES_NAMED, "more file"))
+    return ", ".join(names + [f"{name} {version}" for name, version in packages.items()])
 
 
 def _known_package(planner: Planner) -> str | None:
@@ -166,12 +195,17 @@ def package_version(name: str) -> str | None:
         return None
 
 
-def _named_files(command: list[str], depends: tuple[Path, ...]) -> list[Path]:
-    """Return the existing files that the command names, except those that look like logs."""
+def _words_of(command: list[str]) -> list[str]:
+    """Return the words of a command, and the values of options such as `--data=FILE`."""
     # Split each word too, for a command such as `sh -c "/path/planner {plan}"`.
     words = dict.fromkeys(part for word in command for part in (word, *word.split()))
-    values = (word.partition("=")[2] if word.startswith("-") else word for word in words)
-    files = [Path(value) for value in values if os.path.isabs(value) and os.path.isfile(value)]
+    return [word.partition("=")[2] or word if word.startswith("-") else word for word in words]
+
+
+def _named_files(words: list[str], depends: tuple[Path, ...]) -> list[Path]:
+    """Return the existing files that the words name, except those that look like logs."""
+    paths = (part for word in words for part in dict.fromkeys([word, *word.split(os.pathsep)]))
+    files = [Path(path) for path in paths if os.path.isabs(path) and os.path.isfile(path)]
     # A log changes whenever the planner runs, so including it would make every run stale.
     logs = [path for path in files if path.suffix in _LOG_ENDINGS and not os.access(path, os.X_OK)]
     for path in set(logs) - {path.absolute() for path in depends}:

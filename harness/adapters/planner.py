@@ -13,8 +13,16 @@ from harness.problem.models import MODELS
 from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
 from harness.store.experiment import Definition, Tuned
 from harness.support.errors import InputError, quote, suggest
-from harness.support.files.documents import Document, Node, parse_name, read_document
+from harness.support.files.documents import (
+    Document,
+    Node,
+    parse_document,
+    parse_name,
+    read_document,
+)
 from harness.support.files.file_patterns import matching_files
+from harness.support.numbers import to_json
+from harness.support.text import file_name
 
 KINDS = ("command", "engine", "builtin")
 KEYS = (
@@ -79,6 +87,13 @@ class Planner:
             return "exclusive", "is for a command"
         return None
 
+    @staticmethod
+    def from_definition(name: str, definition: Definition, folder: Path) -> "Planner":
+        """Rebuild a planner from what results store, with its relative paths from `folder`."""
+        document = {key: value for key, value in definition.items() if value != {}}
+        node = parse_document(to_json(document), f"the stored definition of {name}")
+        return _planner_from(node, folder / f"{file_name(name)}.yaml")
+
     def definition(self) -> Definition:
         """Return the settings that determine the planner's behaviour.
 
@@ -98,7 +113,10 @@ class Planner:
 
 def read_planner(path: Path) -> Planner:
     """Read a planner's YAML file, and raise `InputError` if a setting is invalid."""
-    document = read_document(path)
+    return _planner_from(read_document(path), path)
+
+
+def _planner_from(document: Node, path: Path) -> Planner:
     fields = document.fields(KEYS)
     kinds = [kind for kind in KINDS if kind in fields]
     if len(kinds) != 1:
@@ -177,7 +195,23 @@ def _parameters(node: Node, kind: str, target: str) -> Document:
     if kind == "builtin":
         ranges = BUILTINS[target]
         return {key: item.whole(*ranges[key]) for key, item in node.fields(ranges).items()}
-    return {key: item.plain() for key, item in node.mapping().items()}
+    return {key: _parameter(item) for key, item in node.mapping().items()}
+
+
+def _parameter(node: Node) -> object:
+    """Read a parameter's value. To YAML, an unquoted `{seed}` is a mapping with no value."""
+    if isinstance(node.value, list):
+        return [*map(_parameter, node.value)]
+    if not isinstance(node.value, dict):
+        return node.plain()
+    for name, item in node.value.items():
+        if len(node.value) == 1 and item.value == "" and not item.quoted:
+            if name.lower() not in PLACEHOLDERS:
+                raise node.error(
+                    f"unknown placeholder {quote(name)}; {suggest(name, PLACEHOLDERS)}"
+                )
+            return f"{{{name}}}"
+    return {key: _parameter(item) for key, item in node.value.items()}
 
 
 def fill(text: str, values: dict[str, object]) -> str:
@@ -189,15 +223,20 @@ def fill(text: str, values: dict[str, object]) -> str:
 
 
 def filled_parameters(planner: Planner, values: dict[str, object]) -> dict[str, object]:
-    """Return the planner's parameters with their placeholders replaced.
+    """Return the planner's parameters with their placeholders replaced, at any depth.
 
     A parameter that is exactly one placeholder gets the type of its value, such as `int`.
     """
     alone = {f"{{{key}}}": value for key, value in values.items()}
-    return {
-        key: alone.get(value, fill(value, values)) if isinstance(value, str) else value
-        for key, value in planner.parameters.items()
-    }
+
+    def filled(value: object) -> object:
+        if isinstance(value, dict):
+            return {key: filled(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [*map(filled, value)]
+        return alone.get(value.lower(), fill(value, values)) if isinstance(value, str) else value
+
+    return {key: filled(value) for key, value in planner.parameters.items()}
 
 
 class NotInstalledError(InputError):

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 from harness.cli.commands import (
     audit,
+    calls,
     check,
     generate,
     planners,
@@ -85,7 +86,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in solve, generate, run, score, check, report, audit, planners:
+    for module in solve, generate, run, calls, score, check, report, audit, planners:
         module.add_commands(commands)
     return parser
 

@@ -16,7 +16,7 @@ from typing import NamedTuple, NoReturn
 
 import psutil
 
-from harness.adapters.call import Call, CallEnding
+from harness.adapters.call import Call, CallEnding, Listener
 from harness.adapters.dispatch import perform
 from harness.adapters.endings import cause_in
 from harness.execution.measuring.process_tree import Usage
@@ -60,7 +60,8 @@ def make_call(
 ) -> NoReturn:
     """Run the planner in this child process, report through `pipe`, and exit.
 
-    A `Launch` is sent when the planner starts. The last message is a `CallEnding` or an error.
+    A `Launch` is sent when the planner starts, and a digest when it gets its PDDL. The last message
+    is a `CallEnding` or an error.
     """
     is_launched = False
 
@@ -80,7 +81,8 @@ def make_call(
     try:
         try:
             _isolate(folder, log)
-            answer: CallEnding | Exception = perform(call, launched, plan_output)
+            listener = Listener(launched, lambda given: pipe.send(given.digest))
+            answer: CallEnding | Exception = perform(call, listener, plan_output)
         except MemoryError:
             answer = CallEnding("memory-limit", "the planner could not allocate memory")
         except BaseException as error:  # an engine may raise anything

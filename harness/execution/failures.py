@@ -9,8 +9,11 @@ from pathlib import Path
 from harness.adapters.call import Call, CallEnding
 from harness.adapters.endings import (
     COMPLAINT,
+    KILLED_BY_A_FAULT,
+    OUT_OF_MEMORY,
     PRINTED_BY_DOWNWARD,
     REFUSAL,
+    UNCAUGHT,
     downward_ending,
     telling_line,
 )
@@ -20,6 +23,9 @@ from harness.store.record import Claim, FailedCall, FoundPlan
 from harness.support.text import printable
 
 _BYTES_AT_EACH_END = 8192
+_MOST_BYTES_SEARCHED = 4_000_000
+# A line with one of these is kept from the middle of a long text too. A search for them is quick.
+_SIGNS_OF_A_CRASH = (b"Segmentation fault", b"Aborted", b"Traceback (", b"OutOfMemoryError")
 
 
 def call_output(log: Path, start: int) -> list[str]:
@@ -30,8 +36,15 @@ def call_output(log: Path, start: int) -> list[str]:
     with open(log, "rb") as file:
         file.seek(start)
         head = file.read(_BYTES_AT_EACH_END)
-        file.seek(max(file.tell(), os.fstat(file.fileno()).st_size - _BYTES_AT_EACH_END))
-        text = (head + file.read()).decode(errors="replace")
+        size = os.fstat(file.fileno()).st_size
+        file.seek(max(file.tell(), size - _MOST_BYTES_SEARCHED))
+        rest = file.read()
+    middle, tail = rest[:-_BYTES_AT_EACH_END], rest[-_BYTES_AT_EACH_END:]
+    for sign in _SIGNS_OF_A_CRASH:
+        if (at := middle.find(sign)) >= 0:
+            line = middle[middle.rfind(b"\n", 0, at) + 1 : at + 200].partition(b"\n")[0]
+            head += b"\n" + line + b"\n"
+    text = (head + tail).decode(errors="replace")
     return [line for line in map(str.strip, text.splitlines()) if line]
 
 
@@ -41,6 +54,15 @@ def judge_ending(ending: CallEnding, call: Call, output: list[str], has_plan: bo
     An exit code of 0 may hide a failure. An error code may only say that a bound is too tight,
     which is an answer.
     """
+    if ending.kind in ("finished", "crashed") and any(map(OUT_OF_MEMORY.search, output)):
+        return CallEnding("memory-limit", "the planner ran out of memory")
+    # Our own signal may make a wrapper raise an error, but does not make a program fault.
+    has_faulted = ending.kind in ("finished", "time-limit") and any(
+        map(KILLED_BY_A_FAULT.search, output)
+    )
+    is_quiet = ending.kind == "finished" and not ending.detail
+    if has_faulted or (is_quiet and any(map(UNCAUGHT.search, output))):
+        return CallEnding("crashed", "a part of it crashed, and the rest went on")
     is_refused = any(map(REFUSAL.search, output))
     says_no_plan = any(map(SAYS_NO_PLAN.search, output[-10:]))
     if ending.kind == "finished" and not has_plan:

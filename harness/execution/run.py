@@ -27,11 +27,21 @@ from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot, has_beginning
 from harness.execution.supervision import CallResult, StopRule, Supervisor
 from harness.formats.plans.plan_lines import has_steps
-from harness.pddl.request import Request
+from harness.problem.front import non_dominated
 from harness.problem.instance import Instance
-from harness.problem.task import Task
+from harness.problem.task import Request, Task
+from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.store.plan_index import Arrival, PlanFile, PlanIndex
-from harness.store.record import LOG, PLAN_INDEX, PLANS, Claim, FailedCall, Origin, RunRecord
+from harness.store.record import (
+    LOG,
+    PLAN_INDEX,
+    PLANS,
+    Claim,
+    FailedCall,
+    FoundPlan,
+    Origin,
+    RunRecord,
+)
 from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
 from harness.support.errors import InputError
 from harness.support.files.records import write_stored
@@ -79,6 +89,8 @@ class _RunInProgress:
         self.log = folder / LOG
         self.meter, self.plans = RunMeter(inputs.limits), PlanIndex()
         self.endings: list[CallEnding] = []
+        self.calls: list[CallRecord] = []
+        self.has_spoken = False  # the planner has printed something, or written a plan file
         self.failures: list[FailedCall] = []
         self.stopped: CallEnding | None = None
         self.asked: Counter[Request] = Counter()
@@ -109,12 +121,14 @@ class _RunInProgress:
         new, output = self.plans.valid[known:], call_output(self.log, logged)
         ending = judge_ending(result.ending, call, output, bool(new))
         self._record_ending(ending, output)
+        self._record_call(call, share, result, ending, new)
+        self.has_spoken |= bool(output or result.snapshots)
         self._note_early_stop(call, result)
         self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
         # Drop the claim if a plan was invalid: it may be about a plan that we could not read.
         self.claim = None if self.plans.invalid[refused:] else claim_of(call, ending.claim, new)
-        by_itself = ending.kind in ("finished", "crashed")
+        by_itself = ending.kind in ("finished", "crashed") and result.ended_unasked
         claim = self.claim.kind if self.claim else ""
         return Reply([plan.point for plan in new], by_itself, first, claim)
 
@@ -139,7 +153,7 @@ class _RunInProgress:
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
         told, wall_cap = left if is_told_all else seconds, WALL_CAP if self.meter.is_fair else 1
-        call = Call(planner, self.inputs.instance, request, seed, told, wall_cap)
+        call = Call(planner, self.inputs.instance, request, seed, round(told, 3), wall_cap)
         longer = ", or until a plan" if is_patient and seconds < left else ""
         with open(self.log, "a") as log:
             number = len(self.endings) + 1
@@ -200,6 +214,29 @@ class _RunInProgress:
         if hopeless or self.meter.broken or ending.kind in ("unsupported", "memory-limit"):
             self.stopped = ending
 
+    def _record_call(
+        self,
+        call: Call,
+        share: StopRule,
+        result: CallResult,
+        ending: CallEnding,
+        plans: list[FoundPlan],
+    ) -> None:
+        record = CallRecord(
+            request=call.request,
+            seed=call.seed,
+            started=round(result.started, 3),
+            given=round(share.seconds, 3),
+            told=call.seconds,
+            used=round(max(0.0, result.used), 3),
+            ending=ending.kind,
+            detail=self.failures[-1].cause if ending.kind == "crashed" else ending.detail,
+            exit_code=result.ending.exit_code,
+            points=non_dominated(plan.point for plan in plans),
+            pddl=result.pddl,
+        )
+        self.calls.append(record)
+
     def _note_early_stop(self, call: Call, result: CallResult) -> None:
         """Count the time that a planner lost if its own wall clock ended this call early."""
         told = call.told_seconds or call.seconds
@@ -250,7 +287,7 @@ class _RunInProgress:
         return CallEnding("finished", hint or answer)
 
     def conclude(self) -> RunRecord:
-        """Write the index of the plans, and return the run's record."""
+        """Write the index of the plans and the record of the calls, and return the run's record."""
         ending, meter = self._overall_ending(), self.meter
         if ending.kind == "output-limit":
             _cut_middle(self.log)
@@ -267,7 +304,11 @@ class _RunInProgress:
         record.claim = self.claim if self.inputs.task else None
         record.set_plans(self.plans.valid, self.plans.invalid)
         record.unused_steps = "".join(self.plans.unused[:1])
+        is_command = self.inputs.planner.kind == "command"
+        record.printed_nothing = is_command and record.status == "timeout" and not self.has_spoken
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())
+        call_log = CallLog(self.calls, str(self.inputs.planner.folder))
+        write_stored(self.folder / CALLS, call_log.as_document())
         return record
 
 

@@ -33,6 +33,7 @@ from harness.execution.measuring.process_tree import (
 )
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
+from harness.store.calls import CALLS
 from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
 from harness.support.errors import HarnessError, InputError
 from harness.support.files.documents import Document
@@ -159,7 +160,8 @@ def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -
 def _stage(source: Path, staged: Path) -> None:
     """Copy a run's record, log and plans to the staging folder, and flush them to disk."""
     (staged / PLANS).mkdir(parents=True)
-    names = [RECORD, LOG, PLAN_INDEX, *(f"{PLANS}/{name}" for name in os.listdir(source / PLANS))]
+    names = [RECORD, LOG, PLAN_INDEX, CALLS]
+    names += (f"{PLANS}/{name}" for name in os.listdir(source / PLANS))
     for name in names:
         shutil.copyfile(source / name, staged / name)
     # Flush to disk first, so that a power cut cannot leave a partial run under its final name.

@@ -40,6 +40,9 @@ class CallResult(NamedTuple):
     ended_unasked: bool  # we did not stop it, though its engine may have
     wall_time: float  # since the planner started
     fair_time: float
+    started: float  # on the run's clock
+    used: float
+    pddl: str  # a digest
 
 
 class StopRule(NamedTuple):
@@ -71,6 +74,7 @@ class Supervisor:
         self.launched_at: float | None = None  # on the run's clock
         self.clocks_at_launch = 0.0, 0.0  # the wall clock and the fair clock
         self.ended_unasked = False
+        self.pddl = ""
         self.given_bytes = 0  # of the files that we wrote for the planner
         self.next_sample = 0.0
         self.stopped_since: float | None = None
@@ -81,21 +85,29 @@ class Supervisor:
         try:
             ending = self._await_ending()
             open_files = self._last_look(ending)
-            clocks = self.meter.wall_elapsed, self.meter.fair_elapsed
+            wall_time = self.meter.wall_elapsed - self.clocks_at_launch[0]
+            fair_time = self.meter.fair_elapsed - self.clocks_at_launch[1]
             ended_at = self.meter.elapsed
         finally:
-            self.tree.end()
+            # A planner that prints its plans when it is told to stop must not wait for a reader.
+            self.tree.end(self._read_last_output)
             self.pipe.close()
         self.meter.note_harness_work(self.tree.cpu_time_of_ended + self.tree.cpu_time_before_launch)
+        self.meter.note_end_of_call()
         self._look_after_the_end(ending)
         self.meter.add_cpu_time(self.tree.cpu_time_of_ended)
         cut_off = self.files.being_written(open_files, ended_at) | {OUTPUT}
+        started = self.meter.elapsed if self.launched_at is None else self.launched_at
         return CallResult(
-            ending,
-            self._snapshots(),
-            set() if ending.kind == "finished" else cut_off,
-            self.ended_unasked,
-            *(now - then for now, then in zip(clocks, self.clocks_at_launch, strict=True)),
+            ending=ending,
+            snapshots=self._snapshots(),
+            cut_off=set() if ending.kind == "finished" else cut_off,
+            ended_unasked=self.ended_unasked,
+            wall_time=wall_time,
+            fair_time=fair_time,
+            started=started,
+            used=self.meter.elapsed - started,
+            pddl=self.pddl,
         )
 
     def _fork(self) -> None:
@@ -114,6 +126,8 @@ class Supervisor:
             message = self._next_message()
             if isinstance(message, Launch):
                 self._note_launch(message)
+            elif isinstance(message, str):
+                self.pddl = message
             elif message or time.monotonic() >= self.next_sample:
                 self.tree.reap()
                 has_had_its_share = self._sample()
@@ -124,7 +138,7 @@ class Supervisor:
                     break
         return CallEnding("time-limit")
 
-    def _next_message(self) -> Launch | CallEnding | None:
+    def _next_message(self) -> Launch | str | CallEnding | None:
         """Return the next message of the call's process, or None if there is none yet.
 
         Wait at most until the next sample is due. If there is no message, read what the planner has
@@ -222,23 +236,29 @@ class Supervisor:
 
     def _last_look(self, ending: CallEnding) -> set[str]:
         """Read the plans once more before anything is killed, and return the open files."""
-        self.meter.note_end_of_call()
         is_running = ending.kind not in ("finished", "crashed")
         open_files = self.tree.open_files() if self.files.snapshots and is_running else set()
         self.files.look(self.meter.elapsed_within_limit, thoroughly=True)
         self._read_output()
         return open_files
 
+    @property
+    def _late_plans_count(self) -> bool:
+        """Return whether a plan counts that the planner writes when it is told to stop."""
+        return not self.meter.broken or self.meter.broken.kind == "cpu-limit"
+
+    def _read_last_output(self) -> None:
+        if self.output:
+            self.output.read(self.meter.elapsed_now if self._late_plans_count else None)
+
     def _look_after_the_end(self, ending: CallEnding) -> None:
         """Collect the plans that were written while the call's processes were being ended.
 
-        Some planners write their plan when told to stop. Such a plan counts if the run has time
-        left and has broken no limit.
+        They get their true times, which may be a little beyond the run's limit.
         """
-        counts = not self.meter.broken and self.meter.seconds_left > 0
-        if counts:
+        if self._late_plans_count:
             self.files.look(self.meter.elapsed, thoroughly=True)
         if self.output:
-            self.output.read(self.meter.elapsed if counts else None)
-            self.output.end_last_line(self.meter.elapsed_within_limit, ending.kind != "finished")
+            self._read_last_output()
+            self.output.end_last_line(self.meter.elapsed, ending.kind != "finished")
             self.output.close()

@@ -9,6 +9,8 @@ from harness.pddl.export import export, export_tasks
 from harness.pddl.request import DIALECTS
 from harness.problem.front import Front
 from harness.problem.models import Model
+from harness.problem.strategies import Strategy, no_time_note
+from harness.problem.task import WHOLE_FRONT, Request
 from harness.solver.solve import solve_exactly
 from harness.suites.suite import Suite
 from harness.support.errors import InputError
@@ -21,10 +23,18 @@ log = logging.getLogger(__name__)
 
 
 def generate_suite(
-    suite: Suite, out: Path, model: Model, dialect: str, jobs: int | None, seconds: float | None
+    suite: Suite,
+    out: Path,
+    model: Model,
+    strategy: Strategy,
+    dialect: str,
+    jobs: int | None,
+    seconds: float | None,
 ) -> Iterator[tuple[Path, Front]]:
     """Write a directory for each instance, and yield it with the instance's front."""
-    _refuse_unsupported_encoding(suite, model, dialect)
+    _refuse_unsupported_encoding(suite, model, strategy, dialect)
+    if not suite.track and not strategy.states_time(model):
+        log.warning("%s", no_time_note(model))
     if suite.track:
         refuse_foreign(out / "optima.csv", _OPTIMA_MARK)
     remove_marked(out / "optima.csv", _OPTIMA_MARK)  # it would name problems that are replaced
@@ -40,7 +50,14 @@ def generate_suite(
             rows = export_tasks(instance, front, tasks, folder, model)
             optima += ({"family": family} | row for row in rows)
         else:
-            export(instance, front, folder, model, dialect)
+            export(
+                instance,
+                front,
+                folder,
+                model,
+                dialect,
+                WHOLE_FRONT if strategy.reach else Request(),
+            )
         yield folder, front
     if optima:
         write_text(
@@ -52,9 +69,15 @@ def generate_suite(
         log.warning("%s also holds instances of another suite, such as %s", out, others[0])
 
 
-def _refuse_unsupported_encoding(suite: Suite, model: Model, dialect: str) -> None:
-    """Raise an `InputError` if the model, the dialect and the suite do not fit together."""
+def _refuse_unsupported_encoding(
+    suite: Suite, model: Model, strategy: Strategy, dialect: str
+) -> None:
+    """Raise an `InputError` if the options and the suite do not fit together."""
     if dialect != DIALECTS[0] and (not model.is_timed or suite.track):
         raise InputError("the published vocabulary has only the temporal model, and no tasks")
+    if cause := strategy.conflict(model):
+        raise InputError(f"--strategy: {cause}")
+    if suite.track and strategy.reach:
+        raise InputError("--strategy: the suite has tasks, which each minimise one objective")
     if suite.track and not model.has_makespan:
         raise InputError(f"--model: {model} counts no time, so it cannot state the suite's tasks")

@@ -13,10 +13,10 @@ from harness.adapters.planner import NotInstalledError, Planner, read_planner
 from harness.execution.measuring.fair_clock import system_reports_waits
 from harness.execution.measuring.provenance import describe_machine, package_versions
 from harness.pddl.magnitudes import magnitudes
-from harness.pddl.request import LARGEST_COST, Request
+from harness.pddl.request import LARGEST_COST
 from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.task import Task, TaskTrack
+from harness.problem.task import Request, Task, TaskTrack
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Provenance
 from harness.suites.limits import WALL

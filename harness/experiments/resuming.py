@@ -1,7 +1,7 @@
 """The fronts and runs that are already stored, and so need not be repeated."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import PreparedExperiment
@@ -61,10 +61,12 @@ def store_fronts(
             )
 
 
-def stored_records(store: Store, runs: Sequence[Run], retry_crashed: bool) -> dict[Run, RunRecord]:
+def stored_records(
+    store: Store, runs: Sequence[Run], must_redo: Callable[[Run, RunRecord], bool]
+) -> dict[Run, RunRecord]:
     """Return the records of the stored runs that need not be repeated.
 
-    A damaged run is moved to `set-aside/`. With `retry_crashed`, so is a crashed run.
+    A damaged run is moved to `set-aside/`. So is a run for which `must_redo` is true.
     """
     records = {}
     for run in filter(store.has, runs):
@@ -74,7 +76,7 @@ def stored_records(store: Store, runs: Sequence[Run], retry_crashed: bool) -> di
             log.warning("%s; it is moved to set-aside/ and run again", error)
             store.set_aside(run)
             continue
-        if retry_crashed and record.status == "crashed":
+        if must_redo(run, record):
             store.set_aside(run)
         else:
             records[run] = record

@@ -11,9 +11,10 @@ from itertools import pairwise
 from typing import Any
 
 from harness.pddl.clocked import ClockedBuilder
-from harness.pddl.request import Abilities, Encoding, Request
+from harness.pddl.request import Abilities, Encoding
 from harness.pddl.timetable import Leg, refuse_large
 from harness.problem.instance import START, Instance
+from harness.problem.task import Request
 
 
 def build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
@@ -89,7 +90,7 @@ class ClassicalBuilder(ClockedBuilder):
         action.add_precondition(self.fact("allowed", now))
         action.add_precondition(self.fact("next-time", now, later))
         action.add_effect(self.fact("allowed", later), True)
-        self.add(action, self.number("added-time", later))
+        self.add_time_step(action, self.number("added-time", later))
 
     def _add_payments(self, budget: int) -> None:
         """Add the action that pays for a landing, and the amounts that fit in the budget.

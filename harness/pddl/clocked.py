@@ -6,7 +6,8 @@ matters only among the flights of one plane or of one passenger.
 
 Action costs can only be summed, but the risk and the makespan are maxima. A "ladder" turns a
 maximum into a sum. Each possible value is a rung, and a flight is allowed only when its rung has
-been reached. Each step up costs the difference between the two rungs.
+been reached. Each step up costs the difference between the two rungs. In a request for the whole
+front, the ladder of time increases `(makespan)`, so that the two objectives stay apart.
 
 Passengers are interchangeable, so they leave the start in the order of their numbers. This is a
 form of symmetry breaking.
@@ -19,9 +20,10 @@ from unified_planning import model
 from unified_planning.environment import get_environment
 
 from harness.pddl.clocked_plans import LOADED_FLIGHTS, cities_by_risk
-from harness.pddl.request import Abilities, Encoding, Request
+from harness.pddl.request import Abilities, Encoding
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import START, Instance
+from harness.problem.task import Request
 from harness.support.numbers import Number, exact
 
 
@@ -38,7 +40,7 @@ class ClockedBuilder:
         self.instance, self.encoding, self.request = instance, encoding, request
         self.timetable = Timetable(instance, request)
         self.minimises_time = bool(request.time_weight)
-        self.minimises_risk = instance.objective == "risk" and not self.minimises_time
+        self.minimises_risk = instance.objective == "risk" and bool(request.cost_weight)
         self.cost_scale = encoding.cost_scale(instance, abilities.largest_number)
         self.time_unit = exact(instance.time_unit * encoding.scale_to_whole(instance.time_unit))
         self.problem = model.Problem("multizeno")
@@ -62,10 +64,12 @@ class ClockedBuilder:
             self._add_flight(name, ends)
         if self.minimises_risk:
             self._add_risk_ladder()
-        elif not self.minimises_time or self.request.budget is not None:
+        elif self.request.cost_weight or self.request.budget is not None:
             for city, cost in zip(self.cities, instance.costs, strict=True):
                 self.state(self.number("landing-cost", city), cost * self.cost_scale)
         self.problem.add_quality_metric(model.MinimizeActionCosts(self.action_costs))
+        if self.request.wants_front:
+            self.problem.metric_text = f"(:metric minimize (+ (total-cost) ({self._makespan})))"
         return self.problem
 
     def objects(self, kind: str, names: list[str]) -> list[Any]:
@@ -113,6 +117,19 @@ class ClockedBuilder:
         self.problem.add_action(action)
         self.action_costs[action] = cost
 
+    def add_time_step(self, action: Any, added_time: Any) -> None:
+        """Add the action that climbs the ladder of time, and count its time in the objective."""
+        if self.request.wants_front:
+            self.state(self.number("makespan"), 0)
+            action.add_increase_effect(self.number("makespan"), added_time)
+            self.add(action)
+        else:
+            self.add(action, added_time)
+
+    @property
+    def _makespan(self) -> str:
+        return self._unused_name("makespan")
+
     def move(self, action: Any, before: Any, after: Any) -> None:
         """Make the action require the fact `before`, and replace it by the fact `after`."""
         action.add_precondition(before)
@@ -157,7 +174,7 @@ class ClockedBuilder:
                 self.set_down(action, variables)
         if self.minimises_risk:
             action.add_precondition(self.fact("accepted", variables["to"]))
-        is_free = self.minimises_risk or self.minimises_time
+        is_free = self.minimises_risk or not self.request.cost_weight
         self.add(action, 0 if is_free else self.number("landing-cost", variables["to"]))
 
     def rung_cost(self, rise: Number, height: Number) -> Number:
@@ -166,7 +183,8 @@ class ClockedBuilder:
         Only the order of the rungs decides which plan is best. So each step costs 1 if the true
         height would overflow the planner's numbers.
         """
-        fits = self.abilities.keeps_values or height <= self.abilities.largest_number
+        keeps_values = self.abilities.keeps_values or self.request.wants_front
+        fits = keeps_values or height <= self.abilities.largest_number
         return rise if fits or not rise else 1
 
     def _add_risk_ladder(self) -> None:

@@ -7,20 +7,16 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
 from harness.formats.plans.plan_writer import SEPARATION, format_plan
 from harness.pddl.clocked_plans import format_unbounded_plan
 from harness.pddl.published_dialect import DOMAIN, published_problem, with_slow_central_flights
-from harness.pddl.request import (
-    Abilities,
-    Encoding,
-    Request,
-    UnsupportedError,
-)
+from harness.pddl.request import Abilities, Encoding, UnsupportedError
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.models import TEMPORAL, Model
 from harness.problem.plan import Plan, Point
-from harness.problem.task import Task
+from harness.problem.task import Request, Task
 from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION
 from harness.support.files.own_files import OwnFolder, has_mark, in_the_way, refuse_foreign
@@ -66,8 +62,11 @@ def _plan_texts(
     for index, point in enumerate(front.points):
         if only is None or point in only:
             name = f"point-{index + 1:0{digits}d}.plan"
-            heading, _, steps = written_as(front.plan(index)).partition("\n")
-            texts[name] = f"{heading}{_seal(name, steps)}\n{steps}"
+            text = written_as(front.plan(index))
+            if not text.startswith(TIME_SCALE_NOTE):  # nothing may follow that note on its line
+                heading, _, steps = text.partition("\n")
+                text = f"{heading}{_seal(name, steps)}\n{steps}"
+            texts[name] = text
     return texts
 
 
@@ -85,18 +84,27 @@ def _is_sealed(path: Path) -> bool:
     return heading.endswith(_seal(path.name, steps))
 
 
-def export(instance: Instance, front: Front, folder: Path, model: Model, dialect: str) -> None:
-    """Write the instance, its PDDL, its front and a plan for each point."""
-    published = dialect == "zenosolver"
-    empty = "flyVide" if published else "fly-empty"
-    plain = partial(format_plan, timed=model.is_timed, empty_flight=empty)
-    plans = _plan_texts(front, format_unbounded_plan if model.has_clocks else plain)
-    texts = _instance_texts(instance, front) | {f"plans/{name}": plans[name] for name in plans}
+def export(
+    instance: Instance, front: Front, folder: Path, model: Model, dialect: str, request: Request
+) -> None:
+    """Write the instance, its PDDL for the request, its front and a plan for each point."""
+    is_published = dialect == "zenosolver"
+    encoding = Encoding(model) if request.wants_front else _encoding(model)
+    texts = instance_texts(instance, front)
+    if not model.has_clocks:
+        empty = "flyVide" if is_published else "fly-empty"
+        scale = 1 if is_published else encoding.time_scale(instance, request)
+        written_as = partial(format_plan, timed=model.is_timed, empty_flight=empty, scale=scale)
+        plans = _plan_texts(front, written_as)
+    else:
+        # The solver's plans may wait, which a plane with a clock cannot.
+        plans = {} if request.involves_time else _plan_texts(front, format_unbounded_plan)
+    texts |= {f"plans/{name}": text for name, text in plans.items()}
     try:
-        if published:
+        if is_published:
             pddl = DOMAIN, published_problem(with_slow_central_flights(instance), front)
         else:
-            pddl = _pddl(instance, _encoding(model), Request())
+            pddl = _pddl(instance, encoding, request)
         texts["domain.pddl"], texts["problem.pddl"] = pddl
     except UnsupportedError as error:
         log.warning("%s: no PDDL was written: %s", instance.name, error)
@@ -107,7 +115,7 @@ def export_tasks(
     instance: Instance, front: Front, tasks: list[Task], folder: Path, model: Model
 ) -> list[dict[str, object]]:
     """Write a domain and a problem for each task, and return each task's row of optima.csv."""
-    encoding, rows, texts = _encoding(model), [], _instance_texts(instance, front)
+    encoding, rows, texts = _encoding(model), [], instance_texts(instance, front)
     try:
         pddl = [_pddl(instance, encoding, Request.of(task, instance)) for task in tasks]
     except UnsupportedError as error:
@@ -136,7 +144,7 @@ def export_tasks(
 def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     """Write the plan to `path`, with its task in the temporal model beside it."""
     instance, encoding = plan.instance, _encoding(TEMPORAL)
-    request, texts = Request.of(task, instance), _instance_texts(instance)
+    request, texts = Request.of(task, instance), instance_texts(instance)
     with suppress(UnsupportedError):  # `multizeno score` can still validate the plan
         texts["domain.pddl"], texts["problem.pddl"] = _pddl(instance, encoding, request)
     texts[path.name] = format_plan(plan, scale=encoding.time_scale(instance, request))
@@ -154,7 +162,7 @@ def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str
     return write_pddl(build_problem(instance, encoding, request, Abilities(keeps_values=True)))
 
 
-def _instance_texts(instance: Instance, front: Front | None = None) -> dict[str, str]:
+def instance_texts(instance: Instance, front: Front | None = None) -> dict[str, str]:
     """Return the texts of `instance.json` and, if a front is given, `front.json`."""
     document = {"format": FORMAT_VERSION, "name": instance.name} | instance.as_document()
     texts = {"instance.json": to_json(document) + "\n"}

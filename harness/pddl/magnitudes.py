@@ -5,14 +5,10 @@ A planner whose numbers overflow or are rounded solves a different problem from 
 
 from typing import NamedTuple
 
-from harness.pddl.request import (
-    Encoding,
-    Request,
-    highest_plan_cost,
-    most_flights,
-)
+from harness.pddl.request import Encoding, highest_plan_cost, most_flights
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import Instance
+from harness.problem.task import Request
 from harness.support.numbers import Number
 
 
@@ -60,7 +56,7 @@ def _counts_costs(instance: Instance, encoding: Encoding, request: Request) -> b
         is_priced = request.time_weight and not encoding.model.has_makespan
         minimises_cost = bool(request.cost_weight) and not is_priced
         return tracks_risk or minimises_cost or request.budget is not None
-    if request.time_weight:
+    if not request.cost_weight:
         return request.budget is not None
     return instance.objective != "risk"
 

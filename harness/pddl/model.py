@@ -12,13 +12,10 @@ from unified_planning.environment import get_environment
 from unified_planning.io.pddl_writer import ConverterToPDDLString, PDDLWriter
 from unified_planning.model import Problem, ProblemKind
 
-from harness.pddl.request import (
-    Abilities,
-    Encoding,
-    Request,
-)
+from harness.pddl.request import Abilities, Encoding
 from harness.problem.instance import Instance
 from harness.problem.models import MODELS
+from harness.problem.task import Request
 from harness.support.numbers import format_number
 
 # They are loaded now, so that no forked call has to load them.

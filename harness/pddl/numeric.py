@@ -4,8 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from harness.pddl.clocked import ClockedBuilder
-from harness.pddl.request import Abilities, Encoding, Request
+from harness.pddl.request import Abilities, Encoding
 from harness.problem.instance import Instance
+from harness.problem.task import Request
 
 
 def build(instance: Instance, encoding: Encoding, request: Request, abilities: Abilities) -> Any:
@@ -44,7 +45,7 @@ class NumericBuilder(ClockedBuilder):
         action = self.action("extend", {})
         action.add_precondition(self.say.LT(self.number("deadline"), self.number("horizon")))
         action.add_increase_effect(self.number("deadline"), 1)
-        self.add(action, self.number("time-unit"))
+        self.add_time_step(action, self.number("time-unit"))
 
     def _landing(self, variables: dict[str, Any]) -> Any:
         """Return the expression for the time at which the flight lands."""

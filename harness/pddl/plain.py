@@ -6,14 +6,9 @@ from typing import Any
 from unified_planning import model
 from unified_planning.environment import get_environment
 
-from harness.pddl.request import (
-    SLACK,
-    Abilities,
-    Encoding,
-    Request,
-    UnsupportedError,
-)
+from harness.pddl.request import SLACK, Abilities, Encoding, UnsupportedError
 from harness.problem.instance import START, Instance
+from harness.problem.task import Request
 from harness.support.numbers import Number, exact
 
 _LEAST_UNIT = Fraction(1, 10)
@@ -40,7 +35,7 @@ class _Builder:
     ) -> None:
         self.instance, self.encoding, self.request = instance, encoding, request
         self.temporal = encoding.model.is_timed
-        mixed = bool(request.time_weight and request.cost_weight)
+        mixed = bool(request.time_weight and request.cost_weight) and not request.wants_front
         # Without a makespan in its metric, a planner is given each flight's duration as a price.
         self.priced = bool(request.time_weight) and (
             not self.temporal or (mixed and not abilities.sums_total_time)
@@ -202,11 +197,14 @@ class _Builder:
         as text in `problem.metric_text`.
         """
         request = self.request
+        if request.wants_front:
+            objective = "risk" if self.tracks_risk else "total-cost"
+            self.problem.metric_text = f"(:metric minimize (+ ({objective}) (total-time)))"
         if self.tracks_risk:
             return model.MinimizeExpressionOnFinalState(self.fluents["risk"]())
         if not self.priced and not request.cost_weight:
             return model.MinimizeMakespan()
-        if not self.priced and request.time_weight:
+        if not self.priced and request.time_weight and not request.wants_front:
             time = Fraction(request.time_weight, self.time_scale)
             cost = Fraction(request.cost_weight) / self.cost_scale
             time_factor, cost_factor = (float(weight / min(time, cost)) for weight in (time, cost))

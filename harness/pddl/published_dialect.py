@@ -8,9 +8,10 @@ from dataclasses import replace
 from itertools import combinations
 
 from harness.formats.instances.published_pddl import RISK_NOTE
-from harness.pddl.request import Encoding, Request
+from harness.pddl.request import Encoding
 from harness.problem.front import Front
 from harness.problem.instance import START, Instance, sorted_flights
+from harness.problem.task import Request
 from harness.support.numbers import exact, format_number
 
 _ACTION = """

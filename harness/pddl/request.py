@@ -1,15 +1,13 @@
-"""What a planner is asked in one call, and how the request is encoded."""
+"""The settings that decide how a request is written as PDDL."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from harness.problem.instance import START, Instance
 from harness.problem.models import TEMPORAL, Model
-from harness.problem.plan import Point
-from harness.problem.task import Task
-from harness.support.numbers import Number, exact, format_number
+from harness.problem.task import Request
+from harness.support.numbers import Number, exact
 
 # Part of a run's key. Raise it when the PDDL for some request changes.
 MODEL_VERSION = 2
@@ -21,68 +19,6 @@ LARGEST_COST = 2**29 - 1  # Fast Downward and its descendants keep a path's cost
 
 class UnsupportedError(Exception):
     """The reason why an instance cannot be given to this planner."""
-
-
-@dataclass(frozen=True)
-class Request:
-    """A demand for the least weighted sum of makespan and cost, within optional bounds.
-
-    The default request minimises the cost, with no bound.
-    """
-
-    time_weight: Number = 0
-    cost_weight: Number = 1
-    deadline: Number | None = None
-    budget: Number | None = None
-    risk_limit: Number | None = None  # cities that cost more are closed
-
-    @staticmethod
-    def of(task: Task, instance: Instance) -> "Request":
-        """Return the request that states the task's bound and minimises the other objective."""
-        if task.bound == "deadline":
-            return Request(deadline=task.limit)
-        if instance.objective == "risk":
-            return Request(1, 0, risk_limit=task.limit)
-        return Request(1, 0, budget=task.limit)
-
-    @property
-    def is_bounded(self) -> bool:
-        return (self.deadline, self.budget, self.risk_limit) != (None, None, None)
-
-    @property
-    def involves_time(self) -> bool:
-        """Return whether the request bounds or minimises the makespan."""
-        return self.deadline is not None or bool(self.time_weight)
-
-    @property
-    def always_has_a_plan(self) -> bool:
-        """Return whether the request is sure to have a solution.
-
-        A risk limit does not matter here, because a strategy always leaves a route to the goal.
-        """
-        return self.deadline is None and self.budget is None
-
-    def best(self, points: Iterable[Point]) -> Point | None:
-        """Return the point that answers the request best, preferring points within the bounds."""
-        cost_limit = self.risk_limit if self.budget is None else self.budget
-
-        def rank(point: Point) -> tuple[bool, Number, Point]:
-            is_late = self.deadline is not None and point.makespan > self.deadline
-            is_expensive = cost_limit is not None and point.cost > cost_limit
-            value = self.time_weight * point.makespan + self.cost_weight * point.cost
-            return is_late or is_expensive, value, point
-
-        return min(points, key=rank, default=None)
-
-    def __str__(self) -> str:
-        aim = "makespan" if self.time_weight else "cost"
-        if self.time_weight and self.cost_weight:
-            aim = f"{float(self.time_weight):.3g} * makespan + {float(self.cost_weight):.3g} * cost"
-        limits = {"makespan": self.deadline, "cost": self.budget, "risk": self.risk_limit}
-        within = (
-            f", {key} <= {format_number(most)}" for key, most in limits.items() if most is not None
-        )
-        return f"minimise {aim}{''.join(within)}"
 
 
 class Abilities(NamedTuple):

@@ -9,9 +9,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from harness.pddl.request import Request, UnsupportedError
+from harness.pddl.request import UnsupportedError
 from harness.problem.instance import START, Instance
 from harness.problem.paths import efficient_paths, extreme_path, passable_risks
+from harness.problem.task import Request
 from harness.support.numbers import Number
 
 MOST_LEGS, MOST_GROUND_ACTIONS = 50_000, 1_000_000

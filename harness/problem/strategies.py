@@ -28,16 +28,28 @@ class Strategy:
         if self.reach and not model.has_costs:
             return f"the {model} model has nothing to weigh or to bound; use single"
         if self.needs_makespan and not model.has_makespan:
-            return f"the {model} model has no makespan to bound"
+            return f"the {model} model has no makespan to bound or to minimise"
         if self.weighs_objectives and model.has_clocks:
             return f"the {model} model takes deadline or budget, which reach more"
         return ""
+
+    def states_time(self, model: Model) -> bool:
+        """Return whether the PDDL of this strategy's requests has any time in it."""
+        return model.is_timed or self.reach is not None
 
     def __str__(self) -> str:
         return self.name
 
 
 SINGLE = Strategy("single", "one call", f"{_SWEEPS}:ask_once", reach=None, is_sweep=False)
+FRONT = Strategy(
+    "front",
+    "one call with both objectives",
+    f"{_SWEEPS}:ask_for_front",
+    reach=tuple,
+    is_sweep=False,
+    needs_makespan=True,
+)
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (
@@ -57,5 +69,16 @@ STRATEGIES = {
             weighs_objectives=True,
         ),
         Strategy("budget", "a sweep of cost budgets", f"{_SWEEPS}:sweep_budgets", reach=tuple),
+        FRONT,
     )
 }
+
+
+def no_time_note(model: Model) -> str:
+    """Tell the user that one call on this model asks for the cost alone."""
+    note = f"With one call on the {model} model, the PDDL has no time in it, only the cost."
+    if not model.has_costs:
+        return f"The {model} model's PDDL has no time in it, and no cost."
+    if model.has_clocks:
+        return f"{note} The strategy front states both objectives."
+    return note

@@ -49,7 +49,9 @@ class Submission:
         items: object,
         columns: Sequence[str] | None = None,
         runs: str | None = None,
+        plan_note: str = "",
     ) -> None:
+        self.plan_note = plan_note  # how to read the times of plans that have no such note
         self.instance, self.columns, self.run_columns = instance, columns, runs
         self.left_out: list[LeftOut] = []
         self.plans: list[tuple[str, Plan]] = []
@@ -124,7 +126,7 @@ class Submission:
     def _read_plans(self, name: str, text: str) -> bool:
         """Read the plans in a text, and return whether it holds any plan, valid or not."""
         if has_steps(text):
-            reading = read_plans(self.instance, text)
+            reading = read_plans(self.instance, text, note=self.plan_note)
         elif "fly" in text.lower():
             reading = PlanReading(plans=[], unused_lines=lines_with_actions(text))
         else:

@@ -16,6 +16,7 @@ from pathlib import Path
 from harness.formats.instances.instance_loader import load_instance
 from harness.problem.front import Front
 from harness.problem.instance import Instance
+from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.record import RECORD, RunRecord
 from harness.support.errors import InputError
@@ -125,6 +126,11 @@ class Store:
 
     def record(self, run: Run) -> RunRecord:
         return read_stored(self.folder / run.folder / RECORD, partial(read_record, RunRecord))
+
+    def calls(self, run: Run) -> CallLog | None:
+        """Read the record of a run's calls. Runs that 1.0 made have none."""
+        path = self.folder / run.folder / CALLS
+        return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
 
     def set_aside(self, run: Run) -> None:
         """Move a run's folder into `set-aside/`, so that the run can be done again."""

@@ -13,10 +13,12 @@ from typing import Any
 from harness.formats.instances.instance_loader import load_instance
 from harness.problem.front import Front, describe
 from harness.problem.instance import Instance
+from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.record import RunRecord
 from harness.support.errors import InputError, quote
+from harness.support.files.documents import Document
 from harness.support.files.records import DamagedError, parse_json, read_record, reading
 
 PACK_FORMAT = 1
@@ -105,6 +107,18 @@ class Pack(Store):
 
     def record(self, run: Run) -> RunRecord:
         return self._records[run.folder]
+
+    @cached_property
+    def _calls(self) -> Document:
+        with reading(self.folder), zipfile.ZipFile(self.folder) as archive:
+            has_calls = CALLS in archive.namelist()
+        return dict(self._member(CALLS)) if has_calls else {}
+
+    def calls(self, run: Run) -> CallLog | None:
+        if run.folder not in self._calls:
+            return None
+        with reading(f"{self.folder}: {CALLS}: {run.folder}"):
+            return CallLog(read_record(list[CallRecord], self._calls[run.folder]))
 
     def plans(self) -> dict[str, list[str]]:
         """Return the texts of each run's final plans, by the run's folder."""

@@ -13,6 +13,7 @@ from harness.formats.plans.plan_file import judge_plans
 from harness.formats.plans.plan_writer import format_plan
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point
+from harness.store.calls import CALLS, CallRecord
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Run
 from harness.store.pack import INSTANCES, MANIFEST, PACK_BYTES, PACK_FORMAT, PLANS, RUNS
@@ -54,6 +55,9 @@ def write_pack(store: Store, path: Path, with_plans: bool) -> int:
         },
         RUNS: {run.folder: privacy.of_record(record) for run, record in records.items()},
     }
+    logs = {run.folder: call_log for run in records if (call_log := store.calls(run))}
+    if logs:
+        files[CALLS] = {folder: [*map(privacy.of_call, logs[folder].calls)] for folder in logs}
     if with_plans:
         files[PLANS] = {
             run.folder: _final_plans(store, run, record, instances[run.instance.name])
@@ -68,7 +72,8 @@ def _refuse_other_file(path: Path) -> None:
     if not path.is_file() or not path.stat().st_size:
         return
     with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        if {MANIFEST, RUNS} <= set(archive.namelist()) <= {MANIFEST, INDEX, INSTANCES, RUNS, PLANS}:
+        ours = {MANIFEST, INDEX, INSTANCES, RUNS, CALLS, PLANS}
+        if {MANIFEST, RUNS} <= set(archive.namelist()) <= ours:
             return
     raise in_the_way(path)
 
@@ -150,6 +155,9 @@ class _Privacy:
             "planners": planners,
             "skipped": self.cleaned(provenance["skipped"]),
         }
+
+    def of_call(self, call: CallRecord) -> Document:
+        return call.as_document() | {"detail": self.cleaned(call.detail)}
 
     def of_record(self, record: RunRecord) -> Document:
         document = record.as_document()

@@ -28,6 +28,10 @@ ENDINGS = {
     "crashed": "crashed",
     "unsupported": "unsupported",
 }
+SILENCE_HINT = (
+    "it printed nothing, so a wrapper may be holding its output back, as `conda run` does "
+    "without --no-capture-output"
+)
 
 
 class FoundPlan(NamedTuple):
@@ -113,6 +117,7 @@ class RunRecord:
     lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
+    printed_nothing: bool = False  # a command timed out with no output and no plan file
 
     @staticmethod
     def without_plans(ending: str, detail: str, origin: Origin) -> "RunRecord":
@@ -159,7 +164,8 @@ class RunRecord:
         if self.incumbents:
             return self.detail
         cause = self.detail or "the planner ended without a plan"
-        return f"{cause}; {self.unused_steps}" if self.unused_steps else cause
+        hints = self.unused_steps, SILENCE_HINT if self.printed_nothing else ""
+        return "; ".join(filter(None, [cause, *hints]))
 
     def refuse_impossible(self, front: Front, folder: Path) -> None:
         """Raise an error if a valid plan beats what the solver proved, which means a bug."""

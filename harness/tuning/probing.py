@@ -1,21 +1,22 @@
 """Runs on a tiny instance, which show whether a planner works and which models it reads."""
 
 import tempfile
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.planner import read_planner
+from harness.adapters.planner import Planner
 from harness.experiments.preparation import with_usable_clock
 from harness.problem.instance import clique
 from harness.problem.models import MODELS, Model
-from harness.problem.strategies import SINGLE
+from harness.problem.strategies import FRONT, SINGLE, Strategy
 from harness.reports.page.html_page import log_tail
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.suites.limits import Limits
 from harness.suites.suite import FRONT_TIME, Case, Suite
+from harness.support.numbers import Number
 from harness.support.progress import no_display
 from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
 from harness.workflow import RunOptions, run_experiment
@@ -36,6 +37,11 @@ class Probe(NamedTuple):
         return is_faultless(self.row)
 
     @property
+    def cost(self) -> Number:
+        """Return the cost of the cheapest plan that the probe found."""
+        return self.row.points[-1].cost
+
+    @property
     def cause(self) -> str:
         """Return the status and the reason for a failure, in the planner's words if possible."""
         record = self.row.record
@@ -49,29 +55,34 @@ def is_faultless(row: ScoredRun) -> bool:
 
 
 def probe_models(bench: Workbench, suite: Suite) -> list[Probe]:
-    """Try each model with decimals and with whole numbers, and return the better of each pair."""
-    choices = [True] if bench.planner.encoding.integers else [False, True]
-    settings = [
-        Setting(model, SINGLE, integers) for model in MODELS.values() for integers in choices
-    ]
-    settings = [setting for setting in settings if not setting.applied_to(bench.planner).conflict()]
-    tiny = replace(suite, cases=(Case("probe", _PROBE),))
-    rows = bench.run(tiny, settings, [InstanceAndSeed(_PROBE.name, 1)])
-    best: dict[Model, Probe] = {}
-    for probe in (Probe(setting, rows[setting][0]) for setting in settings):
-        other = best.get(probe.setting.model)
-        if (
-            not other
-            or not other.works
-            or (probe.works and _least_cost(probe) < _least_cost(other))
-        ):
-            best[probe.setting.model] = probe
+    """Return a probe for each model, which works if one call of any kind works on that model."""
+    best = _probe(bench, suite, MODELS.values(), SINGLE)
+    # A planner for several objectives may refuse PDDL that has only one.
+    failed = [model for model, probe in best.items() if not probe.works]
+    for model, probe in _probe(bench, suite, failed, FRONT).items():
+        if probe.works:
+            best[model] = probe
     return [*best.values()]
 
 
-def _least_cost(probe: Probe) -> Fraction:
-    """Return the cost of the cheapest plan that the probe found."""
-    return Fraction(probe.row.points[-1].cost)
+def _probe(
+    bench: Workbench, suite: Suite, models: Iterable[Model], strategy: Strategy
+) -> dict[Model, Probe]:
+    """Try each model with decimals and with whole numbers, and return the better of each pair."""
+    choices = [True] if bench.planner.encoding.integers else [False, True]
+    settings = [Setting(model, strategy, integers) for model in models for integers in choices]
+    settings = [setting for setting in settings if not setting.applied_to(bench.planner).conflict()]
+    if not settings:
+        return {}
+    tiny = replace(suite, cases=(Case("probe", _PROBE),))
+    rows = bench.run(tiny, settings, [InstanceAndSeed(_PROBE.name, 1)])
+    best: dict[Model, Probe] = {}
+    for setting in settings:
+        probe, other = Probe(setting, rows[setting][0]), best.get(setting.model)
+        is_cheaper = probe.works and other and other.works and probe.cost < other.cost
+        if not other or not other.works or is_cheaper:
+            best[setting.model] = probe
+    return best
 
 
 class Trial(NamedTuple):
@@ -86,14 +97,16 @@ class Trial(NamedTuple):
         return is_faultless(self.row)
 
 
-def try_planner(path: Path, seconds: float) -> Trial:
+def try_planner(planner: Planner, seconds: float) -> Trial:
     """Run the planner on a tiny instance as its file says. If that fails, try each model.
 
     The runs go to a temporary directory, so nothing is kept.
     """
     case = Case("trial", clique(3, 2, [30, 20, 10], [2, 4, 6], name="trial"))
-    suite = Suite("trial", path, (case,), (path,), (1,), Limits(seconds), FRONT_TIME, True)
-    planner, suite = read_planner(path), with_usable_clock(suite, None, is_on_cluster=False)
+    suite = Suite(
+        "trial", planner.path, (case,), (planner.path,), (1,), Limits(seconds), FRONT_TIME, True
+    )
+    suite = with_usable_clock(suite, None, is_on_cluster=False)
     with tempfile.TemporaryDirectory() as folder:
         (row,) = run_experiment(suite, RunOptions(folder), [planner]).rows
         alternatives = []

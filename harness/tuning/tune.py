@@ -83,7 +83,7 @@ def tune_planner(
     )
     probes = probe_models(bench, suite)
     if not (settings := _settings_to_compare(planner, probes)):
-        for run in store.experiment().runs:  # to run again, once the user has fixed the cause
+        for run in bench.done:  # to run again, once the user has fixed the cause
             store.set_aside(run)
         causes = "".join(f"\n  {probe.setting.model}: {probe.cause}" for probe in probes)
         raise NothingWorksError(f"{path}: the planner works with no model:{causes}")
@@ -108,16 +108,15 @@ def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Sett
     """Return a setting for each working model with each strategy that the planner can take.
 
     The strategy `single` is tried with only one model, because a single call for the least cost is
-    nearly the same in all models.
+    nearly the same in all models. Where a planner refused that call, it would refuse a sweep too.
     """
     working = [probe.setting for probe in probes if probe.works]
-    sweeps = [
-        setting._replace(strategy=strategy)
-        for setting in working
-        for strategy in STRATEGIES.values()
-        if strategy != SINGLE
-    ]
-    return [*working[:1], *(sweep for sweep in sweeps if not sweep.applied_to(planner).conflict())]
+    plain = [setting for setting in working if setting.strategy == SINGLE]
+    settings = plain[:1] + [setting for setting in working if setting not in plain]
+    for setting in plain:
+        others = (strategy for strategy in STRATEGIES.values() if strategy != SINGLE)
+        settings += (setting._replace(strategy=strategy) for strategy in others)
+    return [setting for setting in settings if not setting.applied_to(planner).conflict()]
 
 
 def _blocks(suite: Suite) -> list[InstanceAndSeed]:
@@ -196,6 +195,8 @@ def write_tuned_file(planner: Planner, setting: Setting, record: Document, path:
             values[key] = [item.text() for item in node.items()]
         else:
             values[key] = node.text() if is_text else node.plain()
+    if "parameters" in values:
+        values["parameters"] = planner.parameters
     if path.parent.resolve() != planner.folder.resolve():
         values |= _with_absolute_paths(planner)
     values |= {"model": setting.model.name, "strategy": setting.strategy.name}

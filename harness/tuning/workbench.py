@@ -1,7 +1,7 @@
 """Runs of a planner's variants on chosen instances, stored so that tuning can resume."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from harness.adapters.planner import Planner
@@ -11,6 +11,7 @@ from harness.problem.strategies import Strategy
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.store.experiment import Run
+from harness.store.record import RunRecord
 from harness.suites.suite import Suite
 from harness.support.progress import Display
 from harness.workflow import RunOptions, do_missing_runs
@@ -50,6 +51,7 @@ class Workbench:
     store: Store
     jobs: int | None
     display: Display
+    done: set[Run] = field(default_factory=set)  # the runs that this workbench has returned
 
     def run(
         self, suite: Suite, settings: Sequence[Setting], blocks: Collection[InstanceAndSeed]
@@ -64,9 +66,13 @@ class Workbench:
         def is_wanted(run: Run) -> bool:
             return (run.instance.name, run.seed) in blocks
 
-        options = RunOptions(jobs=self.jobs, display=self.display)
+        def is_an_old_crash(run: Run, record: RunRecord) -> bool:
+            return record.status == "crashed" and run not in self.done
+
+        options = RunOptions(jobs=self.jobs, display=self.display, must_redo=is_an_old_crash)
         results = do_missing_runs(setup, suite, self.store, options, is_wanted=is_wanted)
         rows = [row for row in results.rows if is_wanted(row.run)]
+        self.done.update(row.run for row in rows)
         return {
             setting: [row for row in rows if row.run.planner.name == setting.name]
             for setting in settings

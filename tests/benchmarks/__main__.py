@@ -19,6 +19,7 @@ GROUPS = {
     "parallel": solver.parallel,
     "verify": solver.verified,
     "planners": experiments.planners,
+    "recording": experiments.recording,
     "large": experiments.large,
     "reading": experiments.reading,
     "reference": experiments.reference,

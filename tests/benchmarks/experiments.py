@@ -1,9 +1,18 @@
+import multiprocessing
 import random
+from pathlib import Path
 
 import harness
+from harness.adapters.call import PlannerInput
 from harness.experiments.preparation import prepare
+from harness.pddl.model import build_problem, write_pddl
+from harness.pddl.request import Encoding
+from harness.problem.models import MODELS
+from harness.problem.task import Request
+from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.suites.suite import load_suite
-from tests.benchmarks.measuring import Figure, measured
+from harness.support.files.records import write_stored
+from tests.benchmarks.measuring import Figure, measured, seconds
 from tests.helpers import MULTIZENO3, tiny_suite, write
 from tests.made_up import store_runs
 
@@ -36,6 +45,24 @@ def planners():
         "runs/s",
         at_least=10,
     )
+
+
+def recording():
+    """Time all that recording adds to a call: the digest of its PDDL, and the stored record."""
+    instance = load_suite("ipc-style").cases[4].instance
+    request = Request(deadline=100)
+    given = PlannerInput(
+        *write_pddl(build_problem(instance, Encoding(MODELS["classical"]), request))
+    )
+    points = harness.solve(instance).points[:20]
+    ours, theirs = multiprocessing.Pipe()
+
+    def record():
+        theirs.send(given.digest)
+        call = CallRecord(request, 1, 1.0, 1.0, 1.0, 1.0, "finished", "", 0, points, ours.recv())
+        write_stored(Path(CALLS), CallLog([call]).as_document())
+
+    yield Figure("added to a call by recording it", 1000 * seconds(record, 99), "ms", 5)
 
 
 def made_up_runs(name, suite, **overrides):

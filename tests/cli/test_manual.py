@@ -77,7 +77,7 @@ def test_examples_and_links(cli, path):
 def test_the_example_files_that_no_command_reads():
     for name in "planners", "running", "suites":
         save_files(page(name))
-    assert read_planner(Path("lpg-fast.yaml")).strategy == "budget"
+    assert read_planner(Path("lpg-fast.yaml")).strategy.name == "budget"
     assert "--constraint=epyc" in read_site(Path("cluster.yaml")).options
     for name in "airports.dat", "routes.dat":
         shutil.copy(shared(f"openflights/{name}"), name)

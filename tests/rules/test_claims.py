@@ -11,11 +11,11 @@ import harness
 from harness.adapters.call import Call
 from harness.adapters.planner import Planner
 from harness.execution.failures import claim_of
-from harness.pddl.request import Encoding, Request
+from harness.pddl.request import Encoding
 from harness.problem.front import Front
 from harness.problem.models import MODELS
 from harness.problem.plan import Point
-from harness.problem.task import Task
+from harness.problem.task import Request, Task
 from harness.scoring.comparison.task_scores import (
     agile_score,
     describe_false_claim,

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from itertools import cycle
-from pathlib import Path
 
 import pytest
 
@@ -15,6 +14,7 @@ from harness.scoring.comparison.task_scores import score_task
 from harness.scoring.gate.rule import allowed_fall, assess, instance_limit
 from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
 from harness.scoring.indicators import Scorer
+from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import Claim, FoundPlan, RefusedPlan, RunRecord
 from harness.suites.limits import Limits
@@ -43,7 +43,7 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
         record.set_plans([FoundPlan("plan", 1, *point) for point in points], [])
         task = run.task and score_task(run.task, record, front, 10)
         scores = Scorer(front.points)(record.points)
-        rows.append(ScoredRun(run, record, Path("out"), record.points, scores, [], None, task))
+        rows.append(ScoredRun(run, record, Store("out"), record.points, scores, [], None, task))
     fronts = dict.fromkeys(runs, front)
     return Results((experiment,), (planner,), entries, fronts, tuple(rows), (), (), {}, ("p",), {})
 

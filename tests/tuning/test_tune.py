@@ -58,7 +58,7 @@ def test_an_engine_that_needs_another_model_and_whole_numbers():
     suite = {"limits": {"time": 6}, "families": [FAMILY | {"passengers": 2}]}
     table = harness.tune(bare, "tuned.yaml", suite=suite)
     tuned = read_planner(Path("tuned.yaml"))
-    assert (tuned.encoding.model, tuned.encoding.integers) == ("classical", True)
+    assert (tuned.encoding.model.name, tuned.encoding.integers) == ("classical", True)
     assert (tuned.display_name, table.hv_ratio[0]) == ("007", 1)
     assert list(table[table.runs == 0].model) == ["temporal"]
     # It reads the numeric model until a call has a bound, so those settings go in the first round.

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -11,18 +11,19 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.exceptions import UPUnsupportedProblemTypeError
 from unified_planning.plans import PlanKind
 
-from harness.adapters.call import Call, CallEnding, write_plan_file
+from harness.adapters.call import Call, CallEnding, Listener, write_plan_file
 from harness.adapters.endings import cause_in, downward_ending
 from harness.adapters.engines.command_engine import CommandPlanner
-from harness.adapters.engines.command_line import resolve_command
+from harness.adapters.engines.command_line import resolve_arguments, resolve_command
 from harness.adapters.engines.engine_lookup import can_be_stopped, engine_class, runs_anytime
 from harness.adapters.engines.engine_traits import abilities_of, check_numbers, traits_of
 from harness.adapters.engines.pddl_engines import keeping_plans
-from harness.adapters.planner import filled_parameters
+from harness.adapters.planner import NotInstalledError, filled_parameters
 from harness.pddl import published_dialect
 from harness.pddl.model import build_problem, exact_decimals, write_pddl
-from harness.pddl.request import Encoding, Request, UnsupportedError
+from harness.pddl.request import Encoding, UnsupportedError
 from harness.problem.instance import clique
+from harness.problem.task import Request
 from harness.support import input_limits
 from harness.support.numbers import format_number
 
@@ -44,7 +45,14 @@ def warm_up() -> None:
     write_pddl(build_problem(clique(1, 1, [1], [1]), Encoding(), Request(deadline=2)))
 
 
-def call_engine(call: Call, launched: Callable[[], None], plan_output: int | None) -> CallEnding:
+def problem_for(call: Call) -> Any:
+    """Build the unified-planning problem of a call, adapted to what its engine can take."""
+    kind, encoding = engine_class(call.planner), call.planner.encoding
+    abilities = abilities_of(traits_of(kind, encoding.model), issubclass(kind, CommandPlanner))
+    return build_problem(call.instance, encoding, call.stated_request, abilities)
+
+
+def call_engine(call: Call, listener: Listener, plan_output: int | None) -> CallEnding:
     """Run the call's engine, write each plan to the current directory, and return the ending.
 
     A claim of optimality or unsolvability is dropped if there is a reason to doubt it.
@@ -52,13 +60,12 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     kind, encoding = engine_class(call.planner), call.planner.encoding
     is_command, traits = issubclass(kind, CommandPlanner), traits_of(kind, encoding.model)
     doubt = check_numbers(call, traits)
-    abilities = abilities_of(traits, is_command)
-    problem = build_problem(call.instance, encoding, call.stated_request, abilities)
+    problem = problem_for(call)
     if is_command:
         engine = _command_engine(call, kind)
-        engine.launched, engine.plan_output = launched, plan_output
+        engine.listener, engine.plan_output = listener, plan_output
     else:
-        launched()  # an engine's constructor is the planner's work
+        listener.launched()  # an engine's constructor is the planner's work
         engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model.is_timed and not engine.supported_kind().has_continuous_time():
             raise UnsupportedError("the engine cannot take the temporal model")
@@ -66,13 +73,17 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     if can_be_stopped(call.planner):
         timeout *= call.wall_cap  # an engine's timeout is in wall time
     started = time.monotonic()
-    ending, exit_codes = _solve(call, engine, problem, timeout)
+    ending, exit_codes = _solve(call, engine, problem, timeout, listener)
     seconds = time.monotonic() - started
     if traits.has_downward_exit_codes and exit_codes and ending.kind != "time-limit":
         ending = _with_downward_code(ending, exit_codes[-1])
-    if call.planner.optimal and ending == CallEnding("finished"):
+    ended_quietly = ending == CallEnding("finished")
+    if exit_codes and exit_codes[-1] is not None:
+        code = exit_codes[-1]
+        ending = ending._replace(exit_code=code if code >= 0 else 128 - code)
+    if call.planner.optimal and ended_quietly:
         if not is_command and seconds >= _NEAR_LIMIT_SHARE * timeout:
-            return CallEnding("time-limit")
+            return ending._replace(kind="time-limit")
         ending = ending._replace(claim="optimal")
     if call.told_seconds and seconds >= _NEAR_LIMIT_SHARE * call.told_seconds:
         doubt = "the planner may have stopped at the time that it was told"
@@ -82,7 +93,9 @@ def call_engine(call: Call, launched: Callable[[], None], plan_output: int | Non
     return ending
 
 
-def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallEnding, list[int]]:
+def _solve(
+    call: Call, engine: Any, problem: Any, timeout: float, listener: Listener
+) -> tuple[CallEnding, list[int]]:
     """Run a unified-planning engine, write its plans to files, and return how the call ended.
 
     The second result lists the exit codes of the planner's processes, and may be empty.
@@ -91,7 +104,7 @@ def _solve(call: Call, engine: Any, problem: Any, timeout: float) -> tuple[CallE
     is_anytime = runs_anytime(call.planner)
     solve = engine.get_solutions if is_anytime else engine.solve
     try:
-        with exact_decimals(), keeping_plans(engine) as exit_codes:
+        with exact_decimals(), keeping_plans(engine, listener) as exit_codes:
             answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
             return _keep_plans(answer if is_anytime else [answer]), exit_codes
     except (NotImplementedError, UPUnsupportedProblemTypeError) as error:
@@ -133,7 +146,11 @@ def _command_engine(call: Call, kind: Any) -> Any:
     planner = call.planner
     if planner.kind != "command":
         return kind(call.placeholders, **filled_parameters(planner, call.placeholders))
-    engine = CommandPlanner(resolve_command(planner), call.placeholders)
+    try:
+        command = resolve_command(planner)
+    except NotInstalledError:  # a call can be exported on a machine that lacks the planner
+        command = [planner.target[0], *resolve_arguments(planner)]
+    engine = CommandPlanner(command, call.placeholders)
     if planner.encoding.dialect == "zenosolver":
         scaled = published_dialect.in_whole_numbers(call.instance, planner.encoding)
         text = published_dialect.published_problem(scaled)

@@ -11,7 +11,7 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.engines.results import LogLevel, LogMessage
 from unified_planning.model import ProblemKind
 
-from harness.adapters.call import PLAN_FILE
+from harness.adapters.call import PLAN_FILE, Listener, PlannerInput
 from harness.adapters.engines.command_line import lpg_command
 from harness.adapters.planner import fill
 from harness.pddl.model import write_pddl
@@ -31,7 +31,8 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
         super().__init__()
         self.command, self.values = command, values
         self.plan_output: int | None = None  # a descriptor, if its plans are read from its output
-        self.launched: Callable[[], None] = lambda: None
+        self.listener = Listener()
+        self.exit_codes: list[int] = []
         self.write: Callable[[Any], tuple[str, str]] = write_pddl
 
     @staticmethod
@@ -56,13 +57,16 @@ class CommandPlanner(PDDLPlanner):  # type: ignore[misc]
         self, problem: Any, heuristic: Any = None, timeout: Any = None, output_stream: Any = None
     ) -> PlanGenerationResult:
         files = "domain.pddl", "problem.pddl"
-        for name, text in zip(files, self.write(problem), strict=True):
+        texts = self.write(problem)
+        for name, text in zip(files, texts, strict=True):
             write_text(Path(name), text)
         command = self._get_cmd(*files, PLAN_FILE)
-        self.launched()
+        self.listener.given(PlannerInput(*texts, command))
+        self.listener.launched()
         code = subprocess.run(
             command, stdout=self.plan_output or output_stream, stderr=output_stream, check=False
         ).returncode
+        self.exit_codes.append(code)
         cause = f"exit code {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
         status = self._result_status(problem, None, code)
         return PlanGenerationResult(

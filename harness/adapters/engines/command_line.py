@@ -6,11 +6,13 @@ import re
 import shutil
 import sysconfig
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
 from harness.adapters.planner import PLACEHOLDER, NotInstalledError, Planner
 from harness.support.errors import InputError, quote, suggest
 
+_CLASS_PATH_OPTIONS = ("-cp", "-classpath", "--class-path", "--module-path")
 _MODES = ("n", "speed", "quality")  # LPG takes only one of them
 _OUR_FLAGS = ("o", "f", "p", "out", "noout")
 
@@ -20,7 +22,7 @@ def resolve_command(planner: Planner) -> list[str]:
 
     Relative paths would not work, because each call runs in its own directory.
     """
-    program, *arguments = planner.target
+    program = planner.target[0]
     beside = planner.folder / os.path.expanduser(program)
     is_path = os.sep in program
     found = None if is_path else shutil.which(program)
@@ -38,20 +40,31 @@ def resolve_command(planner: Planner) -> list[str]:
             planner, f"command: the executable {quote(program)} is not on the PATH"
         )
     _check_interpreter(planner, found)
-    return [os.path.abspath(found), *(_resolve_argument(planner, word) for word in arguments)]
+    return [os.path.abspath(found), *resolve_arguments(planner)]
 
 
-def _resolve_argument(planner: Planner, word: str) -> str:
-    """Make an argument an absolute path if it names a file relative to the planner's YAML file.
+def resolve_arguments(planner: Planner) -> list[str]:
+    """Return the command's arguments, with the paths that start from its YAML file made absolute.
 
-    The value in `--option=value` is treated in the same way.
+    The value in `--option=value` is treated in the same way, and so is each part of a class path.
     """
-    option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
-    path = os.path.join(planner.folder, value)
-    explicit = value.startswith(("./", "../")) and os.path.exists(path)
-    if not PLACEHOLDER.search(value) and (explicit or os.path.isfile(path)):
-        return option + equals + os.path.abspath(path)
-    return word
+    resolved = []
+    for before, word in pairwise(planner.target):
+        option, equals, value = word.partition("=") if word.startswith("-") else ("", "", word)
+        if (option or before) in _CLASS_PATH_OPTIONS:
+            parts = [_absolute(planner, part, True) for part in value.split(os.pathsep)]
+            value = os.pathsep.join(parts)
+        else:
+            value = _absolute(planner, value, value.startswith(("./", "../")))
+        resolved.append(option + equals + value)
+    return resolved
+
+
+def _absolute(planner: Planner, word: str, is_surely_a_path: bool) -> str:
+    """Make the word an absolute path if it names a file, or a folder where it must be a path."""
+    path = os.path.join(planner.folder, word)
+    exists = os.path.exists(path.removesuffix("*")) if is_surely_a_path else os.path.isfile(path)
+    return os.path.abspath(path) if word and exists and not PLACEHOLDER.search(word) else word
 
 
 def _check_interpreter(planner: Planner, program: str) -> None:

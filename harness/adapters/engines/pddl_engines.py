@@ -8,30 +8,42 @@ import os
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
 from unified_planning.engines import Engine, PDDLPlanner, pddl_planner
+from unified_planning.io.pddl_writer import PDDLWriter
 
-from harness.adapters.call import ENGINE_PLAN_FILE
+from harness.adapters.call import ENGINE_PLAN_FILE, Listener, PlannerInput
 from harness.adapters.engines.command_engine import CommandPlanner
 from harness.pddl.model import stated_values_only
 
 
 @contextmanager
-def keeping_plans(engine: Engine) -> Iterator[list[int]]:
-    """Keep the engine's plan files, and collect its planner's exit code in the list yielded."""
+def keeping_plans(engine: Engine, listener: Listener) -> Iterator[list[int]]:
+    """Keep the engine's plan files, and tell the listener what its planner is given.
+
+    The list that is yielded collects the planner's exit codes.
+    """
+    if isinstance(engine, CommandPlanner):
+        yield engine.exit_codes
+        return
     exit_codes: list[int] = []
-    if isinstance(engine, CommandPlanner) or not isinstance(engine, PDDLPlanner):
-        yield exit_codes
+    if not isinstance(engine, PDDLPlanner):
+        with _watching_the_writer(listener):
+            yield exit_codes
         return
     stock_run = pddl_planner.run_command
 
-    def run_command(*arguments: object, **options: object) -> object:
-        timed_out, output, code = stock_run(*arguments, **options)
+    def run_command(caller: Engine, command: list[str], *rest: object, **options: object) -> object:
+        with suppress(OSError):  # an engine's own class may name its files otherwise
+            domain, problem = (Path(folder, f"{name}.pddl") for name in ("domain", "problem"))
+            words = [*map(str, command)]
+            listener.given(PlannerInput(domain.read_text(), problem.read_text(), words))
+        timed_out, output, code = stock_run(caller, command, *rest, **options)
         exit_codes.append(code)
         return timed_out, output, code
 
@@ -47,6 +59,27 @@ def keeping_plans(engine: Engine) -> Iterator[list[int]]:
         patch.object(threading, "excepthook", _exit_on_thread_error),
     ):
         yield exit_codes
+
+
+@contextmanager
+def _watching_the_writer(listener: Listener) -> Iterator[None]:
+    """Tell the listener the PDDL of an engine that, like Kairos, parses it in this process."""
+    texts: dict[str, str] = {}
+
+    def watched(method: str) -> Callable[[PDDLWriter], str]:
+        write = getattr(PDDLWriter, method)
+
+        def write_and_tell(writer: PDDLWriter) -> str:
+            texts[method] = text = str(write(writer))
+            if len(texts) == 2:
+                listener.given(PlannerInput(texts.pop("get_domain"), texts.pop("get_problem")))
+            return text
+
+        return write_and_tell
+
+    methods = {method: watched(method) for method in ("get_domain", "get_problem")}
+    with patch.multiple(PDDLWriter, **methods):  # type: ignore[call-overload]
+        yield
 
 
 def _survive_odd_output(engine: Engine) -> None:

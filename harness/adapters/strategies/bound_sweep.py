@@ -23,11 +23,11 @@ from harness.adapters.strategies.interface import (
     RunningPlanner,
     time_to_a_plan,
 )
-from harness.pddl.request import Request
 from harness.problem.front import non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import simple_bound
 from harness.problem.plan import Point
+from harness.problem.task import Request
 from harness.support.numbers import Number
 
 _CALLS_IN_A_SWEEP = 24  # the run's time is divided by this to give the first call's time

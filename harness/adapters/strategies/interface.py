@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from harness.pddl.request import Request
 from harness.problem.plan import Point
+from harness.problem.task import Request
 
 
 class Reply(NamedTuple):

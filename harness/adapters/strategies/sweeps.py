@@ -10,11 +10,11 @@ from typing import TypeVar
 
 from harness.adapters.strategies.bound_sweep import BoundSweep
 from harness.adapters.strategies.interface import SHORTEST_CALL, RunningPlanner, time_to_a_plan
-from harness.pddl.request import Request
 from harness.problem.instance import Instance
 from harness.problem.models import Model
 from harness.problem.paths import extreme_path, passable_risks
 from harness.problem.strategies import Strategy
+from harness.problem.task import WHOLE_FRONT, Request
 
 # Part of a run's key. Raise it when a strategy would make different calls.
 STRATEGY_VERSION = 2
@@ -30,6 +30,10 @@ def follow(strategy: Strategy, instance: Instance, planner: RunningPlanner, mode
 
 def ask_once(instance: Instance, planner: RunningPlanner, model: Model) -> None:
     planner.call(Request(), planner.left())
+
+
+def ask_for_front(instance: Instance, planner: RunningPlanner, model: Model) -> None:
+    planner.call(WHOLE_FRONT, planner.left())
 
 
 def sweep_deadlines(instance: Instance, planner: RunningPlanner, model: Model) -> None:

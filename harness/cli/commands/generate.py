@@ -8,7 +8,7 @@ from harness.cli import options
 from harness.cli.display import display
 from harness.pddl.request import DIALECTS
 from harness.problem.models import MODELS, TEMPORAL
-from harness.problem.strategies import STRATEGIES
+from harness.problem.strategies import SINGLE, STRATEGIES
 from harness.suites.shipped import ROOT
 from harness.suites.suite import of_fronts, of_instances
 from harness.support.text import plural, read_text
@@ -28,6 +28,7 @@ def add_commands(commands: options.Commands) -> None:
         "A suite of tasks gets p01.pddl and so on, and optima.csv.",
         "classic --out pddl",
         "shapes --out pddl --dialect zenosolver",
+        "smoke --out pddl --model classical --strategy front",
     )
     add = parser.add_argument
     add("suite", metavar="SUITE", help=options.SUITE_HELP)
@@ -37,6 +38,12 @@ def add_commands(commands: options.Commands) -> None:
         **options.one_of(MODELS),
         default=TEMPORAL.name,
         help="PDDL 2.1 with durative actions (default); the others are sequential",
+    )
+    add(
+        "--strategy",
+        **options.one_of(name for name, known in STRATEGIES.items() if not known.is_sweep),
+        default=SINGLE.name,
+        help="single asks for the least cost (default); front states both objectives",
     )
     add(
         "--dialect",
@@ -72,6 +79,7 @@ def generate(arguments: options.Arguments) -> None:
         suite,
         arguments.out,
         MODELS[arguments.model],
+        STRATEGIES[arguments.strategy],
         arguments.dialect,
         arguments.jobs,
         arguments.time,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from harness.cli import options
 from harness.cli.display import display
 from harness.problem.front import describe
+from harness.problem.strategies import no_time_note
 from harness.suites.shipped import locate, shipped
 from harness.support.numbers import parse_seconds
 from harness.support.text import plural, printable
@@ -87,9 +88,11 @@ def planners(arguments: options.Arguments) -> int:
 
 def _print_trial(given: str, seconds: float) -> int:
     """Try a planner on a tiny instance, print the outcome, and return 1 if the planner fails."""
+    from harness.adapters.planner import read_planner
     from harness.tuning.probing import try_planner
 
-    trial = try_planner(locate("planner", given), seconds)
+    planner = read_planner(locate("planner", given))
+    trial = try_planner(planner, seconds)
     row, record = trial.row, trial.row.record
     name = f"{row.run.planner.name} ({row.run.planner.version})"
     found = f"{plural(record.valid_plans, 'valid plan')}, hv_ratio {row.scores.hv_ratio:.3f}"
@@ -101,6 +104,8 @@ def _print_trial(given: str, seconds: float) -> int:
             failed = f"{record.failed_calls} of {plural(record.calls, 'call')} failed"
             print(printable(f"{failed}; {record.first_failure}"))
         print(f"The end of its log:\n{trial.log_tail}")
+    if not planner.strategy.states_time(planner.encoding.model) and planner.kind != "builtin":
+        print(textwrap.fill(no_time_note(planner.encoding.model), 80))
     for model, strategy, integers in trial.alternatives:
         keys = f"model: {model}, strategy: {strategy}" + (", integers: true" if integers else "")
         print(f"It solved a smaller instance with `{keys}`.")

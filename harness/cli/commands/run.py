@@ -20,6 +20,8 @@ from harness.support.text import plural
 if TYPE_CHECKING:
     from harness.scoring.comparison.results import Results
     from harness.store.directory import Store
+    from harness.store.experiment import Run
+    from harness.store.record import RunRecord
     from harness.suites.suite import Suite
     from harness.workflow import RunOptions
 
@@ -48,6 +50,9 @@ def add_commands(commands: options.Commands) -> None:
         "--retry-crashed",
         action="store_true",
         help="set stored runs that crashed aside, and do them again",
+    )
+    parser.add_argument(
+        "--fresh", action="store_true", help="set the stored runs aside, and do them all again"
     )
     parser.add_argument(
         "--detach",
@@ -157,7 +162,10 @@ def run(arguments: options.Arguments) -> None:
     suite, run_options = suite_and_options(arguments, arguments.detach)
     from harness.workflow import run_experiment
 
-    results = run_experiment(suite, replace(run_options, retry_crashed=arguments.retry_crashed))
+    def must_redo(_: Run, record: RunRecord) -> bool:
+        return bool(arguments.fresh or (arguments.retry_crashed and record.status == "crashed"))
+
+    results = run_experiment(suite, replace(run_options, must_redo=must_redo))
     if run_options.detach and results.missing:
         total = len(results.rows) + len(results.missing)
         print(

@@ -4,6 +4,7 @@ import logging
 
 from harness.cli import options
 from harness.cli.display import print_points
+from harness.formats.instances.instance_loader import exported_source
 from harness.problem.front import describe
 from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS
@@ -46,8 +47,9 @@ def score(arguments: options.Arguments) -> int:
     from harness.experiments.fronts import true_fronts
     from harness.scoring.submission import Submission
 
+    arguments.instance, note = exported_source(arguments.instance) or (arguments.instance, "")
     instance = options.instance_of(arguments)
-    submission = Submission(instance, arguments.files, arguments.columns, arguments.runs)
+    submission = Submission(instance, arguments.files, arguments.columns, arguments.runs, note)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
     result = submission.score(front)
     for file, reason in result.invalid:

@@ -81,6 +81,13 @@ class RunMeter:
         return self.fair_elapsed if self.is_fair else self.wall_elapsed
 
     @property
+    def elapsed_now(self) -> float:
+        """Return the time that the run has had, with all the time since the last sample."""
+        if not self.is_fair or self._started is None:
+            return self.elapsed
+        return self.elapsed + max(0.0, self._started + self.wall_elapsed - self._sampled)
+
+    @property
     def elapsed_within_limit(self) -> float:
         return min(self.elapsed, self.limits.time)
 

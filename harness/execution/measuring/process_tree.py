@@ -6,6 +6,7 @@ import resource
 import signal
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -125,7 +126,7 @@ class ProcessTree:
     def cpu_time_of_ended(self) -> float:
         return reaped_cpu_time() - self._cpu_before
 
-    def end(self) -> None:
+    def end(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         """End every process in the tree, with SIGTERM first and SIGKILL after a grace period."""
         polite_until = time.monotonic() + _GRACE_SECONDS
         asked: set[psutil.Process] = set()
@@ -137,6 +138,7 @@ class ProcessTree:
             asked.update(left)
             if time.monotonic() > polite_until + 30:
                 return  # stuck in the kernel, as on a lost network disk; it dies when it wakes
+            meanwhile()
             time.sleep(0.002)
 
 

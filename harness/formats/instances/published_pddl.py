@@ -28,6 +28,9 @@ _PUBLISHED_WORD = {
 RISK_NOTE = "; objective: risk"
 _SECTIONS = (":domain", ":requirements", ":objects", ":init", ":goal", ":metric")
 _METRIC_WORD = re.compile(r":metric|and|minimize|total-(time|cost)|risk|[+*]|[\d.]+")
+# How our temporal model states a deadline or a budget. A bound is no part of the instance.
+_BOUND_FACT = re.compile(r"in-time|at [\d.]+ not in-time|= spent 0")
+_BOUND_GOAL = re.compile(r" <= spent [\d.]+")
 _TYPES = ("aircraft", "person", "city")
 _ARITY = {"at": 2, "path": 2, "libre": 1, "aircraft": 1, "person": 1, "city": 1}
 _ARITY |= {"= timeterre": 2, "= citythreat": 1, "= total-cost": 0, "= risk": 0}
@@ -129,6 +132,8 @@ class _Problem:
         if isinstance(fact, str):
             raise self.error(line, f"stray text {quote(fact)} in :init")
         words = list(fact.words())
+        if _BOUND_FACT.fullmatch(" ".join(words)):
+            return
         numeric = fact.head == "=" and len(words) > 2
         if numeric:
             word, *arguments = words[1:-1]
@@ -223,7 +228,8 @@ class _Problem:
     def _goal(self, people: list[str], planes: list[str]) -> str:
         """Return the goal city, and record how many planes the goal also places there."""
         section = self.sections[":goal"]
-        words = [_PUBLISHED_WORD.get(word, word) for word in section.words() if word != "and"][1:]
+        stated = _BOUND_GOAL.sub("", " ".join(section.words())).split()
+        words = [_PUBLISHED_WORD.get(word, word) for word in stated if word != "and"][1:]
         movers = set(words[1::3])
         if len(words) % 3 or set(words[0::3]) != {"at"} or movers - set(planes) != set(people):
             cause = "the goal must place every person, and besides only planes"

@@ -40,12 +40,17 @@ def judge_plans(instance: Instance, text: str, interrupted: bool = False) -> lis
 
 
 def read_plans(
-    instance: Instance, text: str, interrupted: bool = False, is_scratch: bool = False
+    instance: Instance,
+    text: str,
+    interrupted: bool = False,
+    is_scratch: bool = False,
+    note: str = "",
 ) -> PlanReading:
     """Read and replay each plan in the text, and list the action lines that are in no plan.
 
     `is_scratch` says that the text may not be meant as a plan. Steps that do not look like an
-    attempt at a plan are then only counted as unused.
+    attempt at a plan are then only counted as unused. `note` says how to read the times, if the
+    text has no such note.
     """
     blocks = list(step_blocks(text))
     if sum(map(len, blocks)) > input_limits.PLAN_STEPS:  # perhaps a long trace beside the plans
@@ -53,7 +58,7 @@ def read_plans(
     if sum(map(len, blocks)) > input_limits.PLAN_STEPS:
         error = InvalidPlanError(f"more than the limit of {input_limits.PLAN_STEPS} steps")
         return PlanReading([] if is_scratch else [JudgedPlan(error, 1)], lines_with_actions(text))
-    validator = PlanValidator(instance, text)
+    validator = PlanValidator(instance, text, note)
     has_boarding = any(step.words[:1] == BOARDING[:1] for block in blocks for step in block)
     reader = StepReader(instance, validator.time_scale, has_boarding)
     positions = count()

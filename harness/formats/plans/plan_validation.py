@@ -26,11 +26,12 @@ def _has_times(steps: list[Step]) -> bool:
 class PlanValidator:
     """The replay of one text's plans, which follows the note at the top of that text."""
 
-    def __init__(self, instance: Instance, text: str) -> None:
+    def __init__(self, instance: Instance, text: str, default_note: str = "") -> None:
         self.instance = instance
-        note = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", text)
-        self.time_scale = int(note[1]) if note else 1
-        self.has_time = not text.startswith(NO_TIME_NOTE)
+        note = text if text.startswith((TIME_SCALE_NOTE, NO_TIME_NOTE)) else default_note
+        scale = re.match(rf"{TIME_SCALE_NOTE}(10{{0,40}})\n", note)
+        self.time_scale = int(scale[1]) if scale else 1
+        self.has_time = not note.startswith(NO_TIME_NOTE)
         self.last_line = text.rstrip().count("\n") + 1
 
     def validate(self, steps: list[Step]) -> Plan:

@@ -23,10 +23,10 @@ from harness.support.text import printable
 
 def log_tail(row: ScoredRun, most: int = 15) -> str:
     """Return up to `most` lines from the end of a run's log, or the reason why it is unreadable."""
-    if row.directory.is_file():
+    if row.store.folder.is_file():
         return "A pack holds no logs."
     try:
-        with open(row.directory / row.run.folder / LOG, "rb") as log:
+        with open(row.store.folder / row.run.folder / LOG, "rb") as log:
             log.seek(max(0, os.fstat(log.fileno()).st_size - 120 * most))
             lines = log.read().decode(errors="replace").splitlines()[-most:]
     except OSError as error:

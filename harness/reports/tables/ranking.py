@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean, median
 
+from harness.problem.strategies import no_time_note
 from harness.reports.tables.table_model import Cell, Table, mark_best, number
 from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.scoring.comparison.standings import (
@@ -84,14 +85,19 @@ def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
 
 
 def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
-    """Return a note that names the planners whose model has no makespan, if there are any."""
+    """Return notes on the planners whose PDDL has no makespan in it."""
     names = ", ".join(
         results.shown("planner", planner.name)
         for planner in planners
         if (model := results.model(planner)) and not model.has_makespan
     )
     note = f"The model of {names} has no makespan, so even optimal answers may score far below 1."
-    return [note] if names else []
+    notes = [note] if names else []
+    for planner in planners:
+        model = results.model(planner)
+        if model and model.has_makespan and not results.strategy(planner).states_time(model):
+            notes.append(f"{results.shown('planner', planner.name)}: {no_time_note(model)}")
+    return notes
 
 
 def _score_explanations(

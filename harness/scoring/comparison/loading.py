@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 from harness.problem.front import Front, is_covered, non_dominated
 from harness.problem.task import Task
@@ -41,7 +40,7 @@ def load_results(
     instances: dict[str, InstanceEntry] = {}
     fronts: dict[str, Front] = {}
     expected: dict[_Key, Run] = {}
-    records: dict[_Key, tuple[Run, RunRecord, Path]] = {}
+    records: dict[_Key, tuple[Run, RunRecord, Store]] = {}
     repeated = 0
     for store, experiment in parts:
         for entry in experiment.instances:
@@ -60,12 +59,12 @@ def load_results(
                 repeated += record != records[key][1]
             elif record:
                 record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
-                records[key] = run, record, store.folder
+                records[key] = run, record, store
     if repeated:
         remarks.append(
             f"{plural(repeated, 'run is', 'runs are')} in several directories; the first counts."
         )
-    remarks += machine_remarks(parts, [(record, folder) for _, record, folder in records.values()])
+    remarks += machine_remarks(parts, [(record, store) for _, record, store in records.values()])
     time_limits = {
         labels[planner, experiment.limits]: experiment.limits.time
         for _, experiment in parts
@@ -98,8 +97,8 @@ def load_results(
 def with_more_runs(results: Results, store: Store, runs: Sequence[Run]) -> Results:
     """Return the results of one directory with stored runs that its index does not list."""
     experiment = results.experiments[0]
-    records = [(row.run, row.record, row.directory) for row in results.rows]
-    records += [(run, store.record(run), store.folder) for run in runs]
+    records = [(row.run, row.record, row.store) for row in results.rows]
+    records += [(run, store.record(run), store) for run in runs]
     fronts = {entry.name: store.front(entry) for entry in experiment.instances}
     time_limits = dict.fromkeys(experiment.planners, experiment.limits.time)
     rows, best = _score_runs(records, fronts, time_limits)
@@ -142,7 +141,7 @@ def _merge_fronts(front: Front, other: Front | None) -> Front:
 
 
 def _score_runs(
-    records: list[tuple[Run, RunRecord, Path]],
+    records: list[tuple[Run, RunRecord, Store]],
     fronts: dict[str, Front],
     time_limits: dict[PlannerEntry, float],
 ) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
@@ -158,7 +157,7 @@ def _score_runs(
             )
     scorers = cache(lambda name: cache(Scorer(best[name].points)))
     rows = []
-    for run, record, directory in records:
+    for run, record, store in records:
         front, points = fronts[run.instance.name], record.points
         new = (
             []
@@ -171,9 +170,7 @@ def _score_runs(
         task = score_task(run.task, record, known, seconds) if run.task else None
         as_written = scorer(written).hv_ratio if written else None
         scores = scorer(points), improvements, as_written, task
-        rows.append(
-            ScoredRun(run, record, directory, points, *scores, was_starved(record, seconds))
-        )
+        rows.append(ScoredRun(run, record, store, points, *scores, was_starved(record, seconds)))
     return tuple(rows), best
 
 
@@ -220,13 +217,13 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
     return list(dict.fromkeys(remarks))
 
 
-def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Path]]) -> list[str]:
+def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Store]]) -> list[str]:
     """Say how the machines behind these runs differ. Each run comes with its directory."""
     remarks, speeds = [], []
     if len(processors := {record.origin["processor"] for record, _ in records}) > 1:
         remarks.append(f"The runs come from {len(processors)} kinds of processor.")
     for store, experiment in parts:
-        stored = [record for record, folder in records if folder == store.folder]
+        stored = [record for record, source in records if source.folder == store.folder]
         if speed := machine_speed(experiment, stored):
             speeds.append((speed, store.folder.resolve().name))
         if fallbacks := sum(record.clock == WALL != experiment.limits.clock for record in stored):

@@ -10,6 +10,7 @@ from typing import TypeVar
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.results import Results, total
+from harness.store.calls import CallLog
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.pack import Pack
@@ -52,17 +53,22 @@ class _ReferencePack(Pack):
         )
 
     @cached_property
-    def _stored_runs(self) -> dict[object, Run]:
-        return {(run.planner.name + MARK, run.name, run.seed): run for run in self._experiment.runs}
+    def _stored_runs(self) -> dict[str, Run]:
+        """Return the run that the pack stores for each run with a marked name, by its folder."""
+        stored = (run for run in self._experiment.runs if run.instance in self.instances)
+        return {run.folder: source for run, source in zip(self._narrowed.runs, stored, strict=True)}
 
     def experiment(self) -> Experiment:
         return self._narrowed
 
     def has(self, run: Run) -> bool:
-        return super().has(self._stored_runs[run.planner.name, run.name, run.seed])
+        return super().has(self._stored_runs[run.folder])
 
     def record(self, run: Run) -> RunRecord:
-        return super().record(self._stored_runs[run.planner.name, run.name, run.seed])
+        return super().record(self._stored_runs[run.folder])
+
+    def calls(self, run: Run) -> CallLog | None:
+        return super().calls(self._stored_runs[run.folder])
 
 
 def reference_files(suite: str) -> list[Path]:

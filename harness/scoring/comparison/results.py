@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
@@ -19,8 +18,9 @@ from harness.scoring.comparison.machines import busy_warning
 from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
+from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
-from harness.store.record import FoundPlan, RunRecord
+from harness.store.record import SILENCE_HINT, FoundPlan, RunRecord
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.options import matching
@@ -46,7 +46,7 @@ class ScoredRun(NamedTuple):
 
     run: Run
     record: RunRecord
-    directory: Path
+    store: Store
     points: tuple[Point, ...]
     scores: IndicatorValues
     improvements: list[FoundPlan]  # plans that beat the solver's front, if it is not proved
@@ -74,7 +74,7 @@ class ScoredRun(NamedTuple):
         claim, task = self.record.claim, self.task
         if not (claim and task and task.false_claim):
             return ""
-        return describe_false_claim(self.run, claim, task, self.directory)
+        return describe_false_claim(self.run, claim, task, self.store.folder)
 
     @property
     def reason(self) -> str:
@@ -201,7 +201,7 @@ class Results:
 
     @property
     def failure_notes(self) -> list[str]:
-        """Return a note on each planner with failed calls or unused steps."""
+        """Return a note on each planner with failed calls, no output or unused steps."""
         notes = []
         for planner in self.planners:
             records = [row.record for row in self.rows_of(planner, *self.instances)]
@@ -213,6 +213,9 @@ class Results:
                     f"{planner.name}: {count} of {plural(calls, 'call')} failed; the first: {first}"
                 )
             rows = self.rows_of(planner, *self.instances)
+            if silent := sum(record.printed_nothing for record in records):
+                runs = f"{silent} of {plural(len(records), 'run')}"
+                notes.append(f"{planner.name} timed out in {runs}, and {SILENCE_HINT}.")
             if unused := [row for row in rows if row.record.unused_steps]:
                 example = f"{unused[0].run.folder}/{unused[0].record.unused_steps}"
                 notes.append(

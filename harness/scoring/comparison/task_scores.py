@@ -50,7 +50,9 @@ def agile_score(seconds: float, time_limit: float) -> float:
 
     The score is 1 within a second, and then falls logarithmically to 0 at the time limit.
     """
-    return 1.0 if seconds <= 1 else max(0.0, 1 - math.log(seconds) / math.log(time_limit))
+    if seconds <= 1:
+        return 1.0
+    return 1 - math.log(seconds) / math.log(time_limit) if seconds < time_limit else 0.0
 
 
 def _refuting_point(task: Task, claim: Claim, front: Front) -> Point | None:

@@ -15,7 +15,7 @@ def matching_files(node: Node, folder: Path) -> list[Path]:
     paths: list[Path] = []
     for item in node.one_or_more():
         pattern = item.parse(str.strip)
-        if (folder / pattern).is_file():
+        if pattern and (folder / pattern).exists():
             found = [pattern]
         else:
             found = sorted(glob.glob(pattern, root_dir=folder, recursive=True))

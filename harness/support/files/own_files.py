@@ -89,12 +89,13 @@ class OwnFolder:
             name: digest for digest, _, name in rows if re.fullmatch(r"(\w+/)?[\w.-]+", name)
         }
 
-    def _is_ours(self, name: str) -> bool:
+    def is_ours(self, name: str) -> bool:
         """Return whether the file is listed and has not changed since we wrote it.
 
         While a file is being written, the list has a dash in place of its digest.
         """
-        return name in self.digests and self.digests[name] in ("-", _digest(self.folder / name))
+        is_listed = name in self.digests and (self.folder / name).is_file()
+        return is_listed and self.digests[name] in ("-", _digest(self.folder / name))
 
     def claim(self, names: Iterable[str], are_ours: bool = False) -> None:
         """Reserve these file names for writing, and remove our other unchanged files.
@@ -105,11 +106,11 @@ class OwnFolder:
         names = list(names)
         for name in names:
             is_vouched_for = are_ours and "/" in name  # 1.0's reports wrote only in subfolders
-            if (self.folder / name).is_file() and not is_vouched_for and not self._is_ours(name):
+            if (self.folder / name).is_file() and not is_vouched_for and not self.is_ours(name):
                 raise in_the_way(self.folder / name)
         for name in self.digests.keys() - names:
             path = self.folder / name
-            if path.is_file() and not path.is_symlink() and self._is_ours(name):
+            if path.is_file() and not path.is_symlink() and self.is_ours(name):
                 path.unlink()
             elif path.is_file():
                 log.warning("%s is out of date, but it was changed, so it is left", path)

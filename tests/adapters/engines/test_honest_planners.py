@@ -9,8 +9,9 @@ import pytest
 import harness
 from harness.pddl.magnitudes import magnitudes
 from harness.pddl.model import build_problem, write_pddl
-from harness.pddl.request import Abilities, Encoding, Request
+from harness.pddl.request import Abilities, Encoding
 from harness.problem.models import MODELS
+from harness.problem.task import Request
 from tests.helpers import DATA, require, scores_in, scripted, shuttle, tiny_suite, write
 
 RUNS = DATA / "cases/runs"

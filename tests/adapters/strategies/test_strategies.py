@@ -6,9 +6,10 @@ import harness
 from harness.adapters.strategies.interface import Reply
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION, follow
 from harness.pddl.model import build_problem, write_pddl
-from harness.pddl.request import MODEL_VERSION, Encoding, Request
+from harness.pddl.request import MODEL_VERSION, Encoding
 from harness.problem.models import MODELS
 from harness.problem.strategies import STRATEGIES
+from harness.problem.task import Request
 from harness.support.text import digest
 from tests.helpers import MULTIZENO3, REFERENCE
 from tests.random_instances import KINDS, random_document

@@ -1,0 +1,45 @@
+"""The stored record of each call of a run.
+
+The records have a file of their own, so that loading thousands of runs does not load their calls.
+"""
+
+from typing import Annotated, NamedTuple
+
+from harness.problem.plan import Point
+from harness.problem.task import Request
+from harness.store.record import ENDINGS
+from harness.support.files.documents import Document
+from harness.support.files.records import Name, one_of
+
+CALLS = "calls.json"
+
+
+class CallRecord(NamedTuple):
+    """One start of a planner. Times are in seconds on the run's clock."""
+
+    request: Annotated[Request, Request.from_document]
+    seed: int
+    started: float
+    given: float  # a call may go on beyond this until the run has its first plan
+    told: float  # the time limit from which the planner's own was computed
+    used: float
+    ending: Annotated[str, one_of(ENDINGS)]
+    detail: str
+    exit_code: (
+        int | None
+    )  # as a shell gives it; None if we stopped the planner, or it is no process
+    points: tuple[Point, ...]  # the non-dominated points of its valid plans
+    pddl: Name  # a digest of the domain and the problem; empty if the planner got no PDDL
+
+    def as_document(self) -> Document:
+        return self._asdict() | {"request": self.request.as_document()}
+
+
+class CallLog(NamedTuple):
+    """The content of calls.json."""
+
+    calls: list[CallRecord]
+    folder: str = ""  # of the planner's file, from which its relative paths start; not in a pack
+
+    def as_document(self) -> Document:
+        return {"calls": [call.as_document() for call in self.calls], "folder": self.folder}
