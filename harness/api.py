@@ -34,7 +34,7 @@ File = str | os.PathLike[str]
 Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
 _FLOAT_COLUMNS = (
-    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling", "waited_time"),
+    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling", "waited_time", "speed"),
     *("limit", "optimum", "value", "quality", "agile", "makespan", "cost"),
 )
 
@@ -173,7 +173,7 @@ def run_suite(
         time: The limit of one run, in place of the suite's.
         seeds: A list, or N for 1 to N, in place of the suite's.
         jobs: How many runs go at once. By default, one for each core.
-        clock: "fair" or "wall", in place of the suite's.
+        clock: "fair", "standard" or "wall", in place of the suite's.
 
     >>> list(harness.run_suite("smoke", planners=["paper-greedy"], seeds=1).status)
     ['solved', 'solved']
@@ -190,7 +190,11 @@ def run_suite(
 
 
 def read_results(
-    directory: File, *others: File, mixed: bool = False, reference: bool = False
+    directory: File,
+    *others: File,
+    mixed: bool = False,
+    reference: bool = False,
+    time: Amount = None,
 ) -> DataFrame:
     """Read stored results into a pandas DataFrame with a row for each run.
 
@@ -200,24 +204,29 @@ def read_results(
         directory, others: Results directories, or packs.
         mixed: Merge them even if their limits or instances differ, with a warning.
         reference: Add the reference results that are shipped for the same suite.
+        time: Read every run at this time, as if that had been its limit.
 
     >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
-    results = _load([directory, *others], mixed, reference)
+    results = _load([directory, *others], mixed, reference, time)
     return _frame(results, results.table(), results.columns)
 
 
 def read_calls(
-    directory: File, *others: File, mixed: bool = False, reference: bool = False
+    directory: File,
+    *others: File,
+    mixed: bool = False,
+    reference: bool = False,
+    time: Amount = None,
 ) -> DataFrame:
     """Read stored results into a pandas DataFrame with a row for each call of a planner.
 
     A warning counts the runs that have no record of their calls.
 
     Args:
-        directory, others, mixed, reference: As in `read_results`.
+        directory, others, mixed, reference, time: As in `read_results`.
 
     >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
     >>> list(harness.read_calls("mine").ended)
@@ -225,7 +234,7 @@ def read_calls(
     """
     from harness.scoring.comparison.frames import CALL_COLUMNS, call_rows, run_columns
 
-    results = _load([directory, *others], mixed, reference)
+    results = _load([directory, *others], mixed, reference, time)
     rows, unrecorded = call_rows(results)
     if unrecorded:
         names = ", ".join(dict.fromkeys(row.run.planner.name for row in unrecorded))
@@ -236,12 +245,16 @@ def read_calls(
 
 
 def read_points(
-    directory: File, *others: File, mixed: bool = False, reference: bool = False
+    directory: File,
+    *others: File,
+    mixed: bool = False,
+    reference: bool = False,
+    time: Amount = None,
 ) -> DataFrame:
     """Read stored results into a DataFrame with a row for each plan that improved a run's front.
 
     Args:
-        directory, others, mixed, reference: As in `read_results`.
+        directory, others, mixed, reference, time: As in `read_results`.
 
     >>> _ = harness.run_suite("smoke", planners=["paper-greedy"], seeds=1, out="mine")
     >>> list(harness.read_points("mine").groupby("instance").hv_ratio.last().round(6))
@@ -249,11 +262,11 @@ def read_points(
     """
     from harness.scoring.comparison.frames import POINT_COLUMNS, point_rows, run_columns
 
-    results = _load([directory, *others], mixed, reference)
+    results = _load([directory, *others], mixed, reference, time)
     return _frame(results, list(point_rows(results)), run_columns(results) + POINT_COLUMNS)
 
 
-def _load(folders: Sequence[File], mixed: bool, reference: bool) -> Results:
+def _load(folders: Sequence[File], mixed: bool, reference: bool, time: Amount) -> Results:
     from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
@@ -261,14 +274,17 @@ def _load(folders: Sequence[File], mixed: bool, reference: bool) -> Results:
     for folder in folders:
         expect("directory", folder, str | os.PathLike, "a path")
     stores = open_checked(map(Path, folders))
-    return with_reference(stores, mixed) if reference else load_results(stores, mixed)
+    load = with_reference if reference else load_results
+    return load(stores, mixed, time=option("time", time, parse_seconds))
 
 
 def _frame(results: Results, rows: Sequence[object], columns: Sequence[str]) -> DataFrame:
     """Build a DataFrame from rows of the results, and issue a warning for each of their caveats."""
     import pandas
 
-    for caveat in results.caveats:
+    from harness.scoring.comparison.notes import caveats
+
+    for caveat in caveats(results):
         warnings.warn(caveat, stacklevel=3)
     frame = pandas.DataFrame(rows, columns=columns)
     return frame.astype({name: float for name in _FLOAT_COLUMNS if name in columns})

@@ -15,6 +15,7 @@ from harness.experiments.local import run_here
 from harness.experiments.preparation import (
     PreparedExperiment,
     prepare,
+    with_clock_of_baseline,
     with_tasks,
     with_usable_clock,
 )
@@ -225,6 +226,8 @@ def run_check(
     suite = replace(
         suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
     )
+    if baseline and baseline.is_file() and (partial or not update):
+        suite = with_clock_of_baseline(suite, read_baseline(baseline).limits.clock)
     suite = with_usable_clock(suite, None, run_options.site is not None)
     setup = prepare(suite, afresh=True)
     if baseline and update:

@@ -2,7 +2,7 @@
 description: Kairos, with the model and strategy that `multizeno tune` chose
 display_name: Kairos
 engine: kairos
-parameters: {seed: "{seed}", threads: 1}
+parameters: {threads: 1}  # its seed has no effect
 separation: 0.001
 model: numeric
 strategy: deadline

@@ -2,7 +2,7 @@
 description: Kairos, minimising cost under a sweep of deadlines
 display_name: Kairos (deadlines)
 engine: kairos
-parameters: {seed: "{seed}", threads: 1}
+parameters: {threads: 1}  # its seed has no effect
 model: temporal
 strategy: deadline
 separation: 0.001

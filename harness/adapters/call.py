@@ -31,8 +31,8 @@ class Call:
     instance: Instance
     request: Request
     seed: int
-    seconds: float  # the time limit that the planner is told
-    wall_cap: float = 1.0  # the wall time may reach this multiple of `seconds`
+    seconds: float  # the time limit that the planner is told, as if it had a core to itself
+    slowdown: float = 1.0  # the wall time that one of those seconds is expected to take
 
     @property
     def placeholders(self) -> dict[str, object]:

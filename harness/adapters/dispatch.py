@@ -39,19 +39,18 @@ def watches_the_clock(planner: Planner) -> bool:
     return planner.kind == "engine" or planner.uses("time", "soft_time")
 
 
-def stops_by_wall_clock(planner: Planner) -> bool:
-    """Return whether the planner may end a call by its own wall clock, even under the fair clock.
+def heeds_its_time(planner: Planner) -> bool:
+    """Return whether what the planner does may depend on the time that it is told.
 
-    An engine that delivers each plan as soon as it finds the plan does not count. We give such an
-    engine a longer timeout, and stop it ourselves.
+    The engine of a PDDL planner uses its timeout only to kill the planner, which we do ourselves.
     """
     if planner.uses("time", "soft_time"):
         return True
     if planner.kind != "engine":
         return False
-    from harness.adapters.engines.engine_lookup import can_be_stopped
+    from harness.adapters.engines.engine_lookup import reads_pddl_files
 
-    return not can_be_stopped(planner)
+    return not reads_pddl_files(planner)
 
 
 def holds_plans_back(planner: Planner) -> bool:

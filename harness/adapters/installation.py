@@ -103,8 +103,7 @@ def inspect_planner(planner: Planner) -> Installation:
 
     all_files = files + unnamed.files
     current, earlier = identity(all_files), identity(files)
-    versions, revisions = _method_versions(planner, package), _revisions(planner, package)
-    method = versions | revisions | unnamed.packages
+    method = _method_versions(planner, package) | unnamed.packages
     programs = [
         path for path in all_files if path.suffix in SCRIPT_ENDINGS or os.access(path, os.X_OK)
     ]
@@ -112,7 +111,7 @@ def inspect_planner(planner: Planner) -> Installation:
         version=_version(package, str(current[2])),
         key=_key(current, method),
         method=method,
-        earlier_keys=tuple(_key(earlier, part) for part in ({}, versions, versions | revisions)),
+        earlier_keys=tuple(_key(earlier, part) for part in _methods_of_1_0(planner, package)),
         compared="" if package else _in_words(all_files, unnamed.packages),
         programs={} if planner.is_domain_specific else {p: _size_and_mtime(p) for p in programs},
     )
@@ -179,13 +178,18 @@ def _method_versions(planner: Planner, package: str | None) -> dict[str, str]:
     return {name: version for name, version in versions.items() if version} | ours
 
 
-def _revisions(planner: Planner, package: str | None) -> dict[str, str]:
-    """Return the versions of the changes that make only some planners' stored runs stale."""
-    is_checked = package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk")
-    revisions = {"claims": "2"} if planner.optimal or is_checked else {}
+def _methods_of_1_0(planner: Planner, package: str | None) -> list[dict[str, str]]:
+    """Return each form that the method had in 1.0, whose queued Slurm jobs must still run."""
+    versions = _method_versions(planner, package)
+    if planner.kind == "builtin":
+        return [{}, versions]
+    versions |= {"model": "2", "strategies": "2"}
+    revisions = {}
+    if planner.optimal or package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk"):
+        revisions["claims"] = "2"
     if planner.strategy.needs_makespan and planner.encoding.model.is_timed:
-        revisions["deadline"] = "2"  # the sweep may ask for a fast plan without a bound
-    return revisions
+        revisions["deadline"] = "2"
+    return [{}, versions, versions | revisions]
 
 
 def package_version(name: str) -> str | None:

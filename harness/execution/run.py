@@ -6,13 +6,14 @@ import platform
 import shutil
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from harness.adapters.call import ENGINE_PLAN_FILE, Call, CallEnding
 from harness.adapters.dispatch import (
+    heeds_its_time,
     holds_plans_back,
-    stops_by_wall_clock,
     too_large_to_sweep,
     watches_the_clock,
 )
@@ -22,7 +23,7 @@ from harness.adapters.strategies.sweeps import follow
 from harness.execution.failures import call_output, claim_of, describe_failure, judge_ending
 from harness.execution.measuring.fair_clock import system_reports_waits
 from harness.execution.measuring.meter import RunMeter
-from harness.execution.measuring.provenance import machine_speed, processor
+from harness.execution.measuring.provenance import processor
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot, has_beginning
 from harness.execution.supervision import CallResult, StopRule, Supervisor
@@ -42,7 +43,7 @@ from harness.store.record import (
     Origin,
     RunRecord,
 )
-from harness.suites.limits import FAIR, LARGEST_SEED, WALL, WALL_CAP, Limits
+from harness.suites.limits import LARGEST_SEED, Limits
 from harness.support.errors import InputError
 from harness.support.files.records import write_stored
 from harness.support.text import file_name, plural
@@ -50,6 +51,7 @@ from harness.support.text import file_name, plural
 _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
 _TIME_TO_END = 0.15
+_GROWTH_WITHOUT_A_PLAN = 4
 _SEED_STEP = 1_000_003
 _LOG_END_BYTES = 32 * 1024  # what is kept of each end of a log that broke the output limit
 
@@ -97,6 +99,7 @@ class _RunInProgress:
         self.claim: Claim | None = None  # the claim of the last call
         self.hint = ""  # points to a likely mistake in the planner's file
         self.lost_to_own_clock = 0.0  # seconds
+        self.clock_time = 0.0  # when the last call ended
         # When each version of a plan file first held a valid plan, by its name and its size.
         self.first_plans: dict[tuple[str, int, float], float] = {}
         (folder / PLANS).mkdir()
@@ -106,9 +109,12 @@ class _RunInProgress:
         left = self.meter.seconds_left
         return 0.0 if self.stopped or (self.endings and left < _TOO_SHORT_FOR_A_CALL) else left
 
-    def call(self, request: Request, seconds: float) -> Reply:
+    def used(self) -> float:
+        return self.meter.elapsed if self.endings else 0.0
+
+    def call(self, request: Request, seconds: float, patience: float = 0.0) -> Reply:
         """Call the planner once with a share of `seconds`, and store and validate its plans."""
-        call, share = self._begin(request, seconds)
+        call, share = self._begin(request, seconds, patience)
         workplace = self.folder / f"call{len(self.endings) + 1}"
         workplace.mkdir()
         began, known, logged = self.meter.elapsed, len(self.plans.valid), self.log.stat().st_size
@@ -129,6 +135,8 @@ class _RunInProgress:
         # Drop the claim if a plan was invalid: it may be about a plan that we could not read.
         self.claim = None if self.plans.invalid[refused:] else claim_of(call, ending.claim, new)
         by_itself = ending.kind in ("finished", "crashed") and result.ended_unasked
+        if ending.kind == "finished" and _stopped_on_time(call, result):
+            by_itself = False
         claim = self.claim.kind if self.claim else ""
         return Reply([plan.point for plan in new], by_itself, first, claim)
 
@@ -137,31 +145,39 @@ class _RunInProgress:
         self.log.write_text(f"--- no call: {cause}\n")
         self.stopped = CallEnding("unsupported", cause)
 
-    def _begin(self, request: Request, seconds: float) -> tuple[Call, StopRule]:
+    def _begin(self, request: Request, seconds: float, patience: float) -> tuple[Call, StopRule]:
         """Build the next call and its share of the time, and write its heading to the log.
 
         A sweep needs a first plan. So until the run has a plan, a call whose request is always
-        solvable may exceed its share, and is told all the remaining time. The exception is the
-        first call of a planner that may withhold its plans until its time is up: that call is told
-        only its share.
+        solvable goes on until it has one. A planner that is told its time would stop by itself, so
+        each of its calls without a plan is told a multiple of the one before.
         """
         planner, left = self.inputs.planner, max(self.meter.seconds_left, 0.001)
-        seconds = max(min(seconds, left), 0.001)
-        is_patient = not self.plans.valid and request.always_has_a_plan
-        is_told_all = is_patient and (self.endings or not holds_plans_back(planner))
+        patience = max(seconds, patience)
+        needs_a_first_plan = not self.plans.valid and request.always_has_a_plan
+        if not heeds_its_time(planner):
+            told = left
+            patience = math.inf if needs_a_first_plan else patience
+        else:
+            if needs_a_first_plan and self.calls:
+                patience = max(patience, _GROWTH_WITHOUT_A_PLAN * self.calls[-1].used)
+            # The run's end should change no call, but must not take the plans that come last.
+            told = seconds = min(patience, left) if holds_plans_back(planner) else patience
+            if holds_plans_back(planner):  # it may be late, and times are told in whole seconds
+                patience = math.inf if needs_a_first_plan else max(told, 1) + _TIME_TO_END
         # A repeated request gets a new seed, because the same seed would give the same answer.
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
-        told, wall_cap = left if is_told_all else seconds, WALL_CAP if self.meter.is_fair else 1
-        call = Call(planner, self.inputs.instance, request, seed, round(told, 3), wall_cap)
-        longer = ", or until a plan" if is_patient and seconds < left else ""
+        cpu_seconds = round(told * self.meter.cpu_seconds_per_second, 3)
+        instance, slowdown = self.inputs.instance, self.meter.expected_slowdown
+        call = Call(planner, instance, request, seed, cpu_seconds, slowdown)
+        seconds = min(seconds, left)
+        longer = ", or until a plan" if seconds < min(patience, left) else ""
         with open(self.log, "a") as log:
             number = len(self.endings) + 1
             heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s{longer}\n"
             self.meter.written_bytes -= log.write(heading)
-        return call, StopRule(
-            seconds, lambda files: not is_patient or self._has_settled_plan(call, files)
-        )
+        return call, StopRule(seconds, patience, partial(self._has_settled_plan, call))
 
     def _has_settled_plan(self, call: Call, snapshots: list[Snapshot]) -> bool:
         """Return whether the call has produced a valid plan.
@@ -236,12 +252,12 @@ class _RunInProgress:
             pddl=result.pddl,
         )
         self.calls.append(record)
+        self.clock_time = round(result.started + result.used, 3)
 
     def _note_early_stop(self, call: Call, result: CallResult) -> None:
         """Count the time that a planner lost if its own wall clock ended this call early."""
-        told = call.told_seconds or call.seconds
-        is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told + 2
-        if is_on_time and result.ended_unasked and stops_by_wall_clock(call.planner):
+        if _stopped_on_time(call, result):
+            told = call.told_seconds or call.seconds
             self.lost_to_own_clock += max(0.0, min(told, result.wall_time) - result.fair_time)
 
     def _lost_time(self) -> float:
@@ -291,14 +307,15 @@ class _RunInProgress:
         ending, meter = self._overall_ending(), self.meter
         if ending.kind == "output-limit":
             _cut_middle(self.log)
-        origin = Origin(host=platform.node(), processor=processor(), speed=machine_speed())
+        origin = Origin(host=platform.node(), processor=processor(), speed=meter.mean_speed)
         record = RunRecord.without_plans(ending.kind, ending.detail, origin)
         record.wall_time, record.cpu_time = meter.wall_time, meter.cpu_time
         record.peak_memory = meter.peak_memory
         record.calls, record.failed_calls = len(self.endings), len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
-        record.clock, record.reached_wall_cap = FAIR if meter.is_fair else WALL, self._was_capped
+        record.clock, record.reached_wall_cap = meter.clock, self._was_capped
+        record.clock_time, record.is_parallel = self.clock_time, meter.is_parallel
         if system_reports_waits():
             record.waited_time, record.lost_time = meter.waited_time, round(self._lost_time(), 3)
         record.claim = self.claim if self.inputs.task else None
@@ -310,6 +327,13 @@ class _RunInProgress:
         call_log = CallLog(self.calls, str(self.inputs.planner.folder))
         write_stored(self.folder / CALLS, call_log.as_document())
         return record
+
+
+def _stopped_on_time(call: Call, result: CallResult) -> bool:
+    """Return whether the planner seems to have ended the call because its told time was over."""
+    told = call.told_seconds or call.seconds
+    is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told * call.slowdown + 2
+    return is_on_time and result.ended_unasked and heeds_its_time(call.planner)
 
 
 def _plan_source(call: Call, name: str) -> str:

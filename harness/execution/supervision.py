@@ -48,11 +48,13 @@ class CallResult(NamedTuple):
 class StopRule(NamedTuple):
     """When to stop a call before the run's time is up.
 
-    The call is stopped once `seconds` have passed and `is_enough` is true for its snapshots.
+    The call is stopped once `seconds` have passed and `has_a_plan` is true for its snapshots.
+    Without a plan, it goes on until `patience` seconds have passed.
     """
 
     seconds: float
-    is_enough: Callable[[list[Snapshot]], bool]
+    patience: float
+    has_a_plan: Callable[[list[Snapshot]], bool]
 
 
 class Supervisor:
@@ -93,7 +95,7 @@ class Supervisor:
             self.tree.end(self._read_last_output)
             self.pipe.close()
         self.meter.note_harness_work(self.tree.cpu_time_of_ended + self.tree.cpu_time_before_launch)
-        self.meter.note_end_of_call()
+        self.meter.note_end_of_call(wall_time, fair_time)
         self._look_after_the_end(ending)
         self.meter.add_cpu_time(self.tree.cpu_time_of_ended)
         cut_off = self.files.being_written(open_files, ended_at) | {OUTPUT}
@@ -184,10 +186,15 @@ class Supervisor:
         self.files.look(self.meter.elapsed_within_limit)
         written = folder_size(self.folder) + self.log.stat().st_size
         self.meter.check(usage, written + self.files.overwritten_bytes - self.given_bytes)
-        is_done = self._has_had_its_time(usage) and self.share.is_enough(self._snapshots())
+        used = self._time_used(usage)
+        is_done = used >= self.share.patience or (
+            used >= self.share.seconds and self.share.has_a_plan(self._snapshots())
+        )
         # Pause long enough that sampling takes little CPU time from the planners.
         pause = min(20 * (time.process_time() - before), _LONGEST_PAUSE, self._time_to_next_stop())
         self.next_sample = time.monotonic() + max(_SHORTEST_PAUSE, pause)
+        if not is_done and pause >= _SHORTEST_PAUSE:
+            self.meter.read_the_speed()
         return is_done
 
     def _time_to_next_stop(self) -> float:
@@ -195,10 +202,12 @@ class Supervisor:
 
         A later sample would make the length of the call depend on chance.
         """
-        share_left = self.share.seconds - (self.meter.elapsed - (self.launched_at or 0))
-        if self.meter.is_fair and share_left > 0:
-            return min(share_left, self.meter.seconds_left)
-        return self.meter.seconds_left
+        left = self.meter.seconds_left
+        if self.meter.is_fair:
+            used = self.meter.elapsed - (self.launched_at or 0)
+            stops = (stop - used for stop in (self.share.seconds, self.share.patience))
+            left = min([left, *(seconds for seconds in stops if seconds > 0)])
+        return left * min(1.0, self.meter.cpu_seconds_per_second)
 
     def _measure(self) -> Usage:
         """Read what the call's processes have used, and advance the clocks."""
@@ -216,8 +225,8 @@ class Supervisor:
             self.meter.stopped_alone += now - self.stopped_since
         self.stopped_since = self.meter.wall_elapsed if is_stopped else None
 
-    def _has_had_its_time(self, usage: Usage) -> bool:
-        """Return whether the call has run for its share of the run's time.
+    def _time_used(self, usage: Usage) -> float:
+        """Return the seconds that count against the call's share of the run's time.
 
         Under the wall clock, a call that gets little CPU time may take up to twice its share,
         because a few calls that get their share find more than many calls that starve.
@@ -225,7 +234,7 @@ class Supervisor:
         seconds = self.meter.elapsed - (self.launched_at or 0)
         if not self.meter.is_fair:
             seconds = min(seconds, max(usage.cpu_time / 0.9, seconds / 2))
-        return seconds >= self.share.seconds
+        return seconds
 
     def _read_output(self) -> None:
         if self.output:

@@ -10,7 +10,7 @@ from harness.execution.runner import RunAssignment, run_locally
 from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
 from harness.store.experiment import Run
-from harness.suites.limits import FAIR
+from harness.suites.limits import WALL
 from harness.support.errors import InputError
 from harness.support.parallel import available_cores
 from harness.support.progress import Display
@@ -70,7 +70,7 @@ def run_here(
     """Perform the runs on this machine with a progress display, by default one job per core."""
     cores = available_cores()
     if jobs and jobs > cores:
-        is_fair = setup.experiment.limits.clock == FAIR
+        is_fair = setup.experiment.limits.clock != WALL
         effect = "each run takes longer" if is_fair else "planners get less time than their limit"
         log.warning("%d jobs share %d cores, so %s", jobs, cores, effect)
     jobs, done = jobs or cores, []

@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
@@ -19,7 +18,7 @@ from harness.problem.instance import Instance
 from harness.problem.task import Request, Task, TaskTrack
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Provenance
-from harness.suites.limits import WALL
+from harness.suites.limits import FAIR, STANDARD, WALL
 from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
 from harness.support import input_limits
@@ -179,20 +178,38 @@ def with_usable_clock(suite: Suite, store: Store | None, is_on_cluster: bool) ->
             "is used; other work on this machine will lower the scores"
         )
         return replace(suite, limits=on_the_wall_clock)
-    if store and not suite.names_its_clock and _was_begun_without_clocks(store, suite):
+    if store and (clock := _clock_from_1_0(store, suite)):
         log.warning(
-            "%s was begun by a release that had only the wall clock, so it goes on with that "
-            "clock; --clock fair does its runs again with the fair clock",
-            store.folder,
+            "%s was begun by multizeno 1.0 with the %s clock, so it goes on with that clock; "
+            "--clock %s does its runs again",
+            *(store.folder, clock, suite.limits.clock),
         )
-        return replace(suite, limits=on_the_wall_clock, inherits_its_clock=True)
+        return replace(suite, limits=replace(suite.limits, clock=clock), inherits_its_clock=True)
     return suite
 
 
-def _was_begun_without_clocks(store: Store, suite: Suite) -> bool:
-    """Return whether 1.0 began this experiment without a choice of clock."""
-    with suppress(InputError):
+def _clock_from_1_0(store: Store, suite: Suite) -> str | None:
+    """Return the clock of this experiment if 1.0 began it, and its user has chosen no other."""
+    try:
         stored = store.experiment()
-        is_same = not stored.limits.differ_beyond_clock(suite.limits)
-        return is_same and not stored.provenance.get("chose_its_clock")
-    return False
+    except InputError:
+        return None
+    if stored.limits == suite.limits or stored.limits.differ_beyond_clock(suite.limits):
+        return None
+    was_inherited = not stored.provenance.get("chose_its_clock")
+    if suite.path in shipped("suite").values() and not suite.caller_chose_its_clock:
+        release = stored.provenance["packages"].get("multizeno") or ""
+        return stored.limits.clock if was_inherited or release.startswith("1.0") else None
+    return stored.limits.clock if was_inherited and not suite.names_its_clock else None
+
+
+def with_clock_of_baseline(suite: Suite, clock: str) -> Suite:
+    """Return the suite with its baseline's clock, if only one of the two is the standard clock.
+
+    The fair clock stands in for a baseline's wall clock, since they agree on an idle machine.
+    """
+    if suite.caller_chose_its_clock or (clock == STANDARD) == (suite.limits.clock == STANDARD):
+        return suite
+    clock = STANDARD if clock == STANDARD else FAIR
+    log.info("the check has the %s clock, to match its baseline", clock)
+    return replace(suite, limits=replace(suite.limits, clock=clock))

@@ -62,6 +62,11 @@ def exact_decimals() -> Iterator[None]:
         yield
 
 
+class _OrderedSet(set[Any]):
+    def __iter__(self) -> Iterator[Any]:
+        return iter(sorted(super().__iter__(), key=str))
+
+
 @contextmanager
 def stated_values_only() -> Iterator[None]:
     """Patch `Problem` so that the writer lists only the initial values that were set explicitly.
@@ -78,8 +83,19 @@ def stated_values_only() -> Iterator[None]:
             kinds[id(problem)] = problem, stock_kind(problem)
         return kinds[id(problem)][1]
 
+    stock_constants = PDDLWriter._populate_domain_objects
+
+    def sorted_constants(writer: PDDLWriter, extractor: object) -> None:
+        """Order the domain's constants, which a set would order differently in each process."""
+        stock_constants(writer, extractor)
+        groups = sorted(writer.domain_objects.items(), key=lambda group: group[0].name)
+        writer.domain_objects = {kind: _OrderedSet(objects) for kind, objects in groups}
+
     stated = Problem.explicit_initial_values
-    with patch.multiple(Problem, initial_values=stated, kind=property(kind)):
+    with (
+        patch.multiple(Problem, initial_values=stated, kind=property(kind)),
+        patch.object(PDDLWriter, "_populate_domain_objects", sorted_constants),
+    ):
         yield
 
 

@@ -14,6 +14,7 @@ from harness.reports.tables.task_tables import short_task_summary, task_tables
 from harness.reports.tables.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.notes import caveats, failure_notes
 from harness.scoring.comparison.results import Results
 from harness.support.files.csv_text import csv_text
 from harness.support.files.own_files import (
@@ -100,7 +101,7 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
     for table, shown in zip(tables, paper_tables, strict=True):
         texts[f"tables/{table.name}.tex"] = to_latex(shown)
         texts[f"tables/{table.name}.md"] = to_markdown(shown)
-        texts[f"tables/{table.name}.csv"] = to_csv(table, results.failure_notes + results.caveats)
+        texts[f"tables/{table.name}.csv"] = to_csv(table, failure_notes(results) + caveats(results))
     report_folder, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
     is_unlisted = not report_folder.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
     refuse_foreign(folder / PAGE, _PAGE_MARK)

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.suites.limits import FAIR, Limits
+from harness.suites.limits import WALL, Limits
 from harness.support.numbers import format_bytes
+from harness.support.text import listed
 
 TIE = "\N{NO-BREAK SPACE}"
 _UP, _DOWN = f"{TIE}\N{UPWARDS ARROW}", f"{TIE}\N{DOWNWARDS ARROW}"
@@ -33,13 +34,8 @@ def heading(name: str) -> str:
     return words + (_UP if name in _MORE_IS_BETTER else _DOWN if name in _LESS_IS_BETTER else "")
 
 
-def listed(items: Sequence[str]) -> str:
-    """Join the items as an English list, such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def _describe_limits(limits: Limits) -> str:
-    clock = "on the fair clock" if limits.clock == FAIR else "of wall time"
+    clock = "of wall time" if limits.clock == WALL else f"on the {limits.clock} clock"
     parts = [f"{limits.time:g}{TIE}s {clock}"]
     parts += [f"{limits.cpu:g}{TIE}s of CPU time"] if limits.cpu else []
     if not limits.memory:
@@ -59,8 +55,9 @@ def _describe_seeds(seeds: Sequence[int]) -> str:
 def setting(results: Results) -> str:
     """Return the sentence about limits and seeds that every caption includes."""
     seeds: dict[Limits, set[int]] = {}
-    for experiment in results.experiments:
-        seeds.setdefault(experiment.limits, set()).update(experiment.seeds)
+    for planner in results.planners:
+        used = results.sources[planner.name].seeds
+        seeds.setdefault(results.limits_of(planner), set()).update(used)
     parts = (
         f"{_describe_limits(limits)} ({_describe_seeds(sorted(used_seeds))})"
         for limits, used_seeds in seeds.items()

@@ -3,7 +3,7 @@
 A record holds only facts. Scores are computed later, from the record and a front.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, NamedTuple, NotRequired, TypedDict
 
@@ -118,6 +118,8 @@ class RunRecord:
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
     printed_nothing: bool = False  # a command timed out with no output and no plan file
+    clock_time: float | None = None  # the run's length on its clock
+    is_parallel: bool = False  # several of its threads had work at once
 
     @staticmethod
     def without_plans(ending: str, detail: str, origin: Origin) -> "RunRecord":
@@ -135,6 +137,25 @@ class RunRecord:
         written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in valid)
         is_timed = any(plan.makespan_with_waits is not None for plan in valid)
         self.points_as_written = non_dominated(written) if is_timed else None
+
+    def until(self, seconds: float) -> "RunRecord":
+        """Return the record with only the plans and the claim that the run had at this time.
+
+        The counts and the use of resources still describe the whole run.
+        """
+        waited = 0 if self.clock == WALL else self.waited_time or 0
+        length = self.clock_time or self.wall_time - waited
+        plans = [plan for plan in self.incumbents if plan.seconds <= seconds]
+        if length <= seconds and plans == self.incumbents:
+            return self
+        return replace(
+            self,
+            ending="time-limit",
+            detail=f"it was read at {seconds:g} s",
+            incumbents=plans,
+            claim=None,
+            points_as_written=None,  # their times are not stored
+        )
 
     @property
     def points(self) -> tuple[Point, ...]:

@@ -9,8 +9,8 @@ from harness.support.numbers import format_bytes, parse_bytes, parse_seconds
 from harness.support.options import given_option
 
 LARGEST_SEED = 2**31 - 1  # the largest value of a C int
-FAIR, WALL = CLOCKS = "fair", "wall"
-WALL_CAP = 10  # under the fair clock, a run ends after this many times its limit in wall time
+FAIR, WALL, STANDARD = CLOCKS = "fair", "wall", "standard"
+WALL_CAP = 10  # unless its clock is the wall clock, a run ends after this many times its limit
 
 
 def parse_clock(text: str) -> str:
@@ -43,7 +43,7 @@ class Limits:
 
     @property
     def longest_wall_time(self) -> float:
-        return self.time * WALL_CAP if self.clock == FAIR else self.time
+        return self.time if self.clock == WALL else self.time * WALL_CAP
 
     def as_text(self) -> dict[str, str]:
         """Return the limits with their units, as a suite writes them."""
@@ -69,9 +69,9 @@ class Limits:
         return str(self).removesuffix(f", clock {WALL}")
 
     def differ_beyond_clock(self, other: "Limits") -> bool:
-        """Return whether the limits differ in anything but the choice of the fair or wall clock.
+        """Return whether the limits differ in anything but the choice of the clock.
 
-        That choice is ignored because the fair clock and the wall clock agree on an idle machine.
+        That choice is ignored because the clocks agree on an idle machine of the standard speed.
         """
         return replace(self, clock=other.clock) != other
 

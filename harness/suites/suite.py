@@ -65,6 +65,7 @@ class Suite:
     checksum: str = ""
     is_whole: bool = True  # no instance is left out
     names_its_clock: bool = False  # the suite file or the caller chose the clock
+    caller_chose_its_clock: bool = False
     inherits_its_clock: bool = False  # the clock comes from an earlier release's results
 
     def check_fronts(self, fronts: Sequence[Front]) -> None:
@@ -177,7 +178,7 @@ def load_suite(
     given = {key: str(value) for key, value in limits.items() if value is not None}
     suite = replace(suite, limits=limits_from_text(given, suite.limits))
     if "clock" in given:
-        suite = replace(suite, names_its_clock=True)
+        suite = replace(suite, names_its_clock=True, caller_chose_its_clock=True)
     if planners:
         paths = tuple(locate("planner", word) for word in planners)
         suite = replace(suite, planners=paths, planners_were_chosen=True)

@@ -3,13 +3,14 @@
 import math
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -102,15 +103,26 @@ def available_cores() -> int:
     A batch system or a container often grants fewer cores than the machine has.
     """
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    root = Path("/sys/fs/cgroup")
-    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join((root / n).read_text() for n in names).split())
-        except (OSError, ValueError):
-            continue
-        if quota > 0:
-            cores = min(cores, max(1, quota // period))
-    return cores
+    return min([cores, *cpu_quotas(Path("/"))])
+
+
+def cpu_quotas(root: Path) -> Iterator[int]:
+    """Yield the quota, in whole cores, of each cgroup that holds this process, at any level."""
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        lines = []
+    lines = [line for line in lines if re.match(r"\d+:(|(\S+,)?cpu(,\S+)?):", line)]
+    groups = {Path("/" + line.partition("/")[2]) for line in ("/", *lines)}
+    files = {"": ["cpu.max"], "cpu": ["cpu.cfs_quota_us", "cpu.cfs_period_us"]}  # v2 and v1
+    for level in {level for group in groups for level in (group, *group.parents)}:
+        for mount, names in files.items():
+            folder = root / "sys/fs/cgroup" / mount / level.relative_to("/")
+            with suppress(OSError, ValueError):
+                texts = [(folder / name).read_text() for name in names]
+                quota, period = map(int, " ".join(texts).split())
+                if quota > 0:
+                    yield max(1, quota // period)
 
 
 def run_tasks(

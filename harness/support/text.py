@@ -179,3 +179,8 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[obje
 
     body = "".join([line("th", header), *(line("td", row) for row in rows)])
     return f"<p>{html.escape(caption.strip('<>'))}</p><table>{body}</table>"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Join the items as an English list, such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

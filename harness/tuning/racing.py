@@ -8,6 +8,7 @@ it is worse than the leader.
 
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 
@@ -72,10 +73,16 @@ def _ranking_key(rows: Sequence[ScoredRun]) -> tuple[bool, float, int, int]:
 
 
 def differences(first: Sequence[ScoredRun], second: Sequence[ScoredRun]) -> list[float]:
-    """Return the first setting's score minus the second's, on each block that both have run."""
+    """Return the first setting's score minus the second's, on each instance that both have run.
+
+    An instance counts once, with its mean, since its seeds are not independent problems.
+    """
     scores = {(row.run.name, row.run.seed): row.score for row in second}
-    paired = (row for row in first if (row.run.name, row.run.seed) in scores)
-    return [row.score - scores[row.run.name, row.run.seed] for row in paired]
+    gaps = defaultdict(list)
+    for row in first:
+        if (row.run.name, row.run.seed) in scores:
+            gaps[row.run.name].append(row.score - scores[row.run.name, row.run.seed])
+    return [*map(fmean, gaps.values())]
 
 
 def p_value(leader: Sequence[ScoredRun], other: Sequence[ScoredRun]) -> float:
@@ -84,7 +91,15 @@ def p_value(leader: Sequence[ScoredRun], other: Sequence[ScoredRun]) -> float:
     if len(gaps) < 2 or not any(gaps):
         return 1.0
     if not (spread := stdev(gaps)):
-        return 0.0 if gaps[0] > 0 else 1.0
+        return 0.5 ** len(gaps) if gaps[0] > 0 else 1.0  # the sign test
     from scipy.special import stdtr  # the distribution function of Student's t
 
     return float(stdtr(len(gaps) - 1, -fmean(gaps) / spread * math.sqrt(len(gaps))))
+
+
+def corrected_p_value(runs: Runs, setting: Setting) -> float:
+    """Return the p-value that the winner of a race is better than this setting.
+
+    Any of the settings could have won by luck, so Bonferroni's correction is over all of them.
+    """
+    return min(1.0, len(runs) * p_value(next(iter(runs.values())), runs[setting]))

@@ -26,7 +26,7 @@ from harness.support.parallel import available_cores
 from harness.support.progress import Display, no_display
 from harness.support.text import file_name, plural
 from harness.tuning.probing import Probe, probe_models
-from harness.tuning.racing import Runs, differences, p_value, race
+from harness.tuning.racing import Runs, corrected_p_value, differences, race
 from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
 
 TRAINING_SUITE = "tuning"
@@ -146,7 +146,7 @@ def _standings(runs: Runs, probes: Sequence[Probe]) -> list[SettingResult]:
         note = f"{len(faulty)} of {plural(len(rows), 'run')}: {faulty[0].reason}" if faulty else ""
         compared: tuple[float | None, float | None] = (None, None)
         if rows is not best:
-            compared = fmean(differences(best, rows)), p_value(best, rows)
+            compared = fmean(differences(best, rows)), corrected_p_value(runs, setting)
         mean = fmean(row.score for row in rows)
         names = setting.model.name, setting.strategy.name
         standings.append(SettingResult(*names, setting.integers, len(rows), mean, *compared, note))
@@ -162,9 +162,9 @@ def _certainty(standings: Sequence[SettingResult]) -> str:
     if len(standings) < 2 or (second := standings[1]).p_value is None:
         return "No other setting works with this planner."
     rival = f"{second.model} with {second.strategy}"
-    test = f"p = {second.p_value:.2g} in a paired t-test on {plural(second.runs, 'run')}"
+    test = f"p = {second.p_value:.2g} in a paired t-test over instances, corrected for the choice"
     if second.p_value == 1 and not second.behind:
-        return f"The choice makes no difference: {rival} scored the same on every run."
+        return f"The choice makes no difference: {rival} has the same mean score."
     if second.p_value < _SIGNIFICANT:
         return f"The choice is clear: the runner-up, {rival}, is worse ({test})."
     return f"The choice is close: {rival} may be as good ({test})."

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.execution.measuring.provenance import describe_machine
-from tests.benchmarks import experiments, gate, load, solver, tuning
+from tests.benchmarks import experiments, gate, limits, load, solver, tuning
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -23,6 +23,8 @@ GROUPS = {
     "large": experiments.large,
     "reading": experiments.reading,
     "reference": experiments.reference,
+    "limits": limits.limits,
+    "clock": limits.clock,
     "busy": load.busy,
     "tuning": tuning.tuned,
     "gate": gate.gate,

@@ -119,7 +119,7 @@ def test_every_key_and_name_is_described(name, words):
 
 def test_the_python_page_has_the_real_signatures():
     listed = re.findall(r"\| `(\w+)\((.*?)\)` \|", page("python"))
-    assert len(listed) == 9
+    assert len(listed) == 11
     for name, parameters in listed:
         assert re.findall(r"\w+", parameters) == list(
             inspect.signature(getattr(harness, name)).parameters

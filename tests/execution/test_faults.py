@@ -70,7 +70,7 @@ FAULTS = {
         "time-limit",
     ),
     "too-late": (
-        "signal.signal(15, lambda *_: plan.write_text(GOOD)); time.sleep(300)",
+        "signal.signal(15, lambda *_: time.sleep(2) or plan.write_text(GOOD)); time.sleep(300)",
         "timeout",
         "time-limit",
     ),

@@ -38,14 +38,16 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
     rows = []
     for run in experiment.runs:
         points = runs[run.instance.name][run.seed - 1]
-        record = RunRecord.without_plans("finished", "", {"speed": speed} if speed else {})
+        record = RunRecord.without_plans("finished", "", {"processor": "any", "speed": speed})
+        record.clock = clock
         record.wall_time = 1.5
         record.set_plans([FoundPlan("plan", 1, *point) for point in points], [])
         task = run.task and score_task(run.task, record, front, 10)
         scores = Scorer(front.points)(record.points)
         rows.append(ScoredRun(run, record, Store("out"), record.points, scores, [], None, task))
     fronts = dict.fromkeys(runs, front)
-    return Results((experiment,), (planner,), entries, fronts, tuple(rows), (), (), {}, ("p",), {})
+    found = (experiment,), (planner,), entries, fronts, tuple(rows)
+    return Results(*found, (), (), {}, ("p",), {}, sources={"p": experiment})
 
 
 def verdict(now, before=None, again=None, **criteria):

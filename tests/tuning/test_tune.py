@@ -1,6 +1,7 @@
 """Tuning: the choice of a setting, the file that is written, and the advice of the quick check."""
 
 import random
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,7 +12,7 @@ from harness.adapters.planner import read_planner
 from harness.problem.strategies import SINGLE
 from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
-from harness.tuning.racing import race
+from harness.tuning.racing import corrected_p_value, race
 from harness.tuning.workbench import InstanceAndSeed, Setting
 from tests.helpers import ROOT, require, scripted, tiny_suite, write
 
@@ -62,7 +63,7 @@ def test_an_engine_that_needs_another_model_and_whole_numbers():
     assert (tuned.display_name, table.hv_ratio[0]) == ("007", 1)
     assert list(table[table.runs == 0].model) == ["temporal"]
     # It reads the numeric model until a call has a bound, so those settings go in the first round.
-    assert set(table[table.model == "numeric"].runs) == {3}
+    assert set(table[table.model == "numeric"].runs) == {2}
     assert table[table.model == "numeric"].hv_ratio.max() < 1
 
 
@@ -121,3 +122,26 @@ def test_an_unknown_engine_may_be_a_class(cli):
 def test_every_shipped_planner_has_a_display_name_of_its_own():
     names = [read_planner(path).display_name for path in shipped("planner").values()]
     assert all(names) and len(set(names)) == len(names)
+
+
+@pytest.mark.parametrize("settings", [2, 3, 5, 13])
+@pytest.mark.parametrize("takes_a_seed", [False, True])
+def test_equal_settings_are_rarely_called_different(settings, takes_a_seed):
+    """Each setting suits some instances better than others, but all have the same mean."""
+    blocks = [InstanceAndSeed(str(at), seed) for seed in (1, 2, 3) for at in range(12)]
+    record, clear = SimpleNamespace(invalid=[], failed_calls=0), 0
+    for draw in range(300):
+
+        @cache
+        def row(setting, block, draw=draw):
+            score = random.Random(f"{draw} {setting} {block.instance}").gauss(0.5, 0.1)
+            score += takes_a_seed * random.Random(f"{draw} {setting} {block}").gauss(0, 0.05)
+            run = SimpleNamespace(name=block.instance, seed=block.seed)
+            return SimpleNamespace(run=run, record=record, score=score, is_solved=True)
+
+        def run(alive, blocks):
+            return {setting: [row(setting, block) for block in blocks] for setting in alive}
+
+        runs = race(range(settings), blocks, 88, run)
+        clear += corrected_p_value(runs, [*runs][1]) < 0.05
+    assert clear <= 0.06 * 300

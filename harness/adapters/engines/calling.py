@@ -15,7 +15,7 @@ from harness.adapters.call import Call, CallEnding, Listener, write_plan_file
 from harness.adapters.endings import cause_in, downward_ending
 from harness.adapters.engines.command_engine import CommandPlanner
 from harness.adapters.engines.command_line import resolve_arguments, resolve_command
-from harness.adapters.engines.engine_lookup import can_be_stopped, engine_class, runs_anytime
+from harness.adapters.engines.engine_lookup import engine_class, reads_pddl_files, runs_anytime
 from harness.adapters.engines.engine_traits import abilities_of, check_numbers, traits_of
 from harness.adapters.engines.pddl_engines import keeping_plans
 from harness.adapters.planner import NotInstalledError, filled_parameters
@@ -24,6 +24,7 @@ from harness.pddl.model import build_problem, exact_decimals, write_pddl
 from harness.pddl.request import Encoding, UnsupportedError
 from harness.problem.instance import clique
 from harness.problem.task import Request
+from harness.suites.limits import WALL_CAP
 from harness.support import input_limits
 from harness.support.numbers import format_number
 
@@ -69,9 +70,7 @@ def call_engine(call: Call, listener: Listener, plan_output: int | None) -> Call
         engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model.is_timed and not engine.supported_kind().has_continuous_time():
             raise UnsupportedError("the engine cannot take the temporal model")
-    timeout = call.seconds - min(call.seconds / 10, 0.5)  # some engines deliver only at the timeout
-    if can_be_stopped(call.planner):
-        timeout *= call.wall_cap  # an engine's timeout is in wall time
+    timeout = _timeout(call)
     started = time.monotonic()
     ending, exit_codes = _solve(call, engine, problem, timeout, listener)
     seconds = time.monotonic() - started
@@ -91,6 +90,16 @@ def call_engine(call: Call, listener: Listener, plan_output: int | None) -> Call
         print(f"--- no claim is counted: {doubt}", flush=True)
         return ending._replace(claim="")
     return ending
+
+
+def _timeout(call: Call) -> float:
+    """Return the engine's timeout, which is in wall time."""
+    if reads_pddl_files(call.planner):
+        return WALL_CAP * call.seconds + 1  # we stop the planner first
+    timeout = call.seconds * call.slowdown
+    if runs_anytime(call.planner):
+        return timeout
+    return timeout - min(timeout / 10, 0.5)  # it may deliver its plan only at the timeout
 
 
 def _solve(

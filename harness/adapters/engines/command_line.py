@@ -114,9 +114,10 @@ def _chosen_modes(options: Mapping[str, object]) -> list[str]:
 
 def lpg_command(options: Mapping[str, object], seconds: int) -> list[str]:
     """Build LPG's command line from its options, without the file arguments."""
-    # LPG's own time limit is later than ours. By default it stops after 1000 improving plans.
+    # LPG's own time limit is later than ours, even if the machine slows down.
+    # By default it stops after 1000 improving plans.
     flags: dict[str, object] = {} if _chosen_modes(options) else {"n": 1000}
-    flags |= {"seed": "{seed}", "cputime": seconds + 2, **options}
+    flags |= {"seed": "{seed}", "cputime": 2 * seconds + 2, **options}
     command = [str(_lpg_program())]
     for key, value in flags.items():
         if value is not False:

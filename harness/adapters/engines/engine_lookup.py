@@ -82,14 +82,6 @@ def reads_pddl_files(planner: Planner) -> bool:
     return issubclass(engine_class(planner), PDDLPlanner)
 
 
-def can_be_stopped(planner: Planner) -> bool:
-    """Return whether the engine loses no plan when we stop it before its timeout.
-
-    This is true of an anytime engine, and of a PDDL planner, whose plan files we watch.
-    """
-    return reads_pddl_files(planner) or runs_anytime(planner)
-
-
 def runs_anytime(planner: Planner) -> bool:
     """Return whether the engine is asked for a stream of plans instead of a single plan.
 

@@ -17,12 +17,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
-from harness.adapters.strategies.interface import (
-    SHORTEST_CALL,
-    Reply,
-    RunningPlanner,
-    time_to_a_plan,
-)
+from harness.adapters.strategies.interface import PATIENCE_GROWTH, Pace, Reply, RunningPlanner
 from harness.problem.front import non_dominated
 from harness.problem.instance import Instance
 from harness.problem.paths import simple_bound
@@ -30,7 +25,6 @@ from harness.problem.plan import Point
 from harness.problem.task import Request
 from harness.support.numbers import Number
 
-_CALLS_IN_A_SWEEP = 24  # the run's time is divided by this to give the first call's time
 _TRIES = 3  # give up a gap after this many calls end by themselves with no new point
 
 
@@ -59,36 +53,32 @@ class _Attempts:
         return self.reached_far_end and self.count - self.cut_off >= _TRIES
 
 
-class _Pace:
-    """The choice of each call's time limit, from the planner's behaviour so far."""
+class _GapPace(Pace):
+    """The time for a call on a gap, which also depends on how the earlier calls ended."""
 
-    def __init__(self, seconds: float) -> None:
-        self.shortest = max(SHORTEST_CALL, seconds / _CALLS_IN_A_SWEEP)
+    def __init__(self, planner: RunningPlanner) -> None:
+        super().__init__(planner)
         self.is_anytime = False  # the planner has kept searching after finding a plan
         self.bounds_cut_off: int | None = 0  # None once it has answered any bounded request
 
-    def seconds(self, attempts: _Attempts) -> float:
-        """Return the time limit for the next call on a gap with these failed attempts.
+    def ask(self, request: Request, attempts: _Attempts) -> Reply:
+        """Call the planner on a gap with these failed attempts.
 
         If the planner is not an anytime planner, a call that is too short is wasted completely. So
-        its limit doubles after each call that was cut off.
+        its time doubles after each call that was cut off. A planner that has never answered a
+        bounded request may need long to ground it, so it gets ever longer for a first plan.
         """
-        if not self.is_anytime:
-            return self.shortest * 2.0 ** min(1 + attempts.cut_off, 100)
-        slow_start = 2.0 ** min(self.bounds_cut_off or 0, 100)
-        return self.shortest * max(slow_start, 1.5 ** min(attempts.count // 2, 100))
-
-    def learn(self, request: Request, reply: Reply) -> None:
-        """Record the facts in one reply that decide the time limits of later calls.
-
-        These are how soon the planner found a plan, whether it kept searching afterwards, and
-        whether a bounded call was cut off before it answered.
-        """
-        self.shortest = time_to_a_plan(self.shortest, reply)
+        if self.is_anytime or not self.planner.used():
+            factor = 1.5 ** min(attempts.count // 2, 100)
+        else:
+            factor = 2.0 ** min(1 + attempts.cut_off, 100)
+        patience = self.seconds * PATIENCE_GROWTH ** min(self.bounds_cut_off or 0, 100)
+        reply = self.call(request, self.seconds * factor, patience)
         self.is_anytime |= bool(reply.points) and not reply.ended_by_itself
         if request.is_bounded and self.bounds_cut_off is not None:
             has_answered = reply.points or reply.ended_by_itself
             self.bounds_cut_off = None if has_answered else self.bounds_cut_off + 1
+        return reply
 
 
 class BoundSweep:
@@ -108,14 +98,13 @@ class BoundSweep:
 
     def run(self, planner: RunningPlanner) -> None:
         """Call the planner on the most promising gap, until no gap or no time is left."""
-        pace = _Pace(planner.left())
+        pace = _GapPace(planner)
         while planner.left() and (gaps := self._gaps()):
             gap = max(gaps, key=lambda gap: gap.area / 4 ** min(self.attempts[gap.high].count, 100))
             attempts = self.attempts[gap.high]
             bound = self._bound(gap, attempts)
             request = Request(deadline=bound) if self.by_deadline else Request(1, 0, budget=bound)
-            reply = planner.call(request, pace.seconds(attempts) if self.front else pace.shortest)
-            pace.learn(request, reply)
+            reply = pace.ask(request, attempts)
             has_gained = self._add_points(reply)
             if reply.claim and self.front:
                 self.settled.add(bound)
@@ -134,12 +123,12 @@ class BoundSweep:
         self.front = non_dominated([*before, *map(self._bounded_first, reply.points)])
         return self.front != before
 
-    def _ask_for_speed(self, planner: RunningPlanner, pace: _Pace) -> None:
+    def _ask_for_speed(self, planner: RunningPlanner, pace: _GapPace) -> None:
         """Ask for a fast plan without a bound.
 
         If the answer does not improve the front, this request is never made again.
         """
-        self.may_ask_for_speed = self._add_points(planner.call(Request(1, 0), 2 * pace.shortest))
+        self.may_ask_for_speed = self._add_points(planner.call(Request(1, 0), 2 * pace.seconds))
         if self.may_ask_for_speed:
             pace.bounds_cut_off = None  # the planner is not slow; the deadlines were too tight
 

@@ -1,9 +1,17 @@
-"""What a strategy may ask of a planner, and the least time that a call gets."""
+"""What a strategy may ask of a planner, and the time that a call gets.
+
+No sweep knows the run's limit. Calls start short, and grow with the time that has been used. So a
+run that is read at an earlier time has made the calls that a shorter run would have made.
+"""
 
 from typing import NamedTuple, Protocol
 
 from harness.problem.plan import Point
 from harness.problem.task import Request
+
+_SHORTEST_CALL = 0.3  # seconds; a planner needs a third of this time to start
+_SHARE_OF_TIME_USED = 1 / 12
+PATIENCE_GROWTH = 3  # a call that is cut off before any plan is wasted, so there should be few
 
 
 class Reply(NamedTuple):
@@ -21,17 +29,27 @@ class RunningPlanner(Protocol):
     def left(self) -> float:
         """Return the seconds that remain in the run, or 0 if the run has ended for any reason."""
 
-    def call(self, request: Request, seconds: float) -> Reply: ...
+    def used(self) -> float:
+        """Return the seconds that the run has had."""
+
+    def call(self, request: Request, seconds: float, patience: float = 0.0) -> Reply:
+        """Ask the planner, and stop it after `seconds`, or after `patience` if it has no plan."""
 
 
-SHORTEST_CALL = 0.3  # seconds; a planner needs a third of this time to start
+class Pace:
+    """The least time for the next call."""
 
+    def __init__(self, planner: RunningPlanner) -> None:
+        self.planner = planner
+        self.time_to_a_plan = 0.0  # the longest that any call has needed for its first plan
 
-def time_to_a_plan(shortest: float, reply: Reply) -> float:
-    """Return a time limit for later calls that is long enough for the planner to find a plan.
+    @property
+    def seconds(self) -> float:
+        grown = self.planner.used() * _SHARE_OF_TIME_USED
+        return max(_SHORTEST_CALL, grown, 1.5 * self.time_to_a_plan)
 
-    `shortest` is the least limit so far. It is raised to 1.5 times the time that this call needed
-    for its first plan, if it found a plan. Without this, a planner that starts slowly could be cut
-    off before its first plan every time.
-    """
-    return max(shortest, 1.5 * (reply.first_plan_after or 0))
+    def call(self, request: Request, seconds: float, patience: float = 0.0) -> Reply:
+        """Call the planner, and learn how long it needs to start."""
+        reply = self.planner.call(request, seconds, patience)
+        self.time_to_a_plan = max(self.time_to_a_plan, reply.first_plan_after or 0)
+        return reply

@@ -3,13 +3,14 @@
 A strategy sees only the instance and the plans that the planner has found.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from fractions import Fraction
 from pkgutil import resolve_name
 from typing import TypeVar
 
 from harness.adapters.strategies.bound_sweep import BoundSweep
-from harness.adapters.strategies.interface import SHORTEST_CALL, RunningPlanner, time_to_a_plan
+from harness.adapters.strategies.interface import PATIENCE_GROWTH, Pace, RunningPlanner
 from harness.problem.instance import Instance
 from harness.problem.models import Model
 from harness.problem.paths import extreme_path, passable_risks
@@ -17,10 +18,10 @@ from harness.problem.strategies import Strategy
 from harness.problem.task import WHOLE_FRONT, Request
 
 # Part of a run's key. Raise it when a strategy would make different calls.
-STRATEGY_VERSION = 2
+STRATEGY_VERSION = 3
 Item = TypeVar("Item")
 
-_WEIGHTS, _WEIGHTS_WITH_TIME_SET_ASIDE = 17, 9
+_WEIGHTS = 17
 
 
 def follow(strategy: Strategy, instance: Instance, planner: RunningPlanner, model: Model) -> None:
@@ -93,19 +94,18 @@ def _weighted_requests(instance: Instance) -> list[Request]:
 
 
 def _ask_each(requests: list[Request], planner: RunningPlanner) -> None:
-    """Give each request to the planner in turn, and share the remaining time among the requests.
+    """Give each request to the planner in turn, until the planner has finished them all.
 
-    A request that is cut off with no plan goes to the back of the queue, and then gets at least
-    twice the time.
+    A request that is cut off goes to the back of the queue, by when calls have grown longer. If it
+    was cut off before any plan, it then also gets more time for its first plan.
     """
-    planned = min(len(requests), _WEIGHTS_WITH_TIME_SET_ASIDE)
-    shortest, queue = SHORTEST_CALL, [(request, 0.0) for request in requests]
-    for position, (request, needed) in enumerate(queue):
-        if not planner.left():
-            return
-        share = planner.left() / max(1, planned - position)
-        seconds = max(share if position < planned else min(share, 3 * shortest), shortest, needed)
-        reply = planner.call(request, seconds)
-        shortest = time_to_a_plan(shortest, reply)
-        if not reply.points and not reply.ended_by_itself:
-            queue.append((request, 2 * seconds))
+    pace = Pace(planner)
+    queue = deque((request, 0.0) for request in requests)
+    while queue and planner.left():
+        request, patience = queue.popleft()
+        seconds = pace.seconds
+        reply = pace.call(request, seconds, patience)
+        if reply.points and not reply.ended_by_itself:
+            queue.append((request, patience))
+        elif not reply.ended_by_itself:
+            queue.append((request, PATIENCE_GROWTH * max(seconds, patience)))

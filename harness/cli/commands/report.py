@@ -9,6 +9,7 @@ from harness.cli.display import display
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import parse_name
+from harness.support.numbers import parse_seconds
 from harness.support.text import plural
 
 log = logging.getLogger(__name__)
@@ -55,6 +56,12 @@ def add_commands(commands: options.Commands) -> None:
         help="also show the reference results that are shipped for the same suite",
     )
     add(
+        "--time",
+        type=options.parsed(parse_seconds),
+        metavar="S",
+        help="read every run at this time, as if that had been its limit",
+    )
+    add(
         "--mixed",
         action="store_true",
         help="merge directories whose limits or instances differ, with a note in every table",
@@ -91,7 +98,8 @@ def report(arguments: options.Arguments) -> None:
     from harness.scoring.comparison.reference import with_reference
 
     stores = open_checked(arguments.directories, display)
-    results = (with_reference if arguments.reference else load_results)(stores, arguments.mixed)
+    load = with_reference if arguments.reference else load_results
+    results = load(stores, arguments.mixed, time=arguments.time)
     results = results.renamed(dict(arguments.display_name))
     results = results.only(arguments.planner, arguments.family, arguments.instance)
     if results.track and arguments.indicator != INDICATORS[0]:

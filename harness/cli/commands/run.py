@@ -116,7 +116,8 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
     add(
         "--clock",
         **options.one_of(CLOCKS),
-        help="fair does not count waiting for a core; wall counts everything (default: fair)",
+        help="fair does not count waiting for a core; standard also allows for the machine's "
+        "speed; wall counts everything (default: the suite's, or else fair)",
     )
     add("--cpu", metavar="S", help="CPU time of all its processes")
     add("--memory", metavar="SIZE", help="memory of all its processes, such as 8GB")

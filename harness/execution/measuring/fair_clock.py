@@ -77,6 +77,7 @@ class FairClock:
 
     def __init__(self) -> None:
         self.seconds = 0.0
+        self.cpu_weight = 1.0  # what a second of CPU time counts now; sleep always counts as it is
         self._threads: Mapping[int, ThreadTimes] = {}
         self._longest_waits: dict[int, float] = {}  # bounds on the current waits, by thread
         self._counted_cpu = 0.0  # the CPU time of the current call so far
@@ -104,7 +105,7 @@ class FairClock:
         self._threads = threads
         counted = min(wall_time, cpu_time + self._early_cpu)
         self._early_cpu = min(_TICK, cpu_time + self._early_cpu - counted)
-        self.seconds += counted + sleep
+        self.seconds += self.cpu_weight * counted + sleep
 
     def advance_between_calls(
         self, wall_time: float, harness_cpu_time: float, call_cpu_time: float = 0.0
@@ -114,7 +115,9 @@ class FairClock:
         `call_cpu_time` is the final total of a call that has just ended.
         """
         cpu_time = harness_cpu_time + max(0.0, call_cpu_time - self._counted_cpu)
-        self.seconds += min(wall_time, cpu_time) if self._is_busy else wall_time + self._unexplained
+        counted = min(wall_time, cpu_time)
+        sleep = 0.0 if self._is_busy else wall_time - counted + self._unexplained
+        self.seconds += self.cpu_weight * counted + sleep
         self._threads, self._longest_waits = {}, {}
         self._counted_cpu = self._unexplained = self._possible_sleep = 0.0
 
@@ -123,7 +126,7 @@ class FairClock:
 
         That moment must be close to the last sample.
         """
-        return self.seconds + call_cpu_time - self._counted_cpu
+        return self.seconds + self.cpu_weight * (call_cpu_time - self._counted_cpu)
 
     @property
     def _is_busy(self) -> bool:

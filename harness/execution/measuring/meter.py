@@ -1,19 +1,28 @@
 """What a run has used over all its calls, compared with the limits."""
 
+import os
 import signal
 import time
+from collections import deque
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 
 from harness.adapters.call import CallEnding
 from harness.execution.measuring.fair_clock import FairClock, ThreadTimes, system_reports_waits
 from harness.execution.measuring.process_tree import Usage
-from harness.suites.limits import FAIR, Limits
+from harness.execution.measuring.speed import STANDARD_SPEED, Speedometer
+from harness.suites.limits import STANDARD, WALL, WALL_CAP, Limits
 from harness.support.numbers import format_bytes
 
 # A gap between two readings of the clock is a suspension if SIGCONT ends it, or if it is so long
 # that the machine or the container must have been frozen.
 _NOTICEABLE_GAP, _FROZEN_GAP = 0.25, 60.0
+_SEVERAL_THREADS = 1.5  # the mean number of threads with work, above which a planner is parallel
 _continued: list[bool] = []
+_speedometer = Speedometer()
+# The wall time and the fair time of this process's latest calls, as a measure of the load.
+_latest_calls: deque[tuple[float, float]] = deque(maxlen=3)
 
 
 def notice_suspensions() -> None:
@@ -24,12 +33,13 @@ def notice_suspensions() -> None:
 class RunMeter:
     """A run's clocks and its use of resources.
 
-    Both clocks always run, so that the time spent waiting for a core is known under either clock.
+    All the clocks always run, so that the waiting and the speed are known under any of them.
     """
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self.is_fair = limits.clock == FAIR and system_reports_waits()
+        self.clock = limits.clock if system_reports_waits() else WALL
+        self.is_fair = self.clock != WALL  # waiting for a core does not count
         self.wall_time = self.waited_time = self.cpu_time = 0.0  # until the last call ended
         self.peak_memory = 0
         self.written_bytes = 0  # by the calls that have ended, less our own headings in the log
@@ -38,8 +48,11 @@ class RunMeter:
         self.stopped_alone = 0.0  # the part of that in which only the planner was stopped
         self._started: float | None = None
         self._ticked = 0.0
-        self._fair_clock = FairClock()
-        self._fair_start = 0.0
+        self._fair_clock, self._standard_clock = FairClock(), FairClock()
+        self._fair_start = self._standard_start = 0.0
+        self._work = self._thread_seconds = self._sampled_seconds = 0.0  # sums over the samples
+        _speedometer.refresh()
+        self._standard_clock.cpu_weight = _speedometer.speed / STANDARD_SPEED
         self._sampled = time.monotonic()  # less the suspensions
         self._cpu_at_sample = 0.0
 
@@ -52,6 +65,7 @@ class RunMeter:
         if self._started is None:
             self._started = self._ticked = moment
             self._fair_start = self._fair_clock.reading_at(call_cpu_time)
+            self._standard_start = self._standard_clock.reading_at(call_cpu_time)
             _continued.clear()
 
     @property
@@ -78,7 +92,35 @@ class RunMeter:
     @property
     def elapsed(self) -> float:
         """Return the time that the run has had, on the clock that its limits name."""
+        if self.clock == STANDARD:
+            return max(0.0, self._standard_clock.seconds - self._standard_start)
         return self.fair_elapsed if self.is_fair else self.wall_elapsed
+
+    @property
+    def cpu_seconds_per_second(self) -> float:
+        """Return how much CPU time a second on the run's clock is worth now."""
+        return 1 / self._standard_clock.cpu_weight if self.clock == STANDARD else 1.0
+
+    @property
+    def expected_slowdown(self) -> float:
+        """Return how much wall time a second of CPU time is expected to take."""
+        if not self.is_fair:
+            return 1.0
+        wall_time = sum(wall for wall, _ in _latest_calls)
+        if wall_time > _NOTICEABLE_GAP:
+            slowdown = wall_time / max(sum(fair for _, fair in _latest_calls), 1e-3)
+        else:
+            slowdown = _runnable_threads() / (os.cpu_count() or 1)
+        return min(max(1.0, slowdown), WALL_CAP)
+
+    @property
+    def mean_speed(self) -> float:
+        seconds = self._sampled_seconds
+        return round(self._work / seconds if seconds else _speedometer.speed, 1)
+
+    @property
+    def is_parallel(self) -> bool:
+        return self._thread_seconds > max(_SEVERAL_THREADS * self._sampled_seconds, 1.0)
 
     @property
     def elapsed_now(self) -> float:
@@ -102,16 +144,32 @@ class RunMeter:
         return 0.0 if self.has_reached_wall_cap else self.limits.time - self.elapsed
 
     def note_threads(self, threads: Mapping[int, ThreadTimes], call_cpu_time: float) -> None:
-        """Advance the fair clock with a sample of the current call."""
-        self._fair_clock.advance(self._wall_time_since_sample(), threads, call_cpu_time)
+        """Advance the clocks with a sample of the current call."""
+        wall_time = self._wall_time_since_sample()
+        for clock in self._fair_clock, self._standard_clock:
+            clock.advance(wall_time, threads, call_cpu_time)
+        self._sampled_seconds += wall_time
+        self._work += wall_time * _speedometer.speed
+        self._thread_seconds += wall_time * sum(thread.is_runnable for thread in threads.values())
         self._cpu_at_sample = time.process_time()
 
+    def read_the_speed(self) -> None:
+        """Measure the machine's speed, if that is due. Call this only while a planner runs.
+
+        The planner may have to wait for a core meanwhile, which only the wall clock would count.
+        """
+        if self.is_fair:
+            before = time.process_time()
+            _speedometer.read_if_due()
+            self._standard_clock.cpu_weight = _speedometer.speed / STANDARD_SPEED
+            self._cpu_at_sample += time.process_time() - before
+
     def note_harness_work(self, call_cpu_time: float = 0.0) -> None:
-        """Advance the fair clock over the harness's work since the last sample."""
+        """Advance the clocks over the harness's work since the last sample."""
         cpu_time = time.process_time() - self._cpu_at_sample
-        self._fair_clock.advance_between_calls(
-            self._wall_time_since_sample(), cpu_time, call_cpu_time
-        )
+        wall_time = self._wall_time_since_sample()
+        for clock in self._fair_clock, self._standard_clock:
+            clock.advance_between_calls(wall_time, cpu_time, call_cpu_time)
         self._cpu_at_sample = time.process_time()
 
     def _wall_time_since_sample(self) -> float:
@@ -119,7 +177,8 @@ class RunMeter:
         seconds, self._sampled = max(0.0, now - self._sampled), max(now, self._sampled)
         return seconds
 
-    def note_end_of_call(self) -> None:
+    def note_end_of_call(self, wall_time: float, fair_time: float) -> None:
+        _latest_calls.append((wall_time, fair_time))
         self.wall_time = round(self.wall_elapsed, 3)
         self.waited_time = round(max(0.0, self.wall_time - self.fair_elapsed), 3)
 
@@ -138,3 +197,12 @@ class RunMeter:
         elif self.written_bytes + written_bytes > limits.output:
             cause = f"it wrote more than {format_bytes(limits.output)}"
             self.broken = CallEnding("output-limit", cause)
+
+
+def _runnable_threads() -> int:
+    """Count the threads on this machine that want a core. The least of a few looks counts."""
+    counts = []
+    with suppress(OSError, ValueError, IndexError):
+        for _ in range(3):
+            counts.append(int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0]))
+    return min(counts, default=1)

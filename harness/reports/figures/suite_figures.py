@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from harness.reports.figures.canvas import BAND, figure, in_legend, line_style, panels, shorten
 from harness.reports.figures.style import COLOURS, GREY, look_of, marked_moments
 from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
@@ -39,7 +40,7 @@ def over_time(results: Results, anytime: Anytime, target: float | None, paths: l
 
     With a target, plot the share of runs that have reached that hypervolume ratio.
     """
-    with figure(paths, results.caveats) as axes:
+    with figure(paths, caveats(results)) as axes:
         for planner in results.planners:
             if band := anytime.band(planner, target):
                 look = look_of(results, planner)
@@ -69,7 +70,7 @@ def by_size(results: Results, families: Sequence[str], paths: list[Path]) -> Non
     """
     labels = "central cities \N{MULTIPLICATION SIGN} passengers", f"mean {_measure(results)}"
     names = [results.shown("family", family) for family in families]
-    with panels(paths, names, labels, results.caveats) as all_axes:
+    with panels(paths, names, labels, caveats(results)) as all_axes:
         for axes, family in zip(all_axes, families, strict=True):
             entries = results.families[family]
             for planner in results.planners:
@@ -112,7 +113,7 @@ def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list
     piles = [
         f"{count} at {corner}" for corner in ((0, 0), (1, 1)) if (count := pairs.count(corner)) > 1
     ]
-    notes = ([f"Instances: {'; '.join(piles)}."] if piles else []) + results.caveats
+    notes = ([f"Instances: {'; '.join(piles)}."] if piles else []) + caveats(results)
     with figure(paths, notes, height=2.2, left=0.75, right=0.35) as axes:
         axes.plot(_SHARE_LIMITS, _SHARE_LIMITS, color=GREY, linewidth=0.6)
         axes.plot(

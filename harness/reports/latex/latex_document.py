@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from harness.reports.latex.latex_text import latex_paragraph
 from harness.reports.tables.table_model import Table
-from harness.reports.words import listed, setting
+from harness.reports.words import setting
+from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
-from harness.suites.limits import FAIR, WALL
+from harness.suites.limits import FAIR, STANDARD, WALL
+from harness.support.text import listed
 
 MARK = "% Written by multizeno."
 BIBLIOGRAPHY = f"""{MARK}
@@ -23,6 +25,9 @@ BIBLIOGRAPHY = f"""{MARK}
 _CLOCKS = {
     FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
     "a core.",
+    STANDARD: "The standard clock leaves out the time in which a planner only waits for a core, "
+    "and weighs CPU time by the machine's speed at that moment, so that a second is a fixed amount "
+    "of work.",
     WALL: "The wall clock also counts the time in which a planner waits for a core.",
 }
 _FRONT_SCORES = (
@@ -79,14 +84,17 @@ def method(results: Results) -> str:
         latex_paragraph(f"We ran {listed(planners)}."),
         _TUNING if any("tuned" in known for known in results.definitions.values()) else "",
         latex_paragraph(setting(results)),
-        *(_CLOCKS[clock] for clock in sorted({part.limits.clock for part in results.experiments})),
+        *(
+            _CLOCKS[clock]
+            for clock in sorted({results.limits_of(p).clock for p in results.planners})
+        ),
         latex_paragraph(f"The processor was {listed(processors)}.") if processors else "",
         "Every plan was replayed against the rules, with each flight leaving as early as it can.",
         _TASK_SCORES if results.track else _FRONT_SCORES,
         ""
         if results.track
         else f"Indicators are from {version('pymoo')} and {version('moocore')}.",
-        *map(latex_paragraph, results.caveats),
+        *map(latex_paragraph, caveats(results)),
     ]
     heading = f"{MARK} The entry that it cites is in references.bib."
     return "\n".join([heading, *filter(None, sentences)]) + "\n"
@@ -109,7 +117,7 @@ def document(results: Results, tables: Sequence[Table], captions: Mapping[str, s
         *(rf"\input{{tables/{table.name}}}" for table in tables),
     ]
     for number, (name, caption) in enumerate(captions.items()):
-        text = " ".join([caption, setting(results), *results.caveats])
+        text = " ".join([caption, setting(results), *caveats(results)])
         if number % _FLOATS_ON_A_PAGE == 0:
             lines.append(r"\clearpage")
         lines += [

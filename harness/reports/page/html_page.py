@@ -13,6 +13,7 @@ from harness.reports.figures.style import look_of
 from harness.reports.page.page_plots import BOX, anytime_plot, front_plot
 from harness.reports.tables.table_model import Table
 from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import LOG
@@ -68,6 +69,7 @@ def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
     return template.render(
         results=results,
         tables=tables,
+        caveats=caveats(results),
         looks={planner: look_of(results, planner) for planner in results.planners},
         plots=(front_plot(results, entry) for entry in results.instances if not results.track),
         anytime=anytime_plot(results, anytime),

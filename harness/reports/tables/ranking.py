@@ -7,6 +7,7 @@ from statistics import fmean, median
 
 from harness.problem.strategies import no_time_note
 from harness.reports.tables.table_model import Cell, Table, mark_best, number
+from harness.scoring.comparison.notes import caveats, failure_notes
 from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.scoring.comparison.standings import (
     CONFIDENCE,
@@ -173,7 +174,7 @@ def summary(results: Results) -> Table:
 
 def closing_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
     """Return the notes that every ranking ends with."""
-    return [*certainty_notes(results, ranked), *results.failure_notes, *results.caveats]
+    return [*certainty_notes(results, ranked), *failure_notes(results), *caveats(results)]
 
 
 def short_summary(results: Results) -> Table:

@@ -14,6 +14,7 @@ from harness.reports.tables.ranking import (
 )
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.reports.words import TIE, WORDS, heading
+from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.standings import coverage, values_of
@@ -100,7 +101,7 @@ def _planner_table(
         "{} ({}) by {}".format(*heading(indicator).split(TIE), kind),
         [kind.capitalize(), *(f"{name} {mark.strip()}".rstrip() for name, mark in daggers.items())],
         rows,
-        notes=[*filter(None, notes), *results.caveats],
+        notes=[*filter(None, notes), *caveats(results)],
         headings=[
             kind.capitalize(),
             *(results.shown("planner", name) + mark for name, mark in daggers.items()),
@@ -173,6 +174,6 @@ def rank_tests(results: Results, indicator: str) -> Table:
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "
         "there are too few samples to test."
     )
-    notes = [note if rows else "One planner is too few for a test.", *results.caveats]
+    notes = [note if rows else "One planner is too few for a test.", *caveats(results)]
     header = ["Planner A", "Planner B", "A wins", "Ties", "B wins", "Effect", "p", "p (Holm)"]
     return Table("rank-tests", "Paired tests", header, rows, 2, notes)

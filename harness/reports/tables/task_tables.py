@@ -12,6 +12,7 @@ from harness.reports.tables.ranking import (
 )
 from harness.reports.tables.result_tables import instances, rank_tests
 from harness.reports.tables.table_model import Cell, Table, number
+from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
@@ -130,5 +131,5 @@ def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]
         header,
         rows,
         2,
-        [_measures_note(results), *results.caveats],
+        [_measures_note(results), *caveats(results)],
     )

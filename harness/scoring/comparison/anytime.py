@@ -29,7 +29,7 @@ class Anytime:
     """
 
     def __init__(self, results: Results) -> None:
-        limit = max(experiment.limits.time for experiment in results.experiments)
+        limit = max(results.limits_of(planner).time for planner in results.planners)
         self.times = np.geomspace(min(0.01, limit / 100), limit, _MOMENTS)
         scorers = {
             entry.name: Scorer(results.fronts[entry.name].points) for entry in results.instances

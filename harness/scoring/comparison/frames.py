@@ -32,6 +32,8 @@ def call_rows(results: Results) -> tuple[list[tuple[object, ...]], list[ScoredRu
             unrecorded.append(row)
             continue
         for number, call in enumerate(call_log.calls, start=1):
+            if results.read_at and call.started >= results.read_at:
+                break
             asked = number, str(call.request), call.seed, call.started, call.given
             outcome = call.used, call.ending, call.detail, call.exit_code, list(call.points)
             rows.append((*_run_values(row), *asked, *outcome))

@@ -9,14 +9,14 @@ from functools import cache
 
 from harness.problem.front import Front, is_covered, non_dominated
 from harness.problem.task import Task
-from harness.scoring.comparison.machines import machine_speed, speed_difference, was_starved
+from harness.scoring.comparison.machines import was_starved
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.task_scores import score_task
 from harness.scoring.indicators import Scorer
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.store.record import RunRecord
-from harness.suites.limits import WALL, Limits
+from harness.suites.limits import STANDARD, Limits
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import Document
 from harness.support.text import plural
@@ -26,15 +26,24 @@ Parts = Sequence[tuple[Store, Experiment]]
 
 
 def load_results(
-    stores: Sequence[Store], mixed: bool = False, known: Mapping[Run, RunRecord] | None = None
+    stores: Sequence[Store],
+    mixed: bool = False,
+    known: Mapping[Run, RunRecord] | None = None,
+    time: float | None = None,
 ) -> Results:
     """Read and merge the results directories, and score every run.
 
     `mixed` allows directories with different limits or instances. `known` holds records that the
-    caller has already read.
+    caller has already read. With `time`, each run counts only what it had at that time.
     """
     parts = [(store, store.experiment()) for store in stores]
-    remarks = merging_remarks(parts, mixed)
+    for store, experiment in parts:
+        if time and time > experiment.limits.time:
+            had = f"{experiment.limits.time:g} s"
+            raise InputError(
+                f"{store.folder}: its runs had {had}, so they cannot be read at {time:g} s"
+            )
+    remarks = merging_remarks(parts, mixed, bool(time))
     labels = planner_labels(parts)
     planners = tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific))
     instances: dict[str, InstanceEntry] = {}
@@ -59,38 +68,35 @@ def load_results(
                 repeated += record != records[key][1]
             elif record:
                 record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
+                if time and time < experiment.limits.time:
+                    record = record.until(time)
                 records[key] = run, record, store
     if repeated:
         remarks.append(
             f"{plural(repeated, 'run is', 'runs are')} in several directories; the first counts."
         )
-    remarks += machine_remarks(parts, [(record, store) for _, record, store in records.values()])
-    time_limits = {
-        labels[planner, experiment.limits]: experiment.limits.time
+    sources = {
+        labels[planner, experiment.limits]: (experiment, planner)
         for _, experiment in parts
         for planner in experiment.planners
     }
-    rows, best = _score_runs(
-        [records[key] for key in expected if key in records], fronts, time_limits
-    )
-    definitions = {
-        labels[planner, experiment.limits].name: _definition(experiment, planner)
-        for _, experiment in parts
-        for planner in experiment.planners
-    }
-    missing = tuple(run for key, run in expected.items() if key not in records)
+    time_limits = {label: time or source[0].limits.time for label, source in sources.items()}
+    stored_runs = [records[key] for key in expected if key in records]
+    rows, best = _score_runs(stored_runs, fronts, time_limits)
     experiments = tuple(experiment for _, experiment in parts)
     return Results(
-        experiments,
-        planners,
-        tuple(instances.values()),
-        best,
-        rows,
-        missing,
-        tuple(remarks),
-        definitions,
-        tuple(planner.name for planner in planners),
-        _display_names(experiments, labels),
+        experiments=experiments,
+        planners=planners,
+        instances=tuple(instances.values()),
+        fronts=best,
+        rows=rows,
+        missing=tuple(run for key, run in expected.items() if key not in records),
+        remarks=tuple(remarks),
+        definitions={label.name: _definition(*source) for label, source in sources.items()},
+        all_planners=tuple(planner.name for planner in planners),
+        display_names=_display_names(experiments, labels),
+        sources={label.name: experiment for label, (experiment, _) in sources.items()},
+        read_at=time,
     )
 
 
@@ -174,7 +180,7 @@ def _score_runs(
     return tuple(rows), best
 
 
-def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
+def merging_remarks(parts: Parts, mixed: bool, is_read_at_one_time: bool) -> list[str]:
     """Check that the directories are comparable, and return the remarks that every table needs.
 
     Different limits or different sets of instances are an error, unless `mixed` is true.
@@ -196,12 +202,17 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
             )
             raise InputError(f"{first.folder} and {store.folder} are of different tracks: {asked}")
         differences = []
-        if experiment.limits.differ_beyond_clock(base.limits):
+        limits = experiment.limits
+        if is_read_at_one_time:
+            limits = replace(limits, time=base.limits.time)
+        if limits.differ_beyond_clock(base.limits):
             differences.append(f"different limits ({base.limits}; {experiment.limits})")
         elif experiment.limits.clock != base.limits.clock:
+            one, other_clock = sorted([limits.clock, base.limits.clock])
+            speed = " of the standard speed" if STANDARD in (one, other_clock) else ""
             remarks.append(
-                "Merged from results under the fair clock and the wall clock, which agree only on "
-                "an idle machine."
+                f"Merged from results under the {one} clock and the {other_clock} clock, which "
+                f"agree only on an idle machine{speed}."
             )
         if unshared := {entry.name for entry in experiment.instances} ^ {
             entry.name for entry in base.instances
@@ -215,28 +226,6 @@ def merging_remarks(parts: Parts, mixed: bool) -> list[str]:
                 )
             remarks.append(f"Merged from results with {difference}.")
     return list(dict.fromkeys(remarks))
-
-
-def machine_remarks(parts: Parts, records: Sequence[tuple[RunRecord, Store]]) -> list[str]:
-    """Say how the machines behind these runs differ. Each run comes with its directory."""
-    remarks, speeds = [], []
-    if len(processors := {record.origin["processor"] for record, _ in records}) > 1:
-        remarks.append(f"The runs come from {len(processors)} kinds of processor.")
-    for store, experiment in parts:
-        stored = [record for record, source in records if source.folder == store.folder]
-        if speed := machine_speed(experiment, stored):
-            speeds.append((speed, store.folder.resolve().name))
-        if fallbacks := sum(record.clock == WALL != experiment.limits.clock for record in stored):
-            remarks.append(
-                f"{fallbacks} of {plural(len(stored), 'run')} had the wall clock, because the "
-                "machine does not report how long a process waits for a core."
-            )
-    if speeds and (difference := speed_difference(max(speeds)[0], min(speeds)[0])):
-        remarks.append(
-            f"The machines differ in speed: the machine of {max(speeds)[1]} is {difference} than "
-            f"the machine of {min(speeds)[1]}."
-        )
-    return remarks
 
 
 def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEntry]:

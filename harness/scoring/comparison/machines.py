@@ -1,9 +1,8 @@
 """Signs that the machine, and not the planner, may explain a result."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from statistics import fmean
 
-from harness.store.experiment import Experiment
 from harness.store.record import RunRecord
 from harness.suites.limits import FAIR, WALL
 from harness.support.text import plural
@@ -12,20 +11,10 @@ _SPEED_RATIO = 1.25  # machines whose speeds differ by more than this do not com
 _LOST_SHARE, _LOST_SECONDS = 0.2, 0.5  # a smaller loss of time is normal on an idle machine
 
 
-def machine_speed(experiment: Experiment, records: Iterable[RunRecord]) -> float | None:
-    """Return the speed of the machine that did these runs, or None if it was not recorded.
-
-    Other work can only slow a measurement down, so the best measurement on each host counts.
-    """
-    by_host = defaultdict(list)
-    for record in records:
-        if speed := record.origin.get("speed"):
-            by_host[record.origin.get("host")].append(float(speed))
-    submitter = experiment.provenance.get("machine", {})
-    if submitter.get("speed") and (not by_host or submitter.get("host") in by_host):
-        by_host[submitter.get("host")].append(float(submitter["speed"]))
-    speeds = [max(measured) for measured in by_host.values()]
-    return round(sum(speeds) / len(speeds), 1) if speeds else None
+def machine_speed(records: Iterable[RunRecord]) -> float | None:
+    """Return the mean speed of the machine during these runs, or None if it was not recorded."""
+    speeds = [float(speed) for record in records if (speed := record.origin.get("speed"))]
+    return round(fmean(speeds), 1) if speeds else None
 
 
 def speed_difference(first: float | None, second: float | None) -> str:

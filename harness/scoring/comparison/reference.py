@@ -1,6 +1,5 @@
 """A user's results beside the reference results that are shipped for the same suite."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,11 +7,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
-from harness.scoring.comparison.machines import machine_speed
-from harness.scoring.comparison.results import Results, total
+from harness.scoring.comparison.notes import cut_planners, why_cutting_misleads
+from harness.scoring.comparison.results import MARK, Results, is_reference, total
 from harness.store.calls import CallLog
 from harness.store.directory import Store
-from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
+from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.pack import Pack
 from harness.store.record import RunRecord
 from harness.suites.shipped import ROOT
@@ -20,9 +19,7 @@ from harness.support.errors import InputError, quote
 from harness.support.text import plural
 
 Value = TypeVar("Value")
-MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 _FOLDER = ROOT / "references"
-_NOTABLE_SPEED = 0.05  # a smaller difference is within the noise of the measurement
 
 
 def _marked(by_planner: dict[str, Value]) -> dict[str, Value]:
@@ -76,9 +73,13 @@ def reference_files(suite: str) -> list[Path]:
     return [path for path in sorted(_FOLDER.glob("*/*.zip")) if path.parent.name == suite]
 
 
-def with_reference(stores: Sequence[Store], mixed: bool) -> Results:
-    """Load the user's results together with the reference results of their suite."""
-    users = load_results(stores, mixed)
+def with_reference(stores: Sequence[Store], mixed: bool, time: float | None = None) -> Results:
+    """Load the user's results together with the reference results of their suite.
+
+    Unless `time` is given, all runs are read at the shortest of their limits.
+    """
+    shortest = min(store.experiment().limits.time for store in stores)
+    users = load_results(stores, mixed, time=time or shortest)
     experiment, place = users.experiments[0], stores[0].folder
     if not (files := reference_files(experiment.suite)):
         suites = ", ".join(sorted({path.parent.name for path in _FOLDER.glob("*/*.zip")}))
@@ -92,48 +93,14 @@ def with_reference(stores: Sequence[Store], mixed: bool) -> Results:
         tasks = experiment.tasks.get(entry.name), reference.tasks.get(entry.name)
         if entry not in reference.instances or (tasks[0] and tasks[0] != tasks[1]):
             raise InputError(f"{place}: {quote(entry.name)} is not as in the shipped suite")
-    if experiment.limits.differ_beyond_clock(reference.limits) and not mixed:
+    at_equal_time = replace(experiment.limits, time=reference.limits.time)
+    if at_equal_time.differ_beyond_clock(reference.limits) and not mixed:
         raise InputError(
-            f"{place}: its limits ({experiment.limits}) differ from the reference results'. "
-            f"The limits that match are: {reference.limits}. Run the suite with those limits, or "
-            "give --mixed, which goes on with a note in every table"
+            f"{place}: its limits ({experiment.limits}) differ from the reference results' in more "
+            f"than the time. The limits that match are: {reference.limits}. Run the suite with "
+            "those limits, or give --mixed, which goes on with a note in every table"
         )
-    results = load_results([*stores, *packs], mixed)
-    remarks = [remark for remark in results.remarks if "differ in speed" not in remark]
-    if stores[1:]:
-        remarks += [remark for remark in users.remarks if remark not in remarks]
-    return replace(results, remarks=(*_provenance(results, users, reference), *remarks))
-
-
-def _provenance(results: Results, users: Results, reference: Experiment) -> list[str]:
-    """Say on what machine and with how many seeds the reference results were made."""
-    rows = [row for row in results.rows if is_reference(row.run.planner)]
-    seeds = defaultdict(set)
-    for row in rows:
-        seeds[row.run.planner.name].add(row.run.seed)
-    counts, machine = sorted({*map(len, seeds.values())}), reference.provenance["machine"]
-    made = plural(counts[-1], "seed")
-    if counts[1:]:
-        made += f" if the planner takes a seed, and otherwise {counts[0]}"
-    remarks = [
-        f"Planners marked{MARK} are multizeno's reference results. They were run on "
-        f"{machine['processor']} with {plural(machine['cores'], 'core')}, with {made}."
-    ]
-    theirs = machine_speed(reference, (row.record for row in rows))
-    yours = machine_speed(users.experiments[0], (row.record for row in users.rows))
-    if not (theirs and yours):
-        remarks.append("The speed of the other planners' machine was not recorded.")
-    elif abs(yours / theirs - 1) > _NOTABLE_SPEED:
-        remarks.append(
-            f"The machines differ in speed: the other planners' machine is "
-            f"{abs(yours / theirs - 1):.0%} {'faster' if yours > theirs else 'slower'} than the "
-            "reference machine."
-        )
-    return remarks
-
-
-def is_reference(planner: PlannerEntry) -> bool:
-    return planner.name.endswith(MARK)
+    return load_results([*stores, *packs], mixed, time=time or min(shortest, reference.limits.time))
 
 
 def places_among_reference(store: Store, users: Results) -> list[str]:
@@ -146,6 +113,8 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
     try:
         results = with_reference([store], mixed=False)
     except InputError:
+        return []
+    if any(why_cutting_misleads(results, planner) for planner in cut_planners(results)):
         return []
     scores = {
         planner: total(results.rows_of(planner, *results.instances)) for planner in results.planners

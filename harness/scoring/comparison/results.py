@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from statistics import fmean
 from typing import NamedTuple
@@ -14,30 +14,30 @@ from harness.problem.models import MODELS, Model
 from harness.problem.plan import Point
 from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
 from harness.problem.task import TaskTrack
-from harness.scoring.comparison.machines import busy_warning
 from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
-from harness.store.record import SILENCE_HINT, FoundPlan, RunRecord
+from harness.store.record import FoundPlan, RunRecord
+from harness.suites.limits import Limits
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.options import matching
-from harness.support.text import plural
 
+MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "calls", "domain_specific"),
     *("reason", "run", "format", "failed_calls", "first_failure"),
-    *("hv_ratio_as_written", "ceiling", "waited_time"),
+    *("hv_ratio_as_written", "ceiling", "waited_time", "speed"),
 )
 TASK_COLUMNS = (
     *("planner", "family", "instance", "seed", "bound", "limit", "optimum", "value", "quality"),
     *("claim", "false_claim", "agile", "status", "ended", "proved", "valid_plans", "invalid_plans"),
     *("first_plan_time", "wall_time", "cpu_time", "peak_memory", "domain_specific"),
-    *("failed_calls", "first_failure", "reason", "run", "format", "waited_time"),
+    *("failed_calls", "first_failure", "reason", "run", "format", "waited_time", "speed"),
 )
 
 
@@ -97,7 +97,7 @@ class ScoredRun(NamedTuple):
         return self.record.incumbents[0].seconds if self.record.incumbents else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
     """All the data from which tables, figures and the gate's verdict are made."""
 
@@ -111,6 +111,16 @@ class Results:
     definitions: Mapping[str, Document]  # each planner's file, and the versions of its method
     all_planners: tuple[str, ...]  # including the planners that are not shown
     display_names: Mapping[tuple[str, str], str]  # by kind and name
+    sources: Mapping[str, Experiment] = field(default_factory=dict)  # by planner, as stored
+    read_at: float | None = None  # longer runs count only what they had at this time
+
+    def limits_of(self, planner: PlannerEntry) -> Limits:
+        """Return the limits at which the planner's runs are scored."""
+        limits = self.sources[planner.name].limits
+        return replace(limits, time=self.read_at) if self.read_at else limits
+
+    def records_of(self, planner: PlannerEntry) -> list[RunRecord]:
+        return [row.record for row in self.rows_of(planner, *self.instances)]
 
     def shown(self, kind: str, name: str) -> str:
         """Return the display name of a planner or a family, for use in a paper."""
@@ -176,55 +186,6 @@ class Results:
         return ", ".join(dict.fromkeys(experiment.suite for experiment in self.experiments))
 
     @property
-    def caveats(self) -> list[str]:
-        """Return the warnings that must be shown with every table and figure."""
-        caveats = list(self.remarks)
-        if self.missing:
-            runs = len(self.rows) + len(self.missing)
-            verb = "is" if len(self.missing) == 1 else "are"
-            caveats.append(
-                f"Incomplete: {len(self.missing)} of {plural(runs, 'run')} {verb} missing."
-            )
-        if open_fronts := sum(not self.fronts[entry.name].proved for entry in self.instances):
-            caveats.append(
-                f"{open_fronts} of {plural(len(self.instances), 'front')} "
-                f"{'is' if open_fronts == 1 else 'are'} not proved (*); "
-                "scores there are against the best points known."
-            )
-        return caveats + self.machine_warnings
-
-    @property
-    def machine_warnings(self) -> list[str]:
-        """Return a warning if the machine was so busy that runs lost time."""
-        starved = [(row.run.planner.name, row.record) for row in self.rows if row.was_starved]
-        return [busy_warning(starved, len(self.rows))] if starved else []
-
-    @property
-    def failure_notes(self) -> list[str]:
-        """Return a note on each planner with failed calls, no output or unused steps."""
-        notes = []
-        for planner in self.planners:
-            records = [row.record for row in self.rows_of(planner, *self.instances)]
-            if failed := [record for record in records if record.failed_calls]:
-                count = sum(record.failed_calls or 0 for record in failed)
-                calls = sum(record.calls for record in records)
-                first = failed[0].first_failure.partition(": ")[2]
-                notes.append(
-                    f"{planner.name}: {count} of {plural(calls, 'call')} failed; the first: {first}"
-                )
-            rows = self.rows_of(planner, *self.instances)
-            if silent := sum(record.printed_nothing for record in records):
-                runs = f"{silent} of {plural(len(records), 'run')}"
-                notes.append(f"{planner.name} timed out in {runs}, and {SILENCE_HINT}.")
-            if unused := [row for row in rows if row.record.unused_steps]:
-                example = f"{unused[0].run.folder}/{unused[0].record.unused_steps}"
-                notes.append(
-                    f"{planner.name}: in {len(unused)} of {plural(len(rows), 'run')}, some steps "
-                    f"were not used. For example, in {example}"
-                )
-        return notes
-
-    @property
     def columns(self) -> tuple[str, ...]:
         return TASK_COLUMNS if self.track else COLUMNS
 
@@ -253,6 +214,7 @@ class Results:
             "reason": row.reason,
             "run": run.folder,
             "format": FORMAT_VERSION,
+            "speed": record.origin.get("speed"),
             "hv_ratio_as_written": row.hv_ratio_as_written,
             "ceiling": self.ceiling(run.planner, run.instance),
             "claim": record.claim.kind if record.claim else "",
@@ -303,3 +265,7 @@ def total(
     for row in rows:
         values[row.run.name].append(value(row))
     return sum(map(fmean, values.values()))
+
+
+def is_reference(planner: PlannerEntry) -> bool:
+    return planner.name.endswith(MARK)

@@ -9,6 +9,7 @@ from statistics import fmean, median, median_low
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
 from harness.scoring.comparison.machines import machine_speed, speed_difference
+from harness.scoring.comparison.notes import failure_notes, machine_notes
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.gate.baseline import DECIMALS, Baseline, InstanceBaseline, measure
 from harness.scoring.gate.gate_result import Finding, GateResult
@@ -24,6 +25,7 @@ from harness.scoring.gate.rule import (
 from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import Run
+from harness.suites.limits import STANDARD
 from harness.support.text import plural
 
 _POINTS_SHOWN = 12
@@ -102,7 +104,7 @@ def as_baseline(results: Results) -> Baseline:
 
 
 def _speed(results: Results) -> float | None:
-    return machine_speed(results.experiments[0], (row.record for row in results.rows))
+    return machine_speed(row.record for row in results.rows)
 
 
 def _subjects(results: Results, baseline: Baseline | None) -> list[_Subject]:
@@ -200,7 +202,7 @@ def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -
         whole.notes.append(_detectable_loss(baseline, criteria.tolerance))
     if criteria.baseline:
         whole.notes += _limits_of_comparison(results, criteria.baseline)
-    whole.notes += [*results.failure_notes, *results.remarks, *results.machine_warnings]
+    whole.notes += [*failure_notes(results), *results.remarks, *machine_notes(results)]
     verdict = GateResult(results.planners[0].name, results.title, (*findings, whole), score)
     if criteria.is_update and verdict.passed and whole.warning:
         return replace(verdict, caveat=", but the new baseline is WORSE than the old one")
@@ -296,17 +298,19 @@ def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
             f"With {seeds}, the baseline does not show a planner's noise well: a random planner "
             "may fail or pass by luck. Write it with three seeds or more."
         )
-    if difference := speed_difference(_speed(results), baseline.speed):
+    clocks = {baseline.limits.clock, experiment.limits.clock}
+    if clocks != {STANDARD} and (difference := speed_difference(_speed(results), baseline.speed)):
         notes.append(
             f"The machines differ in speed: this machine is {difference} than the baseline's, "
             "which can change the scores."
         )
     if baseline.limits.differ_beyond_clock(experiment.limits):
         notes.append(f"The baseline had other limits: {baseline.limits}.")
-    elif baseline.limits.clock != experiment.limits.clock:
+    elif len(clocks) > 1:
         notes.append(
             f"The baseline had the {baseline.limits.clock} clock and this check had the "
-            f"{experiment.limits.clock} clock. They agree on an idle machine."
+            f"{experiment.limits.clock} clock. They agree on an idle machine"
+            + (" of the standard speed." if STANDARD in clocks else ".")
         )
     return notes
 

@@ -79,7 +79,11 @@ def reading(place: object) -> Iterator[None]:
 
 
 def parse_json(data: bytes) -> Any:
-    return json.loads(data, parse_float=_exact_decimal, parse_constant=_exact_decimal)
+    return json.loads(data, parse_float=_exact_decimal, parse_constant=_refuse_constant)
+
+
+def _refuse_constant(text: str) -> None:
+    raise ValueError(f"{text} is not a finite number")
 
 
 def _exact_decimal(text: str) -> Fraction:

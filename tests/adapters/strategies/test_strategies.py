@@ -1,4 +1,5 @@
-from itertools import product
+import math
+from itertools import product, takewhile
 
 import pytest
 
@@ -21,11 +22,16 @@ class OptimalPlanner:
     def __init__(self, front, claims=False, needs=0.1, seconds=100.0):
         self.front, self.found, self.seconds = front, set(), seconds
         self.claims, self.needs, self.asked = claims, needs, []
+        self.limit = seconds
 
     def left(self):
         return max(0, self.seconds)
 
-    def call(self, request, seconds):
+    def used(self):
+        return self.limit - self.seconds
+
+    def call(self, request, seconds, patience=0):
+        seconds = max(seconds, patience)
         self.asked.append(str(request))
         self.seconds -= min(seconds, self.needs)
         if seconds < self.needs and self.found:  # a run waits for its first plan
@@ -97,7 +103,7 @@ def test_a_change_in_what_planners_are_asked_raises_its_version():
     for strategy in STRATEGIES:
         sweep(strategy, instance, planner := OptimalPlanner(harness.solve(instance).points))
         asked += planner.asked
-    assert (STRATEGY_VERSION, digest(str(asked))) == (2, "e38d4b4b9fbcc9ca")
+    assert (STRATEGY_VERSION, digest(str(asked))) == (3, "ea3cdc1d9f27356d")
     requests = Request(), Request(deadline=12), Request(1, 0, budget=80)
     texts = [
         write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
@@ -119,7 +125,7 @@ def test_a_strategy_asks_only_what_its_models_can_state(model, strategy):
     instance = harness.load_instance(MULTIZENO3)
     planner = OptimalPlanner(harness.solve(instance).points)
     requests, answer = [], planner.call
-    planner.call = lambda request, seconds: requests.append(request) or answer(request, seconds)
+    planner.call = lambda request, *times: requests.append(request) or answer(request, *times)
     if not strategy.conflict(model):
         follow(strategy, instance, planner, model)
     assert bool(requests) != bool(strategy.conflict(model))
@@ -130,12 +136,12 @@ def test_a_strategy_asks_only_what_its_models_can_state(model, strategy):
 class MissesDeadlines(OptimalPlanner):
     """Answers a request with no bound, and is cut off on any deadline below 20."""
 
-    def call(self, request, seconds):
+    def call(self, request, seconds, patience=0):
         if request.deadline is not None and request.deadline < 20:
             self.asked.append(str(request))
             self.seconds -= seconds
             return Reply([], False, None)
-        return super().call(request, seconds)
+        return super().call(request, seconds, patience)
 
 
 def test_when_deadlines_bring_nothing_a_fast_plan_is_asked_for():
@@ -144,3 +150,43 @@ def test_when_deadlines_bring_nothing_a_fast_plan_is_asked_for():
     sweep("deadline", instance, planner)
     assert sorted(planner.found) == [(8, 120), (20, 60), (24, 40)]
     assert planner.asked.count("minimise makespan") == 2  # the second call brings nothing new
+
+
+class AnytimePlanner(OptimalPlanner):
+    """Needs `needs` seconds for a plan, and then searches until it is stopped."""
+
+    def call(self, request, seconds, patience=0):
+        is_first = not self.found and request.always_has_a_plan
+        limit = math.inf if is_first else max(seconds, patience)
+        before = self.seconds
+        reply = super().call(request, limit)
+        used = max(seconds, self.needs) if reply.points else min(limit, max(seconds, self.needs))
+        self.seconds = before - used
+        self.asked[-1] = self.asked[-1], round(used, 6), bool(reply.points)
+        return Reply(reply.points, False, self.needs if reply.points else None)
+
+
+@pytest.mark.parametrize("name", ["parity-2", "multizeno3-risk"])
+@pytest.mark.parametrize("strategy", ["deadline", "budget", "weighted"])
+def test_a_short_run_makes_the_first_calls_of_a_long_run(strategy, name):
+    instance = harness.load_instance(REFERENCE[name]["instance"])
+    short, long = (AnytimePlanner(harness.solve(instance).points, seconds=s) for s in (3, 600))
+    for planner in short, long:
+        sweep(strategy, instance, planner)
+    assert short.asked == long.asked[: len(short.asked)]
+    assert long.asked[0][1] == 0.3 and long.asked[-1][1] > 30
+
+
+@pytest.mark.parametrize("needs", [1, 3, 7, 20])
+def test_a_planner_that_grounds_slowly_loses_little_to_short_calls(needs):
+    class SlowWithBounds(AnytimePlanner):
+        def call(self, request, seconds, patience=0):
+            self.needs = needs if request.is_bounded else 0.1
+            return super().call(request, seconds, patience)
+
+    instance = harness.load_instance(MULTIZENO3)
+    planner = SlowWithBounds(harness.solve(instance).points, seconds=8 * needs)
+    sweep("deadline", instance, planner, "classical")
+    until_an_answer = takewhile(lambda call: not call[2], planner.asked[1:])
+    assert sum(used for _, used, _ in until_an_answer) < 1.6 * needs
+    assert len(planner.found) >= 4

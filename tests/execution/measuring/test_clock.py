@@ -12,7 +12,9 @@ import pytest
 import harness
 from harness.execution.measuring.fair_clock import FairClock, ThreadTimes, system_reports_waits
 from harness.execution.measuring.meter import RunMeter
+from harness.execution.measuring.speed import STANDARD_SPEED
 from harness.suites.limits import Limits
+from harness.support.parallel import cpu_quotas
 from tests.helpers import scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
 
@@ -147,7 +149,7 @@ def test_an_experiment_of_an_earlier_release_goes_on_with_the_wall_clock(cli):
     write("out/experiment.json", index)
     for seeds in 2, 3:
         said = cli("run", suite, "--out", "out", "--seeds", seeds).err
-        assert "had only the wall clock" in said and "1 to do" in said
+        assert "with the wall clock, so it goes on" in said and "1 to do" in said
     assert "1 to do, 0 stored" in cli("run", suite, "--out", "out", "--clock", "fair").err
 
 
@@ -162,3 +164,99 @@ def test_machines_of_different_speeds_are_pointed_out(cli):
     assert "the machine of there is" in said and "times faster" in said
     write("b.yaml", Path("b.yaml").read_text().replace("speed: ", "speed: 1000"))
     assert "times slower than the baseline's" in cli("check", suite, "--baseline", "b.yaml").out
+
+
+def test_the_standard_clock_weighs_cpu_time_but_not_sleep():
+    clock = FairClock()
+    clock.cpu_weight = 0.5
+    for second in range(1, 5):
+        clock.advance(1, {0: ThreadTimes(second / 2, 0, False, second)}, second / 2)
+    assert clock.seconds == pytest.approx(2 * 0.5 + 2)
+
+
+@needs_waits
+@pytest.mark.parametrize("factor", [0.5, 2])
+def test_a_standard_second_is_less_cpu_time_on_a_faster_machine(monkeypatch, factor):
+    """The runner is a new process, so a module that Python loads first changes its readings."""
+    patch = "from harness.execution.measuring import speed\n"
+    patch += f"speed._reading = lambda: {factor} * speed.STANDARD_SPEED"
+    monkeypatch.setenv(
+        "PYTHONPATH", str(write("site/sitecustomize.py", patch).parent.absolute()), ":"
+    )
+    sleeper = scripted("sleeps", "time.sleep(1); plan.write_text(GOOD); time.sleep(99)")
+    suite = tiny_suite(planners=[scripted("works", WORKERS["plain"]), sleeper], time=2)
+    works, sleeps = harness.run_suite(suite, clock="standard", jobs=1).itertuples()
+    assert works.speed == sleeps.speed == factor * STANDARD_SPEED
+    assert works.cpu_time == pytest.approx(2 / factor, rel=0.2)
+    assert works.first_plan_time == pytest.approx(0.6 * factor, rel=0.25, abs=0.15)
+    assert sleeps.first_plan_time == pytest.approx(1, abs=0.3)
+
+
+def test_older_work_goes_on_with_its_own_clock(cli, monkeypatch):
+    suite = tiny_suite(planners=["paper-greedy"], clock="standard")
+    monkeypatch.setattr("harness.experiments.preparation.shipped", lambda _: {"s": suite})
+    cli("run", suite, "--out", "out", "--clock", "fair")
+    assert "clock standard" in cli("run", suite, "--out", "out").err  # 1.1 began that
+    cli("run", suite, "--out", "old", "--clock", "fair")
+    write("old/experiment.json", Path("old/experiment.json").read_text().replace("1.1.0", "1.0.0"))
+    for seeds in 2, 3:
+        assert "1 to do, " in cli("run", suite, "--out", "old", "--seeds", seeds).err
+    words = "check", suite, "--baseline", "b.yaml"
+    cli(*words, "--update", "--clock", "fair")
+    assert "clock fair)" in cli(*words).err
+    assert "of the standard speed" in cli(*words, "--clock", "standard").out
+    assert "clock standard)" in cli(*words, "--update").err
+
+
+@needs_waits
+def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
+    engine = """
+        import time
+        from pathlib import Path
+        from unified_planning.engines import Engine
+        from unified_planning.engines.mixins import AnytimePlannerMixin
+        from unified_planning.model import ProblemKind
+
+        class Listening(Engine, AnytimePlannerMixin):
+            name = "listening"
+            supported_kind = staticmethod(lambda: ProblemKind(["CONTINUOUS_TIME"]))
+            supports = staticmethod(lambda kind: True)
+
+            def _get_solutions(self, problem, timeout=None, output_stream=None):
+                with open(Path(__file__).with_name("told"), "a") as file:
+                    print(timeout, file=file)
+                time.sleep(99)
+                yield
+    """
+    write("listening.py", engine)
+    planner = write("p.yaml", {"engine": "listening.py:Listening", "strategy": "deadline"})
+    harness.run_suite(tiny_suite(planners=[planner], time=3), out="out")
+    told, calls = [*map(float, Path("told").read_text().split())], harness.read_calls("out")
+    assert calls.time_given[0] == 0.3 < calls.time_given[1]
+    assert told[1] == pytest.approx(calls.time_given[1], rel=0.5)
+
+
+def test_a_planner_that_stops_by_its_clock_without_a_plan_is_told_more_and_more():
+    body = "time.sleep(int(sys.argv[3]))\nint(sys.argv[3]) > 2 and plan.write_text(GOOD)"
+    planner = json.loads(scripted("p", body, strategy="deadline").read_text())
+    planner["command"].append("{time}")
+    runs = harness.run_suite(tiny_suite(planners=[write("p.yaml", planner)], time=8))
+    assert runs.status[0] == "solved"
+
+
+@needs_waits
+def test_several_threads_are_pointed_out(cli):
+    planners = [scripted(name, WORKERS[name]) for name in ("forks", "threaded")]
+    said = " ".join(cli("run", tiny_suite(planners=planners, time=2)).out.split())
+    assert "Several threads worked at once in forks. That" in said
+
+
+def test_a_cpu_quota_is_found_at_any_level():
+    write("proc/self/cgroup", "0::/system.slice/run.scope\n4:cpu,cpuacct:/a\n5:memory:/b\n")
+    assert not [*cpu_quotas(Path())]
+    write("sys/fs/cgroup/system.slice/run.scope/cpu.max", "max 100000\n")
+    write("sys/fs/cgroup/system.slice/cpu.max", "350000 100000\n")
+    write("sys/fs/cgroup/b/cpu.max", "700000 100000\n")
+    write("sys/fs/cgroup/cpu/a/cpu.cfs_quota_us", "50000\n")
+    write("sys/fs/cgroup/cpu/a/cpu.cfs_period_us", "100000\n")
+    assert sorted(cpu_quotas(Path())) == [1, 3]

@@ -5,9 +5,13 @@ from pathlib import Path
 
 import pytest
 
+import harness
+from harness.scoring.comparison.notes import caveats
+from harness.scoring.comparison.reference import with_reference
+from harness.store.directory import Store
 from harness.store.pack import Pack
 from harness.suites.suite import read_suite
-from tests.helpers import ROOT, scores_in, tiny_suite
+from tests.helpers import ROOT, scores_in, tiny_suite, write
 
 PACKS = sorted((ROOT / "references").glob("*/*.zip"))
 ONE = "ipc-style", "--planner", "example", "--instance", "linear-n3-t3-p2", "--out", "out"
@@ -44,7 +48,7 @@ def test_a_planner_beside_the_reference_results(cli):
 
 
 def test_other_limits_and_other_suites(cli):
-    assert "reference" not in cli("run", *ONE, "--time", 3).out
+    assert "reference" not in cli("run", *ONE, "--memory", "1GB").out
     words = "report", "out", "--reference", "--planner", "example"
     result = cli(*words)
     assert result.code == 2
@@ -52,3 +56,31 @@ def test_other_limits_and_other_suites(cli):
     assert "different limits" in " ".join(cli(*words, "--mixed").out.split())
     cli("run", tiny_suite(planners=["example"]), "--out", "other")
     assert "they are shipped for ipc-style" in cli("report", "other", "--reference").err
+
+
+@pytest.mark.parametrize(("limit", "note"), [(3, "lpg-tuned (ref) had 5"), (9, "example had 9")])
+def test_the_longer_side_is_read_at_the_shorter_limit(cli, limit, note):
+    cli("run", *ONE, "--time", limit)
+    result = cli("report", "out", "--reference", "--planner", "example", "--planner", "lpg-tuned*")
+    assert f"The runs of {note} s, and are read at {min(limit, 5)} s." in " ".join(
+        result.out.split()
+    )
+    assert f"Each run had {min(limit, 5)}~s" in Path("out/report/tables/summary.tex").read_text()
+
+
+def test_the_note_on_speed_comes_from_the_runs_that_are_shown(cli):
+    cli("run", *ONE, "--clock", "fair")
+    (file,) = Path("out").rglob("run.json")
+    with pytest.warns(UserWarning):
+        theirs = harness.read_results("out", reference=True).groupby("planner").speed.mean()
+    theirs = theirs.drop("example").sort_values()
+
+    def notes(speed, planner="*"):
+        write(file, re.sub(r'"speed": [\d.]+', f'"speed": {speed}', file.read_text()))
+        results = with_reference([Store("out")], False).only(["example", planner], [], [])
+        return " ".join(caveats(results))
+
+    assert "differ in speed" not in notes(theirs.iloc[0]) + notes(theirs.iloc[-1])
+    fastest = theirs.iloc[-1]
+    said = notes(fastest / 2, theirs.index[-1])
+    assert f"is slower than those of the reference results, at {fastest:.0f}." in said

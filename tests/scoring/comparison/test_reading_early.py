@@ -1,0 +1,54 @@
+"""Runs that are read at an earlier time than their limit."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import harness
+from tests.helpers import DATA, FRONT3, ROOT, scripted, tiny_suite, write
+from tests.made_up import made_up
+
+
+def test_only_the_plans_until_then_count(cli):
+    """Made-up plans arrive at 0.2 s, 0.4 s and so on."""
+    folder = made_up("out", ["a"], ["f"], 1, 1, lambda run, front: front[::4] + front[1:4])
+    for time, points in (0.1, 0), (0.4, 2), ("1s", len(FRONT3)):
+        with pytest.warns(UserWarning, match="had 10 s, and are read at"):
+            (row,) = harness.read_results(folder, time=time).itertuples()
+            assert len(harness.read_points(folder, time=time)) == points
+        assert (row.points, row.status) == (points, "solved" if points else "timeout")
+    assert harness.read_results(folder, time=10).equals(harness.read_results(folder))
+    assert "0.36" in cli("report", folder, "--time", 0.4).out
+    for name in "report.tex", "method.tex", "tables/by-family.tex", "index.html":
+        assert "are read at 0.4 s" in Path("out/report", name).read_text()
+    result = cli("report", folder, "--time", 11)
+    assert result.code == 2
+    assert "its runs had 10 s, so they cannot be read at 11 s" in result.err
+
+
+def test_directories_with_different_limits_are_read_at_one_time(cli):
+    folders = [made_up(f"d{time}", [f"p{time}"], ["f"], time=time) for time in (5.0, 10.0)]
+    assert cli("report", *folders).code == 2
+    assert "different limits" not in cli("report", *folders, "--time", 2).out
+
+
+def doubts(source):
+    with pytest.warns(UserWarning) as warned:
+        harness.read_results(source, time=0.5)
+    return " ".join(str(note.message) for note in warned if "otherwise" in str(note.message))
+
+
+def test_it_says_where_reading_early_misleads():
+    planners = {
+        "": scripted("sweep", "plan.write_text(GOOD)", strategy="deadline"),
+        "told its whole limit": write("told.yaml", {"command": ["true", "{time}"]}),
+        "only when it is stopped": DATA / "cases/planners/at-sigterm.yaml",
+    }
+    for at, (cause, planner) in enumerate(planners.items()):
+        harness.run_suite(tiny_suite(planners=[planner], time=1), out=f"out{at}")
+        assert cause in doubts(f"out{at}") and bool(cause) == bool(doubts(f"out{at}"))
+    assert "a task is one call" in doubts(ROOT / "references/ipc-tasks/symk.zip")
+    (index,) = Path(shutil.copytree("out0", "old")).glob("experiment.json")
+    write(index, index.read_text().replace('"strategies": "3"', '"strategies": "2"'))
+    assert "sweeps of multizeno 1.0" in doubts("old")
