@@ -32,7 +32,7 @@ QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/format
 # The planners of the reference results. Those that take a seed get five seeds.
 SEEDED := lpg-tuned lpg-deadline lpg-weighted nsga2
 reference_ipc-style := $(SEEDED) kairos-tuned kairos fast-downward-tuned fast-downward-deadline fast-downward \
-  fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy
+  fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy shuttle
 # A task is one call, so each program has one entry, on a model that can state a deadline.
 reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
   enhsp-deadline enhsp-optimal symk tamer kstar

@@ -7,16 +7,24 @@ import gc
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from itertools import islice
 
 from harness.adapters.call import Call, CallEnding, Listener, write_plan_file
 from harness.adapters.planner import Planner
 from harness.formats.plans.plan_writer import format_plan
-from harness.pddl.request import UnsupportedError
+from harness.pddl.request import UnsupportedError, most_flights
 from harness.pddl.timetable import Timetable
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan
+from harness.problem.plan import Plan, replay
 from harness.problem.task import Request
 from harness.support.errors import InputError
+
+_BUILTIN_MODULES = {
+    "nsga2": "harness.adapters.nsga2",
+    "paper": "harness.paper.solve",
+    "shuttle": "harness.adapters.shuttle",
+}
+_STEPS_IN_A_FILE = 20_000  # well within the limit on a plan file
 
 
 def preload(planner: Planner) -> None:
@@ -28,9 +36,7 @@ def preload(planner: Planner) -> None:
         engine_class(planner)
         warm_up()
     else:
-        import_module(
-            "harness.adapters.nsga2" if planner.target[0] == "nsga2" else "harness.paper.solve"
-        )
+        import_module(_BUILTIN_MODULES[planner.target[0]])
     gc.freeze()  # otherwise garbage collection makes each forked call copy these memory pages
 
 
@@ -76,12 +82,20 @@ def perform(call: Call, listener: Listener, plan_output: int | None) -> CallEndi
 
 
 def _call_builtin(call: Call, launched: Callable[[], None]) -> None:
-    """Run NSGA-II or the paper's method, and write plans to files as they are found."""
+    """Run a built-in planner, and write plans to files as they are found."""
 
     def found(plans: list[Plan]) -> None:
         write_plan_file("\n".join(format_plan(plan, timed=False) for plan in plans))
 
     parameters = call.planner.parameters
+    if call.planner.target[0] == "shuttle":
+        from harness.adapters.shuttle import shuttle_plans
+
+        launched()
+        plans = (replay(call.instance, flights) for flights in shuttle_plans(call.instance))
+        while batch := list(islice(plans, 1 + _STEPS_IN_A_FILE // most_flights(call.instance))):
+            found(batch)
+        return
     if call.planner.target[0] == "nsga2":
         from harness.adapters.nsga2 import evolve
 

@@ -48,6 +48,7 @@ _BUILTIN_VERSION, _BUILTIN_MARK = "multizeno 1.0.0", "82d8d034316ab6c0"
 # Add or raise a revision here when a built-in planner's plans could change.
 _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
     "paper": dict,
+    "shuttle": dict,
     "nsga2": lambda: {"revision": "2", "pymoo": package_version("pymoo") or ""},
 }
 

@@ -34,7 +34,11 @@ TUNED_KEYS = ("model", "strategy", "suite", "time", "settings", "runs", "multize
 PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
 # Each built-in planner's parameters, with their least and greatest values.
-BUILTINS = {"paper": {"longest_path": (2, 1000)}, "nsga2": {"population": (4, 10_000)}}
+BUILTINS = {
+    "paper": {"longest_path": (2, 1000)},
+    "nsga2": {"population": (4, 10_000)},
+    "shuttle": {},
+}
 
 
 @dataclass(frozen=True)

@@ -81,6 +81,7 @@ def prepare(
         "methods": {name: found.method for name, found in installations.items()},
         "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
         "skipped": skipped,
+        "suite_size": suite.size or len(suite.cases),
         "chose_its_clock": not suite.inherits_its_clock,
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)

@@ -11,6 +11,7 @@ class Model:
     """One way of writing an instance as PDDL. Planner files and results store its name."""
 
     name: str
+    wording: str  # what it does for a planner; in a paper, this follows "The NAME model"
     builder: str  # the function that builds its problems; it is loaded only to run a planner
     is_timed: bool = False  # it has durative actions, so its plans state start times
     has_clocks: bool = False  # its actions are sequential, but each plane keeps its own time
@@ -26,14 +27,45 @@ class Model:
         return self.name
 
 
-TEMPORAL = Model("temporal", "harness.pddl.plain:build", is_timed=True)
+_HELP = (
+    "and helps a planner: it breaks the symmetry between passengers, and leaves out flights that "
+    "no optimal plan needs"
+)
+TEMPORAL = Model(
+    "temporal",
+    "has durative actions, and gives a planner no help",
+    "harness.pddl.plain:build",
+    is_timed=True,
+)
 MODELS = {
     model.name: model
     for model in (
         TEMPORAL,
-        Model("sequential", "harness.pddl.plain:build", is_propositional=True),
-        Model("classical", "harness.pddl.classical:build", has_clocks=True, is_propositional=True),
-        Model("numeric", "harness.pddl.numeric:build", has_clocks=True),
-        Model("strips", "harness.pddl.plain:build", has_costs=False, is_propositional=True),
+        Model(
+            "sequential",
+            "has action costs but no makespan, so even optimal answers may score far below 1",
+            "harness.pddl.plain:build",
+            is_propositional=True,
+        ),
+        Model(
+            "classical",
+            f"has an object for each time, {_HELP}",
+            "harness.pddl.classical:build",
+            has_clocks=True,
+            is_propositional=True,
+        ),
+        Model(
+            "numeric",
+            f"has a numeric clock for each plane, {_HELP}",
+            "harness.pddl.numeric:build",
+            has_clocks=True,
+        ),
+        Model(
+            "strips",
+            "has neither costs nor a makespan, so a planner is asked only for some plan",
+            "harness.pddl.plain:build",
+            has_costs=False,
+            is_propositional=True,
+        ),
     )
 }

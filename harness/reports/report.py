@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from harness.reports.latex.latex_document import BIBLIOGRAPHY, document, method
+from harness.reports.latex.latex_document import bibliography, document, method
 from harness.reports.latex.latex_tables import to_latex
 from harness.reports.page.html_page import to_page
 from harness.reports.tables.ranking import short_summary
@@ -95,7 +95,7 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
     captions = {name: drawing.caption for name, drawing in drawings.items()}
     texts = {
         "method.tex": method(results),
-        "references.bib": BIBLIOGRAPHY,
+        "references.bib": bibliography(results),
         "report.tex": document(results, tables, captions),
     }
     for table, shown in zip(tables, paper_tables, strict=True):

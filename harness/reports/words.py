@@ -4,11 +4,14 @@ CSV files and terminal output keep the names that the commands accept.
 """
 
 import re
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 
-from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.notes import names_of
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.suites.limits import WALL, Limits
+from harness.store.experiment import PlannerEntry
+from harness.suites.limits import FAIR, STANDARD, WALL, Limits
 from harness.support.numbers import format_bytes
 from harness.support.text import listed
 
@@ -19,11 +22,19 @@ WORDS = dict(
 )
 _MORE_IS_BETTER = (
     *("Solved", "Score", "As written", *RATIOS),
-    *("Coverage", "Quality", "Agile", "Optimal", "Shown unsolvable"),
+    *("Coverage", "Quality", "Agile", "Optimal", "Shown unsolvable", "Beats shuttle"),
 )
 # CSV keeps the name "Ceiling", though a planner can score more.
 _RENAMED = {"Ceiling": "Optimal answers only"}
 _LESS_IS_BETTER = ("Mean rank", "First plan (s)", "False claims", *INDICATORS)
+CLOCK_SENTENCES = {
+    FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
+    "a core.",
+    STANDARD: "The standard clock leaves out the time in which a planner only waits for a core, "
+    "and weighs CPU time by the machine's speed at that moment, so that a second is a fixed amount "
+    "of work.",
+    WALL: "The wall clock also counts the time in which a planner waits for a core.",
+}
 
 
 def heading(name: str) -> str:
@@ -34,7 +45,7 @@ def heading(name: str) -> str:
     return words + (_UP if name in _MORE_IS_BETTER else _DOWN if name in _LESS_IS_BETTER else "")
 
 
-def _describe_limits(limits: Limits) -> str:
+def describe_limits(limits: Limits) -> str:
     clock = "of wall time" if limits.clock == WALL else f"on the {limits.clock} clock"
     parts = [f"{limits.time:g}{TIE}s {clock}"]
     parts += [f"{limits.cpu:g}{TIE}s of CPU time"] if limits.cpu else []
@@ -45,21 +56,55 @@ def _describe_limits(limits: Limits) -> str:
     return listed([*parts, f"{digits}{TIE}{size.removeprefix(digits)} of memory"])
 
 
-def _describe_seeds(seeds: Sequence[int]) -> str:
+def describe_seeds(seeds: Sequence[int]) -> str:
     if len(seeds) == 1:
         return f"seed{TIE}{seeds[0]}"
     is_range = len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1
     return "seeds " + (f"{seeds[0]} to {seeds[-1]}" if is_range else listed([*map(str, seeds)]))
 
 
-def setting(results: Results) -> str:
-    """Return the sentence about limits and seeds that every caption includes."""
-    seeds: dict[Limits, set[int]] = {}
+def setting(results: Results, with_instances: bool = True) -> str:
+    """Return the sentences about limits, seeds and instances that every caption includes."""
+    limits = _by_value(results, lambda planner: describe_limits(results.limits_of(planner)))
+    seeds = _by_value(results, lambda planner: describe_seeds(results.seeds_of(planner)))
+    if len(limits) == len(seeds) == 1:
+        text = f"Each run had {''.join(limits)} ({''.join(seeds)})."
+    else:
+        text = f"Each run had {_whose(results, limits)}. The runs had {_whose(results, seeds)}."
+    if with_instances and len(results.instances) < results.suite_size:
+        text += (
+            f" This covers {len(results.instances)} of the suite's {results.suite_size} instances."
+        )
+    return text
+
+
+def _by_value(
+    results: Results, describe: Callable[[PlannerEntry], str]
+) -> dict[str, list[PlannerEntry]]:
+    groups = defaultdict(list)
     for planner in results.planners:
-        used = results.sources[planner.name].seeds
-        seeds.setdefault(results.limits_of(planner), set()).update(used)
-    parts = (
-        f"{_describe_limits(limits)} ({_describe_seeds(sorted(used_seeds))})"
-        for limits, used_seeds in seeds.items()
-    )
-    return f"Each run had {', or '.join(parts)}."
+        groups[describe(planner)].append(planner)
+    return groups
+
+
+def _whose(results: Results, groups: dict[str, list[PlannerEntry]]) -> str:
+    """Say which planners each value is true of. The largest group is not named if it is long."""
+    if len(groups) == 1:
+        return "".join(groups)
+    *smaller, (last, largest) = sorted(groups.items(), key=lambda group: len(group[1]))
+    parts = [f"{value} for {names_of(results, planners)}" for value, planners in smaller]
+    others = "the other planners" if largest[3:] else names_of(results, largest)
+    return f"{'; '.join(parts)}; and {last} for {others}"
+
+
+def why_zero(rows: Sequence[ScoredRun]) -> str:
+    """Return the commonest cause of a score of zero among these runs."""
+    causes: Counter[str] = Counter()
+    for row in rows:
+        if row.score or (row.task and row.task.optimum is None):
+            continue
+        if row.is_solved:
+            causes["all its plans lie beyond the reference point"] += 1
+        else:
+            causes[row.reason or row.status] += 1
+    return max(causes, key=causes.__getitem__, default="the score rounds to 0")

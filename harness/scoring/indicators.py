@@ -53,6 +53,12 @@ class Scorer:
             dtype=float,
         )
 
+    @property
+    def reference_point(self) -> tuple[float, float]:
+        """Return the reference point in the instance's own units."""
+        (fastest, cheapest), (times, costs) = self._ideal, self._range
+        return float(fastest + REFERENCE[0] * times), float(cheapest + REFERENCE[1] * costs)
+
     def hv_ratio(self, points: Iterable[Point]) -> float:
         """Return the hypervolume of the points divided by the hypervolume of the front."""
         found = non_dominated(points)

@@ -7,9 +7,10 @@ import logging
 import os
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
@@ -32,6 +33,9 @@ log = logging.getLogger(__name__)
 
 class Store:
     """One results directory, whose layout is in docs/results.md."""
+
+    has_logs = True
+    is_reference = False  # its results are shipped with multizeno
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -186,3 +190,47 @@ def read_front(path: Path, fingerprint: str) -> Front:
         return front
 
     return read_stored(path, build)
+
+
+class _Part(Store):
+    """Some planners of one experiment, which may be an earlier one, in a results directory."""
+
+    def __init__(self, folder: Path, experiment: Experiment, names: Container[str]) -> None:
+        super().__init__(folder)
+        planners = tuple(planner for planner in experiment.planners if planner.name in names)
+        self._experiment = replace(experiment, planners=planners)
+
+    def experiment(self) -> Experiment:
+        return self._experiment
+
+
+def earlier_planners(store: Store) -> dict[str, Experiment]:
+    """Return the latest experiment of each planner that only earlier commands ran here."""
+    indexes = sorted(store.folder.glob("earlier/experiment-*.json"), key=lambda p: (len(p.name), p))
+    found: dict[str, Experiment] = {}
+    for path in indexes:
+        with suppress(InputError):  # a damaged index was set aside there too
+            experiment = read_stored(path, Experiment.from_document)
+            for run in experiment.runs:
+                if found.get(run.planner.name) is not experiment and store.has(run):
+                    found[run.planner.name] = experiment
+    current = {planner.name for planner in store.experiment().planners}
+    return {name: experiment for name, experiment in found.items() if name not in current}
+
+
+def parts_with(store: Store, patterns: Sequence[str]) -> list[Store]:
+    """Return the experiments of a directory in which the planners that match were last run."""
+
+    def matches(name: str) -> bool:
+        return any(name == pattern or fnmatch(name, pattern) for pattern in patterns)
+
+    earlier = earlier_planners(store)
+    if not patterns and earlier:
+        names = ", ".join(earlier)
+        log.warning("%s also holds earlier runs of %s; --planner shows them", store.folder, names)
+    parts = [_Part(store.folder, earlier[name], [name]) for name in filter(matches, earlier)]
+    if not parts:
+        return [store]
+    latest = store.experiment()
+    chosen = [planner.name for planner in latest.planners if matches(planner.name)]
+    return [*parts, _Part(store.folder, latest, chosen)] if chosen else [*parts]

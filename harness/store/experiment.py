@@ -99,6 +99,7 @@ class Provenance(TypedDict):
     machine: Machine
     packages: dict[str, Name | None]
     skipped: dict[str, str]  # why each planner that is not installed was left out
+    suite_size: NotRequired[int]  # its instances, of which the experiment may have only some
     planners: NotRequired[dict[str, Definition]]
     methods: NotRequired[dict[str, dict[str, Name]]]  # versions of all else that affects results
     tuned: NotRequired[dict[str, Tuned]]

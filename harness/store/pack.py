@@ -29,6 +29,8 @@ PACK_BYTES = 256_000_000  # of all its files, unpacked
 class Pack(Store):
     """A store that answers the same questions as a results directory, but is never written to."""
 
+    has_logs = False
+
     def _member(self, name: str, build: Callable[[Any], Any] = dict) -> Any:
         with reading(f"{self.folder}: {name}"):
             if not zipfile.is_zipfile(self.folder):

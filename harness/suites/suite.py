@@ -64,6 +64,7 @@ class Suite:
     display_names: dict[str, str] = field(default_factory=dict)  # of families
     checksum: str = ""
     is_whole: bool = True  # no instance is left out
+    size: int = 0  # the number of instances before any were left out
     names_its_clock: bool = False  # the suite file or the caller chose the clock
     caller_chose_its_clock: bool = False
     inherits_its_clock: bool = False  # the clock comes from an earlier release's results
@@ -115,6 +116,7 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
             if "display_name" in family_fields
         },
         checksum=checksum,
+        size=len(cases),
         names_its_clock="limits" in fields and "clock" in fields["limits"].fields(PARSERS),
     )
 

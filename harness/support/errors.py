@@ -54,15 +54,18 @@ def quote(text: object) -> str:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """Return a hint for an unknown word: the closest known word, or else a list of choices."""
+    """Return a hint for an unknown word: the closest known word, or else some choices."""
     choices = {choice.casefold(): choice for choice in known}
-    close = difflib.get_close_matches(word.casefold()[:100], choices, n=1)
-    if close:
+    key = word.casefold()[:100]
+    close = difflib.get_close_matches(key, choices, n=1)
+    longer = [choice for choice in choices if key in choice]
+    is_long = len(choices) > 20 or sum(map(len, choices)) > 200
+    if close and not (is_long and longer):
         return f"did you mean {quote(choices[close[0]])}?"
-    shown = list(choices.values())
-    if len(shown) > 20:
-        shown = [*shown[:20], "..."]
-    return "choose from " + ", ".join(shown)
+    if not is_long:
+        return "choose from " + ", ".join(choices.values())
+    nearest = longer[:5] or difflib.get_close_matches(key, choices, n=5, cutoff=0)
+    return f"the nearest of the {len(choices)} are " + ", ".join(choices[near] for near in nearest)
 
 
 def expect(name: str, value: object, kinds: type | UnionType, wanted: str) -> None:

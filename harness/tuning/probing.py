@@ -11,7 +11,7 @@ from harness.experiments.preparation import with_usable_clock
 from harness.problem.instance import clique
 from harness.problem.models import MODELS, Model
 from harness.problem.strategies import FRONT, SINGLE, Strategy
-from harness.reports.page.html_page import log_tail
+from harness.reports.page.page_runs import log_tail
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.suites.limits import Limits

@@ -9,7 +9,7 @@ from harness.problem.plan import Point
 from harness.reports.figures.style import look_of, marked
 from harness.reports.latex.latex_text import latex_text
 from harness.reports.tables.ranking import summary
-from harness.reports.tables.result_tables import by_instance
+from harness.reports.tables.result_tables import all_tables
 from harness.scoring.comparison.loading import load_results
 from harness.store.directory import Store
 from tests.helpers import write
@@ -60,7 +60,7 @@ def test_runs_with_no_hypervolume_are_still_ranked():
         ("b-far", "0.00", 2),
         ("a-none", "0.00", 3),
     ]
-    _, *cells = by_instance(results, "hv_ratio").rows[0]
+    _, *cells = all_tables(results, "hv_ratio")[2].rows[0]
     assert [(cell.igd_plus, cell.best) for cell in cells] == [
         ("", False),
         ("11.25", False),

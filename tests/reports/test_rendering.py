@@ -1,16 +1,14 @@
 """What pdflatex and Chromium make of a report."""
 
-import json
-import os
 import re
 import subprocess
 from pathlib import Path
-from urllib.parse import unquote
 
 import pytest
 
 from tests.helpers import write
 from tests.made_up import made_up
+from tests.reports.browser import in_chromium
 from tests.reports.test_report import NAMES
 
 pytestmark = pytest.mark.rendering
@@ -72,34 +70,22 @@ def test_every_table_and_figure_compiles_and_fits_a_page(report):
     assert "b&c%" in text and "<script>alert(1)</script>" in text and "=1+1" in text
 
 
-PROBE = """<script>
-const heading = document.querySelectorAll("table thead th")[2], column = (at) =>
-  [...heading.closest("table").tBodies[0].rows].map(row => row.cells[at].textContent);
-const found = {title: document.title, names: column(0), first: document.querySelector("h2").id};
-heading.click(); found.rising = column(2).map(parseFloat);
-heading.click(); found.falling = column(2).map(parseFloat);
-found.plots = document.querySelectorAll("figure svg").length;
-found.fetched = performance.getEntriesByType("resource").length;
-document.body.textContent = "FOUND" + encodeURIComponent(JSON.stringify(found));
-</script>"""
-
-
-def test_the_page_sorts_fetches_nothing_and_obeys_no_name(report, tmp_path):
+def test_the_page_sorts_fetches_nothing_and_obeys_no_name(report):
     page = (report / "index.html").read_text()
     assert not re.search(r"""(src|href)=["'](?!#|data:)|url\((?!#)|@import""", page)
-    probed = write(tmp_path / "probed.html", page.replace("</body>", PROBE + "</body>"))
-    quiet = "gpu quic background-networking component-update sync"
-    flags = ["--headless", "--no-first-run", *(f"--disable-{name}" for name in quiet.split())]
-    flags += ["--no-sandbox"] * (os.getuid() == 0)
-    command = [
-        "chromium",
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-        probed.as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    found = json.loads(unquote(re.search(r"FOUND(%7B[^<\s]*)", dom)[1]))
+    found = in_chromium(
+        report,
+        """
+        const heading = all("table thead th")[2];
+        const body = heading.closest("table").tBodies[0];
+        const column = at => texts(`tr > :nth-child(${at + 1})`, body);
+        Object.assign(found, {title: document.title, names: column(0), first: all("h2")[0].id});
+        heading.click(); found.rising = column(2).map(parseFloat);
+        heading.click(); found.falling = column(2).map(parseFloat);
+        found.plots = all("figure svg").length;
+        found.fetched = performance.getEntriesByType("resource").length;
+        """,
+    )
     assert (found["title"], found["first"], found["plots"], found["fetched"]) == (
         "multizeno: made-up",
         "summary",

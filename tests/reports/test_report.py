@@ -9,7 +9,7 @@ from harness.problem.plan import Point
 from harness.reports.figures.instance_figures import attainment
 from harness.reports.figures.solution_figures import handovers
 from harness.reports.tables.ranking import summary
-from harness.reports.tables.result_tables import by_instance, rank_tests
+from harness.reports.tables.result_tables import all_tables, rank_tests
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.indicators import Scorer
@@ -57,8 +57,8 @@ def test_the_summary(results):
 
 def test_medians_spreads_ties_and_failures(results):
     row = ["f-0", "0.359 (0.500) [2/3]", "1.000 (0.000)!", "1.000 (0.000)!", "timeout", "not run"]
-    assert texts(by_instance(results, "hv_ratio").rows[0]) == row
-    assert texts(by_instance(results, "epsilon").rows[0])[1:3] == [
+    assert texts(all_tables(results, "hv_ratio")[2].rows[0]) == row
+    assert texts(all_tables(results, "epsilon")[2].rows[0])[1:3] == [
         "0.250 (0.250) [2/3]",
         "0.000 (0.000)!",
     ]

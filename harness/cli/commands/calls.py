@@ -50,10 +50,12 @@ def calls(arguments: options.Arguments) -> None:
     """Print a table of calls for each seed, or export one call."""
     from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.loading import load_results
+    from harness.store.directory import parts_with
 
     if (arguments.export is None) != (arguments.out is None):
         raise InputError("--export and --out go together")
-    results = load_results(open_checked([arguments.directory], display))
+    (store,) = open_checked([arguments.directory], display)
+    results = load_results(parts_with(store, [arguments.planner]))
     results = results.only([arguments.planner], [], [arguments.instance])
     if results.planners[1:] or results.instances[1:]:
         raise InputError("--planner and --instance must each name only one")

@@ -96,8 +96,10 @@ def report(arguments: options.Arguments) -> None:
     from harness.reports.report import PAGE, REPORT, write_report
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
+    from harness.store.directory import parts_with
 
     stores = open_checked(arguments.directories, display)
+    stores = [part for store in stores for part in parts_with(store, arguments.planner)]
     load = with_reference if arguments.reference else load_results
     results = load(stores, arguments.mixed, time=arguments.time)
     results = results.renamed(dict(arguments.display_name))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import shlex
 import shutil
+import textwrap
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -183,7 +184,7 @@ def _print_places(results: Results, store: Store) -> None:
     from harness.scoring.comparison.reference import places_among_reference
 
     if lines := places_among_reference(store, results):
-        print("\n".join(lines))
+        print("\n".join(textwrap.fill(line, 80, break_on_hyphens=False) for line in lines))
         log.info("`multizeno report %s --reference` shows them", shlex.quote(str(store.folder)))
 
 

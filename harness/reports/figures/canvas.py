@@ -4,7 +4,7 @@ The same figure gives the same bytes every time.
 """
 
 import io
-import textwrap
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -94,8 +94,8 @@ def _new_axes(sheet: Figure) -> Axes:
     return axes
 
 
-def _add_footer(sheet: Figure, notes: Sequence[str], width: float, above: float) -> float:
-    """Add the legend and the notes, set the figure's size, and return its height in inches.
+def _add_legend(sheet: Figure, width: float, above: float) -> float:
+    """Add the legend, set the figure's size, and return its height in inches.
 
     `above` is the height in inches of the part above the legend.
     """
@@ -107,21 +107,17 @@ def _add_footer(sheet: Figure, notes: Sequence[str], width: float, above: float)
     labels = [*map(shorten, entries)]
     longest = max(map(len, labels), default=0)
     columns = max(1, min(len(labels), int(width * 18.5) // (longest + 7)))
-    lines = [line for note in notes for line in textwrap.wrap(note, int(width * 20))]
-    below = _LINE * (-(-len(labels) // columns) + len(lines)) + 0.04
+    below = _LINE * math.ceil(len(labels) / columns) + 0.04
     sheet.set_size_inches(width, total_height := below + above)
     if entries:
         place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, below / total_height)}
         sheet.legend([*entries.values()], labels, ncols=columns, **place)
-    if lines:
-        sheet.text(0.5, 0.03 / total_height, "\n".join(lines), ha="center", va="bottom", size=7.5)
     return total_height
 
 
 @contextmanager
 def figure(
     paths: Sequence[Path],
-    notes: Sequence[str] = (),
     height: float = 1.7,
     left: float = 0.58,
     right: float = 0.14,
@@ -133,10 +129,8 @@ def figure(
     """
     with _sheet(paths) as sheet:
         yield (axes := _new_axes(sheet))
-        total_height, inner = (
-            _add_footer(sheet, notes, width, _TOP + height + _AXIS),
-            width - left - right,
-        )
+        total_height = _add_legend(sheet, width, _TOP + height + _AXIS)
+        inner = width - left - right
         axes.set_position(
             (left / width, 1 - (_TOP + height) / total_height, inner / width, height / total_height)
         )
@@ -146,7 +140,7 @@ def figure(
 
 @contextmanager
 def panels(
-    paths: Sequence[Path], names: Sequence[str], labels: tuple[str, str], notes: Sequence[str]
+    paths: Sequence[Path], names: Sequence[str], labels: tuple[str, str]
 ) -> Iterator[list[Axes]]:
     """Yield the axes of one small plot for each name, and then save the figure to every path.
 
@@ -158,7 +152,7 @@ def panels(
     width = (COLUMN - left) / across
     with _sheet(paths) as sheet:
         yield (all_axes := [_new_axes(sheet) for _ in names])
-        total_height = _add_footer(sheet, notes, COLUMN, rows * step + 0.2)
+        total_height = _add_legend(sheet, COLUMN, rows * step + 0.2)
         for at, (axes, name) in enumerate(zip(all_axes, names, strict=True)):
             x, y = left + at % across * width, total_height - at // across * step - 0.19 - height
             axes.set_position(

@@ -65,7 +65,8 @@ def choose_figures(results: Results, anytime: Anytime) -> dict[str, Drawing]:
         first, second = (results.shown("planner", planner.name) for planner in (one, other))
         drawings[f"versus-{file_name(f'{one.name}--{other.name}')}"] = Drawing(
             partial(suite_figures.versus, results, one, other),
-            f"Mean {measure} on each instance. Above the line, {second} is better than {first}.",
+            f"Mean {measure} on each instance. Above the line, {second} is better than {first}."
+            + suite_figures.piles(results, one, other),
         )
     return drawings if results.track else drawings | _instance_drawings(results, bands)
 

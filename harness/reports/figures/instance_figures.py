@@ -39,7 +39,7 @@ def _draw_background(
 ) -> None:
     """Draw the front, and fix axis limits that also include the planners' points."""
     draw_front(axes, results.fronts[entry.name], entry.objective)
-    axes.lines[0].set(color="#c8c8c8", linewidth=2.4, markersize=6)  # visible under other lines
+    axes.lines[0].set(color="black", linewidth=0.4, markersize=2, zorder=3)  # over every planner
     axes.update_datalim(np.array(found, float).reshape(-1, 2))
     axes.autoscale_view()
     axes.autoscale(False)
@@ -66,7 +66,7 @@ def front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
             style = line_style(look) | in_legend(name if points else f"{name} (no plan)")
             if len(chosen) == len(corners):
                 style["linestyle"] = ""
-            axes.step(*columns_of(points), where="post", markevery=chosen, linewidth=0.7, **style)
+            axes.step(*columns_of(points), where="post", markevery=chosen, linewidth=1.2, **style)
 
 
 def attainment(rows: list[ScoredRun], runs: int) -> Floats:
@@ -104,6 +104,7 @@ def attainment_bands(results: Results, entry: InstanceEntry, paths: list[Path]) 
                 *_staircase(middle, right, top).T,
                 markevery=[2 * at + 1 for at in _marker_indices(axes, middle, look)],
                 markersize=3.5,
+                linewidth=1.2,
                 **line_style(look),
                 **in_legend(name + ending),
             )
@@ -122,7 +123,7 @@ def hits(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
     front, planners = results.fronts[entry.name], _planners(results, entry)
     names = [shorten(name, 24) for name, _, _ in planners]
     left = 0.2 + 0.058 * max(map(len, names), default=0)
-    with figure(paths, (), 0.3 * len(planners) + 0.1, left) as axes:
+    with figure(paths, 0.3 * len(planners) + 0.1, left) as axes:
         edges = np.arange(len(front.points) + 1) + 0.5
         for level, (_, rows, look) in enumerate(planners):
             counts = Counter(point for row in rows for point in row.points)

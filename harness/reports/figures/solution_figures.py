@@ -62,9 +62,7 @@ def plot_plan(plan: Plan, path: Path) -> None:
     ]
     planes = sorted({flight.plane for flight in flights})
     rows = [planes.index(flight.plane) for flight in flights]
-    note = f"(makespan, {instance.objective}) = {describe(plan.point)}. "
-    note += "Each flight shows where it lands, and its passenger."
-    with figure([path], [note], min(0.5 * len(planes), 9), width=_WIDTH) as axes:
+    with figure([path], min(0.5 * len(planes), 9), width=_WIDTH) as axes:
         colours = [_EMPTY if flight.passenger is None else _LOADED for flight in flights]
         lengths = [end - start for start, end in zip(starts, ends, strict=True)]
         axes.barh(rows, lengths, 0.62, starts, color=colours, edgecolor=GREY, linewidth=0.5)
@@ -99,4 +97,6 @@ def plot_plan(plan: Plan, path: Path) -> None:
                 **({} if number else in_legend("handover")),
             )
         axes.set_yticks(range(len(planes)), [f"plane{plane + 1}" for plane in planes])
-        axes.set(xlabel="time", xlim=(0, max(ends) * 1.005 or 1), ylim=(len(planes) - 0.5, -0.5))
+        label = f"time, for (makespan, {instance.objective}) = {describe(plan.point)}; "
+        label += "each flight shows where it lands, and its passenger"
+        axes.set(xlabel=label, xlim=(0, max(ends) * 1.005 or 1), ylim=(len(planes) - 0.5, -0.5))

@@ -9,8 +9,9 @@ from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicator_values import median_position
 from harness.store.experiment import PlannerEntry
 
-# Okabe and Ito's palette for colour-blind readers, without its pale yellow.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+# Okabe and Ito's palette for colour-blind readers. Wine and olive replace its black, which is the
+# front's colour, and its pale yellow.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#882255", "#999933")
 GREY = "#777777"
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ((), (4, 1.5), (5, 1.2, 1, 1.2), (1, 1.2), (8, 2))
@@ -41,10 +42,16 @@ def look_of(results: Results, planner: PlannerEntry) -> Look:
     """Return the look of a planner.
 
     The look depends on the planner's position among all the stored planners, so leaving some
-    planners out of a report does not change the look of the others.
+    planners out of a report does not change the look of the others. But a planner takes a free
+    colour if an earlier planner that is shown has its own.
     """
-    at = results.all_planners.index(planner.name)
-    return Look(at, COLOURS[at % 7], _MARKERS[at % 6], _DASHES[at % 5])
+    count, at = len(COLOURS), results.all_planners.index(planner.name)
+    shown = sorted(results.all_planners.index(other.name) for other in results.planners)
+    owners = {position % count: position for position in reversed(shown)}
+    free = [colour for colour in range(count) if colour not in owners]
+    displaced = [position for position in shown if position not in owners.values()]
+    colour = dict(zip(displaced, free, strict=False)).get(at, at % count)
+    return Look(at, COLOURS[colour], _MARKERS[at % 6], _DASHES[at % 5])
 
 
 def marked(points: Sequence[tuple[float, float]], phase: float) -> list[int]:

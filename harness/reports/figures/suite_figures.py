@@ -1,6 +1,6 @@
 """Figures that compare the planners over a whole suite."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
@@ -11,7 +11,6 @@ from matplotlib.ticker import LogLocator, NullLocator
 from harness.reports.figures.canvas import BAND, figure, in_legend, line_style, panels, shorten
 from harness.reports.figures.style import COLOURS, GREY, look_of, marked_moments
 from harness.scoring.comparison.anytime import Anytime
-from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
@@ -20,6 +19,12 @@ _SHARE_LIMITS = (-0.04, 1.06)
 
 def _measure(results: Results) -> str:
     return "quality" if results.track else "hypervolume ratio"
+
+
+def _unproved(results: Results) -> str:
+    """Return the only note that a figure carries itself, since a caption can be left behind."""
+    is_proved = all(results.fronts[entry.name].proved for entry in results.instances)
+    return "" if is_proved else " (some fronts are not proved)"
 
 
 def _mean(rows: Sequence[ScoredRun]) -> float:
@@ -40,7 +45,7 @@ def over_time(results: Results, anytime: Anytime, target: float | None, paths: l
 
     With a target, plot the share of runs that have reached that hypervolume ratio.
     """
-    with figure(paths, caveats(results)) as axes:
+    with figure(paths) as axes:
         for planner in results.planners:
             if band := anytime.band(planner, target):
                 look = look_of(results, planner)
@@ -59,7 +64,7 @@ def over_time(results: Results, anytime: Anytime, target: float | None, paths: l
         label = "share of tasks solved" if results.track else "mean hypervolume ratio"
         if target:
             label = f"share of runs at ratio {target:g}"
-        axes.set(xlabel="time (s)", ylabel=label, ylim=_SHARE_LIMITS)
+        axes.set(xlabel=f"time (s){_unproved(results)}", ylabel=label, ylim=_SHARE_LIMITS)
         _log_axis(axes)
 
 
@@ -68,9 +73,10 @@ def by_size(results: Results, families: Sequence[str], paths: list[Path]) -> Non
 
     Each family has its own panel, because a line from one family to another would mean nothing.
     """
-    labels = "central cities \N{MULTIPLICATION SIGN} passengers", f"mean {_measure(results)}"
+    size = f"central cities \N{MULTIPLICATION SIGN} passengers{_unproved(results)}"
+    labels = size, f"mean {_measure(results)}"
     names = [results.shown("family", family) for family in families]
-    with panels(paths, names, labels, caveats(results)) as all_axes:
+    with panels(paths, names, labels) as all_axes:
         for axes, family in zip(all_axes, families, strict=True):
             entries = results.families[family]
             for planner in results.planners:
@@ -103,18 +109,24 @@ def _draw_sizes(axes: Axes, results: Results, planner: PlannerEntry, rows: list[
     )
 
 
-def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
-    """Draw a scatter plot of two planners' mean scores, with one point for each instance."""
+def _pairs(results: Results, one: PlannerEntry, other: PlannerEntry) -> list[tuple[float, float]]:
     runs = (
         [results.rows_of(planner, entry) for planner in (one, other)] for entry in results.instances
     )
-    pairs = [(_mean(first), _mean(second)) for first, second in runs if first and second]
-    # Where both find nothing, or everything, the markers hide one another.
-    piles = [
-        f"{count} at {corner}" for corner in ((0, 0), (1, 1)) if (count := pairs.count(corner)) > 1
-    ]
-    notes = ([f"Instances: {'; '.join(piles)}."] if piles else []) + caveats(results)
-    with figure(paths, notes, height=2.2, left=0.75, right=0.35) as axes:
+    return [(_mean(first), _mean(second)) for first, second in runs if first and second]
+
+
+def piles(results: Results, one: PlannerEntry, other: PlannerEntry) -> str:
+    """Say how many markers hide one another, where both planners find nothing or everything."""
+    counts = Counter(_pairs(results, one, other))
+    corners = [corner for corner in ((0, 0), (1, 1)) if counts[corner] > 1]
+    return "".join(f" {counts[corner]} instances lie at {corner}." for corner in corners)
+
+
+def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
+    """Draw a scatter plot of two planners' mean scores, with one point for each instance."""
+    pairs = _pairs(results, one, other)
+    with figure(paths, height=2.2, left=0.75, right=0.35) as axes:
         axes.plot(_SHARE_LIMITS, _SHARE_LIMITS, color=GREY, linewidth=0.6)
         axes.plot(
             *(zip(*pairs, strict=True) if pairs else ([], [])),
@@ -126,4 +138,5 @@ def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list
             f"{shorten(results.shown('planner', planner.name), 26)}: {_measure(results)}"
             for planner in (one, other)
         )
+        axes.text(0.98, 0.02, _unproved(results).strip(), ha="right", transform=axes.transAxes)
         axes.set(xlabel=across, ylabel=up, xlim=_SHARE_LIMITS, ylim=_SHARE_LIMITS)

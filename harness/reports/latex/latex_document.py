@@ -1,34 +1,42 @@
 """A report's paragraph on method, its bibliography and its main LaTeX document."""
 
+import os
+import re
+import shlex
 from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
 
 from harness.reports.latex.latex_text import latex_paragraph
 from harness.reports.tables.table_model import Table
-from harness.reports.words import setting
+from harness.reports.words import CLOCK_SENTENCES, setting
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
-from harness.suites.limits import FAIR, STANDARD, WALL
-from harness.support.text import listed
+from harness.support.numbers import to_json
+from harness.support.text import listed, plural
 
 MARK = "% Written by multizeno."
-BIBLIOGRAPHY = f"""{MARK}
-@article{{quemy2023multizenotravel,
-  author  = {{Quemy, Alexandre and Schoenauer, Marc and Dreo, Johann}},
-  title   = {{{{MultiZenoTravel}}: a Tunable Benchmark for Multi-Objective Planning with Known
-             {{Pareto}} Front}},
-  journal = {{arXiv preprint arXiv:2304.14659}},
-  year    = {{2023}},
-}}
-"""
-_CLOCKS = {
-    FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
-    "a core.",
-    STANDARD: "The standard clock leaves out the time in which a planner only waits for a core, "
-    "and weighs CPU time by the machine's speed at that moment, so that a second is a fixed amount "
-    "of work.",
-    WALL: "The wall clock also counts the time in which a planner waits for a core.",
+_BENCHMARK = "quemy2023multizenotravel"
+# The entry in references.bib for each shipped engine, program or built-in planner.
+_PAPERS = {
+    "lpg": "gerevini2003lpg",
+    "kairos": "kairos",
+    "fast-downward": "helmert2006downward",
+    "aries": "bitmonnot2023aries",
+    "enhsp": "scala2016enhsp",
+    "symk": "speck2020symk",
+    "tamer": "valentini2020tamer",
+    "pyperplan": "alkhazraji2020pyperplan",
+    "kstar_planner": "lee2023kstar",
+    "lapkt_cmd.py": "lipovetzky2017bfws",
+    "nsga2": "deb2002nsga2",
+    "paper": _BENCHMARK,
+    "popf": "coles2010popf",
+    "optic-clp": "benton2012optic",
+    "tfd": "eyerich2009tfd",
+    "ff-v2.1": "hoffmann2003metricff",
 }
 _FRONT_SCORES = (
     "Both objectives were scaled so that the front spans $[0, 1]$. The hypervolume ratio is that "
@@ -43,61 +51,111 @@ _TUNING = "Tuning chose a planner's model and strategy by successive halving."
 _FLOATS_ON_A_PAGE = 6
 
 
+def _paper_of(results: Results, planner: PlannerEntry) -> str | None:
+    definition = results.definitions[planner.name]
+    program = definition.get("engine") or definition.get("builtin")
+    program = program or os.path.basename("".join(definition.get("command", [])[:1]))
+    return _PAPERS.get(re.sub("-(opt|any)$", "", str(program).lower()))
+
+
+def bibliography(results: Results) -> str:
+    """Return the BibTeX entries that the paragraph on method cites."""
+    cited = {_BENCHMARK, *(_paper_of(results, planner) for planner in results.planners)}
+    entries = Path(__file__).with_name("references.bib").read_text().strip().split("\n\n")
+    kept = [entry for entry in entries if re.split("[{,]", entry)[1] in cited]
+    return "\n".join([MARK, *kept]) + "\n"
+
+
 def _describe_planner(results: Results, planner: PlannerEntry) -> str:
-    """Return a planner's name, followed by its version and its main settings in brackets."""
+    """Return the LaTeX for a planner's name, its paper, and all that sets it apart."""
     definition = results.definitions[planner.name]
     facts = [planner.version]
+    if "engine" in definition:
+        facts.append(f"engine {definition['engine']}")
+    elif command := definition.get("command"):
+        words = (os.path.basename(word) if os.path.isabs(word) else word for word in command)
+        facts.append(f"command {' '.join(shlex.quote(w) if ' ' in w else w for w in words)}")
+    for key, value in definition.get("parameters", {}).items():
+        facts.append(f"{key} = {value if isinstance(value, str) else to_json(value)}")
     if planner.domain_specific:
         facts.append("domain-specific")
-    elif model := results.model(planner):
-        facts.append(f"{model} model")
+    if model := results.model(planner):
+        facts.append(
+            f"{model} model" + (", in whole numbers" if definition.get("integers") else "")
+        )
         if not results.track:
             facts.append(results.strategy(planner).wording)
     if tuned := definition.get("tuned"):
         facts.append(f"tuned on the suite {tuned['suite']} for {tuned['time']} a run")
-    return f"{results.shown('planner', planner.name)} ({'; '.join(facts)})"
+    paper = _paper_of(results, planner)
+    name = latex_paragraph(results.shown("planner", planner.name))
+    citation = rf"~\cite{{{paper}}}" if paper else ""
+    return f"{name}{citation} ({latex_paragraph('; '.join(facts))})"
+
+
+def _versions(results: Results, planners: Sequence[PlannerEntry], package: str) -> str:
+    """Return the LaTeX for a package's name, with its versions in these planners' experiments."""
+    packages = (results.sources[planner.name].provenance["packages"] for planner in planners)
+    versions = dict.fromkeys(str(found.get(package)) for found in packages)
+    return latex_paragraph(f"{package} {listed([*versions])}")
+
+
+def _what_was_run(results: Results) -> list[str]:
+    """Return the sentences on the planners, which say who ran them and what they were given."""
+    sentences = []
+    own = [planner for planner in results.planners if planner not in results.references]
+    if own:
+        described = listed([_describe_planner(results, planner) for planner in own])
+        sentences.append(f"With {_versions(results, own, 'multizeno')}, we ran {described}.")
+    if shipped := [planner for planner in results.planners if planner not in own]:
+        described = listed([_describe_planner(results, planner) for planner in shipped])
+        sentences.append(
+            "We took the results that multizeno ships, which its authors made with "
+            f"{_versions(results, shipped, 'multizeno')}, for {described}."
+        )
+    if any("tuned" in results.definitions[planner.name] for planner in results.planners):
+        sentences.append(_TUNING)
+    models = dict.fromkeys(filter(None, map(results.model, results.planners)))
+    sentences += (f"The {model} model {model.wording}." for model in models)
+    if len(models) > 1:
+        sentences.append("So a difference between two planners may come from their models.")
+    if results.floor:
+        name = latex_paragraph(results.shown("planner", results.floor.name))
+        sentences.append(f"{name} is a floor: it does no search, and makes no handover.")
+    return sentences
 
 
 def method(results: Results) -> str:
     """Return a LaTeX paragraph that says what was run and how it was scored."""
-    provenances = [experiment.provenance for experiment in results.experiments]
-
-    def version(package: str) -> str:
-        versions = dict.fromkeys(str(origin["packages"].get(package)) for origin in provenances)
-        return latex_paragraph(f"{package} {listed([*versions])}")
-
-    total = len(
-        {entry.name for experiment in results.experiments for entry in experiment.instances}
-    )
-    count = len(results.instances)
     checksums = [experiment.checksum for experiment in results.experiments if experiment.checksum]
     suite = f"the suite {results.title}" + (f" (checksum {checksums[0]})" if checksums else "")
-    amount = f"{count} of the {total}" if count < total else str(count)
-    instances = f"{amount} instances" if total > 1 else f"{amount} instance"
-    is_proved = all(results.fronts[entry.name].proved for entry in results.instances)
-    processors = sorted({row.record.origin["processor"] for row in results.rows})
-    planners = [_describe_planner(results, planner) for planner in results.planners]
+    instances = plural(results.suite_size, "instance")
+    if len(results.instances) < results.suite_size:
+        instances = f"{len(results.instances)} of the {instances}"
     sentences = [
-        rf"We used {instances} of MultiZenoTravel~\cite{{quemy2023multizenotravel}} from "
-        f"{latex_paragraph(suite)}, and ran them with {version('multizeno')}.",
-        "Every Pareto front is proved exact." if is_proved else "",
-        latex_paragraph(f"We ran {listed(planners)}."),
-        _TUNING if any("tuned" in known for known in results.definitions.values()) else "",
-        latex_paragraph(setting(results)),
-        *(
-            _CLOCKS[clock]
-            for clock in sorted({results.limits_of(p).clock for p in results.planners})
-        ),
-        latex_paragraph(f"The processor was {listed(processors)}.") if processors else "",
-        "Every plan was replayed against the rules, with each flight leaving as early as it can.",
-        _TASK_SCORES if results.track else _FRONT_SCORES,
-        ""
-        if results.track
-        else f"Indicators are from {version('pymoo')} and {version('moocore')}.",
-        *map(latex_paragraph, caveats(results)),
+        rf"We used {instances} of MultiZenoTravel~\cite{{{_BENCHMARK}}} from "
+        f"{latex_paragraph(suite)}."
     ]
-    heading = f"{MARK} The entry that it cites is in references.bib."
-    return "\n".join([heading, *filter(None, sentences)]) + "\n"
+    if all(results.fronts[entry.name].proved for entry in results.instances):
+        sentences.append("Every Pareto front is proved exact.")
+    sentences += _what_was_run(results)
+    sentences.append(latex_paragraph(setting(results, with_instances=False)))
+    clocks = {results.limits_of(planner).clock for planner in results.planners}
+    sentences += (CLOCK_SENTENCES[clock] for clock in sorted(clocks))
+    if processors := sorted({row.record.origin["processor"] for row in results.rows}):
+        verb = "processors were" if processors[1:] else "processor was"
+        sentences.append(latex_paragraph(f"The {verb} {listed(processors)}."))
+    sentences.append(
+        "Every plan was replayed against the rules, with each flight leaving as early as it can."
+    )
+    sentences.append(_TASK_SCORES if results.track else _FRONT_SCORES)
+    if not results.track:  # the scores are computed now, whoever made the runs
+        libraries = [f"{name} {version(name)}" for name in ("pymoo", "moocore")]
+        sentences.append(f"Indicators are from {listed(libraries)}.")
+    sentences += map(latex_paragraph, caveats(results))
+    return (
+        "\n".join([f"{MARK} The entries that it cites are in references.bib.", *sentences]) + "\n"
+    )
 
 
 def document(results: Results, tables: Sequence[Table], captions: Mapping[str, str]) -> str:

@@ -1,9 +1,9 @@
 """The values that fill the page's template."""
 
-import os
 import shlex
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
@@ -11,34 +11,22 @@ from jinja2 import Environment, StrictUndefined
 from harness.problem.front import describe
 from harness.reports.figures.style import look_of
 from harness.reports.page.page_plots import BOX, anytime_plot, front_plot
+from harness.reports.page.page_runs import failure_groups, log_tail, run_data
 from harness.reports.tables.table_model import Table
+from harness.reports.words import CLOCK_SENTENCES, describe_limits, describe_seeds
 from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.notes import caveats
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
 from harness.store.experiment import PlannerEntry
-from harness.store.record import LOG
 from harness.support.files.documents import Document
 from harness.support.numbers import format_number
-from harness.support.text import printable
-
-
-def log_tail(row: ScoredRun, most: int = 15) -> str:
-    """Return up to `most` lines from the end of a run's log, or the reason why it is unreadable."""
-    if row.store.folder.is_file():
-        return "A pack holds no logs."
-    try:
-        with open(row.store.folder / row.run.folder / LOG, "rb") as log:
-            log.seek(max(0, os.fstat(log.fileno()).st_size - 120 * most))
-            lines = log.read().decode(errors="replace").splitlines()[-most:]
-    except OSError as error:
-        return f"The log cannot be read: {error.strerror}"
-    return "\n".join(printable(line) for line in lines)
 
 
 def _planner_row(results: Results, planner: PlannerEntry) -> Document:
-    """Return the command, settings and call counts that the page shows for a planner."""
+    """Return the settings, the machine and the counts of calls that the page gives a planner."""
     definition = dict(results.definitions[planner.name])
-    records = [row.record for row in results.rows_of(planner, *results.instances)]
+    records = results.records_of(planner)
     counts = [record.failed_calls for record in records]
     command, method = definition.pop("command", None), definition.pop("method")
     parameters = definition.pop("parameters", {})
@@ -46,6 +34,13 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
         definition = {key: value for key, value in definition.items() if key == "builtin"}
     return {
         "entry": planner,
+        "source": results.sources[planner.name],
+        "limits": describe_limits(results.limits_of(planner)),
+        "clock": CLOCK_SENTENCES[results.limits_of(planner).clock],
+        "seeds": describe_seeds(results.seeds_of(planner)),
+        "processors": sorted({record.origin["processor"] for record in records}),
+        "speed": machine_speed(records),
+        "model": results.model(planner),
         "command": shlex.join(command) if command else "",
         "settings": {
             key: format_number(value) if isinstance(value, Fraction) else value
@@ -63,20 +58,31 @@ def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    template = environment.from_string(
-        Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    template, script = (
+        Path(__file__).with_name(name).read_text(encoding="utf-8")
+        for name in ("page.html", "page.js")
     )
-    return template.render(
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    clocks = sorted({results.limits_of(planner).clock for planner in results.planners})
+    skipped = [part.provenance["skipped"].items() for part in results.experiments]
+    return environment.from_string(template).render(
         results=results,
+        script=script,
+        data=run_data(results),
         tables=tables,
         caveats=caveats(results),
+        clocks=[CLOCK_SENTENCES[clock] for clock in clocks],
+        numbers={planner.name: at for at, planner in enumerate(results.planners)},
+        places={entry.name: at for at, entry in enumerate(results.instances)},
         looks={planner: look_of(results, planner) for planner in results.planners},
-        plots=(front_plot(results, entry) for entry in results.instances if not results.track),
+        front_plot=partial(front_plot, results),
         anytime=anytime_plot(results, anytime),
         box=BOX,
         planners=[_planner_row(results, planner) for planner in results.planners],
-        failures=[row for row in results.rows if row.reason],
+        skipped=dict(item for items in skipped for item in items),
+        failures=failure_groups(results),
         improvers=[row for row in results.rows if row.improvements],
+        shown=partial(results.shown, "planner"),
         log_tail=log_tail,
         describe=describe,
     )

@@ -12,6 +12,7 @@ from harness.problem.plan import Point
 from harness.reports.figures.style import front_label, look_of, marked, marked_moments, median_run
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
+from harness.scoring.indicators import Scorer
 from harness.store.experiment import InstanceEntry
 from harness.support.files.documents import Document
 from harness.support.text import plural
@@ -61,35 +62,43 @@ def front_plot(results: Results, entry: InstanceEntry) -> Document:
     """Return the plot of an instance's front and of each planner's median run."""
     front = results.fronts[entry.name]
     found = {
-        look_of(results, planner): points
+        planner: points
         for planner in results.planners
         if (rows := results.rows_of(planner, entry)) and (points := median_run(rows).points)
     }
+    corner = Scorer(front.points).reference_point
     everything = [*front.points, *(point for points in found.values() for point in points)]
-    across = _Axis.over([float(point.makespan) for point in everything], _LEFT, _RIGHT)
-    down = _Axis.over([float(point.cost) for point in everything], _BOTTOM, _TOP)
+    across = _Axis.over([corner[0], *(float(time) for time, _ in everything)], _LEFT, _RIGHT)
+    down = _Axis.over([corner[1], *(float(cost) for _, cost in everything)], _BOTTOM, _TOP)
 
     def pixels(points: Sequence[Point]) -> Pixels:
         return list(dict.fromkeys((across.pixel(time), down.pixel(cost)) for time, cost in points))
 
     lines = []
-    for look, points in found.items():
-        corners = pixels(points)
+    for planner, points in found.items():
+        look, corners = look_of(results, planner), pixels(points)
         chosen = marked([(x / 250, y / 250) for x, y in corners], look.phase)
         steps = _staircase_path(corners) if len(chosen) < len(corners) else ""
         lines.append(
-            {"look": look, "steps": steps, "marks": _svg_points(corners[at] for at in chosen)}
+            {
+                "planner": planner.name,
+                "look": look,
+                "steps": steps,
+                "marks": _svg_points(corners[at] for at in chosen),
+            }
         )
     corners = pixels(front.points)
     return {
         "title": entry.name,
-        "caption": f"{front_label(front.proved)}: {plural(len(front.points), 'point')}",
+        "caption": f"{front_label(front.proved)}: {plural(len(front.points), 'point')}; "
+        f"reference point ({corner[0]:.6g}, {corner[1]:.6g})",
         "labels": ("makespan", entry.objective),
         "across": across.ticks(),
         "down": down.ticks(),
         "steps": _staircase_path(corners),
         "dots": "".join(f"M{x} {y}h0" for x, y in corners) if len(corners) <= 40 else "",
         "lines": lines,
+        "reference": (across.pixel(corner[0]), down.pixel(corner[1])),
     }
 
 
@@ -105,7 +114,14 @@ def anytime_plot(results: Results, anytime: Anytime) -> Document:
             marks = _svg_points(
                 corners[at] for at in marked_moments(band.mean.tolist(), look.phase)
             )
-            lines.append({"look": look, "steps": _staircase_path(corners), "marks": marks})
+            lines.append(
+                {
+                    "planner": planner.name,
+                    "look": look,
+                    "steps": _staircase_path(corners),
+                    "marks": marks,
+                }
+            )
     decades = range(math.ceil(powers[0] - 1e-9), math.floor(powers[-1] + 1e-9) + 1)
     label = "share of tasks solved" if results.track else "mean hypervolume ratio"
     return {

@@ -1,28 +1,28 @@
-"""The ranking of the planners on Pareto fronts, with its margins of error and its notes."""
+"""The ranking of the planners on Pareto fronts, and the cells that other tables share with it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from statistics import fmean, median
 
 from harness.problem.strategies import no_time_note
+from harness.reports.tables.significance import certainty_notes, with_margins
 from harness.reports.tables.table_model import Cell, Table, mark_best, number
+from harness.reports.tables.text_tables import to_text
+from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats, failure_notes
 from harness.scoring.comparison.results import Results, ScoredRun, total
 from harness.scoring.comparison.standings import (
-    CONFIDENCE,
-    can_be_told_apart,
     coverage,
-    margin_of_error,
     standings,
-    totals_by_seed,
     values_of,
+    wins_over_floor,
 )
 from harness.scoring.indicator_values import INDICATORS, RATIOS
 from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.text import plural
 
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
+MODEL, BEATS_FLOOR = "Model", "Beats shuttle"
 DOMAIN_SPECIFIC = "Domain-specific"
 
 
@@ -34,7 +34,13 @@ def solved_runs(rows: Sequence[ScoredRun]) -> str:
 def label(results: Results, kind: str, name: str, entries: Sequence[InstanceEntry]) -> Cell:
     """Return the cell that names a row, with a star if the front of any entry is not proved."""
     star = "" if all(results.fronts[entry.name].proved for entry in entries) else " *"
-    return Cell(name + star, shown=results.shown(kind, name) + star)
+    return Cell(name + star, shown=results.shown(kind, name) + star, subject=(kind, name))
+
+
+def explained(cell: Cell, rows: Sequence[ScoredRun]) -> Cell:
+    """Return the cell of a score with the cause, if it shows a zero."""
+    is_zero = cell.value is not None and not float(cell.text)
+    return cell._replace(why=why_zero(rows)) if is_zero else cell
 
 
 def mark_general(
@@ -130,13 +136,15 @@ def summary(results: Results) -> Table:
     """Return the ranking of the planners, with their scores and all the indicators."""
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
-    scores = [number(item.score if item.rows else None, 2) for item in ranking]
+    scores = [
+        explained(number(item.score if item.rows else None, 2), item.rows) for item in ranking
+    ]
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
         [Cell(solved_runs(rows), coverage(rows)) for rows in samples],
         mark_general(planners, with_margins(results, planners, scores), samples, True),
     ]
-    extra_columns, explained = _score_explanations(results, planners)
+    extra_columns, explanations = _score_explanations(results, planners)
     columns += extra_columns.values()
     for indicator in INDICATORS:
         means = [
@@ -161,75 +169,50 @@ def summary(results: Results) -> Table:
         columns.append([number(item.mean_rank, 2) for item in ranking])
         note += " Mean rank: over instances, by that ratio; where it is 0, by runs solved and IGD+."
     rows = [list(row) for row in zip(*columns, strict=True)]
-    return Table(
-        "summary",
-        "Ranking",
-        header,
-        rows,
-        1,
-        [note, *explained, *closing_notes(results, planners)],
-        set_apart(planners),
-    )
+    table = Table("summary", "Ranking", header, rows, 1, [note, *explanations], set_apart(planners))
+    return finish_ranking(table, results, planners)
 
 
-def closing_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
-    """Return the notes that every ranking ends with."""
-    return [*certainty_notes(results, ranked), *failure_notes(results), *caveats(results)]
+def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry]) -> Table:
+    """Add the columns and the notes that every ranking ends with."""
+    if results.floor and ranked[1:]:
+        wins = [wins_over_floor(results, planner) for planner in ranked]
+        table.add_column(BEATS_FLOOR, [number(count, 0) for count in wins])
+        table.notes.append(
+            f"{BEATS_FLOOR}: instances with a higher score than this floor, which does no search."
+        )
+    models = [results.model(planner) for planner in ranked]
+    if any(models):
+        table.add_column(MODEL, [Cell(str(model or "none")) for model in models])
+    if len(set(models) - {None}) > 1:
+        table.notes.append(
+            f"{MODEL}: the PDDL that a planner got; some models help more than others."
+        )
+    table.notes += closing_notes(results, ranked, is_short=False)
+    return table
+
+
+def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bool) -> list[str]:
+    return [*certainty_notes(results, ranked, is_short), *failure_notes(results), *caveats(results)]
+
+
+def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str]) -> Table:
+    """Return the ranking with these columns, less `droppable` ones until it fits 80 characters."""
+    names = [*columns, *(name for name in (BEATS_FLOOR, MODEL) if name in table.header)]
+    short = replace(table, notes=[]).with_columns(names)
+    for name in droppable:
+        if max(map(len, to_text(short, 10**6).splitlines())) > 80:
+            short = short.with_columns([other for other in short.header if other != name])
+    return short
 
 
 def short_summary(results: Results) -> Table:
-    """Return the ranking with only the columns that fit a terminal."""
+    """Return the ranking with only the columns and the notes that suit a terminal."""
     planners = [item.planner for item in standings(results)]
+    table = for_a_terminal(summary(results), _SHORT_COLUMNS, _SHORT_COLUMNS[:2:-1])
     note = (
-        f"Score: each instance gives up to 1, for {len(results.instances)} in all. It gives the "
-        "share of the true front's hypervolume that the plans cover (hv_ratio). igd_plus: the "
-        "distance to the front, where less is better. hit_ratio: the share of true points found."
+        f"Score: up to 1 on each of {plural(len(results.instances), 'instance')}, for the share of "
+        "the true front's hypervolume that the plans cover (hv_ratio). The page explains more."
     )
-    table = summary(results).with_columns(_SHORT_COLUMNS)
-    notes = [note, *_model_notes(results, planners), *closing_notes(results, planners)]
+    notes = [note, *_model_notes(results, planners), *closing_notes(results, planners, True)]
     return replace(table, notes=notes)
-
-
-def _totals(results: Results, planner: PlannerEntry) -> list[float]:
-    return totals_by_seed(results.rows_of(planner, *results.instances))
-
-
-def with_margins(
-    results: Results, planners: Sequence[PlannerEntry], cells: list[Cell]
-) -> list[Cell]:
-    """Return the planners' total scores, each with its margin of error where that is known."""
-    margins = (margin_of_error(_totals(results, planner)) for planner in planners)
-    return [
-        cell if margin is None else cell._replace(margin=f"{margin:.2f}")
-        for cell, margin in zip(cells, margins, strict=True)
-    ]
-
-
-def certainty_notes(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
-    """Explain the margins, and name the neighbours in the ranking that cannot be told apart."""
-    if not results.has_seeds:
-        return [
-            "With one seed, small differences mean nothing. Run three seeds or more for a "
-            "confidence interval."
-        ]
-    totals = {planner: _totals(results, planner) for planner in ranked}
-    notes = [f"\N{PLUS-MINUS SIGN}: the {CONFIDENCE:.0%} confidence interval over seeds."]
-    if unsure := [planner for planner in ranked if len(totals[planner]) < 2]:
-        names = ", ".join(results.shown("planner", planner.name) for planner in unsure)
-        notes.append(f"Too few complete seeds for an interval or a comparison: {names}.")
-    neighbours = [
-        (first, second)
-        for first, second in pairwise(ranked)
-        if first.domain_specific == second.domain_specific and not {first, second} & {*unsure}
-    ]
-    close = [
-        " and ".join(results.shown("planner", planner.name) for planner in (first, second))
-        for first, second in neighbours
-        if not can_be_told_apart(totals[first], totals[second])
-    ]
-    if close:
-        notes.append(f"These neighbours cannot be told apart: {'; '.join(close)}.")
-    elif neighbours:
-        who = "Each of the other planners" if unsure else "Each planner"
-        notes.append(f"{who} differs significantly from the next.")
-    return [" ".join(notes)]

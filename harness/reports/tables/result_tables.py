@@ -7,13 +7,14 @@ from statistics import fmean, median, quantiles
 from harness.problem.shape import curvature, unsupported_share
 from harness.reports.tables.ranking import (
     DOMAIN_SPECIFIC,
+    explained,
     label,
     mark_general,
     solved_runs,
     summary,
 )
 from harness.reports.tables.table_model import Cell, Table, number
-from harness.reports.words import TIE, WORDS, heading
+from harness.reports.words import TIE, WORDS, heading, why_zero
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
 from harness.scoring.comparison.results import Results, ScoredRun
@@ -47,7 +48,9 @@ def _median_cell(rows: Sequence[ScoredRun], indicator: str) -> Cell:
         return Cell("not run")
     if not coverage(rows):
         statuses = Counter(row.record.status for row in rows)
-        return Cell(min(statuses, key=lambda status: (-statuses[status], status)))
+        return Cell(
+            min(statuses, key=lambda status: (-statuses[status], status)), why=why_zero(rows)
+        )
     by_seed = defaultdict(list)
     for row in rows:
         by_seed[row.run.seed].append(row)
@@ -55,6 +58,8 @@ def _median_cell(rows: Sequence[ScoredRun], indicator: str) -> Cell:
     quartiles = quantiles(means, method="inclusive") if len(means) > 1 else None
     cell = number(median(means))
     is_zero_ratio = indicator == "hv_ratio" and not float(cell.text)
+    if indicator == "hv_ratio":
+        cell = explained(cell, rows)
     return cell._replace(
         igd_plus=f"{median(values_of(rows, 'igd_plus')):.2f}" if is_zero_ratio else "",
         spread=f"{quartiles[2] - quartiles[0]:.3f}" if quartiles else "",
@@ -81,18 +86,18 @@ def _planner_table(
             ]
         )
     cells = [cell for row in rows for cell in row[1:]]
-    explained = {
+    explanations = {
         f"Medians over seeds of {what}, with the interquartile range.": results.has_seeds,
         f"Each value is {what}.": not results.has_seeds and kind == "family",
         "In brackets: the runs solved, where not all.": any(cell.coverage for cell in cells),
-        "In braces, where the ratio is 0: IGD+, where less is better.": any(
+        "In braces, where plans lie beyond the reference point: IGD+, where less is better.": any(
             cell.igd_plus for cell in cells
         ),
         "Where no run is solved, the commonest status.": any(cell.value is None for cell in cells),
         "Bold: the best.": bool(planners[1:]),
         f"\N{DAGGER} {DOMAIN_SPECIFIC}.": any(planner.domain_specific for planner in planners),
     }
-    notes = [" ".join(note for note, is_needed in explained.items() if is_needed)]
+    notes = [" ".join(note for note, is_needed in explanations.items() if is_needed)]
     daggers = {
         planner.name: f"{TIE}\N{DAGGER}" if planner.domain_specific else "" for planner in planners
     }
@@ -102,6 +107,7 @@ def _planner_table(
         [kind.capitalize(), *(f"{name} {mark.strip()}".rstrip() for name, mark in daggers.items())],
         rows,
         notes=[*filter(None, notes), *caveats(results)],
+        planner_columns=dict(enumerate(daggers, start=1)),
         headings=[
             kind.capitalize(),
             *(results.shown("planner", name) + mark for name, mark in daggers.items()),
@@ -121,7 +127,13 @@ def instances(results: Results) -> Table:
         ]
         cells.append(Cell("yes" if front.proved else "no"))
         shape = curvature(front.points), unsupported_share(front.points)
-        rows.append([Cell(entry.name), *cells, *(number(round(value, 2), 2) for value in shape)])
+        rows.append(
+            [
+                Cell(entry.name, subject=("instance", entry.name)),
+                *cells,
+                *(number(round(value, 2), 2) for value in shape),
+            ]
+        )
     extremes = [
         f"{end} {objective}"
         for end in ("Fastest", "Cheapest")
@@ -159,9 +171,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
             *(number(count, 0) for count in (item.wins, item.ties, item.losses)),
             number(item.effect, 2),
             p_value(item.p_value),
-            p_value(item.corrected)._replace(
-                best=item.corrected is not None and item.corrected < 0.05
-            ),
+            p_value(item.corrected)._replace(best=bool(item.sign)),
         ]
         for item in compare_planners(results, indicator)
     ]
@@ -170,7 +180,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
         "Two-sided Wilcoxon signed-rank tests on "
         f"each instance's {average}{WORDS.get(indicator, indicator)}. "
         "The effect is the rank-biserial correlation, positive where A is better. "
-        "Bold: below 0.05 after Holm's correction. "
+        "Bold: below 0.05 after Holm's correction over the pairs in this table. "
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "
         "there are too few samples to test."
     )

@@ -20,6 +20,8 @@ class Cell(NamedTuple):
     igd_plus: str = ""  # set if the hypervolume ratio is 0
     shown: str = ""  # replaces the text in a paper
     margin: str = ""  # half the width of a confidence interval
+    subject: tuple[str, str] | None = None  # the kind and the name of what a label stands for
+    why: str = ""  # the cause of a zero, for the page
 
     @property
     def aside(self) -> str:
@@ -46,11 +48,17 @@ class Table:
     notes: list[str] = field(default_factory=list)
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
     headings: list[str] = field(default_factory=list)  # replace the header in a paper
+    planner_columns: dict[int, str] = field(default_factory=dict)  # the planners' names
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """Return the table with only the columns of these names."""
         kept = [self.header.index(name) for name in names]
         return replace(self, header=[*names], rows=[[row[at] for at in kept] for row in self.rows])
+
+    def add_column(self, name: str, cells: Sequence[Cell]) -> None:
+        self.header.append(name)
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.append(cell)
 
     def for_a_paper(self, setting: str) -> "Table":
         """Return the table with headings in words and with display names.

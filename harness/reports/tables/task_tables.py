@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from harness.reports.tables.ranking import (
     closing_notes,
+    explained,
+    finish_ranking,
+    for_a_terminal,
     label,
     mark_general,
     set_apart,
-    with_margins,
 )
 from harness.reports.tables.result_tables import instances, rank_tests
+from harness.reports.tables.significance import with_margins
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.results import Results, ScoredRun, total
@@ -69,6 +72,8 @@ def _measure_columns(
     for name, measure in _MEASURES.items():
         is_count = name in ("Coverage", "Optimal") and not results.has_seeds
         cells = [number(_total(rows, measure), 0 if is_count else 2) for rows in samples]
+        if name == "Quality":
+            cells = [*map(explained, cells, samples)]
         columns.append(mark_general(planners, cells, samples, True))
     return columns
 
@@ -94,11 +99,13 @@ def task_summary(results: Results) -> Table:
     quality = header.index("Quality")
     columns[quality] = with_margins(results, planners, columns[quality])
     notes = [
-        f"{_measures_note(results)} The last two columns count runs.",
-        *closing_notes(results, planners),
+        f"{_measures_note(results)} Shown unsolvable: the runs that said so of a task with no "
+        "solution. A claim is a planner's statement that its plan is optimal, or that there is no "
+        "plan; it is false if a proved front refutes it.",
     ]
     rows = [list(row) for row in zip(*columns, strict=True)]
-    return Table("summary", "Ranking", header, rows, 1, notes, set_apart(planners))
+    table = Table("summary", "Ranking", header, rows, 1, notes, set_apart(planners))
+    return finish_ranking(table, results, planners)
 
 
 def short_task_summary(results: Results) -> Table:
@@ -108,9 +115,10 @@ def short_task_summary(results: Results) -> Table:
     claims = "False claims: runs whose claim a proved front refutes."
     notes = [
         f"{tasks:.0f} of the tasks have a solution. {_measures_note(results)} {claims}",
-        *table.notes[1:],
+        *closing_notes(results, _ranked(results), is_short=True),
     ]
-    return replace(table.with_columns(["Planner", *_MEASURES, "False claims"]), notes=notes)
+    short = for_a_terminal(table, ["Planner", *_MEASURES, "False claims"], ["Optimal", "Agile"])
+    return replace(short, notes=notes)
 
 
 def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]]) -> Table:

@@ -97,6 +97,12 @@ def load_results(
         display_names=_display_names(experiments, labels),
         sources={label.name: experiment for label, (experiment, _) in sources.items()},
         read_at=time,
+        references=frozenset(
+            labels[planner, experiment.limits]
+            for store, experiment in parts
+            for planner in experiment.planners
+            if store.is_reference
+        ),
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from harness.scoring.comparison.machines import busy_warning, machine_speed, speed_difference
-from harness.scoring.comparison.results import Results, is_reference
+from harness.scoring.comparison.results import Results
 from harness.store.experiment import PlannerEntry
 from harness.store.record import SILENCE_HINT
 from harness.suites.limits import STANDARD, WALL
@@ -24,6 +24,17 @@ def caveats(results: Results) -> list[str]:
         runs = plural(len(results.rows) + len(results.missing), "run")
         verb = "is" if len(results.missing) == 1 else "are"
         notes.append(f"Incomplete: {len(results.missing)} of {runs} {verb} missing.")
+    by_count = defaultdict(list)
+    for planner in results.planners:
+        awaited = {run.instance for run in results.missing if run.planner == planner}
+        asked = [entry in awaited or results.rows_of(planner, entry) for entry in results.instances]
+        by_count[sum(map(bool, asked))].append(planner)
+    notes += [
+        f"The totals of {names_of(results, planners)} are over only {count} of these "
+        f"{len(results.instances)} instances."
+        for count, planners in by_count.items()
+        if count < len(results.instances)
+    ]
     if open_fronts := sum(not results.fronts[entry.name].proved for entry in results.instances):
         notes.append(
             f"{open_fronts} of {plural(len(results.instances), 'front')} "
@@ -36,22 +47,23 @@ def caveats(results: Results) -> list[str]:
 def names_of(results: Results, planners: Iterable[PlannerEntry]) -> str:
     """List the planners for a sentence. All the reference results are named together."""
     planners = list(planners)
-    references = [planner for planner in results.planners if is_reference(planner)]
+    references = [planner for planner in results.planners if planner in results.references]
     if len(planners) == len(results.planners) > 1:
         return "all planners"
     together = references if references[1:] and set(references) <= set(planners) else []
     names = [
         results.shown("planner", planner.name) for planner in planners if planner not in together
     ]
-    return listed([*names, "the planners marked (ref)"] if together else names)
+    return listed([*names, "the reference results"] if together else names)
 
 
 def _reference_notes(results: Results) -> list[str]:
     """Say on what machines the reference results were made."""
     machines = dict.fromkeys(
         f"{machine['processor']} with {plural(machine['cores'], 'core')}"
-        for planner in filter(is_reference, results.planners)
-        if (machine := results.sources[planner.name].provenance["machine"])
+        for planner in results.planners
+        if planner in results.references
+        and (machine := results.sources[planner.name].provenance["machine"])
     )
     note = "Planners marked (ref) are multizeno's reference results. They were run on"
     return [f"{note} {listed([*machines])}."] if machines else []
@@ -132,7 +144,11 @@ def machine_notes(results: Results) -> list[str]:
             f"Several threads worked at once in {names_of(results, parallel)}. That gains time on "
             "idle cores, but a busy machine gives only one core's time."
         )
-    if starved := [(row.run.planner.name, row.record) for row in results.rows if row.was_starved]:
+    if starved := [
+        (results.shown("planner", row.run.planner.name), row.record)
+        for row in results.rows
+        if row.was_starved
+    ]:
         notes.append(busy_warning(starved, len(records)))
     return notes
 
@@ -141,11 +157,11 @@ def _speed_notes(results: Results) -> list[str]:
     """Compare the speeds of the directories' machines, and with those of the reference results."""
     by_store = defaultdict(list)
     for row in results.rows:
-        by_store[is_reference(row.run.planner), row.store].append(row.record)
+        by_store[row.store.is_reference, row.store.folder].append(row.record)
     speeds: dict[bool, list[tuple[float, str]]] = {False: [], True: []}
-    for (is_shipped, store), records in by_store.items():
+    for (is_shipped, folder), records in by_store.items():
         if speed := machine_speed(records):
-            speeds[is_shipped].append((speed, store.folder.resolve().name))
+            speeds[is_shipped].append((speed, folder.resolve().name))
     yours, theirs = sorted(speeds[False]), sorted(speed for speed, _ in speeds[True])
     notes = []
     if yours and (difference := speed_difference(yours[-1][0], yours[0][0])):
@@ -153,7 +169,7 @@ def _speed_notes(results: Results) -> list[str]:
             f"The machines differ in speed: the machine of {yours[-1][1]} is {difference} than "
             f"the machine of {yours[0][1]}."
         )
-    if theirs and not yours and not all(map(is_reference, results.planners)):
+    if theirs and not yours and not results.references.issuperset(results.planners):
         notes.append("The speed of the other planners' machine was not recorded.")
     for speed, name in yours if theirs else ():
         nearest = min(max(speed, theirs[0]), theirs[-1])

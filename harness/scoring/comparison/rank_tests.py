@@ -1,6 +1,7 @@
 """Wilcoxon's signed-rank test between pairs of planners, with Holm's correction."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 from statistics import fmean, median
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from harness.store.experiment import InstanceEntry, PlannerEntry
 
 # With fewer differences, even winning on every instance does not reach p < 0.05.
 FEWEST_DIFFERENCES = 6
+LEVEL = 0.05
 _MOST_FOR_EXACT = 300
 _NO_PLAN = 1e100  # the distance of a run with no plan, which is worse than any real distance
 
@@ -29,9 +31,17 @@ class Comparison(NamedTuple):
     p_value: float | None
     corrected: float | None = None
 
+    @property
+    def sign(self) -> int:
+        """Return 1 if the first planner is significantly better, -1 if it is worse, and else 0."""
+        if self.corrected is None or self.corrected >= LEVEL:
+            return 0
+        return 1 if (self.effect or 0) > 0 else -1
 
+
+@lru_cache(maxsize=2)  # the ranking and the table of tests both ask
 def compare_planners(results: Results, indicator: str) -> list[Comparison]:
-    """Compare every pair of planners on one indicator.
+    """Compare each planner that the reader asks about with each other planner, on one indicator.
 
     Each instance gives one observation, because seeds are not independent problems. The observation
     is the median over seeds, or on a track of tasks the mean quality.
@@ -56,8 +66,10 @@ def compare_planners(results: Results, indicator: str) -> list[Comparison]:
         planner: [merit(planner, entry) for entry in results.instances]
         for planner in results.planners
     }
-    comparisons = []
+    comparisons, asked = [], results.own_planners
     for first, second in combinations(results.planners, 2):
+        if first not in asked and second not in asked:
+            continue
         pairs = zip(merits[first], merits[second], strict=True)
         gaps = [
             round(one - other, 9) for one, other in pairs if one is not None and other is not None

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.notes import cut_planners, why_cutting_misleads
-from harness.scoring.comparison.results import MARK, Results, is_reference, total
+from harness.scoring.comparison.results import Results, total
 from harness.store.calls import CallLog
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
@@ -19,6 +19,7 @@ from harness.support.errors import InputError, quote
 from harness.support.text import plural
 
 Value = TypeVar("Value")
+MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 _FOLDER = ROOT / "references"
 
 
@@ -29,6 +30,8 @@ def _marked(by_planner: dict[str, Value]) -> dict[str, Value]:
 class _ReferencePack(Pack):
     """A shipped pack, with marked names, and with only the instances that the user has run."""
 
+    is_reference = True
+
     def __init__(self, path: Path, instances: Collection[InstanceEntry]) -> None:
         super().__init__(path)
         self.instances = instances
@@ -38,6 +41,7 @@ class _ReferencePack(Pack):
         whole = self._experiment
         shown = whole.display_names.get("planner", {})
         provenance = whole.provenance.copy()
+        provenance["suite_size"] = len(whole.instances)
         provenance["planners"] = _marked(provenance.get("planners", {}))
         provenance["methods"] = _marked(provenance.get("methods", {}))
         provenance["tuned"] = _marked(provenance.get("tuned", {}))
@@ -119,18 +123,14 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
     scores = {
         planner: total(results.rows_of(planner, *results.instances)) for planner in results.planners
     }
+    rivals = [planner for planner in results.planners if planner in results.references]
+    best = max(rivals, key=scores.__getitem__)
     lines = []
-    for planner in users.planners:
-        rivals = {
-            rival.name.removesuffix(MARK): score
-            for rival, score in scores.items()
-            if is_reference(rival) and rival.domain_specific == planner.domain_specific
-        }
-        if rivals:
-            behind = sum(score > scores[planner] + 1e-9 for score in rivals.values())
-            best = max(rivals, key=rivals.__getitem__)
-            lines.append(
-                f"{planner.name}: {behind} of {plural(len(rivals), 'reference result')} "
-                f"{'is' if behind == 1 else 'are'} better (best: {best}, {rivals[best]:.2f})"
-            )
+    for planner in results.own_planners:
+        ahead = sum(scores[rival] > scores[planner] + 1e-9 for rival in rivals)
+        lines.append(
+            f"{planner.name}: {ahead} of {plural(len(rivals), 'reference result')} "
+            f"{'is' if ahead == 1 else 'are'} better "
+            f"(best: {best.name.removesuffix(MARK)}, {scores[best]:.2f})"
+        )
     return lines

@@ -25,7 +25,6 @@ from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.options import matching
 
-MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
@@ -113,11 +112,44 @@ class Results:
     display_names: Mapping[tuple[str, str], str]  # by kind and name
     sources: Mapping[str, Experiment] = field(default_factory=dict)  # by planner, as stored
     read_at: float | None = None  # longer runs count only what they had at this time
+    references: frozenset[PlannerEntry] = frozenset()  # their results are shipped with multizeno
 
     def limits_of(self, planner: PlannerEntry) -> Limits:
         """Return the limits at which the planner's runs are scored."""
         limits = self.sources[planner.name].limits
         return replace(limits, time=self.read_at) if self.read_at else limits
+
+    @property
+    def own_planners(self) -> tuple[PlannerEntry, ...]:
+        """Return the planners that the reader asks about: all but the reference results, if any."""
+        own = tuple(planner for planner in self.planners if planner not in self.references)
+        return own or self.planners
+
+    @property
+    def floor(self) -> PlannerEntry | None:
+        """Return the planner that shows what no search at all achieves, if it is shown."""
+        builtins = {self.definitions[p.name].get("builtin"): p for p in reversed(self.planners)}
+        return builtins.get("shuttle")
+
+    @property
+    def suite_size(self) -> int:
+        """Return how many instances the suite has, whether or not they were run or are shown."""
+        names = {entry.name for experiment in self.experiments for entry in experiment.instances}
+        return max(len(names), *(part.provenance.get("suite_size", 0) for part in self.experiments))
+
+    def seeds_of(self, planner: PlannerEntry) -> tuple[int, ...]:
+        """Return the seeds of the planner's runs that are shown, or else the planned ones."""
+        seeds = {row.run.seed for row in self.rows_of(planner, *self.instances)}
+        return tuple(sorted(seeds or self.sources[planner.name].seeds))
+
+    def takes_a_seed(self, planner: PlannerEntry) -> bool:
+        """Return whether the run's seed can change the planner's search; true if unknown."""
+        definition = self.definitions[planner.name]
+        program = str(definition.get("engine") or definition.get("builtin")).lower()
+        if program == "kairos":  # it accepts a seed, but gives the same plans with every seed
+            return False
+        is_told = "{seed}" in str(definition).lower()
+        return is_told or program in ("lpg", "nsga2") or "strategy" not in definition
 
     def records_of(self, planner: PlannerEntry) -> list[RunRecord]:
         return [row.record for row in self.rows_of(planner, *self.instances)]
@@ -146,10 +178,10 @@ class Results:
     def track(self) -> TaskTrack | None:
         return self.experiments[0].track
 
-    @property
+    @cached_property
     def has_seeds(self) -> bool:
-        """Return whether there is more than one seed, so that scores can have a spread."""
-        return len({seed for experiment in self.experiments for seed in experiment.seeds}) > 1
+        """Return whether some planner has more than one seed, so that scores can have a spread."""
+        return any(self.seeds_of(planner)[1:] for planner in self.planners)
 
     def model(self, planner: PlannerEntry) -> Model | None:
         """Return the model of the planner's PDDL, or None if it got none or none is recorded."""
@@ -265,7 +297,3 @@ def total(
     for row in rows:
         values[row.run.name].append(value(row))
     return sum(map(fmean, values.values()))
-
-
-def is_reference(planner: PlannerEntry) -> bool:
-    return planner.name.endswith(MARK)

@@ -94,12 +94,9 @@ def margin_of_error(totals: Sequence[float]) -> float | None:
     return quantile * stdev(totals) / math.sqrt(len(totals))
 
 
-def can_be_told_apart(first: Sequence[float], second: Sequence[float]) -> bool:
-    """Return whether Welch's t-test finds a difference between two planners' totals."""
-    if max(stdev(first), stdev(second)) < 1e-9:
-        return abs(fmean(first) - fmean(second)) > 1e-9
-    from scipy.stats import ttest_ind_from_stats
-
-    summaries = [(fmean(totals), stdev(totals), len(totals)) for totals in (first, second)]
-    test = ttest_ind_from_stats(*summaries[0], *summaries[1], equal_var=False)
-    return bool(test.pvalue < 1 - CONFIDENCE)
+def wins_over_floor(results: Results, planner: PlannerEntry) -> int | None:
+    """Count the instances on which the planner's mean score is above the floor's."""
+    if not (floor := results.floor) or planner == floor:
+        return None
+    pairs = ([results.rows_of(p, entry) for p in (planner, floor)] for entry in results.instances)
+    return sum(total(own) > total(other) + 1e-9 for own, other in pairs if own and other)
