@@ -78,6 +78,7 @@ def score(
     time: Amount = None,
     columns: str | Sequence[str | int] | None = None,
     runs: str | int | None = None,
+    key: str | Sequence[str] = (),
 ) -> Score:
     """Score plans or points against the instance's front.
 
@@ -86,7 +87,9 @@ def score(
         plans: A file, a directory, a `Plan`, an array, a DataFrame or a pymoo result; or a list of
             those and of (makespan, cost) pairs.
         columns: The names of a table's two objectives, or their positions from 1.
-        runs: The column that tells a table's runs apart, or "none" to take all rows as one run.
+        runs: The column that tells a table's runs apart, "files" to take each file as a run, or
+            "none" to take all rows as one run.
+        key: The keys of a JSON or YAML file whose plans are scored.
         time: A limit for the solver, as in `solve`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
@@ -96,9 +99,10 @@ def score(
     source, note = exported_source(instance) or (instance, "")
     instance = _instance(source)
     named = ",".join(map(str, columns)) if isinstance(columns, list | tuple) else columns
-    submission = Submission(
-        instance, plans, option("columns", named, column_pair), option("runs", runs, str), note
-    )
+    expect("key", key, str | list | tuple, "a name or a list of names")
+    keys = [key] if isinstance(key, str) else [*map(str, key)]
+    choices = option("columns", named, column_pair), option("runs", runs, str), note, keys
+    submission = Submission(instance, plans, *choices)
     return submission.score(_true_front(instance, option("time", time, parse_seconds)))
 
 

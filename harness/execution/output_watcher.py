@@ -12,9 +12,10 @@ from pathlib import Path
 from harness.execution.plan_watcher import Snapshot
 from harness.formats.plans.plan_lines import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH, may_be_step
 from harness.store.plan_index import Arrival
+from harness.support import input_limits
 
 OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
-_LONGEST_LINE = 1_000_000  # JSON may have all its plans on one line
+_LINES_OF_A_STEP = 40  # indented JSON gives each object of a step its own line
 _MOST_TRACE_LINES = 2000
 _LINES_IN_A_SNAPSHOT = 20_000  # well within the limits on a plan file
 _READS_AT_ONCE = 64  # so that a flood of output cannot delay the checks of the limits
@@ -37,8 +38,8 @@ class OutputWatcher:
         os.set_blocking(self.ours, False)
         self.log = os.open(log, os.O_WRONLY | os.O_APPEND)
         self._parts: list[tuple[list[bytes], list[Arrival]]] = [([], [])]
-        self._partial_line = b""
-        self._trace_lines = 0
+        self._partial_line = bytearray()
+        self._trace_lines = self._lines_to_keep = 0
 
     def read(self, seconds: float | None) -> None:
         """Read the output that has arrived, and record `seconds` as its time of arrival.
@@ -52,10 +53,12 @@ class OutputWatcher:
                 return
             os.write(self.log, data)
             if seconds is not None:
-                *lines, rest = (self._partial_line + data).replace(b"\r\n", b"\n").split(b"\n")
-                self._partial_line = rest[-_LONGEST_LINE:]
-                for line in lines:
-                    self._keep(line.rpartition(b"\r")[2] or line, seconds)
+                self._partial_line += data
+                if b"\n" in data:
+                    *lines, self._partial_line = self._partial_line.split(b"\n")
+                    for line in (bytes(line).removesuffix(b"\r") for line in lines):
+                        self._keep(line.rpartition(b"\r")[2] or line, seconds)
+                del self._partial_line[: -input_limits.FILE_BYTES]
 
     def _keep(self, line: bytes, seconds: float) -> None:
         """Store a line that may belong to a plan, and turn other lines into one blank line."""
@@ -77,7 +80,14 @@ class OutputWatcher:
             self._trace_lines += 1
             if self._trace_lines > _MOST_TRACE_LINES:
                 return False
-        return may_be_step(line) or bool(NAMES_AN_ACTION.search(line))
+        if may_be_step(line):
+            self._lines_to_keep = 0
+            return True
+        if NAMES_AN_ACTION.search(line):  # its objects may follow
+            self._lines_to_keep = _LINES_OF_A_STEP
+            return True
+        self._lines_to_keep -= 1
+        return self._lines_to_keep >= 0
 
     def end_last_line(self, seconds: float, was_stopped: bool) -> None:
         """Process the last line of the output if it has no newline.
@@ -85,8 +95,8 @@ class OutputWatcher:
         If the planner was stopped, the line is dropped unless it ends like a complete step.
         """
         if not was_stopped or self._partial_line.rstrip().endswith((b")", b"]")):
-            self._keep(self._partial_line, seconds)
-        self._partial_line = b""
+            self._keep(bytes(self._partial_line), seconds)
+        self._partial_line.clear()
 
     @property
     def snapshots(self) -> list[Snapshot]:

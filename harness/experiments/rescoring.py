@@ -3,26 +3,27 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from itertools import count
 from pathlib import Path
 
 from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import PreparedExperiment
 from harness.experiments.resuming import store_fronts
-from harness.formats.plans.plan_file import judge_plans
-from harness.problem.front import Front, describe
+from harness.formats.plans.plan_file import written_plan_reader
+from harness.problem.front import Front, describe, non_dominated
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan, Point
+from harness.problem.plan import Point
 from harness.store.directory import Store
 from harness.store.experiment import Run
-from harness.store.pack import Pack
+from harness.store.pack import Pack, is_pack
 from harness.store.plan_index import PlanIndex, listed_files
 from harness.store.record import PLAN_INDEX, RECORD, RunRecord
-from harness.support.errors import InputError, quote
+from harness.suites.suite import of_fronts, of_instances, shipped_checksums
+from harness.support.errors import InputError, InvalidPlanError, quote
 from harness.support.files.records import read_stored, write_stored
 from harness.support.parallel import available_cores
 from harness.support.progress import Display, no_display
-from harness.support.text import plural
 
 log = logging.getLogger(__name__)
 _FRONT_TIME = 120.0  # seconds for each front; the shipped suites need far less
@@ -39,7 +40,10 @@ def replay_stored_plans(store: Store, display: Display) -> None:
     runs = [run for run in experiment.runs if store.has(run)]
     with display("Plans", None) as progress:
         for done, run in enumerate(runs, start=1):
-            _replay_run(store, run, instances[run.instance.name])
+            if store.packed_plans(run) is None:
+                _replay_run(store, run, instances[run.instance.name])
+            else:
+                _replay_packed_plans(store, [run])
             progress(done, len(runs))
 
 
@@ -78,16 +82,27 @@ def _verdicts(record: RunRecord) -> object:
 
 
 def open_checked(paths: Iterable[Path], display: Display = no_display) -> list[Store]:
-    """Open results directories and packs. A pack's fronts are compared with ours first."""
-    stores = [Pack(path) if path.is_file() else Store(path) for path in paths]
-    for store in stores:
-        if isinstance(store, Pack):
-            _check_fronts(store, display)
+    """Open results directories and packs. A pack's fronts are checked, and its plans replayed."""
+    stores = [Pack(path) if is_pack(path) else Store(path) for path in paths]
+    for pack in (store for store in stores if isinstance(store, Pack)):
+        if not _is_a_frozen_suite(pack):
+            _check_fronts(pack, display)
+        if pack.has_plans:
+            _replay_packed_plans(pack, [*filter(pack.has, pack.experiment().runs)])
     return stores
 
 
+def _is_a_frozen_suite(pack: Pack) -> bool:
+    """Return whether the pack's instances and proved fronts have a shipped suite's checksum."""
+    entries = pack.experiment().instances
+    fronts = [*map(pack.front, entries)]
+    cases = ((entry.family, pack.instance(entry)) for entry in entries)
+    checksum = f"{of_instances(cases)}-{of_fronts(fronts)}"
+    return all(front.proved for front in fronts) and checksum in shipped_checksums()
+
+
 def _check_fronts(pack: Pack, display: Display) -> None:
-    """Raise an InputError if one of the pack's fronts disagrees with the front that we find."""
+    """Give the pack our fronts, or raise an InputError if one of its own disagrees with ours."""
     entries = pack.experiment().instances
     with display("Fronts", None) as progress:
         instances = [*map(pack.instance, entries)]
@@ -99,6 +114,11 @@ def _check_fronts(pack: Pack, display: Display) -> None:
                 f"{pack.folder}: its front of {quote(entry.name)} disagrees with ours, at "
                 f"{describe(point)}; the pack is damaged or was edited"
             )
+        if not theirs.proved:
+            points = non_dominated([*ours.points, *theirs.points])
+            pack.use_front(entry, replace(ours, points=points))
+        if ours.proved and not theirs.proved:
+            log.warning("%s: our proved front of %s replaces its own", pack.folder, entry.name)
         if theirs.proved and not ours.proved:
             log.warning(
                 "%s: its front of %s is marked as proved, but we could not confirm that in %g s",
@@ -112,25 +132,14 @@ def _disagreement(theirs: Front, ours: Front) -> Point | None:
     return min(impossible, default=None)
 
 
-def replay_plans(pack: Pack, display: Display) -> None:
+def _replay_packed_plans(store: Store, runs: Iterable[Run]) -> None:
     """Raise an InputError unless each run's plans are valid and reach exactly the run's points."""
-    if not pack.has_plans:
-        log.warning("%s holds no plans, so its points are taken on trust", pack.folder)
-        return
-    texts, runs = pack.plans(), [*filter(pack.has, pack.experiment().runs)]
-    with display("Plans", None) as progress:
-        for done, run in enumerate(runs, start=1):
-            instance, reached = pack.instance(run.instance), []
-            for text in texts.get(run.folder, ()):
-                for outcome, _ in judge_plans(instance, text):
-                    if not isinstance(outcome, Plan):
-                        raise InputError(f"{pack.folder}: {run.folder}: invalid plan: {outcome}")
-                    reached.append(outcome.point)
-            for point in sorted({*reached} ^ {*pack.record(run).points}):
-                raise InputError(
-                    f"{pack.folder}: {run.folder}: its plans and its points differ, "
-                    f"at {describe(point)}"
-                )
-            progress(done, len(runs))
-    count = sum(len(texts.get(run.folder, ())) for run in runs)
-    log.info("replayed %s; they reach the points of every run", plural(count, "plan"))
+    readers = cache(lambda entry: written_plan_reader(store.instance(entry)))
+    for run in runs:
+        place, read = f"{store.folder}: {run.folder}", readers(run.instance)
+        try:
+            reached = {read(text).point for text in store.packed_plans(run) or ()}
+        except InvalidPlanError as error:
+            raise InputError(f"{place}: invalid plan: {error}") from None
+        for point in sorted(reached ^ {*store.record(run).points}):
+            raise InputError(f"{place}: its plans and its points differ, at {describe(point)}")

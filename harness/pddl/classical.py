@@ -112,7 +112,7 @@ class ClassicalBuilder(ClockedBuilder):
         self.state(self.fact("spent", amounts[0]))
         self.state(self.fact("paid-up"))
         self.problem.add_goal(self.fact("paid-up"))
-        action = self.action("pay", {"city": "city", "before": "amount", "after": "amount"})
+        action = self.action("pay", {"city": "city", "before": "amount", "sum": "amount"})
         city, before, after = action.parameters
         action.add_precondition(self.fact("price-leads", city, before, after))
         self.move(action, self.fact("spent", before), self.fact("spent", after))

@@ -10,7 +10,7 @@ from harness.problem.task import Request
 from harness.support.numbers import Number, exact
 
 # Part of a run's key. Raise it when the PDDL for some request changes.
-MODEL_VERSION = 2
+MODEL_VERSION = 3
 DIALECTS = ("standard", "zenosolver")
 # Deadlines are extended by this share of a time unit: enough for separations, not for slower plans.
 SLACK = Fraction(9, 10)

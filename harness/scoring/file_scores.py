@@ -53,6 +53,8 @@ class Score:
         hv_ratio_as_written: With the waits of timed plans left in. None if no plan is timed.
         runs: If the points are of several runs, a `Score` for each, with its `name`. The five
             scores are then means, and `points` are the median run's.
+        algorithms: If the runs are of several algorithms, such a `Score` for each, with its
+            `name`. Compare these, and not the means over all runs.
         read: How many `plans`, `runs` and `rows` were counted, and what was `left_out`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
@@ -73,6 +75,7 @@ class Score:
     runs: tuple["Score", ...] = ()
     name: str = ""  # of a run
     read: InputCounts = field(default=InputCounts(), compare=False)
+    algorithms: tuple["Score", ...] = ()
 
     def as_document(self) -> Document:
         """Return the score for JSON output, with each run and a summary if there are several."""
@@ -88,6 +91,8 @@ class Score:
         if self.runs:
             document["runs"] = [{"run": run.name} | run.as_document() for run in self.runs]
             document["summary"] = self.summary()
+        if self.algorithms:
+            document["algorithms"] = {one.name: one.summary() for one in self.algorithms}
         return document
 
     def summary(self) -> dict[str, dict[str, float | None]]:
@@ -105,6 +110,9 @@ class Score:
         size = f"mean of {len(self.runs)} runs" if self.runs else plural(len(self.points), "point")
         faults = f", {plural(len(self.invalid), 'invalid plan')}" if self.invalid else ""
         proof = "" if self.proved else ", front NOT PROVED"
+        if self.algorithms:
+            means = ", ".join(f"{one.name}: {one.hv_ratio:.6f}" for one in self.algorithms)
+            return f"<Score, mean hv_ratio of {means}{faults}{proof}>"
         return f"<Score hv_ratio={self.hv_ratio:.6f}, {size}{faults}{proof}>"
 
     def _repr_html_(self) -> str:

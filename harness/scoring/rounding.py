@@ -48,9 +48,9 @@ def _is_rounded(value: Number, true: Number, places: int, digits: int) -> bool:
     unit = Fraction(1, 10**places)
     if 0 < places < decimals(true) and -unit < value - true <= unit / 2:
         return True
-    if digits < _significant_digits(true) and (
-        digits == _STREAM_DIGITS or (digits >= 3 and places)
-    ):
+    # With few digits, 1230 is far more likely a poor plan than a rounded 1226.
+    rounds_decimals = digits >= 3 and places and true < 10**digits
+    if digits < _significant_digits(true) and (digits == _STREAM_DIGITS or rounds_decimals):
         return Fraction(f"{float(true):.{digits}g}") == value
     return False
 

@@ -2,6 +2,8 @@
 
 import logging
 import os
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from harness.formats.plans.plan_file import PlanReading, read_plans
 from harness.formats.plans.plan_lines import has_steps, lines_with_actions
+from harness.formats.plans.plan_sources import chosen_text
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
@@ -21,12 +24,13 @@ from harness.scoring.misreading import better_columns, misreading
 from harness.scoring.rounding import undo_rounding
 from harness.store.record import RefusedPlan, impossible_plan
 from harness.support.errors import HarnessError, InputError, quote
-from harness.support.text import read_bytes
+from harness.support.text import listed, read_bytes
 
 if TYPE_CHECKING:
     from harness.scoring.indicators import Scorer
 
 log = logging.getLogger(__name__)
+_VARIABLES = re.compile(r"var(iables?)?(?![a-z])", re.IGNORECASE)  # jMetal writes VAR beside FUN
 
 
 @dataclass
@@ -35,6 +39,7 @@ class _Run:
 
     plans: list[tuple[str, Plan]] = field(default_factory=list)
     claims: list[tuple[PointTable, RunPoints]] = field(default_factory=list)
+    algorithm: str = ""
 
 
 class Submission:
@@ -50,19 +55,25 @@ class Submission:
         columns: Sequence[str] | None = None,
         runs: str | None = None,
         plan_note: str = "",
+        keys: Sequence[str] = (),
     ) -> None:
+        self.keys = keys  # the parts of a file whose plans are scored
         self.plan_note = plan_note  # how to read the times of plans that have no such note
         self.instance, self.columns, self.run_columns = instance, columns, runs
         self.left_out: list[LeftOut] = []
         self.plans: list[tuple[str, Plan]] = []
         self.tables: list[tuple[PointTable, dict[str, RunPoints]]] = []
         self.invalid: list[RefusedPlan] = []
+        self.unread: list[RefusedPlan] = []  # the files that hold nothing that we can read
+        self.is_by_file = runs == "files"
+        self.sources: dict[str, None] = {}  # the names of all that was read, in order
         pairs = []
         for number, item in enumerate(_as_items(items), start=1):
             if isinstance(item, Plan):
                 if item.instance != instance:
                     raise InputError(f"item {number}: this plan is for another instance")
                 self.plans.append((f"item {number}", item))
+                self.sources[f"item {number}"] = None
             elif isinstance(item, str | os.PathLike):
                 read = self._read_folder if os.path.isdir(item) else self._read_file
                 read(Path(item))
@@ -74,9 +85,14 @@ class Submission:
                 raise InputError(f"item {number}: expected a file, a plan or (makespan, cost)")
         if pairs:
             self._add_table(table_of(pairs, "the points"))
-        for flag, value in ("--columns", columns), ("--runs", runs):
+        if self.unread and (self.is_by_file or not self.sources):
+            raise InputError("{}: {}".format(*self.unread[0]))
+        self.invalid += self.unread
+        for flag, value in ("--columns", columns), ("--runs", runs and not self.is_by_file):
             if value and not self.tables:
                 log.warning("%s is not used: there is no table of points", flag)
+        if keys and not (self.plans or self.invalid):
+            log.warning("--key is not used: there is no plan")
         for omission in self.left_out:
             log.warning("%s", omission)
 
@@ -92,39 +108,60 @@ class Submission:
         return {"F": values, "CV": violations} if has_violations else values
 
     def _read_folder(self, folder: Path) -> None:
-        """Read the plans in a folder and its subfolders.
+        """Read the plans in a folder and its subfolders, and its tables if each file is a run.
 
-        Tables there are left out, because they may hold figures that the planner itself reported.
+        Otherwise tables are left out, because they may hold figures that the planner reported.
         """
-        known = len(self.plans), len(self.invalid)
+        known = len(self.sources)
         for path in sorted(path for path in folder.rglob("*") if path.is_file()):
-            data = read_bytes(path)
+            name, data = str(path), read_bytes(path)
             try:
-                text = table_in(data, str(path))
+                content = table_in(data, name)
             except InputError as error:
-                cause = str(error).removeprefix(f"{path}: ")
-                self.left_out.append(LeftOut(str(path), "file", 1, "", cause))
+                cause = str(error).removeprefix(f"{name}: ")
+                self.left_out.append(LeftOut(name, "file", 1, "", cause))
                 continue
-            if not isinstance(text, str) or not self._read_plans(str(path), text):
-                self.left_out.append(LeftOut(str(path), "file", 1, "", "holds no plan"))
-        if known == (len(self.plans), len(self.invalid)):
-            self.invalid.append(RefusedPlan(str(folder), "this directory holds no plan"))
+            if not self.is_by_file:
+                is_read = isinstance(content, str) and self._read_plans(name, content)
+                cause = "" if is_read else "holds no plan"
+            elif _VARIABLES.match(path.name):
+                cause = "is named like a file of decision variables"
+            else:
+                cause = self._read_content(name, content) and "holds no plan and no point"
+            if cause:
+                self.left_out.append(LeftOut(name, "file", 1, "", cause))
+        if known == len(self.sources):
+            more = " and no point" if self.is_by_file else "; --runs files reads files of points"
+            self.unread.append(RefusedPlan(str(folder), f"this directory holds no plan{more}"))
 
     def _read_file(self, path: Path) -> None:
         name = str(path)
-        content = table_in(read_bytes(path), name)
+        if cause := self._read_content(name, table_in(read_bytes(path), name)):
+            self.unread.append(RefusedPlan(name, f"it holds no plan, and no point: {cause}"))
+
+    def _read_content(self, name: str, content: NumberTable | str) -> str:
+        """Read the plans or the points of a file. If it has none, return the cause."""
         if not isinstance(content, str):
             self._add_table(content)
         elif _is_old_population(content) or not self._read_plans(name, content):
+            if self.keys:
+                return f"no plan is under {listed([*map(quote, self.keys)])}"
             try:
                 self._add_table(table_in_text(content, name))
             except InputError as error:
-                if not isinstance(error, NoPointsError) and not has_steps(content):
+                if has_steps(content):
+                    return "its steps are drafts, or look like a search and not like a plan"
+                if not isinstance(error, NoPointsError):
                     raise
-                self.invalid.append(RefusedPlan(name, "it holds no plan, and no point"))
+                return "it " + str(error).removeprefix(f"{name}: ")
+        return ""
 
     def _read_plans(self, name: str, text: str) -> bool:
         """Read the plans in a text, and return whether it holds any plan, valid or not."""
+        if self.keys or "fly" in text.lower():
+            text, notes = chosen_text(text, name, self.keys)
+            for note in notes:
+                log.warning("%s: %s", name, note)
         if has_steps(text):
             reading = read_plans(self.instance, text, note=self.plan_note)
         elif "fly" in text.lower():
@@ -132,6 +169,7 @@ class Submission:
         else:
             return False
         for outcome, _ in reading.plans:
+            self.sources[name] = None
             if isinstance(outcome, Plan):
                 self.plans.append((name, outcome))
             else:
@@ -146,7 +184,10 @@ class Submission:
 
     def _add_table(self, table: NumberTable) -> None:
         points = PointTable(table, self.instance.objective, self.columns)
-        runs = points.runs(self.run_columns)
+        # A column that is called "files" keeps its meaning.
+        self.is_by_file &= "files" not in map(str.lower, table.header or ())
+        runs = points.runs("none" if self.is_by_file else self.run_columns)
+        self.sources[table.source] = None
         self.tables.append((points, runs))
         self.left_out += points.omissions()
         if len(runs) > 1:
@@ -160,15 +201,39 @@ class Submission:
         All files are pooled into one run, like the files of an anytime planner, unless a table
         holds several runs.
         """
+        if self.is_by_file and self.sources:
+            return self._runs_by_file()
         if all(len(runs) == 1 for _, runs in self.tables):
             if self.tables[1:]:
-                log.warning("the %d tables of points are pooled, as of one run", len(self.tables))
+                log.warning(
+                    "the %d tables of points are pooled, as of one run; "
+                    "--runs files scores each as a run",
+                    len(self.tables),
+                )
             claims = [(table, points) for table, runs in self.tables for points in runs.values()]
             return {"": _Run(self.plans, claims)}
         found = {"the plans": _Run(self.plans)} if self.plans else {}
         for table, runs in self.tables:
             prefix = f"{table.table.source}: " if self.tables[1:] else ""
-            found |= {prefix + name: _Run([], [(table, points)]) for name, points in runs.items()}
+            for name, points in runs.items():
+                found[prefix + name] = _Run([], [(table, points)], points.algorithm)
+        return found
+
+    def _runs_by_file(self) -> dict[str, _Run]:
+        """Make a run of each file. A folder with several runs is an algorithm, as in jMetal."""
+        folders = [os.path.dirname(name) for name in self.sources]
+        has_algorithms = len(set(folders)) < len(folders)
+        found = {
+            name: _Run(algorithm=folder if has_algorithms else "")
+            for name, folder in zip(self.sources, folders, strict=True)
+        }
+        for name, plan in self.plans:
+            found[name].plans.append((name, plan))
+        for table, runs in self.tables:
+            run = found[table.table.source]
+            for points in runs.values():
+                run.claims.append((table, points))
+                run.algorithm = points.algorithm or run.algorithm
         return found
 
     def score(self, front: Front) -> Score:
@@ -193,12 +258,14 @@ class Submission:
         read = InputCounts(len(self.plans), len(scores), rows, tuple(self.left_out))
         if len(scores) == 1:
             return replace(scores[0], invalid=tuple(self.invalid), read=read)
-        typical = scores[median_position([(score.hv_ratio, score.igd_plus) for score in scores])]
-        better = non_dominated(point for score in scores for point in score.improvements)
-        whole = replace(
-            typical, name="", runs=tuple(scores), invalid=tuple(self.invalid), improvements=better
-        )
-        return replace(whole, read=read, **whole.summary()["mean"])  # type: ignore[arg-type]
+        groups = defaultdict(list)
+        for run, score in zip(runs.values(), scores, strict=True):
+            groups[run.algorithm or "others"].append(score)
+        algorithms = [_mean_of(*group) for group in groups.items()] if len(groups) > 1 else []
+        if algorithms:
+            log.warning("there are %d algorithms, and each has its own summary", len(algorithms))
+        whole = _mean_of("", scores)
+        return replace(whole, read=read, invalid=tuple(self.invalid), algorithms=tuple(algorithms))
 
     def _claimed_points(self, run: _Run, front: Front, hints: dict[PointTable, str]) -> list[Point]:
         """Return the points in a run's tables, with their rounding undone.
@@ -206,7 +273,7 @@ class Submission:
         Raise an error if a point beats the true front, and warn if a table seems to be misread.
         """
         found = []
-        for table, (claims, _) in run.claims:
+        for table, (claims, *_) in run.claims:
             points = undo_rounding(claims, front.points)
             found += points
             hint = misreading(self.instance, points, front, table.columns.is_by_position)
@@ -222,6 +289,15 @@ class Submission:
                 table.table.notes.append(hint)
                 log.warning("%s: %s", table.table.source, hint)
         return found
+
+
+def _mean_of(name: str, runs: Sequence[Score]) -> Score:
+    """Return the mean scores of several runs, with the points of the median run."""
+    typical = runs[median_position([(run.hv_ratio, run.igd_plus) for run in runs])]
+    better = non_dominated(point for run in runs for point in run.improvements)
+    read = InputCounts(sum(r.read.plans for r in runs), len(runs), sum(r.read.rows for r in runs))
+    whole = replace(typical, name=name, runs=tuple(runs), improvements=better, read=read)
+    return replace(whole, **whole.summary()["mean"])  # type: ignore[arg-type]
 
 
 def _as_items(items: object) -> Iterable[object]:

@@ -19,7 +19,7 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
-from harness.store.record import RECORD, RunRecord
+from harness.store.record import LOG, RECORD, RunRecord
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
@@ -27,7 +27,7 @@ from harness.support.files.records import DamagedError, read_record, read_stored
 from harness.support.numbers import to_json
 from harness.support.text import digest
 
-INDEX, BETTER_PLAN = "experiment.json", "better.plan"
+INDEX, BETTER_PLAN, PACKED_PLANS = "experiment.json", "better.plan", "packed-plans.json"
 log = logging.getLogger(__name__)
 
 
@@ -136,6 +136,17 @@ class Store:
         path = self.folder / run.folder / CALLS
         return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
 
+    @property
+    def has_plans(self) -> bool:
+        return True
+
+    def packed_plans(self, run: Run) -> list[str] | None:
+        """Return the texts of a run's final plans if the run comes from a pack, or else None."""
+        path = self.folder / run.folder / PACKED_PLANS
+        if not path.exists():
+            return None
+        return read_stored(path, lambda document: read_record(list[str], document["plans"]))
+
     def set_aside(self, run: Run) -> None:
         """Move a run's folder into `set-aside/`, so that the run can be done again."""
         with self._writing():
@@ -162,8 +173,17 @@ class Store:
                     raise
 
     def copy_run(self, source: "Store", run: Run) -> None:
+        """Store a run of another directory, or of a pack that holds its plans."""
+        staged = self.new_staging_folder()
         with self._writing():
-            staged = shutil.copytree(source.folder / run.folder, self.new_staging_folder())
+            if source.has_logs:
+                shutil.copytree(source.folder / run.folder, staged)
+            else:
+                write_stored(staged / RECORD, source.record(run).as_document())
+                write_stored(staged / PACKED_PLANS, {"plans": source.packed_plans(run)})
+                (staged / LOG).write_text("This run comes from a pack, which holds no log.\n")
+                if call_log := source.calls(run):
+                    write_stored(staged / CALLS, call_log.as_document())
         self.commit(staged, run)
 
     def count_runs(self) -> int:

@@ -5,13 +5,15 @@ every value in it is checked before anything else sees it. docs/results.md descr
 """
 
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
 
 from harness.formats.instances.instance_loader import load_instance
-from harness.problem.front import Front, describe
+from harness.problem.front import Front, describe, is_covered
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.store.directory import INDEX, Store
@@ -24,6 +26,12 @@ from harness.support.files.records import DamagedError, parse_json, read_record,
 PACK_FORMAT = 1
 MANIFEST, INSTANCES, RUNS, PLANS = "pack.json", "instances.json", "runs.json", "plans.json"
 PACK_BYTES = 256_000_000  # of all its files, unpacked
+_COMPRESSIONS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED
+
+
+def is_pack(path: Path) -> bool:
+    """Return whether the path is meant as a pack: a file, or the folder of an unzipped pack."""
+    return path.is_file() or (path / MANIFEST).is_file()
 
 
 class Pack(Store):
@@ -31,24 +39,37 @@ class Pack(Store):
 
     has_logs = False
 
+    @contextmanager
+    def _files(self) -> Iterator[dict[str, tuple[int, Callable[[], IO[Any]]]]]:
+        """Yield the size of each of the pack's files and a function that opens it, by its name."""
+        if self.folder.is_dir():
+            paths = filter(Path.is_file, self.folder.iterdir())
+            yield {path.name: (path.stat().st_size, partial(path.open, "rb")) for path in paths}
+            return
+        if not zipfile.is_zipfile(self.folder):
+            raise DamagedError(f"{self.folder}: is not a pack, or is cut off: it is no ZIP file")
+        with zipfile.ZipFile(self.folder) as archive:
+            members = {PurePosixPath(member.filename): member for member in archive.infolist()}
+            homes = [path.parent for path in members if path.name == MANIFEST]
+            if homes[1:]:
+                raise InputError(f"{self.folder}: holds {len(homes)} packs; unzip it, and name one")
+            ours = {path.name: member for path, member in members.items() if path.parent in homes}
+            if any(member.compress_type not in _COMPRESSIONS for member in ours.values()):
+                raise ValueError("it is not compressed with Deflate")
+            yield {name: (one.file_size, partial(archive.open, one)) for name, one in ours.items()}
+
     def _member(self, name: str, build: Callable[[Any], Any] = dict) -> Any:
-        with reading(f"{self.folder}: {name}"):
-            if not zipfile.is_zipfile(self.folder):
-                raise DamagedError(
-                    f"{self.folder}: is not a pack, or is cut off: it is no ZIP file"
-                )
-            with zipfile.ZipFile(self.folder) as archive:
-                if name not in archive.namelist():
-                    raise DamagedError(f"{self.folder}: is not a whole pack: it has no {name}")
-                if sum(member.file_size for member in archive.infolist()) > PACK_BYTES:
-                    limit = f"the limit of {PACK_BYTES // 10**6} MB"
-                    raise DamagedError(f"{self.folder}: unpacks to more than {limit}")
-                member = archive.getinfo(name)
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise ValueError("it is not compressed with Deflate")
-                with archive.open(member) as file:
-                    data = file.read(member.file_size + 1)
-            return build(parse_json(data))
+        with reading(f"{self.folder}: {name}"), self._files() as files:
+            if name == CALLS and name not in files:  # 1.0 kept no record of calls
+                return {}
+            if name not in files:
+                raise DamagedError(f"{self.folder}: is not a whole pack: it has no {name}")
+            if sum(size for size, _ in files.values()) > PACK_BYTES:
+                limit = f"the limit of {PACK_BYTES // 10**6} MB"
+                raise DamagedError(f"{self.folder}: unpacks to more than {limit}")
+            size, opened = files[name]
+            with opened() as file:
+                return build(parse_json(file.read(size + 1)))
 
     @cached_property
     def has_plans(self) -> bool:
@@ -85,14 +106,17 @@ class Pack(Store):
         records: dict[str, RunRecord] = self._member(
             RUNS, partial(read_record, dict[str, RunRecord])
         )
-        runs, instances = {run.folder: run for run in self._experiment.runs}, self._instances
+        runs = {run.folder: run for run in self._experiment.runs}
         with reading(f"{self.folder}: {RUNS}"):
             for folder, record in records.items():
                 if folder not in runs:
                     raise ValueError(f"{quote(folder)} is no run of its experiment")
-                _, front = instances[runs[folder].instance.name]
-                for point in filter(front.rules_out, record.points):
+                points, front = record.points, self.front(runs[folder].instance)
+                written = record.points_as_written or ()
+                for point in filter(front.rules_out, [*points, *written]):
                     raise ValueError(f"{folder} has {describe(point)}, which beats its front")
+                for point in (point for point in written if not is_covered(point, points)):
+                    raise ValueError(f"{folder} has {describe(point)} as written, but no such plan")
         return records
 
     def experiment(self) -> Experiment:
@@ -104,6 +128,10 @@ class Pack(Store):
     def front(self, entry: InstanceEntry) -> Front:
         return self._instances[entry.name][1]
 
+    def use_front(self, entry: InstanceEntry, front: Front) -> None:
+        """Put a front in place of the pack's own. Do this before any record is read."""
+        self._instances[entry.name] = self.instance(entry), front
+
     def has(self, run: Run) -> bool:
         return run.folder in self._records
 
@@ -112,9 +140,7 @@ class Pack(Store):
 
     @cached_property
     def _calls(self) -> Document:
-        with reading(self.folder), zipfile.ZipFile(self.folder) as archive:
-            has_calls = CALLS in archive.namelist()
-        return dict(self._member(CALLS)) if has_calls else {}
+        return dict(self._member(CALLS))
 
     def calls(self, run: Run) -> CallLog | None:
         if run.folder not in self._calls:
@@ -122,7 +148,9 @@ class Pack(Store):
         with reading(f"{self.folder}: {CALLS}: {run.folder}"):
             return CallLog(read_record(list[CallRecord], self._calls[run.folder]))
 
-    def plans(self) -> dict[str, list[str]]:
-        """Return the texts of each run's final plans, by the run's folder."""
-
+    @cached_property
+    def _plans(self) -> dict[str, list[str]]:
         return dict(self._member(PLANS, partial(read_record, dict[str, list[str]])))
+
+    def packed_plans(self, run: Run) -> list[str]:
+        return self._plans.get(run.folder, [])

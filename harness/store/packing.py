@@ -22,13 +22,18 @@ from harness.store.record import PLAN_INDEX, RunRecord
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import in_the_way
-from harness.support.files.records import read_stored
+from harness.support.files.records import read_stored, reading
 from harness.support.numbers import to_json
 from harness.support.text import read_text, write_bytes
 
-# The folders of an absolute path. A folder's name may hold spaces, but does not begin with one.
+_COLOUR = re.compile(r"(?:\x1b|\\x1b|\\033|\\u001b|\\e)\[[0-9;?]*[a-zA-Z]")
+# The folders of a path. A name may hold nearly anything, so a doubtful text is removed too.
+# A path that is relative, unlike "3/4" or "nodes/s", has a dot or a second slash.
 _FOLDERS = re.compile(
-    r"""(?:(?<![\w.)}\]/])|(?<=\s-\w)|(?<=^-\w))~?/+(?:[^\s/'"][^/'"\n:]*(?<! )/+)*"""
+    r"""(?:(?<![\w.)}\]/])|(?<=\s-\w)|(?<=^-\w))
+    (?:~[\w.-]*|\.\.?|(?!-\w/)[\w.-]+(?=/[^\s/"]*(?:/|\.[^\W\d])))?
+    /+(?:[^\s/"][^/"\n]*(?<![ ])/+)*""",
+    re.VERBOSE,
 )
 _MESSAGES = ("detail", "first_failure", "unused_steps")
 
@@ -71,7 +76,7 @@ def _refuse_other_file(path: Path) -> None:
     """Raise an InputError if a file that is not a pack would be overwritten."""
     if not path.is_file() or not path.stat().st_size:
         return
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+    with suppress(InputError), reading(path), zipfile.ZipFile(path) as archive:
         ours = {MANIFEST, INDEX, INSTANCES, RUNS, CALLS, PLANS}
         if {MANIFEST, RUNS} <= set(archive.namelist()) <= ours:
             return
@@ -102,6 +107,8 @@ def _final_plans(store: Store, run: Run, record: RunRecord, instance: Instance) 
 
     The plans are written anew from their flights, so that no text of a log gets into the pack.
     """
+    if (packed := store.packed_plans(run)) is not None:
+        return packed
     folder, points = store.folder / run.folder, record.points
     needed = {plan.file for plan in record.incumbents if plan.point in points}
     plans: dict[Point, Plan] = {}
@@ -115,7 +122,7 @@ def _final_plans(store: Store, run: Run, record: RunRecord, instance: Instance) 
 
 
 class _Privacy:
-    """Removes absolute paths, and the names of the user and the hosts, from what is packed."""
+    """A filter that keeps folders, and the names of the user and the hosts, out of a pack."""
 
     def __init__(self, hosts: Iterable[str | None]) -> None:
         distinct = dict.fromkeys(filter(None, hosts))
@@ -132,6 +139,7 @@ class _Privacy:
             return [*map(self.cleaned, value)]
         if not isinstance(value, str):
             return value
+        value = _COLOUR.sub("", value)
         value = _FOLDERS.sub(lambda found: found[0] if found[0] == "/" else "", value)
         for word, replacement in self.words.items():
             value = re.sub(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", replacement, value)

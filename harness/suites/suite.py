@@ -15,7 +15,7 @@ from harness.problem.task import BOUNDS, TaskTrack
 from harness.suites.families import KEYS as FAMILY_KEYS
 from harness.suites.families import SuiteSizeLimit, expand_family
 from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
-from harness.suites.shipped import locate
+from harness.suites.shipped import locate, shipped
 from harness.support import input_limits
 from harness.support.errors import HarnessError, InputError, expect, quote
 from harness.support.files.documents import Node, document_of, read_document
@@ -208,6 +208,12 @@ def parse_checksum(text: str) -> str:
     if not re.fullmatch("[0-9a-f]{16}-[0-9a-f]{16}", text):
         raise InputError(f"{quote(text)} is not a checksum; `multizeno generate` prints one")
     return text
+
+
+def shipped_checksums() -> list[str]:
+    """Return the checksums of the shipped suites that are frozen."""
+    suites = (read_document(path).fields(KEYS) for path in shipped("suite").values())
+    return [fields["checksum"].parse(parse_checksum) for fields in suites if "checksum" in fields]
 
 
 def of_instances(cases: Iterable[tuple[str, Instance]]) -> str:

@@ -37,7 +37,7 @@ def test_captions_headings_and_display_names(cli):
     assert Path("p/tables/by-family.csv").read_text().startswith("Family,mine ")
     assert Path("p/tables/instances.csv").read_text().split()[-1].endswith(",yes,0.09,0.20")
     method = Path("p/method.tex").read_text()
-    assert "$(1.1, 1.1)$" in method and "Greedy (" in method and "9~s" in method
+    assert "$(1.1, 1.1)$" in method and r"Greedy~\cite" in method and "9~s" in method
     assert re.search(r"cite\{(\w+)", method)[1] in Path("p/references.bib").read_text()
     assert "Tiny ones" in Path("p/figures/size.svg").read_text()
     assert "f-n3" not in Path("p/figures/front-f-n3-t3-p2.svg").read_text()  # no title

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from harness.problem.plan import Point
 from harness.store.directory import Store
 from tests.helpers import scripted, tiny_suite
 from tests.made_up import made_up
@@ -78,8 +79,8 @@ def test_a_cell_leads_to_the_calls_and_a_zero_says_why(cli, report):
 
 
 def test_a_false_claim_is_explained(cli, report):
-    liar = scripted("liar", "plan.write_text(GOOD)", model="numeric", optimal=True)
-    cli("run", tiny_suite(planners=[liar], tasks=("cost", 2)), "--out", "r")
+    liar = scripted("liar", "plan.write_text(GOOD)", optimal=True)
+    cli("run", tiny_suite(planners=[liar], tasks=("deadline", 2)), "--out", "r")
     script = 'all("details").forEach(details => details.open = true);' + BODY
     assert "A claim is a planner's statement" in in_chromium(report("r"), script)["text"]
 
@@ -88,7 +89,9 @@ def test_a_front_that_is_not_proved_is_marked_beside_its_plot(report):
     store = Store(made_up("r", ["a"], ["f"]))
     entry = store.experiment().instances[0]
     front = store.front(entry)
-    store.add_instance(entry, store.instance(entry), replace(front, proved=False))
+    store.add_instance(
+        entry, store.instance(entry), replace(front, proved=False, lower_bound=(Point(1, 1),))
+    )
     found = in_chromium(report("r"), BODY + 'found.captions = texts("figcaption");')
     assert ["not proved" in caption for caption in found["captions"]] == [True, False]
     assert "1 of 2 fronts is not proved" in found["text"]

@@ -32,7 +32,8 @@ def test_the_method_says_who_ran_what(beside_reference):
     ours, theirs = text.split("We took the results that multizeno ships")
     assert "we ran" in ours and "(ref)" not in ours and "we ran" not in theirs.lower()
     assert "We used 1 of the 20 instances" in text
-    assert re.search(r"seeds 1 and 2 for [^;]*; and seeds 1 to 5 for the other planners", text)
+    seeds = dict(re.findall(r"(seeds? [\d andto]*\d) for ([^;.]*)", text))
+    assert seeds["seeds 1 and 2"] == "example" and "LPG" in seeds["seeds 1 to 5"]
     assert "The numeric model" in text and "may come from their models" in text
 
 
@@ -84,7 +85,7 @@ def test_a_directory_reports_a_planner_that_an_earlier_command_ran(cli):
 
 
 def test_a_users_planner_may_have_a_name_like_a_reference_result(cli):
-    planner = scripted("mine", "plan.write_text(GOOD)", name="kairos (ref)")
+    planner = scripted("kairos (ref)", "plan.write_text(GOOD)")
     words = "--planner", planner, "--instance", "linear-n3*", "--out", "out"
     assert cli("run", "ipc-style", *words).code == 0
     result = cli("report", "out", "--reference", "--planner", "kairos (ref)*")

@@ -11,7 +11,8 @@ import pytest
 
 import harness
 from harness.store import pack
-from tests.helpers import DATA, run_command, scripted, shuttle, tiny_suite, write
+from harness.store.packing import _Privacy
+from tests.helpers import DATA, ROOT, run_command, scripted, shuttle, tiny_suite, write
 
 TALKS = f"""
     import getpass, platform
@@ -97,10 +98,11 @@ def test_an_edited_pack_gets_a_clear_error(cli, results, member, old, new, cause
     with zipfile.ZipFile("edited.zip", "w") as archive:
         for name, text in texts.items():
             archive.writestr(name, text.replace(old, new) if name == member else text)
-    result = cli("rescore", "edited.zip")
-    assert result.code == 2, result
-    assert "edited.zip" in result.err, result
-    assert cause in result.err, result
+    for command in "rescore", "report":
+        result = cli(command, "edited.zip")
+        assert result.code == 2, result
+        assert "edited.zip" in result.err, result
+        assert cause in result.err, result
 
 
 def test_damaged_bytes_and_the_limit_on_size(cli, results, monkeypatch):
@@ -112,3 +114,90 @@ def test_damaged_bytes_and_the_limit_on_size(cli, results, monkeypatch):
         assert "error: bad.zip" in result.err
     monkeypatch.setattr(pack, "PACK_BYTES", 1000)
     assert "unpacks to more than the limit" in cli("report", f"{results}.zip").err
+
+
+CASES = DATA / "cases" / "packs"
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("edited-points", "its plans and its points differ"),
+        ("as-written", "beats its front"),
+        ("null-tuned", "is damaged"),
+    ],
+)
+def test_no_reader_shows_an_edited_pack(name, cause):
+    for read in harness.read_results, harness.read_points:
+        with pytest.raises(harness.InputError, match=cause):
+            read(CASES / f"{name}.zip")
+
+
+@pytest.mark.parametrize("name", ["weak-front", "finder-folder", "unzipped"])
+def test_a_pack_in_any_form_is_scored_against_our_front(name):
+    zipfile.ZipFile(CASES / "weak-front.zip").extractall("unzipped")
+    runs = harness.read_results(name if name == "unzipped" else CASES / f"{name}.zip")
+    scores = runs.groupby(["planner", "instance"]).hv_ratio.mean()
+    assert round(scores["example"].sum(), 2) == 0.62
+
+
+def test_a_pack_without_plans_is_taken_on_trust_everywhere(cli, results):
+    cli("pack", results, "--out", "bare.zip", "--no-plans")
+    cli("report", "bare.zip")
+    for name in "method.tex", "tables/summary.tex", "tables/by-instance.md", "index.html":
+        text = " ".join(Path("bare-report", name).read_text().split())
+        assert "taken on trust" in text and "was replayed" not in text
+    assert "holds no plans" in cli("merge", "bare.zip", "--out", "merged").err
+
+
+def test_the_fronts_of_a_frozen_suite_need_no_solving(monkeypatch):
+    solved = []
+    monkeypatch.setattr("harness.experiments.rescoring._check_fronts", lambda *_: solved.append(1))
+    path = ROOT / "references/multizeno-1/lpg-tuned.zip"
+    assert len(harness.read_results(path)) == 100 and not solved
+    zipfile.ZipFile(path).extractall("edited")
+    documents = json.loads(Path("edited/instances.json").read_text())
+    next(iter(documents.values()))["front"]["front"][0]["makespan"] /= 2
+    write("edited/instances.json", documents)
+    harness.read_results("edited")
+    assert solved
+
+
+def test_packs_of_shards_are_merged_and_can_be_packed_again(cli):
+    suite = tiny_suite(planners=["shuttle", "example"], seeds=2)
+    for part in 1, 2:
+        cli("run", suite, "--shard", f"{part}/2", "--out", f"part{part}")
+        cli("pack", f"part{part}", "--out", f"part{part}.zip")
+    assert cli("merge", "part1", "part2", "--out", "plain").code == 0
+    assert cli("merge", "part1.zip", "part2.zip", "--out", "merged").code == 0
+    assert cli("rescore", "merged").code == cli("pack", "merged", "--out", "all.zip").code == 0
+    for read in harness.read_results, harness.read_calls, harness.read_points:
+        assert read("plain").equals(read("merged")) and read("plain").equals(read("all.zip"))
+
+
+def test_a_damaged_zip_is_never_overwritten(cli, results):
+    data = bytearray(Path(f"{results}.zip").read_bytes())
+    data[data.index(b"PK\x01\x02") + 6] = 200  # the version that is needed to unpack it
+    Path("bad.zip").write_bytes(data)
+    assert cli("pack", results, "--out", "bad.zip").code == 2
+    assert Path("bad.zip").read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    ("text", "cleaned"),
+    [
+        ("\x1b[31m/home/ann/x.py\x1b[0m failed", "x.py failed"),
+        (r"said '\x1b[1;31m/home/ann/x.py'", "said 'x.py'"),
+        ("/home/o'brien/ann/x.py", "x.py"),
+        ("/mnt/c:/ann's files/x.py", "x.py"),
+        ("in ../../home/ann/x", "in x"),
+        ("--file=./ann/x", "--file=x"),
+        ("~ann/bin/x", "x"),
+        ("ann/x.py", "x.py"),
+        ("home/ann/x", "x"),
+        ("-I/home/ann/x", "-Ix"),
+        ("3/4 of 0.5/1.5 nodes/s, a / b", "3/4 of 0.5/1.5 nodes/s, a / b"),
+    ],
+)
+def test_no_folder_gets_into_a_pack(text, cleaned):
+    assert _Privacy([]).cleaned(text) == cleaned

@@ -72,8 +72,8 @@ def add_commands(commands: options.Commands) -> None:
         "pack",
         pack,
         "write results as one small file that can go with a paper",
-        "The file holds no logs, user name, host name or absolute path. "
-        "`report` and `rescore` take it in place of a results directory.",
+        "The file holds no logs, user name, host name or folder's name. "
+        "`report`, `merge` and `rescore` take it in place of a results directory.",
         "results/ipc-style --out ipc-style.zip",
     )
     add = parser.add_argument
@@ -118,10 +118,11 @@ def report(arguments: options.Arguments) -> None:
 def pack(arguments: options.Arguments) -> None:
     """Write the results directory as a pack."""
     from harness.store.directory import Store
+    from harness.store.pack import is_pack
     from harness.store.packing import write_pack
 
-    if arguments.directory.is_file():
-        raise InputError(f"{arguments.directory}: is a file; name a results directory")
+    if is_pack(arguments.directory):
+        raise InputError(f"{arguments.directory}: is a file or a pack; name a results directory")
     store = Store(arguments.directory)
     count = write_pack(store, arguments.out, with_plans=not arguments.no_plans)
     if missing := len(store.experiment().runs) - count:

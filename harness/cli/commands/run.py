@@ -79,7 +79,7 @@ def add_commands(commands: options.Commands) -> None:
         "They come from `run --shard K/N`, and are left as they are.",
         "part1 part2 --out results/ipc-style",
     )
-    parser.add_argument("parts", nargs="+", metavar="DIR", help="results directories")
+    parser.add_argument("parts", nargs="+", metavar="DIR", help="results directories or packs")
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="where to gather them"
     )
@@ -193,14 +193,19 @@ def rescore(arguments: options.Arguments) -> None:
 
     A pack is only checked, and nothing is written.
     """
-    from harness.experiments.rescoring import open_checked, replay_plans, replay_stored_plans
+    from harness.experiments.rescoring import open_checked, replay_stored_plans
     from harness.scoring.comparison.loading import load_results
     from harness.store.pack import Pack
     from harness.workflow import score_and_write
 
     (store,) = open_checked([arguments.directory], display)
     if isinstance(store, Pack):
-        replay_plans(store, display)
+        if store.has_plans:
+            runs = filter(store.has, store.experiment().runs)
+            plans = plural(sum(len(store.packed_plans(run)) for run in runs), "plan")
+            log.info("replayed %s; they reach the points of every run", plans)
+        else:
+            log.warning("%s holds no plans, so its points are taken on trust", store.folder)
         print_tables(load_results([store]))
         return
     store.experiment()
@@ -211,15 +216,19 @@ def rescore(arguments: options.Arguments) -> None:
 
 def merge(arguments: options.Arguments) -> None:
     """Merge the shards of an experiment into one directory, score them, and print the ranking."""
+    from harness.experiments.rescoring import open_checked
     from harness.experiments.shards import merge_shards
     from harness.reports.report import refuse_foreign_scores
     from harness.store.directory import Store
     from harness.workflow import score_and_write
 
-    target, first = Store(arguments.out), Store(arguments.parts[0]).experiment()
+    parts = open_checked(map(Path, arguments.parts), display)
+    for part in (part for part in parts if not part.has_plans):
+        raise InputError(f"{part.folder}: holds no plans, so only `multizeno report` can use it")
+    target, first = Store(arguments.out), parts[0].experiment()
     refuse_foreign_scores(target.folder, bool(first.track), target.is_ours())
     with target.locked():
-        merge_shards([Store(part) for part in arguments.parts], target)
+        merge_shards(parts, target)
         print_ranking(score_and_write(target), target.folder)
 
 

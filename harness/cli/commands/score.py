@@ -35,7 +35,15 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument(
         "--runs",
         metavar="COLUMN",
-        help="the column that tells runs apart; `none` takes all rows as one run",
+        help="the column that tells runs apart; `files` takes each file as a run, "
+        "and `none` all rows as one",
+    )
+    parser.add_argument(
+        "--key",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="score only the plans under this key of JSON or YAML; may be repeated",
     )
     options.add_json(parser)
     options.add_solver_options(parser)
@@ -49,7 +57,8 @@ def score(arguments: options.Arguments) -> int:
 
     arguments.instance, note = exported_source(arguments.instance) or (arguments.instance, "")
     instance = options.instance_of(arguments)
-    submission = Submission(instance, arguments.files, arguments.columns, arguments.runs, note)
+    choices = arguments.columns, arguments.runs, note, arguments.key
+    submission = Submission(instance, arguments.files, *choices)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
     result = submission.score(front)
     for file, reason in result.invalid:
@@ -84,6 +93,9 @@ def _runs_as_text(result: Score) -> str:
     from harness.reports.tables.text_tables import to_text
 
     named = [(run.name, [getattr(run, key) for key in INDICATORS]) for run in result.runs]
-    named += [(title, [*values.values()]) for title, values in result.summary().items()]
+    groups = {}
+    for group in result.algorithms or [result]:
+        groups[len(named)] = f"Summary of {group.name}" if group.name else "Summary"
+        named += [(title, [*values.values()]) for title, values in group.summary().items()]
     rows = [[Cell(name), *(number(value, 6) for value in values)] for name, values in named]
-    return to_text(Table("", "", ["Run", *INDICATORS], rows, groups={len(result.runs): "Summary"}))
+    return to_text(Table("", "", ["Run", *INDICATORS], rows, groups=groups))

@@ -1,14 +1,22 @@
 """The plans in a file or a log, and the lines that name an action but are in no plan."""
 
+from collections.abc import Callable
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
-from harness.formats.plans.plan_lines import BOARDING, lines_with_actions, step_blocks
+from harness.formats.plans.plan_lines import (
+    BOARDING,
+    WrittenStep,
+    join_broken_steps,
+    lines_with_actions,
+    step_blocks,
+)
 from harness.formats.plans.plan_splitting import PlanSplitter
 from harness.formats.plans.plan_steps import Step, StepReader
 from harness.formats.plans.plan_validation import PlanValidator
 from harness.problem.instance import START, Instance
-from harness.problem.plan import Plan
+from harness.problem.plan import Flight, Plan, replay
 from harness.support import input_limits
 from harness.support.errors import InvalidPlanError, quote
 
@@ -52,6 +60,7 @@ def read_plans(
     attempt at a plan are then only counted as unused. `note` says how to read the times, if the
     text has no such note.
     """
+    text = join_broken_steps(text)
     blocks = list(step_blocks(text))
     if sum(map(len, blocks)) > input_limits.PLAN_STEPS:  # perhaps a long trace beside the plans
         blocks = [*filter(None, ([step for step in block if step.is_listed] for block in blocks))]
@@ -74,6 +83,27 @@ def read_plans(
     left_over = {step.line for block in steps for step in block if step.position not in placed}
     unused = [line for line in lines_with_actions(text) if line not in used or line in left_over]
     return PlanReading([JudgedPlan(outcome, part[-1].line) for part, outcome in attempts], unused)
+
+
+def written_plan_reader(instance: Instance) -> Callable[[str], Plan]:
+    """Return a fast reader of plans as `format_plan` writes them without times.
+
+    The reader raises InvalidPlanError. It parses each distinct line only once.
+    """
+    reader = StepReader(instance, time_scale=1, has_boarding=False)
+
+    @cache
+    def flight_on(line: str) -> Flight:
+        step = reader.read(WrittenStep(0, tuple(line.strip("()").split()), text=line), 0)
+        if step.action != "fly":
+            raise InvalidPlanError(step.damage or f"{quote(line)} is no flight")
+        return step.flight
+
+    def read(text: str) -> Plan:
+        lines = (line for line in text.splitlines() if not line.startswith(";"))
+        return replay(instance, map(flight_on, lines))
+
+    return read
 
 
 def describe_unused(text: str, lines: list[int]) -> str:

@@ -47,9 +47,16 @@ _MOVER = re.compile(r"(plane|person)\d+")
 # Patterns for the steps that are inside other text.
 _ACTION = r"(?:fly(?:[-_](?:empty|from-start|to-goal|direct)|vide)?|board|debark)_*"
 NAMES_AN_ACTION = re.compile(rf"(?<![\w-])(?!board|debark){_ACTION}(?![\w-])", re.IGNORECASE)
-# Between two names: punctuation, a key of JSON, or a small word such as "from".
-_GAP = r"""(?:["']?\w{1,20}["']? ?[:=]|[ ,"'`*|\[→]|->|(?:from|to|with|carrying)\b ){1,12}"""
-_LOOSE_NAME = r"[^\W_](?:\w|-(?!>))*+"
+_ACTION_HERE = rf"{_ACTION}(?![\w-])"
+_KEY = rf"""(?!(?:plane|person|city)\d|{_ACTION_HERE})\w{{1,20}}["']? ?[:=]"""
+# What may stand between two names: a key with a number or a type, any other key, a tag, a small
+# word such as "from", or punctuation that ends no sentence.
+_SEPARATOR = (
+    rf"""(?:type["']? ?:\W+\w+|{_KEY}(?: ?(?:-?[\d.]+|true|false|null|none)(?![\w-]))?"""
+    r"|</?\w+>|(?:from|to|with|carrying) |\s+|[^\w.?])"
+)
+_GAP = rf"{_SEPARATOR}{{1,80}}+"
+_LOOSE_NAME = rf"(?!{_ACTION_HERE})[^\W_](?:\w|-(?!>))*+"
 _STEP_IN_TEXT = re.compile(
     # In brackets, any word may be the action, so that a misspelt step is noticed.
     rf"\( ?(?P<listed>{_ACTION}[ ,][^()]{{1,400}}"
@@ -58,6 +65,12 @@ _STEP_IN_TEXT = re.compile(
     rf"|(?P<open>\( ?)?(?<![\w-])(?P<loose>{_ACTION}{_GAP}(?:plane|person)\d+"
     rf"(?:{_GAP}{_LOOSE_NAME}){{0,2}}(?:{_GAP}(?:person\d+|nobody|time\d+)_*\b){{0,4}})"
 )
+_WHOLE_STEP = re.compile(
+    rf"(?<![\w-])(?:(?P<empty>fly(?:[-_]empty|vide)_*|board|debark)|{_ACTION}){_GAP}"
+    rf"(?:plane|person)\d+(?:{_GAP}{_LOOSE_NAME}){{2}}(?(empty)|(?:{_GAP}person\d+)?)",
+    re.IGNORECASE,
+)
+_NAME_IN_A_STEP = re.compile(rf"{_SEPARATOR}|([^\W_](?:\w|-(?!>))*+)")
 _NOT_A_NAME = re.compile(r"""\w+["']? ?[:=]|->|(?<![\w-])(?:from|to|with|carrying) """)
 _START = re.compile(rf"""(?:^|[\s"'`*\]>|\[])(step ?)?({DECIMAL}) ?:[ `*"']*$""")
 _DURATION = re.compile(rf"[ `*]*\[ ?(?:d ?: ?)?({DECIMAL}) ?[;\]]")
@@ -66,6 +79,7 @@ _MARKUP = str.maketrans({"\\": None, "\u2011": "-", "\u2010": "-"})
 _LOGGER_AND_LIST = re.compile(
     r"\[[^\]]*\]|<[^>]*>|\b(?:info|warn(?:ing)?|step|plan|actions?|[tz])\b|[\w.-]+:|[\W\d_]"
 )
+_JSON_KEY = re.compile(r'"\w+" ?:')
 SOUNDS_LIKE_SEARCH = re.compile(
     r"expan[ds]|successor|applicable|heuristic|\b[fgh] ?[=:] ?\d|trying|evaluat|prun|ground"
     r"|candidate|helpful|relaxed|backtrack|operator|debug|trace|node|state",
@@ -116,7 +130,25 @@ def has_steps(text: str) -> bool:
     folded = text.lower()
     if not any(word in folded for word in ("fly", "plane", "person")):
         return False
-    return next(step_blocks(text), None) is not None
+    return next(step_blocks(join_broken_steps(text)), None) is not None
+
+
+def join_broken_steps(text: str) -> str:
+    """Move each step that spans several lines to its first line, and leave the others blank."""
+    broken = [step for step in _WHOLE_STEP.finditer(text) if "\n" in step[0]]
+    if not broken:
+        return text
+    lines = text.split("\n")
+    number = position = home = last = 0
+    for step in broken:
+        number += text.count("\n", position, step.start())
+        position = step.start()
+        home = home if number == last else number  # it begins where the previous step ended
+        last = number + step[0].count("\n")
+        for at in range(number + 1, last + 1):
+            lines[home] += " " + lines[at].strip()
+            lines[at] = ""
+    return "\n".join(lines)
 
 
 def lines_with_actions(text: str) -> list[int]:
@@ -152,7 +184,7 @@ def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
 def _steps_within(line: str, number: int) -> list[list[WrittenStep]]:
     """Return the steps that are inside a line's other text, grouped where text separates them."""
     groups: list[list[WrittenStep]] = []
-    found = _find_steps(" ".join(_without_colour(line).lower().split()))
+    found = _find_steps(_tidy(line))
     frame = _frame_of(found[0].before) if found else ""
     for step in found:
         words = (step.words[0].rstrip("_"), *step.words[1:]) if step.words else ()
@@ -177,8 +209,10 @@ def _find_steps(line: str) -> list[_FoundStep]:
     steps = []
     for match, previous_end, next_start in zip(matches, ends, starts, strict=False):
         before, after = line[previous_end : match.start()], line[match.end() : next_start]
-        written = match["listed"] or match["called"] or match["loose"]
-        words = tuple(re.findall(r"[^\s,()\[\]\"'`*|→]+", _NOT_A_NAME.sub(" ", written)))
+        if written := match["listed"] or match["called"]:
+            words = tuple(re.findall(r"[^\s,;()\[\]\"'`*|→]+", _NOT_A_NAME.sub(" ", written)))
+        else:
+            words = tuple(filter(None, _NAME_IN_A_STEP.findall(match["loose"])))
         start, duration = _START.search(before[-60:]), _DURATION.match(after)
         step = _FoundStep(
             words=() if match["open"] else words,
@@ -205,9 +239,9 @@ def _is_plain_list(step: _FoundStep) -> bool:
     if SOUNDS_LIKE_SEARCH.search(step.before[-200:]):
         return False
     is_item = re.match(r"\W*(step ?)?\d+[.):]\W*$", step.before)
-    if not is_item and re.search(r"[^\W\d]{2}|[a-z] ?=", step.after[:200]):
+    if not is_item and re.search(r"[^\W\d]{2}|[a-z] ?=", _JSON_KEY.sub("", step.after[:200])):
         return False
-    return not _LOGGER_AND_LIST.sub("", step.before[-200:])
+    return not _LOGGER_AND_LIST.sub("", _JSON_KEY.sub("", step.before[-200:]))
 
 
 def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
@@ -218,6 +252,7 @@ def _is_whole(groups: list[list[WrittenStep]], line: str) -> bool:
 
 def _is_broken_item(line: str, frame: str) -> bool:
     """Return whether the line continues a list of steps, but holds only a fragment of a step."""
+    line = line[:_LONGEST_LINE]
     start = re.search(r"\(|fly|[\w-]+ plane\d", line)
     if not start or _frame_of(line[: start.start()]) != frame:
         return False
@@ -232,8 +267,10 @@ def _without_colour(line: str) -> str:
 
 
 def _tidy(line: str) -> str:
-    """Return the line in lower case, with single spaces, no colour codes and a limited length."""
-    return " ".join(_without_colour(line[: 20 * _LONGEST_LINE]).lower().split())
+    """Return the line in lower case, with single spaces and no colour codes."""
+    if "?" in line:  # Z3 ends a rounded decimal with a question mark
+        line = re.sub(r"(\.\d+)\?", r"\1", line)
+    return " ".join(_without_colour(line).lower().split())
 
 
 def _steps_on(line: str, number: int) -> list[WrittenStep]:

@@ -49,13 +49,13 @@ def are_times(instance: Instance, steps: list[Step]) -> bool:
     if bracketed and durations == len(bracketed):
         return True
     brackets = {step.bracket or 0 for step in bracketed}
+    if brackets == {1}:
+        return False  # every step takes one unit, so the times are only an order
     if len(brackets) == 1 and not durations and max(brackets) <= TOLERANCE:
         return False  # temporal planners write actions that take no time like this
     if not all(isinstance(step.start, int) for step in steps):
         return True
     costs = all(step.bracket == instance.costs[step.flight.destination] for step in bracketed)
-    if brackets == {1}:
-        return False
     return not (_are_step_numbers(steps) and (costs or 2 * durations < len(bracketed)))
 
 

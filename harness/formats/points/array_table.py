@@ -13,8 +13,7 @@ from harness.support.errors import InputError
 from harness.support.numbers import format_number
 
 NPY_MAGIC = b"\x93NUMPY"
-_NESTED = re.compile(r"(?m)^[^#;%\n]{0,100}?[\[(]\s*(?:array\()?[\[(]\s*(?:[-+.\d]|nan|inf|np\.)")
-_WRAPPER = re.compile(r"(?:np\.\w+|Decimal)\('?([^()']*)'?\)")
+_NESTED = re.compile(r"(?m)^[^#;%\n]{0,100}?[\[(]\s*(?:array\()?[\[(]\s*(?:[-+.\d]|nan|inf)")
 _INNERMOST = re.compile(r"[\[(]([^\[\]()]*)[\])]")
 _KEYS = ("runs", "front", "points", "f", "objectives", "data", "result", "solutions", "trials")
 _CONTAINERS = (list, tuple, Mapping)
@@ -68,7 +67,7 @@ def _read_brackets(text: str, source: str) -> NumberTable:
 
     Each innermost pair of brackets is a row. A closing bracket outside the rows ends a block.
     """
-    text = re.sub(r"(?m)#.*|, *(dtype=\w+|shape=\([\d, ]*\))", "", _WRAPPER.sub(r"\1", text))
+    text = re.sub(r"(?m)#.*|, *(dtype=\w+|shape=\([\d, ]*\))", "", text)
     text = re.sub(r"array\((\[[^\[\]]*\])\)", r"\1", text)
     table = NumberTable(source)
     line, block, end = 1, 0, 0
@@ -150,8 +149,7 @@ def _flattened(row: Mapping[object, object]) -> dict[str, object]:
 def _to_builtin(values: Any, table: NumberTable) -> object:
     """Convert a DataFrame or an array to Python lists, and store its column names in the table.
 
-    Other values are returned unchanged. NumPy and pandas are not imported. Numbers keep the digits
-    that those libraries would print.
+    Other values are returned unchanged. Numbers keep the digits that NumPy would print.
     """
     if hasattr(values, "columns") and hasattr(values, "reset_index"):
         frame = values.reset_index(drop=not any(values.index.names))
@@ -161,8 +159,13 @@ def _to_builtin(values: Any, table: NumberTable) -> object:
     if hasattr(values, "dtype") and hasattr(values, "astype"):
         if values.dtype.names:
             table.header = list(values.dtype.names)
-        is_short = values.dtype.name in ("float32", "float16")
-        return (values.astype(str) if is_short else values).tolist()
+        if values.dtype.name not in ("float32", "float16"):
+            return values.tolist()
+        import numpy as np
+
+        exact = values.astype(float)
+        is_whole = exact == exact.round()  # printing would round a large whole number
+        return np.where(is_whole, exact.astype(str), values.astype(str)).tolist()
     return values
 
 
@@ -176,7 +179,8 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
         if key := next((key for key in _KEYS if isinstance(folded.get(key), _CONTAINERS)), None):
             return _keyed_sets(folded, key, table, count)
         filled = [value for value in folded.values() if not _is_empty(value)]
-        if filled and all(map(_is_a_set, filled)):  # each key names a run
+        if filled and all(map(_is_a_set, filled)):  # each key names a run, or an algorithm's runs
+            _name_algorithms(values, table, count)
             return _sets([*folded.values()], table, count)
         columns = [
             [*column.values()] if isinstance(column, Mapping) else column
@@ -211,6 +215,16 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
     return [rows or [blank] for rows in blocks]
 
 
+def _name_algorithms(values: Mapping[object, object], table: NumberTable, count: int) -> None:
+    """Take the keys for algorithms if any of them holds several runs."""
+    scratch = NumberTable(table.source)
+    sizes = [len(_sets(_to_builtin(value, scratch), scratch)) for value in values.values()]
+    for key, size in zip(values, sizes, strict=True):
+        if max(sizes) > 1:
+            table.headings[count] = f"algorithm={'_'.join(str(key).split())}"
+        count += size
+
+
 def _keyed_sets(
     folded: dict[str, Any], key: str, table: NumberTable, count: int
 ) -> list[Sequence[object]]:
@@ -219,17 +233,19 @@ def _keyed_sets(
     The other keys may name the columns, or say which rows are feasible.
     """
     rows = folded[key]
-    table.headings[count] = " ".join(
-        f"{name}={value}" for name, value in folded.items() if isinstance(value, str | int)
-    )
+    facts = (f"{name}={value}" for name, value in folded.items() if isinstance(value, str | int))
+    table.headings[count] = " ".join([table.headings.get(count, ""), *facts])
     if isinstance(folded.get("columns"), list):
         table.header = [*map(str, folded["columns"])]
     marks = {
-        name: folded[name]
-        for name in ("cv", "g", "feasible", "feas", "constraints")
-        if isinstance(folded.get(name), list) and len(folded[name]) == len(rows)
+        name: column
+        for name, column in folded.items()
+        if name not in (*_KEYS, "columns", "index")
+        and isinstance(column, list)
+        and len(column) == len(rows)
     }
-    if marks and all(isinstance(row, list) for row in rows):
+    is_flat = all(isinstance(row, list) and not _is_a_set(row) for row in rows)
+    if marks and is_flat and not table.header:
         lists = zip(rows, *marks.values(), strict=True)
         return [[dict(zip(("f", *marks), cells, strict=True)) for cells in lists]]
     return _sets(rows, table, count)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from harness.formats.points.number_table import NumberTable
+from harness.formats.points.number_table import NumberTable, plain_number
 from harness.support.errors import InputError, quote, suggest
 
 # In order of preference. Beside a makespan, a `time` is the optimiser's running time.
@@ -22,6 +22,7 @@ _COSTS = {
 # How the names of numbered objectives begin. Optuna writes values_0, and IOHprofiler raw_y0.
 _PREFIXES = ("f", "fn", "obj", "objective", "objectives", "fitness", "fun", "y", "values", "rawy")
 _NUMBERED = re.compile(rf"({'|'.join(_PREFIXES)}|v|x|col|column|c|var|)(\d+)")
+_MARKED = re.compile(rf"(?:{'|'.join(sorted(_PREFIXES, key=len)[::-1])}|value)([a-z]{{4,}})")
 _INSTANCE = ("instance", "problem", "prob", "instancename", "problemname", "functionname")
 HINT = "name them makespan and cost in a header, or give --columns A,B"
 
@@ -73,9 +74,7 @@ def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | N
     likely = [word for word in words if re.search("time|makespan|duration|cost|risk", word)]
     has_rival = len(likely) > 2 or (not words and table.width - len(chosen.runs) > 2)
     if not wanted and (has_rival or not is_plain):
-        time, cost = (
-            quote(table.header[at]) if table.header else str(at + 1) for at in chosen.objectives
-        )
+        time, cost = map(table.name_of, chosen.objectives)
         table.notes.append(
             f"took column {time} for the makespan and {cost} for the {objective}; "
             "--columns A,B chooses others"
@@ -113,6 +112,10 @@ def _column_matching(table: NumberTable, words: list[str], patterns: Sequence[st
 
 def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
     """Choose the objectives by the names in the header, which must not be ambiguous."""
+    # Names such as values_time and values_cost say that they are the objectives.
+    marked = [found[1] if (found := _MARKED.fullmatch(word)) else "-" for word in words]
+    if names_columns(marked):
+        words = marked
     cost = _column_matching(table, words, _COSTS[objective])
     others = ["-" if at == cost else word for at, word in enumerate(words)]
     numbered = _numbered_columns(words)
@@ -139,15 +142,15 @@ def _numbered_columns(words: list[str]) -> list[int]:
 
 def counts_rows(cells: Sequence[str]) -> bool:
     """Return whether the cells are consecutive whole numbers that start at 0 or 1."""
-    first = cells[0].removesuffix(".0")
+    first = plain_number(cells[0])
     return first in ("0", "1") and all(
-        cell.removesuffix(".0") == str(at) for at, cell in enumerate(cells, int(first))
+        plain_number(cell) == str(at) for at, cell in enumerate(cells, int(first))
     )
 
 
 def _counts_sets(cells: Sequence[str]) -> bool:
     """Return whether the cells number groups of rows, as 1, 1, 2, 2, 3 does."""
-    distinct = [*dict.fromkeys(cells)]
+    distinct = [*dict.fromkeys(map(plain_number, dict.fromkeys(cells)))]
     return 1 < len(distinct) < len(cells) and counts_rows(distinct)
 
 
@@ -156,10 +159,10 @@ def _by_position(table: NumberTable) -> Columns:
     width = len(table.rows[0])
     if width == 2 or any(len(row) != width for row in table.rows):
         return Columns((0, 1), is_by_position=True)
-    first, last = ([row[at] for row in table.rows] for at in (0, -1))
+    first, last = table.column(0), table.column(width - 1)
     if width == 3 and counts_rows(first):
         return Columns((1, 2), is_by_position=True)
-    if width == 3 and _counts_sets(last) and float(last[0]) == 1:  # moocore's layout
+    if width == 3 and _counts_sets(last) and plain_number(last[0]) == "1":  # moocore's layout
         return Columns((0, 1), runs=(2,), is_by_position=True)
     if width > 3 and len(table.rows) == 2:
         cause = f"two rows of {width} numbers may be one row for each objective"

@@ -1,10 +1,14 @@
 """A table of numbers as it was written, before its objectives are chosen."""
 
+import re
 from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
-from harness.support.errors import InputError
+from harness.support.errors import InputError, quote
 
+_NUMBER = re.compile(r"[-+]?[0-9]{1,40}([.,][0-9]{0,40})?([eE][-+]?[0-9]{1,2})?")
 _MISSING_WORDS = ("nan", "NaN", "na", "n/a", "#n/a", "<na>", "none", "null", "missing", "nothing")
 _INFINITIES = [sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "nan")]
 # How pandas, NumPy, R, Julia, JSON and spreadsheets write a missing value.
@@ -13,6 +17,14 @@ MISSING = {"", "-"} | {
     for word in (*_MISSING_WORDS, *_INFINITIES)
     for spelling in (word, word.upper(), word.title())
 }
+
+
+def plain_number(cell: str) -> str:
+    """Return a whole number as plain digits however it is written, and any other cell as it is."""
+    if not _NUMBER.fullmatch(cell):
+        return cell
+    value = Decimal(cell.replace(",", "."))
+    return str(int(value)) if value == int(value) else cell
 
 
 class NoPointsError(InputError):
@@ -62,6 +74,14 @@ class NumberTable:
             return [row[at] for row in self.rows]
         except IndexError:
             return [row[at] if at < len(row) else "" for row in self.rows]
+
+    def labels(self, at: int) -> list[str]:
+        """Return a column's cells, with each whole number written in one way."""
+        return [*map(cache(plain_number), self.column(at))]
+
+    def name_of(self, at: int) -> str:
+        """Return a column's name for a message, or else its position."""
+        return quote(self.header[at]) if self.header and self.header[at] else str(at + 1)
 
     def error(self, row: int | None, cause: str) -> InputError:
         """Build an error that points to a row, or to the header if `row` is None."""

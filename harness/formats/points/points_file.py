@@ -11,7 +11,14 @@ from harness.formats.points.column_names import choose_columns
 from harness.formats.points.containers import unpacked, without_console_layout, without_markdown
 from harness.formats.points.delimited_table import is_number, read_delimited
 from harness.formats.points.number_table import MISSING, LeftOut, NoPointsError, NumberTable
-from harness.formats.points.table_rows import NO_OBJECTIVE, rows_by_run, rows_to_leave_out
+from harness.formats.points.table_rows import (
+    NO_OBJECTIVE,
+    SUMMARY,
+    algorithm_of_rows,
+    note_unused_columns,
+    rows_by_run,
+    rows_to_leave_out,
+)
 from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
@@ -29,6 +36,8 @@ _OTHER_FORMATS = {
     (b"X\n\0", b"RDX"): "holds R's saved objects; export the points with write.csv",
     (b"\x28\xb5\x2f\xfd",): "is compressed with zstd; unpack it, or use gzip or xz",
 }
+# A number inside the name of its type, as in np.float64(8.0).
+_WRAPPER = re.compile(r"""\b(?:(?:np|numpy)\.\w+|Decimal|tensor|mpf)\('?([^()'"\n]*)'?\)""")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
 
 
@@ -45,6 +54,7 @@ class RunPoints(NamedTuple):
 
     points: list[ReadPoint]
     rows: int  # how many rows they were chosen from
+    algorithm: str = ""  # set if the table names it
 
 
 def table_in(data: bytes, source: str) -> NumberTable | str:
@@ -67,6 +77,8 @@ def table_in_text(text: str, source: str) -> NumberTable:
     if population := _read_population(text, source):
         return population
     notes: list[str] = []
+    if "(" in text:
+        text = _WRAPPER.sub(r"\1", text)
     if not re.match(r"\s*[{\[]\s*[\"{\[]", text):  # JSON may hold any text in its strings
         text = without_console_layout(without_markdown(text, notes), source)
     table = read_printed(text, source) or read_delimited(text, source)
@@ -119,12 +131,14 @@ class PointTable:
         self.columns = choose_columns(table, objective, columns)
         self._check_widths()
         self.left_out = rows_to_leave_out(table, self.columns.objectives)
-        if [*self.left_out.values()] == [NO_OBJECTIVE] * len(table.rows):
-            raise table.error(0, f"{NO_OBJECTIVE}, here and in every other row")
+        reasons = set(self.left_out.values())
+        if len(self.left_out) == len(table.rows) and reasons <= {NO_OBJECTIVE, SUMMARY}:
+            raise table.error(0, f"{self.left_out[0]}, here and in every other row")
         self.cells = [table.column(at) for at in self.columns.objectives]
         for row in self.left_out:
             self.cells[0][row] = self.cells[1][row] = "0"  # so that all cells are numbers
         if any("," in "".join(column) for column in self.cells):
+            self._refuse_lists()
             self.cells = _with_decimal_points(self.cells, table)
         self.places = tuple(map(_most_decimals, self.cells))
 
@@ -149,6 +163,14 @@ class PointTable:
                 if table.delimiter == ",":
                     hint = "; with decimal commas, separate the columns by semicolons"
                 raise table.error(at, f"expected {plural(width, 'column')}, found {len(row)}{hint}")
+
+    def _refuse_lists(self) -> None:
+        """Raise InputError if the cell of an objective holds several values."""
+        for at, column in zip(self.columns.objectives, self.cells, strict=True):
+            for row in (row for row, cell in enumerate(column) if cell.startswith(("[", "("))):
+                cause = f"{self.table.name_of(at)} holds a list, not one number"
+                advice = "write the makespan and the cost apart, or call the list `objectives`"
+                raise self.table.error(row, f"{cause}; {advice}")
 
     def points(self, rows: Sequence[int] | None = None) -> list[ReadPoint]:
         """Return the exact points in these rows (by default all), except the rows left out."""
@@ -177,14 +199,16 @@ class PointTable:
     def runs(self, wanted: str | None = None) -> dict[str, RunPoints]:
         """Return each run's points by the run's name, without the clearly dominated points."""
         values = self._floats()
-        runs = {}
-        for name, all_rows in rows_by_run(self.table, self.columns, wanted).items():
+        runs, algorithms = {}, algorithm_of_rows(self.table, self.columns)
+        note_unused_columns(self.table, self.columns, wanted)
+        for name, all_rows in rows_by_run(self.table, self.columns, wanted, self.left_out).items():
             rows = self._kept(all_rows)
             distinct = {
                 (self.cells[0][row], self.cells[1][row]): row
                 for row in reversed(_candidates(rows, values))
             }
-            runs[name] = RunPoints(self.points(sorted(distinct.values())), len(rows))
+            points = self.points(sorted(distinct.values()))
+            runs[name] = RunPoints(points, len(rows), algorithms[all_rows[0]])
         return runs
 
     def _floats(self) -> list[tuple[float, float]]:
@@ -207,7 +231,9 @@ def _is_prose(row: list[str]) -> bool:
 
 
 def _most_decimals(cells: list[str]) -> int:
-    return max(map(len, re.findall(r"\.(\d+) ", " ".join(cells) + " ")), default=0)
+    """Return a column's decimals. Whole numbers have none, so that 12.0 means the same as 12."""
+    decimals = set(re.findall(r"\.(\d+) ", " ".join(cells) + " "))
+    return max(map(len, decimals)) if any(digits.strip("0") for digits in decimals) else 0
 
 
 def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[int]:

@@ -1,7 +1,7 @@
 """The rows of a table: which of them are results, and which run each belongs to.
 
-A row is not a result if it is infeasible, has failed or lacks an objective. Runs are never pooled
-or split without a note to the user.
+A row is not a result if it is infeasible, has failed, sums up other rows or lacks an objective.
+Runs are never pooled or split without a note to the user.
 """
 
 import re
@@ -10,12 +10,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from harness.formats.points.column_names import Columns, find_column, plain_name
-from harness.formats.points.number_table import MISSING, NumberTable
+from harness.formats.points.column_names import Columns, counts_rows, find_column, plain_name
+from harness.formats.points.number_table import MISSING, NumberTable, plain_number
 from harness.support.errors import quote
+from harness.support.text import listed
 
 NO_OBJECTIVE = "an objective is missing or not finite"
-_YES, _NO = {"true", "t", "yes", "y", "1", "1.0"}, {"false", "f", "no", "n", "0", "0.0"}
+SUMMARY = "it is labelled like a summary of other rows, such as a mean"
+_YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
 _BAD_STATE = re.compile(
     r"infeas|not.?feas|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
     r"|running|waiting|pending|violat"
@@ -32,6 +34,18 @@ _COUNT = (
 _COUNT_IN_TEXT = re.compile(rf"\b(?:{_COUNT})\b\W{{0,4}}(\d{{1,18}})|(\d{{1,18}}) (?:{_COUNT})\b")
 _RUN_IN_TEXT = re.compile(r"\b(?:run|seed|attempt|rep\w*|execution)\W{0,4}(\w+)")
 _VARIABLE = re.compile(r"(x|var|variables?|param.*|decision)\d*")
+_STATISTIC = re.compile(
+    r"(.*[^a-z])?(mean|average|avg|median|total|sum|summary|std|stdev|sd)([^a-z].*)?"
+    r"|min(imum)?|max(imum)?|count|\d+%|ideal|nadir"
+)
+# Names of columns that say nothing on whether a row is feasible.
+_HARMLESS = re.compile(
+    rf"|{_COUNT}|{_RUN.pattern}|{_OPTIMISER.pattern}|{_VARIABLE.pattern}|unnamed\d*|index|id|number"
+    r"|name|instance|problem|.*(time|second|duration|elapsed|makespan|cost|risk).*"
+)
+_OPTIMISER_IN_TEXT = re.compile(
+    rf"\b{_OPTIMISER.pattern}[\"']? ?[:=] ?[\"']?(?P<name>[^\s,;\"']+)", re.I
+)
 _RUNS_HINT = "--runs COLUMN or --runs none decides"
 
 
@@ -45,8 +59,8 @@ def _numbers(cell: str) -> list[float]:
 _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
     # pymoo and Platypus write a violation above 0, and jMetal below 0.
     (r"cv\d*|.*violat.*", lambda cell: any(_numbers(cell)) or cell in _YES),
-    # pymoo's G and Optuna's constraints hold if they are at most 0.
-    (r"g\d*|.*constr(aints?)?\d*", lambda cell: any(value > 0 for value in _numbers(cell))),
+    # pymoo's G and Optuna's constraints hold if they are at most 0. Others have no known sign.
+    (r"g\d*|(system|user)attrs?constr.*", lambda cell: any(value > 0 for value in _numbers(cell))),
     (
         r".*(infeasible|unfeasible)|(is)?(failed|failure|pruned|invalid|crashed|error)",
         _YES.__contains__,
@@ -80,9 +94,10 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
         if column in objectives:
             continue
         cells, name = table.column(column), quote((table.header or [])[column])
-        bad = {cell for cell in set(cells) if is_bad(cell.lower())}
+        bad = {cell for cell in set(cells) if is_bad(plain_number(cell).lower())}
         reason = f"marked as infeasible, failed or unfinished in the column {name}"
         reasons = {at: reason for at, cell in enumerate(cells) if cell in bad} | reasons
+    reasons = dict.fromkeys(_summary_rows(table, objectives), SUMMARY) | reasons
     for column in objectives:
         cells = table.column(column)
         if not MISSING.isdisjoint(cells):
@@ -91,15 +106,78 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
     return reasons
 
 
-def rows_by_run(table: NumberTable, columns: Columns, wanted: str | None) -> dict[str, list[int]]:
+def _summary_rows(table: NumberTable, objectives: Sequence[int]) -> set[int]:
+    """Return the rows whose label names a statistic, or is a word among the numbers of rows."""
+    names = [*map(plain_name, table.header or ())]
+    runs = {at for at, name in enumerate(names) if _RUN.fullmatch(name)}
+    rows = set()
+    for column in {0, *runs} - set(objectives):
+        cells = table.column(column)
+        words = [cell for cell in set(cells) - MISSING if not cell.isdigit()]
+        labels = {word for word in words if _STATISTIC.fullmatch(word.lower())}
+        if column not in runs and 2 * sum(map(str.isdigit, cells)) > len(cells):
+            labels |= {word for word in words if not re.search(r"\d", word)}
+        if labels and not (names and _VARIABLE.fullmatch(names[column])):
+            rows |= {at for at, cell in enumerate(cells) if cell in labels}
+    return rows
+
+
+def note_unused_columns(table: NumberTable, columns: Columns, wanted: str | None) -> None:
+    """Name each column that is not used, although it may say that a row is infeasible."""
+    used = {*columns.objectives, *columns.runs, *_marker_columns(table)}
+    used |= set(_chosen_columns(table, wanted))
+    names = [*map(plain_name, table.header or ["unknown"] * table.width)]
+    unused = [
+        table.name_of(at)
+        for at, name in enumerate(names)
+        if at not in used
+        and (re.search("con(s|\\d|$)", name.replace("second", "")) or not _HARMLESS.fullmatch(name))
+        and not (at == 0 and table.rows[1:] and counts_rows(table.column(0)))
+    ]
+    if unused:
+        table.notes.append(
+            f"{'the columns' if unused[1:] else 'column'} {listed(unused)} "
+            f"{'are' if unused[1:] else 'is'} not used, so a constraint there excludes no row; "
+            "a column `feasible` does"
+        )
+
+
+def algorithm_of_rows(table: NumberTable, columns: Columns) -> list[str]:
+    """Return the name of each row's algorithm, from its columns or from the text above it."""
+    if named := _optimiser_columns(table, columns):
+        return [*map(" ".join, zip(*map(table.labels, named), strict=True))]
+    names, name = {}, ""
+    for block in dict.fromkeys(table.sets):
+        found = _OPTIMISER_IN_TEXT.search(table.headings.get(block, ""))
+        names[block] = name = found["name"] if found else name
+    return [*map(names.__getitem__, table.sets)]
+
+
+def _optimiser_columns(table: NumberTable, columns: Columns) -> list[int]:
+    names = enumerate(map(plain_name, table.header or ()))
+    return [at for at, name in names if at not in columns.objectives and _OPTIMISER.fullmatch(name)]
+
+
+def _chosen_columns(table: NumberTable, wanted: str | None) -> list[int]:
+    names = [] if wanted is None or wanted.lower() == "none" else wanted.split(",")
+    return [find_column(table, name.strip(), "--runs") for name in names]
+
+
+def rows_by_run(
+    table: NumberTable, columns: Columns, wanted: str | None, left_out: dict[int, str]
+) -> dict[str, list[int]]:
     """Return the positions of each run's rows, by the run's name.
 
-    `wanted` is the user's choice: "none", or columns with commas between them. An empty row, such
-    as the `,,` that a spreadsheet writes below its data, belongs to no run. In an array, an empty
-    row stands for a run that found nothing, so the row stays.
+    `wanted` is the user's choice: "none", or columns with commas between them. A summary belongs to
+    no run, and nor does an empty row, such as the `,,` that a spreadsheet writes below its data. In
+    an array, an empty row stands for a run that found nothing, so the row stays.
     """
-    filled = [at for at, row in enumerate(table.rows) if any(row)]
-    if len(filled) == len(table.rows) or not table.delimiter:
+    filled = [
+        at
+        for at, row in enumerate(table.rows)
+        if (any(row) or not table.delimiter) and left_out.get(at) != SUMMARY
+    ]
+    if len(filled) == len(table.rows):
         return _divide_into_runs(table, columns, wanted)
     without_empty_rows = replace(  # this copy shares the table's notes
         table,
@@ -116,13 +194,15 @@ def _divide_into_runs(
 ) -> dict[str, list[int]]:
     """Divide a table that has no empty row into runs, by its columns or by its blocks."""
     if wanted is not None:
-        names = [] if wanted.lower() == "none" else wanted.split(",")
-        chosen = [find_column(table, name.strip(), "--runs") for name in names]
+        chosen = _chosen_columns(table, wanted)
+        if chosen:  # equal seeds of two algorithms are different runs
+            named = [at for at in _optimiser_columns(table, columns) if at not in chosen]
+            chosen = [*(at for at in named if len(set(table.column(at))) > 1), *chosen]
         return _rows_by_key(table, chosen, None)
     names = [*map(plain_name, table.header or ())]
     free = [at for at in range(table.width) if at not in columns.objectives]
     numbers = [*columns.runs, *(at for at in free if names and _RUN.fullmatch(names[at]))]
-    chosen = sorted([*numbers, *(at for at in free if names and _OPTIMISER.fullmatch(names[at]))])
+    chosen = sorted([*numbers, *_optimiser_columns(table, columns)])
     for at in [at for at in numbers if names and names[at].startswith("trial")]:
         others = [other for other in chosen if other != at]
         if len(_rows_by_key(table, chosen, None)) == len(table.rows) > 1:
@@ -130,12 +210,12 @@ def _divide_into_runs(
             table.notes.append(f"{shown} numbers single rows, so it parts no runs; {_RUNS_HINT}")
             chosen, numbers = others, [other for other in numbers if other != at]
     counter = next((at for at in free if names and re.fullmatch(_COUNT, names[at])), None)
-    is_numbered = any(len(set(table.column(at))) > 1 for at in numbers)
+    is_numbered = any(len(set(table.labels(at))) > 1 for at in numbers)
     blocks = None if is_numbered else _runs_from_blocks(table, counter)
     runs = _rows_by_key(table, chosen, blocks)
     for at in set(free) - set(chosen) - _marker_columns(table).keys():
         if _may_number_runs(table, at, runs, at == counter):
-            shown = quote(table.header[at]) if table.header else str(at + 1)
+            shown = table.name_of(at)
             table.notes.append(
                 f"column {shown} may tell runs apart, but it is not used, so its rows are pooled; "
                 + _RUNS_HINT
@@ -148,7 +228,7 @@ def _rows_by_key(
 ) -> dict[str, list[int]]:
     """Group the row positions by their cells in these columns, and by their block if given."""
     titles = [table.header[at] if table.header else "set" for at in columns]
-    keys: list[Sequence[object]] = [table.column(at) for at in columns]
+    keys: list[Sequence[object]] = [table.labels(at) for at in columns]
     if blocks and blocks[-1] != blocks[0]:
         titles, keys = [*titles, "set"], [*keys, blocks]
     if not keys:
@@ -209,6 +289,10 @@ def _number(cell: str) -> float | None:
         return None
 
 
+def _has_decimals(cell: str) -> bool:
+    return bool(re.search(r"\.\d*[1-9]", plain_number(cell)))
+
+
 def _may_number_runs(
     table: NumberTable, column: int, runs: dict[str, list[int]], is_counter: bool
 ) -> bool:
@@ -229,7 +313,7 @@ def _may_number_runs(
                 return True
         elif re.search("run(?!time)|seed|repl|repet", name):
             return True
-        elif len(distinct) < len(values) and not any(re.search(r"\.\d*[1-9]", v) for v in distinct):
+        elif len(distinct) < len(values) and not any(map(_has_decimals, distinct)):
             is_in_blocks = len([*groupby(values)]) == len(distinct)
             if is_in_blocks or 2 * len(distinct) <= len(values):
                 return True

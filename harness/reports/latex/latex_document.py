@@ -10,7 +10,7 @@ from pathlib import Path
 from harness.reports.latex.latex_text import latex_paragraph
 from harness.reports.tables.table_model import Table
 from harness.reports.words import CLOCK_SENTENCES, setting
-from harness.scoring.comparison.notes import caveats
+from harness.scoring.comparison.notes import caveats, taken_on_trust
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
@@ -145,9 +145,12 @@ def method(results: Results) -> str:
     if processors := sorted({row.record.origin["processor"] for row in results.rows}):
         verb = "processors were" if processors[1:] else "processor was"
         sentences.append(latex_paragraph(f"The {verb} {listed(processors)}."))
-    sentences.append(
-        "Every plan was replayed against the rules, with each flight leaving as early as it can."
-    )
+    trusted = taken_on_trust(results)
+    if any(row.store.has_plans for row in results.rows):
+        which = "The plans that were available were" if trusted else "Every plan was"
+        sentences.append(
+            f"{which} replayed against the rules, with each flight leaving as early as it can."
+        )
     sentences.append(_TASK_SCORES if results.track else _FRONT_SCORES)
     if not results.track:  # the scores are computed now, whoever made the runs
         libraries = [f"{name} {version(name)}" for name in ("pymoo", "moocore")]

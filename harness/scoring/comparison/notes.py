@@ -24,6 +24,11 @@ def caveats(results: Results) -> list[str]:
         runs = plural(len(results.rows) + len(results.missing), "run")
         verb = "is" if len(results.missing) == 1 else "are"
         notes.append(f"Incomplete: {len(results.missing)} of {runs} {verb} missing.")
+    if trusted := taken_on_trust(results):
+        notes.append(
+            f"The points of {names_of(results, trusted)} are taken on trust, since they come "
+            "from a pack without plans."
+        )
     by_count = defaultdict(list)
     for planner in results.planners:
         awaited = {run.instance for run in results.missing if run.planner == planner}
@@ -42,6 +47,11 @@ def caveats(results: Results) -> list[str]:
             "scores there are against the best points known."
         )
     return notes + machine_notes(results)
+
+
+def taken_on_trust(results: Results) -> list[PlannerEntry]:
+    """Return the planners that have runs whose plans could not be replayed."""
+    return [*dict.fromkeys(row.run.planner for row in results.rows if not row.store.has_plans)]
 
 
 def names_of(results: Results, planners: Iterable[PlannerEntry]) -> str:

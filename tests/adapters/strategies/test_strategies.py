@@ -109,13 +109,13 @@ def test_a_change_in_what_planners_are_asked_raises_its_version():
         write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
         for model, request in product(["temporal", "classical", "numeric"], requests)
     ]
-    assert (MODEL_VERSION, digest(str(texts))) == (2, "87fb8285041ae280")
+    assert (MODEL_VERSION, digest(str(texts))) == (3, "167ae717737d351b")
     requests = Request(), Request(1, 1), Request(1, 0, budget=80)
     texts = [
         write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
         for model, request in [*product(["sequential"], requests), ("strips", Request())]
     ]
-    assert (MODEL_VERSION, digest(str(texts))) == (2, "6beec12aa8637a0e")
+    assert (MODEL_VERSION, digest(str(texts))) == (3, "6beec12aa8637a0e")
     assert len(MODELS) == 5  # a new model needs a digest here
 
 

@@ -52,7 +52,7 @@ def test_the_cases(name, expected):
 
 def test_a_log_with_no_plan_says_so(cli):
     result = cli("score", CASES / "one.yaml", CASES / "log-with-no-plan.plan")
-    assert result.code == 1
+    assert (result.code, result.out) == (2, "")
     assert "holds no plan" in result.err
 
 

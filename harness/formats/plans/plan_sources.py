@@ -1,0 +1,169 @@
+"""The parts of a file that may hold different people's plans: its keys, and reasoning blocks.
+
+A benchmark's file holds the ground truth beside the planner's answer, and a language model writes
+drafts before its answer. A part that is not scored is blanked out, so that lines keep their number.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import yaml
+
+from harness.formats.plans.plan_lines import NAMES_AN_ACTION
+from harness.support.errors import InputError, quote
+from harness.support.text import listed
+
+_REASONING = r"think(?:ing)?|thoughts?|reasoning|scratchpad|analysis|draft"
+_TAG = re.compile(rf"[<\[](\\?/)?({_REASONING})[>\]]", re.IGNORECASE)
+_SOUNDS_LIKE_REASONING = re.compile(rf"(?<![a-z])(?:{_REASONING})(?![a-z])", re.IGNORECASE)
+_SOUNDS_GIVEN = re.compile(
+    r"truth|gold|reference|expected|prompt|query|question|example(?!s)|(?<![a-z])gt(?![a-z])",
+    re.IGNORECASE,
+)
+_SOUNDS_LIKE_AN_ANSWER = re.compile(r"(plans?|response|answer|solution|output)$", re.IGNORECASE)
+_JSON_TOKEN = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(\s*:)?|[{}]""")
+
+_OPENERS = yaml.BlockMappingStartToken, yaml.BlockSequenceStartToken, yaml.FlowMappingStartToken
+_CLOSERS = yaml.BlockEndToken, yaml.FlowMappingEndToken
+
+
+class _Part(NamedTuple):
+    """A value of a file, and the keys under which it stands, outermost first."""
+
+    keys: tuple[str, ...]
+    start: int
+    end: int
+
+
+def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, list[str]]:
+    """Return the text with only the parts whose plans are scored, and notes on that choice.
+
+    `wanted` holds the keys that the user chose. Without it, reasoning is left out.
+    """
+    values = [*_yaml_values(text)] if source.endswith((".yaml", ".yml")) else [*_json_values(text)]
+    blocks = [*_reasoning_blocks(text)]
+    drafts = [part for part in blocks if _names_an_action(text, part)]
+    parts = [part for part in values if _names_an_action(text, part)]
+    if wanted:
+        kept = [part for part in [*values, *blocks] if _is_under(part, wanted)]
+        if not kept:
+            found = _keys_of([*parts, *drafts])
+            hint = f"its actions are under {found}" if found else "it has no key with an action"
+            raise InputError(f"{source}: has nothing under {listed([*map(quote, wanted)])}; {hint}")
+        others = [*_gaps(kept, len(text)), *(p for p in drafts if not _is_under(p, wanted))]
+        return _blanked(text, others), []
+
+    drafts += [part for part in values if _has_key(part, _SOUNDS_LIKE_REASONING)]
+    notes = []
+    if found := _keys_of([part for part in drafts if _names_an_action(text, part)]):
+        notes.append(f"the drafts under {found} are not scored; --key NAME scores them")
+    parts = [part for part in parts if not _has_key(part, _SOUNDS_LIKE_REASONING)]
+    if parts:
+        notes += _notes_on_keys(parts, values, source)
+    return _blanked(text, drafts), notes
+
+
+def _notes_on_keys(parts: list[_Part], values: list[_Part], source: str) -> list[str]:
+    """Name the keys that gave plans if there was a choice. Refuse plans that may be given ones."""
+    kinds = {*map(_kind, parts)}
+    holders = {kind[:depth] for kind in kinds for depth in range(len(kind) + 1)}
+    answers = (part for part in values if _SOUNDS_LIKE_AN_ANSWER.search("".join(part.keys[-1:])))
+    empty = _keys_of([part for part in answers if _kind(part) not in holders])
+    said = f"plans are under {_keys_of(parts)}" + (f", and none is under {empty}" if empty else "")
+    if any(_has_key(part, _SOUNDS_GIVEN) for part in parts):
+        raise InputError(f"{source}: {said}. Say with --key NAME which are the planner's own")
+    is_choice = empty or len(kinds) > 1
+    return [f"{said}; all are scored together, and --key NAME chooses"] if is_choice else []
+
+
+def _has_key(part: _Part, pattern: re.Pattern[str]) -> bool:
+    return bool(pattern.search(" ".join(part.keys)))
+
+
+def _names_an_action(text: str, part: _Part) -> bool:
+    return bool(NAMES_AN_ACTION.search(re.sub(r"\\[nrt]", " ", text[part.start : part.end])))
+
+
+def _is_under(part: _Part, wanted: Sequence[str]) -> bool:
+    """Return whether one of the wanted keys, which may be a path such as `a.b`, leads to a part."""
+    path = f".{'.'.join(part.keys)}."
+    return any(f".{key}." in path for key in wanted)
+
+
+def _kind(part: _Part) -> tuple[str, ...]:
+    """Return a part's keys without digits and actions, which only tell a list's items apart."""
+    keys = (key for key in part.keys if not NAMES_AN_ACTION.fullmatch(key))
+    return tuple(re.sub(r"\d+", "", key) for key in keys)
+
+
+def _keys_of(parts: Sequence[_Part]) -> str:
+    paths = {_kind(part): ".".join(part.keys) for part in reversed(parts)}
+    return listed([quote(path) for path in reversed(paths.values())]) if paths else ""
+
+
+def _gaps(parts: Sequence[_Part], length: int) -> Iterator[_Part]:
+    """Yield the stretches of a text that lie in none of the parts."""
+    end = 0
+    for part in sorted(parts, key=lambda part: part.start):
+        if part.start > end:
+            yield _Part((), end, part.start)
+        end = max(end, part.end)
+    yield _Part((), end, length)
+
+
+def _blanked(text: str, parts: Iterable[_Part]) -> str:
+    """Return the text with spaces in place of these parts, but with all its line breaks."""
+    pieces, end = [], 0
+    for kept in _gaps([*parts], len(text)):
+        pieces += [re.sub(r"[^\n]", " ", text[end : kept.start]), text[kept.start : kept.end]]
+        end = kept.end
+    return "".join(pieces)
+
+
+def _reasoning_blocks(text: str) -> Iterator[_Part]:
+    """Yield each block such as <think>...</think>, even if it lacks one of its tags."""
+    start, opened = 0, None
+    for tag in _TAG.finditer(text):
+        if tag[1] and (opened or not start):
+            yield _Part((tag[2],), start, tag.end())
+            start, opened = tag.end(), None
+        elif not (tag[1] or opened):
+            start, opened = tag.start(), tag[2]
+    if opened and text[start] == "<":  # "[analysis]" may be only a logger's prefix
+        yield _Part((opened,), start, len(text))
+
+
+def _json_values(text: str) -> Iterator[_Part]:
+    """Yield each key and each string of JSON, JSON Lines or a printed Python dictionary."""
+    if not re.match(r"""[\s\[]*\{\s*["']""", text):
+        return
+    keys: list[str] = []
+    for token in _JSON_TOKEN.finditer(text):
+        if token[0] == "{":
+            keys.append("")
+        elif token[0] == "}":
+            del keys[-1:]
+        else:
+            if token[2] and keys:
+                keys[-1] = token[1][1:-1]
+            yield _Part(tuple(keys), *token.span())
+
+
+def _yaml_values(text: str) -> Iterator[_Part]:
+    """Yield each key and each scalar of a YAML text, as far as the text is valid."""
+    keys: list[str] = []
+    is_key = False
+    with suppress(yaml.YAMLError):
+        for token in yaml.scan(text):
+            if isinstance(token, _OPENERS):
+                keys.append("")
+            elif isinstance(token, _CLOSERS):
+                del keys[-1:]
+            elif isinstance(token, yaml.ScalarToken):
+                if is_key and keys:
+                    keys[-1] = token.value
+                path = tuple(filter(None, keys))
+                yield _Part(path, token.start_mark.index, token.end_mark.index)
+            is_key = isinstance(token, yaml.KeyToken)

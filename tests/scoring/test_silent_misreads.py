@@ -1,0 +1,235 @@
+"""Files that could be scored wrongly without a word: each kind, in several forms."""
+
+import itertools
+import json
+import random
+import shutil
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+import harness
+from tests.helpers import DATA, FRONT3, scripted, shuttle, tiny_suite, write
+
+CASES = DATA / "cases"
+THREE = CASES / "three.yaml"
+STEPS = [line.strip("()").split() for line in shuttle(1).splitlines()]  # (12, 120)
+
+
+def scored(cli, *words):
+    result = cli("score", THREE, *words, "--json")
+    assert result.code == 0, result
+    return round(float(result.json["hv_ratio"]), 6), result.err
+
+
+@pytest.mark.parametrize(
+    ("name", "ratio", "said"),
+    [
+        ("plans/draft-then-answer.md", 0.508547, "drafts under 'think' are not scored"),
+        ("plans/unit-steps.soln", 0.508547, ""),
+        ("plans/structured-steps.json", 0.508547, ""),
+        ("plans/inexact-times.txt", 0.615385, ""),
+        ("points/mean-row.csv", 0.551282, "like a summary"),
+        ("points/constraints.csv", 0.786325, "'cons_1' and 'cons_2' are not used"),
+        ("points/named-constraint.csv", 0.893162, "infeasible"),
+        ("points/savetxt-runs.txt", 0.501425, "3 runs"),
+        ("points/time-and-duration.csv", 0.358974, "values_time"),
+        ("points/numpy-reprs.txt", 0.764957, ""),
+    ],
+)
+def test_a_known_case(cli, name, ratio, said):
+    found, warnings = scored(cli, CASES / name)
+    assert found == ratio and said in warnings and bool(said) == bool(warnings)
+
+
+def test_round_floats_are_not_taken_for_rounded_ones():
+    instance = CASES / "round-numbers.yaml"
+    score = harness.score(instance, CASES / "points/round-floats.csv")
+    assert (round(score.hv_ratio, 6), score.hit_ratio) == (0.814815, 0)
+    with pytest.raises(harness.InputError, match="beats the true front"):
+        harness.score(
+            {**yaml.safe_load(instance.read_text()), "costs": [1234]} | {"from_start": [2]},
+            [(4.0, 1230.0)],
+        )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_floats_and_whole_numbers_of_equal_value_score_alike(seed):
+    draw = random.Random(seed)
+    costs = [draw.randrange(10**size, 2 * 10**size) / draw.choice([1, 100]) for size in (5, 3)]
+    instance = {"passengers": 2, "planes": 1, "costs": costs, "from_start": [2, 7]}
+    points = [
+        (int(time) + draw.randrange(2), int(float(f"{float(cost) * draw.choice([1, 1.01]):.3g}")))
+        for time, cost in harness.solve(instance).points
+    ]
+    forms = [points, np.array(points, float), np.array(points, np.float32)]
+    forms.append(pd.DataFrame(points, columns=["makespan", "cost"], dtype=float))
+    for style in "d", ".1f", ".3f", ".18e":
+        text = "".join(f"{time:{style}} {cost:{style}}\n" for time, cost in points)
+        forms.append(write(f"points{style}.txt", text))
+
+    def outcome(form):
+        try:
+            return harness.score(instance, form).points
+        except harness.InputError as error:
+            assert "beats the true front" in str(error)
+            return None
+
+    assert len({*map(outcome, forms)}) == 1
+
+
+@pytest.mark.parametrize("name", ["constraint_1", "constraints", "c1", "slack", "time_constraint"])
+def test_the_sign_of_a_constraint_is_not_guessed(cli, name):
+    ratio, said = scored(cli, write("p.csv", f"makespan,cost,{name}\n8,120,3\n24,40,0\n"))
+    assert ratio == 0.358974 and f"'{name}' is not used" in said
+
+
+@pytest.mark.parametrize("label", ["Total", "average", "Mean (3 runs)", "50%", "min"])
+@pytest.mark.parametrize("header", ["", "seed", "name"])
+def test_a_summary_row_is_no_point_and_no_run(cli, header, label):
+    text = f"{header},makespan,cost\n1,8,120\n1,24,40\n{label},16,80\n"
+    ratio, said = scored(cli, write("p.csv", text))
+    assert ratio == 0.358974 and "like a summary" in said
+
+
+def test_a_label_that_names_a_real_point_keeps_it(cli):
+    text = "name,makespan,cost\nmin-makespan,8,120\nmin-cost,24,40\n"
+    assert scored(cli, write("p.csv", text)) == (0.358974, "")
+
+
+def test_each_file_may_be_a_run(cli):
+    folder = shutil.copytree(CASES / "points/file-per-run", Path("one"))
+    files = sorted(folder.iterdir())
+    assert "--runs files" in scored(cli, *files)[1]
+    assert scored(cli, *files, "--runs", "files") == (0.711538, "")
+    write("one/VAR0.csv", "8,120\n12,100\n")
+    ratio, said = scored(cli, folder, "--runs", "files")
+    assert ratio == 0.711538 and "VAR0.csv is named like" in said
+    shutil.copytree(folder, "all/a"), shutil.copytree(folder, "all/b")
+    score = harness.score(THREE, "all", runs="files")
+    assert [(one.name, len(one.runs)) for one in score.algorithms] == [("all/a", 3), ("all/b", 3)]
+
+
+def test_a_column_that_is_called_files_keeps_its_meaning():
+    path = write("p.csv", "files,makespan,cost\na,8,120\nb,24,40\n")
+    assert len(harness.score(THREE, path, runs="files").runs) == 2
+
+
+def test_a_runs_number_is_the_same_however_it_is_written():
+    path = write("p.csv", "seed,makespan,cost\n1,8,120\n1.0,24,40\n1e1,8,120\n010,24,40\n")
+    assert [run.name for run in harness.score(THREE, path).runs] == ["seed 1", "seed 10"]
+
+
+GOOD, POOR = [list(point) for point in FRONT3], [[24, 120]]
+ROWS = [
+    (name, seed, *point)
+    for name, points in [("A", GOOD), ("B", POOR)]
+    for seed in (1, 2)
+    for point in points
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (pd.DataFrame(ROWS, columns=["algorithm", "seed", "makespan", "cost"]).to_csv(), []),
+        (pd.DataFrame(ROWS, columns=["solver", "n", "makespan", "cost"]).to_csv(), ["--runs", "n"]),
+        (json.dumps({"A": [GOOD, GOOD], "B": [POOR, POOR]}), []),
+        (json.dumps([{"algorithm": n, "front": f} for n, f in [("A", GOOD), ("B", POOR)] * 2]), []),
+    ],
+)
+def test_several_algorithms_get_a_summary_each(cli, text, options):
+    summaries = cli("score", THREE, write("p.txt", text), *options, "--json").json["algorithms"]
+    assert [*summaries] == ["A", "B"] and summaries["A"]["mean"]["hv_ratio"] == 1
+    out = cli("score", THREE, "p.txt", *options).out
+    assert "Summary of A" in out and out.count("mean") == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "has no line with a makespan and a cost"),
+        ("Search ended.\n", "has no line with a makespan and a cost"),
+        (f"<think>\n{shuttle(1)}</think>\nI give up.\n", "its steps are drafts"),
+        ((CASES / "points/pairs-in-one-key.json").read_text(), "'cost' holds a list"),
+        ((CASES / "plans/two-sources.json").read_text(), "under 'instances.ground_truth_plan'"),
+    ],
+)
+def test_a_file_with_nothing_to_score_is_an_error(cli, text, cause):
+    result = cli("score", THREE, write("file.txt", text))
+    assert (result.code, result.out) == (2, "") and cause in result.err, result
+
+
+def forms_of_steps():
+    documents = [
+        STEPS,
+        [{"action": name, "args": objects} for name, *objects in STEPS],
+        [{"name": name, "start": 0, "cost": 1.5, "objects": rest} for name, *rest in STEPS],
+        [{name: [{"name": one, "type": "object"} for one in rest]} for name, *rest in STEPS],
+        [dict(zip(["op", "plane", "from", "to", "who"], step, strict=False)) for step in STEPS],
+    ]
+    for document in documents:
+        yield from (json.dumps({"plan": document}, indent=indent) for indent in (None, 0, 4))
+        yield yaml.safe_dump(document, sort_keys=False)
+    for mark in ";", ":", "/", " = ", "\n", "</a><a>":
+        yield "\n".join(mark.join(step) for step in STEPS)
+    yield textwrap.fill(shuttle(1), 30, break_on_hyphens=False)
+
+
+@pytest.mark.parametrize("text", [*forms_of_steps()], ids=itertools.count())
+def test_a_step_is_an_action_and_its_objects(text):
+    Path("plan.txt").write_text(text)
+    score = harness.score(THREE, "plan.txt")
+    assert (score.points, score.invalid, score.read.left_out) == (((12, 120),), (), ())
+
+
+def test_a_planner_may_print_indented_json():
+    text = json.dumps([{"action": name, "args": rest} for name, *rest in STEPS], indent=2)
+    runs = harness.run_suite(
+        tiny_suite(planners=[scripted("p", f"print({text!r})", plan="none")]), out="out"
+    )
+    assert (runs.status[0], runs.invalid_plans[0]) == ("solved", 0)
+
+
+@pytest.mark.parametrize("prefix", ["", "0.0: ", "Plan: "])
+def test_a_plan_on_one_line_may_be_long(prefix):
+    line = prefix + " ".join(shuttle(1, passengers=600).split())
+    instance = {"passengers": 600, "planes": 2, "costs": [30], "from_start": [2]}
+    score = harness.score(instance, write("plan.txt", line.replace("city4", "city2")))
+    assert len(line) > 50_000 and (score.hv_ratio, score.invalid) == (1, ())
+
+
+@pytest.mark.parametrize("dump", [json.dumps, repr, yaml.safe_dump])
+def test_the_user_chooses_among_keys(cli, dump):
+    name = "p.yaml" if dump is yaml.safe_dump else "p.json"
+    plans = {"first": {"steps": shuttle(1).splitlines()}, "second": {"steps": shuttle(3)}}
+    Path(name).write_text(dump(plans))
+    assert "under 'first.steps' and 'second.steps'" in scored(cli, name)[1]
+    assert harness.score(THREE, name, key="first").points == ((12, 120),)
+    assert harness.score(THREE, name, key=["second.steps"]).points == ((36, 40),)
+    assert "has nothing under 'third'" in cli("score", THREE, name, "--key", "third").err
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "<think>\n{}</think>\n{}",
+        "{}</think>\n{}",
+        "[THINK]\n{}[/THINK]\n{}",
+        '{{"reasoning_content": {!r}, "content": {!r}}}',
+        '{{"response": "<think>" {!r} "</think>" {!r}}}',
+    ],
+)
+def test_a_draft_is_neither_a_plan_nor_an_invalid_plan(form):
+    for draft in shuttle(3), shuttle(3)[:100]:
+        score = harness.score(THREE, write("answer.txt", form.format(draft + "\n", shuttle(1))))
+        assert (score.points, score.invalid) == (((12, 120),), ())
+
+
+def test_a_draft_may_be_chosen():
+    path = write("answer.txt", f"<think>\n{shuttle(3)}</think>\n{shuttle(1)}")
+    assert harness.score(THREE, path, key="think").points == ((36, 40),)
