@@ -37,9 +37,8 @@ def store_fronts(
             front = store.front(entry)
             # A front that is not resumable is from a solver without the methods for hard fronts.
             spent = float(front.stats["time_limit"]) if "resumable" in front.stats else 0
-            if (front.proved or spent >= (seconds or 0)) and front.stats[
-                "solver"
-            ] == SOLVER_VERSION:
+            is_current = front.stats.get("solver") == SOLVER_VERSION  # a pack does not say
+            if is_current and (front.proved or spent >= (seconds or 0)):
                 continue
         except DamagedError:
             pass

@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from harness.formats.plans.plan_file import PlanReading, read_plans
 from harness.formats.plans.plan_lines import has_steps, lines_with_actions
-from harness.formats.plans.plan_sources import chosen_text
+from harness.formats.plans.plan_sources import chosen_text, doubts
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
@@ -112,7 +112,7 @@ class Submission:
 
         Otherwise tables are left out, because they may hold figures that the planner reported.
         """
-        known = len(self.sources)
+        known, empty = len(self.sources), []
         for path in sorted(path for path in folder.rglob("*") if path.is_file()):
             name, data = str(path), read_bytes(path)
             try:
@@ -126,10 +126,16 @@ class Submission:
                 cause = "" if is_read else "holds no plan"
             elif _VARIABLES.match(path.name):
                 cause = "is named like a file of decision variables"
-            else:
-                cause = self._read_content(name, content) and "holds no plan and no point"
+            elif cause := self._read_content(name, content) and "holds no plan and no point":
+                empty.append(path)
             if cause:
                 self.left_out.append(LeftOut(name, "file", 1, "", cause))
+        suffixes = {Path(name).suffix for name in self.sources}
+        self.unread += [  # to leave out a failed run would flatter the mean
+            RefusedPlan(str(path), "it is named like a run, but holds no plan and no point")
+            for path in empty
+            if path.suffix in suffixes
+        ]
         if known == len(self.sources):
             more = " and no point" if self.is_by_file else "; --runs files reads files of points"
             self.unread.append(RefusedPlan(str(folder), f"this directory holds no plan{more}"))
@@ -158,16 +164,17 @@ class Submission:
 
     def _read_plans(self, name: str, text: str) -> bool:
         """Read the plans in a text, and return whether it holds any plan, valid or not."""
+        notes: list[str] = []
         if self.keys or "fly" in text.lower():
             text, notes = chosen_text(text, name, self.keys)
-            for note in notes:
-                log.warning("%s: %s", name, note)
         if has_steps(text):
             reading = read_plans(self.instance, text, note=self.plan_note)
         elif "fly" in text.lower():
             reading = PlanReading(plans=[], unused_lines=lines_with_actions(text))
         else:
-            return False
+            reading = PlanReading(plans=[], unused_lines=[])
+        for note in notes or doubts(text, len(reading.plans)):
+            log.warning("%s: %s", name, note)
         for outcome, _ in reading.plans:
             self.sources[name] = None
             if isinstance(outcome, Plan):
@@ -186,7 +193,7 @@ class Submission:
         points = PointTable(table, self.instance.objective, self.columns)
         # A column that is called "files" keeps its meaning.
         self.is_by_file &= "files" not in map(str.lower, table.header or ())
-        runs = points.runs("none" if self.is_by_file else self.run_columns)
+        runs = points.runs(None if self.is_by_file else self.run_columns)
         self.sources[table.source] = None
         self.tables.append((points, runs))
         self.left_out += points.omissions()
@@ -220,21 +227,24 @@ class Submission:
         return found
 
     def _runs_by_file(self) -> dict[str, _Run]:
-        """Make a run of each file. A folder with several runs is an algorithm, as in jMetal."""
-        folders = [os.path.dirname(name) for name in self.sources]
-        has_algorithms = len(set(folders)) < len(folders)
-        found = {
-            name: _Run(algorithm=folder if has_algorithms else "")
-            for name, folder in zip(self.sources, folders, strict=True)
-        }
+        """Make a run of each file, or several runs if its table has several.
+
+        Unless a table names it, a run's algorithm is the nearest file or folder with several runs.
+        """
+        found: dict[tuple[str, str], _Run] = {(name, ""): _Run() for name in self.sources}
         for name, plan in self.plans:
-            found[name].plans.append((name, plan))
+            found[name, ""].plans.append((name, plan))
         for table, runs in self.tables:
-            run = found[table.table.source]
-            for points in runs.values():
-                run.claims.append((table, points))
-                run.algorithm = points.algorithm or run.algorithm
-        return found
+            found.pop((table.table.source, ""), None)
+            for name, points in runs.items():
+                key = table.table.source, name if len(runs) > 1 else ""
+                found[key] = _Run([], [(table, points)], points.algorithm)
+        homes = {file: [Path(file), *Path(file).parents] for file, _ in found}
+        counts = Counter(home for file, _ in found for home in homes[file])
+        for (file, _), run in found.items():
+            shared = (str(home) for home in homes[file] if counts[home] > 1)
+            run.algorithm = run.algorithm or next(shared, "")
+        return {": ".join(filter(None, key)): run for key, run in found.items()}
 
     def score(self, front: Front) -> Score:
         """Score the submission against a front.

@@ -27,12 +27,13 @@ from harness.support.numbers import to_json
 from harness.support.text import read_text, write_bytes
 
 _COLOUR = re.compile(r"(?:\x1b|\\x1b|\\033|\\u001b|\\e)\[[0-9;?]*[a-zA-Z]")
+_HOME = re.compile(r"(?:(?<=/home/)|(?<=/Users/))[\w.-]+(?![^\s\"]*/)")  # a last name is kept
 # The folders of a path. A name may hold nearly anything, so a doubtful text is removed too.
 # A path that is relative, unlike "3/4" or "nodes/s", has a dot or a second slash.
 _FOLDERS = re.compile(
-    r"""(?:(?<![\w.)}\]/])|(?<=\s-\w)|(?<=^-\w))
-    (?:~[\w.-]*|\.\.?|(?!-\w/)[\w.-]+(?=/[^\s/"]*(?:/|\.[^\W\d])))?
-    /+(?:[^\s/"][^/"\n]*(?<![ ])/+)*""",
+    r"""(?:(?<![\w.)}\]/-])|(?<=\s-\w)|(?<=^-\w))
+    (?:~[\w.-]*|\.\.?|(?!-\w/)[$\w.-]+(?=/[^\s/"]*(?:/|\.[^\W\d])))?
+    /+(?:[^\s/"][^/"\n]*(?<![ ])(?<!\.\w\w:)(?<!\.\w\w\w:)/+)*""",
     re.VERBOSE,
 )
 _MESSAGES = ("detail", "first_failure", "unused_steps")
@@ -139,7 +140,7 @@ class _Privacy:
             return [*map(self.cleaned, value)]
         if not isinstance(value, str):
             return value
-        value = _COLOUR.sub("", value)
+        value = _HOME.sub("user", _COLOUR.sub("", value))
         value = _FOLDERS.sub(lambda found: found[0] if found[0] == "/" else "", value)
         for word, replacement in self.words.items():
             value = re.sub(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", replacement, value)

@@ -55,11 +55,11 @@ def limits():
             yield Figure(f"{planner}: Score at {limit} s", scores[limit], "", at_least=before)
 
 
-# One call of each planner that does the same work every time, in a second or two.
+# One call of each planner that does the same work every time, in a few seconds at most.
 _FIXED_WORK = {
-    "lpg": ({"engine": "lpg", "parameters": {"n": 9, "seed": 1}}, "linear-n6"),
-    "kairos": ({"engine": "kairos", "model": "numeric"}, "linear-n4"),
-    "fast-downward": ({"engine": "fast-downward-opt", "model": "classical"}, "linear-n4"),
+    "lpg": ({"engine": "lpg", "parameters": {"n": 3, "seed": 1}}, "linear-n12"),
+    "kairos": ({"engine": "kairos", "model": "numeric", "parameters": {"threads": 1}}, "linear-n6"),
+    "fast-downward": ({"engine": "fast-downward-opt", "model": "classical"}, "irregular-n4"),
 }
 
 

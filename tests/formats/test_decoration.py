@@ -146,7 +146,8 @@ def test_plans_in_random_decoration_keep_their_points(scored, seed):
     text = draw.choice(["\n", "\n\n"]).join(parts)
     score, said = scored(text)
     assert (score.points, score.invalid, score.read.plans) == (((12, 100), (24, 40)), (), 2), text
-    assert bool(said) == any("fly" in part for part in parts[::2])
+    has_two_keys = "{" in parts[1] and "{" in parts[3] and "plans are under" in said
+    assert said.count("WARNING") - has_two_keys == any("fly" in part for part in parts[::2])
 
 
 @pytest.mark.parametrize("form", LINE_FORMS)

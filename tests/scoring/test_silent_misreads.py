@@ -88,12 +88,53 @@ def test_the_sign_of_a_constraint_is_not_guessed(cli, name):
     assert ratio == 0.358974 and f"'{name}' is not used" in said
 
 
-@pytest.mark.parametrize("label", ["Total", "average", "Mean (3 runs)", "50%", "min"])
+@pytest.mark.parametrize("label", ["Total", "average", "Mean (3 runs)", "50%", "min", "All"])
 @pytest.mark.parametrize("header", ["", "seed", "name"])
 def test_a_summary_row_is_no_point_and_no_run(cli, header, label):
     text = f"{header},makespan,cost\n1,8,120\n1,24,40\n{label},16,80\n"
     ratio, said = scored(cli, write("p.csv", text))
     assert ratio == 0.358974 and "like a summary" in said
+
+
+def test_a_summary_row_of_a_data_frame_is_no_point():
+    frame = pd.DataFrame({"makespan": [8, 24], "cost": [120, 40]})
+    frame.loc["mean"] = frame.mean()
+    files = [write(f"{form}.json", frame.to_json(orient=form)) for form in ("columns", "split")]
+    for form in frame, *files:
+        assert harness.score(THREE, form).points == ((8, 120), (24, 40))
+
+
+@pytest.mark.parametrize(("name", "value"), [("cv", "nan"), ("feasible", "FALSCH"), ("ok", "")])
+def test_a_mark_that_is_not_understood_is_named(cli, name, value):
+    text = f"makespan,cost,{name}\n24,40,{int(name != 'cv')}\n8,120,{value}\n"
+    assert f"in the column '{name}' is not understood" in scored(cli, write("p.csv", text))[1]
+
+
+def test_files_as_runs_keep_their_seeds_algorithms_and_failures_apart():
+    for name in "seeds/a.csv", "seeds/b.csv":
+        write(name, "seed,makespan,cost\n1,8,120\n2,24,40\n")
+    for name in "a/1/f.csv", "a/2/f.csv", "b/1/f.csv", "b/2/f.csv":
+        write(f"deep/{name}", "8,120\n")
+    for folder in "seeds", "deep":
+        algorithms = harness.score(THREE, folder, runs="files").algorithms
+        assert [(Path(one.name).stem, len(one.runs)) for one in algorithms] == [("a", 2), ("b", 2)]
+    write("seeds/c.csv", "")
+    with pytest.raises(harness.InputError, match=r"c\.csv: it is named like a run"):
+        harness.score(THREE, "seeds", runs="files")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "Ground truth:\n{}\nAnswer:\n{}",
+        "Thinking...\n{}...done thinking.\n{}",
+        '[{{"role": "user", "content": {!r}}}, {{"role": "assistant", "content": {!r}}}]',
+        '{{"seed": 1, "plan": {!r}}}\n{{"seed": 2, "plan": {!r}}}',
+    ],
+)
+def test_plans_that_may_be_of_several_sources_are_not_pooled_in_silence(cli, form):
+    path = write("answer.txt", form.format(shuttle(3), shuttle(1)))
+    assert "all its plans are scored as one run's" in scored(cli, path)[1]
 
 
 def test_a_label_that_names_a_real_point_keeps_it(cli):
@@ -221,6 +262,7 @@ def test_the_user_chooses_among_keys(cli, dump):
         "{}</think>\n{}",
         "[THINK]\n{}[/THINK]\n{}",
         '{{"reasoning_content": {!r}, "content": {!r}}}',
+        'Here:\n```json\n{{"reasoning": {!r}, "plan": {!r}}}\n```',
         '{{"response": "<think>" {!r} "</think>" {!r}}}',
     ],
 )

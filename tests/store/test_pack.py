@@ -150,6 +150,16 @@ def test_a_pack_without_plans_is_taken_on_trust_everywhere(cli, results):
     assert "holds no plans" in cli("merge", "bare.zip", "--out", "merged").err
 
 
+def test_the_earlier_points_of_a_pack_are_taken_on_trust(cli, results):
+    zipfile.ZipFile(f"{results}.zip").extractall("edited")
+    runs = json.loads(Path("edited/runs.json").read_text())
+    gains = next(iter(runs.values()))["gains"]
+    gains.insert(0, gains[0] | {"makespan": 13, "cost": 121, "seconds": 0.0001})
+    write("edited/runs.json", runs)
+    with pytest.warns(UserWarning, match="points of p are taken on trust"):
+        harness.read_results("edited", time=0.001)
+
+
 def test_the_fronts_of_a_frozen_suite_need_no_solving(monkeypatch):
     solved = []
     monkeypatch.setattr("harness.experiments.rescoring._check_fronts", lambda *_: solved.append(1))
@@ -195,6 +205,9 @@ def test_a_damaged_zip_is_never_overwritten(cli, results):
         ("~ann/bin/x", "x"),
         ("ann/x.py", "x.py"),
         ("home/ann/x", "x"),
+        ("no space in /home/ann", "no space in user"),
+        ("/home/ann/a.jar:/home/ann/b.jar", "a.jar:b.jar"),
+        ("$HOME/secret/x", "x"),
         ("-I/home/ann/x", "-Ix"),
         ("3/4 of 0.5/1.5 nodes/s, a / b", "3/4 of 0.5/1.5 nodes/s, a / b"),
     ],

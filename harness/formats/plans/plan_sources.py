@@ -23,6 +23,14 @@ _SOUNDS_GIVEN = re.compile(
     re.IGNORECASE,
 )
 _SOUNDS_LIKE_AN_ANSWER = re.compile(r"(plans?|response|answer|solution|output)$", re.IGNORECASE)
+# Signs that a text holds more than one planner's final answer, in a form that we cannot divide.
+_SIGN_OF_A_GIVEN_PLAN = re.compile(r"ground.?truth|gold(en)?.?(plan|answer)", re.IGNORECASE)
+_SIGN_OF_SEVERAL_SOURCES = re.compile(
+    r"""think|thought|reasoning|\banalysis<|role\W+(user|system)|["'](seed|run)["']\s*:"""
+    r"|^\s*;+\s*\(fly",
+    re.IGNORECASE | re.MULTILINE,
+)
+_JSON_START = re.compile(r"""\{\s*["']""")
 _JSON_TOKEN = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(\s*:)?|[{}]""")
 
 _OPENERS = yaml.BlockMappingStartToken, yaml.BlockSequenceStartToken, yaml.FlowMappingStartToken
@@ -63,6 +71,19 @@ def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, lis
     if parts:
         notes += _notes_on_keys(parts, values, source)
     return _blanked(text, drafts), notes
+
+
+def doubts(text: str, plans: int) -> list[str]:
+    """Return a note if the text suggests that not all of its plans are one run's answer."""
+    sign = _SIGN_OF_A_GIVEN_PLAN.search(text) if plans else None
+    sign = sign or (_SIGN_OF_SEVERAL_SOURCES.search(text) if plans > 1 else None)
+    if not sign:
+        return []
+    line = text.count("\n", 0, sign.end()) + 1
+    return [
+        f"all its plans are scored as one run's, though line {line} has {quote(sign[0].strip())}; "
+        "remove any that is a draft, an example or another run's"
+    ]
 
 
 def _notes_on_keys(parts: list[_Part], values: list[_Part], source: str) -> list[str]:
@@ -136,19 +157,22 @@ def _reasoning_blocks(text: str) -> Iterator[_Part]:
 
 
 def _json_values(text: str) -> Iterator[_Part]:
-    """Yield each key and each string of JSON, JSON Lines or a printed Python dictionary."""
-    if not re.match(r"""[\s\[]*\{\s*["']""", text):
-        return
-    keys: list[str] = []
-    for token in _JSON_TOKEN.finditer(text):
-        if token[0] == "{":
-            keys.append("")
-        elif token[0] == "}":
-            del keys[-1:]
-        else:
-            if token[2] and keys:
-                keys[-1] = token[1][1:-1]
-            yield _Part(tuple(keys), *token.span())
+    """Yield each key and each string of the JSON objects and Python dictionaries in a text."""
+    end = 0
+    while start := _JSON_START.search(text, end):
+        keys: list[str] = []
+        for token in _JSON_TOKEN.finditer(text, start.start()):
+            end = token.end()
+            if token[0] == "{":
+                keys.append("")
+            elif token[0] == "}":
+                keys.pop()
+                if not keys:
+                    break
+            else:
+                if token[2]:
+                    keys[-1] = token[1][1:-1]
+                yield _Part(tuple(keys), *token.span())
 
 
 def _yaml_values(text: str) -> Iterator[_Part]:

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 from harness.formats.points.column_names import names_columns
@@ -152,7 +153,8 @@ def _to_builtin(values: Any, table: NumberTable) -> object:
     Other values are returned unchanged. Numbers keep the digits that NumPy would print.
     """
     if hasattr(values, "columns") and hasattr(values, "reset_index"):
-        frame = values.reset_index(drop=not any(values.index.names))
+        has_labels = any(values.index.names) or values.index.dtype.kind == "O"
+        frame = values.reset_index(drop=not has_labels, allow_duplicates=True)
         table.header = [*map(str, frame.columns)]
         columns: list[Any] = [_to_builtin(column.to_numpy(), table) for _, column in frame.items()]
         return [*zip(*columns, strict=True)]
@@ -189,6 +191,8 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
         lists = [column for column in columns if isinstance(column, list) and column]
         if len(lists) == len(columns) > 1 and len({*map(len, lists)}) == 1:
             table.header = [*map(str, values)]
+            if isinstance(first := next(iter(folded.values())), Mapping):  # its keys label the rows
+                table.header, lists = [*table.header, ""], [*lists, [*first]]
             return [[*zip(*lists, strict=True)]]
         if names_columns([*folded]) and not lists:  # a single row
             return [[values]]
@@ -237,6 +241,10 @@ def _keyed_sets(
     table.headings[count] = " ".join([table.headings.get(count, ""), *facts])
     if isinstance(folded.get("columns"), list):
         table.header = [*map(str, folded["columns"])]
+        labels = folded.get("index")
+        if isinstance(labels, list) and all(isinstance(row, list) for row in rows):
+            table.header.append("")
+            rows = [[*row, label] for row, label in zip_longest(rows, labels[: len(rows)])]
     marks = {
         name: column
         for name, column in folded.items()

@@ -18,6 +18,7 @@ from harness.support.text import listed
 NO_OBJECTIVE = "an objective is missing or not finite"
 SUMMARY = "it is labelled like a summary of other rows, such as a mean"
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
+_UNDERSTOOD = re.compile(rf"\d|^({'|'.join(sorted(_YES | _NO))}|feasible|\[\])$", re.IGNORECASE)
 _BAD_STATE = re.compile(
     r"infeas|not.?feas|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
     r"|running|waiting|pending|violat"
@@ -35,8 +36,8 @@ _COUNT_IN_TEXT = re.compile(rf"\b(?:{_COUNT})\b\W{{0,4}}(\d{{1,18}})|(\d{{1,18}}
 _RUN_IN_TEXT = re.compile(r"\b(?:run|seed|attempt|rep\w*|execution)\W{0,4}(\w+)")
 _VARIABLE = re.compile(r"(x|var|variables?|param.*|decision)\d*")
 _STATISTIC = re.compile(
-    r"(.*[^a-z])?(mean|average|avg|median|total|sum|summary|std|stdev|sd)([^a-z].*)?"
-    r"|min(imum)?|max(imum)?|count|\d+%|ideal|nadir"
+    r"(.*[^a-z])?(\w*mean|average|avg|median|total|overall|sum|summary|std|stdev|sd)([^a-z].*)?"
+    r"|min(imum)?|max(imum)?|count|all|\d+%|ideal|nadir"
 )
 # Names of columns that say nothing on whether a row is feasible.
 _HARMLESS = re.compile(
@@ -55,6 +56,10 @@ def _numbers(cell: str) -> list[float]:
     return [float(number) for number in found]
 
 
+def _is_bad_state(cell: str) -> bool:
+    return bool(_BAD_STATE.search(cell))
+
+
 # Each entry has a pattern for a column's name, and a test of whether a cell excludes its row.
 _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
     # pymoo and Platypus write a violation above 0, and jMetal below 0.
@@ -69,7 +74,7 @@ _MARKERS: list[tuple[str, Callable[[str], bool]]] = [
         r".*(?<!in)(?<!un)(?<!not)(?<!non)feas(ible|ibility)?|(is)?(valid|succes+(ful)?|solved|ok)",
         lambda cell: cell in _NO or "infeas" in cell,
     ),
-    (r".*(state|statu|outcome|result)", lambda cell: bool(_BAD_STATE.search(cell))),
+    (r".*(state|statu|outcome|result)", _is_bad_state),
 ]
 
 
@@ -95,6 +100,10 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
             continue
         cells, name = table.column(column), quote((table.header or [])[column])
         bad = {cell for cell in set(cells) if is_bad(plain_number(cell).lower())}
+        unknown = [cell for cell in set(cells) - bad if not _UNDERSTOOD.search(cell)]
+        if unknown and is_bad is not _is_bad_state and (is_bad("0") or any(unknown)):
+            value = quote(max(unknown))
+            table.notes.append(f"{value} in the column {name} is not understood; its row counts")
         reason = f"marked as infeasible, failed or unfinished in the column {name}"
         reasons = {at: reason for at, cell in enumerate(cells) if cell in bad} | reasons
     reasons = dict.fromkeys(_summary_rows(table, objectives), SUMMARY) | reasons
@@ -111,7 +120,8 @@ def _summary_rows(table: NumberTable, objectives: Sequence[int]) -> set[int]:
     names = [*map(plain_name, table.header or ())]
     runs = {at for at, name in enumerate(names) if _RUN.fullmatch(name)}
     rows = set()
-    for column in {0, *runs} - set(objectives):
+    titles = {at for at, name in enumerate(names) if name in ("", "name", "label", "index")}
+    for column in {0, *runs, *titles} - set(objectives):
         cells = table.column(column)
         words = [cell for cell in set(cells) - MISSING if not cell.isdigit()]
         labels = {word for word in words if _STATISTIC.fullmatch(word.lower())}

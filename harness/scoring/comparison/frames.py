@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from functools import cache
 
+from harness.problem.front import non_dominated
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicators import Scorer
+from harness.store.calls import CallRecord
+from harness.store.record import RunRecord
 
 CALL_COLUMNS = (
     *("call", "request", "call_seed", "started", "time_given", "time_used"),
@@ -34,10 +37,20 @@ def call_rows(results: Results) -> tuple[list[tuple[object, ...]], list[ScoredRu
         for number, call in enumerate(call_log.calls, start=1):
             if results.read_at and call.started >= results.read_at:
                 break
+            if results.read_at and call.started + call.used > results.read_at:
+                call = _cut_off(call, results.read_at, row.record)
             asked = number, str(call.request), call.seed, call.started, call.given
             outcome = call.used, call.ending, call.detail, call.exit_code, list(call.points)
             rows.append((*_run_values(row), *asked, *outcome))
     return rows, unrecorded
+
+
+def _cut_off(call: CallRecord, seconds: float, record: RunRecord) -> CallRecord:
+    """Return the call as a limit of `seconds` would have ended it."""
+    plans = (plan for plan in record.incumbents if plan.seconds >= call.started)
+    points = non_dominated(plan.point for plan in plans)
+    used = round(seconds - call.started, 3)
+    return call._replace(used=used, ending="time-limit", detail="", exit_code=None, points=points)
 
 
 def point_rows(results: Results) -> Iterator[tuple[object, ...]]:

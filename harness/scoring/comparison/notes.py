@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from harness.scoring.comparison.machines import busy_warning, machine_speed, speed_difference
-from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import SILENCE_HINT
 from harness.suites.limits import STANDARD, WALL
@@ -26,8 +26,8 @@ def caveats(results: Results) -> list[str]:
         notes.append(f"Incomplete: {len(results.missing)} of {runs} {verb} missing.")
     if trusted := taken_on_trust(results):
         notes.append(
-            f"The points of {names_of(results, trusted)} are taken on trust, since they come "
-            "from a pack without plans."
+            f"The points of {names_of(results, trusted)} are taken on trust, since a pack "
+            "holds no plans for them."
         )
     by_count = defaultdict(list)
     for planner in results.planners:
@@ -50,8 +50,24 @@ def caveats(results: Results) -> list[str]:
 
 
 def taken_on_trust(results: Results) -> list[PlannerEntry]:
-    """Return the planners that have runs whose plans could not be replayed."""
-    return [*dict.fromkeys(row.run.planner for row in results.rows if not row.store.has_plans)]
+    """Return the planners with points whose plans could not be replayed.
+
+    A pack holds at most a run's final plans, so a run that is read early has such points too.
+    """
+    cut = cut_planners(results)
+    trusted = (
+        row.run.planner
+        for row in results.rows
+        if not row.store.has_plans
+        or (row.run.planner in cut and _has_earlier_points_of_a_pack(row))
+    )
+    return [*dict.fromkeys(trusted)]
+
+
+def _has_earlier_points_of_a_pack(row: ScoredRun) -> bool:
+    if row.store.is_reference or row.store.packed_plans(row.run) is None:
+        return False
+    return not set(row.points) <= set(row.store.record(row.run).points)
 
 
 def names_of(results: Results, planners: Iterable[PlannerEntry]) -> str:

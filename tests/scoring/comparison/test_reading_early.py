@@ -52,3 +52,11 @@ def test_it_says_where_reading_early_misleads():
     (index,) = Path(shutil.copytree("out0", "old")).glob("experiment.json")
     write(index, index.read_text().replace('"strategies": "3"', '"strategies": "2"'))
     assert "sweeps of multizeno 1.0" in doubts("old")
+
+
+def test_a_call_is_read_early_like_its_run():
+    planner = scripted("late", "time.sleep(0.5); plan.write_text(GOOD)")
+    harness.run_suite(tiny_suite(planners=[planner]), out="out")
+    with pytest.warns(UserWarning, match="are read at"):
+        (call,) = harness.read_calls("out", time=0.3).itertuples()
+    assert (call.ended, call.points) == ("time-limit", []) and call.time_used <= 0.3
