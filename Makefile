@@ -29,7 +29,7 @@ QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/format
   tests/scoring/test_audit.py tests/scoring/comparison/test_rank_tests.py tests/suites/test_families.py \
   tests/adapters/strategies tests/paper tests/cli/test_commands.py tests/store
 
-# The planners of the reference results. Those that take a seed get five seeds.
+# The planners of the reference results. Those that take a seed get five, unless a suite says less.
 SEEDED := lpg-tuned lpg-deadline lpg-weighted nsga2
 reference_ipc-style := $(SEEDED) kairos-tuned kairos fast-downward-tuned fast-downward-deadline fast-downward \
   fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy shuttle
@@ -37,8 +37,9 @@ reference_ipc-style := $(SEEDED) kairos-tuned kairos fast-downward-tuned fast-do
 reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
   enhsp-deadline enhsp-optimal symk tamer kstar
 reference_multizeno-1 := lpg-tuned kairos-tuned fast-downward-tuned nsga2 paper-greedy shuttle
-# Five seeds would not fit in the 3 MB that the packs may take together.
+reference_handovers := $(reference_multizeno-1) kairos
 seeds_multizeno-1 := 1
+seeds_handovers := 3
 
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
   test-lowest test-mutations test-quick references references-of
@@ -126,7 +127,7 @@ test-mutations: .venv/testing
 
 # Run it on an idle machine. Each planner is one part, with a pack of its own, and can be resumed.
 references: install-extras
-	@set -e; for suite in $(or $(SUITE),ipc-style ipc-tasks multizeno-1); do \
+	@set -e; for suite in $(or $(SUITE),ipc-style ipc-tasks multizeno-1 handovers); do \
 	  $(MAKE) --no-print-directory references-of SUITE=$$suite; \
 	done
 

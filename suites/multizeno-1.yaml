@@ -1,8 +1,8 @@
 # yaml-language-server: $schema=../schemas/suite.schema.json
 description: The reference suite. Nine families, from trivial to beyond today's planners.
 limits: {time: 60, memory: 4GB}
-seeds: 5
-planners: [lpg-deadline, lpg-weighted, kairos, fast-downward-deadline, paper-greedy, nsga2]
+seeds: 1
+planners: [lpg-tuned, kairos-tuned, fast-downward-tuned, paper-greedy, nsga2, shuttle]
 checksum: 9f78c7da8a48805a-c2415466a983937d
 families:
   - &linear

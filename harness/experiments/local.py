@@ -1,6 +1,7 @@
 """Runs on the local machine, each stored when it ends."""
 
 import logging
+import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -74,7 +75,10 @@ def run_here(
         effect = "each run takes longer" if is_fair else "planners get less time than their limit"
         log.warning("%d jobs share %d cores, so %s", jobs, cores, effect)
     jobs, done = jobs or cores, []
-    with display("Runs", -(-len(runs) // jobs) * setup.experiment.limits.time) as progress:
+    seconds = math.ceil(len(runs) / jobs) * setup.experiment.limits.time
+    if (hours := seconds * max(1, jobs / cores) / 3600) > 1:
+        log.warning("this may take %.1f hours; after Ctrl-C, the same command goes on", hours)
+    with display("Runs", seconds) as progress:
 
         def stored(run: Run) -> None:
             done.append(run)

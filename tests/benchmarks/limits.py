@@ -17,9 +17,9 @@ _MEDIUM = [f"{family}-n{size}" for family in ("linear", "irregular") for size in
 _SMALL = [f"{family}-n{size}" for family in ("linear", "irregular") for size in (3, 4)]
 # Each planner's instances of ipc-style, and its Scores at 5 s and at 60 s with the sweeps of 1.0.
 _PLANNERS = {
-    "lpg-tuned": (_MEDIUM, {5: 0, 60: 0}),
-    "kairos-tuned": (_MEDIUM, {5: 0, 60: 0}),
-    "fast-downward-tuned": (_SMALL, {5: 0, 60: 0}),
+    "lpg-tuned": (_MEDIUM, {5: 2.069, 60: 3.048}),
+    "kairos-tuned": (_MEDIUM, {5: 2.891, 60: 3.252}),
+    "fast-downward-tuned": (_SMALL, {5: 3.173, 60: 3.758}),
 }
 
 
@@ -55,10 +55,14 @@ def limits():
             yield Figure(f"{planner}: Score at {limit} s", scores[limit], "", at_least=before)
 
 
-# One call of each planner that does the same work every time, in a few seconds at most.
+# One call of each planner that does the same work every time. Kairos plans for its limit on any
+# instance that it does not solve at once.
 _FIXED_WORK = {
     "lpg": ({"engine": "lpg", "parameters": {"n": 3, "seed": 1}}, "linear-n12"),
-    "kairos": ({"engine": "kairos", "model": "numeric", "parameters": {"threads": 1}}, "linear-n6"),
+    "kairos": (
+        {"engine": "kairos", "model": "numeric", "parameters": {"threads": 1}},
+        "irregular-n4",
+    ),
     "fast-downward": ({"engine": "fast-downward-opt", "model": "classical"}, "irregular-n4"),
 }
 

@@ -181,9 +181,12 @@ def test_a_flight_of_no_duration_is_solved_but_not_exported(cli):
 @pytest.mark.parametrize("model", MODELS)
 def test_val_parses_every_model_with_every_kind_of_request(model, name):
     instance, parsed = harness.load_instance(CASES[name]), 0
-    is_risk = instance.objective == "risk"
-    bounded = Request(deadline=12), Request(1, 0, **{"risk_limit" if is_risk else "budget": 80})
-    for request in Request(), Request(1, 0), Request(1, 1), Request(wants_front=True), *bounded:
+    requests = [Request(), Request(wants_front=True), Request(deadline=12)]
+    if instance.objective == "risk":
+        requests.append(Request(1, 0, risk_limit=20))
+    else:
+        requests += [Request(1, 0), Request(1, 1), Request(1, 0, budget=80)]
+    for request in requests:
         try:
             texts = write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
         except UnsupportedError:

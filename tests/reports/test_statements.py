@@ -33,7 +33,7 @@ def test_the_method_says_who_ran_what(beside_reference):
     assert "we ran" in ours and "(ref)" not in ours and "we ran" not in theirs.lower()
     assert "We used 1 of the 20 instances" in text
     seeds = dict(re.findall(r"(seeds? [\d andto]*\d) for ([^;.]*)", text))
-    assert seeds["seeds 1 and 2"] == "example" and "LPG" in seeds["seeds 1 to 5"]
+    assert seeds["seeds 1 and 2"] == "Example" and "LPG" in seeds["seeds 1 to 5"]
     assert "The numeric model" in text and "may come from their models" in text
 
 

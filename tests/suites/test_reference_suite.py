@@ -1,14 +1,16 @@
-"""multizeno-1 is frozen, and its families are what they are called."""
+"""The suites for papers are frozen, and their families are what they are called."""
 
 from dataclasses import replace
 
 import pytest
 
 import harness
+from harness.adapters.shuttle import shuttle_plans
 from harness.experiments.fronts import true_fronts
 from harness.problem.instance import START
-from harness.problem.plan import Point
+from harness.problem.plan import Point, replay
 from harness.problem.shape import bends, curvature, unsupported_share
+from harness.scoring.indicators import Scorer
 from harness.suites.suite import read_suite
 from tests.helpers import ROOT, write
 
@@ -57,6 +59,31 @@ def test_its_checksum_and_its_families():
         if not IS_AS_NAMED[family](instance, fronts[instance].points)
     ]
     assert misnamed == []
+
+
+def test_the_floor_fails_on_every_instance_that_needs_handovers():
+    suite = read_suite("handovers")
+    fronts = true_fronts([instance for _, instance in suite.cases], 2, 120)
+    assert suite.checksum and all(front.proved for front in fronts.values())
+    suite.check_fronts([fronts[instance] for _, instance in suite.cases])
+    for family, instance in suite.cases:
+        points = fronts[instance].points
+        floor = [replay(instance, flights).point for flights in shuttle_plans(instance)]
+        assert Scorer(points).hv_ratio(floor) < 0.5, instance.name
+        if family in ("asymmetric", "central", "risk"):
+            assert IS_AS_NAMED[family](instance, points), instance.name
+
+
+@pytest.mark.parametrize("name", ["multizeno-1", "handovers"])
+def test_a_frozen_suite_runs_the_planners_of_its_published_results(name):
+    shipped = {path.stem for path in (ROOT / "references" / name).glob("*.zip")}
+    assert {path.stem for path in read_suite(name).planners} == shipped
+
+
+@pytest.mark.parametrize(("limit", "is_long"), [("30m", False), ("31m", True)])
+def test_a_run_of_over_an_hour_says_so(cli, limit, is_long):
+    words = "--planner", "shuttle", "--seeds", 1, "--jobs", 1, "--time", limit
+    assert ("may take 1.0 hours" in cli("run", "smoke", *words).err) == is_long
 
 
 def test_the_measures_of_shape():

@@ -132,7 +132,8 @@ class ProcessTree:
         asked: set[psutil.Process] = set()
         while (self.reap() or sys.platform != "linux") and (left := self.members()):
             polite = time.monotonic() < polite_until
-            for process in set(left) - asked if polite else left:
+            # Parents come first, so that a wrapper never sees its child end by chance.
+            for process in [one for one in left if not (polite and one in asked)]:
                 with suppress(psutil.Error):
                     process.send_signal(signal.SIGTERM if polite else signal.SIGKILL)
             asked.update(left)

@@ -8,6 +8,8 @@ from harness.reports.words import heading
 
 MISSING = "n/a"
 
+_AFTER_THE_SCORE = 3
+
 
 class Cell(NamedTuple):
     """One value of a table, and the details that are shown beside it."""
@@ -49,14 +51,17 @@ class Table:
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
     headings: list[str] = field(default_factory=list)  # replace the header in a paper
     planner_columns: dict[int, str] = field(default_factory=dict)  # the planners' names
+    added: int = 0  # columns that CSV has last, but that a reader needs beside the score
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """Return the table with only the columns of these names."""
         kept = [self.header.index(name) for name in names]
-        return replace(self, header=[*names], rows=[[row[at] for at in kept] for row in self.rows])
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return replace(self, header=[*names], rows=rows, added=0)
 
     def add_column(self, name: str, cells: Sequence[Cell]) -> None:
         self.header.append(name)
+        self.added += 1
         for row, cell in zip(self.rows, cells, strict=True):
             row.append(cell)
 
@@ -65,6 +70,10 @@ class Table:
 
         `setting`, the sentence about limits and seeds, becomes the first note.
         """
+        if self.added:
+            first, added = self.header[: -self.added], self.header[-self.added :]
+            order = [*first[:_AFTER_THE_SCORE], *added, *first[_AFTER_THE_SCORE:]]
+            return self.with_columns(order).for_a_paper(setting)
         rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
         header = self.headings or [*map(heading, self.header)]
         return replace(self, header=header, rows=rows, notes=[setting, *self.notes])

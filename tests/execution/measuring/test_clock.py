@@ -2,7 +2,7 @@
 
 import json
 import os
-import shutil
+import re
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -91,7 +91,8 @@ def test_planners_get_their_cpu_time_on_a_busy_core(cli):
         assert 0.8 < float(rows[name]["cpu_time"]) < 1.3
         assert float(rows[name]["waited_time"]) > 1
     assert 0.55 < float(rows["plain"]["first_plan_time"]) < 0.85
-    assert "busy" not in result.out
+    assert "machine was busy" not in result.out
+    assert not re.search("threads worked at once in [^.]*plain", " ".join(result.out.split()))
 
 
 @needs_waits
@@ -156,10 +157,10 @@ def test_an_experiment_of_an_earlier_release_goes_on_with_the_wall_clock(cli):
 def test_machines_of_different_speeds_are_pointed_out(cli):
     suite = tiny_suite(planners=["paper-greedy"])
     cli("check", suite, "--baseline", "b.yaml", "--update", "--out", "here")
-    shutil.copytree("here", "there")
-    assert "differ in speed" not in cli("report", "here", "there", "--planner", "paper*").out
+    cli("run", suite, "--planner", "shuttle", "--out", "there")
     for path in Path("there").glob("**/*.json"):
         path.write_text(path.read_text().replace('"speed": ', '"speed": 1000'))
+    assert "differ in speed" not in cli("report", "here", "there", "--planner", "paper*").out
     said = " ".join(cli("report", "here", "there", "--instance", "tiny*").out.split())
     assert "the machine of there is" in said and "times faster" in said
     write("b.yaml", Path("b.yaml").read_text().replace("speed: ", "speed: 1000"))

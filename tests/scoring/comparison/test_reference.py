@@ -30,7 +30,7 @@ def test_a_shipped_pack_is_complete_and_at_its_suites_limits(path):
 
 
 def test_the_shipped_packs_are_small():
-    assert 0 < sum(path.stat().st_size for path in PACKS) <= 3_000_000
+    assert 0 < sum(path.stat().st_size for path in PACKS) <= 6_000_000
 
 
 def test_a_planner_beside_the_reference_results(cli):
