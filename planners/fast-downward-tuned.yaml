@@ -5,4 +5,4 @@ engine: fast-downward
 model: classical
 strategy: deadline
 integers: true
-tuned: {model: classical, strategy: deadline, suite: tuning, time: 5s, settings: 7, runs: 88, multizeno: 1.0.0}
+tuned: {model: classical, strategy: deadline, suite: tuning, time: 5s, settings: 9, runs: 88, multizeno: 1.1.0}

@@ -6,4 +6,4 @@ parameters: {threads: 1}  # its seed has no effect
 separation: 0.001
 model: numeric
 strategy: deadline
-tuned: {model: numeric, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}
+tuned: {model: numeric, strategy: deadline, suite: tuning, time: 5s, settings: 13, runs: 64, multizeno: 1.1.0}

@@ -4,4 +4,4 @@ display_name: LPG
 engine: lpg
 model: temporal
 strategy: deadline
-tuned: {model: temporal, strategy: deadline, suite: tuning, time: 5s, settings: 10, runs: 88, multizeno: 1.0.0}
+tuned: {model: temporal, strategy: deadline, suite: tuning, time: 5s, settings: 13, runs: 88, multizeno: 1.1.0}
