@@ -74,6 +74,15 @@ def test_a_pack_of_the_first_format_still_opens(cli):
     assert harness.read_results(path).equals(harness.read_results(DATA / "format-1/results"))
 
 
+def test_a_reference_result_of_the_first_release_opens_whole():
+    path = DATA / "release-4df870a/kairos-tuned.zip"
+    runs = harness.read_results(path)
+    assert (len(runs), round(runs.hv_ratio.sum() / 5, 2)) == (100, 15.32)
+    with pytest.warns(UserWarning) as warned:
+        harness.read_results(path, time=1)
+    assert any("sweeps of multizeno 1.0" in str(note.message) for note in warned)
+
+
 @pytest.mark.parametrize(
     ("member", "old", "new", "cause"),
     [

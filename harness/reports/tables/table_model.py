@@ -8,8 +8,6 @@ from harness.reports.words import heading
 
 MISSING = "n/a"
 
-_AFTER_THE_SCORE = 3
-
 
 class Cell(NamedTuple):
     """One value of a table, and the details that are shown beside it."""
@@ -72,7 +70,8 @@ class Table:
         """
         if self.added:
             first, added = self.header[: -self.added], self.header[-self.added :]
-            order = [*first[:_AFTER_THE_SCORE], *added, *first[_AFTER_THE_SCORE:]]
+            after = first.index("Score" if "Score" in first else "Quality") + 1
+            order = [*first[:after], *added, *first[after:]]
             return self.with_columns(order).for_a_paper(setting)
         rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
         header = self.headings or [*map(heading, self.header)]

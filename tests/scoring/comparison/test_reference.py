@@ -55,7 +55,7 @@ def test_other_limits_and_other_suites(cli):
     assert "limits that match are: time 5s, memory 2GB" in result.err
     assert "different limits" in " ".join(cli(*words, "--mixed").out.split())
     cli("run", tiny_suite(planners=["example"]), "--out", "other")
-    assert "they are shipped for ipc-style" in cli("report", "other", "--reference").err
+    assert "shipped for handovers, ipc-style" in cli("report", "other", "--reference").err
 
 
 @pytest.mark.parametrize(("limit", "note"), [(3, "lpg-tuned (ref) had 5"), (9, "example had 9")])

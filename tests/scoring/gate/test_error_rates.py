@@ -12,12 +12,16 @@ from tests.helpers import ROOT
 from tests.scoring.gate.simulation import LPG, check, rates, two_valued
 
 STEADY = [name for name, scores in LPG.items() if stdev(scores) < 0.06 and fmean(scores) > 0.55]
-SEEDED_PACKS = ["lpg-tuned", "lpg-deadline", "lpg-weighted", "kairos-tuned", "kairos", "nsga2"]
+SEEDED_PACKS = [
+    *(f"references/ipc-style/{name}" for name in ("lpg-tuned", "lpg-deadline", "lpg-weighted")),
+    "references/ipc-style/nsga2",
+    "tests/data/release-4df870a/kairos-tuned",  # five repeats of a planner that takes no seed
+]
 
 
 def shipped_scores(planner):
     table = defaultdict(list)
-    for row in load_results([Pack(ROOT / f"references/ipc-style/{planner}.zip")]).rows:
+    for row in load_results([Pack(ROOT / f"{planner}.zip")]).rows:
         table[row.run.name].append(row.score)
     return table
 
