@@ -228,6 +228,15 @@ def test_a_step_is_an_action_and_its_objects(text):
     assert (score.points, score.invalid, score.read.left_out) == (((12, 120),), (), ())
 
 
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("sort_keys", [False, True])
+def test_the_keys_of_a_step_have_no_order(indent, sort_keys):
+    steps = [{"name": name, "args": args, "cost": 1} for name, *args in STEPS]
+    text = json.dumps({"plan": steps}, indent=indent, sort_keys=sort_keys)
+    score = harness.score(THREE, write("plan.json", text))
+    assert (score.points, score.invalid) == (((12, 120),), ())
+
+
 def test_a_planner_may_print_indented_json():
     text = json.dumps([{"action": name, "args": rest} for name, *rest in STEPS], indent=2)
     runs = harness.run_suite(

@@ -70,6 +70,12 @@ _WHOLE_STEP = re.compile(
     rf"(?:plane|person)\d+(?:{_GAP}{_LOOSE_NAME}){{2}}(?(empty)|(?:{_GAP}person\d+)?)",
     re.IGNORECASE,
 )
+# A JSON object whose action comes after its plane, as when its keys are sorted.
+_ACTION_LAST = re.compile(
+    rf"\{{(?=[^{{}}]{{0,400}}?plane\d)(?P<objects>(?:(?!{_ACTION_HERE})[^{{}}]){{1,400}}+)"
+    rf"""(?<=["'])(?P<action>{_ACTION})(?=["'](?:(?!plane\d)[^{{}}]){{0,400}}+\}})""",
+    re.IGNORECASE,
+)
 _NAME_IN_A_STEP = re.compile(rf"{_SEPARATOR}|([^\W_](?:\w|-(?!>))*+)")
 _NOT_A_NAME = re.compile(r"""\w+["']? ?[:=]|->|(?<![\w-])(?:from|to|with|carrying) """)
 _START = re.compile(rf"""(?:^|[\s"'`*\]>|\[])(step ?)?({DECIMAL}) ?:[ `*"']*$""")
@@ -134,7 +140,11 @@ def has_steps(text: str) -> bool:
 
 
 def join_broken_steps(text: str) -> str:
-    """Move each step that spans several lines to its first line, and leave the others blank."""
+    """Move each step that spans several lines to its first line, and leave the others blank.
+
+    The keys of a JSON object have no order, so its action is first moved before its objects.
+    """
+    text = _ACTION_LAST.sub(r'{"\g<action>", \g<objects>', text)
     broken = [step for step in _WHOLE_STEP.finditer(text) if "\n" in step[0]]
     if not broken:
         return text
