@@ -3,7 +3,7 @@ description: Twenty-four instances whose good plans need handovers.
 limits: {time: 10, memory: 4GB}
 seeds: 1
 planners: [lpg-tuned, kairos-tuned, kairos, fast-downward-tuned, paper-greedy, nsga2, shuttle]
-checksum: 1af26d590fd231e7-4fc66143a5390c25
+checksum: a034502011236b6b-2301fde3ae3a00fb
 # The routes have similar lengths, and the passengers cannot be shared evenly among the planes.
 families:
   - &linear
@@ -55,9 +55,9 @@ families:
     name: central
     display_name: Central flights
     costs: 10 * (n + 1 - i)
-    from_start: 20 + 2 * i
-    to_goal: 20 + 3 * i - 4 * (i % 2)
-    between: 2 * (j - i)
+    from_start: 20 + 3 * i
+    to_goal: 20 + 3 * i + 5 * (i % 2)
+    between: j - i
     cities: 3
     passengers: 3
     planes: 2
