@@ -68,14 +68,15 @@ class Table:
 
         `setting`, the sentence about limits and seeds, becomes the first note.
         """
-        if self.added:
-            first, added = self.header[: -self.added], self.header[-self.added :]
-            after = first.index("Score" if "Score" in first else "Quality") + 1
-            order = [*first[:after], *added, *first[after:]]
-            return self.with_columns(order).for_a_paper(setting)
-        rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
-        header = self.headings or [*map(heading, self.header)]
-        return replace(self, header=header, rows=rows, notes=[setting, *self.notes])
+        table = self._with_added_beside_the_score() if self.added else self
+        rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in table.rows]
+        header = table.headings or [*map(heading, table.header)]
+        return replace(table, header=header, rows=rows, notes=[setting, *table.notes])
+
+    def _with_added_beside_the_score(self) -> "Table":
+        first, added = self.header[: -self.added], self.header[-self.added :]
+        after = first.index("Score" if "Score" in first else "Quality") + 1
+        return self.with_columns([*first[:after], *added, *first[after:]])
 
 
 def number(value: float | None, decimals: int = 3) -> Cell:
