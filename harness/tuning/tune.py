@@ -30,7 +30,7 @@ from harness.tuning.racing import Runs, corrected_p_value, differences, race
 from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
 
 TRAINING_SUITE = "tuning"
-# With ten probes, 5 s a run and two cores, this many runs take less than five minutes. The budget
+# With ten probes, 5 s a run and two cores, this many runs take about five minutes. The budget
 # counts runs and not seconds, so that a busy machine makes the same choice.
 _RUNS, _PROBES = 88, 10
 _SIGNIFICANT = 0.05

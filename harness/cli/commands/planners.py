@@ -50,7 +50,7 @@ def add_commands(commands: options.Commands) -> None:
         tune,
         "find the model and the strategy that suit a planner best",
         "It compares the settings that the planner can take, and writes a planner file with the "
-        "best. That takes up to five minutes on two cores, and longer with a longer --time. "
+        "best. That takes about five minutes on two cores, and longer with a longer --time. "
         "If you stop it, the same command goes on. The exit code is 1 if no setting works.",
         "./my-planner.yaml --out my-planner-tuned.yaml",
         "kairos --out kairos-60s.yaml --time 60 --jobs 8",
