@@ -52,11 +52,7 @@ class _Subject:
     repeats: list[ScoredRun]
     rounds: list[list[float]]  # the scores of `rows`, and then those of each round of repeats
     before: InstanceBaseline | None
-
-    @property
-    def has_solution(self) -> bool:
-        task = self.rows[0].task
-        return not task or task.optimum is not None
+    has_solution: bool
 
     @property
     def worst(self) -> ScoredRun:
@@ -124,7 +120,8 @@ def _subjects(results: Results, baseline: Baseline | None) -> list[_Subject]:
         first = sum(row.run.seed in results.experiments[0].seeds for row in rows)
         starts = range(first, len(rows), SEEDS_IN_A_REPEAT)
         rounds = [scores[:first], *(scores[at : at + SEEDS_IN_A_REPEAT] for at in starts)]
-        subjects.append(_Subject(name, front, rows[:first], rows[first:], rounds, before))
+        own, repeats = rows[:first], rows[first:]
+        subjects.append(_Subject(name, front, own, repeats, rounds, before, has_solution))
     return subjects
 
 
