@@ -328,9 +328,10 @@ def check(
     'PASSED: paper-greedy on smoke'
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
+    from harness.checking import run_check
     from harness.scoring.gate.verdict import Criteria
     from harness.suites.suite import load_suite
-    from harness.workflow import RunOptions, run_check
+    from harness.workflow import RunOptions
 
     expect("suite", suite, str | os.PathLike, "a name or a file")
     allowed = given_option("tolerance", TOLERANCE if tolerance is None else tolerance, share)

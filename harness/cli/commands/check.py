@@ -55,9 +55,9 @@ def check(arguments: options.Arguments) -> int:
     suite, run_options = suite_and_options(arguments)
     _remove_stale_verdicts(summary_path := run_options.store(suite, "-check").folder / "check.md")
     refuse_foreign(summary_path, _VERDICT_MARK)
+    from harness.checking import run_check
     from harness.reports.gate_output import to_junit, to_summary
     from harness.scoring.gate.verdict import Criteria
-    from harness.workflow import run_check
 
     criteria = Criteria(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)
     verdict = run_check(
