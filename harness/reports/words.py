@@ -4,13 +4,12 @@ CSV files and terminal output keep the names that the commands accept.
 """
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 
-from harness.scoring.comparison.notes import names_of
+from harness.scoring.comparison.notes import whose
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicator_values import INDICATORS, RATIOS
-from harness.store.experiment import PlannerEntry
 from harness.suites.limits import FAIR, STANDARD, WALL, Limits
 from harness.support.numbers import format_bytes
 from harness.support.text import listed
@@ -65,36 +64,18 @@ def describe_seeds(seeds: Sequence[int]) -> str:
 
 def setting(results: Results, with_instances: bool = True) -> str:
     """Return the sentences about limits, seeds and instances that every caption includes."""
-    limits = _by_value(results, lambda planner: describe_limits(results.limits_of(planner)))
-    seeds = _by_value(results, lambda planner: describe_seeds(results.seeds_of(planner)))
-    if len(limits) == len(seeds) == 1:
-        text = f"Each run had {''.join(limits)} ({''.join(seeds)})."
+    planners = results.planners
+    limits = {planner: describe_limits(results.limits_of(planner)) for planner in planners}
+    seeds = {planner: describe_seeds(results.seeds_of(planner)) for planner in planners}
+    if len({*limits.values()}) == len({*seeds.values()}) == 1:
+        text = f"Each run had {whose(results, limits)} ({whose(results, seeds)})."
     else:
-        text = f"Each run had {_whose(results, limits)}. The runs had {_whose(results, seeds)}."
+        text = f"Each run had {whose(results, limits)}. The runs had {whose(results, seeds)}."
     if with_instances and len(results.instances) < results.suite_size:
         text += (
             f" This covers {len(results.instances)} of the suite's {results.suite_size} instances."
         )
     return text
-
-
-def _by_value(
-    results: Results, describe: Callable[[PlannerEntry], str]
-) -> dict[str, list[PlannerEntry]]:
-    groups = defaultdict(list)
-    for planner in results.planners:
-        groups[describe(planner)].append(planner)
-    return groups
-
-
-def _whose(results: Results, groups: dict[str, list[PlannerEntry]]) -> str:
-    """Say which planners each value is true of. The largest group is not named if it is long."""
-    if len(groups) == 1:
-        return "".join(groups)
-    *smaller, (last, largest) = sorted(groups.items(), key=lambda group: len(group[1]))
-    parts = [f"{value} for {names_of(results, planners)}" for value, planners in smaller]
-    others = "the other planners" if largest[3:] else names_of(results, largest)
-    return f"{'; '.join(parts)}; and {last} for {others}"
 
 
 def why_zero(rows: Sequence[ScoredRun]) -> str:

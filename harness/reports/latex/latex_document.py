@@ -10,7 +10,7 @@ from pathlib import Path
 from harness.reports.latex.latex_text import latex_paragraph
 from harness.reports.tables.table_model import Table
 from harness.reports.words import CLOCK_SENTENCES, setting
-from harness.scoring.comparison.notes import caveats, taken_on_trust
+from harness.scoring.comparison.notes import caveats, taken_on_trust, whose
 from harness.scoring.comparison.results import Results
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
@@ -142,9 +142,9 @@ def method(results: Results) -> str:
     sentences.append(latex_paragraph(setting(results, with_instances=False)))
     clocks = {results.limits_of(planner).clock for planner in results.planners}
     sentences += (CLOCK_SENTENCES[clock] for clock in sorted(clocks))
-    if processors := sorted({row.record.origin["processor"] for row in results.rows}):
-        verb = "processors were" if processors[1:] else "processor was"
-        sentences.append(latex_paragraph(f"The {verb} {listed(processors)}."))
+    ran = {planner: results.processors_of(planner) for planner in results.planners}
+    if processors := {planner: " or ".join(names) for planner, names in ran.items() if names}:
+        sentences.append(latex_paragraph(f"The processor was {whose(results, processors)}."))
     trusted = taken_on_trust(results)
     if any(row.store.has_plans for row in results.rows):
         which = "The plans that were available were" if trusted else "Every plan was"

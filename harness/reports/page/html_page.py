@@ -38,7 +38,7 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
         "limits": describe_limits(results.limits_of(planner)),
         "clock": CLOCK_SENTENCES[results.limits_of(planner).clock],
         "seeds": describe_seeds(results.seeds_of(planner)),
-        "processors": sorted({record.origin["processor"] for record in records}),
+        "processors": results.processors_of(planner),
         "speed": machine_speed(records),
         "model": results.model(planner),
         "command": shlex.join(command) if command else "",

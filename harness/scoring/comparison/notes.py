@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import product
 
 from harness.scoring.comparison.machines import busy_warning, machine_speed, speed_difference
 from harness.scoring.comparison.results import Results, ScoredRun
@@ -83,16 +84,27 @@ def names_of(results: Results, planners: Iterable[PlannerEntry]) -> str:
     return listed([*names, "the reference results"] if together else names)
 
 
+def whose(results: Results, values: Mapping[PlannerEntry, str]) -> str:
+    """Say which planners each value is true of. The largest group is not named if it is long."""
+    groups = defaultdict(list)
+    for planner, value in values.items():
+        groups[value].append(planner)
+    if len(groups) == 1:
+        return "".join(groups)
+    *smaller, (last, largest) = sorted(groups.items(), key=lambda group: len(group[1]))
+    parts = [f"{value} for {names_of(results, planners)}" for value, planners in smaller]
+    others = "the other planners" if largest[3:] else names_of(results, largest)
+    return f"{'; '.join(parts)}; and {last} for {others}"
+
+
 def _reference_notes(results: Results) -> list[str]:
-    """Say on what machines the reference results were made."""
-    machines = dict.fromkeys(
-        f"{machine['processor']} with {plural(machine['cores'], 'core')}"
-        for planner in results.planners
-        if planner in results.references
-        and (machine := results.sources[planner.name].provenance["machine"])
-    )
+    """Say on what machine each reference result was made."""
+    machines = {}
+    for planner in filter(results.references.__contains__, results.planners):
+        machine = results.sources[planner.name].provenance["machine"]
+        machines[planner] = f"{machine['processor']} with {plural(machine['cores'], 'core')}"
     note = "Planners marked (ref) are multizeno's reference results. They were run on"
-    return [f"{note} {listed([*machines])}."] if machines else []
+    return [f"{note} {whose(results, machines)}."] if machines else []
 
 
 def cut_planners(results: Results) -> list[PlannerEntry]:
@@ -184,11 +196,14 @@ def _speed_notes(results: Results) -> list[str]:
     by_store = defaultdict(list)
     for row in results.rows:
         by_store[row.store.is_reference, row.store.folder].append(row.record)
-    speeds: dict[bool, list[tuple[float, str]]] = {False: [], True: []}
+    yours, theirs = [], defaultdict(list)
     for (is_shipped, folder), records in by_store.items():
-        if speed := machine_speed(records):
-            speeds[is_shipped].append((speed, folder.resolve().name))
-    yours, theirs = sorted(speeds[False]), sorted(speed for speed, _ in speeds[True])
+        speed = machine_speed(records)
+        if speed and is_shipped:
+            theirs[records[0].origin["processor"]].append(speed)
+        elif speed:
+            yours.append((speed, folder.resolve().name))
+    yours.sort()
     notes = []
     if yours and (difference := speed_difference(yours[-1][0], yours[0][0])):
         notes.append(
@@ -197,14 +212,17 @@ def _speed_notes(results: Results) -> list[str]:
         )
     if theirs and not yours and not results.references.issuperset(results.planners):
         notes.append("The speed of the other planners' machine was not recorded.")
-    for speed, name in yours if theirs else ():
-        nearest = min(max(speed, theirs[0]), theirs[-1])
+    # One range over two kinds of processor would hide a difference from either.
+    for (speed, name), (processor, speeds) in product(yours, theirs.items()):
+        least, most = min(speeds), max(speeds)
+        nearest = min(max(speed, least), most)
         if abs(speed / nearest - 1) > _NOTABLE_SPEED:
-            span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in (theirs[0], theirs[-1])))
+            which = f" on {processor}" if len(theirs) > 1 else ""
+            span = " to ".join(dict.fromkeys([f"{least:.0f}", f"{most:.0f}"]))
             notes.append(
                 f"The machines differ in speed: the machine of {name}, at {speed:.0f}, is "
                 f"{'faster' if speed > nearest else 'slower'} than those of the reference "
-                f"results, at {span}."
+                f"results{which}, at {span}."
             )
     return notes
 

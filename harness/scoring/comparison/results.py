@@ -154,6 +154,9 @@ class Results:
     def records_of(self, planner: PlannerEntry) -> list[RunRecord]:
         return [row.record for row in self.rows_of(planner, *self.instances)]
 
+    def processors_of(self, planner: PlannerEntry) -> list[str]:
+        return sorted({record.origin["processor"] for record in self.records_of(planner)})
+
     def shown(self, kind: str, name: str) -> str:
         """Return the display name of a planner or a family, for use in a paper."""
         return self.display_names.get((kind, name), name)

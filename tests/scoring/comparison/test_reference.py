@@ -84,3 +84,12 @@ def test_the_note_on_speed_comes_from_the_runs_that_are_shown(cli):
     fastest = theirs.iloc[-1]
     said = notes(fastest / 2, theirs.index[-1])
     assert f"is slower than those of the reference results, at {fastest:.0f}." in said
+
+
+def test_the_method_and_the_notes_say_whose_processor_is_whose(cli):
+    cli("run", *ONE)
+    (file,) = Path("out").rglob("run.json")
+    write(file, re.sub(r'"processor": "[^"]*"', '"processor": "Abacus"', file.read_text()))
+    cli("report", "out", "--reference", "--planner", "example", "--planner", "nsga2*")
+    text = " ".join(Path("out/report/method.tex").read_text().split())
+    assert "The processor was Abacus for Example; and AMD EPYC for NSGA-II (ref)." in text
