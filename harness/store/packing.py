@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from harness.formats.plans.plan_file import judge_plans
-from harness.formats.plans.plan_writer import format_plan
+from harness.formats.plans.plan_writer import format_plane_by_plane
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point
 from harness.store.calls import CALLS, CallRecord
@@ -119,7 +119,7 @@ def _final_plans(store: Store, run: Run, record: RunRecord, instance: Instance) 
             plans |= {plan.point: plan for plan, _ in judged if isinstance(plan, Plan)}
     if not plans.keys() >= set(points):
         raise InputError(f"{folder}: its plans do not reach its points; run `multizeno rescore`")
-    return [format_plan(plans[point], timed=False) for point in points]
+    return [format_plane_by_plane(plans[point]) for point in points]
 
 
 class _Privacy:

@@ -86,7 +86,7 @@ def read_plans(
 
 
 def written_plan_reader(instance: Instance) -> Callable[[str], Plan]:
-    """Return a fast reader of plans as `format_plan` writes them without times.
+    """Return a fast reader of the plans in a pack: one flight on each line, without times.
 
     The reader raises InvalidPlanError. It parses each distinct line only once.
     """

@@ -1,10 +1,13 @@
 import json
+import random
 from fractions import Fraction
 
 import pytest
 
 from harness import load_instance
 from harness.formats.plans.plan_file import judge_plans
+from harness.formats.plans.plan_writer import format_plane_by_plane
+from harness.problem.plan import Flight, replay
 from tests.helpers import DATA, MULTIZENO3, pairs, shuttle, write
 
 EXPECTED = json.loads((DATA / "planner-output/expected.json").read_text())
@@ -69,3 +72,26 @@ def test_a_table_in_a_directory_of_plans_is_not_believed(cli, instance_file):
     result = cli("score", instance_file, "out", "--json")
     assert pairs(result.json["points"]) == [(12, 120)]
     assert "stats.csv" in result.err
+
+
+def wandering_plan(instance, draw):
+    """Return a random plan, with handovers and useless flights, also after the last passenger."""
+    planes, people, flights = [0] * instance.planes, [0] * instance.passengers, []
+    while set(people) != {instance.goal} or draw.random() < 0.7:
+        plane = draw.randrange(instance.planes)
+        origin = planes[plane]
+        waiting = [at for at, city in enumerate(people) if city == origin != instance.goal]
+        person = draw.choice([None, *waiting])
+        planes[plane] = draw.choice(sorted(instance.durations[origin]))
+        flights.append(Flight(plane, origin, planes[plane], person))
+        if person is not None:
+            people[person] = planes[plane]
+    return replay(instance, flights)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_plan_written_plane_by_plane_keeps_its_point(seed):
+    instance = load_instance({"passengers": 4, "planes": 3, "costs": [7, 2], "from_start": [2, 5]})
+    plan = wandering_plan(instance, random.Random(seed))
+    ((read, _),) = judge_plans(instance, format_plane_by_plane(plan))
+    assert (read.point, len(read.flights)) == (plan.point, len(plan.flights))
