@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from harness.formats.plans.plan_file import PlanReading, read_plans
 from harness.formats.plans.plan_lines import has_steps, lines_with_actions
-from harness.formats.plans.plan_sources import chosen_text, doubts
+from harness.formats.plans.plan_sources import chosen_text, doubts, unused_times
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
@@ -21,7 +21,7 @@ from harness.problem.plan import Plan, Point, point_as_written
 from harness.scoring.file_scores import InputCounts, Score
 from harness.scoring.indicator_values import median_position
 from harness.scoring.misreading import better_columns, misreading
-from harness.scoring.rounding import undo_rounding
+from harness.scoring.rounding import rounding_note, undo_rounding
 from harness.store.record import RefusedPlan, impossible_plan
 from harness.support.errors import HarnessError, InputError, quote
 from harness.support.text import listed, read_bytes
@@ -173,7 +173,9 @@ class Submission:
             reading = PlanReading(plans=[], unused_lines=lines_with_actions(text))
         else:
             reading = PlanReading(plans=[], unused_lines=[])
-        for note in notes or doubts(text, len(reading.plans)):
+        valid = [outcome for outcome, _ in reading.plans if isinstance(outcome, Plan)]
+        notes = notes or doubts(text, len(reading.plans))
+        for note in [*notes, *unused_times(text, valid)]:
             log.warning("%s: %s", name, note)
         for outcome, _ in reading.plans:
             self.sources[name] = None
@@ -295,9 +297,10 @@ class Submission:
                         f"{describe(claim.point)} beats the true front, so no plan reaches it. "
                         + (hint or "Is the file for another instance?")
                     )
-            if hint and hint not in table.table.notes:
-                table.table.notes.append(hint)
-                log.warning("%s: %s", table.table.source, hint)
+            for note in hint, rounding_note(claims, points):
+                if note and note not in table.table.notes:
+                    table.table.notes.append(note)
+                    log.warning("%s: %s", table.table.source, note)
         return found
 
 

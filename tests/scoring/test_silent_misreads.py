@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import re
 import shutil
 import textwrap
 from pathlib import Path
@@ -13,7 +14,7 @@ import pytest
 import yaml
 
 import harness
-from tests.helpers import DATA, FRONT3, scripted, shuttle, tiny_suite, write
+from tests.helpers import DATA, FRONT3, pairs, scripted, shuttle, tiny_suite, write
 
 CASES = DATA / "cases"
 THREE = CASES / "three.yaml"
@@ -31,7 +32,7 @@ def scored(cli, *words):
     [
         ("plans/draft-then-answer.md", 0.508547, "drafts under 'think' are not scored"),
         ("plans/unit-steps.soln", 0.508547, ""),
-        ("plans/structured-steps.json", 0.508547, ""),
+        ("plans/structured-steps.json", 0.508547, "times under 'start' are not used"),
         ("plans/inexact-times.txt", 0.615385, ""),
         ("points/mean-row.csv", 0.551282, "like a summary"),
         ("points/constraints.csv", 0.786325, "'cons_1' and 'cons_2' are not used"),
@@ -128,7 +129,7 @@ def test_files_as_runs_keep_their_seeds_algorithms_and_failures_apart():
     [
         "Ground truth:\n{}\nAnswer:\n{}",
         "Thinking...\n{}...done thinking.\n{}",
-        '[{{"role": "user", "content": {!r}}}, {{"role": "assistant", "content": {!r}}}]',
+        'planner,plan\nlpg,"{}"\ntfd,"{}"\n',
         '{{"seed": 1, "plan": {!r}}}\n{{"seed": 2, "plan": {!r}}}',
     ],
 )
@@ -284,3 +285,92 @@ def test_a_draft_is_neither_a_plan_nor_an_invalid_plan(form):
 def test_a_draft_may_be_chosen():
     path = write("answer.txt", f"<think>\n{shuttle(3)}</think>\n{shuttle(1)}")
     assert harness.score(THREE, path, key="think").points == ((36, 40),)
+
+
+def points_of(cli, path, *words):
+    result = cli("score", THREE, path, *words, "--json")
+    return [tuple(point) for point in pairs(result.json["points"])], result.err
+
+
+@pytest.mark.parametrize("dump", [json.dumps, yaml.safe_dump])
+@pytest.mark.parametrize(
+    ("key", "value"), [("role", "user"), ("role", "system"), ("from", "human"), ("thought", True)]
+)
+def test_a_plan_in_a_prompt_or_a_thought_is_not_the_planners(cli, dump, key, value):
+    name = "chat.json" if dump is json.dumps else "chat.yaml"
+    style = {} if dump is json.dumps else {"default_style": "|"}
+    given = {"parts": [{"text": shuttle(3)}], key: value}
+    text = dump([given, {"text": shuttle(1)}], **style)
+    text = re.sub(r"!!bool \|-\s+|(?<=: )\|-\s+", "", text)
+    label = f"{key}={str(value).lower()}"
+    points, said = points_of(cli, write(name, text))
+    assert points == [(12, 120)] and f"'{label}' is not scored" in said
+    assert points_of(cli, name, "--key", label)[0] == [(36, 40)]
+
+
+def test_a_chat_in_which_only_the_user_has_a_plan_gets_no_score(cli):
+    turns = [{"role": "user", "content": shuttle(1)}, {"role": "assistant", "content": "I cannot."}]
+    result = cli("score", THREE, write("chat.json", json.dumps(turns)))
+    assert result.code == 2 and "'role=user' is not scored" in result.err
+
+
+def test_the_plans_of_two_planners_can_be_told_apart(cli):
+    rows = {"model": "thinking-4", "plan": shuttle(1)}, {"model": "thinking-5", "plan": shuttle(3)}
+    path = write("plans.jsonl", "\n".join(map(json.dumps, rows)))
+    assert "marked 'model=thinking-4' and 'model=thinking-5'" in scored(cli, path)[1]
+    assert points_of(cli, path, "--key", "model=thinking-5") == ([(36, 40)], "")
+
+
+def test_times_that_are_not_checked_are_named(cli):
+    steps = [{"start": 0, "action": action, "args": names} for action, *names in STEPS]
+    assert "times under 'start' are not used" in scored(cli, write("p.json", json.dumps(steps)))[1]
+    assert not scored(cli, write("p.json", json.dumps({"time": 3, "plan": shuttle(1)})))[1]
+
+
+@pytest.mark.parametrize("name", ["weighted-sum", "Weighted Sum", "mean-variance"])
+def test_an_algorithm_may_be_named_like_a_statistic(name):
+    rows = f"a,1,12,100\n{name},1,8,120\n{name},1,16,80\n{name},2,24,40\na mean,,18,80\n"
+    score = harness.score(THREE, write("p.csv", f"algorithm,seed,makespan,cost\n{rows}"))
+    found = [(one.name, round(one.hv_ratio, 6)) for one in score.algorithms]
+    assert found == [("a", 0.508547), (name, 0.444444)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"NSGA-II": [[8, 120], [16, 80]], "MOEA/D": [[12, 100], [20, 60]]}',
+        "# NSGA-II run 1\n8 120\n16 80\n# MOEA/D run 1\n12 100\n20 60\n",
+    ],
+)
+def test_algorithms_that_keys_or_headings_name_get_a_summary_each(text):
+    algorithms = harness.score(THREE, write("p.txt", text)).algorithms
+    found = [(one.name, round(one.hv_ratio, 6)) for one in algorithms]
+    assert found == [("NSGA-II", 0.700855), ("MOEA/D", 0.807692)]
+
+
+@pytest.mark.parametrize("empty", range(3))
+def test_a_run_with_a_heading_but_no_row_scores_zero(cli, empty):
+    runs = [f"# run {at}\n" + "8 120\n16 80\n" * (at != empty) for at in range(3)]
+    assert scored(cli, write("p.txt", "".join(runs)))[0] == 0.467236
+    closed = [f"# run {at}\n8 120\n16 80\n# end of run {at}\n" for at in range(3)]
+    assert scored(cli, write("p.txt", "".join(closed)))[0] == 0.700855
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("10 120\n20 80\n24 40\n18 80 # mean\n", "line 4 is the mean of the rows above it"),
+        ("makespan,cost,status\n8,120,SAT\n24,40,UNSAT\n", "'SAT' and 'UNSAT' in the column"),
+        (
+            "rate,makespan,cost\n0.1,8,120\n0.1,16,80\n0.5,12,100\n0.5,24,40\n",
+            "settings there are pooled",
+        ),
+    ],
+)
+def test_rows_that_may_not_belong_together_are_named(cli, text, said):
+    assert said in scored(cli, write("p.csv", text))[1]
+
+
+def test_a_value_that_is_taken_for_a_rounded_one_is_named(cli):
+    instance = write("i.yaml", "{passengers: 1, planes: 1, costs: [12.26], from_start: [2]}")
+    assert "(4, 12.3) is taken for (4, 12.26)" in cli("score", instance, write("p", "4 12.3")).err

@@ -43,7 +43,7 @@ def add_commands(commands: options.Commands) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="score only the plans under this key of JSON or YAML; may be repeated",
+        help="score only the plans under this JSON or YAML key, or at KEY=VALUE; may be repeated",
     )
     options.add_json(parser)
     options.add_solver_options(parser)

@@ -1,10 +1,12 @@
 """The parts of a file that may hold different people's plans: its keys, and reasoning blocks.
 
 A benchmark's file holds the ground truth beside the planner's answer, and a language model writes
-drafts before its answer. A part that is not scored is blanked out, so that lines keep their number.
+drafts before its answer. A key such as `role` or `planner` labels all that stands beside it.
+A part that is not scored is blanked out, so that lines keep their number.
 """
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -12,6 +14,7 @@ from typing import NamedTuple
 import yaml
 
 from harness.formats.plans.plan_lines import NAMES_AN_ACTION
+from harness.problem.plan import Plan
 from harness.support.errors import InputError, quote
 from harness.support.text import listed
 
@@ -27,9 +30,16 @@ _SOUNDS_LIKE_AN_ANSWER = re.compile(r"(plans?|response|answer|solution|output)$"
 _SIGN_OF_A_GIVEN_PLAN = re.compile(r"ground.?truth|gold(en)?.?(plan|answer)", re.IGNORECASE)
 _SIGN_OF_SEVERAL_SOURCES = re.compile(
     r"""think|thought|reasoning|\banalysis<|role\W+(user|system)|["'](seed|run)["']\s*:"""
-    r"|^\s*;+\s*\(fly",
+    r"|^\s*;+\s*\(fly|(?<![\w ])(planner|model|algorithm)\W?,",
     re.IGNORECASE | re.MULTILINE,
 )
+_PAIR = re.compile(r"""["']?(\w+)["']?\s*: *["']?([^"',}\n]{1,80})""")
+_MARKS_NO_ANSWER = re.compile(
+    rf"(role|from|author|speaker|type)=(user|human|system|developer)|({_REASONING})=true",
+    re.IGNORECASE,
+)
+_MARKS_AN_AUTHOR = re.compile(r"(model|planner|algorithm|solver|method)(_?name)?=.*", re.IGNORECASE)
+_TIME_KEY = re.compile(r"""\b((?:start|begin|depart|time)\w*|t|at)["']?\s*[:=]\s*["']?\d""", re.I)
 _JSON_START = re.compile(r"""\{\s*["']""")
 _JSON_TOKEN = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(\s*:)?|[{}]""")
 
@@ -43,6 +53,8 @@ class _Part(NamedTuple):
     keys: tuple[str, ...]
     start: int
     end: int
+    holders: tuple[int, ...] = ()  # where each object around it starts
+    labels: tuple[str, ...] = ()  # what those objects say of themselves, such as role=user
 
 
 def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, list[str]]:
@@ -50,7 +62,8 @@ def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, lis
 
     `wanted` holds the keys that the user chose. Without it, reasoning is left out.
     """
-    values = [*_yaml_values(text)] if source.endswith((".yaml", ".yml")) else [*_json_values(text)]
+    read_values = _yaml_values if source.endswith((".yaml", ".yml")) else _json_values
+    values = _labelled(text, [*read_values(text)])
     blocks = [*_reasoning_blocks(text)]
     drafts = [part for part in blocks if _names_an_action(text, part)]
     parts = [part for part in values if _names_an_action(text, part)]
@@ -68,9 +81,30 @@ def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, lis
     if found := _keys_of([part for part in drafts if _names_an_action(text, part)]):
         notes.append(f"the drafts under {found} are not scored; --key NAME scores them")
     parts = [part for part in parts if not _has_key(part, _SOUNDS_LIKE_REASONING)]
+    if marks := _labels_of(parts, _MARKS_NO_ANSWER):
+        notes.append(f"what is marked {listed(marks)} is not scored; --key KEY=VALUE scores it")
+        drafts += [part for part in values if _labels_of([part], _MARKS_NO_ANSWER)]
+        parts = [part for part in parts if not _labels_of([part], _MARKS_NO_ANSWER)]
     if parts:
         notes += _notes_on_keys(parts, values, source)
+    if len({part.labels for part in parts}) > 1:
+        notes.append(
+            f"plans are marked {listed(_labels_of(parts, _MARKS_AN_AUTHOR))}; "
+            "all are scored together, and --key KEY=VALUE chooses"
+        )
     return _blanked(text, drafts), notes
+
+
+def unused_times(text: str, plans: Iterable[Plan]) -> list[str]:
+    """Return a note if a plan was read without times, although each step seems to have one."""
+    lengths = [len(plan.flights) for plan in plans if plan.written_makespan is None]
+    keys = Counter(_TIME_KEY.findall(text) if lengths else ())
+    return [
+        f"the times under {quote(key)} are not used or checked, so the steps count in the order "
+        "of the file; a time is read only as in `0: (fly ...) [2]`"
+        for key, count in keys.most_common(1)
+        if count >= min(lengths)
+    ]
 
 
 def doubts(text: str, plans: int) -> list[str]:
@@ -99,6 +133,25 @@ def _notes_on_keys(parts: list[_Part], values: list[_Part], source: str) -> list
     return [f"{said}; all are scored together, and --key NAME chooses"] if is_choice else []
 
 
+def _labelled(text: str, values: list[_Part]) -> list[_Part]:
+    """Give each value the labels of the objects around it."""
+    labels = defaultdict(list)
+    for part in values:
+        if part.holders and (pair := _PAIR.match(text, part.start)):
+            label = f"{pair[1]}={pair[2].strip()}"
+            if _MARKS_NO_ANSWER.fullmatch(label) or _MARKS_AN_AUTHOR.fullmatch(label):
+                labels[part.holders[-1]].append(label)
+    return [
+        part._replace(labels=tuple(label for holder in part.holders for label in labels[holder]))
+        for part in values
+    ]
+
+
+def _labels_of(parts: Iterable[_Part], pattern: re.Pattern[str]) -> list[str]:
+    labels = dict.fromkeys(label for part in parts for label in part.labels)
+    return [quote(label) for label in labels if pattern.fullmatch(label)]
+
+
 def _has_key(part: _Part, pattern: re.Pattern[str]) -> bool:
     return bool(pattern.search(" ".join(part.keys)))
 
@@ -108,9 +161,9 @@ def _names_an_action(text: str, part: _Part) -> bool:
 
 
 def _is_under(part: _Part, wanted: Sequence[str]) -> bool:
-    """Return whether one of the wanted keys, which may be a path such as `a.b`, leads to a part."""
+    """Return whether a part has one of the wanted labels, keys or paths such as `a.b`."""
     path = f".{'.'.join(part.keys)}."
-    return any(f".{key}." in path for key in wanted)
+    return any(f".{key}." in path or key in part.labels for key in wanted)
 
 
 def _kind(part: _Part) -> tuple[str, ...]:
@@ -161,33 +214,37 @@ def _json_values(text: str) -> Iterator[_Part]:
     end = 0
     while start := _JSON_START.search(text, end):
         keys: list[str] = []
+        holders: list[int] = []
         for token in _JSON_TOKEN.finditer(text, start.start()):
             end = token.end()
             if token[0] == "{":
                 keys.append("")
+                holders.append(token.start())
             elif token[0] == "}":
-                keys.pop()
+                del keys[-1], holders[-1]
                 if not keys:
                     break
             else:
                 if token[2]:
                     keys[-1] = token[1][1:-1]
-                yield _Part(tuple(keys), *token.span())
+                yield _Part(tuple(keys), *token.span(), tuple(holders))
 
 
 def _yaml_values(text: str) -> Iterator[_Part]:
     """Yield each key and each scalar of a YAML text, as far as the text is valid."""
     keys: list[str] = []
+    holders: list[int] = []
     is_key = False
     with suppress(yaml.YAMLError):
         for token in yaml.scan(text):
             if isinstance(token, _OPENERS):
                 keys.append("")
+                holders.append(token.start_mark.index)
             elif isinstance(token, _CLOSERS):
-                del keys[-1:]
+                del keys[-1:], holders[-1:]
             elif isinstance(token, yaml.ScalarToken):
                 if is_key and keys:
                     keys[-1] = token.value
                 path = tuple(filter(None, keys))
-                yield _Part(path, token.start_mark.index, token.end_mark.index)
+                yield _Part(path, token.start_mark.index, token.end_mark.index, tuple(holders))
             is_key = isinstance(token, yaml.KeyToken)

@@ -220,11 +220,12 @@ def _sets(values: object, table: NumberTable, count: int = 0) -> list[Sequence[o
 
 
 def _name_algorithms(values: Mapping[object, object], table: NumberTable, count: int) -> None:
-    """Take the keys for algorithms if any of them holds several runs."""
+    """Take the keys for algorithms if any holds several runs, or if more than digits differ."""
     scratch = NumberTable(table.source)
     sizes = [len(_sets(_to_builtin(value, scratch), scratch)) for value in values.values()]
+    stems = {re.sub(r"\d+", "", str(key)) for key in values}
     for key, size in zip(values, sizes, strict=True):
-        if max(sizes) > 1:
+        if max(sizes) > 1 or len(stems) > 1:
             table.headings[count] = f"algorithm={'_'.join(str(key).split())}"
         count += size
 

@@ -2,6 +2,8 @@
 
 import csv
 import re
+from bisect import bisect
+from itertools import pairwise
 
 from harness.formats.points.column_names import HINT, counts_rows, names_columns
 from harness.formats.points.containers import RULE_LINE
@@ -13,6 +15,7 @@ _COMMENT_MARKS = ("#", ";", "%", "//")
 _DELIMITERS = ";\t ,"
 _LONGEST_LINE = 10_000
 _LINES_ABOVE_THE_DATA = 5000
+_NAMES_A_RUN = re.compile(r"\b(run|seed)\W{0,4}\d", re.IGNORECASE)
 _NOT_PLAIN = re.compile(r"""[#"'(\[/]|\s;""")
 
 
@@ -36,6 +39,7 @@ def read_delimited(text: str, source: str) -> NumberTable:
     if not table.rows:
         raise InputError(f"{source}: has a header but no point")
     _name_the_index(table, lines)
+    _add_empty_runs(table, lines, first)
     return table
 
 
@@ -232,6 +236,26 @@ def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
         table.rows.append(cells if content else [""] * width)
         table.places.append(number)
         table.sets.append(block)
+
+
+def _add_empty_runs(table: NumberTable, lines: list[str], first: int) -> None:
+    """Give a row of missing values to each run that has a heading but no row, so that it counts.
+
+    The headings are the lines that differ only in digits from the first run's heading.
+    """
+    example = next(filter(_NAMES_A_RUN.search, lines[:first]), None)
+    if example is None:
+        return
+    heading = re.compile(r"\d+".join(map(re.escape, re.split(r"\d+", example))))
+    places = [number for number, line in enumerate(lines, start=1) if heading.fullmatch(line)]
+    for place, next_place in pairwise([*places, len(lines) + 1]):
+        row = bisect(table.places, place)
+        is_repeated = lines[next_place - 1 : next_place] == [lines[place - 1]]
+        if row == bisect(table.places, next_place) and not is_repeated:
+            table.rows.insert(row, ["nan"] * table.width)
+            table.places.insert(row, place)
+            table.sets.insert(row, -place)
+            table.headings[-place] = lines[place - 1]
 
 
 def _name_the_index(table: NumberTable, lines: list[str]) -> None:

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from harness.formats.points.array_table import NPY_MAGIC, read_npy, read_printed
@@ -203,6 +204,7 @@ class PointTable:
         note_unused_columns(self.table, self.columns, wanted)
         for name, all_rows in rows_by_run(self.table, self.columns, wanted, self.left_out).items():
             rows = self._kept(all_rows)
+            self._note_unlabelled_mean(rows, values)
             distinct = {
                 (self.cells[0][row], self.cells[1][row]): row
                 for row in reversed(_candidates(rows, values))
@@ -210,6 +212,20 @@ class PointTable:
             points = self.points(sorted(distinct.values()))
             runs[name] = RunPoints(points, len(rows), algorithms[all_rows[0]])
         return runs
+
+    def _note_unlabelled_mean(self, rows: Sequence[int], values: list[tuple[float, float]]) -> None:
+        """Add a note if a run's last row is the mean of its other rows, up to rounding."""
+        if len(rows) < 3 or any(values[row] == values[rows[-1]] for row in rows[:-1]):
+            return
+        for column, places in enumerate(self.places):
+            mean = fmean([values[row][column] for row in rows[:-1]])
+            if abs(mean - values[rows[-1]][column]) > 0.5 * 10**-places:
+                return
+        place = f"{self.table.place_word} {self.table.places[rows[-1]]}"
+        self.table.notes.append(
+            f"{place} is the mean of the rows above it, but counts as a point; "
+            "remove it if it is a summary"
+        )
 
     def _floats(self) -> list[tuple[float, float]]:
         """Return each row's objectives as floats, or raise InputError for an invalid cell."""

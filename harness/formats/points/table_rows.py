@@ -20,7 +20,7 @@ SUMMARY = "it is labelled like a summary of other rows, such as a mean"
 _YES, _NO = {"true", "t", "yes", "y", "1"}, {"false", "f", "no", "n", "0"}
 _UNDERSTOOD = re.compile(rf"\d|^({'|'.join(sorted(_YES | _NO))}|feasible|\[\])$", re.IGNORECASE)
 _BAD_STATE = re.compile(
-    r"infeas|not.?feas|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
+    r"infeas|not.?(feas|valid)|unfeas|fail|prun|error|crash|invalid|abort|abandon|cancel|kill|unsolv"
     r"|running|waiting|pending|violat"
 )
 _RUN = re.compile(
@@ -46,6 +46,9 @@ _HARMLESS = re.compile(
 )
 _OPTIMISER_IN_TEXT = re.compile(
     rf"\b{_OPTIMISER.pattern}[\"']? ?[:=] ?[\"']?(?P<name>[^\s,;\"']+)", re.I
+)
+_OPTIMISER_BEFORE_RUN = re.compile(
+    r".*(?<!\S)(?P<name>[a-z][^\s,:]*)[\s,:-]+(?:run|seed)\W{0,4}\d", re.I
 )
 _RUNS_HINT = "--runs COLUMN or --runs none decides"
 
@@ -101,7 +104,11 @@ def rows_to_leave_out(table: NumberTable, objectives: Sequence[int]) -> dict[int
         cells, name = table.column(column), quote((table.header or [])[column])
         bad = {cell for cell in set(cells) if is_bad(plain_number(cell).lower())}
         unknown = [cell for cell in set(cells) - bad if not _UNDERSTOOD.search(cell)]
-        if unknown and is_bad is not _is_bad_state and (is_bad("0") or any(unknown)):
+        if is_bad is _is_bad_state:
+            if (states := sorted(set(cells) - bad))[1:]:
+                shown = f"{quote(states[0])} and {quote(states[-1])}"
+                table.notes.append(f"rows with {shown} in the column {name} count alike")
+        elif unknown and (is_bad("0") or any(unknown)):
             value = quote(max(unknown))
             table.notes.append(f"{value} in the column {name} is not understood; its row counts")
         reason = f"marked as infeasible, failed or unfinished in the column {name}"
@@ -127,9 +134,21 @@ def _summary_rows(table: NumberTable, objectives: Sequence[int]) -> set[int]:
         labels = {word for word in words if _STATISTIC.fullmatch(word.lower())}
         if column not in runs and 2 * sum(map(str.isdigit, cells)) > len(cells):
             labels |= {word for word in words if not re.search(r"\d", word)}
+        if names and _OPTIMISER.fullmatch(names[column]):
+            labels = {word for word in labels if not _names_an_algorithm(table, column, word, runs)}
         if labels and not (names and _VARIABLE.fullmatch(names[column])):
             rows |= {at for at, cell in enumerate(cells) if cell in labels}
     return rows
+
+
+def _names_an_algorithm(table: NumberTable, column: int, label: str, runs: set[int]) -> bool:
+    """Return whether a label of several words, such as `weighted-sum`, has results of its own.
+
+    A summary such as `NSGA-II mean` is one row, with no run's number.
+    """
+    rows = [row for row in table.rows if row[column : column + 1] == [label]]
+    has_a_run = any(cell.isdigit() for at in runs for cell in rows[0][at : at + 1])
+    return not label.isalpha() and (len(rows) > 1 or has_a_run)
 
 
 def note_unused_columns(table: NumberTable, columns: Columns, wanted: str | None) -> None:
@@ -147,8 +166,8 @@ def note_unused_columns(table: NumberTable, columns: Columns, wanted: str | None
     if unused:
         table.notes.append(
             f"{'the columns' if unused[1:] else 'column'} {listed(unused)} "
-            f"{'are' if unused[1:] else 'is'} not used, so a constraint there excludes no row; "
-            "a column `feasible` does"
+            f"{'are' if unused[1:] else 'is'} not used, so rows with different settings there are "
+            "pooled, and a constraint there excludes no row; a column `feasible` does"
         )
 
 
@@ -158,7 +177,8 @@ def algorithm_of_rows(table: NumberTable, columns: Columns) -> list[str]:
         return [*map(" ".join, zip(*map(table.labels, named), strict=True))]
     names, name = {}, ""
     for block in dict.fromkeys(table.sets):
-        found = _OPTIMISER_IN_TEXT.search(table.headings.get(block, ""))
+        heading = table.headings.get(block, "")
+        found = _OPTIMISER_IN_TEXT.search(heading) or _OPTIMISER_BEFORE_RUN.match(heading[-200:])
         names[block] = name = found["name"] if found else name
     return [*map(names.__getitem__, table.sets)]
 
