@@ -94,7 +94,7 @@ def test_a_fall_in_quality():
         "WARN whole suite: hv_ratio 0.573 (baseline 0.679)",
         f"the mean hv_ratio fell by 0.107, {UNCONFIRMED}",
         "12 runs with fresh seeds checked what was in doubt",
-        f"{DETECTS} 0.167 in the suite's mean, or 0.050 on one instance",
+        f"{DETECTS} 0.167 in the suite's mean, or 0.050 in every run on one instance",
         "FAILED: p on s",
     ]
     assert verdict(now, before, tolerance=0.65).passed
@@ -155,7 +155,8 @@ def test_changes_in_coverage():
         *(f"seed {seed}: no-plan: the planner ended without a plan" for seed in (1, 2, 3)),
         "repeat with: again a 1",
         "WARN b: hv_ratio 0.239 (baseline 0.359)",
-        f"the mean hv_ratio fell by 0.120, {UNCONFIRMED}",
+        f"the mean hv_ratio fell by 0.120, {UNCONFIRMED}, unless some runs stay as good as "
+        "before, as here. --min-hv-ratio can fail such a fall",
         "lost coverage: 2 of 3 runs have a plan, against 3 of 3",
         "ok c: hv_ratio 0.359 (baseline 0.120)",
         "improved: 3 of 3 runs have a plan, against 1 of 3",
@@ -163,7 +164,7 @@ def test_changes_in_coverage():
         "the mean hv_ratio fell by 0.293; 0.120 is allowed",
         "18 runs with fresh seeds checked what was in doubt; "
         "with those seeds the mean is 0.199, then 0.199",
-        f"{DETECTS} 0.120 in the suite's mean, or 0.050 on one instance; "
+        f"{DETECTS} 0.120 in the suite's mean, or 0.050 in every run on one instance; "
         "on 1 of 3, it cannot detect any loss by itself",
         "FAILED: p on s",
     ]
@@ -304,3 +305,15 @@ def test_at_most_three_runs_without_a_plan_are_listed():
 def test_one_more_run_with_a_plan_is_an_improvement():
     text = lines(results({"a": [ALL, ALL, NONE]}), results({"a": [ALL, NONE, NONE]}))
     assert "improved: 2 of 3 runs have a plan, against 1 of 3" in text
+
+
+def test_a_loss_in_only_some_runs_is_not_promised_to_more_seeds():
+    before = results({name: [ALL] * 3 for name in "abcdefghijklmno"})
+    now = results({name: [ALL] * 3 for name in "abcdefghijklmno"} | {"a": [NONE, NONE, ALL]})
+    assert "unless some runs stay as good as before" in lines(now, before)[1]
+    assert not verdict(now, before, min_hv_ratio=0.5).passed
+
+
+def test_an_update_that_fails_describes_no_new_baseline():
+    before, now = results({"a": [ALL] * 3}), results({"a": [NONE] * 3})
+    assert DETECTS not in str(verdict(now, before, is_update=True))

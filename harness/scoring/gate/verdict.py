@@ -29,6 +29,9 @@ from harness.suites.limits import STANDARD
 from harness.support.text import plural
 
 _POINTS_SHOWN = 12
+_UNLESS_SOME_RUNS_HOLD = (
+    ", unless some runs stay as good as before, as here. --min-hv-ratio can fail such a fall"
+)
 
 
 @dataclass(frozen=True)
@@ -195,7 +198,8 @@ def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -
         baseline = [subject.rounds[0] for subject in subjects if subject.has_solution]
     else:
         baseline = [list(subject.before.scores) for subject in subjects if subject.before]
-    if baseline:
+    is_refused = criteria.is_update and any(finding.failures for finding in (*findings, whole))
+    if baseline and not is_refused:
         whole.notes.append(_detectable_loss(baseline, criteria.tolerance))
     if criteria.baseline:
         whole.notes += _limits_of_comparison(results, criteria.baseline)
@@ -226,6 +230,8 @@ def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, scor
             )
         else:
             finding.warning = _warning(finding.before, finding.score, criteria, score)
+            if finding.warning and not criteria.is_update and best >= max(before.scores):
+                finding.warning += _UNLESS_SOME_RUNS_HOLD
         if subject.repeats:
             seeds = ", ".join(str(row.run.seed) for row in subject.repeats)
             finding.notes.append(f"run again with the seeds {seeds}; its best run has {best:.3f}")
@@ -280,7 +286,7 @@ def _detectable_loss(baseline: Sequence[Sequence[float]], tolerance: float) -> s
     text = f"the smallest loss that this baseline can detect is just over {in_the_mean}"
     if losses:
         ends = dict.fromkeys(f"{loss:.3f}" for loss in (min(losses), max(losses)))
-        text += f", or {' to '.join(ends)} on one instance"
+        text += f", or {' to '.join(ends)} in every run on one instance"
     if blind := len(limits) - len(losses):
         text += f"; on {blind} of {len(limits)}, it cannot detect any loss by itself"
     return text
