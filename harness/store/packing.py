@@ -36,6 +36,7 @@ _FOLDERS = re.compile(
     /+(?:[^\s/"][^/"\n]*(?<![ ])(?<!\.\w\w:)(?<!\.\w\w\w:)/+)*""",
     re.VERBOSE,
 )
+_WINDOWS_FOLDERS = re.compile(r'\b[A-Za-z]:\\+(?:[^\\/:"\n]+\\+)*')
 _MESSAGES = ("detail", "first_failure", "unused_steps")
 
 
@@ -141,6 +142,7 @@ class _Privacy:
         if not isinstance(value, str):
             return value
         value = _HOME.sub("user", _COLOUR.sub("", value))
+        value = _WINDOWS_FOLDERS.sub("", value)
         value = _FOLDERS.sub(lambda found: found[0] if found[0] == "/" else "", value)
         for word, replacement in self.words.items():
             value = re.sub(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", replacement, value)

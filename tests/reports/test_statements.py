@@ -1,5 +1,6 @@
 """Every sentence of the method and of the captions is true of every planner."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from harness.reports.words import setting
 from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.reference import with_reference
 from harness.store.directory import Store
-from tests.helpers import scripted, tiny_suite
+from tests.helpers import ROOT, scores_in, scripted, tiny_suite
 from tests.made_up import made_up
 
 
@@ -90,3 +91,40 @@ def test_a_users_planner_may_have_a_name_like_a_reference_result(cli):
     assert cli("run", "ipc-style", *words).code == 0
     result = cli("report", "out", "--reference", "--planner", "kairos (ref)*")
     assert result.code == 0 and len(re.findall(r"^kairos \(ref\)", result.out, re.M)) == 2
+
+
+def test_a_pack_is_not_said_to_be_our_run_and_the_risk_sweep_is_described(cli):
+    pack = ROOT / "references/handovers/lpg-tuned.zip"
+    cli("report", pack, "--family", "risk", "--out", "report")
+    text = plain(Path("report/method.tex").read_text())
+    assert "We took stored results" in text and "we ran" not in text
+    assert "under each bound on the risk" in text
+
+
+def test_instances_with_different_seeds_weigh_the_same_in_a_family(cli):
+    for at, (instance, seeds) in enumerate([("linear-n3*", 3), ("linear-n12*", 1)]):
+        words = "--instance", instance, "--seeds", seeds, "--out", f"out{at}"
+        cli("run", "ipc-style", "--planner", "shuttle", *words)
+    cli("report", "out0", "out1", "--mixed", "--out", "report")
+    text = Path("report/tables/by-family.md").read_text()
+    first, second = (scores_in(f"out{at}")[0]["hv_ratio"] for at in range(2))
+    assert f"{(float(first) + float(second)) / 2:.3f}" in text
+    assert "Not every instance had every seed for" in plain(text)
+
+
+def test_optimal_answers_count_only_the_instances_that_a_planner_ran(cli):
+    one, both = ("--instance", "linear-n3*"), ("--instance", "linear-n[34]*")
+    weighted = scripted("weighted", "plan.write_text(GOOD)", strategy="weighted")
+    cli("run", "ipc-style", "--planner", weighted, *one, "--time", 1, "--out", "one")
+    cli("run", "ipc-style", "--planner", "example", *both, "--time", 1, "--out", "both")
+    cli("report", "one", "both", "--mixed", "--out", "report")
+    rows = csv.DictReader(Path("report/tables/summary.csv").read_text().splitlines())
+    assert [0 < float(row["Ceiling"]) <= 1 for row in rows if row["Planner"] == "weighted"] == [
+        True
+    ]
+
+
+def test_tests_on_another_indicator_say_that_the_ranking_may_differ():
+    results = load_results([Store(made_up("out", ["a", "b"], ["f"]))])
+    assert "may differ" in rank_tests(results, "igd_plus").notes[0]
+    assert "may differ" not in rank_tests(results, "hv_ratio").notes[0]

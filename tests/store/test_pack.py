@@ -217,9 +217,18 @@ def test_a_damaged_zip_is_never_overwritten(cli, results):
         ("no space in /home/ann", "no space in user"),
         ("/home/ann/a.jar:/home/ann/b.jar", "a.jar:b.jar"),
         ("$HOME/secret/x", "x"),
+        (r"C:\Users\ann lee\x.dll failed", "x.dll failed"),
         ("-I/home/ann/x", "-Ix"),
         ("3/4 of 0.5/1.5 nodes/s, a / b", "3/4 of 0.5/1.5 nodes/s, a / b"),
     ],
 )
 def test_no_folder_gets_into_a_pack(text, cleaned):
     assert _Privacy([]).cleaned(text) == cleaned
+
+
+def test_an_impossible_point_of_a_call_is_refused(results):
+    with zipfile.ZipFile("edited.zip", "w") as archive:
+        for name, text in members(f"{results}.zip").items():
+            archive.writestr(name, text.replace("[36, 40]", "[1, 1]") if "calls" in name else text)
+    with pytest.raises(harness.InputError, match=r"call 1: \(1, 1\) beats the true front"):
+        harness.read_calls("edited.zip")

@@ -47,6 +47,13 @@ _TASK_SCORES = (
     "Each task bounds one objective and asks for the least value of the other, which the front "
     "gives. A plan's quality is that optimum over its own value, and is 0 for a run with no plan."
 )
+_OWN = "With {}, we ran {}."
+_PACKED = "We took stored results, made with {}, for {}."
+_SHIPPED = "We took the results that multizeno ships, which its authors made with {}, for {}."
+_RISK_SWEEP = (
+    "On risk instances, a sweep asks for the fastest plan under each bound on the risk, unless it "
+    "is a sweep of deadlines on the classical or the numeric model."
+)
 _TUNING = "Tuning chose a planner's model and strategy by successive halving."
 _FLOATS_ON_A_PAGE = 6
 
@@ -100,19 +107,30 @@ def _versions(results: Results, planners: Sequence[PlannerEntry], package: str) 
     return latex_paragraph(f"{package} {listed([*versions])}")
 
 
+def _source_of(results: Results, planner: PlannerEntry) -> str:
+    """Return the sentence on where a planner's results come from. A pack may be anyone's."""
+    if planner in results.references:
+        return _SHIPPED
+    for row in results.rows_of(planner, *results.instances)[:1]:
+        if not row.store.has_plans or row.store.packed_plans(row.run) is not None:
+            return _PACKED
+    return _OWN
+
+
 def _what_was_run(results: Results) -> list[str]:
     """Return the sentences on the planners, which say who ran them and what they were given."""
     sentences = []
-    own = [planner for planner in results.planners if planner not in results.references]
-    if own:
-        described = listed([_describe_planner(results, planner) for planner in own])
-        sentences.append(f"With {_versions(results, own, 'multizeno')}, we ran {described}.")
-    if shipped := [planner for planner in results.planners if planner not in own]:
-        described = listed([_describe_planner(results, planner) for planner in shipped])
-        sentences.append(
-            "We took the results that multizeno ships, which its authors made with "
-            f"{_versions(results, shipped, 'multizeno')}, for {described}."
-        )
+    by_source: dict[str, list[PlannerEntry]] = {_OWN: [], _PACKED: [], _SHIPPED: []}
+    for planner in results.planners:
+        by_source[_source_of(results, planner)].append(planner)
+    for sentence, planners in by_source.items():
+        if planners:
+            described = listed([_describe_planner(results, planner) for planner in planners])
+            sentences.append(sentence.format(_versions(results, planners, "multizeno"), described))
+    has_risk = any(entry.objective == "risk" for entry in results.instances)
+    strategies = [results.strategy(p) for p in results.planners if results.model(p)]
+    if has_risk and not results.track and any(strategy.is_sweep for strategy in strategies):
+        sentences.append(_RISK_SWEEP)
     if any("tuned" in results.definitions[planner.name] for planner in results.planners):
         sentences.append(_TUNING)
     models = dict.fromkeys(filter(None, map(results.model, results.planners)))

@@ -73,22 +73,24 @@ def set_apart(planners: Sequence[PlannerEntry]) -> dict[int, str]:
 
 def _ceiling(results: Results, planner: PlannerEntry) -> float | None:
     """Return the score that only optimal answers would give the planner, or None if unknown."""
-    ceilings = [results.ceiling(planner, entry) for entry in results.instances]
-    return None if None in ceilings else sum(ceiling or 0 for ceiling in ceilings)
+    entries = [entry for entry in results.instances if results.rows_of(planner, entry)]
+    ceilings = [results.ceiling(planner, entry) for entry in entries]
+    return None if None in ceilings or not entries else sum(ceiling or 0 for ceiling in ceilings)
 
 
 def _score_as_written(results: Results, planner: PlannerEntry) -> float | None:
     """Return the planner's total score if its plans keep the idle time that they have.
 
-    It is None if no plan states start times.
+    It is None if no plan states start times, or if a run with such plans was read before its end.
     """
 
     def ratio(row: ScoredRun) -> float:
         return row.scores.hv_ratio if row.hv_ratio_as_written is None else row.hv_ratio_as_written
 
     rows = results.rows_of(planner, *results.instances)
-    is_timed = any(row.hv_ratio_as_written is not None for row in rows)
-    return total(rows, ratio) if is_timed else None
+    others = [row for row in rows if row.hv_ratio_as_written is None]
+    is_unknown = any(plan.makespan_with_waits for row in others for plan in row.record.incumbents)
+    return None if is_unknown or len(others) == len(rows) else total(rows, ratio)
 
 
 def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:

@@ -39,6 +39,21 @@ def all_tables(results: Results, indicator: str) -> list[Table]:
     ]
 
 
+def _means_by_seed(rows: Sequence[ScoredRun], indicator: str) -> list[float]:
+    """Return the indicator's mean over the instances, for each seed.
+
+    If some instance lacks a seed, the only value is the mean of the instances' medians.
+    """
+    by_seed: dict[int, list[float]] = defaultdict(list)
+    by_instance: dict[str, list[float]] = defaultdict(list)
+    for row in rows:
+        by_seed[row.run.seed] += values_of([row], indicator)
+        by_instance[row.run.name] += values_of([row], indicator)
+    if len(rows) < len(by_seed) * len(by_instance):
+        return [fmean(median(values) for values in by_instance.values() if values)]
+    return [fmean(values) for values in by_seed.values() if values]
+
+
 def _median_cell(rows: Sequence[ScoredRun], indicator: str) -> Cell:
     """Return a cell with the median over seeds of the indicator's mean.
 
@@ -51,10 +66,7 @@ def _median_cell(rows: Sequence[ScoredRun], indicator: str) -> Cell:
         return Cell(
             min(statuses, key=lambda status: (-statuses[status], status)), why=why_zero(rows)
         )
-    by_seed = defaultdict(list)
-    for row in rows:
-        by_seed[row.run.seed].append(row)
-    means = [fmean(values) for runs in by_seed.values() if (values := values_of(runs, indicator))]
+    means = _means_by_seed(rows, indicator)
     quartiles = quantiles(means, method="inclusive") if len(means) > 1 else None
     cell = number(median(means))
     is_zero_ratio = indicator == "hv_ratio" and not float(cell.text)
@@ -184,6 +196,8 @@ def rank_tests(results: Results, indicator: str) -> Table:
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "
         "there are too few samples to test."
     )
+    if indicator != "hv_ratio" and not results.track:
+        note += " The ranking's tests compare the hypervolume ratio, so their result may differ."
     notes = [note if rows else "One planner is too few for a test.", *caveats(results)]
     header = ["Planner A", "Planner B", "A wins", "Ties", "B wins", "Effect", "p", "p (Holm)"]
     return Table("rank-tests", "Paired tests", header, rows, 2, notes)

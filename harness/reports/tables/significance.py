@@ -43,7 +43,7 @@ def certainty_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: 
         seedless = [planner for planner in varied if not results.takes_a_seed(planner)]
         if seedless and not is_short:
             names = names_of(results, seedless)
-            sentences.append(f"A seed does not affect {names}, so there it is only timing noise.")
+            sentences.append(f"Our seed does not affect {names}, so there the runs are repeats.")
     if comparisons := compare_planners(results, "hv_ratio"):
         sentences += _significance(results, ranked, comparisons, is_short)
     return [" ".join(sentences)] if sentences else []

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from functools import cache
 
-from harness.problem.front import non_dominated
+from harness.problem.front import describe, non_dominated
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicators import Scorer
 from harness.store.calls import CallRecord
 from harness.store.record import RunRecord
+from harness.support.errors import InputError
 
 CALL_COLUMNS = (
     *("call", "request", "call_seed", "started", "time_given", "time_used"),
@@ -35,6 +36,9 @@ def call_rows(results: Results) -> tuple[list[tuple[object, ...]], list[ScoredRu
             unrecorded.append(row)
             continue
         for number, call in enumerate(call_log.calls, start=1):
+            for point in filter(results.fronts[row.run.instance.name].rules_out, call.points):
+                place = f"{row.store.folder}: {row.run.folder}: call {number}"
+                raise InputError(f"{place}: {describe(point)} beats the true front")
             if results.read_at and call.started >= results.read_at:
                 break
             if results.read_at and call.started + call.used > results.read_at:

@@ -41,6 +41,8 @@ def caveats(results: Results) -> list[str]:
         for count, planners in by_count.items()
         if count < len(results.instances)
     ]
+    if uneven := [planner for planner in results.planners if _has_uneven_seeds(results, planner)]:
+        notes.append(f"Not every instance had every seed for {names_of(results, uneven)}.")
     if open_fronts := sum(not results.fronts[entry.name].proved for entry in results.instances):
         notes.append(
             f"{open_fronts} of {plural(len(results.instances), 'front')} "
@@ -48,6 +50,13 @@ def caveats(results: Results) -> list[str]:
             "scores there are against the best points known."
         )
     return notes + machine_notes(results)
+
+
+def _has_uneven_seeds(results: Results, planner: PlannerEntry) -> bool:
+    """Return whether merged experiments planned different seeds for the planner's instances."""
+    runs = [row.run for row in results.rows_of(planner, *results.instances)]
+    runs += (run for run in results.missing if run.planner == planner)
+    return len(runs) < len({run.name for run in runs}) * len({run.seed for run in runs})
 
 
 def taken_on_trust(results: Results) -> list[PlannerEntry]:
@@ -123,16 +132,20 @@ def why_cutting_misleads(results: Results, planner: PlannerEntry) -> str:
         return ""
     if results.track:
         return "a task is one call, which may plan for its whole limit"
-    if results.strategy(planner).is_sweep:
+    is_sweep = results.strategy(planner).is_sweep
+    if is_sweep:
         version = str(definition["method"].get("strategies", ""))
         if not version.isdigit() or int(version) < _FIRST_SWEEPS_WITHOUT_A_LIMIT:
             return "the sweeps of multizeno 1.0 planned for the whole limit"
     elif "engine" in definition or re.search(r"\{(soft_)?time\}", str(definition), re.IGNORECASE):
         return "a planner that is told its whole limit may plan for it"
     limit = results.sources[planner.name].limits.time
-    unsolved = [row for row in results.rows_of(planner, *results.instances) if not row.points]
-    whole_runs = (row.store.record(row.run) for row in unsolved)
-    if any(record.incumbents and record.incumbents[0].seconds >= limit for record in whole_runs):
+    rows = results.rows_of(planner, *results.instances)
+    if is_sweep:  # it stops its calls all along, once it has a first plan
+        whole_runs = (row.store.record(row.run).incumbents[:1] for row in rows if not row.points)
+    else:
+        whole_runs = (row.store.record(row.run).incumbents for row in rows)
+    if any(plan.seconds >= limit for plans in whole_runs for plan in plans):
         return "a planner may give its plans only when it is stopped"
     return ""
 
@@ -148,6 +161,11 @@ def _reading_notes(results: Results) -> list[str]:
         f"and are read at {results.read_at:g} s."
         for limit, planners in by_limit.items()
     ]
+    records = (
+        record for planner in cut_planners(results) for record in results.records_of(planner)
+    )
+    if any(record.invalid or record.failed_calls for record in records):
+        notes.append("Failed calls and invalid plans are those of the whole runs.")
     return notes + [
         f"Real runs of {results.read_at:g} s may score otherwise for "
         f"{names_of(results, planners)}, since {cause}."

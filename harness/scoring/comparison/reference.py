@@ -128,9 +128,12 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
     lines = []
     for planner in results.own_planners:
         ahead = sum(scores[rival] > scores[planner] + 1e-9 for rival in rivals)
+        own = f"read at {results.read_at:g} s, its Score is {scores[planner]:.2f}, and "
+        own = own if planner in cut_planners(results) else ""
         lines.append(
-            f"{planner.name}: {ahead} of {plural(len(rivals), 'reference result')} "
+            f"{planner.name}: {own}{ahead} of {plural(len(rivals), 'reference result')} "
             f"{'is' if ahead == 1 else 'are'} better "
-            f"(best: {best.name.removesuffix(MARK)}, {scores[best]:.2f})"
+            + (f"at {results.read_at:g} s " if best in cut_planners(results) else "")
+            + f"(best: {best.name.removesuffix(MARK)}, {scores[best]:.2f})"
         )
     return lines

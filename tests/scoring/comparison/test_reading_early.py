@@ -1,12 +1,13 @@
 """Runs that are read at an earlier time than their limit."""
 
+import csv
 import shutil
 from pathlib import Path
 
 import pytest
 
 import harness
-from tests.helpers import DATA, FRONT3, ROOT, scripted, tiny_suite, write
+from tests.helpers import DATA, FRONT3, ROOT, scripted, shuttle, tiny_suite, write
 from tests.made_up import made_up
 
 
@@ -60,3 +61,30 @@ def test_a_call_is_read_early_like_its_run():
     with pytest.warns(UserWarning, match="are read at"):
         (call,) = harness.read_calls("out", time=0.3).itertuples()
     assert (call.ended, call.points) == ("time-limit", []) and call.time_used <= 0.3
+
+
+def test_an_archive_at_the_end_is_noticed_after_an_early_plan():
+    body = f"""
+    signal.signal(signal.SIGTERM, lambda *_: (plan.write_text({shuttle(3)!r}), sys.exit()))
+    plan.with_suffix(".1").write_text(GOOD)
+    time.sleep(60)
+    """
+    harness.run_suite(tiny_suite(planners=[scripted("archive", body)], time=1), out="out")
+    assert "only when it is stopped" in doubts("out")
+
+
+def test_a_score_as_written_is_not_given_for_runs_that_were_cut(cli):
+    def summary(*words):
+        cli("report", ROOT / "references/ipc-style/kairos.zip", "--out", "report", *words)
+        return next(csv.DictReader(Path("report/tables/summary.csv").read_text().splitlines()))
+
+    family = "--family", "linear"
+    assert float(summary(*family)["As written"]) > 0
+    assert "As written" not in summary(*family, "--time", 4.9)
+
+
+def test_a_failure_after_that_time_is_said_to_be_of_the_whole_run(cli):
+    planner = scripted("late", "plan.write_text(GOOD); time.sleep(0.5); os.abort()")
+    harness.run_suite(tiny_suite(planners=[planner]), out="out")
+    said = " ".join(cli("report", "out", "--time", 0.3).out.split())
+    assert "1 of 1 call failed" in said and "are those of the whole runs" in said

@@ -93,3 +93,8 @@ def test_the_method_and_the_notes_say_whose_processor_is_whose(cli):
     cli("report", "out", "--reference", "--planner", "example", "--planner", "nsga2*")
     text = " ".join(Path("out/report/method.tex").read_text().split())
     assert "The processor was Abacus for Example; and AMD EPYC for NSGA-II (ref)." in text
+
+
+def test_the_place_among_the_reference_results_names_the_time_of_reading(cli):
+    said = " ".join(cli("run", *ONE, "--time", 9).out.split())
+    assert re.search(r"example: read at 5 s, its Score is 0.23, and \d+ of \d+ reference", said)
