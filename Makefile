@@ -36,8 +36,8 @@ reference_ipc-style := $(SEEDED) kairos-tuned kairos fast-downward-tuned fast-do
 # A task is one call, so each program has one entry, on a model that can state a deadline.
 reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
   enhsp-deadline enhsp-optimal symk tamer kstar
-reference_multizeno-1 := lpg-tuned kairos-tuned fast-downward-tuned nsga2 paper-greedy shuttle
-reference_handovers := $(reference_multizeno-1) kairos
+reference_multizeno-1 := lpg-tuned kairos-tuned kairos fast-downward-tuned nsga2 paper-greedy shuttle
+reference_handovers := $(reference_multizeno-1)
 seeds_multizeno-1 := 1
 seeds_handovers := 3
 

@@ -2,7 +2,7 @@
 description: The reference suite. Nine families, from trivial to beyond today's planners.
 limits: {time: 60, memory: 4GB}
 seeds: 1
-planners: [lpg-tuned, kairos-tuned, fast-downward-tuned, paper-greedy, nsga2, shuttle]
+planners: [lpg-tuned, kairos-tuned, kairos, fast-downward-tuned, paper-greedy, nsga2, shuttle]
 checksum: 9f78c7da8a48805a-c2415466a983937d
 families:
   - &linear
