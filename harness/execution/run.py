@@ -52,6 +52,7 @@ _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
 _TIME_TO_END = 0.15
 _GROWTH_WITHOUT_A_PLAN = 4
+_HURRIED_SHARE = 0.2  # of the time that a planner was told
 _SEED_STEP = 1_000_003
 _LOG_END_BYTES = 32 * 1024  # what is kept of each end of a log that broke the output limit
 
@@ -138,7 +139,8 @@ class _RunInProgress:
         if ending.kind == "finished" and _stopped_on_time(call, result):
             by_itself = False
         claim = self.claim.kind if self.claim else ""
-        return Reply([plan.point for plan in new], by_itself, first, claim)
+        hurried = ending.kind == "finished" and not claim and _may_have_hurried(call, result)
+        return Reply([plan.point for plan in new], by_itself, first, claim, hurried)
 
     def refuse(self, cause: str) -> None:
         """End the run as unsupported, without calling the planner."""
@@ -334,6 +336,15 @@ def _stopped_on_time(call: Call, result: CallResult) -> bool:
     told = call.told_seconds or call.seconds
     is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told * call.slowdown + 2
     return is_on_time and result.ended_unasked and heeds_its_time(call.planner)
+
+
+def _may_have_hurried(call: Call, result: CallResult) -> bool:
+    """Return whether a planner that is told its time used so much that more time may help it.
+
+    Kairos, for example, may give up after about a quarter of whatever time it is told.
+    """
+    told = call.told_seconds or call.seconds
+    return heeds_its_time(call.planner) and result.wall_time >= _HURRIED_SHARE * told
 
 
 def _plan_source(call: Call, name: str) -> str:

@@ -25,7 +25,7 @@ from harness.problem.plan import Point
 from harness.problem.task import Request
 from harness.support.numbers import Number
 
-_TRIES = 3  # give up a gap after this many calls end by themselves with no new point
+_TRIES = 3  # give up a gap after this many final replies with no new point
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class _Attempts:
 
     count: int = 0
     cut_off: int = 0
-    reached_far_end: bool = False  # a call with the gap's loosest bound has ended by itself
+    reached_far_end: bool = False  # a call with the gap's loosest bound had a final reply
 
     @property
     def are_enough(self) -> bool:
@@ -110,9 +110,9 @@ class BoundSweep:
                 self.settled.add(bound)
             if not has_gained:
                 attempts.count += 1
-                attempts.cut_off += not reply.ended_by_itself
+                attempts.cut_off += not reply.is_final
                 is_far_end = gap.high is None or bound == gap.high - self.unit
-                attempts.reached_far_end |= is_far_end and reply.ended_by_itself
+                attempts.reached_far_end |= is_far_end and reply.is_final
             came_back_empty = request.is_bounded and not reply.points and not reply.ended_by_itself
             if came_back_empty and self.may_ask_for_speed and planner.left():
                 self._ask_for_speed(planner, pace)

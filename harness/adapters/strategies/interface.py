@@ -21,6 +21,12 @@ class Reply(NamedTuple):
     ended_by_itself: bool
     first_plan_after: float | None
     claim: str = ""  # "optimal" or "unsolvable", where that settles the request
+    may_have_hurried: bool = False  # the time that the planner was told may explain its ending
+
+    @property
+    def is_final(self) -> bool:
+        """Return whether a longer call would have ended in the same way."""
+        return self.ended_by_itself and not self.may_have_hurried
 
 
 class RunningPlanner(Protocol):

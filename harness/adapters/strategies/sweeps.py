@@ -105,7 +105,7 @@ def _ask_each(requests: list[Request], planner: RunningPlanner) -> None:
         request, patience = queue.popleft()
         seconds = pace.seconds
         reply = pace.call(request, seconds, patience)
-        if reply.points and not reply.ended_by_itself:
+        if reply.points and not reply.is_final:
             queue.append((request, patience))
-        elif not reply.ended_by_itself:
+        elif not reply.is_final:
             queue.append((request, PATIENCE_GROWTH * max(seconds, patience)))

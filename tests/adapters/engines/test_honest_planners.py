@@ -29,6 +29,15 @@ def test_an_engine_that_only_reached_its_time_claims_nothing():
     assert (frame.claim[1], frame.ended[1]) == ("", "time-limit")
 
 
+def test_a_sweep_goes_on_when_kairos_gives_up_in_short_calls():
+    require("kairos")
+    family = {"name": "concave", "costs": "n^3 + n - i^3", "from_start": "2 * i", "cities": 5}
+    suite = {"families": [family | {"passengers": 4, "planes": 4}]}
+    frame = harness.run_suite(suite, planners=["kairos"], time=10, out="out")
+    # The fastest plan alone scores 0.27. With the cheapest, which needs a longer call, it is 0.52.
+    assert frame.hv_ratio[0] > 0.5
+
+
 def test_numbers_beyond_enhsps_floats_are_unsupported():
     require("enhsp-optimal")
     frame = run_tasks("six-decimals.yaml", "enhsp-optimal")

@@ -190,3 +190,22 @@ def test_a_planner_that_grounds_slowly_loses_little_to_short_calls(needs):
     until_an_answer = takewhile(lambda call: not call[2], planner.asked[1:])
     assert sum(used for _, used, _ in until_an_answer) < 1.6 * needs
     assert len(planner.found) >= 4
+
+
+class HurriedPlanner(OptimalPlanner):
+    """Gives up early in a short call, with only the fastest point."""
+
+    def call(self, request, seconds, patience=0):
+        if seconds >= 2:
+            return super().call(request, seconds, patience)
+        self.seconds -= seconds / 4
+        return Reply([self.front[0]], True, 0.01, may_have_hurried=True)
+
+
+@pytest.mark.parametrize("strategy", ["deadline", "budget", "weighted"])
+def test_a_planner_that_hurries_gets_longer_calls(strategy):
+    instance = harness.load_instance(MULTIZENO3)
+    planner = HurriedPlanner(harness.solve(instance).points)
+    sweep(strategy, instance, planner)
+    assert planner.front[-1] in planner.found
+    assert planner.left() > 0
