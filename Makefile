@@ -38,7 +38,7 @@ reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-
   enhsp-deadline enhsp-optimal symk tamer kstar
 reference_multizeno-1 := lpg-tuned kairos-tuned kairos fast-downward-tuned nsga2 paper-greedy shuttle
 reference_handovers := $(reference_multizeno-1)
-seeds_multizeno-1 := 1
+seeds_multizeno-1 := 3
 seeds_handovers := 3
 
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
