@@ -243,7 +243,7 @@ def read_calls(
     if unrecorded:
         names = ", ".join(dict.fromkeys(row.run.planner.name for row in unrecorded))
         runs = plural(len(unrecorded), "run has", "runs have")
-        warnings.warn(f"{runs} no record of calls, which 1.0 did not keep: {names}", stacklevel=2)
+        warnings.warn(f"{runs} no record of calls: {names}", stacklevel=2)
     frame = _frame(results, rows, run_columns(results) + CALL_COLUMNS)
     return frame.astype({"exit_code": "Int64"})
 

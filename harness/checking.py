@@ -10,8 +10,6 @@ from pathlib import Path
 from harness.experiments.preparation import (
     PreparedExperiment,
     prepare,
-    with_clock_of_baseline,
-    with_usable_clock,
 )
 from harness.experiments.shards import Shard
 from harness.scoring.comparison.loading import with_more_runs
@@ -25,13 +23,21 @@ from harness.scoring.gate.baseline import (
 from harness.scoring.gate.gate_result import GateResult
 from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
 from harness.store.directory import Store
-from harness.store.experiment import InstanceEntry, Run
+from harness.store.experiment import Run
 from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
-from harness.support.errors import InputError
+from harness.support.errors import InputError, quote
 from harness.support.parallel import available_cores
 from harness.support.text import plural
-from harness.workflow import RunOptions, do_missing_runs, perform_runs, report_findings
+from harness.workflow import (
+    RunOptions,
+    opened,
+    perform_runs,
+    report_findings,
+    run_missing,
+    score_and_report,
+    solve,
+)
 
 log = logging.getLogger(__name__)
 
@@ -71,10 +77,7 @@ def run_check(
     suite = replace(
         suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
     )
-    if baseline and baseline.is_file() and (partial or not update):
-        suite = with_clock_of_baseline(suite, read_baseline(baseline).limits.clock)
-    suite = with_usable_clock(suite, None, run_options.site is not None)
-    setup = prepare(suite, afresh=True)
+    setup = prepare(suite, afresh=True, is_on_cluster=bool(run_options.site))
     if baseline and update:
         old = baseline_to_replace(baseline, setup.experiment, whole=not partial)
         criteria = replace(criteria, baseline=old, is_update=True)
@@ -87,18 +90,20 @@ def run_check(
     run_options = replace(
         run_options, shard=Shard(), jobs=run_options.jobs or max(1, available_cores() // 2)
     )
-
-    def needs_proof(entry: InstanceEntry) -> bool:
-        """Return whether the check requires a proved front for this instance.
-
-        Even with `allow_unproved`, it does if the baseline used a proved front, because scores
-        against different fronts cannot be compared.
-        """
-        before = criteria.baseline.of(entry.name) if criteria.baseline else None
-        return not allow_unproved or (before is not None and before.proved and not update)
-
     store = run_options.store(suite, "-check")
-    results = do_missing_runs(setup, suite, store, run_options, needs_proof)
+    with opened(store, suite, run_options):
+        setup = solve(setup, suite, store, run_options)
+        for entry in setup.experiment.instances:
+            # Scores against a proved front and an unproved one cannot be compared.
+            before = criteria.baseline.of(entry.name) if criteria.baseline and not update else None
+            if not store.front(entry).proved and (not allow_unproved or (before and before.proved)):
+                raise InputError(
+                    f"{suite.path}: the front of {quote(entry.name)} is not proved within "
+                    f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
+                    "with a baseline that was written so"
+                )
+        run_missing(setup, store, setup.experiment.runs, run_options)
+        results = score_and_report(store)
     while seeds := runs_to_repeat(results, criteria):
         results = _run_again(setup, results, seeds, store, run_options)
     verdict = judge(results, criteria, lambda run: _repeat_command(suite, run))

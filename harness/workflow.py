@@ -1,12 +1,11 @@
-"""The steps of an experiment, shared by the commands and the API."""
+"""The whole program: prepare, solve, run, score and report."""
 
 import logging
 import os
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from harness.adapters.planner import Planner
@@ -15,10 +14,9 @@ from harness.experiments.preparation import (
     PreparedExperiment,
     prepare,
     with_tasks,
-    with_usable_clock,
 )
 from harness.experiments.refutations import write_refutations
-from harness.experiments.resuming import store_fronts, stored_records
+from harness.experiments.resuming import runs_to_do, store_fronts
 from harness.experiments.shards import Shard, shard_of
 from harness.experiments.site import Site
 from harness.experiments.slurm import check_cluster, run_on_slurm
@@ -28,10 +26,9 @@ from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.results import Results
 from harness.scoring.comparison.task_scores import refutation_folder
 from harness.store.directory import Store
-from harness.store.experiment import InstanceEntry, Run
-from harness.store.record import RunRecord
+from harness.store.experiment import Run
 from harness.suites.suite import Suite
-from harness.support.errors import HarnessError, InputError, quote
+from harness.support.errors import HarnessError, InputError
 from harness.support.progress import Display, no_display
 from harness.support.text import file_name, plural
 
@@ -48,7 +45,8 @@ class RunOptions:
     site: Site | None = None  # for Slurm
     detach: bool = False
     display: Display = no_display
-    must_redo: Callable[[Run, RunRecord], bool] = lambda run, record: False  # a stored run
+    fresh: bool = False  # do the stored runs again
+    retry_crashed: bool = False  # do those again that crashed
 
     def store(self, suite: Suite, ending: str = "") -> Store:
         """Return the results directory: `out` if given, otherwise a folder named after the suite.
@@ -60,104 +58,74 @@ class RunOptions:
         return Store(self.out or Path("results", name + ending))
 
 
-def run_experiment(
-    suite: Suite, run_options: RunOptions, planners: Sequence[Planner] = ()
-) -> Results:
+def run_experiment(suite: Suite, options: RunOptions, planners: Sequence[Planner] = ()) -> Results:
     """Do the suite's runs that are not stored yet, and score them all."""
-    store = run_options.store(suite)
-    suite = with_usable_clock(suite, store, run_options.site is not None)
-    setup = prepare(suite, given=planners)
-    reused: Counter[str] = Counter()
-
-    def must_redo(run: Run, record: RunRecord) -> bool:
-        is_redone = run_options.must_redo(run, record)
-        reused[run.planner.name] += not is_redone
-        return is_redone
-
-    results = do_missing_runs(setup, suite, store, replace(run_options, must_redo=must_redo))
-    for name, count in reused.items():
-        if count and (compared := setup.installations[name].compared):
-            log.info(
-                "%s: reused %s, since its settings are unchanged and so are %s. After any other "
-                "change, give --fresh, or list the file under depends",
-                *(name, plural(count, "stored run"), compared),
-            )
+    store = options.store(suite)
+    setup = prepare(suite, given=planners, is_on_cluster=bool(options.site))
+    with opened(store, suite, options):
+        setup = solve(setup, suite, store, options)
+        runs = shard_of(setup.experiment.runs, options.shard)
+        try:
+            run_missing(setup, store, runs, options)
+        except BaseException:
+            with suppress(InputError, HarnessError):
+                score_and_report(store)  # still write a table of the finished runs
+            raise
+        results = score_and_report(store)
     if others := store.count_runs() - len(results.rows):
         log.warning(
             "%s also holds %s of other instances, planners, seeds or limits; "
             "such runs are kept, but left out of this table",
-            store.folder,
-            plural(others, "run"),
+            *(store.folder, plural(others, "run")),
         )
     return results
 
 
-def do_missing_runs(
-    setup: PreparedExperiment,
-    suite: Suite,
-    store: Store,
-    run_options: RunOptions,
-    needs_proof: Callable[[InstanceEntry], bool] = lambda entry: False,
-    is_wanted: Callable[[Run], bool] = lambda run: True,
-) -> Results:
-    """Store the fronts, perform the wanted runs that are not stored yet, and score all the runs.
-
-    Raise an `InputError` if an instance for which `needs_proof` is true has no proved front.
-    """
-    if run_options.site:
-        check_cluster(run_options.site)
+def opened(store: Store, suite: Suite, options: RunOptions) -> AbstractContextManager[None]:
+    """Lock the results directory, after the checks that must come before anything is written."""
+    if options.site:
+        check_cluster(options.site)
     refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
-    with store.locked():
-        store_fronts(setup, store, suite.front_time, run_options.jobs, run_options.display)
-        for entry in filter(needs_proof, setup.experiment.instances):
-            if not store.front(entry).proved:
-                raise InputError(
-                    f"{suite.path}: the front of {quote(entry.name)} is not proved within "
-                    f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
-                    "with a baseline that was written so"
-                )
-        if suite.checksum:
-            suite.check_fronts([store.front(entry) for entry in setup.experiment.instances])
-        setup = with_tasks(setup, store)
-        remove_scores(store.folder)
-        is_new = store.begin(setup.experiment)
-        runs = shard_of([*filter(is_wanted, setup.experiment.runs)], run_options.shard)
-        known = stored_records(store, runs, run_options.must_redo)
-        missing = [run for run in runs if run not in known]
-        log.info(
-            "%s: %d to do, %d stored already (%s)",
-            plural(len(runs), "run"),
-            len(missing),
-            len(known),
-            suite.limits,
+    return store.locked()
+
+
+def solve(
+    setup: PreparedExperiment, suite: Suite, store: Store, options: RunOptions
+) -> PreparedExperiment:
+    """Store the true fronts, and return the experiment with the tasks that follow from them."""
+    store_fronts(setup, store, suite.front_time, options.jobs, options.display)
+    suite.check_fronts([store.front(entry) for entry in setup.experiment.instances])
+    return with_tasks(setup, store)
+
+
+def run_missing(
+    setup: PreparedExperiment, store: Store, runs: Sequence[Run], options: RunOptions
+) -> None:
+    """Record the experiment, and perform those of the runs that are not stored yet."""
+    remove_scores(store.folder)
+    is_new = store.begin(setup.experiment)
+    missing = runs_to_do(setup, store, runs, options.fresh, options.retry_crashed)
+    if (is_new or missing) and (tables := store.folder / REPORT / "tables").exists():
+        log.warning(
+            "%s and the figures are now out of date; `multizeno report` renews them", tables
         )
-        if (is_new or missing) and (tables := store.folder / REPORT / "tables").exists():
-            log.warning(
-                "%s and the figures are now out of date; `multizeno report` renews them", tables
-            )
-        try:
-            perform_runs(setup, store, missing, run_options)
-        except BaseException:
-            with suppress(InputError, HarnessError):
-                score_and_write(store, known)  # still write a table of the finished runs
-            raise
-        return score_and_write(store, known)
+    perform_runs(setup, store, missing, options)
 
 
 def perform_runs(
-    setup: PreparedExperiment, store: Store, runs: Sequence[Run], run_options: RunOptions
+    setup: PreparedExperiment, store: Store, runs: Sequence[Run], options: RunOptions
 ) -> None:
     """Perform the runs here or on Slurm."""
-    if runs and run_options.site:
-        run_on_slurm(setup, store, runs, run_options.site, run_options.detach, run_options.display)
+    if runs and options.site:
+        run_on_slurm(setup, store, runs, options.site, options.detach, options.display)
     elif runs:
-        run_here(setup, store, runs, run_options.jobs, run_options.display)
+        run_here(setup, store, runs, options.jobs, options.display)
 
 
-def score_and_write(store: Store, known: dict[Run, RunRecord] | None = None) -> Results:
+def score_and_report(store: Store) -> Results:
     """Score the stored runs, and write the table, the page and the refutations of false claims."""
     remove_scores(store.folder)
-    results = load_results([store], known=known)
+    results = load_results([store])
     write_scores(results, store.folder)
     report_findings(results, store)
     return results

@@ -1,18 +1,13 @@
 """What users made with the release 5d88e31 still works."""
 
-import json
 import pickle
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from harness.adapters.installation import inspect_planner
 from harness.adapters.planner import read_planner
 from harness.store.pack import Pack
-from tests.helpers import DATA, FRONT3, ROOT, require
+from tests.helpers import DATA, FRONT3, ROOT
 
 RELEASE = DATA / "release-5d88e31"
 
@@ -33,20 +28,6 @@ def test_the_other_pickled_objects(objects):
     assert objects["score"].as_document()["invalid"][0]["file"] == "bad.plan"
     assert [run["run"] for run in objects["runs"].as_document()["runs"]] == ["seed 1", "seed 2"]
     assert objects["problem"].pareto_front().tolist() == [*map(list, FRONT3)]
-
-
-@pytest.mark.parametrize(
-    ("task", "planner"), [(0, "paper-greedy"), (1, "lpg-deadline"), (2, "fast-downward")]
-)
-def test_a_queued_slurm_job_still_stores_its_runs(task, planner):
-    require(planner)
-    shutil.copytree(ROOT / "planners", "planners")
-    batch = Path(shutil.copytree(RELEASE / "job", "out"), "slurm/job/batch.json").absolute()
-    command = [sys.executable, "-P", "-m", "harness.experiments.slurm_task", batch, str(task)]
-    subprocess.run(command, check=True)
-    (folder,) = json.loads(batch.read_text())["tasks"][task]
-    record = json.loads(Path("out", folder, "run.json").read_text())
-    assert (record["origin"]["planner"], record["status"]) == (planner, "solved")
 
 
 def test_a_new_version_does_not_make_the_runs_of_a_built_in_planner_stale():

@@ -43,7 +43,7 @@ _FILES_NAMED = 8
 _LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
 log = logging.getLogger(__name__)
 _DEVELOPMENT_TOOLS = {"pytest", "setuptools"}
-# What 1.0 put into the key of a built-in planner. It stays, so that stored runs stay valid.
+# A fixed part of a built-in planner's key, which the names of its stored runs depend on.
 _BUILTIN_VERSION, _BUILTIN_MARK = "multizeno 1.0.0", "82d8d034316ab6c0"
 # Add or raise a revision here when a built-in planner's plans could change.
 _BUILTIN_METHODS: dict[str, Callable[[], dict[str, str]]] = {
@@ -60,7 +60,6 @@ class Installation:
     version: str
     key: str  # changes with its definition, its version, the files that it runs, and its method
     method: dict[str, str]  # the versions of everything else that affects its results
-    earlier_keys: tuple[str, ...]  # Slurm jobs that earlier releases submitted carry these keys
     compared: str  # the files and packages of a user's planner that the key covers, in words
     programs: dict[Path, tuple[int, int] | None]  # each file's size and modification time
 
@@ -103,7 +102,7 @@ def inspect_planner(planner: Planner) -> Installation:
         return [planner.definition(), _version(package, code), code]
 
     all_files = files + unnamed.files
-    current, earlier = identity(all_files), identity(files)
+    current = identity(all_files)
     method = _method_versions(planner, package) | unnamed.packages
     programs = [
         path for path in all_files if path.suffix in SCRIPT_ENDINGS or os.access(path, os.X_OK)
@@ -112,7 +111,6 @@ def inspect_planner(planner: Planner) -> Installation:
         version=_version(package, str(current[2])),
         key=_key(current, method),
         method=method,
-        earlier_keys=tuple(_key(earlier, part) for part in _methods_of_1_0(planner, package)),
         compared="" if package else _in_words(all_files, unnamed.packages),
         programs={} if planner.is_domain_specific else {p: _size_and_mtime(p) for p in programs},
     )
@@ -177,20 +175,6 @@ def _method_versions(planner: Planner, package: str | None) -> dict[str, str]:
     versions = {name: package_version(name) for name in ["unified-planning", *names]}
     ours = {"model": str(MODEL_VERSION), "strategies": str(STRATEGY_VERSION)}
     return {name: version for name, version in versions.items() if version} | ours
-
-
-def _methods_of_1_0(planner: Planner, package: str | None) -> list[dict[str, str]]:
-    """Return each form that the method had in 1.0, whose queued Slurm jobs must still run."""
-    versions = _method_versions(planner, package)
-    if planner.kind == "builtin":
-        return [{}, versions]
-    versions |= {"model": "2", "strategies": "2"}
-    revisions = {}
-    if planner.optimal or package in ("up-aries", "up-enhsp", "up-fast-downward", "up-symk"):
-        revisions["claims"] = "2"
-    if planner.strategy.needs_makespan and planner.encoding.model.is_timed:
-        revisions["deadline"] = "2"
-    return [{}, versions, versions | revisions]
 
 
 def package_version(name: str) -> str | None:

@@ -136,10 +136,16 @@ def instance_of(arguments: Arguments) -> Instance:
 
 
 def add_columns(parser: Parser) -> None:
-    """Add `--columns`, which selects the makespan and the cost in a file of points."""
+    """Add `--columns` and `--runs`, which settle how a file of points is read."""
     parser.add_argument(
         "--columns",
         type=parsed(column_pair),
         metavar="A,B",
         help="the makespan's and the cost's columns in a file of points, by name or from 1",
+    )
+    parser.add_argument(
+        "--runs",
+        metavar="COLUMN",
+        help="the column that tells runs apart; `blocks` takes each block of rows as a run, "
+        "`files` each file, and `none` all as one run",
     )

@@ -20,7 +20,7 @@ from harness.adapters.endings import (
 from harness.pddl.request import SLACK, most_flights
 from harness.store.plan_index import SAYS_NO_PLAN
 from harness.store.record import Claim, FailedCall, FoundPlan
-from harness.support.text import printable
+from harness.support.text import printable, without_escapes
 
 _BYTES_AT_EACH_END = 8192
 _MOST_BYTES_SEARCHED = 4_000_000
@@ -44,7 +44,7 @@ def call_output(log: Path, start: int) -> list[str]:
         if (at := middle.find(sign)) >= 0:
             line = middle[middle.rfind(b"\n", 0, at) + 1 : at + 200].partition(b"\n")[0]
             head += b"\n" + line + b"\n"
-    text = (head + tail).decode(errors="replace")
+    text = without_escapes((head + tail).decode(errors="replace"))
     return [line for line in map(str.strip, text.splitlines()) if line]
 
 

@@ -13,6 +13,7 @@ from harness.execution.plan_watcher import Snapshot
 from harness.formats.plans.plan_lines import NAMES_AN_ACTION, SOUNDS_LIKE_SEARCH, may_be_step
 from harness.store.plan_index import Arrival
 from harness.support import input_limits
+from harness.support.text import without_escapes
 
 OUTPUT = "/output"  # in place of a file's name, which never begins with a slash
 _LINES_OF_A_STEP = 40  # indented JSON gives each object of a step its own line
@@ -63,7 +64,7 @@ class OutputWatcher:
     def _keep(self, line: bytes, seconds: float) -> None:
         """Store a line that may belong to a plan, and turn other lines into one blank line."""
         lines, arrivals = self._parts[-1]
-        text = line.decode(errors="replace").replace("\0", "")
+        text = without_escapes(line.decode(errors="replace")).replace("\0", "")
         if self._may_belong_to_a_plan(text):
             lines.append(text.strip().encode() + b"\n")
             if arrivals and arrivals[-1][1] == round(seconds, 3):

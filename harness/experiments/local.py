@@ -78,7 +78,7 @@ def run_here(
     seconds = math.ceil(len(runs) / jobs) * setup.experiment.limits.time
     if (hours := seconds * max(1, jobs / cores) / 3600) > 1:
         log.warning("this may take %.1f hours; after Ctrl-C, the same command goes on", hours)
-    with display("Runs", seconds) as progress:
+    with display("Runs") as progress:
 
         def stored(run: Run) -> None:
             done.append(run)

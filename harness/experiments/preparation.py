@@ -18,7 +18,7 @@ from harness.problem.instance import Instance
 from harness.problem.task import Request, Task, TaskTrack
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Provenance
-from harness.suites.limits import FAIR, STANDARD, WALL
+from harness.suites.limits import WALL, Limits
 from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
 from harness.support import input_limits
@@ -39,7 +39,7 @@ class PreparedExperiment:
 
 
 def prepare(
-    suite: Suite, afresh: bool = False, given: Sequence[Planner] = ()
+    suite: Suite, afresh: bool = False, given: Sequence[Planner] = (), is_on_cluster: bool = False
 ) -> PreparedExperiment:
     """Build the experiment for a suite, and check it before anything is solved, run or written.
 
@@ -82,7 +82,6 @@ def prepare(
         "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
         "skipped": skipped,
         "suite_size": suite.size or len(suite.cases),
-        "chose_its_clock": not suite.inherits_its_clock,
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
@@ -92,7 +91,7 @@ def prepare(
     names = {"planner": shown, "family": suite.display_names}
     experiment = Experiment(
         suite.name,
-        suite.limits,
+        _usable_limits(suite.limits, is_on_cluster),
         suite.seeds,
         tuple(entries),
         instances,
@@ -164,53 +163,15 @@ def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
                 )
 
 
-def with_usable_clock(suite: Suite, store: Store | None, is_on_cluster: bool) -> Suite:
-    """Return the suite with the clock that its runs will have.
+def _usable_limits(limits: Limits, is_on_cluster: bool) -> Limits:
+    """Return the limits with the clock that the runs will have.
 
-    `store` is the directory that the runs may resume. A cluster's nodes each decide for themselves
-    whether they can measure waits.
+    A cluster's nodes each decide for themselves whether they can measure waits.
     """
-    if suite.limits.clock == WALL:
-        return suite
-    on_the_wall_clock = replace(suite.limits, clock=WALL)
-    if not is_on_cluster and not system_reports_waits():
-        log.warning(
-            "this system does not report how long a process waits for a core, so the wall clock "
-            "is used; other work on this machine will lower the scores"
-        )
-        return replace(suite, limits=on_the_wall_clock)
-    if store and (clock := _clock_from_1_0(store, suite)):
-        log.warning(
-            "%s was begun by multizeno 1.0 with the %s clock, so it goes on with that clock; "
-            "--clock %s does its runs again",
-            *(store.folder, clock, suite.limits.clock),
-        )
-        return replace(suite, limits=replace(suite.limits, clock=clock), inherits_its_clock=True)
-    return suite
-
-
-def _clock_from_1_0(store: Store, suite: Suite) -> str | None:
-    """Return the clock of this experiment if 1.0 began it, and its user has chosen no other."""
-    try:
-        stored = store.experiment()
-    except InputError:
-        return None
-    if stored.limits == suite.limits or stored.limits.differ_beyond_clock(suite.limits):
-        return None
-    was_inherited = not stored.provenance.get("chose_its_clock")
-    if suite.path in shipped("suite").values() and not suite.caller_chose_its_clock:
-        release = stored.provenance["packages"].get("multizeno") or ""
-        return stored.limits.clock if was_inherited or release.startswith("1.0") else None
-    return stored.limits.clock if was_inherited and not suite.names_its_clock else None
-
-
-def with_clock_of_baseline(suite: Suite, clock: str) -> Suite:
-    """Return the suite with its baseline's clock, if only one of the two is the standard clock.
-
-    The fair clock stands in for a baseline's wall clock, since they agree on an idle machine.
-    """
-    if suite.caller_chose_its_clock or (clock == STANDARD) == (suite.limits.clock == STANDARD):
-        return suite
-    clock = STANDARD if clock == STANDARD else FAIR
-    log.info("the check has the %s clock, to match its baseline", clock)
-    return replace(suite, limits=replace(suite.limits, clock=clock))
+    if limits.clock == WALL or is_on_cluster or system_reports_waits():
+        return limits
+    log.warning(
+        "this system does not report how long a process waits for a core, so the wall clock "
+        "is used; other work on this machine will lower the scores"
+    )
+    return replace(limits, clock=WALL)

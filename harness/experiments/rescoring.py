@@ -18,7 +18,7 @@ from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.store.pack import Pack, is_pack
 from harness.store.plan_index import PlanIndex, listed_files
-from harness.store.record import PLAN_INDEX, RECORD, RunRecord
+from harness.store.record import PLAN_INDEX, RunRecord
 from harness.suites.suite import of_fronts, of_instances, shipped_checksums
 from harness.support.errors import InputError, InvalidPlanError, quote
 from harness.support.files.records import read_stored, write_stored
@@ -38,7 +38,7 @@ def replay_stored_plans(store: Store, display: Display) -> None:
     instances = {entry.name: store.instance(entry) for entry in experiment.instances}
     store_fronts(PreparedExperiment(experiment, {}, instances), store, None, None, display)
     runs = [run for run in experiment.runs if store.has(run)]
-    with display("Plans", None) as progress:
+    with display("Plans") as progress:
         for done, run in enumerate(runs, start=1):
             if store.packed_plans(run) is None:
                 _replay_run(store, run, instances[run.instance.name])
@@ -66,7 +66,7 @@ def _replay_run(store: Store, run: Run, instance: Instance) -> None:
         backup = next(path for path in backups if not path.exists())
         write_stored(backup, before.as_document())
         write_stored(folder / PLAN_INDEX, index.as_document())
-        write_stored(folder / RECORD, after.as_document())
+        store.replace_record(run, after)
     if _verdicts(after) != _verdicts(before):
         log.warning(
             "%s: its plans are judged otherwise now; the old record is %s", folder, backup.name
@@ -104,7 +104,7 @@ def _is_a_frozen_suite(pack: Pack) -> bool:
 def _check_fronts(pack: Pack, display: Display) -> None:
     """Give the pack our fronts, or raise an InputError if one of its own disagrees with ours."""
     entries = pack.experiment().instances
-    with display("Fronts", None) as progress:
+    with display("Fronts") as progress:
         instances = [*map(pack.instance, entries)]
         fronts = true_fronts(instances, available_cores(), _FRONT_TIME, progress)
     for entry, instance in zip(entries, instances, strict=True):

@@ -1,7 +1,7 @@
 """The fronts and runs that are already stored, and so need not be repeated."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import PreparedExperiment
@@ -10,11 +10,11 @@ from harness.problem.instance import Instance
 from harness.solver.solve import SOLVER_VERSION
 from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
-from harness.store.record import RunRecord
 from harness.suites.suite import FRONT_TIME
 from harness.support.files.records import DamagedError
 from harness.support.parallel import available_cores
 from harness.support.progress import Display
+from harness.support.text import plural
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def store_fronts(
             store.add_instance(entry, setup.instances[entry.name], front)
 
     if wanted:
-        with display("Fronts", None) as progress:
+        with display("Fronts") as progress:
             true_fronts(
                 list(wanted),
                 jobs or available_cores(),
@@ -60,23 +60,18 @@ def store_fronts(
             )
 
 
-def stored_records(
-    store: Store, runs: Sequence[Run], must_redo: Callable[[Run, RunRecord], bool]
-) -> dict[Run, RunRecord]:
-    """Return the records of the stored runs that need not be repeated.
-
-    A damaged run is moved to `set-aside/`. So is a run for which `must_redo` is true.
-    """
-    records = {}
+def runs_to_do(
+    setup: PreparedExperiment, store: Store, runs: Sequence[Run], fresh: bool, retry_crashed: bool
+) -> list[Run]:
+    """Return the runs that are not stored, after moving those that must be repeated aside."""
     for run in filter(store.has, runs):
         try:
-            record = store.record(run)
+            if (store.record(run).status == "crashed" and retry_crashed) or fresh:
+                store.set_aside(run)
         except DamagedError as error:
             log.warning("%s; it is moved to set-aside/ and run again", error)
             store.set_aside(run)
-            continue
-        if must_redo(run, record):
-            store.set_aside(run)
-        else:
-            records[run] = record
-    return records
+    missing = [run for run in runs if not store.has(run)]
+    counts = plural(len(runs), "run"), len(missing), len(runs) - len(missing)
+    log.info("%s: %d to do, %d stored already (%s)", *counts, setup.experiment.limits)
+    return missing

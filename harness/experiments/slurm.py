@@ -128,7 +128,7 @@ def run_on_slurm(
     submissions: Counter[Run] = Counter()
     missing, started, notifier = list(runs), time.monotonic(), _Notifier()
     wanted = {run.folder for run in runs}
-    with display("Runs on Slurm", None) as progress:
+    with display("Runs on Slurm") as progress:
         while True:
             # Read the queue before the store: a task that has left the queue has stored its runs.
             queued = _queued_jobs(site, _RETRY_SECONDS)

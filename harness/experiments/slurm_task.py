@@ -33,7 +33,7 @@ def perform_task(path: Path, number: int) -> None:
     for entry in {run.planner for run in runs}:
         planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
         found = installations[entry.name] = inspect_planner(planner)
-        if entry.key not in (found.key, *found.earlier_keys):
+        if entry.key != found.key:
             raise InputError(
                 f"{planner.path}: on this node it is not the planner that was submitted"
             )

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable, Container
 from contextlib import suppress
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
@@ -19,20 +18,13 @@ from harness.problem.plan import Plan, Point
 from harness.problem.task import Request, Task
 from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION
-from harness.support.files.own_files import OwnFolder, has_mark, in_the_way, refuse_foreign
+from harness.support.files.own_files import OwnFolder, in_the_way, refuse_foreign
 from harness.support.numbers import to_json
 from harness.support.text import digest, write_text
 
 _SEAL = "; multizeno "
 log = logging.getLogger(__name__)
 PLAN_MARK = r"(; multizeno time scale: \d+\n)?; makespan \S+ \(without separations\)"
-_MARKS = {
-    "instance.json": r'\{\s*"format": \d+,\s*"name":',
-    "front.json": r'\{\s*"format": \d+,\s*"proved":',
-    "*.pddl": r"(;[^\n]*\n|\s)*\(define \((domain|problem) multi-?zeno",
-    "plans/p*.plan": PLAN_MARK,
-    "better.plan": PLAN_MARK,
-}
 
 
 def write_plans(front: Front, folder: Path, only: Container[Point] | None = None) -> None:
@@ -174,36 +166,6 @@ def instance_texts(instance: Instance, front: Front | None = None) -> dict[str, 
 def write_export(folder: Path, texts: dict[str, str]) -> None:
     """Write the texts as files in the folder, and remove the other files that we wrote earlier."""
     try:
-        if not OwnFolder(folder).has_list:
-            _set_unlisted_files_aside(folder, texts)
         OwnFolder(folder).replace_files(texts)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
-
-
-def _set_unlisted_files_aside(folder: Path, texts: dict[str, str]) -> None:
-    """Move away the outdated files that 1.0 wrote without a list.
-
-    Without a list we cannot tell whether the user has edited such a file.
-    That is why the files are moved, and not removed.
-    """
-    marked = {
-        path.relative_to(folder).as_posix(): path
-        for pattern, mark in _MARKS.items()
-        for path in folder.glob(pattern)
-        if path.is_file() and has_mark(path, mark)
-    }
-    is_ours = "instance.json" in marked and {"front.json", "better.plan"} & marked.keys()
-    if not is_ours:
-        return
-    for name in sorted(texts.keys() - marked):
-        if (folder / name).exists():
-            raise in_the_way(folder / name)
-    places = (folder / f"earlier-{number}" for number in count(1))
-    aside = next(place for place in places if not place.exists())
-    for name, path in marked.items():
-        if path.read_text(errors="replace") != texts.get(name):
-            (aside / name).parent.mkdir(parents=True, exist_ok=True)
-            path.rename(aside / name)
-    if aside.exists():
-        log.warning("%s: the outdated files of multizeno 1.0 were moved to %s", folder, aside)

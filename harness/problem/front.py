@@ -126,7 +126,7 @@ class Front:
     def from_document(document: Document) -> Front:
         """Rebuild a stored front, or raise `ValueError` if its points do not form a front."""
 
-        front = read_record(Front, document | {"points": document["front"]})
+        front = read_record(Front, document | {"points": document["front"], "_build_plan": None})
         if not front.points or front.points != non_dominated(front.points):
             raise ValueError("its points are not a front")
         return front

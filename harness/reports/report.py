@@ -1,6 +1,5 @@
 """The choice of a report's files, and their writing."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,8 +28,6 @@ from harness.support.text import write_text
 
 REPORT, PAGE, SCORES, TASKS = "report", "index.html", "scores.csv", "tasks.csv"
 _SCORES_MARK, _PAGE_MARK = "planner,family,instance,seed,", r"<!DOCTYPE html>.*<title>multizeno: "
-_UNLISTED_REPORT_MARK = r"% Ranking\. Needs \\usepackage\{booktabs\}\.\n"  # 1.0 kept no list
-log = logging.getLogger(__name__)
 
 
 def refuse_foreign_scores(folder: Path, is_task_track: bool, is_results_directory: bool) -> None:
@@ -102,14 +99,11 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
         texts[f"tables/{table.name}.tex"] = to_latex(shown)
         texts[f"tables/{table.name}.md"] = to_markdown(shown)
         texts[f"tables/{table.name}.csv"] = to_csv(table, failure_notes(results) + caveats(results))
-    report_folder, summary_file = OwnFolder(folder), folder / "tables" / "summary.tex"
-    is_unlisted = not report_folder.has_list and has_mark(summary_file, _UNLISTED_REPORT_MARK)
+    report_folder = OwnFolder(folder)
     refuse_foreign(folder / PAGE, _PAGE_MARK)
     # Claiming removes old figures of omitted instances, which could be mistaken for current ones.
     figures = [f"figures/{name}.{ending}" for name in drawings for ending in ENDINGS]
-    report_folder.claim([*texts, *figures], is_unlisted)
-    if is_unlisted:
-        log.warning("%s: figures of an earlier report that are not drawn again stay", folder)
+    report_folder.claim([*texts, *figures])
     for name, text in texts.items():
         write_text(folder / name, text)
     write_text(folder / PAGE, to_page(results, paper_tables, anytime))

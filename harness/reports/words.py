@@ -3,29 +3,16 @@
 CSV files and terminal output keep the names that the commands accept.
 """
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
+from harness.reports.columns import TIE
 from harness.scoring.comparison.notes import whose
 from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.indicator_values import INDICATORS, RATIOS
 from harness.suites.limits import FAIR, STANDARD, WALL, Limits
 from harness.support.numbers import format_bytes
 from harness.support.text import listed
 
-TIE = "\N{NO-BREAK SPACE}"
-_UP, _DOWN = f"{TIE}\N{UPWARDS ARROW}", f"{TIE}\N{DOWNWARDS ARROW}"
-WORDS = dict(
-    zip(INDICATORS, ("hypervolume ratio", "IGD", "IGD+", "epsilon", "hit ratio"), strict=True)
-)
-_MORE_IS_BETTER = (
-    *("Solved", "Score", "As written", *RATIOS),
-    *("Coverage", "Quality", "Agile", "Optimal", "Shown unsolvable", "Beats shuttle"),
-)
-# CSV keeps the name "Ceiling", though a planner can score more.
-_RENAMED = {"Ceiling": "Optimal answers only"}
-_LESS_IS_BETTER = ("Mean rank", "First plan (s)", "False claims", *INDICATORS)
 CLOCK_SENTENCES = {
     FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
     "a core.",
@@ -34,14 +21,6 @@ CLOCK_SENTENCES = {
     "of work.",
     WALL: "The wall clock also counts the time in which a planner waits for a core.",
 }
-
-
-def heading(name: str) -> str:
-    """Return a column's name in words, with an arrow if higher or lower values are better."""
-    words = WORDS[name][0].upper() + WORDS[name][1:] if name in WORDS else name
-    words = _RENAMED.get(name, words)
-    words = re.sub("^(Fastest|Cheapest) ", r"\1: ", words)
-    return words + (_UP if name in _MORE_IS_BETTER else _DOWN if name in _LESS_IS_BETTER else "")
 
 
 def describe_limits(limits: Limits) -> str:

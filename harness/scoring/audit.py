@@ -51,25 +51,25 @@ class Audit:
 
 
 def published_points(
-    path: Path, is_instance: bool, objective: str, columns: Sequence[str] | None
+    path: Path, is_instance: bool, objective: str, columns: Sequence[str] | None, runs: str | None
 ) -> list[ReadPoint]:
-    """Read a published front from the comments of a PDDL file, or from a table of points.
+    """Read a published front from the comments of a PDDL file, or from a table of one run.
 
     If `is_instance` is true, the file describes the instance, so it is not read as a table.
     """
     content, found = table_in(read_bytes(path), str(path)), []
     if isinstance(content, str) and is_pddl(content) and "(define" in content.lower():
-        found = commented_front(content, str(path))
         if columns:
-            log.warning("--columns is not used: the front is in the comments of %s", path)
+            raise InputError(f"{path}: has its front in its comments, so leave out --columns")
+        found = commented_front(content, str(path))
     elif not is_instance:
         table = table_in_text(content, str(path)) if isinstance(content, str) else content
         points = PointTable(table, objective, columns)
+        if (count := len(points.runs(runs))) > 1:
+            raise InputError(f"{path}: holds {count} runs; --runs none takes them as one front")
         found = points.points()
         for omission in points.omissions():
             log.warning("%s", omission)
-        for note in table.notes:
-            log.warning("%s: %s", path, note)
     if not found:
         raise InputError(f"{path}: has no front in its comments; give one as a second file")
     return found

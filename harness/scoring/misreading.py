@@ -1,30 +1,26 @@
-"""Hints for points that were probably read wrongly, such as from swapped columns."""
+"""Signs that a table was read otherwise than it was meant, such as with swapped columns."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import permutations
+from statistics import fmean
 
-from harness.formats.points.number_table import NumberTable
+from harness.formats.points.points_file import PointTable
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
-from harness.support.errors import InputError
-from harness.support.numbers import parse_number
 
 _SAMPLE = 1000
-_ROWS_FOR_COLUMNS, _COLUMNS_AT_AN_END = 50, 5
 
 
 def misreading(
     instance: Instance, points: Sequence[Point], front: Front, may_be_swapped: bool
 ) -> str:
-    """Return a hint if the columns look swapped or the objective looks wrong, or else ""."""
+    """Return a question if the columns look swapped or the objective looks wrong, or else ""."""
     if not (points := points[:_SAMPLE]):
         return ""
     swapped = [Point(cost, time) for time, cost in points]
     is_impossible = any(map(front.rules_out, points))
     if (may_be_swapped or is_impossible) and _fit(swapped, front) > _fit(points, front):
-        return "Are the columns swapped? They look so. Without names, the makespan comes first"
+        return "Are the columns swapped? They look so. --columns A,B names the makespan first"
     are_risks = all(point.cost in instance.costs for point in points)
     if instance.objective == "cost" and is_impossible and are_risks:
         return "Each cost is that of one city. If these are risks, give --objective risk"
@@ -33,37 +29,24 @@ def misreading(
     return ""
 
 
-def better_columns(table: NumberTable, taken: tuple[int, int], front: Front) -> str:
-    """Return a hint if two other columns of the table look more like points of this front."""
-    rows = [row for row in table.rows[:_ROWS_FOR_COLUMNS] if len(row) == table.width]
-    columns = {}
-    positions = range(table.width)
-    for at in {*taken, *positions[:_COLUMNS_AT_AN_END], *positions[-_COLUMNS_AT_AN_END:]}:
-        with suppress(InputError):
-            columns[at] = [parse_number(row[at]) for row in rows]
-    if len(columns) < 3 or not rows or not columns.keys() >= set(taken):
-        return ""
-    fits = {
-        (time, cost): _fit([*map(Point, columns[time], columns[cost])], front)
-        for time, cost in permutations(sorted(columns), 2)
-    }
-    time, cost = max(fits, key=lambda pair: (fits[pair], pair[1] == pair[0] + 1, pair))
-    if fits[time, cost] <= fits[taken] or {time, cost} == set(taken):
-        return ""
-    return f"Other columns look more like the objectives; try --columns {time + 1},{cost + 1}"
+def ends_with_its_mean(table: PointTable, rows: Sequence[int], front: Front) -> bool:
+    """Return whether a run's last row is the mean of three or more others, and no true point."""
+    values = table.floats
+    if len(rows) < 4 or any(values[row] == values[rows[-1]] for row in rows[:-1]):
+        return False
+    for column, places in enumerate(table.places):
+        mean = fmean([values[row][column] for row in rows[:-1]])
+        if abs(mean - values[rows[-1]][column]) > 0.5 * 10**-places:
+            return False
+    return table.points(rows[-1:])[0].point not in front.points
 
 
-def _fit(points: Sequence[Point], front: Front) -> tuple[bool, int, int]:
-    """Return a sort key that is larger when the points look more like points of this front.
-
-    The key says whether at least 90% of the points are possible. If so, it also says how many are
-    true points, and whether most are possible and within the front's largest makespan and cost.
-    """
-    slowest = front.points[-1].makespan
-    highest_cost = front.points[0].cost
-    true = set(front.points)
+def _fit(points: Sequence[Point], front: Front) -> tuple[bool, bool, bool]:
+    """Return whether most points are possible, true points, and within the front's range."""
+    slowest, highest_cost = front.points[-1].makespan, front.points[0].cost
     possible = [point for point in points if not front.rules_out(point)]
-    inside = sum(point.makespan <= slowest and point.cost <= highest_cost for point in possible)
     if 10 * len(possible) < 9 * len(points):
-        return False, 0, 0
-    return True, len(true.intersection(points)), int(2 * inside > len(points))
+        return False, False, False
+    true = set(front.points).intersection(points)
+    inside = [time <= slowest and cost <= highest_cost for time, cost in possible]
+    return True, 2 * len(true) > len(points), 2 * sum(inside) > len(points)

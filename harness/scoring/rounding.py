@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from harness.formats.points.points_file import ReadPoint
-from harness.problem.front import describe
 from harness.problem.instance import Instance
 from harness.problem.plan import Point
 from harness.support.numbers import Number, common_unit, distance, format_number
@@ -30,15 +29,6 @@ def undo_rounding(written: Sequence[ReadPoint], front: Sequence[Point]) -> list[
         for axis in (0, 1)
     )
     return list(map(Point, *columns))
-
-
-def rounding_note(written: Sequence[ReadPoint], restored: Sequence[Point]) -> str:
-    """Name the first point that `undo_rounding` moved by more than float noise, or return ""."""
-    for read, point in zip(written, restored, strict=True):
-        pairs = zip(read.point, point, strict=True)
-        if any(distance(value, true) > _FLOAT_NOISE * true for value, true in pairs):
-            return f"{describe(read.point)} is taken for {describe(point)}, written with rounding"
-    return ""
 
 
 def decimals(value: Number) -> int:

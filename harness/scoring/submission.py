@@ -1,4 +1,7 @@
-"""Reading and scoring of the plans and points that a user submits."""
+"""Reading and scoring of the plans and points that a user submits.
+
+Each table is a run or holds several, and the plans that lie directly in one folder are one run.
+"""
 
 import logging
 import os
@@ -9,28 +12,30 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.formats.plans.plan_file import PlanReading, read_plans
-from harness.formats.plans.plan_lines import has_steps, lines_with_actions
-from harness.formats.plans.plan_sources import chosen_text, doubts, unused_times
+from harness.formats.plans.plan_file import read_plans
+from harness.formats.plans.plan_lines import NAMES_AN_ACTION, has_steps
+from harness.formats.plans.plan_sources import parts_with_plans
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
+from harness.formats.points.result_rows import AS_THEY_STAND
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point, point_as_written
 from harness.scoring.file_scores import InputCounts, Score
 from harness.scoring.indicator_values import median_position
-from harness.scoring.misreading import better_columns, misreading
-from harness.scoring.rounding import rounding_note, undo_rounding
+from harness.scoring.misreading import ends_with_its_mean, misreading
+from harness.scoring.rounding import undo_rounding
 from harness.store.record import RefusedPlan, impossible_plan
 from harness.support.errors import HarnessError, InputError, quote
-from harness.support.text import listed, read_bytes
+from harness.support.text import read_bytes
 
 if TYPE_CHECKING:
     from harness.scoring.indicators import Scorer
 
 log = logging.getLogger(__name__)
 _VARIABLES = re.compile(r"var(iables?)?(?![a-z])", re.IGNORECASE)  # jMetal writes VAR beside FUN
+_GIVEN = "the plans and pairs"  # the run of those that are given as Python objects
 
 
 @dataclass
@@ -43,7 +48,7 @@ class _Run:
 
 
 class Submission:
-    """The plans and the tables of points that a user wants scored.
+    """The plans and the tables of points that a user wants scored, divided into runs.
 
     A submission is read before the front is computed, so that bad input fails at once.
     """
@@ -57,44 +62,53 @@ class Submission:
         plan_note: str = "",
         keys: Sequence[str] = (),
     ) -> None:
-        self.keys = keys  # the parts of a file whose plans are scored
+        self.instance, self.columns, self.keys = instance, columns, keys
         self.plan_note = plan_note  # how to read the times of plans that have no such note
-        self.instance, self.columns, self.run_columns = instance, columns, runs
+        self.division = runs.lower() if runs and runs.lower() in ("none", "files") else None
+        self.run_columns = None if self.division == "files" else self.division or runs
+        self.runs: dict[tuple[str, str], _Run] = {}  # by file or folder, and by name within it
         self.left_out: list[LeftOut] = []
-        self.plans: list[tuple[str, Plan]] = []
-        self.tables: list[tuple[PointTable, dict[str, RunPoints]]] = []
         self.invalid: list[RefusedPlan] = []
-        self.unread: list[RefusedPlan] = []  # the files that hold nothing that we can read
-        self.is_by_file = runs == "files"
-        self.sources: dict[str, None] = {}  # the names of all that was read, in order
+        self.unread: list[RefusedPlan] = []  # the named files that hold no plan and no point
+        self._read_items(items)
+        has_tables = any(run.claims for run in self.runs.values())
+        if self.unread and (has_tables or self.division == "files" or not self.runs):
+            raise InputError("{}: {}".format(*self.unread[0]))
+        if not self.runs:
+            raise InputError("plans: there is no plan and no point")
+        if (columns or self.run_columns not in (None, "none")) and not has_tables:
+            raise InputError("--columns and --runs COLUMN are for tables, but there are only plans")
+        for file, _ in self.unread:  # a planner that left an empty file still had a run
+            self._run(os.path.dirname(file))
+        self.invalid += self.unread
+        for omission in self.left_out:
+            if omission.kind == "row":
+                log.warning("%s", omission)
+
+    def _run(self, place: str, name: str = "") -> _Run:
+        """Return the run of this name in a file or a folder, and begin the run if it is new."""
+        key = ("", "") if self.division == "none" else (os.path.normpath(place), name)
+        return self.runs.setdefault(key, _Run())
+
+    def _read_items(self, items: object) -> None:
         pairs = []
         for number, item in enumerate(_as_items(items), start=1):
             if isinstance(item, Plan):
-                if item.instance != instance:
+                if item.instance != self.instance:
                     raise InputError(f"item {number}: this plan is for another instance")
-                self.plans.append((f"item {number}", item))
-                self.sources[f"item {number}"] = None
+                self._run(_GIVEN).plans.append((f"item {number}", item))
             elif isinstance(item, str | os.PathLike):
                 read = self._read_folder if os.path.isdir(item) else self._read_file
                 read(Path(item))
             elif _is_table(item):
-                self._add_table(table_of(self._values_of(item), f"item {number}"))
+                table = table_of(self._values_of(item), f"item {number}")
+                self._add_table(table, is_in_order=hasattr(item, "F"))
             elif isinstance(item, Iterable):
                 pairs.append(item if isinstance(item, dict) else [*item])
             else:
                 raise InputError(f"item {number}: expected a file, a plan or (makespan, cost)")
         if pairs:
-            self._add_table(table_of(pairs, "the points"))
-        if self.unread and (self.is_by_file or not self.sources):
-            raise InputError("{}: {}".format(*self.unread[0]))
-        self.invalid += self.unread
-        for flag, value in ("--columns", columns), ("--runs", runs and not self.is_by_file):
-            if value and not self.tables:
-                log.warning("%s is not used: there is no table of points", flag)
-        if keys and not (self.plans or self.invalid):
-            log.warning("--key is not used: there is no plan")
-        for omission in self.left_out:
-            log.warning("%s", omission)
+            self._add_table(table_of(pairs, _GIVEN), is_in_order=True)
 
     def _values_of(self, item: object) -> object:
         """Return the objective values of a table or of a pymoo result, which has them as `F`."""
@@ -108,145 +122,102 @@ class Submission:
         return {"F": values, "CV": violations} if has_violations else values
 
     def _read_folder(self, folder: Path) -> None:
-        """Read the plans in a folder and its subfolders, and its tables if each file is a run.
+        """Read the plans in a folder and its subfolders, or else its tables.
 
-        Otherwise tables are left out, because they may hold figures that the planner reported.
+        A table beside plans may hold figures that the planner reported, so it is left out.
         """
-        known, empty = len(self.sources), []
-        for path in sorted(path for path in folder.rglob("*") if path.is_file()):
-            name, data = str(path), read_bytes(path)
-            try:
-                content = table_in(data, name)
-            except InputError as error:
-                cause = str(error).removeprefix(f"{name}: ")
-                self.left_out.append(LeftOut(name, "file", 1, "", cause))
-                continue
-            if not self.is_by_file:
-                is_read = isinstance(content, str) and self._read_plans(name, content)
-                cause = "" if is_read else "holds no plan"
+        paths, causes = sorted(folder.rglob("*")), {}
+        files = [path for path in paths if path.is_file()]
+        others = [path for path in files if not self._read_plans(str(path))]
+        for path in others:
+            if len(others) < len(files) and self.division != "files":
+                causes[path] = "it holds no plan"
             elif _VARIABLES.match(path.name):
-                cause = "is named like a file of decision variables"
-            elif cause := self._read_content(name, content) and "holds no plan and no point":
-                empty.append(path)
-            if cause:
-                self.left_out.append(LeftOut(name, "file", 1, "", cause))
-        suffixes = {Path(name).suffix for name in self.sources}
-        self.unread += [  # to leave out a failed run would flatter the mean
-            RefusedPlan(str(path), "it is named like a run, but holds no plan and no point")
-            for path in empty
-            if path.suffix in suffixes
-        ]
-        if known == len(self.sources):
-            more = " and no point" if self.is_by_file else "; --runs files reads files of points"
-            self.unread.append(RefusedPlan(str(folder), f"this directory holds no plan{more}"))
+                causes[path] = "it is named like a file of decision variables"
+            elif cause := self._read_points(str(path)):
+                causes[path] = cause
+        if len(causes) == len(files):
+            self.unread.append(RefusedPlan(str(folder), "this folder holds no plan and no point"))
+        self.left_out += (LeftOut(str(path), "file", 1, "", causes[path]) for path in causes)
+        # To leave out a run that found nothing would flatter the mean.
+        places = {place for place, _ in self.runs}
+        forms = {_form_of(Path(place)) for place in places}
+        for path in paths:
+            is_empty = str(path) not in places and not _VARIABLES.match(path.name)
+            if is_empty and _form_of(path) in forms:
+                if path.is_file():
+                    raise InputError(f"{path}: is named like a run, but {causes[path]}")
+                self._run(str(path))
 
     def _read_file(self, path: Path) -> None:
-        name = str(path)
-        if cause := self._read_content(name, table_in(read_bytes(path), name)):
-            self.unread.append(RefusedPlan(name, f"it holds no plan, and no point: {cause}"))
+        read_bytes(path)  # so that a missing file is an error
+        if not self._read_plans(str(path)) and (cause := self._read_points(str(path))):
+            self.unread.append(RefusedPlan(str(path), cause))
 
-    def _read_content(self, name: str, content: NumberTable | str) -> str:
-        """Read the plans or the points of a file. If it has none, return the cause."""
-        if not isinstance(content, str):
-            self._add_table(content)
-        elif _is_old_population(content) or not self._read_plans(name, content):
-            if self.keys:
-                return f"no plan is under {listed([*map(quote, self.keys)])}"
-            try:
-                self._add_table(table_in_text(content, name))
-            except InputError as error:
-                if has_steps(content):
-                    return "its steps are drafts, or look like a search and not like a plan"
-                if not isinstance(error, NoPointsError):
-                    raise
-                return "it " + str(error).removeprefix(f"{name}: ")
+    def _read_plans(self, name: str) -> bool:
+        """Read the plans in a file, and return whether it holds any plan, valid or not."""
+        try:
+            text = table_in(read_bytes(Path(name)), name)
+        except InputError:
+            return False
+        if not isinstance(text, str) or _is_old_population(text):
+            return False
+        cities = {*self.instance.pddl_names, *map(str.lower, self.instance.cities)}
+        has_plans = False
+        for part in parts_with_plans(text, name, cities, self.keys, self.division == "none"):
+            if not (has_steps(part.text) or NAMES_AN_ACTION.search(part.text)):
+                continue
+            plans, unused = read_plans(self.instance, part.text, note=self.plan_note)
+            place = name if self.division == "files" else os.path.dirname(name)
+            for outcome, _ in plans:
+                run, has_plans = self._run(place, ", ".join(map(" ".join, part.source))), True
+                if isinstance(outcome, Plan):
+                    run.plans.append((name, outcome))
+                else:
+                    reason = re.sub(r"\(line \d+\)", f"(under {quote(part.path)})", str(outcome))
+                    self.invalid.append(RefusedPlan(name, reason if part.keys else str(outcome)))
+            if unused:
+                shown = quote(part.text.split("\n", unused[0])[unused[0] - 1].strip())
+                first, reason = f"line {unused[0]}, {shown}", "an action there is in no plan"
+                self.left_out.append(LeftOut(name, "line", len(unused), first, reason))
+        return has_plans
+
+    def _read_points(self, name: str) -> str:
+        """Read the table in a file. If it has none, return the cause."""
+        if self.keys:
+            return f"it holds no plan under {quote(self.keys[0])}"
+        content: NumberTable | str = ""
+        try:
+            content = table_in(read_bytes(Path(name)), name)
+            self._add_table(table_in_text(content, name) if isinstance(content, str) else content)
+        except InputError as error:
+            if isinstance(content, str) and has_steps(content):
+                return "it holds no plan: its steps are drafts, or look like a search"
+            if content and not isinstance(error, NoPointsError):
+                raise
+            return "it holds no plan, and no point: it " + str(error).removeprefix(f"{name}: ")
         return ""
 
-    def _read_plans(self, name: str, text: str) -> bool:
-        """Read the plans in a text, and return whether it holds any plan, valid or not."""
-        notes: list[str] = []
-        if self.keys or "fly" in text.lower():
-            text, notes = chosen_text(text, name, self.keys)
-        if has_steps(text):
-            reading = read_plans(self.instance, text, note=self.plan_note)
-        elif "fly" in text.lower():
-            reading = PlanReading(plans=[], unused_lines=lines_with_actions(text))
-        else:
-            reading = PlanReading(plans=[], unused_lines=[])
-        valid = [outcome for outcome, _ in reading.plans if isinstance(outcome, Plan)]
-        notes = notes or doubts(text, len(reading.plans))
-        for note in [*notes, *unused_times(text, valid)]:
-            log.warning("%s: %s", name, note)
-        for outcome, _ in reading.plans:
-            self.sources[name] = None
-            if isinstance(outcome, Plan):
-                self.plans.append((name, outcome))
-            else:
-                self.invalid.append(RefusedPlan(name, str(outcome)))
-        if unused := reading.unused_lines:
-            shown = quote(text.split("\n", unused[0])[unused[0] - 1].strip())
-            reason = "an action is named there, but it is in no plan"
-            self.left_out.append(
-                LeftOut(name, "line", len(unused), f"line {unused[0]}, {shown}", reason)
-            )
-        return bool(reading.plans)
-
-    def _add_table(self, table: NumberTable) -> None:
+    def _add_table(self, table: NumberTable, is_in_order: bool = False) -> None:
+        """Add a table's runs. `is_in_order` says that its first column is surely the makespan."""
         points = PointTable(table, self.instance.objective, self.columns)
-        # A column that is called "files" keeps its meaning.
-        self.is_by_file &= "files" not in map(str.lower, table.header or ())
-        runs = points.runs(None if self.is_by_file else self.run_columns)
-        self.sources[table.source] = None
-        self.tables.append((points, runs))
+        if is_in_order:
+            points.columns = points.columns._replace(is_by_position=False, were_given=True)
+        runs = points.runs(self.run_columns)
+        for name, claims in runs.items():
+            run = self._run(table.source, name if len(runs) > 1 else "")
+            run.claims.append((points, claims))
+            run.algorithm = claims.algorithm
         self.left_out += points.omissions()
-        if len(runs) > 1:
-            table.notes.append(f"holds {len(runs)} runs, which are scored one by one")
-        for note in table.notes:
-            log.warning("%s: %s", table.source, note)
 
-    def _runs(self) -> dict[str, _Run]:
-        """Group the plans and points into runs, by name.
-
-        All files are pooled into one run, like the files of an anytime planner, unless a table
-        holds several runs.
-        """
-        if self.is_by_file and self.sources:
-            return self._runs_by_file()
-        if all(len(runs) == 1 for _, runs in self.tables):
-            if self.tables[1:]:
-                log.warning(
-                    "the %d tables of points are pooled, as of one run; "
-                    "--runs files scores each as a run",
-                    len(self.tables),
-                )
-            claims = [(table, points) for table, runs in self.tables for points in runs.values()]
-            return {"": _Run(self.plans, claims)}
-        found = {"the plans": _Run(self.plans)} if self.plans else {}
-        for table, runs in self.tables:
-            prefix = f"{table.table.source}: " if self.tables[1:] else ""
-            for name, points in runs.items():
-                found[prefix + name] = _Run([], [(table, points)], points.algorithm)
-        return found
-
-    def _runs_by_file(self) -> dict[str, _Run]:
-        """Make a run of each file, or several runs if its table has several.
-
-        Unless a table names it, a run's algorithm is the nearest file or folder with several runs.
-        """
-        found: dict[tuple[str, str], _Run] = {(name, ""): _Run() for name in self.sources}
-        for name, plan in self.plans:
-            found[name, ""].plans.append((name, plan))
-        for table, runs in self.tables:
-            found.pop((table.table.source, ""), None)
-            for name, points in runs.items():
-                key = table.table.source, name if len(runs) > 1 else ""
-                found[key] = _Run([], [(table, points)], points.algorithm)
-        homes = {file: [Path(file), *Path(file).parents] for file, _ in found}
-        counts = Counter(home for file, _ in found for home in homes[file])
-        for (file, _), run in found.items():
-            shared = (str(home) for home in homes[file] if counts[home] > 1)
-            run.algorithm = run.algorithm or next(shared, "")
-        return {": ".join(filter(None, key)): run for key, run in found.items()}
+    def _algorithms(self) -> list[str]:
+        """Return each run's algorithm: its table's word, or the nearest place with several runs."""
+        homes = {place: [Path(place), *Path(place).parents] for place, _ in self.runs}
+        counts = Counter(home for place, _ in self.runs for home in homes[place])
+        return [
+            run.algorithm or next((str(home) for home in homes[place] if counts[home] > 1), "")
+            for (place, _), run in self.runs.items()
+        ]
 
     def score(self, front: Front) -> Score:
         """Score the submission against a front.
@@ -255,52 +226,48 @@ class Submission:
         """
         from harness.scoring.indicators import Scorer
 
-        runs = self._runs()
-        hints = {}
-        for points, _ in self.tables:
-            if points.columns.is_by_position and not points.table.header:
-                hints[points] = better_columns(points.table, points.columns.objectives, front)
-        claimed = {name: self._claimed_points(run, front, hints) for name, run in runs.items()}
-        known = [*front.points, *(plan.point for _, plan in self.plans)]
-        for claims in claimed.values():
-            known += claims
+        claimed = [self._claimed_points(run, front) for run in self.runs.values()]
+        plans = [plan for run in self.runs.values() for _, plan in run.plans]
+        known = [*front.points, *(plan.point for plan in plans)]
+        known += (point for points in claimed for point in points)
         scorer = Scorer(non_dominated(known))
-        scores = [_score_run(name, run, claimed[name], front, scorer) for name, run in runs.items()]
+        has_one_place = len({place for place, _ in self.runs}) == 1
+        scores = []
+        for (key, run), points in zip(self.runs.items(), claimed, strict=True):
+            name = key[1] if has_one_place else ": ".join(filter(None, key))
+            scores.append(_score_run(name, run, points, front, scorer))
         rows = sum(score.read.rows for score in scores)
-        read = InputCounts(len(self.plans), len(scores), rows, tuple(self.left_out))
-        if len(scores) == 1:
-            return replace(scores[0], invalid=tuple(self.invalid), read=read)
+        read = InputCounts(len(plans), len(scores), rows, tuple(self.left_out))
         groups = defaultdict(list)
-        for run, score in zip(runs.values(), scores, strict=True):
-            groups[run.algorithm or "others"].append(score)
+        for algorithm, score in zip(self._algorithms(), scores, strict=True):
+            groups[algorithm].append(score)
         algorithms = [_mean_of(*group) for group in groups.items()] if len(groups) > 1 else []
-        if algorithms:
-            log.warning("there are %d algorithms, and each has its own summary", len(algorithms))
-        whole = _mean_of("", scores)
+        whole = _mean_of("", scores) if scores[1:] else scores[0]
         return replace(whole, read=read, invalid=tuple(self.invalid), algorithms=tuple(algorithms))
 
-    def _claimed_points(self, run: _Run, front: Front, hints: dict[PointTable, str]) -> list[Point]:
+    def _claimed_points(self, run: _Run, front: Front) -> list[Point]:
         """Return the points in a run's tables, with their rounding undone.
 
-        Raise an error if a point beats the true front, and warn if a table seems to be misread.
+        Raise an error if a point beats the true front, or if a table seems to be misread.
         """
         found = []
-        for table, (claims, *_) in run.claims:
+        for table, (claims, rows, _) in run.claims:
             points = undo_rounding(claims, front.points)
             found += points
-            hint = misreading(self.instance, points, front, table.columns.is_by_position)
-            hint = hints.get(table) or hint
+            doubt = misreading(self.instance, points, front, table.columns.is_by_position)
             for point, claim in zip(points, claims, strict=True):
                 if front.rules_out(point):
                     raise InputError(
                         f"{table.table.source}: {table.table.place_word} {claim.line}: "
                         f"{describe(claim.point)} beats the true front, so no plan reaches it. "
-                        + (hint or "Is the file for another instance?")
+                        + (doubt or "Is the file for another instance?")
                     )
-            for note in hint, rounding_note(claims, points):
-                if note and note not in table.table.notes:
-                    table.table.notes.append(note)
-                    log.warning("%s: %s", table.table.source, note)
+            if doubt:
+                raise table.table.error(rows[0], doubt)
+            is_typed = table.table.delimiter and not table.columns.were_given
+            if is_typed and ends_with_its_mean(table, rows, front):
+                cause = "this row is the mean of the rows above it, so it may be no point"
+                raise table.table.error(rows[-1], f"{cause}; remove it, or {AS_THEY_STAND}")
         return found
 
 
@@ -321,6 +288,11 @@ def _as_items(items: object) -> Iterable[object]:
     if not isinstance(items, Iterable) or isinstance(items, bytes):
         raise InputError(f"plans: expected files, plans or points, not {type(items).__name__}")
     return items
+
+
+def _form_of(path: Path) -> tuple[bool, str]:
+    """Return what the paths of runs share: a file's ending, or the name without its numbers."""
+    return path.is_dir(), (path.is_file() and path.suffix) or re.sub(r"\d+", "0", str(path))
 
 
 def _is_table(item: object) -> bool:
@@ -348,7 +320,7 @@ def _score_run(name: str, run: _Run, claimed: list[Point], front: Front, scorer:
     better: tuple[Point, ...] = ()
     if not front.proved:
         better = tuple(point for point in found if not is_covered(point, front.points))
-    rows = sum(points.rows for _, points in run.claims)
+    rows = sum(len(points.rows) for _, points in run.claims)
     read = InputCounts(plans=len(plans), runs=1, rows=rows)
     as_written = None
     if any(plan.makespan_with_waits for plan in plans):

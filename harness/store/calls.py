@@ -5,11 +5,13 @@ The records have a file of their own, so that loading thousands of runs does not
 
 from typing import Annotated, NamedTuple
 
+from pydantic import PlainValidator
+
 from harness.problem.plan import Point
 from harness.problem.task import Request
 from harness.store.record import ENDINGS
 from harness.support.files.documents import Document
-from harness.support.files.records import Name, one_of
+from harness.support.files.records import Amount, Name, one_of
 
 CALLS = "calls.json"
 
@@ -17,17 +19,15 @@ CALLS = "calls.json"
 class CallRecord(NamedTuple):
     """One start of a planner. Times are in seconds on the run's clock."""
 
-    request: Annotated[Request, Request.from_document]
+    request: Annotated[Request, PlainValidator(Request.from_document)]
     seed: int
-    started: float
-    given: float  # a call may go on beyond this until the run has its first plan
-    told: float  # the time limit from which the planner's own was computed
-    used: float
+    started: Amount
+    given: Amount  # a call may go on beyond this until the run has its first plan
+    told: Amount  # the time limit from which the planner's own was computed
+    used: Amount
     ending: Annotated[str, one_of(ENDINGS)]
     detail: str
-    exit_code: (
-        int | None
-    )  # as a shell gives it; None if we stopped the planner, or it is no process
+    exit_code: int | None  # as a shell gives it; None if we stopped it, or it is no process
     points: tuple[Point, ...]  # the non-dominated points of its valid plans
     pddl: Name  # a digest of the domain and the problem; empty if the planner got no PDDL
 

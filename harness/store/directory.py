@@ -39,6 +39,7 @@ class Store:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder)
+        self._read_records: dict[str, RunRecord] = {}
 
     def is_ours(self) -> bool:
         """Return whether the folder already has the index of an experiment.
@@ -129,10 +130,17 @@ class Store:
         return os.path.isdir(os.path.join(self.folder, run.folder))
 
     def record(self, run: Run) -> RunRecord:
-        return read_stored(self.folder / run.folder / RECORD, partial(read_record, RunRecord))
+        if run.folder not in self._read_records:
+            path = self.folder / run.folder / RECORD
+            self._read_records[run.folder] = read_stored(path, partial(read_record, RunRecord))
+        return self._read_records[run.folder]
+
+    def replace_record(self, run: Run, record: RunRecord) -> None:
+        write_stored(self.folder / run.folder / RECORD, record.as_document())
+        self._read_records[run.folder] = record
 
     def calls(self, run: Run) -> CallLog | None:
-        """Read the record of a run's calls. Runs that 1.0 made have none."""
+        """Read the record of a run's calls, if it has one."""
         path = self.folder / run.folder / CALLS
         return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
 
@@ -149,6 +157,7 @@ class Store:
 
     def set_aside(self, run: Run) -> None:
         """Move a run's folder into `set-aside/`, so that the run can be done again."""
+        self._read_records.pop(run.folder, None)
         with self._writing():
             (self.folder / "set-aside").mkdir(exist_ok=True)
             (self.folder / run.folder).rename(self.folder / "set-aside" / os.urandom(6).hex())

@@ -7,7 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import Annotated, Any, NamedTuple, NotRequired, TypedDict
+from typing import Annotated, Any, NamedTuple, NotRequired
+
+from pydantic import PlainValidator, with_config
+from typing_extensions import TypedDict
 
 from harness.problem.instance import Instance
 from harness.problem.models import MODELS
@@ -68,6 +71,7 @@ class Run(NamedTuple):
         return f"{self.instance.name}, {self.task}" if self.task else self.instance.name
 
 
+@with_config(extra="allow")
 class Tuned(TypedDict):
     """The part of a tuned planner's history that reports show."""
 
@@ -75,6 +79,7 @@ class Tuned(TypedDict):
     time: Name
 
 
+@with_config(extra="allow")
 class Definition(TypedDict, total=False):
     """The settings of a planner's file that decide its behaviour."""
 
@@ -92,6 +97,7 @@ class Machine(Origin):
     memory: NotRequired[int]
 
 
+@with_config(extra="allow")
 class Provenance(TypedDict):
     """When, where and with what an experiment was begun."""
 
@@ -103,7 +109,6 @@ class Provenance(TypedDict):
     planners: NotRequired[dict[str, Definition]]
     methods: NotRequired[dict[str, dict[str, Name]]]  # versions of all else that affects results
     tuned: NotRequired[dict[str, Tuned]]
-    chose_its_clock: NotRequired[bool]  # false or absent if 1.0 began it without clocks
 
 
 class _StoredTasks(NamedTuple):
@@ -121,7 +126,7 @@ class Experiment:
     """The planners, instances, seeds and limits that define a set of runs."""
 
     suite: Name
-    limits: Annotated[Limits, _stored_limits]
+    limits: Annotated[Limits, PlainValidator(_stored_limits)]
     seeds: tuple[int, ...]
     planners: tuple[PlannerEntry, ...]
     instances: tuple[InstanceEntry, ...]

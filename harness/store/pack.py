@@ -60,7 +60,7 @@ class Pack(Store):
 
     def _member(self, name: str, build: Callable[[Any], Any] = dict) -> Any:
         with reading(f"{self.folder}: {name}"), self._files() as files:
-            if name == CALLS and name not in files:  # 1.0 kept no record of calls
+            if name == CALLS and name not in files:  # a pack need not record its calls
                 return {}
             if name not in files:
                 raise DamagedError(f"{self.folder}: is not a whole pack: it has no {name}")

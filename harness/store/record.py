@@ -3,16 +3,19 @@
 A record holds only facts. Scores are computed later, from the record and a front.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, NamedTuple, NotRequired, TypedDict
+from typing import Annotated, NamedTuple, NotRequired
+
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.plan import Point, point_as_written
 from harness.suites.limits import CLOCKS, WALL
 from harness.support.errors import HarnessError
 from harness.support.files.documents import Document
-from harness.support.files.records import Name, one_of
+from harness.support.files.records import Amount, Count, Name, one_of
 from harness.support.numbers import Number
 from harness.support.text import plural
 
@@ -38,7 +41,7 @@ class FoundPlan(NamedTuple):
     """A valid plan of a run."""
 
     file: str
-    seconds: float  # when it arrived, on the run's clock
+    seconds: Amount  # when it arrived, on the run's clock
     makespan: Number
     cost: Number
     written_makespan: Number | None = None
@@ -74,7 +77,7 @@ class Claim(NamedTuple):
 
 
 class FailedCall(NamedTuple):
-    number: int
+    number: Count
     cause: str
     last_words: str  # the end of the output, if no line of the output looks like an error
 
@@ -83,12 +86,13 @@ class FailedCall(NamedTuple):
         return f"call {self.number}: {self.cause}{said}"
 
 
+@with_config(extra="allow")
 class Origin(TypedDict):
     """Where a run was made. Other keys, which no code reads, say what was run and when."""
 
     processor: Name
     host: NotRequired[Name]
-    speed: NotRequired[float | Number]
+    speed: NotRequired[Amount]
 
 
 @dataclass
@@ -97,28 +101,28 @@ class RunRecord:
 
     ending: Annotated[str, one_of(ENDINGS)]
     detail: str
-    wall_time: float
-    cpu_time: float
-    peak_memory: int
-    calls: int
-    valid_plans: int
+    wall_time: Amount
+    cpu_time: Amount
+    peak_memory: Count
+    calls: Count
+    valid_plans: Count
     # Only the plans that no earlier plan covered, so that thousands of records load quickly.
-    incumbents: list[FoundPlan] = field(metadata={"key": "gains"})
+    incumbents: Annotated[list[FoundPlan], Field(alias="gains")]
     invalid: list[RefusedPlan]
     origin: Origin
-    failed_calls: int | None = None  # None in results that did not record it
+    failed_calls: Count | None = None  # None in results that did not record it
     first_failure: str = ""
-    suspended_time: float = 0.0
+    suspended_time: Amount = 0.0
     claim: Claim | None = None
     # The front of the plans with their waits left in; None if the run has no timed plan.
     points_as_written: tuple[Point, ...] | None = None
     clock: Annotated[str, one_of(CLOCKS)] = WALL  # of the limit, and of the times of plans
-    waited_time: float | None = None  # seconds spent waiting for a core; None if not measured
-    lost_time: float = 0.0  # the seconds of its limit that waiting took from the planner
+    waited_time: Amount | None = None  # seconds spent waiting for a core; None if not measured
+    lost_time: Amount = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
     printed_nothing: bool = False  # a command timed out with no output and no plan file
-    clock_time: float | None = None  # the run's length on its clock
+    clock_time: Amount | None = None  # the run's length on its clock
     is_parallel: bool = False  # several of its threads had work at once
 
     @staticmethod

@@ -15,6 +15,7 @@ from harness.formats.instances.formulas import Formula
 from harness.formats.instances.instance_file import central_flights, city_values, instance_from
 from harness.formats.instances.instance_loader import load_instance
 from harness.formats.instances.openflights import airport_graph
+from harness.formats.instances.published_pddl import NoObjectiveError
 from harness.problem.instance import OBJECTIVES, Edge, Instance, clique
 from harness.support import input_limits
 from harness.support.files.documents import Node
@@ -126,13 +127,12 @@ def _given_graphs(
         paths = matching_files(fields[kind], folder)
         stems = Counter(path.stem for path in paths)
         fleet = {key: 1 for key in _FLEET if key in fields}
+        objective = "cost" if "objective" in fields else None
         for path in paths:
-            instance = load_instance(
-                path,
-                passengers=fleet.get("passengers"),
-                planes=fleet.get("planes"),
-                objective="cost" if "objective" in fields else None,
-            )
+            try:
+                instance = load_instance(path, objective=objective, **fleet)
+            except NoObjectiveError:  # a family's objective is the cost by default
+                instance = load_instance(path, objective="cost", **fleet)
             if instance.name == path.stem and stems[path.stem] > 1:
                 instance = replace(instance, name=f"{path.parent.name}-{path.name}")
             yield instance

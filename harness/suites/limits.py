@@ -63,8 +63,7 @@ class Limits:
     def identity(self) -> str:
         """Return the text that goes into the name of a run's folder.
 
-        The text omits the wall clock, so that the runs that 1.0 made before it had other clocks
-        keep their folders.
+        The text omits the wall clock, as the names of stored runs do.
         """
         return str(self).removesuffix(f", clock {WALL}")
 
@@ -76,7 +75,7 @@ class Limits:
         return replace(self, clock=other.clock) != other
 
 
-# The values of the keys that a stored file omits. Some files of 1.0 name no clock.
+# The values of the keys that a stored file omits.
 STORED_DEFAULTS = Limits(clock=WALL)
 
 

@@ -14,7 +14,7 @@ from harness.problem.instance import Instance
 from harness.problem.task import BOUNDS, TaskTrack
 from harness.suites.families import KEYS as FAMILY_KEYS
 from harness.suites.families import SuiteSizeLimit, expand_family
-from harness.suites.limits import LARGEST_SEED, PARSERS, Limits, limits_from_text, read_limits
+from harness.suites.limits import LARGEST_SEED, Limits, limits_from_text, read_limits
 from harness.suites.shipped import locate, shipped
 from harness.support import input_limits
 from harness.support.errors import HarnessError, InputError, expect, quote
@@ -65,9 +65,6 @@ class Suite:
     checksum: str = ""
     is_whole: bool = True  # no instance is left out
     size: int = 0  # the number of instances before any were left out
-    names_its_clock: bool = False  # the suite file or the caller chose the clock
-    caller_chose_its_clock: bool = False
-    inherits_its_clock: bool = False  # the clock comes from an earlier release's results
 
     def check_fronts(self, fronts: Sequence[Front]) -> None:
         """Raise an error if the fronts do not match the suite's checksum.
@@ -117,7 +114,6 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         },
         checksum=checksum,
         size=len(cases),
-        names_its_clock="limits" in fields and "clock" in fields["limits"].fields(PARSERS),
     )
 
 
@@ -179,8 +175,6 @@ def load_suite(
     suite = read_suite(source, with_planners=not planners)
     given = {key: str(value) for key, value in limits.items() if value is not None}
     suite = replace(suite, limits=limits_from_text(given, suite.limits))
-    if "clock" in given:
-        suite = replace(suite, names_its_clock=True, caller_chose_its_clock=True)
     if planners:
         paths = tuple(locate("planner", word) for word in planners)
         suite = replace(suite, planners=paths, planners_were_chosen=True)

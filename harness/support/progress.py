@@ -10,9 +10,9 @@ def no_progress(done: int, total: int) -> None:
     pass
 
 
-# Opens a progress display, given its title and its estimated duration in seconds.
-Display = Callable[[str, float | None], AbstractContextManager[Progress]]
+# Opens a progress display, given its title.
+Display = Callable[[str], AbstractContextManager[Progress]]
 
 
-def no_display(title: str, seconds: float | None) -> AbstractContextManager[Progress]:
+def no_display(title: str) -> AbstractContextManager[Progress]:
     return nullcontext(no_progress)

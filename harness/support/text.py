@@ -1,44 +1,28 @@
 """Decoding of files into text, atomic writing of files, and formatting of text for display."""
 
-import codecs
 import hashlib
 import html
+import json
+import math
 import os
 import re
 import shutil
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from harness.support import input_limits
 from harness.support.errors import InputError
 
-# UTF-32 first: its little-endian mark begins with the UTF-16 mark.
-_BYTE_ORDER_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-]
+# The escape sequences of ECMA-48: control strings such as hyperlinks, then colours, then the rest.
+_ESCAPE = re.compile(
+    r"\x1b[\]PX^_][^\x07\x1b\n]*(\x07|\x1b\\)?|(\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[ -/]*[0-~]"
+    r"|[\x0e\x0f]"
+)
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 _ROWS_AT_EACH_END = 10
-
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Decode one byte that is not valid UTF-8 as Windows-1252.
-
-    Only the invalid bytes are decoded this way, so a stray byte garbles no other line. Code pages
-    agree on digits and punctuation, so a wrong guess affects only the spelling of names. The five
-    bytes that Windows-1252 leaves undefined get distinct letters, to keep names distinct.
-    """
-    assert isinstance(error, UnicodeDecodeError)
-    byte = error.object[error.start : error.start + 1]
-    return byte.decode("cp1252", "ignore") or chr(0x100 + byte[0]), error.start + 1
-
-
-codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def read_text(path: Path) -> str:
@@ -63,21 +47,19 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, source: str) -> str:
     """Decode a file's bytes, and normalise line endings, special spaces and minus signs.
 
-    Invisible characters are removed. Binary data, and data beyond the limits on size and lines,
-    raise an `InputError` that names `source`.
+    Invisible characters and escape sequences are removed. Binary data, and data beyond the limits
+    on size and lines, raise an `InputError` that names `source`.
     """
     if len(data) > input_limits.FILE_BYTES:
         raise InputError(
             f"{source}: is larger than the limit of {input_limits.FILE_BYTES // 10**6} MB"
         )
-    encoding = _detect_encoding(data) or "utf-8-sig"
-    try:
-        text = data.decode(encoding, "windows-1252" if encoding == "utf-8-sig" else "strict")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{source}: byte {error.start}: is not valid {encoding}") from None
-    if "\0" in text:
+    # With more encodings to choose from, short files are misread. Latin-1 can decode any bytes.
+    encodings = [json.detect_encoding(data), "utf-8", "cp1252", "latin-1"]
+    match = from_bytes(data, cp_isolation=encodings, threshold=math.inf).best()
+    if match is None or "\0" in (text := str(match)):
         raise InputError(f"{source}: is a binary file, not text")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = without_escapes(re.sub(r"\r+\n|\r", "\n", text))
     if text.count("\n") > input_limits.LINES:
         raise InputError(f"{source}: has more than the limit of {input_limits.LINES} lines")
     if text.isascii():
@@ -87,21 +69,9 @@ def decode(data: bytes, source: str) -> str:
     return text.replace("\u2212", "-")
 
 
-def _detect_encoding(data: bytes) -> str | None:
-    """Return the encoding shown by a byte order mark or by the pattern of zero bytes, if any."""
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    for encoding, zeros in ("utf-32-le", b"[^\0]\0\0\0"), ("utf-32-be", b"\0\0\0[^\0]"):
-        if len(data) % 4 == 0 and re.match(b"(%s){2}" % zeros, data):
-            return encoding
-    # UTF-16 without a mark is recognised by a zero in every other byte.
-    even, odd = data[0:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) / 2 and 0 not in even:
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 and 0 not in odd:
-        return "utf-16-be"
-    return None
+def without_escapes(text: str) -> str:
+    """Remove the sequences by which a program colours its output or controls a terminal."""
+    return _ESCAPE.sub("", text)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -147,15 +117,6 @@ def file_name(name: str) -> str:
 def printable(text: str) -> str:
     """Replace the control characters in a planner's output, which a terminal would obey."""
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
-
-
-def display_width(text: str) -> int:
-    """Return the width of the text in terminal columns.
-
-    An emoji takes two columns. A combining accent or a joiner takes none.
-    """
-    marks = sum(unicodedata.category(char) in ("Mn", "Cf") for char in text)
-    return len(text) - marks + sum(unicodedata.east_asian_width(char) in "WF" for char in text)
 
 
 def plural(number: int, noun: str, several: str = "") -> str:

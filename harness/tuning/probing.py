@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from harness.adapters.planner import Planner
-from harness.experiments.preparation import with_usable_clock
 from harness.problem.instance import clique
 from harness.problem.models import MODELS, Model
 from harness.problem.strategies import FRONT, SINGLE, Strategy
@@ -106,7 +105,6 @@ def try_planner(planner: Planner, seconds: float) -> Trial:
     suite = Suite(
         "trial", planner.path, (case,), (planner.path,), (1,), Limits(seconds), FRONT_TIME, True
     )
-    suite = with_usable_clock(suite, None, is_on_cluster=False)
     with tempfile.TemporaryDirectory() as folder:
         (row,) = run_experiment(suite, RunOptions(folder), [planner]).rows
         alternatives = []

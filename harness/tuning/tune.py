@@ -13,7 +13,6 @@ from typing import NamedTuple
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.installation import inspect_planner, package_version
 from harness.adapters.planner import KEYS, Planner, read_planner
-from harness.experiments.preparation import with_usable_clock
 from harness.problem.strategies import SINGLE, STRATEGIES
 from harness.scoring.comparison.machines import busy_warning
 from harness.store.directory import Store
@@ -74,7 +73,6 @@ def tune_planner(
     check_target(planner, out)
     inspect_planner(planner)
     store = Store(Path("results", f"tuning-{file_name(planner.name)}"))
-    suite = with_usable_clock(suite, None, is_on_cluster=False)
     bench = Workbench(planner, store, jobs, display)
     minutes = (_RUNS + _PROBES) * suite.limits.time / (jobs or available_cores()) / 60
     log.info(

@@ -8,13 +8,13 @@ from harness.adapters.planner import Planner
 from harness.experiments.preparation import prepare
 from harness.problem.models import Model
 from harness.problem.strategies import Strategy
+from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
 from harness.store.experiment import Run
-from harness.store.record import RunRecord
 from harness.suites.suite import Suite
 from harness.support.progress import Display
-from harness.workflow import RunOptions, do_missing_runs
+from harness.workflow import RunOptions, opened, run_missing, solve
 
 
 class Setting(NamedTuple):
@@ -62,16 +62,12 @@ class Workbench:
         seeds = tuple(sorted({block.seed for block in blocks}))
         suite = replace(suite, cases=cases, seeds=seeds, planners_were_chosen=True, checksum="")
         setup = prepare(suite, given=[setting.applied_to(self.planner) for setting in settings])
-
-        def is_wanted(run: Run) -> bool:
-            return (run.instance.name, run.seed) in blocks
-
-        def is_an_old_crash(run: Run, record: RunRecord) -> bool:
-            return record.status == "crashed" and run not in self.done
-
-        options = RunOptions(jobs=self.jobs, display=self.display, must_redo=is_an_old_crash)
-        results = do_missing_runs(setup, suite, self.store, options, is_wanted=is_wanted)
-        rows = [row for row in results.rows if is_wanted(row.run)]
+        options = RunOptions(jobs=self.jobs, display=self.display, retry_crashed=True)
+        with opened(self.store, suite, options):
+            setup = solve(setup, suite, self.store, options)
+            runs = [run for run in setup.experiment.runs if (run.name, run.seed) in blocks]
+            run_missing(setup, self.store, [run for run in runs if run not in self.done], options)
+            rows = [row for row in load_results([self.store]).rows if row.run in runs]
         self.done.update(row.run for row in rows)
         return {
             setting: [row for row in rows if row.run.planner.name == setting.name]

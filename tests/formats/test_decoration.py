@@ -1,4 +1,4 @@
-"""Whatever surrounds a step or a point, it is either counted or mentioned."""
+"""Whatever surrounds a step or a point, it has one reading or is refused."""
 
 import bz2
 import gzip
@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 
 import harness
+from harness.formats.plans.plan_file import read_plans
 from tests.helpers import DATA, pairs, shuttle, write
 
 CASES = DATA / "cases"
@@ -47,13 +48,12 @@ def scored(caplog):
         ("plans/log-prefix.txt", 0.508547, 1, ""),
         ("plans/one-line.plan", 0.508547, 1, ""),
         ("plans/top-k.json", 0.636752, 1, ""),
-        ("points/runs-parted-by-comments.dat", 0.668803, 2, "a new run, first at line 5"),
-        ("points/runs-repl.csv", 0.668803, 2, "holds 2 runs"),
+        ("points/runs-parted-by-comments.dat", 0.668803, 2, ""),
+        ("points/runs-repl.csv", 0.668803, 2, ""),
         ("points/infeasible-cv.csv", 0.519231, 1, "1 row is left out (line 5)"),
         ("points/pruned-trial.csv", 0.519231, 1, "1 row is left out (line 4)"),
-        ("points/trial-per-row.csv", 0.519231, 1, "'trial' numbers single rows"),
-        ("points/snapshots-of-one-run.txt", 0.519231, 1, "rising count of evaluations"),
-        ("points/table.md", 0.519231, 1, "'Total cost'"),
+        ("points/trial-per-row.csv", 0.519231, 1, ""),
+        ("points/table.md", 0.519231, 1, ""),
         ("points/pandas.jsonl", 0.519231, 1, ""),
     ],
 )
@@ -65,17 +65,35 @@ def test_the_cases(scored, name, ratio, runs, warning):
 
 def test_objectives_that_are_not_first(scored):
     text = (CASES / "points/variables-first.set").read_text()
-    with pytest.raises(harness.InputError, match="try --columns 3,4"):
+    with pytest.raises(harness.InputError, match="give --columns A,B"):
         scored(text)
     assert round(scored(text, columns=[3, 4])[0].hv_ratio, 6) == 0.668803
-    assert "try --columns 3,4" in scored(text.replace("0.3 0.7", "300 700"))[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "blocks"),
+    [
+        ((CASES / "points/snapshots-of-one-run.txt").read_text(), 3),
+        ("# gen 1\n8 120\n# gen 2\n12 110\n24 40\n", 2),
+        ('{"nfe": 5, "front": [[8, 120]]}\n{"nfe": 9, "front": [[12, 110], [24, 40]]}\n', 2),
+        ("makespan,cost\n8,120\n# a remark\n12,110\n24,40\n", 2),
+        ("# makespan cost\n8 120\n\n12 110\n24 40\n", 2),
+        ("8 120\n\n12 110\n\n24 40\n", 3),
+    ],
+    ids=range(6),
+)
+def test_the_user_settles_a_gap_that_may_begin_a_run(scored, text, blocks):
+    with pytest.raises(harness.InputError, match=r"(line|item) \d: .*--runs blocks.*--runs none"):
+        scored(text)
+    assert scored(text, runs="blocks")[0].read.runs == blocks
+    assert list(scored(text, runs="none")[0].points) == POINTS
 
 
 def test_json_says_what_was_read(cli):
     plans = write("plans", shuttle(1) + "\nWe could also fly plane1 to the hub.\n")
     files = plans, CASES / "points/infeasible-cv.csv"
     read = cli("score", CASES / "three.yaml", *files, "--json").json["read"]
-    assert (read["plans"], read["runs"], read["rows"]) == (1, 1, 3)
+    assert (read["plans"], read["runs"], read["rows"]) == (1, 2, 3)
     assert [(item["kind"], item["count"], item["first"][:7]) for item in read["left_out"]] == [
         ("line", 1, "line 10"),
         ("row", 1, "line 5"),
@@ -144,10 +162,34 @@ def test_plans_in_random_decoration_keep_their_points(scored, seed):
     parts = [draw.choice(OTHER_TEXT), decorated(draw, FAST), draw.choice(OTHER_TEXT)]
     parts += [decorated(draw, CHEAP), draw.choice(OTHER_TEXT)]
     text = draw.choice(["\n", "\n\n"]).join(parts)
-    score, said = scored(text)
-    assert (score.points, score.invalid, score.read.plans) == (((12, 100), (24, 40)), (), 2), text
-    has_two_keys = "{" in parts[1] and "{" in parts[3] and "plans are under" in said
-    assert said.count("WARNING") - has_two_keys == any("fly" in part for part in parts[::2])
+    plans, unused = read_plans(THREE, text)  # as the output of a run is read
+    assert [plan.point for plan, _ in plans] == [(12, 100), (24, 40)], text
+    assert bool(unused) == any("fly" in part for part in parts[::2])
+
+
+@pytest.mark.parametrize("form", [*LINE_FORMS, *WHOLE_FORMS])
+def test_a_decorated_plan_is_scored_without_a_word(scored, form):
+    score, said = scored(form(FAST) if callable(form) else in_lines(form, FAST))
+    assert (score.points, score.invalid, said) == (((12, 100),), (), "")
+
+
+@pytest.mark.parametrize(
+    "escape",
+    [
+        "\x1b[38:5:1m",
+        "\x1b[2 q",
+        "\x1b(B",
+        "\x1b]8;;file:///plan\x1b\\",
+        "\x1b]0;fly plane1\x07",
+        "\x1bP+q\x1b\\",
+        "\x1b=",
+        "\x1b[m\x0f",
+    ],
+    ids=ascii,
+)
+def test_no_escape_sequence_changes_a_plan(scored, escape):
+    text = in_lines("({step})", FAST).replace("plane", f"{escape}pl{escape}ane")
+    assert scored(text)[0].points == ((12, 100),)
 
 
 @pytest.mark.parametrize("form", LINE_FORMS)
@@ -273,14 +315,16 @@ def test_points_in_random_decoration_keep_their_score(scored, seed):
             "".join(f"| {' | '.join(row)} |\n" for row in table) for table in tables
         )
     else:
-        between = "" if run_column else draw.choice(["\n", "# again\n", form.join(header) + "\n"])
+        between = "" if run_column else draw.choice(["# run 2\n", form.join(header) + "\n"])
         text = form.join(header) + "\n"
         text += between.join("".join(form.join(row) + "\n" for row in block) for block in blocks)
-    score, said = scored(draw.choice([bytes, gzip.compress])(text.encode()))
-    assert re.search(r"2 rows are left out \(the first is line \d", said), text
+    content, wanted = draw.choice([bytes, gzip.compress])(text.encode()), None
     if run_column == "attempt":
-        assert "column 'attempt' may tell runs apart" in said
-        score, _ = scored(text, runs="attempt")
+        with pytest.raises(harness.InputError, match=r"'attempt' may tell runs.*--runs attempt"):
+            scored(content)
+        wanted = "attempt"
+    score, said = scored(content, runs=wanted)
+    assert re.search(r"2 rows are left out \(the first is line \d", said), text
     assert [list(run.points) for run in score.runs] == RUNS, text
     assert round(scored(text, runs="none")[0].hv_ratio, 6) == 0.893162
 
@@ -304,12 +348,13 @@ def test_blocks_are_those_that_moocore_reads(scored, seed):
         ("seed,makespan,cost\n1,8,120\n2,12,110\n3,24,40\n", 3),
         ("trial,makespan,cost\n1,8,120\n1,12,110\n2,24,40\n", 2),
         ("seed,trial,makespan,cost\n1,0,8,120\n1,1,12,110\n2,0,24,40\n", 2),
-        ("algorithm,makespan,cost\na,8,120\na,12,110\n\na,24,40\n", 2),
+        ("algorithm,makespan,cost\na,8,120\na,12,110\n\na,24,40\n", 1),
         ("evaluations f1 f2\n1 8 120\n9 12 110\n\n20 24 40\n", 1),
         ("evaluations f1 f2\n1 8 120\n9 12 110\nevaluations f1 f2\n1 24 40\n", 2),
-        ("# gen 1\n8 120\n# gen 2\n12 110\n# gen 1\n24 40\n", 2),
+        ("seed,f1,f2\n1,8,120\nseed,f1,f2\n1,24,40\n", 2),
+        ("8,120\n12,110\n,\n24,40\n", 2),
+        ("8,120\r\r\n12,110\r\r\n24,40\r\r\n", 1),
         ("# seed 1, 100 evaluations\n8 120\n12 110\n# seed 2, 101 evaluations\n24 40\n", 2),
-        ('{"nfe": 5, "front": [[8, 120]]}\n{"nfe": 9, "front": [[8, 120], [24, 40]]}\n', 1),
         ('{"first": [[8, 120], [12, 110]], "second": [[24, 40]]}', 2),
         ("[[[8, 120], [12, 110]], [], [[24, 40]]]", 3),
         ('[[{"makespan": 8, "cost": 120}], []]', 2),

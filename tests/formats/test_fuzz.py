@@ -15,14 +15,13 @@ from harness.formats.instances.formulas import Formula
 from harness.formats.instances.openflights import read_airports, read_routes
 from harness.formats.instances.published_pddl import commented_front
 from harness.formats.plans.plan_file import judge_plans
-from harness.formats.points.points_file import parse_points
 from harness.scoring.gate.baseline import read_baseline
 from harness.suites.suite import read_suite
 from harness.support.numbers import parse_bytes, parse_number, parse_seconds
 from harness.support.text import read_text
 from tests.formats.instances.test_instances import CLIQUE, GRAPH
 from tests.formats.instances.test_published import PROBLEM
-from tests.helpers import DATA, MULTIZENO3, ROOT
+from tests.helpers import DATA, MULTIZENO3, ROOT, parse_points
 from tests.suites.test_families import AIRPORTS, ROUTES
 
 INSTANCE = load_instance(MULTIZENO3)

@@ -108,4 +108,5 @@ def test_swapped_columns_and_the_other_objective_are_noticed(cli, instance_file)
     result = cli("audit", DATA / "cases/three.yaml", DATA / "cases/swapped-columns.txt")
     assert "columns swapped" in result.out
     risk = write("risk.txt", cli("solve", instance_file, "--objective", "risk").out)
-    assert "give --objective risk" in cli("audit", instance_file, risk).out
+    assert "give --objective risk" in cli("audit", instance_file, risk).err
+    assert "give --objective risk" in cli("audit", instance_file, risk, "--columns", "1,2").out

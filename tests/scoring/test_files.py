@@ -29,20 +29,20 @@ def scored(cli, content, *flags):
 
 
 @pytest.mark.parametrize(
-    ("name", "columns"),
+    "name",
     [
-        ("wall-time-column.csv", "'f_makespan' for the makespan and 'cost'"),
-        ("named-f1-f2.csv", "'f1' for the makespan and 'f2'"),
-        ("pandas-default.csv", "'0' for the makespan and '1'"),
-        ("r-default.csv", "'V1' for the makespan and 'V2'"),
-        ("printed-array.txt", ""),
-        ("tuples.txt", ""),
+        "wall-time-column.csv",
+        "named-f1-f2.csv",
+        "pandas-default.csv",
+        "r-default.csv",
+        "printed-array.txt",
+        "tuples.txt",
     ],
 )
-def test_the_cases(cli, name, columns):
+def test_the_cases(cli, name):
     result = cli("score", THREE, CASES / name, "--json")
     assert float(result.json["hv_ratio"]) == pytest.approx(0.519231, abs=1e-6)
-    assert columns in result.err if columns else not result.err
+    assert not result.err
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,6 @@ def test_runs_are_never_pooled(cli, content):
     ratios = [float(run["hv_ratio"]) for run in result.json["runs"]]
     assert ratios == pytest.approx([0.369658, 0.188034], abs=1e-6)
     assert float(result.json["hv_ratio"]) == pytest.approx(sum(ratios) / 2)
-    assert "2 runs" in result.err
     single = cli("score", THREE, CASES / "tuples.txt", "--json").json
     assert all(run.keys() >= single.keys() for run in result.json["runs"])
 

@@ -27,18 +27,31 @@ def scored(cli, *words):
     return round(float(result.json["hv_ratio"]), 6), result.err
 
 
+def refusal(cli, *words):
+    result = cli("score", THREE, *words)
+    assert (result.code, result.out) == (2, ""), result
+    return result.err
+
+
 @pytest.mark.parametrize(
     ("name", "ratio", "said"),
     [
-        ("plans/draft-then-answer.md", 0.508547, "drafts under 'think' are not scored"),
+        ("plans/draft-then-answer.md", 0.508547, ""),
         ("plans/unit-steps.soln", 0.508547, ""),
-        ("plans/structured-steps.json", 0.508547, "times under 'start' are not used"),
+        ("plans/structured-steps.json", 0.508547, ""),
         ("plans/inexact-times.txt", 0.615385, ""),
-        ("points/mean-row.csv", 0.551282, "like a summary"),
-        ("points/constraints.csv", 0.786325, "'cons_1' and 'cons_2' are not used"),
+        ("points/mean-row.csv", 0.551282, "as a summary"),
+        ("points/blank-line.csv", 0.786325, ""),
+        ("points/generation.csv", 0.786325, ""),
+        ("points/status.csv", 0.786325, ""),
+        ("points/row-names.csv", 0.786325, ""),
+        ("points/units-row.csv", 0.786325, ""),
+        ("points/thousands.csv", 0.786325, ""),
+        ("points/runs", 0.57265, ""),
+        ("plans/wrapped-colours.log", 0.102564, ""),
         ("points/named-constraint.csv", 0.893162, "infeasible"),
-        ("points/savetxt-runs.txt", 0.501425, "3 runs"),
-        ("points/time-and-duration.csv", 0.358974, "values_time"),
+        ("points/savetxt-runs.txt", 0.501425, ""),
+        ("points/time-and-duration.csv", 0.358974, ""),
         ("points/numpy-reprs.txt", 0.764957, ""),
     ],
 )
@@ -85,8 +98,9 @@ def test_floats_and_whole_numbers_of_equal_value_score_alike(seed):
 
 @pytest.mark.parametrize("name", ["constraint_1", "constraints", "c1", "slack", "time_constraint"])
 def test_the_sign_of_a_constraint_is_not_guessed(cli, name):
-    ratio, said = scored(cli, write("p.csv", f"makespan,cost,{name}\n8,120,3\n24,40,0\n"))
-    assert ratio == 0.358974 and f"'{name}' is not used" in said
+    path = write("p.csv", f"makespan,cost,{name}\n8,120,3\n24,40,0\n")
+    assert f"line 1: the column '{name}' may" in refusal(cli, path)
+    assert scored(cli, path, "--runs", "none") == (0.358974, "")
 
 
 @pytest.mark.parametrize("label", ["Total", "average", "Mean (3 runs)", "50%", "min", "All"])
@@ -94,7 +108,7 @@ def test_the_sign_of_a_constraint_is_not_guessed(cli, name):
 def test_a_summary_row_is_no_point_and_no_run(cli, header, label):
     text = f"{header},makespan,cost\n1,8,120\n1,24,40\n{label},16,80\n"
     ratio, said = scored(cli, write("p.csv", text))
-    assert ratio == 0.358974 and "like a summary" in said
+    assert ratio == 0.358974 and "as a summary" in said
 
 
 def test_a_summary_row_of_a_data_frame_is_no_point():
@@ -106,9 +120,10 @@ def test_a_summary_row_of_a_data_frame_is_no_point():
 
 
 @pytest.mark.parametrize(("name", "value"), [("cv", "nan"), ("feasible", "FALSCH"), ("ok", "")])
-def test_a_mark_that_is_not_understood_is_named(cli, name, value):
+def test_a_mark_that_is_not_understood_is_refused(cli, name, value):
     text = f"makespan,cost,{name}\n24,40,{int(name != 'cv')}\n8,120,{value}\n"
-    assert f"in the column '{name}' is not understood" in scored(cli, write("p.csv", text))[1]
+    assert f"line 3: '{value}' in the column '{name}'" in refusal(cli, write("p.csv", text))
+    assert scored(cli, "p.csv", "--columns", "1,2") == (0.358974, "")
 
 
 def test_files_as_runs_keep_their_seeds_algorithms_and_failures_apart():
@@ -120,22 +135,46 @@ def test_files_as_runs_keep_their_seeds_algorithms_and_failures_apart():
         algorithms = harness.score(THREE, folder, runs="files").algorithms
         assert [(Path(one.name).stem, len(one.runs)) for one in algorithms] == [("a", 2), ("b", 2)]
     write("seeds/c.csv", "")
-    with pytest.raises(harness.InputError, match=r"c\.csv: it is named like a run"):
-        harness.score(THREE, "seeds", runs="files")
+    with pytest.raises(harness.InputError, match=r"c\.csv: is named like a run"):
+        harness.score(THREE, "seeds")
 
 
-@pytest.mark.parametrize(
-    "form",
-    [
-        "Ground truth:\n{}\nAnswer:\n{}",
-        "Thinking...\n{}...done thinking.\n{}",
-        'planner,plan\nlpg,"{}"\ntfd,"{}"\n',
-        '{{"seed": 1, "plan": {!r}}}\n{{"seed": 2, "plan": {!r}}}',
-    ],
-)
-def test_plans_that_may_be_of_several_sources_are_not_pooled_in_silence(cli, form):
-    path = write("answer.txt", form.format(shuttle(3), shuttle(1)))
-    assert "all its plans are scored as one run's" in scored(cli, path)[1]
+def test_plain_text_is_one_planners_output():
+    path = write("answer.txt", f"First:\n{shuttle(3)}\nBetter:\n{shuttle(1)}")
+    assert harness.score(THREE, path).points == ((12, 120), (36, 40))
+
+
+@pytest.mark.parametrize("label", ["seed", "planner", "Model", "configuration"])
+@pytest.mark.parametrize("second", [shuttle(1), None])
+def test_plans_of_several_sources_are_refused(cli, label, second):
+    rows = {label: 1, "plan": shuttle(3)}, {label: 2, "plan": second}
+    path = write("plans.jsonl", "\n".join(map(json.dumps, rows)))
+    assert f"--key {label}=1 chooses" in refusal(cli, path)
+    assert points_of(cli, path, "--key", f"{label}=1") == ([(36, 40)], "")
+
+
+def test_each_folder_of_plans_is_a_run_even_if_it_found_nothing():
+    write("out/seed1/plan.1", shuttle(1)), write("out/seed1/plan.2", shuttle(3))
+    write("out/seed2/plan.1", shuttle(1)), write("out/seed3/log", "No plan.")
+    write("out/logs/log", "Done.")
+    runs = harness.score(THREE, "out").runs
+    assert [(run.name, len(run.points)) for run in runs] == [
+        ("out/seed1", 2),
+        ("out/seed2", 1),
+        ("out/seed3", 0),
+    ]
+    assert len(harness.score(THREE, sorted(Path("out").glob("*/plan.*"))).runs) == 2
+    assert harness.score(THREE, "out", runs="none").points == ((12, 120), (36, 40))
+
+
+def test_each_array_is_a_run():
+    assert len(harness.score(THREE, [np.array(GOOD), np.array(POOR)]).runs) == 2
+
+
+def test_files_in_one_folder_that_name_two_planners_are_not_pooled():
+    for name, city in ("a", 1), ("b", 3):
+        write(f"out/{name}.json", {"planner": name, "plan": shuttle(city)})
+    assert [run.name for run in harness.score(THREE, "out").runs] == ["planner a", "planner b"]
 
 
 def test_a_label_that_names_a_real_point_keeps_it(cli):
@@ -143,22 +182,17 @@ def test_a_label_that_names_a_real_point_keeps_it(cli):
     assert scored(cli, write("p.csv", text)) == (0.358974, "")
 
 
-def test_each_file_may_be_a_run(cli):
+def test_each_file_of_points_is_a_run(cli):
     folder = shutil.copytree(CASES / "points/file-per-run", Path("one"))
     files = sorted(folder.iterdir())
-    assert "--runs files" in scored(cli, *files)[1]
-    assert scored(cli, *files, "--runs", "files") == (0.711538, "")
+    assert scored(cli, *files) == scored(cli, *files, "--runs", "files") == (0.711538, "")
+    assert scored(cli, *files, "--runs", "none")[0] == 0.946581
     write("one/VAR0.csv", "8,120\n12,100\n")
-    ratio, said = scored(cli, folder, "--runs", "files")
-    assert ratio == 0.711538 and "VAR0.csv is named like" in said
+    assert scored(cli, folder) == (0.711538, "")
+    assert "VAR0.csv is left out: it is named like" in cli("score", THREE, folder).out
     shutil.copytree(folder, "all/a"), shutil.copytree(folder, "all/b")
     score = harness.score(THREE, "all", runs="files")
     assert [(one.name, len(one.runs)) for one in score.algorithms] == [("all/a", 3), ("all/b", 3)]
-
-
-def test_a_column_that_is_called_files_keeps_its_meaning():
-    path = write("p.csv", "files,makespan,cost\na,8,120\nb,24,40\n")
-    assert len(harness.score(THREE, path, runs="files").runs) == 2
 
 
 def test_a_runs_number_is_the_same_however_it_is_written():
@@ -197,7 +231,8 @@ def test_several_algorithms_get_a_summary_each(cli, text, options):
         ("", "has no line with a makespan and a cost"),
         ("Search ended.\n", "has no line with a makespan and a cost"),
         (f"<think>\n{shuttle(1)}</think>\nI give up.\n", "its steps are drafts"),
-        ((CASES / "points/pairs-in-one-key.json").read_text(), "'cost' holds a list"),
+        ((CASES / "points/pairs-in-one-key.json").read_text(), "in the column 'status'"),
+        ('[{"cost": [8, 120], "time": 1}]', "'cost' holds a list"),
         ((CASES / "plans/two-sources.json").read_text(), "under 'instances.ground_truth_plan'"),
     ],
 )
@@ -259,10 +294,10 @@ def test_the_user_chooses_among_keys(cli, dump):
     name = "p.yaml" if dump is yaml.safe_dump else "p.json"
     plans = {"first": {"steps": shuttle(1).splitlines()}, "second": {"steps": shuttle(3)}}
     Path(name).write_text(dump(plans))
-    assert "under 'first.steps' and 'second.steps'" in scored(cli, name)[1]
+    assert "under 'first.steps' and 'second.steps'" in refusal(cli, name)
     assert harness.score(THREE, name, key="first").points == ((12, 120),)
     assert harness.score(THREE, name, key=["second.steps"]).points == ((36, 40),)
-    assert "has nothing under 'third'" in cli("score", THREE, name, "--key", "third").err
+    assert "has no plan under 'third'" in cli("score", THREE, name, "--key", "third").err
 
 
 @pytest.mark.parametrize(
@@ -271,20 +306,14 @@ def test_the_user_chooses_among_keys(cli, dump):
         "<think>\n{}</think>\n{}",
         "{}</think>\n{}",
         "[THINK]\n{}[/THINK]\n{}",
-        '{{"reasoning_content": {!r}, "content": {!r}}}',
-        'Here:\n```json\n{{"reasoning": {!r}, "plan": {!r}}}\n```',
-        '{{"response": "<think>" {!r} "</think>" {!r}}}',
     ],
 )
 def test_a_draft_is_neither_a_plan_nor_an_invalid_plan(form):
     for draft in shuttle(3), shuttle(3)[:100]:
         score = harness.score(THREE, write("answer.txt", form.format(draft + "\n", shuttle(1))))
         assert (score.points, score.invalid) == (((12, 120),), ())
-
-
-def test_a_draft_may_be_chosen():
-    path = write("answer.txt", f"<think>\n{shuttle(3)}</think>\n{shuttle(1)}")
-    assert harness.score(THREE, path, key="think").points == ((36, 40),)
+        inside = write("answer.json", {"response": Path("answer.txt").read_text()})
+        assert harness.score(THREE, inside) == score
 
 
 def points_of(cli, path, *words):
@@ -303,33 +332,59 @@ def test_a_plan_in_a_prompt_or_a_thought_is_not_the_planners(cli, dump, key, val
     text = dump([given, {"text": shuttle(1)}], **style)
     text = re.sub(r"!!bool \|-\s+|(?<=: )\|-\s+", "", text)
     label = f"{key}={str(value).lower()}"
-    points, said = points_of(cli, write(name, text))
-    assert points == [(12, 120)] and f"'{label}' is not scored" in said
+    assert "plans are under 'parts.text' and 'text'" in refusal(cli, write(name, text))
     assert points_of(cli, name, "--key", label)[0] == [(36, 40)]
 
 
 def test_a_chat_in_which_only_the_user_has_a_plan_gets_no_score(cli):
     turns = [{"role": "user", "content": shuttle(1)}, {"role": "assistant", "content": "I cannot."}]
     result = cli("score", THREE, write("chat.json", json.dumps(turns)))
-    assert result.code == 2 and "'role=user' is not scored" in result.err
+    assert result.code == 2 and "plans are under 'content'" in result.err
 
 
 def test_the_plans_of_two_planners_can_be_told_apart(cli):
     rows = {"model": "thinking-4", "plan": shuttle(1)}, {"model": "thinking-5", "plan": shuttle(3)}
     path = write("plans.jsonl", "\n".join(map(json.dumps, rows)))
-    assert "marked 'model=thinking-4' and 'model=thinking-5'" in scored(cli, path)[1]
+    assert "'model=thinking-4' and of 'model=thinking-5'" in refusal(cli, path)
     assert points_of(cli, path, "--key", "model=thinking-5") == ([(36, 40)], "")
 
 
-def test_times_that_are_not_checked_are_named(cli):
-    steps = [{"start": 0, "action": action, "args": names} for action, *names in STEPS]
-    assert "times under 'start' are not used" in scored(cli, write("p.json", json.dumps(steps)))[1]
-    assert not scored(cli, write("p.json", json.dumps({"time": 3, "plan": shuttle(1)})))[1]
+STARTS = [0, 2, 0, 2, 4, 6, 8, 10]
+TIMED_FORMS = [
+    lambda at, step: {"start": at, "action": step[0], "args": step[1:], "duration": 2},
+    lambda at, step: {"action": f"({' '.join(step)})", "Start time": at, "end": at + 2},
+    lambda at, step: [at, " ".join(step), 2],
+    lambda at, step: f"{at}: ({' '.join(step)}) [2]",
+    lambda at, step: dict(
+        zip(["name", "plane", "origin", "destination", "person"], step, strict=False), time=at
+    ),
+]
+
+
+@pytest.mark.parametrize("form", TIMED_FORMS)
+@pytest.mark.parametrize("dump", [json.dumps, yaml.safe_dump])
+def test_times_in_a_document_are_checked_as_in_text(form, dump):
+    def score(factor):
+        steps = [form(at * factor, step) for at, step in zip(STARTS, STEPS, strict=True)]
+        name = "p.json" if dump is json.dumps else "p.yaml"
+        return harness.score(THREE, write(name, dump({"plan": steps}, sort_keys=True)))
+
+    assert (score(1.0).points, score(1.0).invalid) == (((12, 120),), ())
+    assert score(2.0).hv_ratio_as_written < score(2.0).hv_ratio
+    assert "but is in the air until 2" in score(0.75).invalid[0].reason
+
+
+def test_the_documents_among_the_cases(cli):
+    assert "'optimal_plan', and none is under 'response'" in refusal(
+        cli, CASES / "plans/optimal-beside-answer.json"
+    )
+    assert "--key planner=first" in refusal(cli, CASES / "plans/three-planners.json")
+    assert harness.score(THREE, CASES / "plans/halved-times.json").invalid
 
 
 @pytest.mark.parametrize("name", ["weighted-sum", "Weighted Sum", "mean-variance"])
 def test_an_algorithm_may_be_named_like_a_statistic(name):
-    rows = f"a,1,12,100\n{name},1,8,120\n{name},1,16,80\n{name},2,24,40\na mean,,18,80\n"
+    rows = f"a,1,12,100\n{name},1,8,120\n{name},1,16,80\n{name},2,24,40\n"
     score = harness.score(THREE, write("p.csv", f"algorithm,seed,makespan,cost\n{rows}"))
     found = [(one.name, round(one.hv_ratio, 6)) for one in score.algorithms]
     assert found == [("a", 0.508547), (name, 0.444444)]
@@ -359,18 +414,42 @@ def test_a_run_with_a_heading_but_no_row_scores_zero(cli, empty):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("10 120\n20 80\n24 40\n18 80 # mean\n", "line 4 is the mean of the rows above it"),
-        ("makespan,cost,status\n8,120,SAT\n24,40,UNSAT\n", "'SAT' and 'UNSAT' in the column"),
-        (
-            "rate,makespan,cost\n0.1,8,120\n0.1,16,80\n0.5,12,100\n0.5,24,40\n",
-            "settings there are pooled",
-        ),
+        ("10 120\n20 80\n24 40\n18 80 # mean\n", "line 4: this row is the mean of the rows"),
+        ("makespan,cost,status\n8,120,SAT\n24,40,odd\n", "line 3: 'odd' in the column 'status'"),
+        ("rate,makespan,cost\n0.1,8,120\n0.1,16,80\n0.5,12,100\n", "--runs rate"),
+        ("name,makespan,cost\na,8,120\na,16,80\nb,12,100\n", "--runs name"),
+        ("gen,makespan,cost\n1,8,120\n2,16,80\n1,12,100\n", "--runs gen"),
+        (",makespan,cost\n1,8,120\n2,24,40\nMittel,16,80\n", "line 4: the row 'Mittel' may be"),
+        ("algorithm,makespan,cost\na,8,120\na mean,16,80\n", "line 3: the row 'a mean' may be"),
+        ((CASES / "points/constraints.csv").read_text(), "the column 'cons_2'"),
     ],
 )
-def test_rows_that_may_not_belong_together_are_named(cli, text, said):
-    assert said in scored(cli, write("p.csv", text))[1]
+def test_rows_that_may_not_belong_together_are_refused(cli, text, said):
+    assert said in refusal(cli, write("p.csv", text))
+    assert scored(cli, "p.csv", "--runs", "none", "--columns", columns_of(text))[1] == ""
 
 
-def test_a_value_that_is_taken_for_a_rounded_one_is_named(cli):
-    instance = write("i.yaml", "{passengers: 1, planes: 1, costs: [12.26], from_start: [2]}")
-    assert "(4, 12.3) is taken for (4, 12.26)" in cli("score", instance, write("p", "4 12.3")).err
+def columns_of(text):
+    return "makespan,cost" if "cost" in text else "1,2"
+
+
+def test_columns_that_look_swapped_are_refused_until_they_are_named():
+    instance = {"passengers": 1, "planes": 1, "costs": [9, 5], "from_start": [1, 15]}
+    path = write("p.txt", "9 20\n")  # as (20, 9), it lies within the front's range
+    with pytest.raises(harness.InputError, match="Are the columns swapped"):
+        harness.score(instance, path)
+    assert harness.score(instance, path, columns=[1, 2]).points == ((9, 20),)
+    assert harness.score(instance, [(9, 20)]).points == ((9, 20),)
+
+
+@pytest.mark.parametrize("command", ["audit", "verify"])
+def test_several_runs_are_one_front_only_if_the_user_says_so(cli, command):
+    path = write("p.txt", "8 120\n12 100\n\n16 80\n20 60\n24 40\n")
+    result = cli(command, THREE, path)
+    assert result.code == 2 and "holds 2 runs; --runs none" in result.err
+    assert cli(command, THREE, path, "--runs", "none").code == 0
+
+
+def test_a_value_that_was_only_rounded_counts_as_the_true_value():
+    instance = {"passengers": 1, "planes": 1, "costs": [12.26], "from_start": [2]}
+    assert harness.score(instance, write("p", "4 12.3")).hit_ratio == 1

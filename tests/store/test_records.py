@@ -62,7 +62,7 @@ def test_a_run_without_its_processor_is_set_aside_and_done_again(cli):
     file.write_text(changed(file.read_text(), ("origin", "processor"), "absent"))
     result = cli(*words)
     assert result.code == 0
-    assert "is damaged: origin: processor: is missing; it is moved to set-aside/" in result.err
+    assert "is damaged: origin: processor: Field required; it is moved to set-aside/" in result.err
 
 
 def test_a_pack_with_a_null_is_damaged(cli):

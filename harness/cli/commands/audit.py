@@ -94,6 +94,7 @@ def audit(arguments: options.Arguments) -> int:
         not arguments.front,
         instance.objective,
         arguments.columns,
+        arguments.runs,
     )
     with display("Solving") as progress:
         front = solve_exactly(instance, arguments.jobs, arguments.time, progress, resumes=True)
@@ -138,7 +139,6 @@ def _audit_as_text(name: str, result: Audit) -> str:
 
 def verify(arguments: options.Arguments) -> int:
     """Verify the given front, or else the solver's front. Return 0 only if it is confirmed."""
-    from harness.scoring.audit import published_points
     from harness.scoring.rounding import onto_grid
     from harness.solver.solve import solve_exactly
     from harness.verification.verify import export_models, verify_front
@@ -146,10 +146,8 @@ def verify(arguments: options.Arguments) -> int:
     instance, clock = options.instance_of(arguments), Clock(arguments.time)
     jobs, plan_for, caveat = arguments.jobs or available_cores(), None, ""
     if arguments.front:
-        points, caveat = onto_grid(
-            published_points(arguments.front, False, instance.objective, arguments.columns),
-            instance,
-        )
+        choices = instance.objective, arguments.columns, arguments.runs
+        points, caveat = onto_grid(published_points(arguments.front, False, *choices), instance)
     else:
         half = arguments.time and arguments.time / 2  # the other half is for the checks
         front = solve_exactly(instance, jobs, half, survives_interrupt=False, resumes=True)

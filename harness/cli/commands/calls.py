@@ -88,7 +88,7 @@ def _as_text(results: Results, seed: int) -> str:
     """Format a seed's calls as a table, with each call's points and cause below its row."""
     lines = [f"{results.planners[0].name} on {results.instances[0].name}, seed {seed}"]
     if (found := _calls_of(results, seed)) is None:
-        return f"{lines[0]}: there is no record of its calls, since multizeno 1.0 made the run\n"
+        return f"{lines[0]}: there is no record of its calls, which multizeno 1.0 did not keep\n"
     row_format = "{:>4} {:>10} {:>6} {:>6}  {:<12} {:>4}  {}".format
     lines.append(row_format("Call", "Seed", "Given", "Used", "Ended", "Exit", "Request"))
     for number, (_, call) in enumerate(found, start=1):

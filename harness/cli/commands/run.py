@@ -21,8 +21,6 @@ from harness.support.text import plural
 if TYPE_CHECKING:
     from harness.scoring.comparison.results import Results
     from harness.store.directory import Store
-    from harness.store.experiment import Run
-    from harness.store.record import RunRecord
     from harness.suites.suite import Suite
     from harness.workflow import RunOptions
 
@@ -164,10 +162,8 @@ def run(arguments: options.Arguments) -> None:
     suite, run_options = suite_and_options(arguments, arguments.detach)
     from harness.workflow import run_experiment
 
-    def must_redo(_: Run, record: RunRecord) -> bool:
-        return bool(arguments.fresh or (arguments.retry_crashed and record.status == "crashed"))
-
-    results = run_experiment(suite, replace(run_options, must_redo=must_redo))
+    repeats = {"fresh": arguments.fresh, "retry_crashed": arguments.retry_crashed}
+    results = run_experiment(suite, replace(run_options, **repeats))
     if run_options.detach and results.missing:
         total = len(results.rows) + len(results.missing)
         print(
@@ -196,7 +192,7 @@ def rescore(arguments: options.Arguments) -> None:
     from harness.experiments.rescoring import open_checked, replay_stored_plans
     from harness.scoring.comparison.loading import load_results
     from harness.store.pack import Pack
-    from harness.workflow import score_and_write
+    from harness.workflow import score_and_report
 
     (store,) = open_checked([arguments.directory], display)
     if isinstance(store, Pack):
@@ -211,7 +207,7 @@ def rescore(arguments: options.Arguments) -> None:
     store.experiment()
     with store.locked():
         replay_stored_plans(store, display)
-        print_ranking(score_and_write(store), store.folder)
+        print_ranking(score_and_report(store), store.folder)
 
 
 def merge(arguments: options.Arguments) -> None:
@@ -220,7 +216,7 @@ def merge(arguments: options.Arguments) -> None:
     from harness.experiments.shards import merge_shards
     from harness.reports.report import refuse_foreign_scores
     from harness.store.directory import Store
-    from harness.workflow import score_and_write
+    from harness.workflow import score_and_report
 
     parts = open_checked(map(Path, arguments.parts), display)
     for part in (part for part in parts if not part.has_plans):
@@ -229,7 +225,7 @@ def merge(arguments: options.Arguments) -> None:
     refuse_foreign_scores(target.folder, bool(first.track), target.is_ours())
     with target.locked():
         merge_shards(parts, target)
-        print_ranking(score_and_write(target), target.folder)
+        print_ranking(score_and_report(target), target.folder)
 
 
 def print_ranking(results: Results, folder: Path) -> None:

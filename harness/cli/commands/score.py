@@ -10,7 +10,7 @@ from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.numbers import to_json
 from harness.support.parallel import available_cores
-from harness.support.text import plural
+from harness.support.text import plural, printable
 
 log = logging.getLogger(__name__)
 
@@ -29,15 +29,9 @@ def add_commands(commands: options.Commands) -> None:
     )
     parser.add_argument("instance", metavar="INSTANCE", help=options.INSTANCE_HELP)
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a directory of plans"
+        "files", nargs="+", metavar="FILE", help="a plan, a file of points, or a folder of them"
     )
     options.add_columns(parser)
-    parser.add_argument(
-        "--runs",
-        metavar="COLUMN",
-        help="the column that tells runs apart; `files` takes each file as a run, "
-        "and `none` all rows as one",
-    )
     parser.add_argument(
         "--key",
         action="append",
@@ -66,6 +60,9 @@ def score(arguments: options.Arguments) -> int:
     if arguments.json:
         print(to_json(result.as_document()))
         return bool(result.invalid)
+    for omission in result.read.left_out:
+        if omission.kind != "row":  # the reader has warned of those
+            print(printable(str(omission)))
     against = "the exact front" if front.proved else "the best front known, which is NOT PROVED"
     if result.runs:
         print(f"{instance.name}: {len(result.runs)} runs against {against}")

@@ -39,6 +39,10 @@ _ARITY |= {"= timeterre": 2, "= citythreat": 1, "= total-cost": 0, "= risk": 0}
 log = logging.getLogger(__name__)
 
 
+class NoObjectiveError(InputError):
+    """The error for a problem that may mean either cost or risk."""
+
+
 def is_pddl(text: str) -> bool:
     """Return whether the text begins with a parenthesis, after any comments and blank lines."""
     lines = (line.lstrip() for line in text.split("\n"))
@@ -306,9 +310,8 @@ class _Problem:
         if self.facts["= risk"] or self.says_risk:
             return chosen or "risk"
         if not chosen and not (metric and "total-cost" in metric.words()):
-            log.warning(
-                "%s: does not say whether it means cost or risk. Cost is assumed; "
-                "--objective risk chooses the other",
-                self.source,
+            raise NoObjectiveError(
+                f"{self.source}: has no metric that says whether it means cost or risk; give "
+                "--objective cost or --objective risk"
             )
         return chosen or "cost"

@@ -27,7 +27,6 @@ _FACT = re.compile(
 )
 _LONGEST_LINE = 1000
 
-_COLOUR = re.compile(r"\x1b\[[0-9;?]*[a-zA-Z]")
 _PREFIX = rf"(?P<word>step ?)?(?:(?P<start>{DECIMAL}) ?: ?)?"
 _NAME = r"[a-z][\w-]*"
 _CALL = re.compile(rf"({_NAME}) ?\(([^()]*)\)")
@@ -164,7 +163,7 @@ def join_broken_steps(text: str) -> str:
 def lines_with_actions(text: str) -> list[int]:
     """Return the numbers of the lines that name one of our flight actions."""
     lines = enumerate(text.split("\n"), start=1)
-    return [number for number, line in lines if NAMES_AN_ACTION.search(_without_colour(line))]
+    return [number for number, line in lines if NAMES_AN_ACTION.search(line)]
 
 
 def step_blocks(text: str) -> Iterator[list[WrittenStep]]:
@@ -272,15 +271,11 @@ def _is_broken_item(line: str, frame: str) -> bool:
     return not is_other and bool(_BEGINS_A_FLIGHT.match(rest) or _RESEMBLES_A_STEP.match(rest))
 
 
-def _without_colour(line: str) -> str:
-    return _COLOUR.sub("", line) if "\x1b" in line else line
-
-
 def _tidy(line: str) -> str:
-    """Return the line in lower case, with single spaces and no colour codes."""
+    """Return the line in lower case, with single spaces."""
     if "?" in line:  # Z3 ends a rounded decimal with a question mark
         line = re.sub(r"(\.\d+)\?", r"\1", line)
-    return " ".join(_without_colour(line).lower().split())
+    return " ".join(line.lower().split())
 
 
 def _steps_on(line: str, number: int) -> list[WrittenStep]:

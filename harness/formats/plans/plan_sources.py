@@ -1,250 +1,243 @@
-"""The parts of a file that may hold different people's plans: its keys, and reasoning blocks.
+"""The plans in JSON and YAML, which may hold the plans of several sources.
 
-A benchmark's file holds the ground truth beside the planner's answer, and a language model writes
-drafts before its answer. A key such as `role` or `planner` labels all that stands beside it.
-A part that is not scored is blanked out, so that lines keep their number.
+A benchmark's file holds the ground truth beside the planner's answer, and a table of results holds
+the plans of several planners. So each plan is found with its keys, and with the labels beside it,
+such as `planner: lpg`. It is then written as the lines of a plan file, and checked as one.
 """
 
+import json
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import yaml
-
-from harness.formats.plans.plan_lines import NAMES_AN_ACTION
-from harness.problem.plan import Plan
+from harness.formats.plans.plan_lines import BOARDING, NAMES_AN_ACTION
+from harness.formats.points.column_names import ALGORITHM, COUNT, LABEL, MEASURE, RUN, plain_name
 from harness.support.errors import InputError, quote
-from harness.support.text import listed
+from harness.support.files.documents import parse_document
+from harness.support.numbers import format_number, looks_like_number, parse_number
+from harness.support.text import listed, without_escapes
 
-_REASONING = r"think(?:ing)?|thoughts?|reasoning|scratchpad|analysis|draft"
-_TAG = re.compile(rf"[<\[](\\?/)?({_REASONING})[>\]]", re.IGNORECASE)
-_SOUNDS_LIKE_REASONING = re.compile(rf"(?<![a-z])(?:{_REASONING})(?![a-z])", re.IGNORECASE)
-_SOUNDS_GIVEN = re.compile(
-    r"truth|gold|reference|expected|prompt|query|question|example(?!s)|(?<![a-z])gt(?![a-z])",
-    re.IGNORECASE,
+_PLAIN_KEY = re.compile(
+    r"plan|step|action|solution|answer|response|reply|output|result|front|paretofront|point"
 )
-_SOUNDS_LIKE_AN_ANSWER = re.compile(r"(plans?|response|answer|solution|output)$", re.IGNORECASE)
-# Signs that a text holds more than one planner's final answer, in a form that we cannot divide.
-_SIGN_OF_A_GIVEN_PLAN = re.compile(r"ground.?truth|gold(en)?.?(plan|answer)", re.IGNORECASE)
-_SIGN_OF_SEVERAL_SOURCES = re.compile(
-    r"""think|thought|reasoning|\banalysis<|role\W+(user|system)|["'](seed|run)["']\s*:"""
-    r"|^\s*;+\s*\(fly|(?<![\w ])(planner|model|algorithm)\W?,",
-    re.IGNORECASE | re.MULTILINE,
+_SOURCE_LABEL = re.compile(rf"{RUN}|{ALGORITHM}|model(name|id)?|role|from|author|speaker")
+_KNOWN_LABEL = re.compile(rf"{LABEL}|{MEASURE}|{COUNT}|valid|optimal|deadline|budget")
+_ACTION = re.compile(rf"{NAMES_AN_ACTION.pattern}|\b(board|debark)\b", re.IGNORECASE)
+_DRAFT = re.compile(  # the opening tag is in the prompt of some language models
+    r"(<(think(?:ing)?|thoughts?|reasoning|scratchpad|draft)>.*?(</\2>|\Z))"
+    r"|\[think\].*?\[/think\]|\A((?!<think>).)*?</think>",
+    re.IGNORECASE | re.DOTALL,
 )
-_PAIR = re.compile(r"""["']?(\w+)["']?\s*: *["']?([^"',}\n]{1,80})""")
-_MARKS_NO_ANSWER = re.compile(
-    rf"(role|from|author|speaker|type)=(user|human|system|developer)|({_REASONING})=true",
-    re.IGNORECASE,
-)
-_MARKS_AN_AUTHOR = re.compile(r"(model|planner|algorithm|solver|method)(_?name)?=.*", re.IGNORECASE)
-_TIME_KEY = re.compile(r"""\b((?:start|begin|depart|time)\w*|t|at)["']?\s*[:=]\s*["']?\d""", re.I)
-_JSON_START = re.compile(r"""\{\s*["']""")
-_JSON_TOKEN = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')(\s*:)?|[{}]""")
-
-_OPENERS = yaml.BlockMappingStartToken, yaml.BlockSequenceStartToken, yaml.FlowMappingStartToken
-_CLOSERS = yaml.BlockEndToken, yaml.FlowMappingEndToken
+_JSON_START = re.compile(r'\{\s*"|\[\s*[\[{"]')
+_TIME_KEYS = {
+    "start": r"(start|begin|depart|departure)(time|at)?|time|t|at",
+    "duration": r"dur|duration",
+    "end": r"(end|finish|arrival)(time|at)?",
+}
+Labels = tuple[tuple[str, str], ...]
 
 
-class _Part(NamedTuple):
-    """A value of a file, and the keys under which it stands, outermost first."""
+class Part(NamedTuple):
+    """A text that may hold plans, with the keys under which it stands and the labels beside it."""
 
-    keys: tuple[str, ...]
-    start: int
-    end: int
-    holders: tuple[int, ...] = ()  # where each object around it starts
-    labels: tuple[str, ...] = ()  # what those objects say of themselves, such as role=user
+    text: str
+    keys: tuple[str, ...] = ()
+    labels: Labels = ()
+
+    @property
+    def path(self) -> str:
+        return ".".join(self.keys)
+
+    @property
+    def source(self) -> Labels:
+        """Return the labels that name a planner or a run."""
+        return tuple(pair for pair in self.labels if _SOURCE_LABEL.fullmatch(plain_name(pair[0])))
 
 
-def chosen_text(text: str, source: str, wanted: Sequence[str]) -> tuple[str, list[str]]:
-    """Return the text with only the parts whose plans are scored, and notes on that choice.
+def parts_with_plans(
+    text: str, name: str, cities: Container[str], wanted: Sequence[str], may_pool: bool
+) -> list[Part]:
+    """Return the parts of a file whose plans are scored, or refuse a file of several sources.
 
-    `wanted` holds the keys that the user chose. Without it, reasoning is left out.
+    `wanted` holds the keys and the labels KEY=VALUE that the user chose.
     """
-    read_values = _yaml_values if source.endswith((".yaml", ".yml")) else _json_values
-    values = _labelled(text, [*read_values(text)])
-    blocks = [*_reasoning_blocks(text)]
-    drafts = [part for part in blocks if _names_an_action(text, part)]
-    parts = [part for part in values if _names_an_action(text, part)]
-    if wanted:
-        kept = [part for part in [*values, *blocks] if _is_under(part, wanted)]
-        if not kept:
-            found = _keys_of([*parts, *drafts])
-            hint = f"its actions are under {found}" if found else "it has no key with an action"
-            raise InputError(f"{source}: has nothing under {listed([*map(quote, wanted)])}; {hint}")
-        others = [*_gaps(kept, len(text)), *(p for p in drafts if not _is_under(p, wanted))]
-        return _blanked(text, others), []
+    if not NAMES_AN_ACTION.search(re.sub(r"\\[nrt]", " ", text)):
+        return [] if wanted else [Part(text)]
+    if not _JSON_START.match(text.lstrip()):
+        text = _DRAFT.sub(_blank, text)
+    rest, documents = _documents(text, name)
+    parts = [*_parts_of(documents, (), (), cities)]
+    if _ACTION.search(rest):
+        parts.insert(0, Part(rest))
+    chosen = [part for part in parts if _is_wanted(part, wanted)]
+    found = [part for part in chosen if _ACTION.search(part.text)]
+    if wanted and not found:
+        paths = listed([*{quote(part.path): 1 for part in parts if _ACTION.search(part.text)}])
+        asked = listed([*map(quote, wanted)])
+        raise InputError(f"{name}: has no plan under {asked}; its plans are under {paths}")
+    if found and all("=" in key for key in wanted):
+        _refuse_doubtful_keys(name, found, chosen, must_be_plain=not wanted)
+    if found and not may_pool:
+        beside = [part for part in chosen if part in found or _PLAIN_KEY.fullmatch(_last(part))]
+        _refuse_several_sources(name, beside, only_named_sources=bool(wanted))
+    return found
 
-    drafts += [part for part in values if _has_key(part, _SOUNDS_LIKE_REASONING)]
-    notes = []
-    if found := _keys_of([part for part in drafts if _names_an_action(text, part)]):
-        notes.append(f"the drafts under {found} are not scored; --key NAME scores them")
-    parts = [part for part in parts if not _has_key(part, _SOUNDS_LIKE_REASONING)]
-    if marks := _labels_of(parts, _MARKS_NO_ANSWER):
-        notes.append(f"what is marked {listed(marks)} is not scored; --key KEY=VALUE scores it")
-        drafts += [part for part in values if _labels_of([part], _MARKS_NO_ANSWER)]
-        parts = [part for part in parts if not _labels_of([part], _MARKS_NO_ANSWER)]
-    if parts:
-        notes += _notes_on_keys(parts, values, source)
-    if len({part.labels for part in parts}) > 1:
-        notes.append(
-            f"plans are marked {listed(_labels_of(parts, _MARKS_AN_AUTHOR))}; "
-            "all are scored together, and --key KEY=VALUE chooses"
+
+def _blank(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def _last(part: Part) -> str:
+    return plain_name("".join(part.keys[-1:]))
+
+
+def _is_wanted(part: Part, wanted: Sequence[str]) -> bool:
+    """Return whether the part is under one of the wanted keys, and has one value of each label."""
+    is_met: dict[str, bool] = defaultdict(bool)
+    for word in wanted:
+        key, equals, value = word.partition("=")
+        if equals:
+            is_met[key] |= (key, value) in part.labels
+        else:
+            is_met[""] |= f".{word}." in f".{part.path}."
+    return all(is_met.values())
+
+
+def _refuse_doubtful_keys(
+    name: str, found: list[Part], chosen: list[Part], must_be_plain: bool
+) -> None:
+    """Raise an InputError unless the plans are in one place, which is surely the answer's."""
+    paths = {part.path: 1 for part in found}
+    answers = {part.path: 1 for part in chosen if re.search("(response|answer)$", _last(part))}
+    is_plain = all(_PLAIN_KEY.fullmatch(plain_name(key)) for key in found[0].keys)
+    if len(paths | answers) > 1 or (must_be_plain and not is_plain):
+        places = listed([quote(path) if path else "no key" for path in paths])
+        empty = [quote(path) for path in answers if path not in paths]
+        none = f", and none is under {listed(empty)}" if empty else ""
+        raise InputError(
+            f"{name}: plans are under {places}{none}; say with --key NAME which are the planner's"
         )
-    return _blanked(text, drafts), notes
 
 
-def unused_times(text: str, plans: Iterable[Plan]) -> list[str]:
-    """Return a note if a plan was read without times, although each step seems to have one."""
-    lengths = [len(plan.flights) for plan in plans if plan.written_makespan is None]
-    keys = Counter(_TIME_KEY.findall(text) if lengths else ())
-    return [
-        f"the times under {quote(key)} are not used or checked, so the steps count in the order "
-        "of the file; a time is read only as in `0: (fly ...) [2]`"
-        for key, count in keys.most_common(1)
-        if count >= min(lengths)
-    ]
+def _refuse_several_sources(name: str, parts: list[Part], only_named_sources: bool) -> None:
+    """Raise an InputError if the parts differ in a label that may name their source."""
+    values: dict[str, dict[str, None]] = defaultdict(dict)
+    for part in parts:
+        for key, value in part.source if only_named_sources else part.labels:
+            word = plain_name(key)
+            if _SOURCE_LABEL.fullmatch(word) or not _KNOWN_LABEL.fullmatch(word):
+                values[key][value] = None
+    for key, seen in values.items():
+        if len(seen) > 1:
+            first, second = (f"{key}={value}" for value in [*seen][:2])
+            raise InputError(
+                f"{name}: has plans of {quote(first)} and of {quote(second)}; --key {first} "
+                "chooses, and --runs none scores all as one run"
+            )
 
 
-def doubts(text: str, plans: int) -> list[str]:
-    """Return a note if the text suggests that not all of its plans are one run's answer."""
-    sign = _SIGN_OF_A_GIVEN_PLAN.search(text) if plans else None
-    sign = sign or (_SIGN_OF_SEVERAL_SOURCES.search(text) if plans > 1 else None)
-    if not sign:
-        return []
-    line = text.count("\n", 0, sign.end()) + 1
-    return [
-        f"all its plans are scored as one run's, though line {line} has {quote(sign[0].strip())}; "
-        "remove any that is a draft, an example or another run's"
-    ]
+def _documents(text: str, name: str) -> tuple[str, list[object]]:
+    """Return the text outside of JSON and YAML, and the documents, whose scalars are all text."""
+    if name.lower().endswith((".yaml", ".yml")) or re.match(r"[\s\[]*\{\s*'", text):
+        return "", [parse_document(text, name).plain()]
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, strict=False)
+    pieces, documents, end, position = [], [], 0, 0
+    while start := _JSON_START.search(text, position):
+        try:
+            document, position = decoder.raw_decode(text, start.start())
+        except json.JSONDecodeError as error:
+            if name.lower().endswith((".json", ".jsonl")):
+                cause = f"line {error.lineno}: not valid JSON: {error.msg}"
+                raise InputError(f"{name}: {cause}") from None
+            position = max(start.end(), error.pos)
+            continue
+        except RecursionError:
+            raise InputError(f"{name}: is nested too deep") from None
+        pieces += [text[end : start.start()], "\n" * text.count("\n", start.start(), position)]
+        documents.append(document)
+        end = position
+    return "".join([*pieces, text[end:]]), documents
 
 
-def _notes_on_keys(parts: list[_Part], values: list[_Part], source: str) -> list[str]:
-    """Name the keys that gave plans if there was a choice. Refuse plans that may be given ones."""
-    kinds = {*map(_kind, parts)}
-    holders = {kind[:depth] for kind in kinds for depth in range(len(kind) + 1)}
-    answers = (part for part in values if _SOUNDS_LIKE_AN_ANSWER.search("".join(part.keys[-1:])))
-    empty = _keys_of([part for part in answers if _kind(part) not in holders])
-    said = f"plans are under {_keys_of(parts)}" + (f", and none is under {empty}" if empty else "")
-    if any(_has_key(part, _SOUNDS_GIVEN) for part in parts):
-        raise InputError(f"{source}: {said}. Say with --key NAME which are the planner's own")
-    is_choice = empty or len(kinds) > 1
-    return [f"{said}; all are scored together, and --key NAME chooses"] if is_choice else []
+def _parts_of(
+    value: Any, keys: tuple[str, ...], labels: Labels, cities: Container[str]
+) -> Iterator[Part]:
+    """Yield each list of steps and each other value in a document."""
+    if isinstance(value, dict) and value and all(map(looks_like_number, value)):
+        value = [[*item] for item in value.items()]  # steps under their times
+    if isinstance(value, list) and any(map(_is_step, value)):
+        yield Part("\n".join(_step_line(item, cities) for item in value), keys, labels)
+    elif isinstance(value, list) and value:
+        for item in value:
+            yield from _parts_of(item, keys, labels, cities)
+    elif isinstance(value, dict):
+        others = {key: item for key, item in value.items() if not _ACTION.search(_words(item))}
+        plain = {key: item for key, item in others.items() if not isinstance(item, list)}
+        labels += tuple(pair for pair in _scalars(plain) if not _PLAIN_KEY.fullmatch(pair[0]))
+        for key, item in value.items():
+            yield from _parts_of(item, (*keys, key), labels, cities)
+    else:
+        text = without_escapes(str(value)).replace("\\n", "\n")
+        yield Part(_DRAFT.sub(_blank, text), keys, labels)
 
 
-def _labelled(text: str, values: list[_Part]) -> list[_Part]:
-    """Give each value the labels of the objects around it."""
-    labels = defaultdict(list)
-    for part in values:
-        if part.holders and (pair := _PAIR.match(text, part.start)):
-            label = f"{pair[1]}={pair[2].strip()}"
-            if _MARKS_NO_ANSWER.fullmatch(label) or _MARKS_AN_AUTHOR.fullmatch(label):
-                labels[part.holders[-1]].append(label)
-    return [
-        part._replace(labels=tuple(label for holder in part.holders for label in labels[holder]))
-        for part in values
-    ]
+def _scalars(value: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each scalar in a value as text, with the nearest key above it."""
+    if isinstance(value, dict):
+        for inner, item in value.items():
+            if _ACTION.fullmatch(inner):
+                yield "", inner
+            yield from _scalars(item, inner)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _scalars(item, key)
+    else:
+        yield key, value if isinstance(value, str) else json.dumps(value)
 
 
-def _labels_of(parts: Iterable[_Part], pattern: re.Pattern[str]) -> list[str]:
-    labels = dict.fromkeys(label for part in parts for label in part.labels)
-    return [quote(label) for label in labels if pattern.fullmatch(label)]
+def _words(value: object) -> str:
+    return " ".join(text for _, text in _scalars(value)).replace("\\n", " ")
 
 
-def _has_key(part: _Part, pattern: re.Pattern[str]) -> bool:
-    return bool(pattern.search(" ".join(part.keys)))
+def _is_step(value: object) -> bool:
+    return len(_ACTION.findall(_words(value))) == 1 and not _ACTION.fullmatch(str(value))
 
 
-def _names_an_action(text: str, part: _Part) -> bool:
-    return bool(NAMES_AN_ACTION.search(re.sub(r"\\[nrt]", " ", text[part.start : part.end])))
+def _step_line(step: object, cities: Container[str]) -> str:
+    """Write an item of a list of steps as a line of a plan, with its start and its duration."""
+    scalars = [(plain_name(key), text.strip()) for key, text in _scalars(step)]
+    action = next((text for _, text in scalars if _ACTION.search(text)), None)
+    if isinstance(step, str) or action is None:
+        return _words(step)
+    times = {}
+    for at, (key, text) in enumerate(scalars):
+        if not key:  # in a list, the start comes before the action and the duration after it
+            key = "start" if at < [text for _, text in scalars].index(action) else "duration"
+        for meaning, pattern in _TIME_KEYS.items():
+            if re.fullmatch(pattern, key) and looks_like_number(text):
+                times[meaning] = text
+    if {"start", "end"} <= times.keys():
+        with suppress(InputError):
+            length = parse_number(times["end"]) - parse_number(times["start"])
+            times.setdefault("duration", format_number(length))
+    if _ACTION.fullmatch(action):
+        action = " ".join([action, *_objects(action.lower(), scalars, cities)])
+    line = action if "(" in action else f"({action})"
+    line = f"{times['start']}: {line}" if "start" in times else line
+    return f"{line} [{times['duration']}]" if "duration" in times else line
 
 
-def _is_under(part: _Part, wanted: Sequence[str]) -> bool:
-    """Return whether a part has one of the wanted labels, keys or paths such as `a.b`."""
-    path = f".{'.'.join(part.keys)}."
-    return any(f".{key}." in path or key in part.labels for key in wanted)
-
-
-def _kind(part: _Part) -> tuple[str, ...]:
-    """Return a part's keys without digits and actions, which only tell a list's items apart."""
-    keys = (key for key in part.keys if not NAMES_AN_ACTION.fullmatch(key))
-    return tuple(re.sub(r"\d+", "", key) for key in keys)
-
-
-def _keys_of(parts: Sequence[_Part]) -> str:
-    paths = {_kind(part): ".".join(part.keys) for part in reversed(parts)}
-    return listed([quote(path) for path in reversed(paths.values())]) if paths else ""
-
-
-def _gaps(parts: Sequence[_Part], length: int) -> Iterator[_Part]:
-    """Yield the stretches of a text that lie in none of the parts."""
-    end = 0
-    for part in sorted(parts, key=lambda part: part.start):
-        if part.start > end:
-            yield _Part((), end, part.start)
-        end = max(end, part.end)
-    yield _Part((), end, length)
-
-
-def _blanked(text: str, parts: Iterable[_Part]) -> str:
-    """Return the text with spaces in place of these parts, but with all its line breaks."""
-    pieces, end = [], 0
-    for kept in _gaps([*parts], len(text)):
-        pieces += [re.sub(r"[^\n]", " ", text[end : kept.start]), text[kept.start : kept.end]]
-        end = kept.end
-    return "".join(pieces)
-
-
-def _reasoning_blocks(text: str) -> Iterator[_Part]:
-    """Yield each block such as <think>...</think>, even if it lacks one of its tags."""
-    start, opened = 0, None
-    for tag in _TAG.finditer(text):
-        if tag[1] and (opened or not start):
-            yield _Part((tag[2],), start, tag.end())
-            start, opened = tag.end(), None
-        elif not (tag[1] or opened):
-            start, opened = tag.start(), tag[2]
-    if opened and text[start] == "<":  # "[analysis]" may be only a logger's prefix
-        yield _Part((opened,), start, len(text))
-
-
-def _json_values(text: str) -> Iterator[_Part]:
-    """Yield each key and each string of the JSON objects and Python dictionaries in a text."""
-    end = 0
-    while start := _JSON_START.search(text, end):
-        keys: list[str] = []
-        holders: list[int] = []
-        for token in _JSON_TOKEN.finditer(text, start.start()):
-            end = token.end()
-            if token[0] == "{":
-                keys.append("")
-                holders.append(token.start())
-            elif token[0] == "}":
-                del keys[-1], holders[-1]
-                if not keys:
-                    break
-            else:
-                if token[2]:
-                    keys[-1] = token[1][1:-1]
-                yield _Part(tuple(keys), *token.span(), tuple(holders))
-
-
-def _yaml_values(text: str) -> Iterator[_Part]:
-    """Yield each key and each scalar of a YAML text, as far as the text is valid."""
-    keys: list[str] = []
-    holders: list[int] = []
-    is_key = False
-    with suppress(yaml.YAMLError):
-        for token in yaml.scan(text):
-            if isinstance(token, _OPENERS):
-                keys.append("")
-                holders.append(token.start_mark.index)
-            elif isinstance(token, _CLOSERS):
-                del keys[-1:], holders[-1:]
-            elif isinstance(token, yaml.ScalarToken):
-                if is_key and keys:
-                    keys[-1] = token.value
-                path = tuple(filter(None, keys))
-                yield _Part(path, token.start_mark.index, token.end_mark.index, tuple(holders))
-            is_key = isinstance(token, yaml.KeyToken)
+def _objects(action: str, scalars: list[tuple[str, str]], cities: Container[str]) -> list[str]:
+    """Return a step's objects in the order of its action's parameters, since keys have no order."""
+    ranked = []
+    for key, text in scalars:
+        for word in re.split(r"[\s,]+", text.lower()) if "arg" in key else [text.lower()]:
+            if re.fullmatch(r"plane\d+", word):
+                ranked.append((1, word))
+            elif word in cities or re.fullmatch(r"city\d+", word):
+                ranked.append((2 if re.match("from|orig|source|src|start", key) else 3, word))
+            elif re.fullmatch(r"person\d+|nobody|time\d+_*", word):
+                ranked.append((0 if action in BOARDING else 4, word))
+    return [word for _, word in sorted(ranked, key=lambda pair: pair[0])]

@@ -1,29 +1,36 @@
-"""Rules for which columns of a table are the makespan and the cost."""
+"""The names that a table's columns may have, and the choice of the makespan and the cost."""
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from harness.formats.points.number_table import NumberTable, plain_number
 from harness.support.errors import InputError, quote, suggest
 
-# In order of preference. Beside a makespan, a `time` is the optimiser's running time.
-_MAKESPANS = ("makespan", ".*makespan.*", "mk|cmax", "totaltime", "duration", "time")
-_COSTS = {
-    "cost": (
-        "cost",
-        "totalcost|landingcost",
-        "(?!.*(time|cpu|wall)).*cost.*",
-        "(total)?risk",
-        ".*risk.*",
-    ),
-    "risk": ("(total)?risk", ".*risk.*", "cost", "totalcost|landingcost", ".*cost.*"),
-}
+# The patterns in this file are for plain names. These are in order of preference: beside a
+# makespan, a `time` is the optimiser's running time.
+_MAKESPANS = ("makespan", ".*makespan.*", "mk|cmax", "totaltime|duration|time")
+_SUMS = ("cost", "totalcost|landingcost", "(?!.*(time|cpu|wall)).*cost.*")
+_COSTS = {"cost": _SUMS, "risk": ("(total)?risk", ".*risk.*", *_SUMS)}
 # How the names of numbered objectives begin. Optuna writes values_0, and IOHprofiler raw_y0.
 _PREFIXES = ("f", "fn", "obj", "objective", "objectives", "fitness", "fun", "y", "values", "rawy")
 _NUMBERED = re.compile(rf"({'|'.join(_PREFIXES)}|v|x|col|column|c|var|)(\d+)")
 _MARKED = re.compile(rf"(?:{'|'.join(sorted(_PREFIXES, key=len)[::-1])}|value)([a-z]{{4,}})")
 _INSTANCE = ("instance", "problem", "prob", "instancename", "problemname", "functionname")
+RUN = (
+    r"(run|seed|(random|rng|rand)(seed|state)|set|trial|rep|repl|repeat|replica|replicate"
+    r"|replication|repetition|execution|data(?=id))(id|idx|index|no|nr|num|number)?"
+)
+ALGORITHM = r"(algorithm|algo|alg|planner|method|optimi[sz]er|solver)(name|id)?"
+COUNT = r"n?fe|(n|num|numberof|function|fitness)?_?(eval(uation)?|gen(eration)?|iter(ation)?)"
+LABEL = r"|unnamed\d*|index|idx|id|no|number|name|label|row|point|plan|solution|individual|file"
+# A column with such a name describes a point, and neither divides nor excludes rows.
+MEASURE = (
+    r"(?!.*(constr|viol))(.*(time|second|duration|elapsed|makespan|cost|risk|memory|date).*"
+    r"|(x|var|variable|decision)\d*|param.*|note|comment|remark|description|cpu|rank|hv"
+    r"|.*(node|expanded|expansion|length|step|flight|crowding|hypervolume).*)"
+)
 HINT = "name them makespan and cost in a header, or give --columns A,B"
 
 
@@ -33,11 +40,17 @@ class Columns(NamedTuple):
     objectives: tuple[int, int]
     runs: tuple[int, ...] = ()
     is_by_position: bool = False  # if so, the makespan and the cost may be swapped
+    were_given: bool = False  # the user chose them
 
 
 def plain_name(name: str) -> str:
     """Return a column's name in lower case, without its unit, its punctuation or a final s."""
     return re.sub(r"(?<=\w)\s*[(\[].*|[^a-z0-9]", "", name.lower()).removesuffix("s")
+
+
+def plain_names(table: NumberTable) -> list[str]:
+    """Return the plain name of each column. Without a header, every name is "?"."""
+    return [*map(plain_name, table.header)] if table.header else ["?"] * table.width
 
 
 def names_columns(cells: Sequence[str]) -> bool:
@@ -47,39 +60,24 @@ def names_columns(cells: Sequence[str]) -> bool:
         return True
     times, costs = (
         {at for at, word in enumerate(words) if any(re.fullmatch(name, word) for name in names)}
-        for names in (_MAKESPANS, _COSTS["cost"])
+        for names in (_MAKESPANS, _COSTS["risk"])
     )
     return bool(times and costs and len(times | costs) > 1)
 
 
 def choose_columns(table: NumberTable, objective: str, wanted: Sequence[str] | None) -> Columns:
-    """Choose the makespan and cost columns from `wanted`, from the header, or by position.
-
-    Unless `wanted` is given, a note is added to the table whenever another choice was possible.
-    """
-    words = [*map(plain_name, table.header or ())]
-    if wanted:
-        chosen = Columns((find_column(table, wanted[0]), find_column(table, wanted[1])))
-        if chosen.objectives[0] == chosen.objectives[1]:
-            raise InputError(f"{table.source}: --columns names the same column twice")
-    elif words:
-        chosen = _by_names(table, words, objective)
-    else:
-        chosen = _by_position(table)
+    """Choose the makespan and cost columns from `wanted`, from the header, or by position."""
+    words = plain_names(table)
     for at, word in enumerate(words):
-        if word in _INSTANCE and len({row[at] for row in table.rows if row[at:]}) > 1:
+        if word in _INSTANCE and len(set(table.column(at)) - {""}) > 1:
             cause = f"the column {word} has several values; a file is for one instance"
             raise table.error(None, cause)
-    is_plain = not words or {words[at] for at in chosen.objectives} == {"makespan", objective}
-    likely = [word for word in words if re.search("time|makespan|duration|cost|risk", word)]
-    has_rival = len(likely) > 2 or (not words and table.width - len(chosen.runs) > 2)
-    if not wanted and (has_rival or not is_plain):
-        time, cost = map(table.name_of, chosen.objectives)
-        table.notes.append(
-            f"took column {time} for the makespan and {cost} for the {objective}; "
-            "--columns A,B chooses others"
-        )
-    return chosen
+    if not wanted:
+        return _by_names(table, words, objective) if table.header else _by_position(table)
+    time, cost = (find_column(table, name) for name in wanted)
+    if time == cost:
+        raise InputError(f"{table.source}: --columns names the same column twice")
+    return Columns((time, cost), were_given=True)
 
 
 def find_column(table: NumberTable, name: str, flag: str = "--columns") -> int:
@@ -120,11 +118,13 @@ def _by_names(table: NumberTable, words: list[str], objective: str) -> Columns:
     others = ["-" if at == cost else word for at, word in enumerate(words)]
     numbered = _numbered_columns(words)
     # A bare `time` is weak evidence beside columns that are numbered as objectives.
-    time = _column_matching(table, others, _MAKESPANS[:-2] if numbered else _MAKESPANS)
+    time = _column_matching(table, others, _MAKESPANS[:-1] if numbered else _MAKESPANS)
     if time is not None and cost is not None:
         return Columns((time, cost))
     if time is None and cost is None and len(numbered) == 2:
         return Columns((numbered[0], numbered[1]), is_by_position=True)
+    if time is not None and "risk" in "".join(words):
+        raise table.error(None, "it has risks, but the instance has costs; give --objective risk")
     shown = quote(", ".join(table.header or ()))
     raise table.error(None, f"{shown} leaves the makespan and the {objective} ambiguous; {HINT}")
 
@@ -148,26 +148,18 @@ def counts_rows(cells: Sequence[str]) -> bool:
     )
 
 
-def _counts_sets(cells: Sequence[str]) -> bool:
-    """Return whether the cells number groups of rows, as 1, 1, 2, 2, 3 does."""
-    distinct = [*dict.fromkeys(map(plain_number, dict.fromkeys(cells)))]
-    return 1 < len(distinct) < len(cells) and counts_rows(distinct)
-
-
 def _by_position(table: NumberTable) -> Columns:
-    """Choose the objectives of a table without a header, skipping a row or run counter."""
-    width = len(table.rows[0])
-    if width == 2 or any(len(row) != width for row in table.rows):
+    """Choose the objectives of a table without a header. A third column may count rows or runs."""
+    if table.width == 2 or any(len(row) != table.width for row in table.rows):
         return Columns((0, 1), is_by_position=True)
-    first, last = table.column(0), table.column(width - 1)
-    if width == 3 and counts_rows(first):
-        return Columns((1, 2), is_by_position=True)
-    if width == 3 and _counts_sets(last) and plain_number(last[0]) == "1":  # moocore's layout
-        return Columns((0, 1), runs=(2,), is_by_position=True)
-    if width > 3 and len(table.rows) == 2:
-        cause = f"two rows of {width} numbers may be one row for each objective"
-        raise table.error(0, f"{cause}; write a row for each point")
-    if counts_rows(first) or _counts_sets(first):
-        cause = "the first column counts rows or runs, so the others are ambiguous"
-        raise table.error(0, f"{cause}; {HINT}")
-    return Columns((0, 1), is_by_position=True)
+    if table.width == 3:
+        sets = [label for label, _ in groupby(table.labels(2))]
+        has_sets = sets[0] == "1" and counts_rows(sets) and len(sets) < len(table.rows)
+        if counts_rows(table.column(0)) and not has_sets:
+            return Columns((1, 2), is_by_position=True)
+        if has_sets and not counts_rows(table.column(0)):  # moocore's layout
+            return Columns((0, 1), runs=(2,), is_by_position=True)
+    if len(table.rows) == 2 and table.width > 3:
+        cause = f"two rows of {table.width} numbers may be one row for each objective"
+        raise table.error(0, f"{cause}; write a row for each point, or give --columns A,B")
+    raise table.error(0, f"{table.width} columns with no names are ambiguous; {HINT}")

@@ -22,7 +22,7 @@ _OPENERS = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ\0": lzma.open} | {
 _BARS = re.compile("[|│┆]")
 _RULE = re.compile(r"[\s|:+=\u2500-\u257f-]*([-=\u2500\u2550])[\s|:+=\u2500-\u257f-]*")
 _FENCE = re.compile(r"\s*(```|~~~)")
-_TWO_NUMBERS = re.compile(r"(?<![\w.])\d[\d.]*\b.*?[\s,;(]\d")
+_POINT = re.compile(r"(^\W*|[(\[])\d[\d.]*[\s,;]+\d[\d.]*\s*($|[)\]])")
 _CONSOLE_HEADING = re.compile(r"(?m)^ *(\w+ = *|(julia|>)>.*|\d+(×\d+|-element) \S.*:)$")  # noqa: RUF001
 _MATRIX = re.compile(r"(?<![\[(,])\[((?:[-+\d.eE\s,;]|NaN|Inf)*+)\](?!\s*[\],)])")
 _SCALED = re.compile(r"(?m)^ *1\.0e([-+]\d{1,2}) \* *$((?:\n[-\d. \t]*$)*)")
@@ -47,10 +47,10 @@ def unpacked(data: bytes, source: str) -> bytes:
     return data
 
 
-def without_markdown(text: str, notes: list[str]) -> str:
+def without_markdown(text: str, source: str) -> str:
     """Keep only the tables and fenced blocks of a document, if it has any.
 
-    A table's cells are separated by tabs. A note is added if the other text may hold points.
+    A table's cells are separated by tabs. A point in the other text is refused.
     """
     if "```" not in text and "~~~" not in text and not _BARS.search(text):
         return text
@@ -64,7 +64,7 @@ def without_markdown(text: str, notes: list[str]) -> str:
     has_table = has_table and is_drawn
     if not has_table and not any(map(_FENCE.match, lines)):
         return text
-    kept, skipped = [], []
+    kept = []
     is_fenced = False
     for number, line in enumerate(lines, start=1):
         if _FENCE.match(line):
@@ -75,15 +75,11 @@ def without_markdown(text: str, notes: list[str]) -> str:
             cells = _BARS.split(re.sub(r"^\s*[|│]|[|│]\s*$", "", line))
             line = "\t".join(cell.strip(" \t*`$") for cell in cells)
         elif not is_fenced:
-            if _TWO_NUMBERS.search(line[:1000]):
-                skipped.append(number)
+            if _POINT.search(line[:1000]):
+                cause = f"{quote(line)} may be a point; move it into the table, or remove it"
+                raise InputError(f"{source}: line {number}: {cause}")
             line = ""
         kept.append(line)
-    if skipped:
-        first = f"line {skipped[0]}, {quote(lines[skipped[0] - 1].strip())}"
-        notes.append(
-            f"numbers outside the tables are not read (lines: {len(skipped)}); see {first}"
-        )
     return "\n".join(kept)
 
 

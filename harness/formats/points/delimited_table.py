@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from harness.formats.points.column_names import HINT, counts_rows, names_columns
 from harness.formats.points.containers import RULE_LINE
-from harness.formats.points.number_table import MISSING, NoPointsError, NumberTable
+from harness.formats.points.number_table import MISSING, NAMES_A_RUN, NoPointsError, NumberTable
 from harness.support.errors import InputError, quote
 from harness.support.numbers import looks_like_number
 
@@ -15,7 +15,6 @@ _COMMENT_MARKS = ("#", ";", "%", "//")
 _DELIMITERS = ";\t ,"
 _LONGEST_LINE = 10_000
 _LINES_ABOVE_THE_DATA = 5000
-_NAMES_A_RUN = re.compile(r"\b(run|seed)\W{0,4}\d", re.IGNORECASE)
 _NOT_PLAIN = re.compile(r"""[#"'(\[/]|\s;""")
 
 
@@ -159,22 +158,22 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
         for number, line in enumerate(titles, start=1)
         if line.strip(",;\t ") and line != RULE_LINE
     ]
+    unknown_header = None
     for number, line in reversed(numbered):
         # The rows need not share the header's delimiter, as in `# cost, makespan`.
         for separator in dict.fromkeys(delimiter + ",;\t "):
-            cells, is_comment = _header_cells(line, separator), _is_comment(line, delimiter)
-            may_differ = not is_comment and separator == delimiter
-            fits = len(cells) == len(row) or (
-                may_differ and (separator != " " or len(row) == len(cells) + 1)
-            )
-            is_last = may_differ and number == numbered[-1][0] and len(cells) == len(row)
-            is_unknown = (
-                is_last and (separator != " " or len(row) > 2) and not any(map(is_number, cells))
-            )
-            is_header = fits and (names_columns(cells) or is_unknown)
-            if is_header and not line.lstrip().startswith("#N/A"):
+            cells = _header_cells(line, separator)
+            is_like_a_row = separator == delimiter and not _is_comment(line, delimiter)
+            may_differ = is_like_a_row and (separator != " " or len(row) == len(cells) + 1)
+            if (len(cells) == len(row) or may_differ) and names_columns(cells):
                 table.header, table.header_place = cells, number
                 return
+            is_full = is_like_a_row and len(cells) == len(row) and (separator != " " or row[2:])
+            if is_full and number == numbered[-1][0] and not any(map(is_number, cells)):
+                unknown_header = cells
+    if unknown_header:
+        table.header, table.header_place = unknown_header, numbered[-1][0]
+        return
     for number, line in numbered:
         cells = [] if _is_comment(line, delimiter) else _cells(line, delimiter)
         if cells and (is_number(cells[0]) or cells[0][:1] == "#") and len(cells) <= len(row):
@@ -183,11 +182,6 @@ def _find_header(table: NumberTable, titles: list[str], row: list[str]) -> None:
         if number == numbered[-1][0] and cost_first:
             cause = f"{quote(line)} leaves the order of the columns ambiguous; {HINT}"
             raise InputError(f"{table.source}: line {number}: {cause}")
-    if not numbered:
-        return
-    _, last = numbered[-1]
-    if len(_cells(last, delimiter)) == len(row) and not _is_comment(last, delimiter):
-        table.notes.append(f"skipped {quote(last.strip())}, and took the makespan to come first")
 
 
 def _has_only_numbers(body: str, delimiter: str) -> bool:
@@ -202,10 +196,10 @@ def _has_only_numbers(body: str, delimiter: str) -> bool:
 def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
     """Read the rows into the table, starting at the line with index `first`.
 
-    Blank lines and comments separate blocks, as in moocore and PISA. A repeated header also begins
-    a new block.
+    A repeated header begins a new block. So does a comment, and without a header an empty row, as
+    in moocore and PISA.
     """
-    delimiter, block, has_ended = table.delimiter, 0, False
+    delimiter, block = table.delimiter, 0
     header = lines[table.header_place - 1] if table.header else None
     body = "\n".join(lines[first:]).rstrip("\n")
     # Fast path: long files usually hold only numbers, and need none of the checks below.
@@ -214,26 +208,24 @@ def _read_rows(table: NumberTable, lines: list[str], first: int) -> None:
         table.places = [*range(first + 1, first + 1 + len(table.rows))]
         table.sets = [0] * len(table.rows)
         return
-    comments = [line for line in lines[:first] if line != header]
+    has_plain_header = header is not None and not _is_comment(header, delimiter)
+    gap, above = lines[:first], set(lines[:first])
     width = len(table.header or _cells(lines[first], delimiter))
     for number, line in enumerate(lines[first:], start=first + 1):
-        if line == RULE_LINE:
+        content = line.strip(',;\t "')
+        if line == RULE_LINE or (has_plain_header and not content):
             continue
-        content = line.strip(",;\t ")
         has_mark = content[:1] in ("#", "%", "/") or line.lstrip()[:1] == ";"
-        is_comment = has_mark and content and _is_comment(line, delimiter)
-        if not line.strip() or line == header or is_comment:
-            has_ended = True
-            comments.append(line)
+        if not content or line in above or (has_mark and _is_comment(line, delimiter)):
+            gap.append(line)
             continue
-        if has_ended:
+        if gap:
             block += 1
-            has_ended = False
-        if comments:
-            table.headings[block] = " ".join(comments)
-            comments = []
-        cells = _padded(_cells(line, delimiter), line, delimiter, width)
-        table.rows.append(cells if content else [""] * width)
+            table.headings[block] = " ".join(text for text in gap if text != header).strip()
+            if header and header not in gap and not NAMES_A_RUN.search(table.headings[block]):
+                table.doubtful_sets.add(block)
+            gap = []
+        table.rows.append(_padded(_cells(line, delimiter), line, delimiter, width))
         table.places.append(number)
         table.sets.append(block)
 
@@ -243,7 +235,7 @@ def _add_empty_runs(table: NumberTable, lines: list[str], first: int) -> None:
 
     The headings are the lines that differ only in digits from the first run's heading.
     """
-    example = next(filter(_NAMES_A_RUN.search, lines[:first]), None)
+    example = next(filter(NAMES_A_RUN.search, lines[:first]), None)
     if example is None:
         return
     heading = re.compile(r"\d+".join(map(re.escape, re.split(r"\d+", example))))

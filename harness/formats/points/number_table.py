@@ -11,6 +11,7 @@ from harness.support.errors import InputError, quote
 _NUMBER = re.compile(r"[-+]?[0-9]{1,40}([.,][0-9]{0,40})?([eE][-+]?[0-9]{1,2})?")
 _MISSING_WORDS = ("nan", "NaN", "na", "n/a", "#n/a", "<na>", "none", "null", "missing", "nothing")
 _INFINITIES = [sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "nan")]
+NAMES_A_RUN = re.compile(r"\b(run|seed|attempt|rep\w*|execution)\W{0,4}\d", re.IGNORECASE)
 # How pandas, NumPy, R, Julia, JSON and spreadsheets write a missing value.
 MISSING = {"", "-"} | {
     spelling
@@ -42,7 +43,7 @@ class LeftOut(NamedTuple):
 
     def __str__(self) -> str:
         if self.kind == "file":
-            return f"{self.file} {self.reason}, and is left out"
+            return f"{self.file} is left out: {self.reason}"
         if self.number == 1:
             return f"{self.file}: 1 {self.kind} is left out ({self.first}): {self.reason}"
         counted = f"{self.number} {self.kind}s are left out (the first is {self.first})"
@@ -61,7 +62,7 @@ class NumberTable:
     place_word: str = "line"
     delimiter: str = ""
     header_place: int = 1
-    notes: list[str] = field(default_factory=list)  # the assumptions made while reading
+    doubtful_sets: set[int] = field(default_factory=set)  # the blocks that may begin no run
     headings: dict[int, str] = field(default_factory=dict)  # the comments above each block
 
     @property
@@ -74,6 +75,9 @@ class NumberTable:
             return [row[at] for row in self.rows]
         except IndexError:
             return [row[at] if at < len(row) else "" for row in self.rows]
+
+    def cell(self, row: int, at: int) -> str:
+        return "".join(self.rows[row][at : at + 1])
 
     def labels(self, at: int) -> list[str]:
         """Return a column's cells, with each whole number written in one way."""

@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from statistics import fmean
+from functools import cached_property
 from typing import NamedTuple
 
 from harness.formats.points.array_table import NPY_MAGIC, read_npy, read_printed
@@ -12,14 +12,8 @@ from harness.formats.points.column_names import choose_columns
 from harness.formats.points.containers import unpacked, without_console_layout, without_markdown
 from harness.formats.points.delimited_table import is_number, read_delimited
 from harness.formats.points.number_table import MISSING, LeftOut, NoPointsError, NumberTable
-from harness.formats.points.table_rows import (
-    NO_OBJECTIVE,
-    SUMMARY,
-    algorithm_of_rows,
-    note_unused_columns,
-    rows_by_run,
-    rows_to_leave_out,
-)
+from harness.formats.points.result_rows import NO_OBJECTIVE, SUMMARY, rows_to_leave_out
+from harness.formats.points.table_runs import rows_by_run
 from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
@@ -39,7 +33,12 @@ _OTHER_FORMATS = {
 }
 # A number inside the name of its type, as in np.float64(8.0).
 _WRAPPER = re.compile(r"""\b(?:(?:np|numpy)\.\w+|Decimal|tensor|mpf)\('?([^()'"\n]*)'?\)""")
-_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE ]*")
+_MARKED_NUMBER = re.compile(r"\d[\d.,' ]*\d([eE][-+]?\d+)?")
+_NUMBER_FORMS = {
+    mark: re.compile(rf"(\d+|[1-9]\d{{0,2}}([{other}' ]\d{{3}})+)([{mark}]\d+)?([eE][-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE]*")
 
 
 class ReadPoint(NamedTuple):
@@ -54,7 +53,7 @@ class RunPoints(NamedTuple):
     """The points of one run that may be non-dominated."""
 
     points: list[ReadPoint]
-    rows: int  # how many rows they were chosen from
+    rows: Sequence[int]  # the rows that they were chosen from
     algorithm: str = ""  # set if the table names it
 
 
@@ -77,19 +76,11 @@ def table_in_text(text: str, source: str) -> NumberTable:
     """Find the table in a text, whichever layout the text has."""
     if population := _read_population(text, source):
         return population
-    notes: list[str] = []
     if "(" in text:
         text = _WRAPPER.sub(r"\1", text)
     if not re.match(r"\s*[{\[]\s*[\"{\[]", text):  # JSON may hold any text in its strings
-        text = without_console_layout(without_markdown(text, notes), source)
-    table = read_printed(text, source) or read_delimited(text, source)
-    table.notes += notes
-    return table
-
-
-def parse_points(text: str, source: str) -> list[ReadPoint]:
-    """Return the points in a text, including dominated points, without dividing them into runs."""
-    return PointTable(table_in_text(text, source)).points()
+        text = without_console_layout(without_markdown(text, source), source)
+    return read_printed(text, source) or read_delimited(text, source)
 
 
 def _read_population(text: str, source: str) -> NumberTable | None:
@@ -131,14 +122,14 @@ class PointTable:
         self.table = table
         self.columns = choose_columns(table, objective, columns)
         self._check_widths()
-        self.left_out = rows_to_leave_out(table, self.columns.objectives)
+        self.left_out = rows_to_leave_out(table, self.columns)
         reasons = set(self.left_out.values())
         if len(self.left_out) == len(table.rows) and reasons <= {NO_OBJECTIVE, SUMMARY}:
             raise table.error(0, f"{self.left_out[0]}, here and in every other row")
         self.cells = [table.column(at) for at in self.columns.objectives]
         for row in self.left_out:
             self.cells[0][row] = self.cells[1][row] = "0"  # so that all cells are numbers
-        if any("," in "".join(column) for column in self.cells):
+        if not all(_PLAIN_NUMBERS.fullmatch("".join(column)) for column in self.cells):
             self._refuse_lists()
             self.cells = _with_decimal_points(self.cells, table)
         self.places = tuple(map(_most_decimals, self.cells))
@@ -199,38 +190,22 @@ class PointTable:
 
     def runs(self, wanted: str | None = None) -> dict[str, RunPoints]:
         """Return each run's points by the run's name, without the clearly dominated points."""
-        values = self._floats()
-        runs, algorithms = {}, algorithm_of_rows(self.table, self.columns)
-        note_unused_columns(self.table, self.columns, wanted)
-        for name, all_rows in rows_by_run(self.table, self.columns, wanted, self.left_out).items():
-            rows = self._kept(all_rows)
-            self._note_unlabelled_mean(rows, values)
+        values, runs = self.floats, {}
+        rows = [row for row in range(len(values)) if self.left_out.get(row) != SUMMARY]
+        for name, run in rows_by_run(self.table, self.columns, rows, wanted).items():
+            kept = self._kept(run.rows)
             distinct = {
                 (self.cells[0][row], self.cells[1][row]): row
-                for row in reversed(_candidates(rows, values))
+                for row in reversed(_candidates(kept, values))
             }
-            points = self.points(sorted(distinct.values()))
-            runs[name] = RunPoints(points, len(rows), algorithms[all_rows[0]])
+            runs[name] = RunPoints(self.points(sorted(distinct.values())), kept, run.algorithm)
         return runs
 
-    def _note_unlabelled_mean(self, rows: Sequence[int], values: list[tuple[float, float]]) -> None:
-        """Add a note if a run's last row is the mean of its other rows, up to rounding."""
-        if len(rows) < 3 or any(values[row] == values[rows[-1]] for row in rows[:-1]):
-            return
-        for column, places in enumerate(self.places):
-            mean = fmean([values[row][column] for row in rows[:-1]])
-            if abs(mean - values[rows[-1]][column]) > 0.5 * 10**-places:
-                return
-        place = f"{self.table.place_word} {self.table.places[rows[-1]]}"
-        self.table.notes.append(
-            f"{place} is the mean of the rows above it, but counts as a point; "
-            "remove it if it is a summary"
-        )
-
-    def _floats(self) -> list[tuple[float, float]]:
+    @cached_property
+    def floats(self) -> list[tuple[float, float]]:
         """Return each row's objectives as floats, or raise InputError for an invalid cell."""
         try:
-            if all(_PLAIN_NUMBERS.fullmatch(" ".join(column)) for column in self.cells):
+            if all(_PLAIN_NUMBERS.fullmatch("".join(column)) for column in self.cells):
                 times, costs = ([*map(float, column)] for column in self.cells)
                 if min(*times, *costs) >= 0 and max(*times, *costs) < math.inf:
                     return [*zip(times, costs, strict=True)]
@@ -273,15 +248,20 @@ def _candidates(rows: Sequence[int], values: list[tuple[float, float]]) -> list[
 
 
 def _with_decimal_points(columns: list[list[str]], table: NumberTable) -> list[list[str]]:
-    """Replace decimal commas with points, or raise InputError if a comma may group thousands."""
-    written = [cell for column in columns for cell in column]
-    with_comma = [cell for cell in written if "," in cell and is_number(cell)]
-    if not with_comma:
-        return columns
-    grouped = all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", cell) for cell in with_comma)
-    if any("." in cell for cell in written) or (grouped and table.delimiter != ";"):
-        raise InputError(
-            f"{table.source}: {quote(with_comma[0])} is ambiguous: is the comma a decimal mark or "
-            "between thousands? Use one decimal mark, and nothing between thousands"
+    """Write the numbers with a decimal point and nothing between thousands.
+
+    The decimal mark is the one with which all the numbers can be read.
+    """
+    written = {cell for column in columns for cell in column if _MARKED_NUMBER.fullmatch(cell)}
+    marks = [mark for mark, form in _NUMBER_FORMS.items() if all(map(form.fullmatch, written))]
+    with_comma = sorted(cell for cell in written if "," in cell)
+    if with_comma and len(marks) != 1 and not (marks and table.delimiter == ";"):
+        row = next(column.index(with_comma[0]) for column in columns if with_comma[0] in column)
+        raise table.error(
+            row,
+            f"{quote(with_comma[0])} is ambiguous: is the comma a decimal mark or between "
+            "thousands? Use one decimal mark, and nothing between thousands",
         )
-    return [[cell.replace(",", ".") for cell in column] for column in columns]
+    mark = marks[-1] if with_comma else "."
+    plain = {cell: re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", ".") for cell in written}
+    return [[plain.get(cell, cell) if marks else cell for cell in column] for column in columns]

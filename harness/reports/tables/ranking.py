@@ -5,8 +5,9 @@ from dataclasses import replace
 from statistics import fmean, median
 
 from harness.problem.strategies import no_time_note
+from harness.reports.columns import MORE, column
 from harness.reports.tables.significance import certainty_notes, with_margins
-from harness.reports.tables.table_model import Cell, Table, mark_best, number
+from harness.reports.tables.table_model import Cell, Table, cells_of, mark_best
 from harness.reports.tables.text_tables import to_text
 from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats, failure_notes
@@ -17,7 +18,7 @@ from harness.scoring.comparison.standings import (
     values_of,
     wins_over_floor,
 )
-from harness.scoring.indicator_values import INDICATORS, RATIOS
+from harness.scoring.indicator_values import INDICATORS
 from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.text import plural
 
@@ -47,9 +48,9 @@ def mark_general(
     planners: Sequence[PlannerEntry],
     cells: list[Cell],
     samples: Sequence[Sequence[ScoredRun]],
-    more_is_better: bool,
+    name: str,
 ) -> list[Cell]:
-    """Mark the best cells among the general planners, given one cell for each planner.
+    """Mark the best cells among the general planners, in the column of this name.
 
     Domain-specific planners compete for bold type only if there is no general planner.
     """
@@ -59,7 +60,7 @@ def mark_general(
         coverage(rows) if all_specific or not planner.domain_specific else 0.0
         for planner, rows in pairs
     ]
-    return mark_best(cells, coverages, more_is_better)
+    return mark_best(cells, coverages, column(name).better == MORE)
 
 
 def set_apart(planners: Sequence[PlannerEntry]) -> dict[int, str]:
@@ -120,7 +121,7 @@ def _score_explanations(
     columns, notes = {}, []
     ceilings = [_ceiling(results, planner) for planner in planners]
     if any(results.strategy(planner).weighs_objectives for planner in planners):
-        columns["Ceiling"] = [number(ceiling, 2) for ceiling in ceilings]
+        columns["Ceiling"] = cells_of("Ceiling", ceilings)
         notes.append(
             "Optimal answers only: the score of a planner that gives only an optimal plan for each "
             "request. It is not an upper bound: optimal plans for weighted sums lie on the convex "
@@ -129,7 +130,7 @@ def _score_explanations(
     notes += _model_notes(results, planners)
     written = [_score_as_written(results, planner) for planner in planners]
     if any(score is not None for score in written):
-        columns["As written"] = [number(score, 2) for score in written]
+        columns["As written"] = cells_of("As written", written)
         notes.append("As written: the score with the waits of timed plans left in.")
     return columns, notes
 
@@ -138,27 +139,24 @@ def summary(results: Results) -> Table:
     """Return the ranking of the planners, with their scores and all the indicators."""
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
-    scores = [
-        explained(number(item.score if item.rows else None, 2), item.rows) for item in ranking
-    ]
+    totals = cells_of("Score", (item.score if item.rows else None for item in ranking))
+    scores = [*map(explained, totals, samples)]
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
         [Cell(solved_runs(rows), coverage(rows)) for rows in samples],
-        mark_general(planners, with_margins(results, planners, scores), samples, True),
+        mark_general(planners, with_margins(results, planners, scores), samples, "Score"),
     ]
     extra_columns, explanations = _score_explanations(results, planners)
     columns += extra_columns.values()
     for indicator in INDICATORS:
-        means = [
-            number(fmean(values) if (values := values_of(rows, indicator)) else None)
-            for rows in samples
-        ]
-        columns.append(mark_general(planners, means, samples, indicator in RATIOS))
+        found = (values_of(rows, indicator) for rows in samples)
+        means = cells_of(indicator, (fmean(values) if values else None for values in found))
+        columns.append(mark_general(planners, means, samples, indicator))
     first_plan_times = [
         [row.first_plan_time or 0 for row in rows if row.points] for rows in samples
     ]
-    times = [number(median(values) if values else None, 2) for values in first_plan_times]
-    columns.append(mark_general(planners, times, samples, False))
+    times = cells_of("First plan (s)", (median(one) if one else None for one in first_plan_times))
+    columns.append(mark_general(planners, times, samples, "First plan (s)"))
     note = (
         f"Score: the sum over {plural(len(results.instances), 'instance')} of the mean "
         "hypervolume ratio. "
@@ -168,7 +166,7 @@ def summary(results: Results) -> Table:
     header = ["Planner", "Solved", "Score", *extra_columns, *INDICATORS, "First plan (s)"]
     if planners[1:]:
         header.append("Mean rank")
-        columns.append([number(item.mean_rank, 2) for item in ranking])
+        columns.append(cells_of("Mean rank", (item.mean_rank for item in ranking)))
         note += " Mean rank: over instances, by that ratio; where it is 0, by runs solved and IGD+."
     rows = [list(row) for row in zip(*columns, strict=True)]
     table = Table("summary", "Ranking", header, rows, 1, [note, *explanations], set_apart(planners))
@@ -176,16 +174,17 @@ def summary(results: Results) -> Table:
 
 
 def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry]) -> Table:
-    """Add the columns and the notes that every ranking ends with."""
+    """Add the columns and the notes that every ranking has."""
+    score = "Quality" if results.track else "Score"
     if results.floor and ranked[1:]:
         wins = [wins_over_floor(results, planner) for planner in ranked]
-        table.add_column(BEATS_FLOOR, [number(count, 0) for count in wins])
+        table.insert_column(score, BEATS_FLOOR, cells_of(BEATS_FLOOR, wins))
         table.notes.append(
             f"{BEATS_FLOOR}: instances with a higher score than this floor, which does no search."
         )
     models = [results.model(planner) for planner in ranked]
     if any(models):
-        table.add_column(MODEL, [Cell(str(model or "none")) for model in models])
+        table.insert_column(score, MODEL, [Cell(str(model or "none")) for model in models])
     if len(set(models) - {None}) > 1:
         table.notes.append(
             f"{MODEL}: the PDDL that a planner got; some models help more than others."

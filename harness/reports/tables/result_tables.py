@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean, median, quantiles
 
 from harness.problem.shape import curvature, unsupported_share
+from harness.reports.columns import TIE, column
 from harness.reports.tables.ranking import (
     DOMAIN_SPECIFIC,
     explained,
@@ -14,12 +15,11 @@ from harness.reports.tables.ranking import (
     summary,
 )
 from harness.reports.tables.table_model import Cell, Table, number
-from harness.reports.words import TIE, WORDS, heading, why_zero
+from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.standings import coverage, values_of
-from harness.scoring.indicator_values import RATIOS
 from harness.store.experiment import InstanceEntry
 from harness.support.numbers import format_number
 
@@ -27,7 +27,7 @@ from harness.support.numbers import format_number
 def all_tables(results: Results, indicator: str) -> list[Table]:
     """Return the ranking and the tables of families, instances and paired tests."""
     singles = {entry.name: [entry] for entry in results.instances}
-    words = WORDS[indicator]
+    words = column(indicator).words
     return [
         summary(results),
         _planner_table(
@@ -94,7 +94,7 @@ def _planner_table(
         rows.append(
             [
                 label(results, kind, name, entries),
-                *mark_general(planners, cells, samples, indicator in RATIOS),
+                *mark_general(planners, cells, samples, indicator),
             ]
         )
     cells = [cell for row in rows for cell in row[1:]]
@@ -115,7 +115,7 @@ def _planner_table(
     }
     return Table(
         f"by-{kind}",
-        "{} ({}) by {}".format(*heading(indicator).split(TIE), kind),
+        f"{column(indicator).title} ({column(indicator).better}) by {kind}",
         [kind.capitalize(), *(f"{name} {mark.strip()}".rstrip() for name, mark in daggers.items())],
         rows,
         notes=[*filter(None, notes), *caveats(results)],
@@ -190,7 +190,7 @@ def rank_tests(results: Results, indicator: str) -> Table:
     average = "mean " if results.track else "median " if results.has_seeds else ""
     note = (
         "Two-sided Wilcoxon signed-rank tests on "
-        f"each instance's {average}{WORDS.get(indicator, indicator)}. "
+        f"each instance's {average}{column(indicator).words}. "
         "The effect is the rank-biserial correlation, positive where A is better. "
         "Bold: below 0.05 after Holm's correction over the pairs in this table. "
         f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "

@@ -1,10 +1,10 @@
 """Tables and their cells, independent of any output format."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from harness.reports.words import heading
+from harness.reports.columns import column
 
 MISSING = "n/a"
 
@@ -49,38 +49,36 @@ class Table:
     groups: dict[int, str] = field(default_factory=dict)  # headings, by the row that each precedes
     headings: list[str] = field(default_factory=list)  # replace the header in a paper
     planner_columns: dict[int, str] = field(default_factory=dict)  # the planners' names
-    added: int = 0  # columns that CSV has last, but that a reader needs beside the score
 
     def with_columns(self, names: Sequence[str]) -> "Table":
         """Return the table with only the columns of these names."""
         kept = [self.header.index(name) for name in names]
         rows = [[row[at] for at in kept] for row in self.rows]
-        return replace(self, header=[*names], rows=rows, added=0)
+        return replace(self, header=[*names], rows=rows)
 
-    def add_column(self, name: str, cells: Sequence[Cell]) -> None:
-        self.header.append(name)
-        self.added += 1
+    def insert_column(self, after: str, name: str, cells: Sequence[Cell]) -> None:
+        at = self.header.index(after) + 1
+        self.header.insert(at, name)
         for row, cell in zip(self.rows, cells, strict=True):
-            row.append(cell)
+            row.insert(at, cell)
 
     def for_a_paper(self, setting: str) -> "Table":
         """Return the table with headings in words and with display names.
 
         `setting`, the sentence about limits and seeds, becomes the first note.
         """
-        table = self._with_added_beside_the_score() if self.added else self
-        rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in table.rows]
-        header = table.headings or [*map(heading, table.header)]
-        return replace(table, header=header, rows=rows, notes=[setting, *table.notes])
-
-    def _with_added_beside_the_score(self) -> "Table":
-        first, added = self.header[: -self.added], self.header[-self.added :]
-        after = first.index("Score" if "Score" in first else "Quality") + 1
-        return self.with_columns([*first[:after], *added, *first[after:]])
+        rows = [[cell._replace(text=cell.shown or cell.text) for cell in row] for row in self.rows]
+        header = self.headings or [column(name).heading for name in self.header]
+        return replace(self, header=header, rows=rows, notes=[setting, *self.notes])
 
 
 def number(value: float | None, decimals: int = 3) -> Cell:
     return Cell(MISSING) if value is None else Cell(f"{value + 0:.{decimals}f}", value)
+
+
+def cells_of(name: str, values: Iterable[float | None]) -> list[Cell]:
+    """Return the cells of the column of this name, with its number of decimals."""
+    return [number(value, column(name).decimals) for value in values]
 
 
 def mark_best(cells: list[Cell], coverages: list[float], more_is_better: bool) -> list[Cell]:
@@ -114,7 +112,7 @@ def column_parts(widths: Sequence[float], labels: int, room: float) -> list[list
     def cut(most: float) -> list[list[int]]:
         parts = [list(range(labels))]
         for at in range(labels, len(widths)):
-            width = sum(widths[column] for column in (*parts[-1], at))
+            width = sum(widths[other] for other in (*parts[-1], at))
             if len(parts[-1]) > labels and width > most:
                 parts.append(list(range(labels)))
             parts[-1].append(at)

@@ -44,7 +44,7 @@ def task_tables(results: Results) -> list[Table]:
         _by_group(results, "family", results.families),
         _by_group(results, "instance", singles),
         instances(results),
-        rank_tests(results, "quality"),
+        rank_tests(results, "Quality"),
     ]
 
 
@@ -74,7 +74,7 @@ def _measure_columns(
         cells = [number(_total(rows, measure), 0 if is_count else 2) for rows in samples]
         if name == "Quality":
             cells = [*map(explained, cells, samples)]
-        columns.append(mark_general(planners, cells, samples, True))
+        columns.append(mark_general(planners, cells, samples, name))
     return columns
 
 

@@ -5,9 +5,10 @@ import re
 import textwrap
 from collections.abc import Sequence
 
+from wcwidth import wcswidth
+
 from harness.reports.tables.table_model import Cell, Table, column_parts
 from harness.support.files.csv_text import csv_text
-from harness.support.text import display_width
 
 
 def to_text(table: Table, width: int = 80) -> str:
@@ -16,16 +17,14 @@ def to_text(table: Table, width: int = 80) -> str:
     Columns that do not fit in the width continue in another block, so that no row wraps.
     """
     grid = [table.header, *([str(cell) for cell in row] for row in table.rows)]
-    widths = [max(map(display_width, column)) for column in zip(*grid, strict=True)]
+    widths = [max(map(wcswidth, column)) for column in zip(*grid, strict=True)]
     blocks = []
     for columns in column_parts([size + 2 for size in widths], table.labels, width + 2):
         lines = []
         for at, row in enumerate(grid, start=-1):
             if at in table.groups:
                 lines.append(f"{table.groups[at]}:")
-            pads = {
-                column: " " * (widths[column] - display_width(row[column])) for column in columns
-            }
+            pads = {column: " " * (widths[column] - wcswidth(row[column])) for column in columns}
             cells = (
                 row[column] + pad if column < table.labels else pad + row[column]
                 for column, pad in pads.items()
@@ -83,14 +82,12 @@ def to_csv(table: Table, caveats: Sequence[str]) -> str:
             )
         if any(cell.igd_plus for cell in cells):
             columns.append([f"{name} igd_plus", *(cell.igd_plus for cell in cells)])
+        if any(cell.margin for cell in cells):
+            columns.append([f"{name} margin", *(cell.margin for cell in cells)])
     for first, heading in table.groups.items():
         columns.append([heading, *(at >= first for at in range(len(table.rows)))])
     if caveats := [note for note in table.notes if note in caveats]:
         columns.append(["Note", *[" ".join(caveats)] * len(table.rows)])
-    # These come last, so that the other columns keep their places.
-    for at, name in enumerate(table.header):
-        if any(row[at].margin for row in table.rows):
-            columns.append([f"{name} margin", *(row[at].margin for row in table.rows)])
     return csv_text(zip(*columns, strict=True))
 
 

@@ -28,13 +28,12 @@ Parts = Sequence[tuple[Store, Experiment]]
 def load_results(
     stores: Sequence[Store],
     mixed: bool = False,
-    known: Mapping[Run, RunRecord] | None = None,
     time: float | None = None,
 ) -> Results:
     """Read and merge the results directories, and score every run.
 
-    `mixed` allows directories with different limits or instances. `known` holds records that the
-    caller has already read. With `time`, each run counts only what it had at that time.
+    `mixed` allows directories with different limits or instances. With `time`, each run counts
+    only what it had at that time.
     """
     parts = [(store, store.experiment()) for store in stores]
     for store, experiment in parts:
@@ -63,7 +62,7 @@ def load_results(
             )
             key = run.planner.name, run.instance.name, run.seed, run.task
             expected.setdefault(key, run)
-            record = (known or {}).get(stored) or (store.has(stored) and store.record(stored))
+            record = store.record(stored) if store.has(stored) else None
             if record and key in records:
                 repeated += record != records[key][1]
             elif record:

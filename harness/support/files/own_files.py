@@ -80,9 +80,8 @@ class OwnFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         refuse_foreign(folder / LIST, re.escape(_HEADING))
-        self.has_list = (folder / LIST).is_file()
         lines = []
-        if self.has_list:
+        if (folder / LIST).is_file():
             lines = (folder / LIST).read_text(errors="replace").splitlines()[1:]
         rows = (line.partition(" ") for line in lines)
         self.digests = {
@@ -97,16 +96,14 @@ class OwnFolder:
         is_listed = name in self.digests and (self.folder / name).is_file()
         return is_listed and self.digests[name] in ("-", _digest(self.folder / name))
 
-    def claim(self, names: Iterable[str], are_ours: bool = False) -> None:
+    def claim(self, names: Iterable[str]) -> None:
         """Reserve these file names for writing, and remove our other unchanged files.
 
-        A user's file with one of these names raises `InputError`. `are_ours` says that the folder
-        was written by 1.0, which kept no list.
+        A user's file with one of these names raises `InputError`.
         """
         names = list(names)
         for name in names:
-            is_vouched_for = are_ours and "/" in name  # 1.0's reports wrote only in subfolders
-            if (self.folder / name).is_file() and not is_vouched_for and not self.is_ours(name):
+            if (self.folder / name).is_file() and not self.is_ours(name):
                 raise in_the_way(self.folder / name)
         for name in self.digests.keys() - names:
             path = self.folder / name

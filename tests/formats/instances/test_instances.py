@@ -72,7 +72,7 @@ def test_both_forms_and_a_dictionary_agree():
         ("passengers: [", "not valid YAML"),
         ("", "empty"),
         ("\n" * 2_000_000 + CLIQUE, "limit of 1000000 lines"),
-        ("a\0b" * 10, "binary"),
+        ("ab\0" * 10, "binary"),
         ("2 4\n30 20\n", "give -t and -p"),
     ],
     ids=lambda value: value[:20].encode().hex(),

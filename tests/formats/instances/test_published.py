@@ -1,9 +1,11 @@
+import re
 from fractions import Fraction
 
 import pytest
 
 from harness import InputError, load_instance
 from harness.formats.instances.zenosolver import Generator
+from harness.suites.suite import read_suite
 from tests.helpers import DATA, pairs, shared, write
 
 PROBLEM = """\
@@ -53,7 +55,7 @@ def test_what_we_cannot_represent_is_refused(old, new, cause):
 def test_every_published_problem_reads():
     paths = sorted(shared("published").glob("*.pddl"))
     assert len(paths) >= 8
-    assert all(load_instance(path).passengers >= 3 for path in paths)
+    assert all(load_instance(path, objective="cost").passengers >= 3 for path in paths)
 
 
 @pytest.mark.parametrize(
@@ -109,3 +111,13 @@ def test_a_data_file_with_central_flights(cli):
     assert pairs(cli("solve", data, "-t", 1, "-p", 1, "--json").json["front"]) == [(4, 5), (10, 2)]
     uneven = write("uneven.dat", "1 9\n9 1\n2 3\ncentral\n0 2\n3 0\n")
     assert "line 6" in cli("solve", uneven, "-t", 1, "-p", 1).err
+
+
+def test_a_problem_with_no_metric_needs_an_objective_except_in_a_suite():
+    text = (DATA / "cases/unused-city.pddl").read_text()
+    path = write("p.pddl", re.sub(r"\(:metric.*", "", text))
+    with pytest.raises(InputError, match="give --objective cost or --objective risk"):
+        load_instance(path)
+    assert load_instance(path, objective="risk").objective == "risk"
+    (case,) = read_suite({"families": [{"name": "f", "files": "p.pddl"}]}).cases
+    assert case.instance.objective == "cost"

@@ -71,7 +71,7 @@ def test_a_table_in_a_directory_of_plans_is_not_believed(cli, instance_file):
     write("out/plan", shuttle(1)), write("out/stats.csv", "makespan,cost\n8,120\n")
     result = cli("score", instance_file, "out", "--json")
     assert pairs(result.json["points"]) == [(12, 120)]
-    assert "stats.csv" in result.err
+    assert result.json["read"]["left_out"][0]["file"] == "out/stats.csv"
 
 
 def wandering_plan(instance, draw):

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from harness import InputError
-from harness.formats.points.points_file import PointTable, parse_points, table_in_text
-from tests.helpers import write
+from harness.formats.points.points_file import PointTable, table_in_text
+from tests.helpers import parse_points, write
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ from tests.helpers import write
         "# cost makespan\n120 8.5\n100 12 # best\n",
         'id,"planner, version",cost,time,makespan\n1,"a, 2",120,0.3,8.5\n2,b,100,0.4,12\n',
         ",makespan (h),total-cost\n0,8.5,120\n1,12,100\n",
-        "8.5 120 7\n12 100 9\n",
+        "makespan,cost\n,\nh,EUR\n8.5,120\n\n12,100\n",
         "(8.5, 120)\n(12, 100)\n",
         "[[8.5, 120], [12, 100]]",
         '{"front": [{"makespan": 8.5, "cost": 1.2e2}, {"cost": 100, "makespan": 12}]}',
@@ -35,6 +35,11 @@ def test_layouts(text):
     ("text", "cause"),
     [
         ("x,y\n8,120\n", "ambiguous"),
+        ("8.5 120 7\n12 100 9\n", "3 columns with no names are ambiguous"),
+        ("time,duration,cost\n1,8,120\n", "'time' and 'duration' make the header ambiguous"),
+        ("makespan,risk\n8,30\n", "--objective risk"),
+        ("8,5\t120\n12.5\t100\n", "line 1: '8,5' is ambiguous"),
+        ("| f1 | f2 |\n|-|-|\n| 8 | 120 |\n\nAlso (24, 40).\n", "line 5: .* may be a point"),
         ("cost,cost,makespan\n1,2,3\n", "ambiguous"),
         ("8\t1,200\n12\t1,000\n", "thousands"),
         ("makespan,cost\n8,5,120\n", "decimal commas"),
@@ -79,8 +84,16 @@ def test_what_solve_prints_is_a_file_of_points(cli, instance_file):
         ("8,120\n12,100\n\n,\n,\n", None, [[8, 12]]),
     ],
 )
-def test_the_empty_rows_of_a_spreadsheet_are_mentioned_and_make_no_run(text, wanted, runs):
+def test_the_empty_rows_of_a_spreadsheet_make_no_run(text, wanted, runs):
     table = PointTable(table_in_text(text, "f"))
     found = table.runs(wanted).values()
     assert [[read.point.makespan for read in run.points] for run in found] == runs
-    assert [omission.number for omission in table.omissions()] == [2]
+    assert table.omissions() == []
+
+
+@pytest.mark.parametrize(
+    "row", ['8,"12,000.5"', "8;12.000,5", "8\t12 000,5", "8;12'000.5", "8;12000,500"]
+)
+def test_a_mark_between_thousands_is_told_from_the_decimal_mark(row):
+    header = f"makespan{row[1]}cost\n"
+    assert parse_points(header + row, "f")[0].point == (8, Fraction("12000.5"))
