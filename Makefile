@@ -23,6 +23,8 @@ optional = for package in $(1); do \
 	  echo "skipping $$package: $$(echo "$$said" | tail -n 1)" >&2; \
 	done
 
+# Many tests wait for a planner's time limit, so there are more workers than a small machine has cores.
+WORKERS ?= 4
 # The tests that start no outside planner and solve no hard instance.
 QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/formats/instances \
   tests/formats/test_decoration.py tests/scoring/test_files.py tests/scoring/test_indicators.py \
@@ -89,10 +91,10 @@ tables: .venv/installed
 	@$(BIN)/multizeno report $(call quoted,$(or $(value OUT),results/$(call stem,SUITE,ipc-style))) $(planner_flags)
 
 test: .venv/testing
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/python -m pytest --numprocesses $(WORKERS)
 
 test-quick: .venv/testing
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(QUICK_TESTS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) $(QUICK_TESTS)
 
 lint: .venv/linting
 	$(BIN)/ruff check .
@@ -117,7 +119,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/lowest.txt --editable '.[test,lpg,kairos,fast-downward]'
-	.venv-lowest/bin/python -m pytest --numprocesses auto --maxprocesses 4 $(value ONLY)
+	.venv-lowest/bin/python -m pytest --numprocesses $(WORKERS) $(value ONLY)
 
 # Prints the small deliberate faults that no test notices; `.venv/bin/mutmut show NAME` shows one.
 test-mutations: .venv/testing

@@ -376,7 +376,8 @@ def tune(
 
     from harness.suites.shipped import locate
     from harness.suites.suite import load_suite
-    from harness.tuning.tune import TRAINING_SUITE, tune_planner
+    from harness.tuning.tune import tune_planner
+    from harness.tuning.workbench import TRAINING_SUITE
 
     expect("out", out, str | os.PathLike, "a path")
     path = locate("planner", planner)

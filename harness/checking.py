@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from harness.execution.runner import kept_runners
 from harness.experiments.preparation import (
     PreparedExperiment,
-    prepare,
 )
 from harness.experiments.shards import Shard
-from harness.scoring.comparison.loading import with_more_runs
+from harness.scoring.comparison.loading import scored_runs
 from harness.scoring.comparison.results import Results
 from harness.scoring.gate.baseline import (
     baseline_to_replace,
@@ -31,17 +31,18 @@ from harness.support.parallel import available_cores
 from harness.support.text import plural
 from harness.workflow import (
     RunOptions,
-    opened,
     perform_runs,
     report_findings,
     run_missing,
     score_and_report,
+    set_up,
     solve,
 )
 
 log = logging.getLogger(__name__)
 
 
+@kept_runners()
 def run_check(
     suite: Suite,
     run_options: RunOptions,
@@ -77,7 +78,8 @@ def run_check(
     suite = replace(
         suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
     )
-    setup = prepare(suite, afresh=True, is_on_cluster=bool(run_options.site))
+    store = run_options.store(suite, "-check")
+    setup = set_up(suite, store, run_options, afresh=True)
     if baseline and update:
         old = baseline_to_replace(baseline, setup.experiment, whole=not partial)
         criteria = replace(criteria, baseline=old, is_update=True)
@@ -90,8 +92,7 @@ def run_check(
     run_options = replace(
         run_options, shard=Shard(), jobs=run_options.jobs or max(1, available_cores() // 2)
     )
-    store = run_options.store(suite, "-check")
-    with opened(store, suite, run_options):
+    with store.locked():
         setup = solve(setup, suite, store, run_options)
         for entry in setup.experiment.instances:
             # Scores against a proved front and an unproved one cannot be compared.
@@ -133,7 +134,8 @@ def _run_again(
     log.info("in doubt: running %s again with fresh seeds (%d runs)", subjects, len(runs))
     with store.locked():
         perform_runs(replace(setup, experiment=experiment), store, runs, run_options)
-        results = with_more_runs(results, store, runs)
+        runs = [*(row.run for row in results.rows), *runs]
+        results = replace(results, rows=scored_runs(store, experiment, runs))
         report_findings(results, store)
     return results
 

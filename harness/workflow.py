@@ -4,14 +4,15 @@ import logging
 import os
 import re
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.adapters.planner import Planner
+from harness.execution.runner import kept_runners
 from harness.experiments.local import run_here
 from harness.experiments.preparation import (
     PreparedExperiment,
+    planners_of,
     prepare,
     with_tasks,
 )
@@ -31,6 +32,7 @@ from harness.suites.suite import Suite
 from harness.support.errors import HarnessError, InputError
 from harness.support.progress import Display, no_display
 from harness.support.text import file_name, plural
+from harness.tuning.choosing import with_chosen_setting
 
 log = logging.getLogger(__name__)
 
@@ -58,11 +60,12 @@ class RunOptions:
         return Store(self.out or Path("results", name + ending))
 
 
-def run_experiment(suite: Suite, options: RunOptions, planners: Sequence[Planner] = ()) -> Results:
+@kept_runners()
+def run_experiment(suite: Suite, options: RunOptions) -> Results:
     """Do the suite's runs that are not stored yet, and score them all."""
     store = options.store(suite)
-    setup = prepare(suite, given=planners, is_on_cluster=bool(options.site))
-    with opened(store, suite, options):
+    setup = set_up(suite, store, options)
+    with store.locked():
         setup = solve(setup, suite, store, options)
         runs = shard_of(setup.experiment.runs, options.shard)
         try:
@@ -81,12 +84,16 @@ def run_experiment(suite: Suite, options: RunOptions, planners: Sequence[Planner
     return results
 
 
-def opened(store: Store, suite: Suite, options: RunOptions) -> AbstractContextManager[None]:
-    """Lock the results directory, after the checks that must come before anything is written."""
+def set_up(
+    suite: Suite, store: Store, options: RunOptions, afresh: bool = False
+) -> PreparedExperiment:
+    """Check all that can be checked at once, and choose what the planners' files leave out."""
+    planners, skipped = planners_of(suite)
     if options.site:
         check_cluster(options.site)
     refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
-    return store.locked()
+    planners = [with_chosen_setting(planner, suite, store, options.jobs) for planner in planners]
+    return prepare(suite, planners, skipped, bool(options.site), afresh)
 
 
 def solve(
@@ -103,8 +110,12 @@ def run_missing(
 ) -> None:
     """Record the experiment, and perform those of the runs that are not stored yet."""
     remove_scores(store.folder)
+    for name in store.changed_planners(setup.experiment):
+        log.info("%s: its file, its program or our method has changed, so it is run anew", name)
     is_new = store.begin(setup.experiment)
     missing = runs_to_do(setup, store, runs, options.fresh, options.retry_crashed)
+    counts = plural(len(runs), "run"), len(missing), len(runs) - len(missing)
+    log.info("%s: %d to do, %d stored already (%s)", *counts, setup.experiment.limits)
     if (is_new or missing) and (tables := store.folder / REPORT / "tables").exists():
         log.warning(
             "%s and the figures are now out of date; `multizeno report` renews them", tables

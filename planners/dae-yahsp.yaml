@@ -6,3 +6,5 @@ command: daeibea --domain={domain} --instance={problem} --sequential=0 --seed={s
   --maxTime={soft_time} --cost-max={is_risk} --fitness-penalty=1000000 --status=status.txt
 dialect: zenosolver
 integers: true
+model: temporal
+strategy: single

@@ -4,3 +4,4 @@ display_name: ENHSP (weights)
 engine: enhsp-any
 model: sequential
 strategy: weighted
+integers: false

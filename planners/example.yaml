@@ -5,3 +5,4 @@ display_name: Example
 command: [python3, example/shuttle.py, "{problem}", "{plan}"]  # paths are relative to this file
 model: temporal
 strategy: single  # one call, which may write many plans
+integers: false

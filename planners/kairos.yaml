@@ -6,3 +6,4 @@ parameters: {threads: 1}  # its seed has no effect
 model: temporal
 strategy: deadline
 separation: 0.001
+integers: false

@@ -5,3 +5,4 @@ engine: lpg
 model: temporal
 strategy: deadline
 separation: 0.001
+integers: false

@@ -4,4 +4,5 @@ display_name: LPG
 engine: lpg
 model: temporal
 strategy: deadline
+integers: false
 tuned: {model: temporal, strategy: deadline, suite: tuning, time: 5s, settings: 13, runs: 88, multizeno: 1.1.0}

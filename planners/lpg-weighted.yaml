@@ -4,3 +4,4 @@ display_name: LPG (weights)
 engine: lpg
 model: temporal
 strategy: weighted
+integers: false

@@ -4,3 +4,4 @@ display_name: Metric-FF
 command: ff-v2.1 -o {domain} -f {problem} -s 3
 model: numeric
 strategy: deadline
+integers: false

@@ -4,3 +4,5 @@ display_name: OPTIC
 command: optic-clp -E {domain} {problem}
 strategy: deadline
 separation: 0.001
+model: temporal
+integers: false

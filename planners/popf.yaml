@@ -4,3 +4,5 @@ display_name: POPF
 command: popf -E {domain} {problem}
 strategy: budget  # it minimises the makespan, whatever the metric
 separation: 0.001
+model: temporal
+integers: false

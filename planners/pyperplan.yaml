@@ -3,3 +3,5 @@ description: pyperplan, which finds one plan and knows no costs
 display_name: pyperplan
 engine: pyperplan
 model: strips
+strategy: single
+integers: false

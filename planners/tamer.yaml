@@ -4,3 +4,4 @@ display_name: Tamer
 engine: tamer
 model: numeric
 strategy: budget
+integers: false

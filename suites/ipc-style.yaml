@@ -2,7 +2,7 @@
 description: Twenty instances of rising difficulty, over four shapes of front.
 limits: {time: 5, memory: 2GB}
 seeds: [1]
-planners: [lpg-deadline, lpg-weighted, kairos, fast-downward-deadline, paper-greedy, nsga2, shuttle]
+planners: [lpg-tuned, kairos-tuned, fast-downward-tuned, paper-greedy, nsga2, shuttle]
 families:
   - &linear
     name: linear

@@ -27,6 +27,7 @@ REFERENCE = {
 }
 MULTIZENO3 = REFERENCE["multizeno3"]["instance"]
 FRONT3 = [(8, 120), (12, 100), (16, 80), (20, 60), (24, 40)]
+STATED = {"model": "temporal", "strategy": "single", "integers": False}  # so that no trial runs
 COMMAND = [sys.executable, "-m", "harness"]
 
 
@@ -46,11 +47,6 @@ def run_command(*words, code=0):
     with redirect_stdout(out), redirect_stderr(err):
         found = main([str(word) for word in words])
     result = Finished(found, out.getvalue(), err.getvalue())
-    fr = sys._getframe(1)
-    open("/tmp/codes.txt", "a").write(
-        f"{fr.f_code.co_filename} {fr.f_lineno} {list(fr.f_code.co_positions())[fr.f_lasti // 2][2]} {found}\n"
-    )  # RECORD
-    return result  # RECORD
     assert found in (code if isinstance(code, tuple) else (code,)), result
     return result
 
@@ -126,7 +122,7 @@ def scripted(path, body, plan="{plan}", **keys):
     header += "plan, seed = Path(sys.argv[1]), int(sys.argv[2])\n"
     write(path.with_suffix(".py"), header + textwrap.dedent(body))
     command = [sys.executable, "-S", f"{path.name}.py", plan, "{seed}"]
-    return write(path.with_suffix(".yaml"), {"command": command, **keys})
+    return write(path.with_suffix(".yaml"), {"command": command, **STATED, **keys})
 
 
 def tiny_suite(path="suite.yaml", planners=(), seeds=1, passengers=3, tasks=None, **limits):

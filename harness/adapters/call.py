@@ -60,7 +60,7 @@ class Call:
     @property
     def plan_names(self) -> tuple[str, ...]:
         """Return the name prefixes of the files in which the planner should write its plans."""
-        usual = DEFAULT_PLAN_FILES if self.planner.prints_plans else ()
+        usual = DEFAULT_PLAN_FILES if self.planner.names_no_plan_file else ()
         return PLAN_FILE, ENGINE_PLAN_FILE, *usual
 
     @property

@@ -62,8 +62,8 @@ DOWNWARD_CODES = {
 }
 PRINTED_BY_DOWNWARD = re.compile(
     r"(translate|search) exit code|search stopped without finding|driver aborting"
-    r"|completely explored state space|(time|memory) limit has been reached|^\[t=[\d.]+s, \d+ KB"
-    r"|^peak memory: \d+ KB|^exit codes: \[|task is provably unsolvable",
+    r"|completely explored state space|^\[t=[\d.]+s, \d+ KB|^peak memory: \d+ KB"
+    r"|^exit codes: \[|task is provably unsolvable|^translator (hit the|ran out of)",
     re.IGNORECASE,
 )
 

@@ -3,7 +3,6 @@
 import hashlib
 import importlib.metadata
 import importlib.util
-import logging
 import os
 import re
 import shlex
@@ -11,17 +10,17 @@ import shutil
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.engines.engine_parameters import check_parameters
-from harness.adapters.imports import SCRIPT_ENDINGS, UnnamedCode, files_in, unnamed_code
 from harness.adapters.planner import NotInstalledError, Planner
 from harness.adapters.strategies.sweeps import STRATEGY_VERSION
 from harness.pddl.request import MODEL_VERSION
 from harness.support.errors import InputError
 from harness.support.numbers import to_json
-from harness.support.text import digest, plural
+from harness.support.text import digest
 
 # Listing these engines avoids importing unified-planning, which takes seconds, to look them up.
 PACKAGES = {
@@ -39,9 +38,7 @@ PACKAGES = {
     "symk": "up-symk",
     "symk-opt": "up-symk",
 }
-_FILES_NAMED = 8
-_LOG_ENDINGS = ("", ".log", ".out", ".err", ".txt", ".csv", ".jsonl", ".pid")
-log = logging.getLogger(__name__)
+_SCRIPT_ENDINGS = (".py", ".sh", ".jar", ".pl", ".rb", ".js", ".jl")
 _DEVELOPMENT_TOOLS = {"pytest", "setuptools"}
 # A fixed part of a built-in planner's key, which the names of its stored runs depend on.
 _BUILTIN_VERSION, _BUILTIN_MARK = "multizeno 1.0.0", "82d8d034316ab6c0"
@@ -58,9 +55,8 @@ class Installation:
     """The exact version of a planner on this machine."""
 
     version: str
-    key: str  # changes with its definition, its version, the files that it runs, and its method
+    key: str  # changes with its definition, its version, the programs that it names, and its method
     method: dict[str, str]  # the versions of everything else that affects its results
-    compared: str  # the files and packages of a user's planner that the key covers, in words
     programs: dict[Path, tuple[int, int] | None]  # each file's size and modification time
 
     def changed_program(self) -> Path | None:
@@ -83,56 +79,45 @@ def inspect_planner(planner: Planner) -> Installation:
 
     Raises `NotInstalledError` if a program or a package is missing.
     """
-    files = [file for path in planner.depends for file in _files_of(path)]
-    package, words = None, []
+    files, package = [file for path in planner.depends for file in _files_of(path)], None
     if planner.kind == "command":
-        words = _words_of(resolve_command(planner))
-        files += _named_files(words, planner.depends)
+        files += filter(_is_a_program, named_files(planner))
     elif planner.kind == "builtin":
         package = "multizeno"
     else:
         package = _known_package(planner) or _engine_package(planner, files)
         check_parameters(planner)
-    unnamed = UnnamedCode([], {}) if package else unnamed_code(words, files)
-
-    def identity(code_files: list[Path]) -> list[object]:
-        code = _digest_files(code_files)
-        if planner.kind == "builtin":
-            return [planner.definition(), _BUILTIN_VERSION, _BUILTIN_MARK + (code if files else "")]
-        return [planner.definition(), _version(package, code), code]
-
-    all_files = files + unnamed.files
-    current = identity(all_files)
-    method = _method_versions(planner, package) | unnamed.packages
-    programs = [
-        path for path in all_files if path.suffix in SCRIPT_ENDINGS or os.access(path, os.X_OK)
-    ]
-    return Installation(
-        version=_version(package, str(current[2])),
-        key=_key(current, method),
-        method=method,
-        compared="" if package else _in_words(all_files, unnamed.packages),
-        programs={} if planner.is_domain_specific else {p: _size_and_mtime(p) for p in programs},
-    )
+    code, method = digest(" ".join(map(file_digest, files))), _method_versions(planner, package)
+    version = f"{package} {package_version(package)}" if package else f"sha256:{code}"
+    identity = [planner.definition(), version, code]
+    if planner.kind == "builtin":
+        identity[1:] = _BUILTIN_VERSION, _BUILTIN_MARK + (code if files else "")
+    key = digest(to_json([*identity, method] if method else identity))
+    programs = {path: _size_and_mtime(path) for path in files if _is_a_program(path)}
+    return Installation(version, key, method, programs)
 
 
-def _key(identity: list[object], method: dict[str, str]) -> str:
-    return digest(to_json([*identity, method] if method else identity))
+def is_users_own(planner: Planner) -> bool:
+    """Return whether no package's version tells what the planner consists of."""
+    return planner.kind == "command" or ":" in planner.target[0]
 
 
-def _version(package: str | None, code: str) -> str:
-    return f"{package} {package_version(package)}" if package else f"sha256:{code}"
+def named_files(planner: Planner) -> list[Path]:
+    """Return the existing files that a planner's command names, also within its words."""
+    words = resolve_command(planner) if planner.kind == "command" else []
+    parts = dict.fromkeys(part for word in words for part in (word, *re.split(r"[\s=:]", word)))
+    return [Path(part) for part in parts if os.path.isabs(part) and os.path.isfile(part)]
+
+
+def _is_a_program(path: Path) -> bool:
+    return path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
 
 
 def _files_of(path: Path) -> list[Path]:
-    return files_in(path) if path.is_dir() else [path]
-
-
-def _in_words(files: list[Path], packages: dict[str, str]) -> str:
-    names = [path.name for path in files[:_FILES_NAMED]]
-    if files[_FILES_NAMED:]:
-        names.append(plural(len(files) - _FILES_NAMED, "more file"))
-    return ", ".join(names + [f"{name} {version}" for name, version in packages.items()])
+    """Return a file, or the files under a folder without hidden files and Python's caches."""
+    found = sorted(path.rglob("*")) if path.is_dir() else [path]
+    is_hidden = re.compile(r"(^|/)(\.[^/]|__pycache__)").search
+    return [one for one in found if one.is_file() and not is_hidden(str(one.relative_to(path)))]
 
 
 def _known_package(planner: Planner) -> str | None:
@@ -184,31 +169,16 @@ def package_version(name: str) -> str | None:
         return None
 
 
-def _words_of(command: list[str]) -> list[str]:
-    """Return the words of a command, and the values of options such as `--data=FILE`."""
-    # Split each word too, for a command such as `sh -c "/path/planner {plan}"`.
-    words = dict.fromkeys(part for word in command for part in (word, *word.split()))
-    return [word.partition("=")[2] or word if word.startswith("-") else word for word in words]
+def file_digest(path: Path) -> str:
+    """Return the hash of a file's content. A large program is read only once for each version."""
+    try:
+        status = path.stat()
+        return _content_digest(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _named_files(words: list[str], depends: tuple[Path, ...]) -> list[Path]:
-    """Return the existing files that the words name, except those that look like logs."""
-    paths = (part for word in words for part in dict.fromkeys([word, *word.split(os.pathsep)]))
-    files = [Path(path) for path in paths if os.path.isabs(path) and os.path.isfile(path)]
-    # A log changes whenever the planner runs, so including it would make every run stale.
-    logs = [path for path in files if path.suffix in _LOG_ENDINGS and not os.access(path, os.X_OK)]
-    for path in set(logs) - {path.absolute() for path in depends}:
-        log.warning("%s is taken for a log; if the planner reads it, list it under depends", path)
-    return [path for path in files if path not in logs]
-
-
-def _digest_files(paths: list[Path]) -> str:
-    """Return one hash of the contents of all the files."""
-    digests = []
-    for path in paths:
-        try:
-            with open(path, "rb") as file:
-                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    return digest(" ".join(digests))
+@cache
+def _content_digest(path: Path, stamp: tuple[int, ...]) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -3,13 +3,13 @@
 import difflib
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from harness.pddl.request import DIALECTS, Encoding
-from harness.problem.models import MODELS
+from harness.problem.models import MODELS, Model
 from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
 from harness.store.experiment import Definition, Tuned
 from harness.support.errors import InputError, quote, suggest
@@ -33,12 +33,32 @@ KEYS = (
 TUNED_KEYS = ("model", "strategy", "suite", "time", "settings", "runs", "multizeno")
 PLACEHOLDERS = ("domain", "problem", "plan", "seed", "time", "soft_time", "objective", "is_risk")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([A-Za-z_]+)\}")
+_SHELL_OPERATOR = re.compile(r"[12&]?>(&[12]$|>?(?!=))|(<|\|\|?|&&|;)$")
 # Each built-in planner's parameters, with their least and greatest values.
 BUILTINS = {
     "paper": {"longest_path": (2, 1000)},
     "nsga2": {"population": (4, 10_000)},
     "shuttle": {},
 }
+
+
+class Setting(NamedTuple):
+    """A model, a strategy, and whether the planner is given whole numbers."""
+
+    model: Model
+    strategy: Strategy
+    integers: bool
+
+    @staticmethod
+    def stored_in(definition: Mapping[str, Any]) -> "Setting":
+        model, strategy = MODELS[definition["model"]], STRATEGIES[definition["strategy"]]
+        return Setting(model, strategy, bool(definition.get("integers")))
+
+    def as_document(self) -> Document:
+        return {"model": self.model.name, "strategy": self.strategy.name, "integers": self.integers}
+
+    def __str__(self) -> str:
+        return f"{self.model}-{self.strategy}" + ("-integers" if self.integers else "")
 
 
 @dataclass(frozen=True)
@@ -59,6 +79,7 @@ class Planner:
     optimal: bool = False  # its best plan is optimal, whenever it ends by itself
     display_name: str = ""
     tuned: Tuned | None = None  # how `multizeno tune` chose its setting
+    left_out: frozenset[str] = frozenset()  # the keys of its setting that are still to be chosen
 
     @property
     def is_domain_specific(self) -> bool:
@@ -71,9 +92,16 @@ class Planner:
         return not used.isdisjoint(placeholders)
 
     @property
-    def prints_plans(self) -> bool:
-        """Return whether plans are read from the output, because the command has no `{plan}`."""
+    def names_no_plan_file(self) -> bool:
         return self.kind == "command" and not self.uses("plan")
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.encoding.model, self.strategy, self.encoding.integers)
+
+    def with_setting(self, setting: Setting) -> "Planner":
+        encoding = replace(self.encoding, model=setting.model, integers=setting.integers)
+        return replace(self, strategy=setting.strategy, encoding=encoding, left_out=frozenset())
 
     def conflict(self) -> tuple[str, str] | None:
         """Return a key whose value conflicts with the other settings and the reason, or None."""
@@ -147,6 +175,8 @@ def _planner_from(document: Node, path: Path) -> Planner:
     }
     settings = {key: read(fields[key]) for key, read in readers.items() if key in fields}
     settings["encoding"] = _encoding(fields)
+    if kind != "builtin":
+        settings["left_out"] = frozenset(Setting._fields - fields.keys())
     planner = Planner(name, path, path.parent.absolute(), kind, target, **settings)
     if "tuned" in fields:
         planner = replace(planner, tuned=_tuning_record(fields["tuned"], planner))
@@ -187,11 +217,26 @@ def _command(node: Node) -> tuple[str, ...]:
         words = [item.text() for item in node.items()]
     if not words or not words[0].strip() or any("\0" in word for word in words):
         raise node.error("is empty or holds a null character")
+    if operator := next(filter(_SHELL_OPERATOR.match, words), None):
+        raise node.error(f"there is no shell to read {quote(operator)}; write {_in_a_shell(words)}")
     for name in (name for word in words for name in PLACEHOLDER.findall(word)):
         close = difflib.get_close_matches(name.lower(), PLACEHOLDERS, cutoff=0.7)
         if close and name.lower() not in PLACEHOLDERS:
             raise node.error(f"unknown placeholder {quote(name)}; {suggest(name, PLACEHOLDERS)}")
     return tuple(words)
+
+
+def _in_a_shell(words: list[str]) -> str:
+    """Return the command for `sh -c`. Its words stay arguments, so that their files are found."""
+    script, arguments = [], ["sh"]
+    for word in words:
+        if operator := _SHELL_OPERATOR.match(word):
+            script.append(operator[0])
+            word = word[operator.end() :]
+        if word:
+            script.append(f'"${{{len(arguments)}}}"')
+            arguments.append(word if PLACEHOLDER.fullmatch(word) else shlex.quote(word))
+    return f"sh -c '{' '.join(script)}' {' '.join(arguments)}"
 
 
 def _parameters(node: Node, kind: str, target: str) -> Document:

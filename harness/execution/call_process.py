@@ -11,6 +11,7 @@ import tempfile
 import time
 import traceback
 from multiprocessing.connection import Connection
+from multiprocessing.reduction import send_handle
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -19,6 +20,7 @@ import psutil
 from harness.adapters.call import Call, CallEnding, Listener
 from harness.adapters.dispatch import perform
 from harness.adapters.endings import cause_in
+from harness.execution.measuring.file_trace import begin_trace
 from harness.execution.measuring.process_tree import Usage
 from harness.support.errors import HarnessError, InputError
 
@@ -32,6 +34,7 @@ class Launch(NamedTuple):
     moment: float  # a reading of `time.monotonic`, which all processes share
     usage: Usage
     written_bytes: int
+    is_traced: bool  # if so, the trace's listener follows this message
 
 
 def folder_size(folder: str | Path) -> int:
@@ -57,6 +60,7 @@ def make_call(
     output_limit: int,
     pipe: Connection,
     plan_output: int | None,
+    is_traced: bool,
 ) -> NoReturn:
     """Run the planner in this child process, report through `pipe`, and exit.
 
@@ -76,7 +80,11 @@ def make_call(
             resource.RLIMIT_FSIZE, (size_limit if hard < 0 else min(size_limit, hard), hard)
         )
         usage = Usage(time.process_time(), psutil.Process().memory_info().rss)
-        pipe.send(Launch(time.monotonic(), usage, input_bytes))
+        listener = begin_trace() if is_traced else None
+        pipe.send(Launch(time.monotonic(), usage, input_bytes, listener is not None))
+        if listener is not None:
+            send_handle(pipe, listener, os.getppid())
+            os.close(listener)
 
     try:
         try:

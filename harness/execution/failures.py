@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -17,11 +18,16 @@ from harness.adapters.endings import (
     downward_ending,
     telling_line,
 )
+from harness.execution.measuring.process_tree import GRACE_SECONDS
+from harness.execution.supervision import CallResult
 from harness.pddl.request import SLACK, most_flights
 from harness.store.plan_index import SAYS_NO_PLAN
 from harness.store.record import Claim, FailedCall, FoundPlan
 from harness.support.text import printable, without_escapes
 
+# The exit code of `timeout`, and SIGXCPU as a shell and a Python script pass it on.
+_TIMED_OUT = (124, 128 + signal.SIGXCPU, 256 - signal.SIGXCPU)
+_ANSWERS_OF_SOLVERS = (10, 20, 30)  # in SAT and ASP: satisfiable, unsatisfiable, optimal
 _BYTES_AT_EACH_END = 8192
 _MOST_BYTES_SEARCHED = 4_000_000
 # A line with one of these is kept from the middle of a long text too. A search for them is quick.
@@ -71,29 +77,18 @@ def judge_ending(ending: CallEnding, call: Call, output: list[str], has_plan: bo
         if any(map(COMPLAINT.search, output)) and not says_no_plan:
             return CallEnding("crashed", "it failed, though its exit code is 0")
     exited = re.fullmatch(r"exit code (\d+)", ending.detail)
+    if ending.kind == "crashed" and ending.exit_code in _TIMED_OUT:
+        return CallEnding("time-limit", f"its own time limit ended it ({ending.detail})")
     if ending.kind != "crashed" or not exited:
         return ending
-    if documented := _ending_from_downward_code(int(exited[1]), call, output, has_plan):
+    code, has_raised = int(exited[1]), any(map(UNCAUGHT.search, output))
+    # Any program may exit with 1, 2 or 3, so those codes need a plan.
+    may_be_downwards = code >= 20 or (not has_raised and (code >= 10 or has_plan))
+    is_downward = may_be_downwards and any(map(PRINTED_BY_DOWNWARD.search, output))
+    if is_downward and (documented := downward_ending(code)):
         return documented
-    is_answer = call.request.is_bounded and says_no_plan and not is_refused
-    return CallEnding("finished") if is_answer else ending
-
-
-def _ending_from_downward_code(
-    code: int, call: Call, output: list[str], has_plan: bool
-) -> CallEnding | None:
-    """Read an exit code as Fast Downward's, if the planner seems to be built on Fast Downward.
-
-    Any program may exit with 1, 2 or 3. So those codes need a plan and Fast Downward's output.
-    """
-    if any(line.startswith("Traceback") for line in output) and code < 20:
-        return None
-    prints_like_downward = any(map(PRINTED_BY_DOWNWARD.search, output))
-    if code < 10:
-        is_likely = prints_like_downward and has_plan
-    else:
-        is_likely = prints_like_downward or call.planner.encoding.model.is_propositional
-    return downward_ending(code) if is_likely else None
+    is_answer = code in _ANSWERS_OF_SOLVERS or (call.request.is_bounded and says_no_plan)
+    return CallEnding("finished") if is_answer and not is_refused and not has_raised else ending
 
 
 def describe_failure(number: int, ending: CallEnding, output: list[str]) -> FailedCall:
@@ -105,6 +100,25 @@ def describe_failure(number: int, ending: CallEnding, output: list[str]) -> Fail
     if cause_line:
         return FailedCall(number, f"{ending.detail}: {quoted}", "")
     return FailedCall(number, ending.detail, quoted)
+
+
+def hint_for_no_plan(call: Call, result: CallResult, output: list[str]) -> str:
+    """Say why a command may seem to have no plan although it has one, or return ""."""
+    if call.planner.kind != "command" or any(map(SAYS_NO_PLAN.search, output[-10:])):
+        return ""
+    if result.ended_unasked:
+        return (
+            "it ended with no plan that we could find. Plans are read from its output, from "
+            "{plan}, and from its working directory, which is new for each call"
+        )
+    if result.was_killed:
+        return (
+            f"it was killed {GRACE_SECONDS} s after SIGTERM, so let it write each plan when it "
+            "finds it, or tell it {soft_time}"
+        )
+    return (
+        "" if output or result.snapshots else "it printed nothing; a wrapper may hold output back"
+    )
 
 
 def claim_of(call: Call, kind: str, plans: Sequence[FoundPlan]) -> Claim | None:

@@ -20,14 +20,20 @@ from harness.adapters.dispatch import (
 from harness.adapters.planner import Planner
 from harness.adapters.strategies.interface import Reply
 from harness.adapters.strategies.sweeps import follow
-from harness.execution.failures import call_output, claim_of, describe_failure, judge_ending
+from harness.execution.failures import (
+    call_output,
+    claim_of,
+    describe_failure,
+    hint_for_no_plan,
+    judge_ending,
+)
 from harness.execution.measuring.fair_clock import system_reports_waits
+from harness.execution.measuring.file_trace import FileTrace
 from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.provenance import processor
 from harness.execution.output_watcher import OUTPUT
 from harness.execution.plan_watcher import Snapshot, has_beginning
 from harness.execution.supervision import CallResult, StopRule, Supervisor
-from harness.formats.plans.plan_lines import has_steps
 from harness.problem.front import non_dominated
 from harness.problem.instance import Instance
 from harness.problem.task import Request, Task
@@ -53,6 +59,8 @@ _TOO_SHORT_FOR_A_CALL = 0.03
 _TIME_TO_END = 0.15
 _GROWTH_WITHOUT_A_PLAN = 4
 _HURRIED_SHARE = 0.2  # of the time that a planner was told
+_AMPLE_SECONDS = 16  # a planner that fails when it is told this long has another fault
+_TRACED_CALLS = 2  # a trace takes some milliseconds, and later calls rarely use other files
 _SEED_STEP = 1_000_003
 _LOG_END_BYTES = 32 * 1024  # what is kept of each end of a log that broke the output limit
 
@@ -68,12 +76,14 @@ class RunInputs:
     task: Task | None = None  # one call for this task, in place of the planner's strategy
 
 
-def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunRecord:
+def perform_run(
+    inputs: RunInputs, folder: Path, harness: Connection, trace: FileTrace | None
+) -> RunRecord:
     """Perform one run, write its log and plans to `folder`, and return its record.
 
     If `harness` sends a message or closes, the run is abandoned with an `AbandonedError`.
     """
-    run = _RunInProgress(inputs, folder, harness)
+    run = _RunInProgress(inputs, folder, harness, trace)
     planner, instance = inputs.planner, inputs.instance
     if inputs.task:
         run.call(Request.of(inputs.task, instance), run.left())
@@ -87,18 +97,20 @@ def perform_run(inputs: RunInputs, folder: Path, harness: Connection) -> RunReco
 class _RunInProgress:
     """The state of a run, and the `RunningPlanner` that a strategy uses."""
 
-    def __init__(self, inputs: RunInputs, folder: Path, harness: Connection) -> None:
-        self.inputs, self.folder, self.harness = inputs, folder, harness
+    def __init__(
+        self, inputs: RunInputs, folder: Path, harness: Connection, trace: FileTrace | None
+    ) -> None:
+        self.inputs, self.folder, self.harness, self.trace = inputs, folder, harness, trace
         self.log = folder / LOG
         self.meter, self.plans = RunMeter(inputs.limits), PlanIndex()
         self.endings: list[CallEnding] = []
         self.calls: list[CallRecord] = []
-        self.has_spoken = False  # the planner has printed something, or written a plan file
         self.failures: list[FailedCall] = []
         self.stopped: CallEnding | None = None
         self.asked: Counter[Request] = Counter()
         self.claim: Claim | None = None  # the claim of the last call
-        self.hint = ""  # points to a likely mistake in the planner's file
+        self.hint = ""  # why the last call may have given no plan
+        self.least_told = 0.0  # the planner failed when it was told less
         self.lost_to_own_clock = 0.0  # seconds
         self.clock_time = 0.0  # when the last call ended
         # When each version of a plan file first held a valid plan, by its name and its size.
@@ -116,20 +128,28 @@ class _RunInProgress:
     def call(self, request: Request, seconds: float, patience: float = 0.0) -> Reply:
         """Call the planner once with a share of `seconds`, and store and validate its plans."""
         call, share = self._begin(request, seconds, patience)
-        workplace = self.folder / f"call{len(self.endings) + 1}"
+        workplace = self.folder / f"call{len(self.calls) + 1}"
         workplace.mkdir()
         began, known, logged = self.meter.elapsed, len(self.plans.valid), self.log.stat().st_size
         refused = len(self.plans.invalid)
-        result = Supervisor(call, share, workplace, self.log, self.meter, self.harness).supervise()
+        trace = self.trace if len(self.calls) < _TRACED_CALLS else None
+        watch = Supervisor(call, share, workplace, self.log, self.meter, self.harness, trace)
+        result = watch.supervise()
         if result.ending.kind != "output-limit" and shutil.disk_usage(self.folder).free < 2**16:
             raise InputError(f"{self.folder.parent}: the disk is full; free it, or set TMPDIR")
         self._keep_plans(call, result)
         shutil.rmtree(workplace, ignore_errors=True)
         new, output = self.plans.valid[known:], call_output(self.log, logged)
         ending = judge_ending(result.ending, call, output, bool(new))
+        if self._needs_to_be_told_more(call, result, ending):
+            told = call.told_seconds or 1
+            ending = CallEnding("time-limit", f"it failed when it was told {told} s")
+            self._record_call(call, share, result, ending, new)
+            self.least_told = _GROWTH_WITHOUT_A_PLAN * told
+            return self.call(request, seconds, patience)
         self._record_ending(ending, output)
         self._record_call(call, share, result, ending, new)
-        self.has_spoken |= bool(output or result.snapshots)
+        self.hint = hint_for_no_plan(call, result, output)
         self._note_early_stop(call, result)
         self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
@@ -141,6 +161,13 @@ class _RunInProgress:
         claim = self.claim.kind if self.claim else ""
         hurried = ending.kind == "finished" and not claim and _may_have_hurried(call, result)
         return Reply([plan.point for plan in new], by_itself, first, claim, hurried)
+
+    def _needs_to_be_told_more(self, call: Call, result: CallResult, ending: CallEnding) -> bool:
+        """Return whether a planner with no plan so far may have failed for its short time."""
+        told = call.told_seconds or _AMPLE_SECONDS
+        has_quit = ending.kind == "crashed" or (ending.kind == "time-limit" and result.used < told)
+        is_short = told < _AMPLE_SECONDS and not self.plans.valid and not self.plans.invalid
+        return is_short and has_quit and result.ended_unasked and self.meter.seconds_left > 0
 
     def refuse(self, cause: str) -> None:
         """End the run as unsupported, without calling the planner."""
@@ -170,13 +197,13 @@ class _RunInProgress:
         # A repeated request gets a new seed, because the same seed would give the same answer.
         seed = (self.inputs.seed + _SEED_STEP * self.asked[request]) % (LARGEST_SEED + 1)
         self.asked[request] += 1
-        cpu_seconds = round(told * self.meter.cpu_seconds_per_second, 3)
+        cpu_seconds = round(max(told * self.meter.cpu_seconds_per_second, self.least_told), 3)
         instance, slowdown = self.inputs.instance, self.meter.expected_slowdown
         call = Call(planner, instance, request, seed, cpu_seconds, slowdown)
         seconds = min(seconds, left)
         longer = ", or until a plan" if seconds < min(patience, left) else ""
         with open(self.log, "a") as log:
-            number = len(self.endings) + 1
+            number = len(self.calls) + 1
             heading = f"\n--- call {number}: {request}; seed {seed}; {seconds:.2f} s{longer}\n"
             self.meter.written_bytes -= log.write(heading)
         return call, StopRule(seconds, patience, partial(self._has_settled_plan, call))
@@ -202,7 +229,9 @@ class _RunInProgress:
         note = call.plan_note.encode()
         note_lines = 1 if note else 0
         seen = set()  # LPG and others write their last plan twice
-        for snapshot in sorted(result.snapshots, key=lambda snapshot: snapshot.arrivals[0][1]):
+        for snapshot in sorted(
+            result.snapshots, key=lambda one: (one.name == OUTPUT, one.arrivals[0][1])
+        ):
             if (content := note + snapshot.content) in seen:
                 continue
             seen.add(content)
@@ -213,7 +242,7 @@ class _RunInProgress:
                 f"{PLANS}/{len(self.plans.files) + 1:04d}-{readable}.txt",
                 [Arrival(lines + note_lines, seconds) for lines, seconds in snapshot.arrivals],
                 snapshot.name in result.cut_off or snapshot.overwritten,
-                len(self.endings) + 1,
+                len(self.calls) + 1,
                 _plan_source(call, snapshot.name),
             )
             self.meter.written_bytes += (self.folder / file.name).write_bytes(content)
@@ -223,10 +252,7 @@ class _RunInProgress:
         """Record how a call ended, and stop the run if further calls would be useless."""
         self.endings.append(ending)
         if ending.kind == "crashed":
-            self.failures.append(describe_failure(len(self.endings), ending, output))
-        planner = self.inputs.planner
-        if planner.uses("plan") and not self.plans.valid and has_steps("\n".join(output)):
-            self.hint = "it printed steps but wrote none to {plan}; leave {plan} out to read them"
+            self.failures.append(describe_failure(len(self.calls) + 1, ending, output))
         latest = [past.kind for past in self.endings[-_CRASHES_IN_A_ROW:]]
         hopeless = not self.plans.valid and latest == ["crashed"] * _CRASHES_IN_A_ROW
         if hopeless or self.meter.broken or ending.kind in ("unsupported", "memory-limit"):
@@ -299,10 +325,11 @@ class _RunInProgress:
         hint = "" if self.plans.valid else self.hint
         sweep_is_done = self.left() and self.plans.valid and len(self.endings) > 1
         if "time-limit" in kinds and not sweep_is_done:
-            cause = f"it was stopped at the limit of {self.inputs.limits.time:g} s"
+            own_limit = self.endings[-1].detail if self.left() else ""
+            cause = own_limit or f"it was stopped at the limit of {self.inputs.limits.time:g} s"
             return CallEnding("time-limit", f"{cause}; {hint}" if hint else cause)
         answer = "" if self.plans.valid or not self.endings else self.endings[-1].detail
-        return CallEnding("finished", hint or answer)
+        return CallEnding("finished", answer or hint)
 
     def conclude(self) -> RunRecord:
         """Write the index of the plans and the record of the calls, and return the run's record."""
@@ -313,7 +340,7 @@ class _RunInProgress:
         record = RunRecord.without_plans(ending.kind, ending.detail, origin)
         record.wall_time, record.cpu_time = meter.wall_time, meter.cpu_time
         record.peak_memory = meter.peak_memory
-        record.calls, record.failed_calls = len(self.endings), len(self.failures)
+        record.calls, record.failed_calls = len(self.calls), len(self.failures)
         record.first_failure = str(self.failures[0]) if self.failures else ""
         record.suspended_time = round(meter.suspended, 3)
         record.clock, record.reached_wall_cap = meter.clock, self._was_capped
@@ -323,8 +350,6 @@ class _RunInProgress:
         record.claim = self.claim if self.inputs.task else None
         record.set_plans(self.plans.valid, self.plans.invalid)
         record.unused_steps = "".join(self.plans.unused[:1])
-        is_command = self.inputs.planner.kind == "command"
-        record.printed_nothing = is_command and record.status == "timeout" and not self.has_spoken
         write_stored(self.folder / PLAN_INDEX, self.plans.as_document())
         call_log = CallLog(self.calls, str(self.inputs.planner.folder))
         write_stored(self.folder / CALLS, call_log.as_document())
@@ -350,12 +375,12 @@ def _may_have_hurried(call: Call, result: CallResult) -> bool:
 def _plan_source(call: Call, name: str) -> str:
     """Return the way by which a plan file reached us, as `PlanFile.source` names it."""
     if name == OUTPUT:
-        return "output"
+        return "output" if call.planner.names_no_plan_file else "echo"
     if name.startswith(ENGINE_PLAN_FILE):
         return "engine"
     if has_beginning(name, call.plan_names):
         return "file"
-    return "found" if call.planner.prints_plans else "scratch"
+    return "found" if call.planner.names_no_plan_file else "scratch"
 
 
 def _cut_middle(path: Path) -> None:

@@ -13,8 +13,10 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
@@ -23,7 +25,10 @@ from typing import NamedTuple
 
 from harness.adapters.dispatch import preload, watches_the_clock
 from harness.adapters.engines.command_line import resolve_command
+from harness.adapters.installation import is_users_own, named_files
 from harness.adapters.planner import Planner
+from harness.adapters.used_files import describe_files
+from harness.execution.measuring.file_trace import FileTrace
 from harness.execution.measuring.meter import notice_suspensions
 from harness.execution.measuring.process_tree import (
     RUNNER_VARIABLE,
@@ -34,10 +39,12 @@ from harness.execution.measuring.process_tree import (
 from harness.execution.run import RunInputs, perform_run
 from harness.execution.supervision import AbandonedError
 from harness.store.calls import CALLS
-from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD
+from harness.store.record import LOG, PLAN_INDEX, PLANS, RECORD, USED_FILES, UsedFiles
 from harness.support.errors import HarnessError, InputError
 from harness.support.files.documents import Document
 from harness.support.files.records import write_stored
+from harness.support.numbers import to_json
+from harness.support.text import digest
 
 _TRIES = 3  # the most attempts at a run that is suspended each time
 _START = (
@@ -100,9 +107,7 @@ def _perform_assignment(assignment: RunAssignment, harness: Connection) -> Excep
     try:
         preload(assignment.inputs.planner)
         with _exclusive_lock(assignment.inputs.planner, harness):
-            for tries_left in reversed(range(_TRIES)):
-                if _try_run(assignment, harness, may_repeat=tries_left > 0):
-                    break
+            _perform_and_stage(assignment, harness)
     except AbandonedError:
         raise
     except InputError as error:
@@ -136,31 +141,52 @@ def _exclusive_lock(planner: Planner, harness: Connection) -> Iterator[None]:
         yield
 
 
-def _try_run(assignment: RunAssignment, harness: Connection, may_repeat: bool) -> bool:
-    """Perform the run once and stage it, or return False if the run must be repeated.
+def _perform_and_stage(assignment: RunAssignment, harness: Connection) -> None:
+    """Perform the run and stage it, and do it again if something of ours has spoiled it.
 
     A suspension spoils the run of a planner that watches the time, because the harness's clock
     stops during a suspension but the planner's clock does not.
     """
-    with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
-        record = perform_run(assignment.inputs, Path(name), harness)
-        if (
-            record.suspended_time > 0.5
-            and may_repeat
-            and watches_the_clock(assignment.inputs.planner)
-        ):
-            return False
-        now = datetime.now(UTC).isoformat(timespec="seconds")
-        origin = {**assignment.origin, **record.origin, "ended": now}
-        write_stored(Path(name, RECORD), record.as_document() | {"origin": origin})
-        _stage(Path(name), assignment.staged)
-    return True
+    planner = assignment.inputs.planner
+    is_traced = is_users_own(planner)
+    for tries_left in reversed(range(_TRIES)):
+        with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
+            trace, folder, began = FileTrace(), Path(name), time.time()
+            record = perform_run(assignment.inputs, folder, harness, trace if is_traced else None)
+            was_suspended = record.suspended_time > 0.5 and watches_the_clock(planner)
+            is_traced &= not trace.needs_privileges
+            if tries_left and (was_suspended or trace.needs_privileges):
+                continue
+            if is_users_own(planner):
+                files = _used_files(planner, trace, folder, began)
+                record.used_files = digest(to_json(files))
+                write_stored(folder / USED_FILES, {"files": files})
+            now = datetime.now(UTC).isoformat(timespec="seconds")
+            origin = {**assignment.origin, **record.origin, "ended": now}
+            write_stored(folder / RECORD, record.as_document() | {"origin": origin})
+            return _stage(folder, assignment.staged)
+
+
+def _used_files(planner: Planner, trace: FileTrace, folder: Path, began: float) -> UsedFiles:
+    """Describe the files that the run used. With no trace, those that the command names count."""
+    from harness.adapters.engines.engine_lookup import IMPORTED_FILES
+
+    read, written = trace.read, trace.written
+    if not read:
+        read = {*map(str, named_files(planner))}
+        written = {path for path in read if os.path.getmtime(path) >= began}
+    if planner.kind == "engine":
+        read |= IMPORTED_FILES
+    ours = str(folder), str(folder.resolve())
+    read, written = ({path for path in one if not path.startswith(ours)} for one in (read, written))
+    return describe_files(planner, read, written)
 
 
 def _stage(source: Path, staged: Path) -> None:
     """Copy a run's record, log and plans to the staging folder, and flush them to disk."""
     (staged / PLANS).mkdir(parents=True)
-    names = [RECORD, LOG, PLAN_INDEX, CALLS]
+    names = [RECORD, LOG, PLAN_INDEX, CALLS, USED_FILES]
+    names = [name for name in names if (source / name).exists()]
     names += (f"{PLANS}/{name}" for name in os.listdir(source / PLANS))
     for name in names:
         shutil.copyfile(source / name, staged / name)
@@ -175,7 +201,7 @@ class _Runner:
 
     def __init__(self) -> None:
         self.pipe, runner_end = Pipe()
-        self.mark = os.urandom(8).hex()
+        self.mark, self.environment = os.urandom(8).hex(), dict(os.environ)
         paths = json.dumps([os.path.abspath(path) for path in sys.path])
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _START, paths, str(runner_end.fileno())],
@@ -206,6 +232,31 @@ class _Runner:
             kill_marked(self.mark)
 
 
+_idle_runners: ContextVar[list[_Runner]] = ContextVar("idle runners")
+
+
+@contextmanager
+def kept_runners() -> Iterator[list[_Runner]]:
+    """Keep idle runners for later runs until the outermost block ends. A runner starts slowly."""
+    if (idle := _idle_runners.get(None)) is not None:
+        yield idle
+        return
+    token = _idle_runners.set(idle := [])
+    try:
+        yield idle
+    finally:
+        _idle_runners.reset(token)
+        _dismiss(idle)
+
+
+def _dismiss(runners: list[_Runner]) -> None:
+    for runner in runners:
+        runner.pipe.close()
+        runner.process.terminate()  # it may still be starting, and not yet watch its pipe
+    for runner in runners:
+        runner.await_end()
+
+
 def run_locally(
     assignments: Iterable[RunAssignment], jobs: int, finished: Callable[[RunAssignment], None]
 ) -> None:
@@ -215,40 +266,35 @@ def run_locally(
     """
     if not hasattr(os, "fork"):
         raise InputError("running planners needs Linux or macOS; on Windows, use WSL")
-    runners: dict[Connection, _Runner] = {}
-    busy: dict[Connection, RunAssignment] = {}
+    busy: dict[Connection, tuple[_Runner, RunAssignment]] = {}
 
-    def collect() -> Connection:
-        """Wait for a busy runner to finish, and return its connection."""
+    def collect() -> None:
+        """Wait for a busy runner to finish."""
         ready = wait(list(busy))
-        pipe = next(pipe for pipe in busy if pipe in ready)
+        runner, assignment = next(busy[pipe] for pipe in busy if pipe in ready)
         try:
-            error = pipe.recv()
+            error = runner.pipe.recv()
         except (EOFError, OSError):
-            raise runners[pipe].death_error() from None
+            raise runner.death_error() from None
         if error:
             raise error
-        finished(busy.pop(pipe))
-        return pipe
+        finished(assignment)
+        idle.append(busy.pop(runner.pipe)[0])
 
-    try:
-        for assignment in assignments:
-            if len(runners) < jobs:
-                runner = _Runner()
-                runners[runner.pipe] = runner
-            else:
-                runner = runners[collect()]
-            busy[runner.pipe] = assignment
-            try:
-                runner.pipe.send(assignment)
-            except OSError:
-                raise runner.death_error() from None
-        while busy:
-            collect()
-    finally:
-        for pipe, runner in runners.items():
-            pipe.close()
-            if pipe in busy:
-                runner.process.terminate()  # it may still be starting, and not yet watch its pipe
-        for runner in runners.values():
-            runner.await_end()
+    with kept_runners() as idle:
+        _dismiss([runner for runner in idle if runner.environment != os.environ])
+        idle[:] = [runner for runner in idle if not runner.pipe.closed]
+        try:
+            for assignment in assignments:
+                if len(busy) >= jobs:
+                    collect()
+                runner = idle.pop() if idle else _Runner()
+                busy[runner.pipe] = runner, assignment
+                try:
+                    runner.pipe.send(assignment)
+                except OSError:
+                    raise runner.death_error() from None
+            while busy:
+                collect()
+        finally:
+            _dismiss([runner for runner, _ in busy.values()])

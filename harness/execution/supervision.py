@@ -11,11 +11,13 @@ import time
 from collections.abc import Callable
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
+from multiprocessing.reduction import recv_handle
 from pathlib import Path
 from typing import NamedTuple
 
 from harness.adapters.call import Call, CallEnding
 from harness.execution.call_process import Launch, folder_size, make_call
+from harness.execution.measuring.file_trace import FileTrace
 from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.process_tree import ProcessTree, Usage
 from harness.execution.output_watcher import OUTPUT, OutputWatcher
@@ -43,6 +45,7 @@ class CallResult(NamedTuple):
     started: float  # on the run's clock
     used: float
     pddl: str  # a digest
+    was_killed: bool  # it did not end in time after SIGTERM
 
 
 class StopRule(NamedTuple):
@@ -68,11 +71,13 @@ class Supervisor:
         log: Path,
         meter: RunMeter,
         harness: Connection,
+        trace: FileTrace | None,
     ) -> None:
         self.call, self.share, self.folder, self.log = call, share, folder, log
         self.meter, self.harness = meter, harness
+        self.is_traced, self.trace = trace is not None, trace or FileTrace()
         self.files = PlanWatcher(folder, call.plan_names, call.planner.kind == "command")
-        self.output = OutputWatcher(log) if call.planner.prints_plans else None
+        self.output = OutputWatcher(log) if call.planner.kind == "command" else None
         self.launched_at: float | None = None  # on the run's clock
         self.clocks_at_launch = 0.0, 0.0  # the wall clock and the fair clock
         self.ended_unasked = False
@@ -92,7 +97,8 @@ class Supervisor:
             ended_at = self.meter.elapsed
         finally:
             # A planner that prints its plans when it is told to stop must not wait for a reader.
-            self.tree.end(self._read_last_output)
+            was_killed = self.tree.end(self._read_last_output)
+            self.trace.close()
             self.pipe.close()
         self.meter.note_harness_work(self.tree.cpu_time_of_ended + self.tree.cpu_time_before_launch)
         self.meter.note_end_of_call(wall_time, fair_time)
@@ -110,14 +116,16 @@ class Supervisor:
             started=started,
             used=self.meter.elapsed - started,
             pddl=self.pddl,
+            was_killed=was_killed,
         )
 
     def _fork(self) -> None:
-        self.pipe, child_end = Pipe(duplex=False)
+        self.pipe, child_end = Pipe()  # a socket, which can carry the trace's listener
         if not (child := os.fork()):
             self.harness.close()
             output = self.output.theirs if self.output else None
-            make_call(self.call, self.folder, self.log, self.meter.limits.output, child_end, output)
+            limit = self.meter.limits.output
+            make_call(self.call, self.folder, self.log, limit, child_end, output, self.is_traced)
         child_end.close()
         self.tree = ProcessTree(child)
         self.meter.note_harness_work()
@@ -147,7 +155,9 @@ class Supervisor:
         printed.
         """
         pause = max(0, min(self.next_sample - time.monotonic(), self.meter.seconds_left))
-        ready = wait([self.harness, self.pipe, *([self.output.ours] if self.output else [])], pause)
+        others = filter(None, [self.output.ours if self.output else None, self.trace.listener])
+        ready = wait([self.harness, self.pipe, *others], pause)
+        self.trace.answer()
         if self.harness in ready:
             raise AbandonedError
         if self.pipe not in ready and self.tree.exit_code is None:
@@ -170,6 +180,8 @@ class Supervisor:
 
     def _note_launch(self, launch: Launch) -> None:
         """Start timing the call, and exclude what the harness used before the planner started."""
+        if launch.is_traced:
+            self.trace.listener = recv_handle(self.pipe)
         self.tree.discount(launch.usage)
         self.given_bytes = launch.written_bytes
         self.meter.start(launch.moment, launch.usage.cpu_time)
@@ -214,7 +226,7 @@ class Supervisor:
         usage = self.tree.usage(self.meter.limits.memory)
         self._stop_the_clock(usage.is_stopped)
         cpu_time = usage.cpu_time + self.tree.cpu_time_before_launch
-        self.meter.note_threads(self.tree.thread_times(), cpu_time)
+        self.meter.note_threads(self.tree.thread_times(), cpu_time, self.trace.delay())
         return usage
 
     def _stop_the_clock(self, is_stopped: bool) -> None:
@@ -257,6 +269,7 @@ class Supervisor:
         return not self.meter.broken or self.meter.broken.kind == "cpu-limit"
 
     def _read_last_output(self) -> None:
+        self.trace.answer()
         if self.output:
             self.output.read(self.meter.elapsed_now if self._late_plans_count else None)
 

@@ -34,7 +34,8 @@ def generate_suite(
     """Write a directory for each instance, and yield it with the instance's front."""
     _refuse_unsupported_encoding(suite, model, strategy, dialect)
     if not suite.track and not strategy.states_time(model):
-        log.warning("%s", no_time_note(model))
+        advice = " --strategy front states both objectives." if model.has_clocks else ""
+        log.warning("%s%s", no_time_note(model), advice)
     if suite.track:
         refuse_foreign(out / "optima.csv", _OPTIMA_MARK)
     remove_marked(out / "optima.csv", _OPTIMA_MARK)  # it would name problems that are replaced

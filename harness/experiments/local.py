@@ -9,6 +9,7 @@ from harness.adapters.installation import package_version
 from harness.execution.run import RunInputs
 from harness.execution.runner import RunAssignment, run_locally
 from harness.experiments.preparation import PreparedExperiment
+from harness.experiments.resuming import stale_runs
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.suites.limits import WALL
@@ -86,3 +87,7 @@ def run_here(
 
         progress(0, len(runs))
         execute(setup, store, runs, jobs, stored)
+    for name, planner in setup.planners.items():
+        own = [run for run in runs if run.planner.name == name]
+        for cause in stale_runs(planner, store, own).values():
+            raise InputError(f"{planner.path}: {cause} while it was run; give the command again")

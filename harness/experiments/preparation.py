@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
@@ -38,41 +38,51 @@ class PreparedExperiment:
     installations: dict[str, Installation] = field(default_factory=dict)
 
 
-def prepare(
-    suite: Suite, afresh: bool = False, given: Sequence[Planner] = (), is_on_cluster: bool = False
-) -> PreparedExperiment:
-    """Build the experiment for a suite, and check it before anything is solved, run or written.
-
-    Planners that are `given` replace the suite's planner files. With `afresh`, the runs get new
-    identities, so that no stored run is reused.
-    """
+def planners_of(suite: Suite) -> tuple[list[Planner], dict[str, str]]:
+    """Return the suite's planners that can run here, and why each shipped one that cannot."""
     planners: dict[str, Planner] = {}
-    entries, skipped, installations = [], {}, {}
-    for planner in given or map(read_planner, dict.fromkeys(suite.planners)):
-        path = planner.path
+    skipped = {}
+    for planner in map(read_planner, dict.fromkeys(suite.planners)):
         if planner.name in planners:
             other = planners[planner.name].path
-            raise InputError(f"{path}: has the same name as {other}; rename one of the files")
+            raise InputError(f"{planner.path}: has the same name as {other}; rename one of them")
         try:
-            installation = inspect_planner(planner)
+            inspect_planner(planner)
         except NotInstalledError as error:
-            if suite.planners_were_chosen or path not in shipped("planner").values():
+            if suite.planners_were_chosen or planner.path not in shipped("planner").values():
                 raise
             log.warning("skipping %s: %s", planner.name, error.cause)
             skipped[planner.name] = error.cause
             continue
-        _warn_of_misfits(planner, suite)
-        planners[planner.name], installations[planner.name] = planner, installation
-        entries.append(
-            PlannerEntry(
-                planner.name, installation.key, installation.version, planner.is_domain_specific
-            )
-        )
+        _refuse_untold_risk(planner, suite)
+        planners[planner.name] = planner
     if not planners:
         raise InputError(f"{suite.path}: there is no planner to run; name one with --planner")
     calls = suite.track.per_instance + 1 if suite.track else 1
     if len(planners) * len(suite.cases) * len(suite.seeds) * calls > input_limits.RUNS:
         raise InputError(f"{suite.path}: makes more than the limit of {input_limits.RUNS} runs")
+    return [*planners.values()], skipped
+
+
+def prepare(
+    suite: Suite,
+    given: Sequence[Planner],
+    skipped: Mapping[str, str] | None = None,
+    is_on_cluster: bool = False,
+    afresh: bool = False,
+) -> PreparedExperiment:
+    """Build the experiment for these planners on a suite.
+
+    With `afresh`, the runs get new identities, so that no stored run is reused.
+    """
+    planners = {planner.name: planner for planner in given}
+    installations = {name: inspect_planner(planner) for name, planner in planners.items()}
+    entries = [
+        PlannerEntry(name, found.key, found.version, planners[name].is_domain_specific)
+        for name, found in installations.items()
+    ]
+    for planner in given:
+        _warn_of_large_numbers(planner, suite)
     provenance: Provenance = {
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "machine": describe_machine(),
@@ -80,7 +90,7 @@ def prepare(
         "planners": {name: planner.definition() for name, planner in planners.items()},
         "methods": {name: found.method for name, found in installations.items()},
         "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
-        "skipped": skipped,
+        "skipped": dict(skipped or {}),
         "suite_size": suite.size or len(suite.cases),
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
@@ -134,19 +144,21 @@ def tasks_of(track: TaskTrack, instance: Instance, front: Front) -> list[Task]:
     return tasks
 
 
-def _warn_of_misfits(planner: Planner, suite: Suite) -> None:
-    """Warn if the planner would be given a different problem from the one intended.
+def _refuse_untold_risk(planner: Planner, suite: Suite) -> None:
+    """Raise an InputError if the planner would minimise the cost where the risk is scored."""
+    is_told = planner.encoding.dialect == "standard" or planner.uses("objective", "is_risk")
+    for _, instance in () if is_told else suite.cases:
+        if instance.objective == "risk":
+            raise InputError(
+                f"{planner.path}: dialect: it has no word for the risk of {instance.name}; tell "
+                "the planner by {objective} or {is_risk} in its command"
+            )
 
-    That happens if its dialect cannot express risk, or if a number can overflow 32 bits.
-    """
+
+def _warn_of_large_numbers(planner: Planner, suite: Suite) -> None:
+    """Warn if a number can overflow a command that counts in 32 bits."""
     encoding = planner.encoding
     instances = [instance for _, instance in suite.cases]
-    is_told = encoding.dialect == "standard" or planner.uses("objective", "is_risk")
-    if not is_told and any(instance.objective == "risk" for instance in instances):
-        log.warning(
-            "%s: the dialect has no word for risk; tell the planner by {objective} or {is_risk}",
-            planner.path,
-        )
     if planner.kind != "command" or not (encoding.integers or planner.optimal):
         return
     traits = assumed_traits(encoding.model)

@@ -1,8 +1,12 @@
 """The fronts and runs that are already stored, and so need not be repeated."""
 
 import logging
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from harness.adapters.installation import is_users_own
+from harness.adapters.planner import Planner
+from harness.adapters.used_files import changed_files
 from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import PreparedExperiment
 from harness.problem.front import Front
@@ -10,6 +14,7 @@ from harness.problem.instance import Instance
 from harness.solver.solve import SOLVER_VERSION
 from harness.store.directory import Store
 from harness.store.experiment import InstanceEntry, Run
+from harness.store.record import no_call_worked
 from harness.suites.suite import FRONT_TIME
 from harness.support.files.records import DamagedError
 from harness.support.parallel import available_cores
@@ -64,14 +69,38 @@ def runs_to_do(
     setup: PreparedExperiment, store: Store, runs: Sequence[Run], fresh: bool, retry_crashed: bool
 ) -> list[Run]:
     """Return the runs that are not stored, after moving those that must be repeated aside."""
+    stored = defaultdict(list)
     for run in filter(store.has, runs):
         try:
             if (store.record(run).status == "crashed" and retry_crashed) or fresh:
                 store.set_aside(run)
+            else:
+                stored[run.planner.name].append(run)
         except DamagedError as error:
             log.warning("%s; it is moved to set-aside/ and run again", error)
             store.set_aside(run)
-    missing = [run for run in runs if not store.has(run)]
-    counts = plural(len(runs), "run"), len(missing), len(runs) - len(missing)
-    log.info("%s: %d to do, %d stored already (%s)", *counts, setup.experiment.limits)
-    return missing
+    for name, own in stored.items():
+        causes = stale_runs(setup.planners[name], store, own)
+        if no_call_worked([*map(store.record, own)]):
+            causes = dict.fromkeys(own, "no call of it worked")
+        for cause, count in Counter(causes.values()).items():
+            log.info("%s: doing %s again, since %s", name, plural(count, "stored run"), cause)
+        for run in causes:
+            store.set_aside(run)
+    return [run for run in runs if not store.has(run)]
+
+
+def stale_runs(planner: Planner, store: Store, runs: Sequence[Run]) -> dict[Run, str]:
+    """Return the cause for each stored run that another version of the planner may have made."""
+    by_files = defaultdict(list)
+    for run in runs if is_users_own(planner) else ():
+        if store.packed_plans(run) is None:
+            by_files[store.record(run).used_files].append(run)
+    groups = [(store.used_files(alike[0]), alike) for alike in by_files.values()]
+    changes = changed_files(planner, (files or {} for files, _ in groups))
+    causes: dict[Run, str] = {}
+    for (files, alike), changed in zip(groups, changes, strict=True):
+        if files is None or changed:
+            cause = f"{changed} has changed" if changed else "its files were not recorded"
+            causes |= dict.fromkeys(alike, cause)
+    return causes

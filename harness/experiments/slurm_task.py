@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from harness.adapters.installation import inspect_planner
-from harness.adapters.planner import read_planner
+from harness.adapters.planner import Setting, read_planner
 from harness.experiments.local import execute
 from harness.experiments.preparation import PreparedExperiment
 from harness.store.directory import Store
@@ -31,7 +31,9 @@ def perform_task(path: Path, number: int) -> None:
     runs = [run for run in experiment.runs if run.folder in wanted and not store.has(run)]
     planners, installations = {}, {}
     for entry in {run.planner for run in runs}:
-        planner = planners[entry.name] = read_planner(Path(batch["planners"][entry.name]))
+        setting = Setting.stored_in(experiment.provenance["planners"][entry.name])
+        planner = read_planner(Path(batch["planners"][entry.name])).with_setting(setting)
+        planners[entry.name] = planner
         found = installations[entry.name] = inspect_planner(planner)
         if entry.key != found.key:
             raise InputError(

@@ -73,12 +73,11 @@ STRATEGIES = {
     )
 }
 
+LEAVE_IT_TO_US = " If its file states no model and no strategy, trials choose them."
+
 
 def no_time_note(model: Model) -> str:
     """Tell the user that one call on this model asks for the cost alone."""
-    note = f"With one call on the {model} model, the PDDL has no time in it, only the cost."
     if not model.has_costs:
         return f"The {model} model's PDDL has no time in it, and no cost."
-    if model.has_clocks:
-        return f"{note} The strategy front states both objectives."
-    return note
+    return f"With one call on the {model} model, the PDDL has no time in it, only the cost."

@@ -3,16 +3,20 @@
 CSV files and terminal output keep the names that the commands accept.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
+from harness.problem.strategies import LEAVE_IT_TO_US, SINGLE
 from harness.reports.columns import TIE
 from harness.scoring.comparison.notes import whose
 from harness.scoring.comparison.results import Results, ScoredRun
+from harness.store.experiment import PlannerEntry
 from harness.suites.limits import FAIR, STANDARD, WALL, Limits
 from harness.support.numbers import format_bytes
-from harness.support.text import listed
+from harness.support.text import listed, plural
 
+_MOST_CAUSES = 5
 CLOCK_SENTENCES = {
     FAIR: "The fair clock counts wall time, except for the time in which a planner only waits for "
     "a core.",
@@ -57,14 +61,60 @@ def setting(results: Results, with_instances: bool = True) -> str:
     return text
 
 
+def _cause_of_zero(row: ScoredRun) -> str:
+    """Return why a run scores 0, or "" if it scores more or has nothing to score."""
+    if row.score or (row.task and row.task.optimum is None):
+        return ""
+    if not row.is_solved:
+        return f"{row.status}: {row.reason}" if row.reason else row.status
+    call_log = row.store.calls(row.run)
+    calls = call_log.calls if call_log else []
+    stopped = sum(call.ending == "time-limit" and not call.points for call in calls)
+    cause = f"{stopped} of its {len(calls)} calls were stopped before any plan, and " * (
+        stopped > 0
+    )
+    return f"{cause}all its plans lie beyond the reference point"
+
+
+def _groups_of(causes: Iterable[tuple[ScoredRun, str]]) -> list[list[tuple[ScoredRun, str]]]:
+    """Group the runs whose causes differ only in their numbers, with the largest group first."""
+    groups = defaultdict(list)
+    for row, cause in causes:
+        if cause:
+            groups[re.sub(r"[\d.,]*\d|/\S+", "", cause)].append((row, cause))
+    return sorted(groups.values(), key=len, reverse=True)
+
+
 def why_zero(rows: Sequence[ScoredRun]) -> str:
     """Return the commonest cause of a score of zero among these runs."""
-    causes: Counter[str] = Counter()
-    for row in rows:
-        if row.score or (row.task and row.task.optimum is None):
-            continue
-        if row.is_solved:
-            causes["all its plans lie beyond the reference point"] += 1
-        else:
-            causes[row.reason or row.status] += 1
-    return max(causes, key=causes.__getitem__, default="the score rounds to 0")
+    groups = _groups_of((row, _cause_of_zero(row)) for row in rows)
+    return groups[0][0][1] if groups else "the score rounds to 0"
+
+
+def what_went_wrong(results: Results, planner: PlannerEntry) -> list[str]:
+    """Return a line on each kind of fault and of zero among a planner's runs, with the remedy."""
+    rows = results.rows_of(planner, *results.instances)
+    if planner in results.broken:
+        cause = next(row.reason for row in rows if row.record.never_worked)
+        return [
+            f"no call worked, so it is not ranked: {cause}. Mend its file or its program, and give "
+            "the same command again. `multizeno planners FILE` shows its log, and the models that "
+            "it reads. A path in its command starts from the folder of its file."
+        ]
+    kinds = {
+        "with a false claim": [(row, row.false_claim) for row in rows],
+        "with an invalid plan": [(row, row.reason) for row in rows if row.record.invalid],
+        "crashed": [
+            (row, row.reason) for row in rows if row.record.ending == "crashed" and row.score
+        ],
+        "scored 0": [(row, _cause_of_zero(row)) for row in rows if row.status != "invalid"],
+    }
+    lines = [
+        f"{plural(len(group), 'run')} {kind}; on {group[0][0].run.name}: {group[0][1]}"
+        for kind, causes in kinds.items()
+        for group in _groups_of(causes)[:_MOST_CAUSES]
+    ]
+    is_single = results.model(planner) and results.strategy(planner) == SINGLE and not results.track
+    if is_single and any(row.is_solved and not row.score for row in rows):
+        lines.append(f"one call asks only for the least cost.{LEAVE_IT_TO_US}")
+    return lines

@@ -19,7 +19,7 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
-from harness.store.record import LOG, RECORD, RunRecord
+from harness.store.record import LOG, RECORD, USED_FILES, RunRecord, UsedFiles
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
@@ -90,6 +90,14 @@ class Store:
             raise InputError(f"{self.folder}: is not a results directory: it has no {INDEX}")
         return read_stored(self.folder / INDEX, Experiment.from_document)
 
+    def changed_planners(self, experiment: Experiment) -> list[str]:
+        """Return the names of the planners of which the directory has another version."""
+        keys = {planner.name: planner.key for planner in experiment.planners}
+        with suppress(InputError):
+            stored = () if experiment.attempt else self.experiment().planners
+            return [old.name for old in stored if keys.get(old.name, old.key) != old.key]
+        return []
+
     def begin(self, experiment: Experiment) -> bool:
         """Record the start of an experiment, and return whether it is new in this directory.
 
@@ -143,6 +151,11 @@ class Store:
         """Read the record of a run's calls, if it has one."""
         path = self.folder / run.folder / CALLS
         return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
+
+    def used_files(self, run: Run) -> UsedFiles | None:
+        """Read which files a run's planner used, if the run has that record."""
+        path = self.folder / run.folder / USED_FILES
+        return read_stored(path, _used_files) if path.exists() else None
 
     @property
     def has_plans(self) -> bool:
@@ -198,6 +211,10 @@ class Store:
     def count_runs(self) -> int:
         """Count the stored runs, including the runs of earlier experiments."""
         return sum(len(os.listdir(folder)) for folder in self.folder.glob("runs/*/*/"))
+
+
+def _used_files(document: Document) -> UsedFiles:
+    return read_record(UsedFiles, document["files"])
 
 
 def _checksum(front: Front, fingerprint: str) -> str:

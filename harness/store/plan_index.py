@@ -35,7 +35,8 @@ class PlanFile(NamedTuple):
     interrupted: bool  # the planner may not have finished writing it
     call: int = 0  # 0 where it was not recorded
     # "file": a file whose name begins with the name of `{plan}`.
-    # "output": what the planner printed.
+    # "output": what a planner with no `{plan}` printed.
+    # "echo": what a planner with a `{plan}` printed.
     # "engine": a file that an engine reads itself.
     # "found": any other file of a planner that has no `{plan}`.
     # "scratch": any other file of a planner that has a `{plan}`.
@@ -67,11 +68,12 @@ class PlanIndex:
                 self._refuse(file, str(error).removeprefix(f"{file.name}: "))
             return
         is_side_file = file.source == "file" and not file.must_hold_a_plan
-        is_scratch = is_side_file or file.source in ("found", "scratch")
+        is_scratch = is_side_file or file.source in ("found", "scratch", "echo")
         judged, unused_lines = read_plans(instance, text, file.interrupted, is_scratch)
-        if file.source == "scratch":  # the planner did not submit this file
+        if file.source in ("scratch", "echo"):  # the planner did not submit this text
             unused_lines += [line for outcome, line in judged if not isinstance(outcome, Plan)]
-        if unused_lines and file.source != "engine":
+        is_beside_a_plan = file.source == "echo" and self.valid
+        if unused_lines and file.source != "engine" and not is_beside_a_plan:
             self.unused.append(f"{file.name}: {describe_unused(text, sorted(unused_lines))}")
         if not judged and file.must_hold_a_plan and not (file.interrupted or _is_no_attempt(text)):
             self._refuse(file, NO_STEP)
@@ -112,7 +114,7 @@ class PlanIndex:
         An engine's file may have a different syntax, and the engine also passes its plans to the
         harness directly.
         """
-        if file.source not in ("engine", "scratch"):
+        if file.source not in ("engine", "scratch", "echo"):
             self.invalid.append(RefusedPlan(file.name, reason))
 
     def as_document(self) -> Document:

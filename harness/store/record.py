@@ -3,6 +3,7 @@
 A record holds only facts. Scores are computed later, from the record and a front.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, NamedTuple, NotRequired
@@ -21,6 +22,8 @@ from harness.support.text import plural
 
 # The names of the files and folders in a run's directory.
 RECORD, LOG, PLANS, PLAN_INDEX = "run.json", "log.txt", "plans", "plans.json"
+USED_FILES = "files.json"
+UsedFiles = dict[str, str | None]  # the digest of each file that was read; None if it was written
 # Each way in which a run can end, and the status of such a run if it has no plan at all.
 ENDINGS = {
     "finished": "no-plan",
@@ -31,10 +34,6 @@ ENDINGS = {
     "crashed": "crashed",
     "unsupported": "unsupported",
 }
-SILENCE_HINT = (
-    "it printed nothing, so a wrapper may be holding its output back, as `conda run` does "
-    "without --no-capture-output"
-)
 
 
 class FoundPlan(NamedTuple):
@@ -121,9 +120,9 @@ class RunRecord:
     lost_time: Amount = 0.0  # the seconds of its limit that waiting took from the planner
     reached_wall_cap: bool = False
     unused_steps: str = ""  # about the first file with lines that name an action but are in no plan
-    printed_nothing: bool = False  # a command timed out with no output and no plan file
     clock_time: Amount | None = None  # the run's length on its clock
     is_parallel: bool = False  # several of its threads had work at once
+    used_files: str = ""  # a digest of files.json, which only a user's own planner has
 
     @staticmethod
     def without_plans(ending: str, detail: str, origin: Origin) -> "RunRecord":
@@ -189,8 +188,13 @@ class RunRecord:
         if self.incumbents:
             return self.detail
         cause = self.detail or "the planner ended without a plan"
-        hints = self.unused_steps, SILENCE_HINT if self.printed_nothing else ""
-        return "; ".join(filter(None, [cause, *hints]))
+        return "; ".join(filter(None, [cause, self.unused_steps]))
+
+    @property
+    def never_worked(self) -> bool:
+        """Return whether the planner was started, and failed or refused before any plan."""
+        has_failed = self.ending == "crashed" or (self.ending == "unsupported" and self.wall_time)
+        return bool(has_failed) and not self.valid_plans and not self.invalid
 
     def refuse_impossible(self, front: Front, folder: Path) -> None:
         """Raise an error if a valid plan beats what the solver proved, which means a bug."""
@@ -206,6 +210,12 @@ class RunRecord:
             "invalid": [plan._asdict() for plan in self.invalid],
             "claim": self.claim._asdict() if self.claim else None,
         }
+
+
+def no_call_worked(records: Sequence[RunRecord]) -> bool:
+    """Return whether a planner's runs show only a fault in its set-up."""
+    attempts = [one for one in records if one.never_worked or one.status != "unsupported"]
+    return bool(attempts) and all(one.never_worked for one in attempts)
 
 
 def impossible_plan(path: object, point: Point) -> str:

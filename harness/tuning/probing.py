@@ -4,12 +4,13 @@ import tempfile
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
-from harness.adapters.planner import Planner
-from harness.problem.instance import clique
+from harness.adapters.planner import Planner, Setting
+from harness.problem.instance import Instance, clique
 from harness.problem.models import MODELS, Model
-from harness.problem.strategies import FRONT, SINGLE, Strategy
+from harness.problem.strategies import FRONT, SINGLE
 from harness.reports.page.page_runs import log_tail
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store
@@ -17,8 +18,7 @@ from harness.suites.limits import Limits
 from harness.suites.suite import FRONT_TIME, Case, Suite
 from harness.support.numbers import Number
 from harness.support.progress import no_display
-from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
-from harness.workflow import RunOptions, run_experiment
+from harness.tuning.workbench import InstanceAndSeed, Workbench
 
 # A planner that cuts off decimals sees three free cities here, and may miss the cheapest city.
 _COSTS = [Fraction(7, 10), Fraction(4, 10), Fraction(1, 10)]
@@ -36,9 +36,17 @@ class Probe(NamedTuple):
         return is_faultless(self.row)
 
     @property
-    def cost(self) -> Number:
-        """Return the cost of the cheapest plan that the probe found."""
-        return self.row.points[-1].cost
+    def merit(self) -> tuple[bool, Number]:
+        """Return a key that is larger if the probe works, and if its cheapest plan is cheaper."""
+        return self.works, -self.row.points[-1].cost if self.row.points else -(10**9)
+
+    @property
+    def is_best(self) -> bool:
+        """Return whether the probe found the least cost, or had no cost to find."""
+        least = self.row.store.front(self.row.run.instance).points[-1].cost
+        return self.works and (
+            self.row.points[-1].cost == least or not self.setting.model.has_costs
+        )
 
     @property
     def cause(self) -> str:
@@ -53,35 +61,36 @@ def is_faultless(row: ScoredRun) -> bool:
     return bool(row.points) and not row.record.invalid and not row.record.failed_calls
 
 
-def probe_models(bench: Workbench, suite: Suite) -> list[Probe]:
-    """Return a probe for each model, which works if one call of any kind works on that model."""
-    best = _probe(bench, suite, MODELS.values(), SINGLE)
-    # A planner for several objectives may refuse PDDL that has only one.
-    failed = [model for model, probe in best.items() if not probe.works]
-    for model, probe in _probe(bench, suite, failed, FRONT).items():
-        if probe.works:
-            best[model] = probe
+def probe_models(bench: Workbench, suite: Suite, models: Iterable[Model]) -> list[Probe]:
+    """Return a probe for each model, which works if one call of any kind works on that model.
+
+    Whole numbers are tried if decimals fail or are cut off. Both objectives are tried last, since
+    a planner for several objectives may refuse PDDL that has only one.
+    """
+    planner, best = bench.planner, dict[Model, Probe]()
+    tiny = replace(suite, cases=(Case("probe", unlike(_PROBE, suite.cases)),))
+    numbers = (False, True) if "integers" in planner.left_out else (planner.encoding.integers,)
+    pending = list(models)
+    for strategy, integers in product((SINGLE, FRONT), numbers):
+        settings = [Setting(model, strategy, integers) for model in pending]
+        settings = [one for one in settings if not planner.with_setting(one).conflict()]
+        rows = bench.run(tiny, settings, [InstanceAndSeed(_PROBE.name, 1)]) if settings else {}
+        for setting, (row,) in rows.items():
+            probe, other = Probe(setting, row), best.get(setting.model)
+            if not other or probe.merit > other.merit:
+                best[setting.model] = probe
+        may_be_cut_off = strategy == SINGLE and integers != numbers[-1]
+        done = [one for one in best.values() if one.is_best or (one.works and not may_be_cut_off)]
+        pending = [model for model in pending if model not in (one.setting.model for one in done)]
     return [*best.values()]
 
 
-def _probe(
-    bench: Workbench, suite: Suite, models: Iterable[Model], strategy: Strategy
-) -> dict[Model, Probe]:
-    """Try each model with decimals and with whole numbers, and return the better of each pair."""
-    choices = [True] if bench.planner.encoding.integers else [False, True]
-    settings = [Setting(model, strategy, integers) for model in models for integers in choices]
-    settings = [setting for setting in settings if not setting.applied_to(bench.planner).conflict()]
-    if not settings:
-        return {}
-    tiny = replace(suite, cases=(Case("probe", _PROBE),))
-    rows = bench.run(tiny, settings, [InstanceAndSeed(_PROBE.name, 1)])
-    best: dict[Model, Probe] = {}
-    for setting in settings:
-        probe, other = Probe(setting, rows[setting][0]), best.get(setting.model)
-        is_cheaper = probe.works and other and other.works and probe.cost < other.cost
-        if not other or not other.works or is_cheaper:
-            best[setting.model] = probe
-    return best
+def unlike(instance: Instance, scored: Iterable[Case]) -> Instance:
+    """Return the instance, with more passengers if that is needed to be none of the scored ones."""
+    taken = {case.instance.fingerprint for case in scored}
+    while instance.fingerprint in taken:
+        instance = replace(instance, passengers=instance.passengers + 1)
+    return instance
 
 
 class Trial(NamedTuple):
@@ -96,22 +105,21 @@ class Trial(NamedTuple):
         return is_faultless(self.row)
 
 
-def try_planner(planner: Planner, seconds: float) -> Trial:
-    """Run the planner on a tiny instance as its file says. If that fails, try each model.
+def tiny_suite(planner: Planner, seconds: float) -> Suite:
+    case = Case("trial", clique(3, 2, [30, 20, 10], [2, 4, 6], name="trial"))
+    return Suite("trial", planner.path, (case,), (planner.path,), (1,), Limits(seconds), FRONT_TIME)
+
+
+def try_planner(planner: Planner, suite: Suite) -> Trial:
+    """Run the planner on a tiny suite with its setting. If that fails, try each model.
 
     The runs go to a temporary directory, so nothing is kept.
     """
-    case = Case("trial", clique(3, 2, [30, 20, 10], [2, 4, 6], name="trial"))
-    suite = Suite(
-        "trial", planner.path, (case,), (planner.path,), (1,), Limits(seconds), FRONT_TIME, True
-    )
     with tempfile.TemporaryDirectory() as folder:
-        (row,) = run_experiment(suite, RunOptions(folder), [planner]).rows
-        alternatives = []
-        if not is_faultless(row) and planner.kind != "builtin":
-            probes = probe_models(Workbench(planner, Store(folder), None, no_display), suite)
-            failed = planner.encoding.model, planner.strategy, planner.encoding.integers
-            alternatives = [
-                probe.setting for probe in probes if probe.works and probe.setting != failed
-            ]
-        return Trial(row, log_tail(row, 60), alternatives)
+        open_planner = replace(planner, left_out=frozenset(Setting._fields))
+        bench = Workbench(open_planner, Store(folder), None, no_display)
+        ((row,),) = bench.run(suite, [planner.setting], [InstanceAndSeed("trial", 1)]).values()
+        has_others = not is_faultless(row) and planner.kind != "builtin"
+        probes = probe_models(bench, suite, MODELS.values() if has_others else ())
+        others = [one.setting for one in probes if one.works and one.setting != planner.setting]
+        return Trial(row, log_tail(row, 60), others)

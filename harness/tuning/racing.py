@@ -12,9 +12,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 
+from harness.adapters.planner import Setting
 from harness.scoring.comparison.results import ScoredRun
 from harness.support.text import plural
-from harness.tuning.workbench import InstanceAndSeed, Setting
+from harness.tuning.workbench import InstanceAndSeed
 
 _CLEARLY_WORSE = 0.01  # the p-value at which a setting is dropped early
 _FEWEST_FOR_A_TEST, _FEWEST_FOR_A_TIE = 6, 4
@@ -40,7 +41,7 @@ def race(
         share = budget // rounds_left // len(alive) if alive[1:] else 0
         added = min(max(2, share), len(blocks) - used)
         used, budget = used + added, budget - added * len(alive)
-        log.info("comparing %s on %s each", plural(len(alive), "setting"), plural(used, "run"))
+        log.debug("comparing %s on %s each", plural(len(alive), "setting"), plural(used, "run"))
         runs |= run(alive, blocks[:used])
         alive.sort(key=lambda setting: _ranking_key(runs[setting]), reverse=True)
         leader = runs[alive[0]]

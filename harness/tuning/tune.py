@@ -5,6 +5,7 @@ import logging
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -12,8 +13,11 @@ from typing import NamedTuple
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.installation import inspect_planner, package_version
-from harness.adapters.planner import KEYS, Planner, read_planner
+from harness.adapters.planner import KEYS, Planner, Setting, read_planner
+from harness.execution.runner import kept_runners
+from harness.problem.models import MODELS
 from harness.problem.strategies import SINGLE, STRATEGIES
+from harness.reports.words import why_zero
 from harness.scoring.comparison.machines import busy_warning
 from harness.store.directory import Store
 from harness.suites.suite import Suite
@@ -26,9 +30,8 @@ from harness.support.progress import Display, no_display
 from harness.support.text import file_name, plural
 from harness.tuning.probing import Probe, probe_models
 from harness.tuning.racing import Runs, corrected_p_value, differences, race
-from harness.tuning.workbench import InstanceAndSeed, Setting, Workbench
+from harness.tuning.workbench import InstanceAndSeed, Workbench
 
-TRAINING_SUITE = "tuning"
 # With ten probes, 5 s a run and two cores, this many runs take about five minutes. The budget
 # counts runs and not seconds, so that a busy machine makes the same choice.
 _RUNS, _PROBES = 88, 10
@@ -38,7 +41,7 @@ _HEADING = "# Written by `multizeno tune`."
 
 
 class NothingWorksError(InputError):
-    """The end of tuning when no model works, or when no training run is solved."""
+    """The end of tuning when no model works, or when every setting scores 0."""
 
 
 class SettingResult(NamedTuple):
@@ -61,6 +64,7 @@ class Tuning(NamedTuple):
     certainty: str
 
 
+@kept_runners()
 def tune_planner(
     path: Path, out: Path, suite: Suite, jobs: int | None = None, display: Display = no_display
 ) -> Tuning:
@@ -73,13 +77,14 @@ def tune_planner(
     check_target(planner, out)
     inspect_planner(planner)
     store = Store(Path("results", f"tuning-{file_name(planner.name)}"))
-    bench = Workbench(planner, store, jobs, display)
+    numbers = frozenset(() if planner.encoding.integers else ["integers"])
+    bench = Workbench(replace(planner, left_out=numbers), store, jobs, display)
     minutes = (_RUNS + _PROBES) * suite.limits.time / (jobs or available_cores()) / 60
     log.info(
         "tuning %s for %g s a run; this takes up to %s, and the runs are kept in %s",
         *(planner.name, suite.limits.time, plural(math.ceil(minutes), "minute"), store.folder),
     )
-    probes = probe_models(bench, suite)
+    probes = probe_models(bench, suite, MODELS.values())
     if not (settings := _settings_to_compare(planner, probes)):
         for run in bench.done:  # to run again, once the user has fixed the cause
             store.set_aside(run)
@@ -87,10 +92,10 @@ def tune_planner(
         raise NothingWorksError(f"{path}: the planner works with no model:{causes}")
     runs = race(settings, _blocks(suite), _RUNS, partial(bench.run, suite))
     chosen, rows = next(iter(runs)), [row for part in runs.values() for row in part]
-    if not any(row.is_solved for row in rows):
+    if not any(row.score for row in rows):
         raise NothingWorksError(
-            f"{path}: the planner solves a tiny instance, but none that was tried of {suite.name} "
-            f"({rows[0].status}: {rows[0].reason}); give it more --time, or an easier --suite"
+            f"{path}: the planner solves a tiny instance, but scores 0 on {suite.name} with every "
+            f"setting ({why_zero(rows)}); give it more --time, or an easier --suite"
         )
     if starved := [(planner.name, row.record) for row in rows if row.was_starved]:
         log.warning("%s", busy_warning(starved, len(rows)))
@@ -114,7 +119,7 @@ def _settings_to_compare(planner: Planner, probes: Sequence[Probe]) -> list[Sett
     for setting in plain:
         others = (strategy for strategy in STRATEGIES.values() if strategy != SINGLE)
         settings += (setting._replace(strategy=strategy) for strategy in others)
-    return [setting for setting in settings if not setting.applied_to(planner).conflict()]
+    return [setting for setting in settings if not planner.with_setting(setting).conflict()]
 
 
 def _blocks(suite: Suite) -> list[InstanceAndSeed]:

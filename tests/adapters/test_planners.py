@@ -7,7 +7,7 @@ import pytest
 
 import harness
 from harness.adapters import installation
-from tests.helpers import REFERENCE, require, scores_in, scripted, tiny_suite, write
+from tests.helpers import REFERENCE, STATED, require, scores_in, scripted, tiny_suite, write
 
 CASES = {
     name: REFERENCE[name]["instance"]
@@ -65,12 +65,17 @@ def test_the_budget_and_single_strategies_and_an_engine_class():
         """,
     )
     planners = [
-        write("budget.yaml", {"engine": "lpg", "strategy": "budget"}),
+        write("budget.yaml", {**STATED, "engine": "lpg", "strategy": "budget"}),
         write(
             "own.yaml",
-            {"engine": "mine.py:Mine", "model": "sequential", "parameters": {"seed": "{seed}"}},
+            {
+                **STATED,
+                "engine": "mine.py:Mine",
+                "model": "sequential",
+                "parameters": {"seed": "{seed}"},
+            },
         ),
-        write("not-temporal.yaml", {"engine": "fast-downward"}),
+        write("not-temporal.yaml", {**STATED, "engine": "fast-downward"}),
     ]
     results = harness.run_suite(tiny_suite(planners=planners, time=5))
     assert list(results.status) == ["solved", "solved", "unsupported"]
@@ -106,7 +111,9 @@ def test_the_memory_limit_holds_for_a_jvm():
         pytest.skip("there is no JDK")
     source = "class Eat { public static void main(String[] words) throws Exception {"
     source += "var all = new byte[600][1 << 20]; Thread.sleep(99999); System.exit(all.length); } }"
-    planner = write("jvm.yaml", {"command": ["java", "-Xmx2g", write("Eat.java", source).name]})
+    planner = write(
+        "jvm.yaml", {**STATED, "command": ["java", "-Xmx2g", write("Eat.java", source).name]}
+    )
     results = harness.run_suite(tiny_suite(planners=[planner], time=60, memory="300MB"))
     assert list(results.status) == ["out-of-memory"]
 
@@ -116,15 +123,14 @@ def test_a_shipped_planner_that_is_missing_is_skipped_unless_asked_for(cli, monk
     suite = tiny_suite(planners=["lpg-deadline", "paper-greedy"])
     assert "skipping lpg-deadline: absent-package is not installed" in cli("run", suite).err
     assert [row["planner"] for row in scores_in("results/suite")] == ["paper-greedy"]
-    assert cli("run", suite, "--planner", "lpg-deadline").code == 2
-    assert cli("check", suite, "--planner", "lpg-deadline", "--min-hv-ratio", 0).code == 2
+    cli("run", suite, "--planner", "lpg-deadline", code=2)
+    cli("check", suite, "--planner", "lpg-deadline", "--min-hv-ratio", 0, code=2)
     assert "pip install absent-package" in cli("planners").out
 
 
 def test_trying_a_planner(cli):
     assert "works: 3 valid plans" in cli("planners", "example").out
-    result = cli("planners", scripted("broken", "sys.exit('no licence file')"))
-    assert result.code == 1
+    result = cli("planners", scripted("broken", "sys.exit('no licence file')"), code=1)
     assert "exit code 1" in result.out and "no licence file" in result.out
     assert not Path("results").exists()
 
@@ -142,6 +148,5 @@ def test_trying_a_planner(cli):
     ],
 )
 def test_a_wrong_planner_file(cli, text, message):
-    result = cli("planners", write("p.yaml", text))
-    assert result.code == 2
+    result = cli("planners", write("p.yaml", text), code=2)
     assert "p.yaml" in result.err and message in result.err

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.execution.measuring.provenance import describe_machine
-from tests.benchmarks import experiments, gate, limits, load, solver, tuning
+from tests.benchmarks import choosing, experiments, gate, limits, load, solver, tuning
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -26,6 +26,7 @@ GROUPS = {
     "limits": limits.limits,
     "clock": limits.clock,
     "busy": load.busy,
+    "choosing": choosing.one_line,
     "tuning": tuning.tuned,
     "gate": gate.gate,
     "noise": gate.noise,

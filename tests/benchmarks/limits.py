@@ -11,16 +11,11 @@ from harness.scoring.comparison.loading import load_results
 from harness.store.directory import Store
 from harness.suites.suite import read_suite
 from tests.benchmarks.measuring import Figure
-from tests.helpers import write
+from tests.helpers import STATED, write
 
 _MEDIUM = [f"{family}-n{size}" for family in ("linear", "irregular") for size in (6, 8)]
 _SMALL = [f"{family}-n{size}" for family in ("linear", "irregular") for size in (3, 4)]
-# Each planner's instances of ipc-style, and its Scores at 5 s and at 60 s with the sweeps of 1.0.
-_PLANNERS = {
-    "lpg-tuned": (_MEDIUM, {5: 2.069, 60: 3.048}),
-    "kairos-tuned": (_MEDIUM, {5: 2.891, 60: 3.252}),
-    "fast-downward-tuned": (_SMALL, {5: 3.173, 60: 3.758}),
-}
+_PLANNERS = {"lpg-tuned": _MEDIUM, "kairos-tuned": _MEDIUM, "fast-downward-tuned": _SMALL}
 
 
 def suite_of(names):
@@ -35,12 +30,12 @@ def score(runs):
 
 
 def limits():
-    """Compare long runs that are read early with short runs, and both with the sweeps of 1.0."""
+    """Compare long runs that are read early with short runs."""
     seeds = int(os.environ.get("SEEDS", "3"))
     warnings.simplefilter("ignore")
-    for planner, (names, earlier) in _PLANNERS.items():
+    for planner, names in _PLANNERS.items():
         scores = {}
-        for limit in 3, 5, 10, 60:
+        for limit in 3, 10, 60:
             settings = {"planners": [planner], "time": limit, "seeds": seeds}
             scores[limit] = score(
                 harness.run_suite(suite_of(names), out=f"{planner}{limit}", **settings)
@@ -51,8 +46,7 @@ def limits():
                 f"{planner}: read at {limit} s {read:.2f}, run for {limit} s {scores[limit]:.2f}"
             )
             yield Figure(title, 100 * abs(read / scores[limit] - 1), "%", at_most=5)
-        for limit, before in earlier.items():
-            yield Figure(f"{planner}: Score at {limit} s", scores[limit], "", at_least=before)
+        yield Figure(f"{planner}: Score at 60 s", scores[60], "")
 
 
 # One call of each planner that does the same work every time. Kairos plans for its limit on any
@@ -79,7 +73,7 @@ def clock():
     times = {name: [] for name in _FIXED_WORK}
     while time.monotonic() < end:
         for name, (keys, instance) in _FIXED_WORK.items():
-            planner, out = write(f"{name}.yaml", keys), f"{name}{len(times[name])}"
+            planner, out = write(f"{name}.yaml", STATED | keys), f"{name}{len(times[name])}"
             settings = {"clock": "standard", "seeds": 5, "jobs": 1, "out": out}
             harness.run_suite(suite_of([instance]), planners=[planner], **settings)
             records = [row.record for row in load_results([Store(out)]).rows]

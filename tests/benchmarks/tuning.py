@@ -2,7 +2,7 @@
 
 import harness
 from tests.benchmarks.measuring import Figure, measured
-from tests.helpers import write
+from tests.helpers import STATED, write
 
 _SEEDS = 3
 _TEMPORAL = [{"strategy": strategy} for strategy in ("deadline", "budget", "weighted")]
@@ -24,7 +24,10 @@ def tuned():
         bare, out = {"engine": engine} | keys, f"tuned-{engine}.yaml"
         use = measured("tune", write(f"{engine}.yaml", bare), "--out", out, "--jobs", 2)
         yield Figure(f"tuning {engine}", use.seconds, "s", 300)
-        fixed = [write(f"fixed-{at}.yaml", bare | setting) for at, setting in enumerate(settings)]
+        fixed = [
+            write(f"fixed-{at}.yaml", STATED | bare | setting)
+            for at, setting in enumerate(settings)
+        ]
         runs = harness.run_suite("ipc-style", planners=[out, *fixed], seeds=_SEEDS, out=engine)
         scores = runs.groupby("planner").hv_ratio.sum() / _SEEDS
         score = scores.pop(f"tuned-{engine}")

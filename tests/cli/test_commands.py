@@ -61,7 +61,7 @@ def test_solving_imports_nothing_heavy(instance_file):
     ],
 )
 def test_wrong_usage_is_one_line_and_exit_code_2(cli, words):
-    result = cli(*words.split())
+    result = cli(*words.split(), code=2)
     assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
 
 
@@ -110,21 +110,18 @@ def test_what_format_1_stored_still_opens_whole(cli):
     """These files must never be regenerated: users have their like."""
     old = Path(shutil.copytree(DATA / "format-1", "old"))
     before = scores_in(old / "results")
-    assert cli("report", old / "results").code == 0
+    cli("report", old / "results")
     assert "judged otherwise" not in cli("rescore", old / "results").err
     for then, now in zip(before, scores_in(old / "results"), strict=True):
         for key, value in then.items():
             assert now[key] == value or float(now[key]) == pytest.approx(float(value))
     (instance,) = old.glob("results/instances/*/instance.json")
-    assert cli("audit", instance, old / "front.json").code == 0
-    assert (
-        cli(
-            "check",
-            old / "suite.yaml",
-            "--planner",
-            "paper-greedy",
-            "--baseline",
-            old / "baseline.yaml",
-        ).code
-        == 0
+    cli("audit", instance, old / "front.json")
+    cli(
+        "check",
+        old / "suite.yaml",
+        "--planner",
+        "paper-greedy",
+        "--baseline",
+        old / "baseline.yaml",
     )

@@ -39,10 +39,8 @@ def run_session(cli, block):
     for entry in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         line, *shown = entry.splitlines()
         command, _, target = line.partition(" > ")
-        result = cli(*shlex.split(command)[1:])
-        assert result.code == any(text.startswith(("FAIL", "missing")) for text in shown), (
-            result.err
-        )
+        fails = any(text.startswith(("FAIL", "missing")) for text in shown)
+        result = cli(*shlex.split(command)[1:], code=int(fails))
         for text in shown:
             pattern = ".*".join(map(re.escape, text.split("...")))
             assert re.search(f"^{pattern}$", result.out + result.err, re.MULTILINE), result.out

@@ -14,10 +14,10 @@ def test_a_report_removes_only_its_own_figures(cli):
     made_up("two", ["a"], ["f"], size=2, seeds=1)
     made_up("one", ["a"], ["f"], size=1, seeds=1)
     mine = [write(f"out/figures/{name}", MINE) for name in ("front-mine.pdf", "hits-mine.svg")]
-    assert cli("report", "two", "--out", "out").code == 0
+    cli("report", "two", "--out", "out")
     mine.append(write("out/figures/front-f-1.svg", MINE))  # ours, but edited since
     assert Path("out/figures/front-f-1.pdf").exists()
-    assert cli("report", "one", "--out", "out").code == 0
+    cli("report", "one", "--out", "out")
     assert not Path("out/figures/front-f-1.pdf").exists()
     assert [path.read_text() for path in mine] == [MINE] * 3
 
@@ -45,30 +45,30 @@ def test_a_file_in_the_way_is_an_error(cli, instance_file, command, path):
     made_up("results", ["a"], ["f"], size=1, seeds=1)
     tiny_suite(planners=["paper-greedy"])
     write(path, MINE)
-    result = cli(*command.split())
+    result = cli(*command.split(), code=2)
     assert (result.code, Path(path).read_text()) == (2, MINE)
     assert Path(path).name in result.err
 
 
 def test_plans_replace_only_our_plans(cli, instance_file):
-    assert cli("solve", instance_file, "--plans", "out").code == 0
-    assert cli("solve", instance_file, "--plans", "out").code == 0
+    cli("solve", instance_file, "--plans", "out")
+    cli("solve", instance_file, "--plans", "out")
     theirs = write(min(Path("out").glob("*.plan")), MINE)
-    assert cli("solve", instance_file, "--plans", "out").code == 2
+    cli("solve", instance_file, "--plans", "out", code=2)
     assert theirs.read_text() == MINE
 
 
 def test_a_symbolic_link_stays(cli):
     suite = tiny_suite(planners=["paper-greedy"])
-    assert cli("run", suite, "--out", "out").code == 0
+    cli("run", suite, "--out", "out")
     Path("out/scores.csv").rename("kept.csv")
     Path("out/scores.csv").symlink_to("../kept.csv")
-    assert cli("run", suite, "--out", "out", "--seeds", 2).code == 0
+    cli("run", suite, "--out", "out", "--seeds", 2)
     assert Path("out/scores.csv").is_symlink()
     assert Path("kept.csv").read_text().startswith("planner,")
 
 
 def test_a_copy_of_our_table_is_the_users(cli):
     copy = write("out/tasks.csv", "planner,family,instance,seed,notes\n")
-    assert cli("run", tiny_suite(planners=["paper-greedy"]), "--out", "out").code == 2
+    cli("run", tiny_suite(planners=["paper-greedy"]), "--out", "out", code=2)
     assert copy.exists()

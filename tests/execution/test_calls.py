@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 import harness
-from tests.helpers import DATA, require, scripted, tiny_suite, write
+from tests.helpers import DATA, STATED, require, scripted, tiny_suite, write
 
 NAME = "tiny-n3-t3-p2"
 
 
-def calls(cli, planner, *flags, source="out"):
-    return cli("calls", source, "--planner", planner, "--instance", NAME, *flags)
+def calls(cli, planner, *flags, source="out", code=0):
+    return cli("calls", source, "--planner", planner, "--instance", NAME, *flags, code=code)
 
 
 def test_each_call_is_recorded_in_a_directory_and_in_its_pack(cli):
@@ -34,14 +34,14 @@ def test_each_call_is_recorded_in_a_directory_and_in_its_pack(cli):
     assert harness.read_calls("p.zip").equals(frame)
     assert calls(cli, "p", "--seed", 6, source="p.zip").out == table
     for flags in ("--seed", 1), ("--export", 1), ("--export", 999, "--out", "x"):
-        assert calls(cli, "p", *flags).code == 2
+        calls(cli, "p", *flags, code=2)
 
 
 def test_older_results_say_that_they_have_no_calls(cli):
     words = "--planner", "example", "--instance", "linear-n3-t3-p2"
     old = shutil.copytree(DATA / "format-1/results", "old")
     assert "there is no record of its calls" in cli("calls", old, *words).out
-    assert "no record" in cli("calls", old, *words, "--export", 1, "--out", "x").err
+    assert "no record" in cli("calls", old, *words, "--export", 1, "--out", "x", code=2).err
     with pytest.warns(UserWarning, match="4 runs have no record of calls"):
         assert harness.read_calls(old).empty
 
@@ -79,7 +79,7 @@ def test_an_exported_call_has_the_bytes_and_the_arguments_that_the_planner_got(
     subprocess.run(["my call/run.sh"], check=True)
     seen = [Path(f"it's here/seen/{number}").read_text() for number in (count, count + 1)]
     assert seen[0] == seen[1]
-    assert cli("score", "my call/problem.pddl", "my call/found_plan").code == 0
+    cli("score", "my call/problem.pddl", "my call/found_plan")
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,9 @@ def test_an_exported_call_has_the_bytes_and_the_arguments_that_the_planner_got(
 )
 def test_a_real_planner_repeats_its_call_by_hand(cli, planner):
     require(planner)
-    scaled = write("lpg-deadline.yaml", {"engine": "lpg", "strategy": "deadline", "separation": 1})
+    scaled = write(
+        "lpg-deadline.yaml", {**STATED, "engine": "lpg", "strategy": "deadline", "separation": 1}
+    )
     file = scaled if planner == "lpg-deadline" else planner
     cli("run", tiny_suite(planners=[file], time=4), "--out", "out")
     frame = harness.read_calls("out")
@@ -112,7 +114,7 @@ def test_other_bytes_are_reported_and_a_users_file_is_kept(cli):
     write(file, document)
     assert "writes the PDDL differently" in calls(cli, "example", "--export", 1, "--out", "a").err
     mine = write("b/run.sh", "mine")
-    assert calls(cli, "example", "--export", 1, "--out", "b").code == 2
+    calls(cli, "example", "--export", 1, "--out", "b", code=2)
     assert mine.read_text() == "mine"
 
 

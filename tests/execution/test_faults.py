@@ -8,7 +8,16 @@ import psutil
 import pytest
 
 import harness
-from tests.helpers import is_alive, run_command, scores_in, scripted, shuttle, tiny_suite, write
+from tests.helpers import (
+    STATED,
+    is_alive,
+    run_command,
+    scores_in,
+    scripted,
+    shuttle,
+    tiny_suite,
+    write,
+)
 
 DETACHED = """
 child = "import signal, time; signal.signal(15, signal.SIG_IGN); {work}; time.sleep(300)"
@@ -99,7 +108,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("with spaces")
     planners = [scripted(folder / name, body).name for name, (body, *_) in FAULTS.items()]
     suite = tiny_suite(folder / "suite.yaml", planners, time=4, memory="100MB", output="1MB")
-    assert run_command("run", suite, "--out", folder / "out").code == 0
+    run_command("run", suite, "--out", folder / "out", code=1)  # some never work
     return folder
 
 
@@ -147,7 +156,7 @@ def test_every_plan_is_kept_in_order(folder, rows, name):
 def test_no_plan_is_dated_before_it_was_written(cli):
     """Only the wall clock promises this exactly: the fair clock may leave out its last sample."""
     planners = [scripted(name, FAULTS[name][0]) for name in ("overwrites", "appends")]
-    assert cli("run", tiny_suite(planners=planners, clock="wall"), "--out", "out").code == 0
+    cli("run", tiny_suite(planners=planners, clock="wall"), "--out", "out")
     for row in scores_in("out"):
         first, second = plans_of("out", row)
         assert first["seconds"] < second["seconds"] >= 1
@@ -173,7 +182,7 @@ def test_a_planner_is_handed_nothing_but_the_problem(folder, rows):
 
 def test_stored_plans_are_judged_alike_again(folder, cli):
     before = (folder / "out/scores.csv").read_text()
-    assert cli("rescore", folder / "out").code == 0
+    cli("rescore", folder / "out")
     assert (folder / "out/scores.csv").read_text() == before
     assert not list(folder.glob("out/runs/*/*/*/run-before*"))
 
@@ -206,13 +215,18 @@ def test_commands_get_no_shell_and_paths_may_hold_spaces():
     program = write("my planner/run it", f"#!{sys.executable}\nimport sys\nprint(sys.argv[1:])\n")
     program.chmod(0o755)
     planner = write(
-        "my planner/p.yaml", {"command": ["./run it", "$(touch x); *", "s={seed}", "{time}"]}
+        "my planner/p.yaml",
+        {**STATED, "command": ["./run it", "$(touch x); *", "s={seed}", "{time}"]},
     )
     (row,) = harness.run_suite(tiny_suite(planners=[planner], seeds=[7]), out="out").itertuples()
     assert "['$(touch x); *', 's=7', '20']" in Path("out", row.run, "log.txt").read_text()
 
 
 def test_a_missing_executable_is_reported_before_anything_starts(cli):
-    result = cli("run", tiny_suite(planners=["nsga2", write("p.yaml", {"command": ["./absent"]})]))
+    result = cli(
+        "run",
+        tiny_suite(planners=["nsga2", write("p.yaml", {**STATED, "command": ["./absent"]})]),
+        code=2,
+    )
     assert (result.code, Path("results").exists()) == (2, False)
     assert "p.yaml" in result.err and "absent does not exist" in result.err

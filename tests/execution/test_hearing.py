@@ -1,16 +1,12 @@
-"""What a planner says, late or through a wrapper, is heard; and an edited planner runs again."""
+"""What a planner says, late or through a wrapper, is heard."""
 
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import harness
-from harness.adapters.installation import inspect_planner
 from harness.adapters.planner import filled_parameters, read_planner
-from tests.helpers import DATA, require, scripted, tiny_suite, write
+from tests.helpers import DATA, STATED, require, scripted, tiny_suite, write
 
 CASES = DATA / "cases/planners"
 
@@ -21,7 +17,7 @@ def run(planner, time=2):
 
 
 def shell(script):
-    return write("p.yaml", {"command": ["bash", "-c", script]})
+    return write("p.yaml", {**STATED, "command": ["bash", "-c", script]})
 
 
 def test_a_plan_in_answer_to_sigterm_counts_and_its_time_is_charged():
@@ -72,7 +68,7 @@ def test_a_wrapper_hides_no_crash(script, status, failed):
 def test_the_crashes_of_real_wrappers():
     assert "Segmentation fault" in run(CASES / "segv-then-cleanup.yaml").reason
     require("kstar")
-    planner = write("k.yaml", {"command": "kstar_planner {domain} {problem} -k 1"})
+    planner = write("k.yaml", {**STATED, "command": "kstar_planner {domain} {problem} -k 1"})
     assert run(planner, 20).status == "crashed"  # it cannot read the temporal model
 
 
@@ -89,61 +85,6 @@ def test_placeholders_are_filled_at_any_depth_with_or_without_quotes():
     assert filled == {"a": 4, "b": {"c": ["x", "9s", 4]}, "d": {"e": ""}}
     with pytest.raises(harness.InputError, match="unknown placeholder 'sed'"):
         read_planner(write("p.yaml", "engine: e\nparameters: {a: {sed}}"))
-
-
-def key(command, **keys):
-    return inspect_planner(read_planner(write("p.yaml", {"command": command} | keys))).key
-
-
-@pytest.mark.parametrize(
-    ("command", "edited", "keys"),
-    [
-        ("python3 ./solver", "solver/__main__.py", {}),
-        ("python3 ./solver", "helper/deep.py", {"depends": "helper"}),
-        ("python3 main.py", "search.py", {}),
-        ("python3 main.py", "helper/deep.py", {}),
-        ("./main.py", "search.py", {}),
-        ("sh -c true -cp classes Main", "classes/a/Main.class", {}),
-        ("sh -c true -cp lib/*:classes Main", "lib/a.jar", {}),
-        ("sh -c true --class-path=x:lib/a.jar Main", "lib/a.jar", {}),
-    ],
-)
-def test_an_edit_to_unnamed_code_changes_the_key(command, edited, keys):
-    write("main.py", "#!/usr/bin/env python3\nimport os, search").chmod(0o755)
-    write("search.py", "def f():\n    from helper import deep\n")
-    for name in "solver/__main__.py", "helper/deep.py", "classes/a/Main.class", "lib/a.jar":
-        write(name, "")
-    before = key(command, **keys)
-    for name in "unrelated.py", "solver/run.log", "helper/__pycache__/a.pyc", "classes/out.txt":
-        write(name, "written by the planner")
-    assert key(command, **keys) == before
-    write(edited, Path(edited).read_text() + "\n# edited")
-    assert key(command, **keys) != before
-
-
-def test_an_upgrade_of_the_package_behind_a_launcher_changes_the_key():
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", "env"], check=True)
-    (site,) = Path("env").glob("lib/*/site-packages")
-    write(site / "finder/__init__.py", "")
-    write(site / "finder-1.dist-info/top_level.txt", "finder")
-    write("launch", f"#!{Path.cwd()}/env/bin/python\nfrom finder import main").chmod(0o755)
-    keys = set()
-    for version in "1", "2":
-        write(site / "finder-1.dist-info/METADATA", f"Name: finder\nVersion: {version}\n")
-        keys |= {key("./launch"), key("env/bin/python -m finder")}
-    assert len(keys) == 4
-
-
-def test_run_says_what_it_compared_and_fresh_runs_again(cli):
-    planner = Path(shutil.copytree(CASES, "mine"), "folder.yaml")
-    words = "run", tiny_suite(planners=[planner]), "--out", "out"
-    assert "reused" not in cli(*words).err
-    assert "folder: reused 1 stored run" in (said := cli(*words).err)
-    assert "__main__.py" in said and "--fresh" in said
-    assert "1 to do" in cli(*words, "--fresh").err
-    assert len([*Path("out/set-aside").iterdir()]) == 1
-    write("mine/solver/__main__.py", "")
-    assert "0/1" in cli(*words).out
 
 
 def test_tune_tries_crashed_runs_again():

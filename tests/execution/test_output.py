@@ -11,6 +11,7 @@ import pytest
 import harness
 from tests.helpers import (
     ROOT,
+    STATED,
     eventually,
     require,
     run_command,
@@ -56,7 +57,7 @@ def printed(tmp_path_factory):
     suite = tiny_suite(folder / "suite.yaml", planners, time=4, output="2MB")
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("PYTHONUNBUFFERED", raising=False)
-        assert run_command("run", suite, "--out", folder / "out").code == 0
+        run_command("run", suite, "--out", folder / "out")
     return folder / "out"
 
 
@@ -107,8 +108,7 @@ def test_failed_calls_show_everywhere(cli, code):
     page = Path("out/report/index.html").read_text()
     for text in row["reason"], row["first_failure"], " ".join(result.out.split()), page:
         assert cause in text
-    trial = cli("planners", planner)
-    assert trial.code == 1
+    trial = cli("planners", planner, code=1)
     assert "works" not in trial.out
     assert cause in trial.out
     assert "solved a smaller instance with `model: temporal, strategy: single`" in trial.out
@@ -169,6 +169,6 @@ def test_a_suspended_run_is_no_timeout(whom):
 )
 def test_real_planners_that_choose_where_to_write(shipped, command, model):
     require(shipped)
-    planner = write("p.yaml", {"command": command, "model": model})
+    planner = write("p.yaml", {**STATED, "command": command, "model": model})
     (row,) = harness.run_suite(tiny_suite(planners=[planner])).itertuples()
     assert (row.status, row.invalid_plans, row.failed_calls) == ("solved", 0, 0)

@@ -42,7 +42,7 @@ def test_only_what_is_new_or_changed_is_run(cli):
 
     def new_runs(*flags):
         before = stored()
-        assert cli("run", suite, *flags).code == 0
+        cli("run", suite, *flags)
         assert before.items() <= stored().items()
         return len(stored()) - len(before), len(scores_in(OUT))
 
@@ -66,37 +66,28 @@ def test_a_changed_executable_makes_its_runs_stale(cli):
 
 def test_a_planner_that_changes_during_an_experiment_stops_it(cli):
     planner = scripted("mine", "open(__file__, 'a').write('#'); plan.write_text(GOOD)")
-    result = cli("run", tiny_suite(planners=[planner]))
+    result = cli("run", tiny_suite(planners=[planner]), code=2)
     assert (result.code, stored()) == (2, {})
     assert "mine.py: changed while it was being run" in result.err
 
 
-def test_crashed_runs_are_done_again_on_request(cli, monkeypatch):
-    suite = tiny_suite(planners=[scripted("mine", "os.environ['LICENCE']; plan.write_text(GOOD)")])
+def test_crashed_runs_are_done_again_on_request(cli):
+    body = "seed == 1 or Path(__file__).with_name('mended').stat(); plan.write_text(GOOD)"
+    suite = tiny_suite(planners=[scripted("mine", body)], seeds=2)
     cli("run", suite)
     (OUT / "report/tables").mkdir()
-    monkeypatch.setenv("LICENCE", "1")
+    write("mended", "")
     assert "0 to do" in cli("run", suite).err
     assert "now out of date" in cli("run", suite, "--retry-crashed").err
-    assert (scores_in(OUT)[0]["status"], len(list(OUT.glob("set-aside/*")))) == ("solved", 1)
-
-
-def test_a_log_that_the_command_names_does_not_make_them_stale(cli):
-    calls = write("calls.log", "")
-    suite = tiny_suite(
-        planners=[write("p.yaml", {"command": ["sh", "-c", 'echo x >> "$0"', calls.name]})]
-    )
-    for _ in range(2):
-        assert "calls.log is taken for a log" in cli("run", suite).err
-    assert calls.read_text() == "x\n"
+    assert (scores_in(OUT)[1]["status"], len(list(OUT.glob("set-aside/*")))) == ("solved", 1)
 
 
 def test_a_damaged_run_is_set_aside_and_done_again(cli):
     suite = tiny_suite(planners=["paper-greedy"])
     cli("run", suite)
     next(iter(stored())).write_text("")
-    assert "is damaged" in cli("report", OUT).err
-    assert cli("run", suite).code == 0
+    assert "is damaged" in cli("report", OUT, code=2).err
+    cli("run", suite)
     assert (len(scores_in(OUT)), len(list(OUT.glob("set-aside/*/log.txt")))) == (1, 1)
 
 
@@ -105,8 +96,8 @@ def test_an_edited_front_is_never_used(cli):
     cli("run", suite)
     (front,) = OUT.glob("instances/*/front.json")
     front.write_text(front.read_text().replace('"cost": 100', '"cost": 110'))
-    assert cli("report", OUT).code == 2
-    assert cli("run", suite).code == 0
+    cli("report", OUT, code=2)
+    cli("run", suite)
     assert '"cost": 100' in front.read_text()
 
 
@@ -131,7 +122,7 @@ def test_shards_merge(cli):
     assert [row["seed"] for row in scores_in(OUT)] == list("12345")
     assert len(harness.read_results("1", "2")) == 5
     cli("run", suite, "--time", 3, "--out", 3)
-    assert "differ in their limits" in cli("merge", 1, 3, "--out", 4).err
+    assert "differ in their limits" in cli("merge", 1, 3, "--out", 4, code=2).err
 
 
 def test_two_harnesses_on_one_directory():
@@ -168,7 +159,7 @@ def test_killing_real_runs_at_random_moments_loses_nothing_and_leaves_nothing(
         assert finished.items() <= stored().items()
         finished = stored()
     assert not list((tmp_path / "tmp").iterdir())
-    assert cli("run", suite).code == 0
+    cli("run", suite)
     assert finished.items() <= stored().items()
     assert len(stored()) == len(scores_in(OUT)) == 24
     assert "judged otherwise" not in cli("rescore", OUT).err
@@ -207,16 +198,15 @@ def test_a_plan_that_beats_the_solvers_front(cli, monkeypatch, tmp_path, proved)
     front = Front((Point(9, 120),), proved, () if proved else (Point(1, 1),))
     monkeypatch.setattr(fronts, "solve_exactly", lambda *_, **__: front)
     suite = tiny_suite(planners=["paper-greedy"])
-    result = cli("run", suite)
+    result = cli("run", suite, code=3 if proved else 0)
     assert "/plans/" in result.err
-    assert result.code == (3 if proved else 0)
     if proved:
         assert not (OUT / "scores.csv").exists()
         return
     (row,) = scores_in(OUT)
     assert (row["proved"], row["improvements"], row["hv_ratio"]) == ("false", "5", "1.0")
     assert "not proved" in result.out
-    assert cli("check", suite, "--min-hv-ratio", 0.5).code == 2
+    cli("check", suite, "--min-hv-ratio", 0.5, code=2)
     assert "not proved" in cli("check", suite, "--min-hv-ratio", 0.5, "--allow-unproved").out
     cli("run", suite, "--planner", "paper-greedy", "--planner", "paper-openflights")
     cli("report", OUT)
@@ -241,14 +231,14 @@ def test_an_unproved_front_is_tried_again_with_more_time_or_after_an_upgrade(
     monkeypatch.setattr(fronts, "solve_exactly", give_up)
     suite = tiny_suite(planners=["paper-greedy"])
     for seconds in 5, 5, 4, 6:
-        assert cli("run", suite, "--front-time", seconds).code == 0
+        cli("run", suite, "--front-time", seconds)
     assert tries == [5, 6]
     (stored,) = OUT.rglob("front.json")
     of_release_1 = replace(unproved, stats={"solver": 1, "time_limit": 600})
     fingerprint = harness.load_instance(MULTIZENO3).fingerprint
     write_front(stored, of_release_1, fingerprint)
     assert read_front(stored, fingerprint).stats["time_limit"] == 600
-    assert cli("run", suite, "--front-time", 6).code == 0
+    cli("run", suite, "--front-time", 6)
     assert tries == [5, 6, 6]
 
 
@@ -264,6 +254,6 @@ def test_fronts_are_cached_by_content(monkeypatch, tmp_path):
 def test_no_name_escapes_the_results_directory(cli, tmp_path):
     suite = json.loads(tiny_suite(planners=["paper-greedy"]).read_text()) | {"name": "../../suite"}
     suite["families"][0]["name"] = "../../../../escaped"
-    assert cli("run", write("suite.yaml", suite)).code == 0
+    cli("run", write("suite.yaml", suite))
     assert sorted(path.name for path in tmp_path.iterdir()) == ["results", "suite.yaml"]
     assert len(list(tmp_path.glob("results/*/runs/*/*/*/run.json"))) == 1

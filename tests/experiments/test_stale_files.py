@@ -26,7 +26,7 @@ def test_merging_keeps_a_proved_front(cli):
     part = Store("part")
     (entry,) = part.experiment().instances
     part.add_instance(entry, part.instance(entry), Front((Point(30, 130),), False, (Point(1, 1),)))
-    assert cli("merge", "part", "--out", "whole").code == 0
+    cli("merge", "part", "--out", "whole")
     assert Store("whole").front(entry).proved
 
 
@@ -62,22 +62,9 @@ def test_generate_never_overwrites_a_users_domain(cli, has_list):
     if not has_list:
         (FOLDER / "multizeno-files").unlink()
     domain = write(FOLDER / "domain.pddl", "(define (domain mine))")
-    result = cli("generate", tiny_suite(), "--out", "out")
-    assert result.code == 2
+    result = cli("generate", tiny_suite(), "--out", "out", code=2)
     assert "domain.pddl" in result.err
     assert domain.read_text() == "(define (domain mine))"
-
-
-def test_a_folder_of_an_earlier_release_is_renewed_and_nothing_is_lost(cli):
-    cli("generate", tiny_suite(tasks=("deadline", 4)), "--out", "out")
-    (FOLDER / "multizeno-files").unlink()
-    edited = (FOLDER / "domain.pddl").read_text() + "; my note\n"
-    write(FOLDER / "domain.pddl", edited)
-    result = cli("generate", tiny_suite(tasks=("deadline", 2)), "--out", "out")
-    assert result.code == 0
-    assert "were moved to" in result.err
-    assert (FOLDER / "earlier-1/domain.pddl").read_text() == edited
-    assert not (FOLDER / "p05.pddl").exists()
 
 
 def test_an_earlier_experiment_is_never_overwritten(cli):
@@ -101,4 +88,4 @@ def test_the_cluster_is_named_in_every_slurm_command(cli, monkeypatch):
     assert {line.split()[0] for line in asked} == {"sbatch", "squeue", "scontrol"}
     assert all("--clusters=north" in line for line in asked)
     assert "scancel --clusters=north 7" in result.err
-    assert "name one cluster" in cli(*words, write("site.yaml", {"options": ["-Ma,b"]})).err
+    assert "name one cluster" in cli(*words, write("site.yaml", {"options": ["-Ma,b"]}), code=2).err

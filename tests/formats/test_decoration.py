@@ -372,5 +372,5 @@ def test_a_run_with_no_feasible_row_scores_zero(cli):
     assert round(float(result["hv_ratio"]), 4) == 0.1795
     assert (
         "--runs: there is no single column"
-        in cli("score", CASES / "three.yaml", table, "--runs", "x").err
+        in cli("score", CASES / "three.yaml", table, "--runs", "x", code=2).err
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 import harness
-from tests.helpers import require, tiny_suite, write
+from tests.helpers import STATED, require, tiny_suite, write
 from tests.random_instances import KINDS, random_document
 
 # More for a thorough check by hand: MODEL_SEEDS=20 pytest tests/pddl/test_clocked_models.py
@@ -62,7 +62,9 @@ def test_cities_may_be_named_like_the_models_words():
 
 
 def test_a_classical_model_that_is_too_large_is_unsupported():
-    planner = write("p.yaml", {"command": ["true"], "model": "classical", "strategy": "deadline"})
+    planner = write(
+        "p.yaml", {**STATED, "command": ["true"], "model": "classical", "strategy": "deadline"}
+    )
     family = {"name": "f", "cities": 12, "passengers": 18, "planes": 2, "costs": "n + 1 - i"}
     suite = write("suite.yaml", {"families": [family | {"from_start": "round(1000 * sqrt(i))"}]})
     (row,) = harness.run_suite(suite, planners=[planner]).itertuples()

@@ -7,7 +7,7 @@ import pytest
 
 import harness
 from tests import pareto_search
-from tests.helpers import tiny_suite, write
+from tests.helpers import STATED, tiny_suite, write
 
 ONE_PLANE = {"passengers": 2, "planes": 1, "costs": [3, 1], "from_start": [1, 2]}
 # They are tiny, since the search is blind.
@@ -30,7 +30,9 @@ def suite_of(document):
 
 def searcher(model, script=pareto_search.__file__, **keys):
     command = [sys.executable, script, "{domain}", "{problem}"]
-    return write("searcher.yaml", {"command": command, "model": model, "strategy": "front"} | keys)
+    return write(
+        "searcher.yaml", {**STATED, "command": command, "model": model, "strategy": "front"} | keys
+    )
 
 
 @pytest.mark.parametrize("model", ["classical", "numeric"])
@@ -73,11 +75,12 @@ def test_tune_finds_the_strategy_of_a_planner_that_takes_no_other():
 
 
 def test_pddl_without_time_is_pointed_out(cli):
-    planner = write("p.yaml", {"command": ["true"], "model": "classical"})
-    assert "the PDDL has no time in it" in cli("planners", planner, "--time", 1).out
+    planner = write("p.yaml", {**STATED, "command": ["true"], "model": "classical"})
+    assert "the PDDL has no time in it" in cli("planners", planner, "--time", 1, code=1).out
     assert "the PDDL has no time in it" in cli("run", tiny_suite(planners=[planner])).out
     assert "no time in it" in cli("generate", "smoke", "--out", "a", "--model", "numeric").err
     assert "no time in it" not in cli("generate", "smoke", "--out", "b").err
-    refused = cli("generate", "smoke", "--out", "c", "--model", "sequential", "--strategy", "front")
-    assert refused.code == 2
+    refused = cli(
+        "generate", "smoke", "--out", "c", "--model", "sequential", "--strategy", "front", code=2
+    )
     assert "has no makespan" in refused.err

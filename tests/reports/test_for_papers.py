@@ -23,8 +23,8 @@ def test_captions_headings_and_display_names(cli):
     family |= {"costs": [30, 25, 10], "from_start": [2, 4, 6]}
     write("mine.yaml", {"builtin": "paper", "display_name": f"{GREEK}-Search"})
     suite = {"limits": {"time": 9, "memory": "1GB"}, "planners": ["mine.yaml", "paper-greedy"]}
-    assert cli("run", write("s.yaml", suite | {"families": [family]}), "--out", "r").code == 0
-    assert cli("report", "r", "--out", "p", "--display-name", "paper-greedy=Greedy").code == 0
+    cli("run", write("s.yaml", suite | {"families": [family]}), "--out", "r")
+    cli("report", "r", "--out", "p", "--display-name", "paper-greedy=Greedy")
     tables = {path.stem: path.read_text() for path in Path("p/tables").glob("*.tex")}
     for text in tables.values():
         caption = re.search(r"^\\caption.*", text, re.MULTILINE)[0]
@@ -43,7 +43,7 @@ def test_captions_headings_and_display_names(cli):
     assert "f-n3" not in Path("p/figures/front-f-n3-t3-p2.svg").read_text()  # no title
     page = Path("p/index.html").read_text()
     assert 'id="anytime"' in page and "builtin: <code>paper</code>" in page
-    assert "did you mean" in cli("report", "r", "--display-name", "min=x").err
+    assert "did you mean" in cli("report", "r", "--display-name", "min=x", code=2).err
 
 
 def test_greek_and_signs():

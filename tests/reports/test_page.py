@@ -24,7 +24,6 @@ def report(cli, monkeypatch):
 
     def write_report(*words):
         result = cli("report", *words, "--out", "report")
-        assert result.code == 0, result
         return Path("report")
 
     return write_report

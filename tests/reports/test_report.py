@@ -111,7 +111,7 @@ def test_names_stay_text_and_the_same_results_give_the_same_bytes(cli):
     made_up("r", NAMES, NAMES[2:4], 1)
     reports = []
     for out in Path("one"), Path("two"):
-        assert cli("report", "r", "--out", out).code == 0
+        cli("report", "r", "--out", out)
         reports.append({str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*.*")})
     assert reports[0] == reports[1]
     assert len(reports[0]) == 4 + 5 * 3 + 2 * (5 + 10 + 2 * 3)
@@ -130,7 +130,7 @@ def test_choosing_what_is_shown(cli):
     cli("report", "r", "--planner", "c", "--planner", "a", "--family", "g", "--indicator", "igd")
     header, _, row, *_ = Path("r/report/tables/by-family.md").read_text().splitlines()
     assert (header, row[:5]) == ("| Family | c | a |", "| g |")
-    assert "did you mean" in cli("report", "r", "--instance", "g-00").err
+    assert "did you mean" in cli("report", "r", "--instance", "g-00", code=2).err
 
 
 @pytest.mark.parametrize(
@@ -153,8 +153,8 @@ def test_two_versions_of_a_planner_stay_apart():
 
 
 def test_a_front_and_a_plan_with_a_handover(cli, instance_file):
-    assert cli("solve", instance_file, "--plot", "front.png", "--gantt", "plan.svg").code == 0
+    cli("solve", instance_file, "--plot", "front.png", "--gantt", "plan.svg")
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
     assert "handover" in Path("plan.svg").read_text()
     assert len(handovers(harness.solve(MULTIZENO3).plan(0))) == 1
-    assert cli("solve", instance_file, "--gantt", "plan.svg", "--point", 6).code == 2
+    cli("solve", instance_file, "--gantt", "plan.svg", "--point", 6, code=2)

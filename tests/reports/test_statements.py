@@ -24,7 +24,7 @@ def plain(text):
 @pytest.fixture
 def beside_reference(cli):
     words = "--planner", "example", "--instance", "linear-n3*", "--seeds", 2, "--out", "out"
-    assert cli("run", "ipc-style", *words).code == 0
+    cli("run", "ipc-style", *words)
     return with_reference([Store("out")], mixed=False)
 
 
@@ -82,13 +82,13 @@ def test_a_directory_reports_a_planner_that_an_earlier_command_ran(cli):
         cli("run", tiny_suite(), "--planner", planner, "--out", "out")
     assert re.search(r"^shuttle +1/1", cli("report", "out", "--planner", "shuttle").out, re.M)
     assert "earlier runs of shuttle" in cli("report", "out").err
-    assert "tiny-n3-t3-p2" in cli("report", "out", "--instance", "tiny-n3-t3-p3").err
+    assert "tiny-n3-t3-p2" in cli("report", "out", "--instance", "tiny-n3-t3-p3", code=2).err
 
 
 def test_a_users_planner_may_have_a_name_like_a_reference_result(cli):
     planner = scripted("kairos (ref)", "plan.write_text(GOOD)")
     words = "--planner", planner, "--instance", "linear-n3*", "--out", "out"
-    assert cli("run", "ipc-style", *words).code == 0
+    cli("run", "ipc-style", *words)
     result = cli("report", "out", "--reference", "--planner", "kairos (ref)*")
     assert result.code == 0 and len(re.findall(r"^kairos \(ref\)", result.out, re.M)) == 2
 

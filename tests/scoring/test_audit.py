@@ -10,13 +10,12 @@ from tests.helpers import DATA, pairs, shared, write
 
 def test_each_kind_of_finding_and_the_plans_that_prove_them(cli, instance_file):
     front = write("front.txt", "8 120\n8 120\n12 110\n16 79\n24 40\n")
-    result = cli("audit", instance_file, front, "--json", "--plans", "proofs")
-    assert result.code == 1
+    result = cli("audit", instance_file, front, "--json", "--plans", "proofs", code=1)
     assert pairs(result.json["dominated"]) == [(12, 110)]
     assert pairs(result.json["unattainable"]) == [(16, 79)]
     assert pairs(result.json["missing"]) == [(12, 100), (16, 80), (20, 60)]
     assert list(harness.score(instance_file, "proofs").points) == pairs(result.json["missing"])
-    assert "(12, 110) by (12, 100)" in cli("audit", instance_file, front).out
+    assert "(12, 110) by (12, 100)" in cli("audit", instance_file, front, code=1).out
 
 
 @pytest.mark.parametrize(
@@ -37,11 +36,11 @@ def test_each_kind_of_finding_and_the_plans_that_prove_them(cli, instance_file):
 )
 def test_rounding_is_no_finding_but_a_difference_is(cli, cost, published, code):
     instance = write("i.yaml", {"passengers": 1, "planes": 1, "costs": [cost], "from_start": [1]})
-    assert cli("audit", instance, write("front", f"2 {published}\n")).code == code
+    cli("audit", instance, write("front", f"2 {published}\n"), code=code)
 
 
 def test_no_front_is_no_pass(cli, instance_file):
-    assert cli("audit", instance_file).code == 2
+    cli("audit", instance_file, code=2)
 
 
 @pytest.mark.parametrize(
@@ -54,14 +53,15 @@ def test_no_front_is_no_pass(cli, instance_file):
     ],
 )
 def test_the_published_fronts(cli, files, counts):
-    result = cli("audit", *(shared(f"published/{name}") for name in files), "--json")
+    result = cli(
+        "audit", *(shared(f"published/{name}") for name in files), "--json", code=int(any(counts))
+    )
     assert (len(result.json["dominated"]), len(result.json["missing"])) == counts
     assert (result.code, result.json["unattainable"]) == (int(any(counts)), [])
 
 
 def test_a_file_that_rounded_its_instance(cli):
     result = cli("audit", DATA / "cases/rounded-instance.pddl")
-    assert result.code == 0
     assert "within the rounding of the instance's numbers (1.41)" in result.out
 
 
@@ -86,14 +86,16 @@ def rounded_case(seed):
     return write("rounded.yaml", rounded), front
 
 
-def audited(cli, instance, front):
-    return cli("audit", instance, write("front", "\n".join(map(" ".join, front))), "--json")
+def audited(cli, instance, front, code=1):
+    return cli(
+        "audit", instance, write("front", "\n".join(map(" ".join, front))), "--json", code=code
+    )
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("AUDIT_SEEDS", 40))))
 def test_rounding_is_told_from_error(cli, seed):
     instance, front = rounded_case(seed)
-    assert audited(cli, instance, front).code == 0
+    audited(cli, instance, front, code=0)
     *rest, (time, cost) = front
     for wrong, finding in (
         ([[f"{float(time) * 1.1:.2f}", cost]], "dominated"),
@@ -105,8 +107,10 @@ def test_rounding_is_told_from_error(cli, seed):
 
 
 def test_swapped_columns_and_the_other_objective_are_noticed(cli, instance_file):
-    result = cli("audit", DATA / "cases/three.yaml", DATA / "cases/swapped-columns.txt")
+    result = cli("audit", DATA / "cases/three.yaml", DATA / "cases/swapped-columns.txt", code=1)
     assert "columns swapped" in result.out
     risk = write("risk.txt", cli("solve", instance_file, "--objective", "risk").out)
-    assert "give --objective risk" in cli("audit", instance_file, risk).err
-    assert "give --objective risk" in cli("audit", instance_file, risk, "--columns", "1,2").out
+    assert "give --objective risk" in cli("audit", instance_file, risk, code=2).err
+    assert (
+        "give --objective risk" in cli("audit", instance_file, risk, "--columns", "1,2", code=1).out
+    )

@@ -22,10 +22,10 @@ def saved(save):
     return buffer.getvalue()
 
 
-def scored(cli, content, *flags):
+def scored(cli, content, *flags, code=0):
     with open("points", "wb") as file:
         file.write(content if isinstance(content, bytes) else content.encode())
-    return cli("score", THREE, "points", "--json", *flags)
+    return cli("score", THREE, "points", "--json", *flags, code=code)
 
 
 @pytest.mark.parametrize(
@@ -103,8 +103,7 @@ def test_what_common_tools_write(cli, content):
     ids=lambda value: ascii(value[:24]),
 )
 def test_what_cannot_be_read_says_why(cli, content, cause):
-    result = scored(cli, content)
-    assert result.code == 2
+    result = scored(cli, content, code=2)
     assert cause in result.err
 
 
@@ -117,7 +116,7 @@ def test_an_index_is_no_makespan(cli):
 def test_columns_are_chosen_by_name_or_position(cli, columns):
     result = scored(cli, "a,b,c\n1,120,8\n2,110,12\n3,40,24\n", "--columns", columns)
     assert (pairs(result.json["points"]), result.err) == (POINTS, "")
-    assert "no single column 'z'" in scored(cli, "a,b\n8,120\n", "--columns", "z,b").err
+    assert "no single column 'z'" in scored(cli, "a,b\n8,120\n", "--columns", "z,b", code=2).err
 
 
 @pytest.mark.parametrize(
@@ -171,4 +170,4 @@ def test_a_dataframe_of_runs():
 def test_points_of_the_other_objective_are_noticed(cli):
     risk = harness.solve(harness.load_instance(THREE, objective="risk"))
     points = write("risk.txt", "".join(f"{time} {risk}\n" for time, risk in risk.points))
-    assert "--objective risk" in cli("score", THREE, points).err
+    assert "--objective risk" in cli("score", THREE, points, code=2).err

@@ -49,7 +49,7 @@ def solver_says(monkeypatch, tmp_path):
 
 def test_a_plan_that_beats_a_proved_front_is_our_fault(cli, instance_file, solver_says):
     solver_says(Front((Point(13, 120),), True))
-    result = cli("score", instance_file, write("winner.plan", shuttle(1)))
+    result = cli("score", instance_file, write("winner.plan", shuttle(1)), code=3)
     assert (result.code, result.out) == (3, "")
     assert "winner.plan" in result.err
 

@@ -23,12 +23,11 @@ STEPS = [line.strip("()").split() for line in shuttle(1).splitlines()]  # (12, 1
 
 def scored(cli, *words):
     result = cli("score", THREE, *words, "--json")
-    assert result.code == 0, result
     return round(float(result.json["hv_ratio"]), 6), result.err
 
 
 def refusal(cli, *words):
-    result = cli("score", THREE, *words)
+    result = cli("score", THREE, *words, code=2)
     assert (result.code, result.out) == (2, ""), result
     return result.err
 
@@ -237,7 +236,7 @@ def test_several_algorithms_get_a_summary_each(cli, text, options):
     ],
 )
 def test_a_file_with_nothing_to_score_is_an_error(cli, text, cause):
-    result = cli("score", THREE, write("file.txt", text))
+    result = cli("score", THREE, write("file.txt", text), code=2)
     assert (result.code, result.out) == (2, "") and cause in result.err, result
 
 
@@ -297,7 +296,7 @@ def test_the_user_chooses_among_keys(cli, dump):
     assert "under 'first.steps' and 'second.steps'" in refusal(cli, name)
     assert harness.score(THREE, name, key="first").points == ((12, 120),)
     assert harness.score(THREE, name, key=["second.steps"]).points == ((36, 40),)
-    assert "has no plan under 'third'" in cli("score", THREE, name, "--key", "third").err
+    assert "has no plan under 'third'" in cli("score", THREE, name, "--key", "third", code=2).err
 
 
 @pytest.mark.parametrize(
@@ -338,7 +337,7 @@ def test_a_plan_in_a_prompt_or_a_thought_is_not_the_planners(cli, dump, key, val
 
 def test_a_chat_in_which_only_the_user_has_a_plan_gets_no_score(cli):
     turns = [{"role": "user", "content": shuttle(1)}, {"role": "assistant", "content": "I cannot."}]
-    result = cli("score", THREE, write("chat.json", json.dumps(turns)))
+    result = cli("score", THREE, write("chat.json", json.dumps(turns)), code=2)
     assert result.code == 2 and "plans are under 'content'" in result.err
 
 
@@ -445,9 +444,9 @@ def test_columns_that_look_swapped_are_refused_until_they_are_named():
 @pytest.mark.parametrize("command", ["audit", "verify"])
 def test_several_runs_are_one_front_only_if_the_user_says_so(cli, command):
     path = write("p.txt", "8 120\n12 100\n\n16 80\n20 60\n24 40\n")
-    result = cli(command, THREE, path)
+    result = cli(command, THREE, path, code=2)
     assert result.code == 2 and "holds 2 runs; --runs none" in result.err
-    assert cli(command, THREE, path, "--runs", "none").code == 0
+    cli(command, THREE, path, "--runs", "none")
 
 
 def test_a_value_that_was_only_rounded_counts_as_the_true_value():

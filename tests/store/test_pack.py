@@ -26,7 +26,7 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("secret place")
     suite = tiny_suite(folder / "suite.yaml", [scripted(folder / "p", TALKS), "paper-greedy"], 2)
     run_command("run", suite, "--out", folder / "out")
-    assert run_command("pack", folder / "out", "--out", folder / "out.zip").code == 0
+    run_command("pack", folder / "out", "--out", folder / "out.zip")
     return folder / "out"
 
 
@@ -44,7 +44,7 @@ def test_a_pack_is_private_and_always_the_same(cli, results):
         assert secret not in text
     cli("pack", shutil.copytree(results, "moved"), "--out", "again.zip")
     assert Path("again.zip").read_bytes() == Path(f"{results}.zip").read_bytes()
-    assert cli("pack", results, "--out", write("mine.zip", "mine")).code == 2
+    cli("pack", results, "--out", write("mine.zip", "mine"), code=2)
 
 
 def test_a_pack_gives_the_scores_of_its_directory(cli, results):
@@ -62,7 +62,7 @@ def test_a_pack_gives_the_scores_of_its_directory(cli, results):
 
 def test_results_of_the_first_release_can_be_packed_and_give_the_same_tables(cli):
     shutil.copytree(DATA / "format-1/results", "old")
-    assert cli("pack", "old", "--out", "old.zip").code == 0
+    cli("pack", "old", "--out", "old.zip")
     assert cli("report", "old").out == cli("report", "old.zip").out
     for table in Path("old/report/tables").iterdir():
         assert Path("old-report/tables", table.name).read_text() == table.read_text()
@@ -108,8 +108,7 @@ def test_an_edited_pack_gets_a_clear_error(cli, results, member, old, new, cause
         for name, text in texts.items():
             archive.writestr(name, text.replace(old, new) if name == member else text)
     for command in "rescore", "report":
-        result = cli(command, "edited.zip")
-        assert result.code == 2, result
+        result = cli(command, "edited.zip", code=2)
         assert "edited.zip" in result.err, result
         assert cause in result.err, result
 
@@ -118,11 +117,10 @@ def test_damaged_bytes_and_the_limit_on_size(cli, results, monkeypatch):
     data = Path(f"{results}.zip").read_bytes()
     for damaged in data[:-30], data[:300] + bytes(40) + data[340:], json.dumps({}).encode():
         Path("bad.zip").write_bytes(damaged)
-        result = cli("report", "bad.zip")
-        assert result.code == 2
+        result = cli("report", "bad.zip", code=2)
         assert "error: bad.zip" in result.err
     monkeypatch.setattr(pack, "PACK_BYTES", 1000)
-    assert "unpacks to more than the limit" in cli("report", f"{results}.zip").err
+    assert "unpacks to more than the limit" in cli("report", f"{results}.zip", code=2).err
 
 
 CASES = DATA / "cases" / "packs"
@@ -156,7 +154,7 @@ def test_a_pack_without_plans_is_taken_on_trust_everywhere(cli, results):
     for name in "method.tex", "tables/summary.tex", "tables/by-instance.md", "index.html":
         text = " ".join(Path("bare-report", name).read_text().split())
         assert "taken on trust" in text and "was replayed" not in text
-    assert "holds no plans" in cli("merge", "bare.zip", "--out", "merged").err
+    assert "holds no plans" in cli("merge", "bare.zip", "--out", "merged", code=2).err
 
 
 def test_the_earlier_points_of_a_pack_are_taken_on_trust(cli, results):
@@ -187,8 +185,8 @@ def test_packs_of_shards_are_merged_and_can_be_packed_again(cli):
     for part in 1, 2:
         cli("run", suite, "--shard", f"{part}/2", "--out", f"part{part}")
         cli("pack", f"part{part}", "--out", f"part{part}.zip")
-    assert cli("merge", "part1", "part2", "--out", "plain").code == 0
-    assert cli("merge", "part1.zip", "part2.zip", "--out", "merged").code == 0
+    cli("merge", "part1", "part2", "--out", "plain")
+    cli("merge", "part1.zip", "part2.zip", "--out", "merged")
     assert cli("rescore", "merged").code == cli("pack", "merged", "--out", "all.zip").code == 0
     for read in harness.read_results, harness.read_calls, harness.read_points:
         assert read("plain").equals(read("merged")) and read("plain").equals(read("all.zip"))
@@ -198,7 +196,7 @@ def test_a_damaged_zip_is_never_overwritten(cli, results):
     data = bytearray(Path(f"{results}.zip").read_bytes())
     data[data.index(b"PK\x01\x02") + 6] = 200  # the version that is needed to unpack it
     Path("bad.zip").write_bytes(data)
-    assert cli("pack", results, "--out", "bad.zip").code == 2
+    cli("pack", results, "--out", "bad.zip", code=2)
     assert Path("bad.zip").read_bytes() == data
 
 

@@ -61,7 +61,6 @@ def test_a_run_without_its_processor_is_set_aside_and_done_again(cli):
     (file,) = Path("out").rglob("run.json")
     file.write_text(changed(file.read_text(), ("origin", "processor"), "absent"))
     result = cli(*words)
-    assert result.code == 0
     assert "is damaged: origin: processor: Field required; it is moved to set-aside/" in result.err
 
 

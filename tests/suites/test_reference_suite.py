@@ -11,6 +11,7 @@ from harness.problem.instance import START
 from harness.problem.plan import Point, replay
 from harness.problem.shape import bends, curvature, unsupported_share
 from harness.scoring.indicators import Scorer
+from harness.store.pack import Pack
 from harness.suites.suite import read_suite
 from tests.helpers import ROOT, write
 
@@ -49,7 +50,8 @@ IS_AS_NAMED = {
 
 def test_its_checksum_and_its_families():
     assert (len(SUITE.cases), SUITE.checksum) == (100, "9f78c7da8a48805a-c2415466a983937d")
-    fronts = true_fronts([instance for _, instance in SUITE.cases], 2, 120)
+    pack = Pack(ROOT / "references/multizeno-1/shuttle.zip")  # `make bench` proves them again
+    fronts = {pack.instance(entry): pack.front(entry) for entry in pack.experiment().instances}
     assert all(front.proved for front in fronts.values())
     SUITE.check_fronts([fronts[instance] for _, instance in SUITE.cases])
     assert {family for family, _ in SUITE.cases} == set(IS_AS_NAMED)
@@ -99,11 +101,13 @@ def test_a_checksum_freezes_instances_and_fronts(cli):
     family = {"name": "f", "passengers": 3, "planes": 2, "costs": [3, 1], "from_start": [1, 2]}
     suite = {"families": [family], "planners": ["paper-greedy"]}
     checksum = cli("generate", write("s.yaml", suite), "--out", "pddl").err.split()[-1]
-    assert cli("run", write("s.yaml", suite | {"checksum": checksum})).code == 0
+    cli("run", write("s.yaml", suite | {"checksum": checksum}))
     other = suite | {"checksum": checksum, "families": [family | {"costs": [4, 1]}]}
-    assert "the instances have changed" in cli("run", write("s.yaml", other)).err
+    assert "the instances have changed" in cli("run", write("s.yaml", other), code=2).err
     write("s.yaml", suite | {"checksum": checksum[:17] + "0" * 16})
-    assert [cli(command, "s.yaml", "--out", command).code for command in ("run", "generate")] == [
+    assert [
+        cli(command, "s.yaml", "--out", command, code=3).code for command in ("run", "generate")
+    ] == [
         3,
         3,
     ]

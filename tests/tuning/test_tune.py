@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import pytest
 
 import harness
-from harness.adapters.planner import read_planner
+from harness.adapters.planner import Setting, read_planner
 from harness.problem.strategies import SINGLE
 from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
 from harness.tuning.racing import corrected_p_value, race
-from harness.tuning.workbench import InstanceAndSeed, Setting
+from harness.tuning.workbench import InstanceAndSeed
 from tests.helpers import ROOT, require, scripted, tiny_suite, write
 
 FAMILY = {"name": "f", "passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
@@ -74,7 +74,6 @@ def test_the_tuned_file_works_from_elsewhere_and_the_method_says_that_it_was_tun
     planner = scripted("my planner/p", body, depends="*.py", separation=0.00001)
     before, words = planner.read_text(), ("tune", planner, "--suite", tiny_suite(time=1), "--out")
     result = cli(*words, "deep/er/tuned.yaml")
-    assert result.code == 0
     assert "classical does not work; crashed: exit code 1" in result.out
     runs = sorted(Path("results/tuning-p/runs").rglob("run.json"))
     assert cli(*words, "deep/er/tuned.yaml").out == result.out

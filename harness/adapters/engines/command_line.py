@@ -62,6 +62,7 @@ def resolve_arguments(planner: Planner) -> list[str]:
 
 def _absolute(planner: Planner, word: str, is_surely_a_path: bool) -> str:
     """Make the word an absolute path if it names a file, or a folder where it must be a path."""
+    word = os.path.expanduser(word)
     path = os.path.join(planner.folder, word)
     exists = os.path.exists(path.removesuffix("*")) if is_surely_a_path else os.path.isfile(path)
     return os.path.abspath(path) if word and exists and not PLACEHOLDER.search(word) else word

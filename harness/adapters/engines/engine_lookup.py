@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import os
 import sys
 from functools import cache
 from pathlib import Path
@@ -15,6 +16,8 @@ from harness.adapters.engines.command_engine import LPG, CommandPlanner
 from harness.adapters.planner import NotInstalledError, Planner
 from harness.support.errors import InputError, quote, suggest
 from harness.support.text import digest
+
+IMPORTED_FILES: set[str] = set()  # what users' engines have imported into this process
 
 
 def engine_class(planner: Planner) -> Any:
@@ -48,6 +51,7 @@ def _is_planner(found: Any) -> bool:
 def _load_user_class(planner: Planner) -> Any:
     """Load the engine class that the planner's file names as `module:Class` or `file.py:Class`."""
     where, _, name = planner.target[0].rpartition(":")
+    where, known = os.path.expanduser(where), set(sys.modules)
     try:
         beside = planner.folder / (where if where.endswith(".py") else f"{where}.py")
         is_file = where.endswith(".py") or beside.is_file()
@@ -55,6 +59,8 @@ def _load_user_class(planner: Planner) -> Any:
     except (Exception, SystemExit) as error:  # the user's code may raise anything
         cause = f"engine: cannot load {quote(planner.target[0])}: {type(error).__name__}: {error}"
         raise NotInstalledError(planner, cause) from None
+    modules = (sys.modules[name] for name in sys.modules.keys() - known)
+    IMPORTED_FILES.update(filter(None, (getattr(module, "__file__", "") for module in modules)))
     if not _is_planner(found):
         raise NotInstalledError(planner, f"engine: {quote(name)} is not a unified-planning planner")
     return found

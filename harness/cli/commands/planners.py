@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 import textwrap
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 from harness.cli import options
 from harness.cli.display import display
 from harness.problem.front import describe
-from harness.problem.strategies import no_time_note
+from harness.problem.strategies import LEAVE_IT_TO_US, no_time_note
 from harness.suites.shipped import locate, shipped
 from harness.support.numbers import parse_seconds
 from harness.support.text import plural, printable
@@ -89,12 +88,17 @@ def planners(arguments: options.Arguments) -> int:
 def _print_trial(given: str, seconds: float) -> int:
     """Try a planner on a tiny instance, print the outcome, and return 1 if the planner fails."""
     from harness.adapters.planner import read_planner
-    from harness.tuning.probing import try_planner
+    from harness.execution.runner import kept_runners
+    from harness.tuning.choosing import with_chosen_setting
+    from harness.tuning.probing import tiny_suite, try_planner
 
     planner = read_planner(locate("planner", given))
-    trial = try_planner(planner, seconds)
+    suite = tiny_suite(planner, seconds)
+    with kept_runners():
+        planner = with_chosen_setting(planner, suite, None, None)
+        trial = try_planner(planner, suite)
     row, record = trial.row, trial.row.record
-    name = f"{row.run.planner.name} ({row.run.planner.version})"
+    name = f"{planner.name} ({row.run.planner.version})"
     found = f"{plural(record.valid_plans, 'valid plan')}, hv_ratio {row.scores.hv_ratio:.3f}"
     if trial.works:
         print(f"{name} works: {found}; its front is {', '.join(map(describe, row.points))}")
@@ -105,20 +109,18 @@ def _print_trial(given: str, seconds: float) -> int:
             print(printable(f"{failed}; {record.first_failure}"))
         print(f"The end of its log:\n{trial.log_tail}")
     if not planner.strategy.states_time(planner.encoding.model) and planner.kind != "builtin":
-        print(textwrap.fill(no_time_note(planner.encoding.model), 80))
+        print(textwrap.fill(no_time_note(planner.encoding.model) + LEAVE_IT_TO_US, 80))
     for model, strategy, integers in trial.alternatives:
         keys = f"model: {model}, strategy: {strategy}" + (", integers: true" if integers else "")
         print(f"It solved a smaller instance with `{keys}`.")
-    if (trial.works or trial.alternatives) and not row.run.planner.domain_specific:
-        command = f"multizeno tune {shlex.quote(given)} --out tuned.yaml"
-        print(f"`{command}` finds its best model and strategy.")
     return int(not trial.works)
 
 
 def tune(arguments: options.Arguments) -> int:
     """Tune the planner and print the table of settings. Return 1 if no setting works."""
     from harness.suites.suite import load_suite
-    from harness.tuning.tune import TRAINING_SUITE, NothingWorksError, tune_planner
+    from harness.tuning.tune import NothingWorksError, tune_planner
+    from harness.tuning.workbench import TRAINING_SUITE
 
     path = locate("planner", arguments.planner)
     suite = load_suite(arguments.suite or TRAINING_SUITE, [path], time=arguments.time)

@@ -6,7 +6,6 @@ import logging
 import shlex
 import shutil
 import textwrap
-from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -154,8 +153,8 @@ def suite_and_options(
     return suite, RunOptions(arguments.out, arguments.jobs, shard, site, detach, display)
 
 
-def run(arguments: options.Arguments) -> None:
-    """Run or resume an experiment, and print the ranking.
+def run(arguments: options.Arguments) -> int:
+    """Run or resume an experiment, print the ranking, and return 1 if a planner never worked.
 
     With `--detach`, while some runs are still missing, print only how many runs are stored.
     """
@@ -173,6 +172,7 @@ def run(arguments: options.Arguments) -> None:
     else:
         print_ranking(results, run_options.store(suite).folder)
         _print_places(results, run_options.store(suite))
+    return bool(results.broken)
 
 
 def _print_places(results: Results, store: Store) -> None:
@@ -229,19 +229,13 @@ def merge(arguments: options.Arguments) -> None:
 
 
 def print_ranking(results: Results, folder: Path) -> None:
-    """Warn about each planner's faulty runs, print the ranking, and name the files written."""
+    """Give the cause of each fault and each zero, print the ranking, and name the files written."""
     from harness.reports.report import PAGE, REPORT, score_file
+    from harness.reports.words import what_went_wrong
 
-    faults = defaultdict(list)
-    for row in results.rows:
-        if row.false_claim:
-            faults[row.run.planner.name, "with a false claim"].append(row)
-        if row.record.invalid or row.record.status in ("crashed", "unsupported"):
-            fault = "with an invalid plan" if row.record.invalid else row.record.status
-            faults[row.run.planner.name, fault].append(row)
-    for (name, fault), rows in faults.items():
-        example = rows[0].false_claim or f"on {rows[0].run.name}: {rows[0].reason}"
-        log.warning("%s: %s %s; %s", name, plural(len(rows), "run"), fault, example)
+    for planner in results.planners:
+        for line in what_went_wrong(results, planner):
+            log.warning("%s: %s", planner.name, line)
     print_tables(results)
     log.info("wrote %s and %s", folder / score_file(results), folder / REPORT / PAGE)
 

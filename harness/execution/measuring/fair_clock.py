@@ -87,11 +87,16 @@ class FairClock:
         self._recent_running = self._recent_waiting = 0.0
 
     def advance(
-        self, wall_time: float, threads: Mapping[int, ThreadTimes], call_cpu_time: float
+        self,
+        wall_time: float,
+        threads: Mapping[int, ThreadTimes],
+        call_cpu_time: float,
+        delay: float = 0.0,
     ) -> None:
         """Account for `wall_time` seconds, at the end of which the planner has these threads.
 
         `call_cpu_time` is the total of the current call, including processes that have ended.
+        `delay` is time in which the planner waited for the harness, which is not its own sleep.
         """
         running, waiting = self._times_since_last_sample(threads)
         cpu_of_ended = max(0.0, call_cpu_time - self._counted_cpu - running)
@@ -100,7 +105,7 @@ class FairClock:
         cpu_time = running + cpu_of_ended
         has_lost_counts = cpu_of_ended > 0 or not threads.keys() >= self._threads.keys()
         sleep = self._confirmed_sleep(
-            wall_time, wall_time - cpu_time - waiting, threads, has_lost_counts
+            wall_time, wall_time - cpu_time - waiting - delay, threads, has_lost_counts
         )
         self._threads = threads
         counted = min(wall_time, cpu_time + self._early_cpu)

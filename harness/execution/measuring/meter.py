@@ -143,11 +143,13 @@ class RunMeter:
     def seconds_left(self) -> float:
         return 0.0 if self.has_reached_wall_cap else self.limits.time - self.elapsed
 
-    def note_threads(self, threads: Mapping[int, ThreadTimes], call_cpu_time: float) -> None:
-        """Advance the clocks with a sample of the current call."""
+    def note_threads(
+        self, threads: Mapping[int, ThreadTimes], call_cpu_time: float, delay: float
+    ) -> None:
+        """Advance the clocks with a sample of the current call, which we held up by `delay`."""
         wall_time = self._wall_time_since_sample()
         for clock in self._fair_clock, self._standard_clock:
-            clock.advance(wall_time, threads, call_cpu_time)
+            clock.advance(wall_time, threads, call_cpu_time, delay)
         self._sampled_seconds += wall_time
         self._work += wall_time * _speedometer.speed
         self._thread_seconds += wall_time * sum(thread.is_runnable for thread in threads.values())

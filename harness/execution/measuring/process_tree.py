@@ -16,7 +16,7 @@ from harness.execution.measuring.fair_clock import ThreadTimes, read_thread_time
 
 RUNNER_VARIABLE = "MULTIZENO_RUNNER"
 _PR_SET_CHILD_SUBREAPER = 36
-_GRACE_SECONDS = 0.25
+GRACE_SECONDS = 0.25
 
 
 def adopt_orphans() -> None:
@@ -126,9 +126,9 @@ class ProcessTree:
     def cpu_time_of_ended(self) -> float:
         return reaped_cpu_time() - self._cpu_before
 
-    def end(self, meanwhile: Callable[[], None] = lambda: None) -> None:
-        """End every process in the tree, with SIGTERM first and SIGKILL after a grace period."""
-        polite_until = time.monotonic() + _GRACE_SECONDS
+    def end(self, meanwhile: Callable[[], None] = lambda: None) -> bool:
+        """End every process in the tree with SIGTERM, and return whether SIGKILL had to follow."""
+        polite_until, polite = time.monotonic() + GRACE_SECONDS, True
         asked: set[psutil.Process] = set()
         while (self.reap() or sys.platform != "linux") and (left := self.members()):
             polite = time.monotonic() < polite_until
@@ -138,9 +138,10 @@ class ProcessTree:
                     process.send_signal(signal.SIGTERM if polite else signal.SIGKILL)
             asked.update(left)
             if time.monotonic() > polite_until + 30:
-                return  # stuck in the kernel, as on a lost network disk; it dies when it wakes
+                break  # stuck in the kernel, as on a lost network disk; it dies when it wakes
             meanwhile()
             time.sleep(0.002)
+        return not polite
 
 
 def kill_marked(mark: str) -> None:

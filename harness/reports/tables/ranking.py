@@ -23,7 +23,7 @@ from harness.store.experiment import InstanceEntry, PlannerEntry
 from harness.support.text import plural
 
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
-MODEL, BEATS_FLOOR = "Model", "Beats shuttle"
+MODEL, STRATEGY, BEATS_FLOOR = "Model", "Strategy", "Beats shuttle"
 DOMAIN_SPECIFIC = "Domain-specific"
 
 
@@ -106,7 +106,8 @@ def _model_notes(results: Results, planners: list[PlannerEntry]) -> list[str]:
     for planner in planners:
         model = results.model(planner)
         if model and model.has_makespan and not results.strategy(planner).states_time(model):
-            notes.append(f"{results.shown('planner', planner.name)}: {no_time_note(model)}")
+            name = results.shown("planner", planner.name)
+            notes.append(f"{name}: {no_time_note(model)}")
     return notes
 
 
@@ -185,6 +186,9 @@ def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry
     models = [results.model(planner) for planner in ranked]
     if any(models):
         table.insert_column(score, MODEL, [Cell(str(model or "none")) for model in models])
+    if any(models) and not results.track:
+        strategies = (results.model(planner) and results.strategy(planner) for planner in ranked)
+        table.insert_column(MODEL, STRATEGY, [Cell(str(one or "none")) for one in strategies])
     if len(set(models) - {None}) > 1:
         table.notes.append(
             f"{MODEL}: the PDDL that a planner got; some models help more than others."
@@ -199,7 +203,7 @@ def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bo
 
 def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str]) -> Table:
     """Return the ranking with these columns, less `droppable` ones until it fits 80 characters."""
-    names = [*columns, *(name for name in (BEATS_FLOOR, MODEL) if name in table.header)]
+    names = [*columns, *(name for name in (BEATS_FLOOR, MODEL, STRATEGY) if name in table.header)]
     short = replace(table, notes=[]).with_columns(names)
     for name in droppable:
         if max(map(len, to_text(short, 10**6).splitlines())) > 80:

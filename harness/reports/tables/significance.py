@@ -80,7 +80,7 @@ def _significance(
 
     verbs = {1: "is significantly better than", -1: "is significantly worse than"}
     verbs[0] = "cannot be told apart from"
-    for planner in results.own_planners:
+    for planner in filter(ranked.__contains__, results.own_planners):
         groups = {sign: [p for p in ranked if signs.get((planner, p)) == sign] for sign in verbs}
         parts = [f"{verbs[sign]} {names(others)}" for sign, others in groups.items() if others]
         sentences.append(f"{names([planner])} {'; it '.join(parts)}.")

@@ -60,7 +60,7 @@ def _ranked(results: Results) -> list[PlannerEntry]:
         rows = results.rows_of(planner, *results.instances)
         return planner.domain_specific, -_total(rows, _MEASURES["Quality"]), planner.name
 
-    return sorted(results.planners, key=rank)
+    return sorted(results.ranked, key=rank)
 
 
 def _measure_columns(
@@ -111,7 +111,7 @@ def task_summary(results: Results) -> Table:
 def short_task_summary(results: Results) -> Table:
     """Return the ranking with only the columns that fit a terminal."""
     table = task_summary(results)
-    tasks = max(row[table.header.index("Tasks")].value or 0 for row in table.rows)
+    tasks = max((row[table.header.index("Tasks")].value or 0 for row in table.rows), default=0)
     claims = "False claims: runs whose claim a proved front refutes."
     notes = [
         f"{tasks:.0f} of the tasks have a solution. {_measures_note(results)} {claims}",

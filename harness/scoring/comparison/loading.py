@@ -105,15 +105,12 @@ def load_results(
     )
 
 
-def with_more_runs(results: Results, store: Store, runs: Sequence[Run]) -> Results:
-    """Return the results of one directory with stored runs that its index does not list."""
-    experiment = results.experiments[0]
-    records = [(row.run, row.record, row.store) for row in results.rows]
-    records += [(run, store.record(run), store) for run in runs]
+def scored_runs(store: Store, experiment: Experiment, runs: Sequence[Run]) -> tuple[ScoredRun, ...]:
+    """Score some stored runs of an experiment, which the directory's index need not list."""
+    records = [(run, store.record(run), store) for run in runs]
     fronts = {entry.name: store.front(entry) for entry in experiment.instances}
     time_limits = dict.fromkeys(experiment.planners, experiment.limits.time)
-    rows, best = _score_runs(records, fronts, time_limits)
-    return replace(results, rows=rows, fronts=best)
+    return _score_runs(records, fronts, time_limits)[0]
 
 
 def _display_names(

@@ -9,7 +9,6 @@ from itertools import product
 from harness.scoring.comparison.machines import busy_warning, machine_speed, speed_difference
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
-from harness.store.record import SILENCE_HINT
 from harness.suites.limits import STANDARD, WALL
 from harness.support.text import listed, plural
 
@@ -21,6 +20,8 @@ _FIRST_SWEEPS_WITHOUT_A_LIMIT = 3  # a version of the strategies
 def caveats(results: Results) -> list[str]:
     """Return the warnings that must be shown with every table and figure."""
     notes = [*_reference_notes(results), *results.remarks, *_reading_notes(results)]
+    if results.broken:
+        notes.append(f"Not ranked, since no call worked: {names_of(results, results.broken)}.")
     if results.missing:
         runs = plural(len(results.rows) + len(results.missing), "run")
         verb = "is" if len(results.missing) == 1 else "are"
@@ -246,9 +247,9 @@ def _speed_notes(results: Results) -> list[str]:
 
 
 def failure_notes(results: Results) -> list[str]:
-    """Return a note on each planner with failed calls, no output or unused steps."""
+    """Return a note on each planner with failed calls or unused steps."""
     notes = []
-    for planner in results.planners:
+    for planner in results.ranked:
         rows, records = results.rows_of(planner, *results.instances), results.records_of(planner)
         name, runs = results.shown("planner", planner.name), plural(len(rows), "run")
         if failed := [record for record in records if record.failed_calls]:
@@ -256,8 +257,6 @@ def failure_notes(results: Results) -> list[str]:
             calls = plural(sum(record.calls for record in records), "call")
             first = failed[0].first_failure.partition(": ")[2]
             notes.append(f"{name}: {count} of {calls} failed; the first: {first}")
-        if silent := sum(record.printed_nothing for record in records):
-            notes.append(f"{name} timed out in {silent} of {runs}, and {SILENCE_HINT}.")
         if unused := [row for row in rows if row.record.unused_steps]:
             example = f"{unused[0].run.folder}/{unused[0].record.unused_steps}"
             notes.append(

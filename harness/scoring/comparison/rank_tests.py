@@ -64,10 +64,10 @@ def compare_planners(results: Results, indicator: str) -> list[Comparison]:
 
     merits = {
         planner: [merit(planner, entry) for entry in results.instances]
-        for planner in results.planners
+        for planner in results.ranked
     }
     comparisons, asked = [], results.own_planners
-    for first, second in combinations(results.planners, 2):
+    for first, second in combinations(results.ranked, 2):
         if first not in asked and second not in asked:
             continue
         pairs = zip(merits[first], merits[second], strict=True)

@@ -126,7 +126,7 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
     rivals = [planner for planner in results.planners if planner in results.references]
     best = max(rivals, key=scores.__getitem__)
     lines = []
-    for planner in results.own_planners:
+    for planner in filter(results.ranked.__contains__, results.own_planners):
         ahead = sum(scores[rival] > scores[planner] + 1e-9 for rival in rivals)
         own = f"read at {results.read_at:g} s, its Score is {scores[planner]:.2f}, and "
         own = own if planner in cut_planners(results) else ""

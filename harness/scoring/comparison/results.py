@@ -19,7 +19,7 @@ from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
-from harness.store.record import FoundPlan, RunRecord
+from harness.store.record import FoundPlan, RunRecord, no_call_worked
 from harness.suites.limits import Limits
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import FORMAT_VERSION, Document
@@ -150,6 +150,15 @@ class Results:
             return False
         is_told = "{seed}" in str(definition).lower()
         return is_told or program in ("lpg", "nsga2") or "strategy" not in definition
+
+    @cached_property
+    def broken(self) -> tuple[PlannerEntry, ...]:
+        """Return the planners of which no call worked. That is a fault, and not a score of 0."""
+        return tuple(one for one in self.planners if no_call_worked(self.records_of(one)))
+
+    @cached_property
+    def ranked(self) -> tuple[PlannerEntry, ...]:
+        return tuple(planner for planner in self.planners if planner not in self.broken)
 
     def records_of(self, planner: PlannerEntry) -> list[RunRecord]:
         return [row.record for row in self.rows_of(planner, *self.instances)]

@@ -48,7 +48,7 @@ def _ranks(results: Results) -> dict[PlannerEntry, list[float]]:
     """
     ranks = defaultdict(list)
     for entry in results.instances:
-        runs = {planner: results.rows_of(planner, entry) for planner in results.planners}
+        runs = {planner: results.rows_of(planner, entry) for planner in results.ranked}
         merits = {planner: _merit(rows) for planner, rows in runs.items() if rows}
         for planner, merit in merits.items():
             ahead = sum((other > merit) + (other >= merit) for other in merits.values())
@@ -62,7 +62,7 @@ def standings(results: Results) -> list[Standing]:
     As in the IPC, a score is a sum over instances. Here each instance adds its mean hv_ratio.
     """
     found, ranks = [], _ranks(results)
-    for planner in results.planners:
+    for planner in results.ranked:
         rows = results.rows_of(planner, *results.instances)
         rank = fmean(ranks[planner]) if rows else None
         found.append(Standing(planner, total(rows), rank, rows))

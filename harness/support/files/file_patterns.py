@@ -1,6 +1,7 @@
 """The files that a key of a YAML document names, directly or by glob patterns."""
 
 import glob
+import os
 from pathlib import Path
 
 from harness.support.errors import quote
@@ -14,7 +15,7 @@ def matching_files(node: Node, folder: Path) -> list[Path]:
     """
     paths: list[Path] = []
     for item in node.one_or_more():
-        pattern = item.parse(str.strip)
+        pattern = os.path.expanduser(item.parse(str.strip))
         if pattern and (folder / pattern).exists():
             found = [pattern]
         else:

@@ -9,9 +9,9 @@ import harness
 from harness.adapters import installation
 from harness.adapters.planner import read_planner
 from harness.suites.shipped import locate
-from tests.helpers import require, shuttle, tiny_suite, write
+from tests.helpers import STATED, require, shuttle, tiny_suite, write
 
-DOWNWARD = {"engine": "fast-downward", "model": "sequential", "integers": True}
+DOWNWARD = {**STATED, "engine": "fast-downward", "model": "sequential", "integers": True}
 
 
 def run(planner, costs=(30, 20, 10), time=20, **family):
@@ -33,14 +33,13 @@ def test_fast_downwards_own_parameters_are_used(cli):
     assert row.status == "crashed"
     assert "no-such-alias" in row.reason
     both = {"fast_downward_alias": "lama", "fast_downward_anytime_alias": "lama"}
-    result = cli("planners", write("p.yaml", DOWNWARD | {"parameters": both}))
-    assert result.code == 2
+    result = cli("planners", write("p.yaml", DOWNWARD | {"parameters": both}), code=2)
     assert "one would be ignored" in result.err
 
 
 def test_costs_beyond_fast_downwards_integers():
     require("fast-downward")
-    optimal = DOWNWARD | {"engine": "fast-downward-opt"}
+    optimal = DOWNWARD | {**STATED, "engine": "fast-downward-opt"}
     row, _ = run(optimal, [3e9, 2e9, 1e9])
     assert row.valid_plans == 1
     assert '"cost": 4000000000' in Path("o", row.run, "plans.json").read_text()
@@ -51,14 +50,17 @@ def test_costs_beyond_fast_downwards_integers():
 
 def test_lpgs_parameters(cli):
     require("lpg-deadline")
-    result = cli("planners", write("p.yaml", {"engine": "lpg", "parameters": {"nosie": 0.2}}))
-    assert result.code == 2
+    result = cli(
+        "planners",
+        write("p.yaml", {**STATED, "engine": "lpg", "parameters": {"nosie": 0.2}}),
+        code=2,
+    )
     assert "no option 'nosie'; did you mean 'noise'" in result.err
     for mode in "speed", "quality":
-        row, log = run({"engine": "lpg", "parameters": {mode: True}}, time=3)
+        row, log = run({**STATED, "engine": "lpg", "parameters": {mode: True}}, time=3)
         assert row.status == "solved"
         assert "mutually exclusive" not in log
-    clash = write("p.yaml", {"engine": "lpg", "parameters": {"n": 2, "speed": True}})
+    clash = write("p.yaml", {**STATED, "engine": "lpg", "parameters": {"n": 2, "speed": True}})
     assert "only one of n and speed" in cli("planners", clash).err
 
 
@@ -81,7 +83,7 @@ def test_a_plan_that_an_engine_has_not_handed_over_is_kept():
                 return [{sys.executable!r}, "-S", "-c", {script!r}, plan]
         """,
     )
-    row, _ = run({"engine": "slow.py:Slow", "model": "sequential"}, time=3)
+    row, _ = run({**STATED, "engine": "slow.py:Slow", "model": "sequential"}, time=3)
     assert (row.status, row.ended, row.valid_plans) == ("solved", "time-limit", 1)
 
 
@@ -105,7 +107,9 @@ def shown(keys, **family):
     """The PDDL that a command is given, and the values of its placeholders."""
     script = 'echo "$@" >&2; cat domain.pddl problem.pddl >&2'
     return run(
-        {"command": ["sh", "-c", script, "-", "{objective}/{is_risk}/{soft_time}"]} | keys, **family
+        {**STATED, "command": ["sh", "-c", script, "-", "{objective}/{is_risk}/{soft_time}"]}
+        | keys,
+        **family,
     )[1]
 
 
@@ -159,6 +163,8 @@ def test_the_fields_planners_where_they_are_installed(name):
 
 def test_what_is_missing_is_named(cli, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert "'optic-clp' is not on the PATH" in cli("planners", "optic").err
+    assert "'optic-clp' is not on the PATH" in cli("planners", "optic", code=2).err
     write("planner.img", "#!/usr/bin/env run-singularity\n").chmod(0o755)
-    assert "'run-singularity', which is not installed" in cli("planners", "ipc-apptainer").err
+    assert (
+        "'run-singularity', which is not installed" in cli("planners", "ipc-apptainer", code=2).err
+    )

@@ -12,7 +12,7 @@ from harness.pddl.model import build_problem, write_pddl
 from harness.pddl.request import Abilities, Encoding
 from harness.problem.models import MODELS
 from harness.problem.task import Request
-from tests.helpers import DATA, require, scores_in, scripted, shuttle, tiny_suite, write
+from tests.helpers import DATA, STATED, require, scores_in, scripted, shuttle, tiny_suite, write
 
 RUNS = DATA / "cases/runs"
 
@@ -90,7 +90,7 @@ def test_a_claim_is_about_the_best_plan_and_not_about_the_last_file():
 
 def test_a_command_that_stops_at_the_time_that_it_was_told_claims_nothing():
     script = f"import sys, time; time.sleep(int(sys.argv[1])); print({shuttle(1)!r})"
-    planner = {"command": ["python3", "-c", script, "{soft_time}"], "optimal": True}
+    planner = {**STATED, "command": ["python3", "-c", script, "{soft_time}"], "optimal": True}
     suite = tiny_suite(planners=[write("p.yaml", planner)], tasks=("deadline", 2), time=3)
     frame = harness.run_suite(suite)
     assert (list(frame.claim), frame.status[2]) == (["", "", ""], "solved")
@@ -145,7 +145,12 @@ def test_the_real_fast_downward_as_a_command_under_tight_deadlines():
     driver = Path(up_fast_downward.__file__).with_name("downward") / "fast-downward.py"
     search = "eager_greedy([ff()], bound=100)"
     command = ["python3", str(driver), "--plan-file", "{plan}", "{domain}", "{problem}"]
-    planner = {"command": [*command, "--search", search], "model": "classical", "integers": True}
+    planner = {
+        **STATED,
+        "command": [*command, "--search", search],
+        "model": "classical",
+        "integers": True,
+    }
     frame = run_tasks("small-tasks.yaml", write("p.yaml", planner), time=20)
     assert (list(frame.status[:2]), frame.failed_calls.sum()) == (["no-plan"] * 2, 0)
 
@@ -169,8 +174,9 @@ def test_the_real_fast_downward_as_a_command_under_tight_deadlines():
 )
 def test_a_parameter_that_would_be_ignored_is_an_error(cli, shipped, engine, parameters, cause):
     require(shipped)
-    result = cli("planners", write("p.yaml", {"engine": engine, "parameters": parameters}))
-    assert result.code == 2, result.err
+    result = cli(
+        "planners", write("p.yaml", {**STATED, "engine": engine, "parameters": parameters}), code=2
+    )
     assert cause in result.err, result.err
 
 
@@ -195,6 +201,6 @@ def test_the_cause_of_a_crash_is_shown_and_not_only_its_last_line():
                 return PlanGenerationResult(status, None, self.name, None, [said])
         """,
     )
-    planner = write("p.yaml", {"engine": "broken.py:Broken", "model": "sequential"})
+    planner = write("p.yaml", {**STATED, "engine": "broken.py:Broken", "model": "sequential"})
     (row,) = harness.run_suite(tiny_suite(planners=[planner])).itertuples()
     assert (row.status, row.reason) == ("crashed", "A cost is no constant: (f ?x)")

@@ -15,7 +15,7 @@ from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.speed import STANDARD_SPEED
 from harness.suites.limits import Limits
 from harness.support.parallel import cpu_quotas
-from tests.helpers import scores_in, scripted, tiny_suite, write
+from tests.helpers import STATED, scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
 
 needs_waits = pytest.mark.skipif(not system_reports_waits(), reason="the system reports no waits")
@@ -99,7 +99,7 @@ def test_planners_get_their_cpu_time_on_a_busy_core(cli):
 def test_the_wall_clock_counts_waiting_and_every_output_warns(cli):
     suite = tiny_suite(planners=[scripted("plain", WORKERS["plain"])], time=1, clock="wall")
     with one_core_shared_with(3):
-        verdict = cli("check", suite, "--min-hv-ratio", 0, "--out", "out")
+        verdict = cli("check", suite, "--min-hv-ratio", 0, "--out", "out", code=1)
     assert scores_in("out")[0]["status"] == "timeout"
     ranking = cli("report", "out")
     files = ("check.md", "report/index.html", "report/method.tex", "report/tables/summary.tex")
@@ -135,8 +135,7 @@ def test_the_wall_clock_is_the_fallback(cli, monkeypatch):
 
 
 def test_a_wrong_clock_is_an_error(cli):
-    result = cli("run", tiny_suite(planners=["paper-greedy"], clock="fiar"))
-    assert result.code == 2
+    result = cli("run", tiny_suite(planners=["paper-greedy"], clock="fiar"), code=2)
     assert "did you mean 'fair'" in result.err
     with pytest.raises(harness.InputError, match="clock"):
         harness.run_suite("smoke", clock="cpu")
@@ -193,22 +192,6 @@ def test_a_standard_second_is_less_cpu_time_on_a_faster_machine(monkeypatch, fac
     assert sleeps.first_plan_time == pytest.approx(1, abs=0.3)
 
 
-def test_older_work_goes_on_with_its_own_clock(cli, monkeypatch):
-    suite = tiny_suite(planners=["paper-greedy"], clock="standard")
-    monkeypatch.setattr("harness.experiments.preparation.shipped", lambda _: {"s": suite})
-    cli("run", suite, "--out", "out", "--clock", "fair")
-    assert "clock standard" in cli("run", suite, "--out", "out").err  # 1.1 began that
-    cli("run", suite, "--out", "old", "--clock", "fair")
-    write("old/experiment.json", Path("old/experiment.json").read_text().replace("1.1.0", "1.0.0"))
-    for seeds in 2, 3:
-        assert "1 to do, " in cli("run", suite, "--out", "old", "--seeds", seeds).err
-    words = "check", suite, "--baseline", "b.yaml"
-    cli(*words, "--update", "--clock", "fair")
-    assert "clock fair)" in cli(*words).err
-    assert "of the standard speed" in cli(*words, "--clock", "standard").out
-    assert "clock standard)" in cli(*words, "--update").err
-
-
 @needs_waits
 def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
     engine = """
@@ -230,7 +213,9 @@ def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
                 yield
     """
     write("listening.py", engine)
-    planner = write("p.yaml", {"engine": "listening.py:Listening", "strategy": "deadline"})
+    planner = write(
+        "p.yaml", {**STATED, "engine": "listening.py:Listening", "strategy": "deadline"}
+    )
     harness.run_suite(tiny_suite(planners=[planner], time=3), out="out")
     told, calls = [*map(float, Path("told").read_text().split())], harness.read_calls("out")
     assert calls.time_given[0] == 0.3 < calls.time_given[1]

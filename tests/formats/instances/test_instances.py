@@ -78,7 +78,7 @@ def test_both_forms_and_a_dictionary_agree():
     ids=lambda value: value[:20].encode().hex(),
 )
 def test_bad_input_gets_one_line_that_names_the_file_and_the_cause(cli, text, message):
-    result = cli("solve", write("bad.yaml", text))
+    result = cli("solve", write("bad.yaml", text), code=2)
     assert (result.code, result.out, result.err.count("\n")) == (2, "", 1)
     assert "bad.yaml" in result.err and message in result.err
 

@@ -33,7 +33,7 @@ def test_untyped_objects_two_metrics_and_a_missing_parenthesis(cli):
     }
     assert load_instance(write("p.pddl", PROBLEM)) == load_instance(expected)
     assert load_instance(write("P.PDDL", PROBLEM.upper())) == load_instance(expected)
-    assert cli("audit", "p.pddl").code == 0
+    cli("audit", "p.pddl")
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_zenosolvers_command_line(cli):
     assert len(built["plans"]) == len(built["front"])
     assert load_instance("zeno2n3t2pMulti.pddl") == load_instance("out.pddl")
     assert load_instance("out.pddl").durations[1][2] == 21 + 41 + 100
-    assert cli(*flags, "-n", 3, "-d", "data").code == 2
+    cli(*flags, "-n", 3, "-d", "data", code=2)
 
 
 @pytest.mark.parametrize("name", ["planes-in-goal.pddl", "unused-city.pddl"])
@@ -101,8 +101,7 @@ def test_other_goals_and_unused_cities(cli, name):
 
 def test_a_goal_with_another_front_is_refused(cli):
     text = (DATA / "cases/planes-in-goal.pddl").read_text()
-    result = cli("solve", write("back.pddl", text.replace("plane2 city3", "plane2 city0")))
-    assert result.code == 2
+    result = cli("solve", write("back.pddl", text.replace("plane2 city3", "plane2 city0")), code=2)
     assert "the front is not the same" in result.err
 
 
@@ -110,7 +109,7 @@ def test_a_data_file_with_central_flights(cli):
     data = write("central.dat", "1 9\n9 1\n2 3\ncentral\n0 2\n2 0\n")
     assert pairs(cli("solve", data, "-t", 1, "-p", 1, "--json").json["front"]) == [(4, 5), (10, 2)]
     uneven = write("uneven.dat", "1 9\n9 1\n2 3\ncentral\n0 2\n3 0\n")
-    assert "line 6" in cli("solve", uneven, "-t", 1, "-p", 1).err
+    assert "line 6" in cli("solve", uneven, "-t", 1, "-p", 1, code=2).err
 
 
 def test_a_problem_with_no_metric_needs_an_objective_except_in_a_suite():

@@ -51,7 +51,7 @@ def test_the_cases(name, expected):
 
 
 def test_a_log_with_no_plan_says_so(cli):
-    result = cli("score", CASES / "one.yaml", CASES / "log-with-no-plan.plan")
+    result = cli("score", CASES / "one.yaml", CASES / "log-with-no-plan.plan", code=2)
     assert (result.code, result.out) == (2, "")
     assert "holds no plan" in result.err
 

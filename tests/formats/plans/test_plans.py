@@ -62,7 +62,7 @@ def test_one_file_may_hold_many_plans():
 
 def test_an_invalid_plan_fails_the_command_but_the_others_count(cli, instance_file):
     files = write("good", shuttle(1)), write("bad", shuttle(1, 2)), write("empty", "")
-    result = cli("score", instance_file, *files, "--json")
+    result = cli("score", instance_file, *files, "--json", code=1)
     assert (result.code, pairs(result.json["points"])) == (1, [(12, 120)])
     assert [item["file"] for item in result.json["invalid"]] == ["bad", "empty"]
 

@@ -63,8 +63,7 @@ def test_a_row_with_a_missing_objective_is_left_out_and_named(cli, instance_file
 
 
 def test_points_that_beat_the_true_front_are_bad_input(cli, instance_file):
-    result = cli("score", instance_file, write("points", "120 8\n40 24\n"))
-    assert result.code == 2
+    result = cli("score", instance_file, write("points", "120 8\n40 24\n"), code=2)
     assert "points: line 1: (120, 8) beats the true front" in result.err
     assert "columns swapped" in result.err
 

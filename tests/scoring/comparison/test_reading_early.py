@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from tests.helpers import DATA, FRONT3, ROOT, scripted, shuttle, tiny_suite, write
+from tests.helpers import DATA, FRONT3, ROOT, STATED, scripted, shuttle, tiny_suite, write
 from tests.made_up import made_up
 
 
@@ -23,14 +23,13 @@ def test_only_the_plans_until_then_count(cli):
     assert "0.36" in cli("report", folder, "--time", 0.4).out
     for name in "report.tex", "method.tex", "tables/by-family.tex", "index.html":
         assert "are read at 0.4 s" in Path("out/report", name).read_text()
-    result = cli("report", folder, "--time", 11)
-    assert result.code == 2
+    result = cli("report", folder, "--time", 11, code=2)
     assert "its runs had 10 s, so they cannot be read at 11 s" in result.err
 
 
 def test_directories_with_different_limits_are_read_at_one_time(cli):
     folders = [made_up(f"d{time}", [f"p{time}"], ["f"], time=time) for time in (5.0, 10.0)]
-    assert cli("report", *folders).code == 2
+    cli("report", *folders, code=2)
     assert "different limits" not in cli("report", *folders, "--time", 2).out
 
 
@@ -43,7 +42,7 @@ def doubts(source):
 def test_it_says_where_reading_early_misleads():
     planners = {
         "": scripted("sweep", "plan.write_text(GOOD)", strategy="deadline"),
-        "told its whole limit": write("told.yaml", {"command": ["true", "{time}"]}),
+        "told its whole limit": write("told.yaml", {**STATED, "command": ["true", "{time}"]}),
         "only when it is stopped": DATA / "cases/planners/at-sigterm.yaml",
     }
     for at, (cause, planner) in enumerate(planners.items()):

@@ -50,12 +50,11 @@ def test_a_planner_beside_the_reference_results(cli):
 def test_other_limits_and_other_suites(cli):
     assert "reference" not in cli("run", *ONE, "--memory", "1GB").out
     words = "report", "out", "--reference", "--planner", "example"
-    result = cli(*words)
-    assert result.code == 2
+    result = cli(*words, code=2)
     assert "limits that match are: time 5s, memory 2GB" in result.err
     assert "different limits" in " ".join(cli(*words, "--mixed").out.split())
     cli("run", tiny_suite(planners=["example"]), "--out", "other")
-    assert "shipped for handovers, ipc-style" in cli("report", "other", "--reference").err
+    assert "shipped for handovers, ipc-style" in cli("report", "other", "--reference", code=2).err
 
 
 @pytest.mark.parametrize(("limit", "note"), [(3, "lpg-tuned (ref) had 5"), (9, "example had 9")])

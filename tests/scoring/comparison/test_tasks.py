@@ -51,10 +51,9 @@ def test_a_false_claim_is_shown_with_a_better_plan_and_fails_the_gate(cli, insta
     assert harness.score(Path(better).with_name("instance.json"), better).points == ((16, 80),)
     assert "80" not in Path("out", rows[2]["run"], "log.txt").read_text().partition("define")[2]
     assert "0 to do" in cli("run", suite, "--out", "out").err
-    assert cli("report", "out").code == 0
+    cli("report", "out")
     assert "| modest | 3 | **2** | **1.00** |" in Path("out/report/tables/summary.md").read_text()
-    gate = cli("check", suite, "--planner", planners[0])
-    assert gate.code == 1
+    gate = cli("check", suite, "--planner", planners[0], code=1)
     assert "a false claim" in gate.out
 
 
@@ -62,14 +61,13 @@ def test_the_gate_and_shards_on_tasks(cli):
     planner = scripted("mine", "plan.write_text(Path(__file__).with_name('plan').read_text())")
     suite = tiny_suite(planners=[planner], tasks=("budget", 2))
     write("plan", shuttle(3) + "\n" + shuttle(1))
-    assert cli("check", suite, "--baseline", "b.yaml", "--update").code == 0
-    assert cli("check", suite, "--baseline", "b.yaml").code == 0
+    cli("check", suite, "--baseline", "b.yaml", "--update")
+    cli("check", suite, "--baseline", "b.yaml")
     write("plan", shuttle(1))
-    result = cli("check", suite, "--baseline", "b.yaml")
-    assert result.code == 1
+    result = cli("check", suite, "--baseline", "b.yaml", code=1)
     assert "FAIL  tiny-n3-t3-p2, budget 40" in result.out
     fronts = tiny_suite("fronts.yaml", [planner])
-    assert "it has other tasks" in cli("check", fronts, "--baseline", "b.yaml").err
+    assert "it has other tasks" in cli("check", fronts, "--baseline", "b.yaml", code=2).err
     for part in 1, 2:
         cli("run", suite, "--planner", "paper-greedy", "--shard", f"{part}/2", "--out", part)
     assert "Incomplete" not in cli("merge", 1, 2, "--out", "whole").out

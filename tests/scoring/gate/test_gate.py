@@ -28,23 +28,22 @@ def will_write(points, seed=""):
 @pytest.fixture
 def check(cli):
     words = "check", tiny_suite(seeds=3), "--planner", scripted("mine", BODY)
-    return lambda *flags: cli(*words, *flags)
+    return lambda *flags, code=0: cli(*words, *flags, code=code)
 
 
 def test_a_regression_is_explained_in_every_format(check, cli, monkeypatch):
     will_write(range(5))
-    assert check(*BASELINE, "--update").code == 0
+    check(*BASELINE, "--update")
     will_write([0, 4])
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", "job.md")
-    result = check(*BASELINE, "--junit", "gate.xml")
-    assert result.code == 1
+    result = check(*BASELINE, "--junit", "gate.xml", code=1)
     failure = ElementTree.parse("gate.xml").find(".//testcase[@name='tiny-n3-t3-p2']/failure")
     for text in result.out, failure.text, Path("job.md").read_text():
         assert "fell by 0.641" in text
         assert "true points lost: (12, 100), (16, 80), (20, 60)" in text
     command = shlex.split(result.out.partition("repeat with: ")[2].splitlines()[0])
     assert "0.359" in cli(*command[1:]).out
-    assert check(*BASELINE, "--tolerance", 0.7).code == 0
+    check(*BASELINE, "--tolerance", 0.7)
 
 
 def test_one_poor_seed_is_noise_but_an_invalid_plan_is_not(check):
@@ -53,15 +52,12 @@ def test_one_poor_seed_is_noise_but_an_invalid_plan_is_not(check):
     written = Path("baseline.yaml").read_bytes()
     will_write(range(5)), will_write([0], seed=2)
     result = check(*BASELINE)
-    assert result.code == 0
     assert "improved" in result.out
     will_write([], seed=2)
     result = check(*BASELINE)
-    assert result.code == 0
     assert "2 of 3 runs have a plan, against 3 of 3" in result.out
     write("plans2", Path("plans").read_text() + "\n(fly plane1 city0 city4 person1)\n")
-    result = check(*BASELINE, "--update")
-    assert result.code == 1
+    result = check(*BASELINE, "--update", code=1)
     assert "seed 2 wrote an invalid plan" in result.out
     assert Path("baseline.yaml").read_bytes() == written
 
@@ -79,14 +75,15 @@ def test_thresholds_from_pytest():
 
 def test_a_baseline_for_something_else_is_a_usage_error(cli):
     suite = tiny_suite(planners=["paper-greedy"], passengers=[2, 3])
-    assert cli("check", suite, *BASELINE).code == 2
-    assert cli("check", suite).code == 2
+    cli("check", suite, *BASELINE, code=2)
+    cli("check", suite, code=2)
     cli("check", suite, *BASELINE, "--update")
-    assert cli("check", suite, *BASELINE, "--shard", "2/2").code == 0
-    assert "other limits" in cli("check", suite, *BASELINE, "--time", 3).err
+    cli("check", suite, *BASELINE, "--shard", "2/2")
+    assert "other limits" in cli("check", suite, *BASELINE, "--time", 3, code=2).err
     for old, new in ("30", "31"), ("[2, 3]", "3"), ("[2, 3]", "[2, 3, 4]"):
-        result = cli("check", write("other.yaml", suite.read_text().replace(old, new)), *BASELINE)
-        assert result.code == 2
+        result = cli(
+            "check", write("other.yaml", suite.read_text().replace(old, new)), *BASELINE, code=2
+        )
         assert "baseline for another check" in result.err
 
 
@@ -94,8 +91,7 @@ def test_an_unsolved_seed_in_the_baseline_excuses_no_loss_of_quality(check):
     will_write(range(5)), will_write([], seed=3)
     check(*BASELINE, "--update")
     will_write([0, 4])
-    result = check(*BASELINE)
-    assert result.code == 1
+    result = check(*BASELINE, code=1)
     assert "the mean hv_ratio fell by 0.427; 0.240 is allowed" in result.out
 
 
@@ -107,16 +103,12 @@ def test_a_baseline_of_an_open_front_is_scored_again(check, monkeypatch, tmp_pat
         patch.setattr("harness.experiments.fronts.solve_exactly", lambda *_, **__: poor)
         assert "1.000" in check(*BASELINE, "--update", "--allow-unproved", "--out", "then").out
     result = check(*BASELINE)
-    assert result.code == 0
     assert "0.359 (baseline 0.359)" in result.out
 
 
 def test_a_check_that_cannot_be_made_leaves_no_earlier_verdict(cli):
     junit = write("gate.xml", "<testsuites/>")
-    assert (
-        cli("check", "smoke", "--planner", "./gone.yaml", "--whole-front", "--junit", junit).code
-        == 2
-    )
+    cli("check", "smoke", "--planner", "./gone.yaml", "--whole-front", "--junit", junit, code=2)
     assert not junit.exists()
 
 
@@ -131,15 +123,14 @@ def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
     """Each instance falls only to its baseline's worst seed, but all of them fall."""
     words = four_copies()
     will_write(range(5)), will_write([0, 4], seed=3)
-    assert cli(*words, "--update").code == 0
+    cli(*words, "--update")
     will_write([0, 4])
-    result = cli(*words)
-    assert result.code == 1
+    result = cli(*words, code=1)
     assert result.out.count("WARN  copy") == 4
     assert "FAIL  whole suite" in result.out
     assert "the mean hv_ratio fell by 0.427; 0.240 is allowed" in result.out
-    assert cli(*words, "--shard", "2/2").code == 1
-    assert cli(*words, "--tolerance", 0.43).code == 0
+    cli(*words, "--shard", "2/2", code=1)
+    cli(*words, "--tolerance", 0.43)
 
 
 def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check):
@@ -148,13 +139,12 @@ def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check):
     for seed in 1, 2, 3:
         will_write([0], seed)
     result = check(*BASELINE, "--junit", "gate.xml", "--markdown", "gate.md")
-    assert result.code == 0
     assert "running 1 instance again with fresh seeds (3 runs)" in result.err
     for text in result.out, Path("gate.xml").read_text(), Path("gate.md").read_text():
         assert "run again with the seeds 4, 5, 6" in text
         assert "The fall may be real" in text
     write("plans5", "(fly plane1 city0 city4 person1)\n")
-    assert "seed 5 wrote an invalid plan" in check(*BASELINE).out
+    assert "seed 5 wrote an invalid plan" in check(*BASELINE, code=1).out
 
 
 def test_an_update_of_a_part_keeps_the_other_instances(cli):
@@ -163,18 +153,16 @@ def test_an_update_of_a_part_keeps_the_other_instances(cli):
     cli(*words, "--update")
     will_write([0, 4])
     result = cli(*words, "--update", "--family", "copy[12]", "--instance", "*2-n3*")
-    assert result.code == 0
     assert "WARN  copy2-n3-t3-p2: hv_ratio 0.359 (baseline 1.000)" in result.out
     assert "the new baseline is WORSE than the old one" in result.out
     entries = read_baseline(Path("baseline.yaml")).instances.values()
     assert [entry.scores[0] for entry in entries] == [1, 1, 0.358974, 1]
     written = Path("baseline.yaml").read_bytes()
     for flags in ("--seeds", 2), ("--time", 7):
-        result = cli(*words, "--update", "--family", "copy1", *flags)
-        assert result.code == 2
+        result = cli(*words, "--update", "--family", "copy1", *flags, code=2)
         assert "or update the whole suite" in result.err
     assert Path("baseline.yaml").read_bytes() == written
-    assert cli(*words, "--family", "copy2").code == 0
+    cli(*words, "--family", "copy2")
 
 
 def test_poor_plans_in_place_of_none_are_an_improvement(check):
@@ -182,7 +170,6 @@ def test_poor_plans_in_place_of_none_are_an_improvement(check):
     check(*BASELINE, "--update")
     will_write([0])
     result = check(*BASELINE, "--tolerance", 0)
-    assert result.code == 0
     assert "improved: 3 of 3 runs have a plan" in result.out
 
 
@@ -192,6 +179,6 @@ def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):
     )
     suite = tiny_suite(planners=[planner], passengers=[2, 3])
     cli("check", suite, "--planner", "paper-greedy", *BASELINE, "--update")
-    result = cli("check", suite, *BASELINE, "--tolerance", 0.9)
+    result = cli("check", suite, *BASELINE, "--tolerance", 0.9, code=1)
     assert (result.code, result.out.count("lost coverage: 0 of 1")) == (1, 1)
     assert "With one seed, the baseline does not show" in result.out
