@@ -91,10 +91,10 @@ tables: .venv/installed
 	@$(BIN)/multizeno report $(call quoted,$(or $(value OUT),results/$(call stem,SUITE,ipc-style))) $(planner_flags)
 
 test: .venv/testing
-	$(BIN)/python -m pytest --numprocesses $(WORKERS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist worksteal
 
 test-quick: .venv/testing
-	$(BIN)/python -m pytest --numprocesses $(WORKERS) $(QUICK_TESTS)
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist worksteal $(QUICK_TESTS)
 
 lint: .venv/linting
 	$(BIN)/ruff check .
@@ -119,7 +119,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet -r .venv-lowest/lowest.txt --editable '.[test,lpg,kairos,fast-downward]'
-	.venv-lowest/bin/python -m pytest --numprocesses $(WORKERS) $(value ONLY)
+	.venv-lowest/bin/python -m pytest --numprocesses $(WORKERS) --dist worksteal $(value ONLY)
 
 # Prints the small deliberate faults that no test notices; `.venv/bin/mutmut show NAME` shows one.
 test-mutations: .venv/testing

@@ -75,9 +75,7 @@ def run_check(
         raise InputError(
             f"{suite.path}: has too few instances for shard {run_options.shard.number}"
         )
-    suite = replace(
-        suite, cases=cases, planners_were_chosen=True, is_whole=suite.is_whole and not partial
-    )
+    suite = replace(suite, cases=cases, planners_were_chosen=True)
     store = run_options.store(suite, "-check")
     setup = set_up(suite, store, run_options, afresh=True)
     if baseline and update:

@@ -77,7 +77,7 @@ def run_experiment(suite: Suite, options: RunOptions) -> Results:
         results = score_and_report(store)
     if others := store.count_runs() - len(results.rows):
         log.warning(
-            "%s also holds %s of other instances, planners, seeds or limits; "
+            "%s also holds %s of other limits, suites or versions of a planner; "
             "such runs are kept, but left out of this table",
             *(store.folder, plural(others, "run")),
         )
@@ -110,9 +110,13 @@ def run_missing(
 ) -> None:
     """Record the experiment, and perform those of the runs that are not stored yet."""
     remove_scores(store.folder)
-    for name in store.changed_planners(setup.experiment):
-        log.info("%s: its file, its program or our method has changed, so it is run anew", name)
-    is_new = store.begin(setup.experiment)
+    history, asked = store.history(), setup.experiment
+    keys = {planner.name: planner.key for planner in asked.planners}
+    for old in history[0].planners if history and not asked.attempt else ():
+        if keys.get(old.name, old.key) != old.key:
+            log.info("%s: its file, its program or our method has changed; it runs anew", old.name)
+    alike = (older for older in history if older.limits == asked.limits)
+    is_new = store.begin(asked.extended_by(next(alike, asked), setup.suite_instances))
     missing = runs_to_do(setup, store, runs, options.fresh, options.retry_crashed)
     counts = plural(len(runs), "run"), len(missing), len(runs) - len(missing)
     log.info("%s: %d to do, %d stored already (%s)", *counts, setup.experiment.limits)

@@ -22,6 +22,7 @@ from harness.execution.measuring.process_tree import GRACE_SECONDS
 from harness.execution.supervision import CallResult
 from harness.pddl.request import SLACK, most_flights
 from harness.store.plan_index import SAYS_NO_PLAN
+from harness.store.privacy import without_environment
 from harness.store.record import Claim, FailedCall, FoundPlan
 from harness.support.text import printable, without_escapes
 
@@ -51,7 +52,7 @@ def call_output(log: Path, start: int) -> list[str]:
             line = middle[middle.rfind(b"\n", 0, at) + 1 : at + 200].partition(b"\n")[0]
             head += b"\n" + line + b"\n"
     text = without_escapes((head + tail).decode(errors="replace"))
-    return [line for line in map(str.strip, text.splitlines()) if line]
+    return [line for line in map(str.strip, without_environment(text).splitlines()) if line]
 
 
 def judge_ending(ending: CallEnding, call: Call, output: list[str], has_plan: bool) -> CallEnding:

@@ -39,6 +39,7 @@ from harness.problem.instance import Instance
 from harness.problem.task import Request, Task
 from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.store.plan_index import Arrival, PlanFile, PlanIndex
+from harness.store.privacy import without_environment
 from harness.store.record import (
     LOG,
     PLAN_INDEX,
@@ -140,7 +141,8 @@ class _RunInProgress:
         self._keep_plans(call, result)
         shutil.rmtree(workplace, ignore_errors=True)
         new, output = self.plans.valid[known:], call_output(self.log, logged)
-        ending = judge_ending(result.ending, call, output, bool(new))
+        ending = result.ending._replace(detail=without_environment(result.ending.detail))
+        ending = judge_ending(ending, call, output, bool(new))
         if self._needs_to_be_told_more(call, result, ending):
             told = call.told_seconds or 1
             ending = CallEnding("time-limit", f"it failed when it was told {told} s")
@@ -336,6 +338,9 @@ class _RunInProgress:
         ending, meter = self._overall_ending(), self.meter
         if ending.kind == "output-limit":
             _cut_middle(self.log)
+        # A report may be made where the environment is another, and so could not hide it.
+        text = self.log.read_bytes().decode(errors="surrogateescape")
+        self.log.write_bytes(without_environment(text).encode(errors="surrogateescape"))
         origin = Origin(host=platform.node(), processor=processor(), speed=meter.mean_speed)
         record = RunRecord.without_plans(ending.kind, ending.detail, origin)
         record.wall_time, record.cpu_time = meter.wall_time, meter.cpu_time

@@ -36,6 +36,7 @@ class PreparedExperiment:
     planners: dict[str, Planner]
     instances: dict[str, Instance]
     installations: dict[str, Installation] = field(default_factory=dict)
+    suite_instances: frozenset[InstanceEntry] = frozenset()  # also those that are not asked for
 
 
 def planners_of(suite: Suite) -> tuple[list[Planner], dict[str, str]]:
@@ -91,7 +92,7 @@ def prepare(
         "methods": {name: found.method for name, found in installations.items()},
         "tuned": {name: planner.tuned for name, planner in planners.items() if planner.tuned},
         "skipped": dict(skipped or {}),
-        "suite_size": suite.size or len(suite.cases),
+        "suite_size": len(suite.all_cases or suite.cases),
     }
     instances = tuple(InstanceEntry.of(*case) for case in suite.cases)
     attempt = os.urandom(8).hex() if afresh else ""
@@ -116,6 +117,7 @@ def prepare(
         planners,
         {instance.name: instance for _, instance in suite.cases},
         installations,
+        frozenset(InstanceEntry.of(*case) for case in suite.all_cases),
     )
 
 

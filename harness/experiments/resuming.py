@@ -79,10 +79,14 @@ def runs_to_do(
         except DamagedError as error:
             log.warning("%s; it is moved to set-aside/ and run again", error)
             store.set_aside(run)
-    for name, own in stored.items():
-        causes = stale_runs(setup.planners[name], store, own)
-        if no_call_worked([*map(store.record, own)]):
-            causes = dict.fromkeys(own, "no call of it worked")
+    # An earlier command's runs of the same version are in the table too.
+    others = set(store.history()[0].runs if store.is_ours() else ()) - set(runs)
+    for entry in setup.experiment.planners:
+        name, own = entry.name, stored[entry.name]
+        earlier = [run for run in others if run.planner == entry and store.has(run)]
+        causes = stale_runs(setup.planners[name], store, own + earlier)
+        if no_call_worked([*map(store.record, own + earlier)]):
+            causes = dict.fromkeys(own + earlier, "no call of it worked")
         for cause, count in Counter(causes.values()).items():
             log.info("%s: doing %s again, since %s", name, plural(count, "stored run"), cause)
         for run in causes:

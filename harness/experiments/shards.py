@@ -42,7 +42,7 @@ def merge_shards(parts: Sequence[Store], target: Store) -> None:
     experiment = parts[0].experiment()
     for part in parts[1:]:
         other = part.experiment()
-        for key in ("limits", "instances", "planners", "seeds", "tasks", "attempt"):
+        for key in ("limits", "instances", "planners", "seeds", "parts", "tasks", "attempt"):
             if getattr(other, key) != getattr(experiment, key):
                 raise InputError(
                     f"{part.folder} and {parts[0].folder} differ in their {key}, so they are not "

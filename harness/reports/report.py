@@ -79,7 +79,9 @@ def write_scores(results: Results, folder: Path) -> None:
     """Write the table of scores and the HTML page, which is the last step of every experiment."""
     scores = csv_text([results.columns, *results.table()])
     write_marked(folder / score_file(results), scores, _SCORES_MARK)
-    page = to_page(results, _for_a_paper(results, tables_of(results, "hv_ratio")), Anytime(results))
+    results = results.published()
+    tables = _for_a_paper(results, tables_of(results, "hv_ratio"))
+    page = to_page(results, tables, Anytime(results.common))
     write_marked(folder / REPORT / PAGE, page, _PAGE_MARK)
 
 
@@ -87,7 +89,8 @@ def write_report(results: Results, folder: Path, indicator: str, progress: Progr
     """Write the full report: the LaTeX files, the tables, the HTML page and the figures."""
     from harness.reports.figures.catalogue import ENDINGS, choose_figures, write_figures
 
-    tables, anytime = tables_of(results, indicator), Anytime(results)
+    results = results.published()
+    tables, anytime = tables_of(results, indicator), Anytime(results.common)
     paper_tables, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)
     captions = {name: drawing.caption for name, drawing in drawings.items()}
     texts = {

@@ -48,7 +48,10 @@ def describe_seeds(seeds: Sequence[int]) -> str:
 def setting(results: Results, with_instances: bool = True) -> str:
     """Return the sentences about limits, seeds and instances that every caption includes."""
     planners = results.planners
-    limits = {planner: describe_limits(results.limits_of(planner)) for planner in planners}
+    limits = {
+        planner: " or ".join(map(describe_limits, results.limits_of(planner)))
+        for planner in planners
+    }
     seeds = {planner: describe_seeds(results.seeds_of(planner)) for planner in planners}
     if len({*limits.values()}) == len({*seeds.values()}) == 1:
         text = f"Each run had {whose(results, limits)} ({whose(results, seeds)})."
@@ -67,8 +70,7 @@ def _cause_of_zero(row: ScoredRun) -> str:
         return ""
     if not row.is_solved:
         return f"{row.status}: {row.reason}" if row.reason else row.status
-    call_log = row.store.calls(row.run)
-    calls = call_log.calls if call_log else []
+    calls = row.calls or []
     stopped = sum(call.ending == "time-limit" and not call.points for call in calls)
     cause = f"{stopped} of its {len(calls)} calls were stopped before any plan, and " * (
         stopped > 0

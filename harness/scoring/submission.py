@@ -74,8 +74,7 @@ class Submission:
         has_tables = any(run.claims for run in self.runs.values())
         if self.unread and (has_tables or self.division == "files" or not self.runs):
             raise InputError("{}: {}".format(*self.unread[0]))
-        if not self.runs:
-            raise InputError("plans: there is no plan and no point")
+        self.runs = self.runs or {("", ""): _Run()}  # no plan at all scores 0
         if (columns or self.run_columns not in (None, "none")) and not has_tables:
             raise InputError("--columns and --runs COLUMN are for tables, but there are only plans")
         for file, _ in self.unread:  # a planner that left an empty file still had a run

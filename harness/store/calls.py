@@ -7,9 +7,10 @@ from typing import Annotated, NamedTuple
 
 from pydantic import PlainValidator
 
+from harness.problem.front import non_dominated
 from harness.problem.plan import Point
 from harness.problem.task import Request
-from harness.store.record import ENDINGS
+from harness.store.record import ENDINGS, RunRecord
 from harness.support.files.documents import Document
 from harness.support.files.records import Amount, Name, one_of
 
@@ -40,6 +41,20 @@ class CallLog(NamedTuple):
 
     calls: list[CallRecord]
     folder: str = ""  # of the planner's file, from which its relative paths start; not in a pack
+
+    def until(self, seconds: float, record: RunRecord) -> list[CallRecord]:
+        """Return the calls as a limit of `seconds` would have ended them."""
+        calls = [call for call in self.calls if call.started < seconds]
+        if calls and (last := calls[-1]).started + last.used > seconds:
+            plans = (plan for plan in record.incumbents if last.started <= plan.seconds <= seconds)
+            calls[-1] = last._replace(
+                used=round(seconds - last.started, 3),
+                ending="time-limit",
+                detail="",
+                exit_code=None,
+                points=non_dominated(plan.point for plan in plans),
+            )
+        return calls
 
     def as_document(self) -> Document:
         return {"calls": [call.as_document() for call in self.calls], "folder": self.folder}

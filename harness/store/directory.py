@@ -90,13 +90,16 @@ class Store:
             raise InputError(f"{self.folder}: is not a results directory: it has no {INDEX}")
         return read_stored(self.folder / INDEX, Experiment.from_document)
 
-    def changed_planners(self, experiment: Experiment) -> list[str]:
-        """Return the names of the planners of which the directory has another version."""
-        keys = {planner.name: planner.key for planner in experiment.planners}
-        with suppress(InputError):
-            stored = () if experiment.attempt else self.experiment().planners
-            return [old.name for old in stored if keys.get(old.name, old.key) != old.key]
-        return []
+    def history(self) -> list[Experiment]:
+        """Return the experiments that were begun here, the latest first, without damaged ones."""
+        paths = sorted(
+            self.folder.glob("earlier/experiment-*.json"), key=lambda p: (len(p.name), p)
+        )
+        found = []
+        for path in self.folder / INDEX, *reversed(paths):
+            with suppress(InputError):
+                found.append(read_stored(path, Experiment.from_document))
+        return found
 
     def begin(self, experiment: Experiment) -> bool:
         """Record the start of an experiment, and return whether it is new in this directory.
@@ -252,14 +255,11 @@ class _Part(Store):
 
 def earlier_planners(store: Store) -> dict[str, Experiment]:
     """Return the latest experiment of each planner that only earlier commands ran here."""
-    indexes = sorted(store.folder.glob("earlier/experiment-*.json"), key=lambda p: (len(p.name), p))
     found: dict[str, Experiment] = {}
-    for path in indexes:
-        with suppress(InputError):  # a damaged index was set aside there too
-            experiment = read_stored(path, Experiment.from_document)
-            for run in experiment.runs:
-                if found.get(run.planner.name) is not experiment and store.has(run):
-                    found[run.planner.name] = experiment
+    for experiment in store.history():
+        for run in experiment.runs:
+            if run.planner.name not in found and store.has(run):
+                found[run.planner.name] = experiment
     current = {planner.name for planner in store.experiment().planners}
     return {name: experiment for name, experiment in found.items() if name not in current}
 

@@ -3,10 +3,11 @@
 An experiment is a suite in which every name has been resolved to the content that it refers to.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from operator import attrgetter
 from typing import Annotated, Any, NamedTuple, NotRequired
 
 from pydantic import PlainValidator, with_config
@@ -111,10 +112,30 @@ class Provenance(TypedDict):
     tuned: NotRequired[dict[str, Tuned]]
 
 
+class Part(NamedTuple):
+    """The runs that one command asked for: each of its planners on each instance and seed."""
+
+    planners: tuple[str, ...]
+    instances: tuple[str, ...]
+    seeds: tuple[int, ...]
+
+    def only(self, planners: Container[str], instances: Container[str]) -> "Part":
+        return self._replace(
+            planners=tuple(name for name in self.planners if name in planners),
+            instances=tuple(name for name in self.instances if name in instances),
+        )
+
+
 class _StoredTasks(NamedTuple):
     bound: Annotated[str, one_of(BOUNDS)]
     count: int  # type: ignore[assignment]
     limits: dict[str, list[Any]]  # the limit of a task with no solution may be negative
+
+
+def _merged(older: Any, newer: Any, keys: Sequence[str]) -> Any:
+    """Return the newer dictionary, with the older one's entries added under these keys."""
+    present = (key for key in keys if key in older or key in newer)
+    return newer | {key: older.get(key, {}) | newer.get(key, {}) for key in present}
 
 
 def _stored_limits(texts: object) -> Limits:
@@ -136,6 +157,7 @@ class Experiment:
     tasks: dict[str, list[Task]] = field(default_factory=dict)  # by instance, once fronts are known
     display_names: dict[str, dict[str, Name]] = field(default_factory=dict)  # by kind, and name
     checksum: Name = ""  # of the suite
+    parts: tuple[Part, ...] = ()  # set if not every planner is asked for every instance and seed
 
     @cached_property
     def runs(self) -> tuple[Run, ...]:
@@ -143,8 +165,10 @@ class Experiment:
         return tuple(self._runs())
 
     def _runs(self) -> Iterator[Run]:
-        limits = self.limits.identity
+        limits, asked = self.limits.identity, {key for part in self.parts for key in product(*part)}
         for instance, planner, seed in product(self.instances, self.planners, self.seeds):
+            if self.parts and (planner.name, instance.name, seed) not in asked:
+                continue
             identity = f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}"
             stem = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}"
             if not self.track:
@@ -153,6 +177,40 @@ class Experiment:
                 folder = f"{stem}-{task.label}-{digest(f'{identity} {task}')}"
                 yield Run(planner, instance, seed, folder, task)
 
+    def extended_by(self, older: "Experiment", suite: Container[InstanceEntry]) -> "Experiment":
+        """Return this experiment with the runs of an older one that still hold.
+
+        Those have the same limits, an instance of the suite, and a planner that is not replaced.
+        """
+        setting = attrgetter("suite", "limits", "track", "attempt")
+        versions = {planner.name: planner for planner in self.planners}
+        planners = [old for old in older.planners if versions.get(old.name, old) == old]
+        instances = [entry for entry in older.instances if entry in suite]
+        if setting(older) != setting(self) or not planners or not instances:
+            return self
+        names = {entry.name for entry in instances}
+        unchanged = {planner.name for planner in planners}
+        kept = [part.only(unchanged, names) for part in older._all_parts]
+        kept = [part for part in kept if part.planners and part.instances]
+        seeds = [seed for part in kept for seed in part.seeds]
+        merged = replace(
+            self,
+            planners=tuple(dict.fromkeys([*planners, *self.planners])),
+            instances=tuple(dict.fromkeys([*instances, *self.instances])),
+            seeds=tuple(dict.fromkeys([*seeds, *self.seeds])),
+            tasks={name: older.tasks[name] for name in older.tasks if name in names} | self.tasks,
+            provenance=_merged(older.provenance, self.provenance, ("planners", "methods", "tuned")),
+            display_names=_merged(older.display_names, self.display_names, ("planner", "family")),
+            parts=tuple(dict.fromkeys([*kept, *self._all_parts])),
+        )
+        whole = replace(merged, parts=())
+        return whole if len(whole.runs) == len(merged.runs) else merged
+
+    @property
+    def _all_parts(self) -> tuple[Part, ...]:
+        names = (tuple(entry.name for entry in own) for own in (self.planners, self.instances))
+        return self.parts or (Part(next(names), next(names), self.seeds),)
+
     def as_document(self) -> Document:
         """Return the content of experiment.json, without the optional keys that are empty."""
         limits = {name: [task.limit for task in tasks] for name, tasks in self.tasks.items()}
@@ -160,6 +218,7 @@ class Experiment:
             "tasks": self.track and _StoredTasks(*self.track, limits)._asdict(),
             "display_names": self.display_names,
             "checksum": self.checksum,
+            "parts": [part._asdict() for part in self.parts],
         }
         return {
             "format": FORMAT_VERSION,

@@ -142,10 +142,7 @@ class RunRecord:
         self.points_as_written = non_dominated(written) if is_timed else None
 
     def until(self, seconds: float) -> "RunRecord":
-        """Return the record with only the plans and the claim that the run had at this time.
-
-        The counts and the use of resources still describe the whole run.
-        """
+        """Return the record with only the plans and the claim that the run had at this time."""
         waited = 0 if self.clock == WALL else self.waited_time or 0
         length = self.clock_time or self.wall_time - waited
         plans = [plan for plan in self.incumbents if plan.seconds <= seconds]

@@ -10,6 +10,7 @@ from harness.support.options import given_option
 
 LARGEST_SEED = 2**31 - 1  # the largest value of a C int
 FAIR, WALL, STANDARD = CLOCKS = "fair", "wall", "standard"
+STANDARD_SPEED = 110.0  # fixed for good, since it defines the standard second
 WALL_CAP = 10  # unless its clock is the wall clock, a run ends after this many times its limit
 
 

@@ -63,8 +63,11 @@ class Suite:
     track: TaskTrack | None = None
     display_names: dict[str, str] = field(default_factory=dict)  # of families
     checksum: str = ""
-    is_whole: bool = True  # no instance is left out
-    size: int = 0  # the number of instances before any were left out
+    all_cases: tuple[Case, ...] = ()  # before any were left out
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.cases) == len(self.all_cases)
 
     def check_fronts(self, fronts: Sequence[Front]) -> None:
         """Raise an error if the fronts do not match the suite's checksum.
@@ -113,7 +116,7 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
             if "display_name" in family_fields
         },
         checksum=checksum,
-        size=len(cases),
+        all_cases=cases,
     )
 
 
@@ -195,7 +198,7 @@ def load_suite(
     )
     if not cases:
         raise InputError("no instance is both among those named and in those families")
-    return replace(suite, cases=cases, is_whole=len(cases) == len(suite.cases))
+    return replace(suite, cases=cases)
 
 
 def parse_checksum(text: str) -> str:

@@ -30,7 +30,7 @@ from harness.support.files.records import read_record, read_stored, write_stored
 from harness.support.progress import no_display
 from harness.support.text import digest
 from harness.tuning.probing import Probe, probe_models, unlike
-from harness.tuning.racing import differences, race
+from harness.tuning.racing import Runs, differences, race
 from harness.tuning.workbench import TRAINING_SUITE, InstanceAndSeed, Workbench
 
 # With the probes, these runs take under a minute on two cores.
@@ -111,7 +111,7 @@ def _choose(planner: Planner, suite: Suite, jobs: int | None) -> Document:
     """Try the planner, and return the choice to store, or nothing if every call failed."""
     log.info("%s: trying which PDDL and which requests suit it, for up to a minute", planner.name)
     known = {case.instance.name: case.instance for case in read_suite(TRAINING_SUITE).cases}
-    cases = tuple(Case("trial", unlike(known[name], suite.cases)) for name in _TRAINING)
+    cases = tuple(Case("trial", unlike(known[name], suite.all_cases)) for name in _TRAINING)
     limits = Limits(_SECONDS, memory=suite.limits.memory)
     with tempfile.TemporaryDirectory() as folder:
         bench = Workbench(planner, Store(folder), jobs, no_display)
@@ -162,10 +162,18 @@ def _candidates(planner: Planner, probes: Sequence[Probe], has_tasks: bool) -> l
 def _winner(settings: list[Setting], bench: Workbench, suite: Suite) -> Setting:
     """Race the settings. One long call wins unless a sweep is clearly better."""
     blocks = [InstanceAndSeed(case.instance.name, 1) for case in suite.cases]
+    # Most planners that need no sweep show it at once, which saves the race.
+    first = bench.run(suite, settings, blocks[:1])
+    leader = max(first, key=lambda setting: first[setting][0].score)
+    if setting := _one_call_as_good(first, leader):
+        return setting
     runs = race(settings, blocks, _RUNS, partial(bench.run, suite))
-    best = next(iter(runs))
+    return _one_call_as_good(runs, next(iter(runs))) or next(iter(runs))
+
+
+def _one_call_as_good(runs: Runs, leader: Setting) -> Setting | None:
     for setting in (setting for setting in runs if not setting.strategy.is_sweep):
-        gain = fmean(differences(runs[best], runs[setting]))
+        gain = fmean(differences(runs[leader], runs[setting]))
         if gain < _CLEAR_GAIN and any(row.score for row in runs[setting]):
             return setting
-    return best
+    return None

@@ -68,7 +68,7 @@ def probe_models(bench: Workbench, suite: Suite, models: Iterable[Model]) -> lis
     a planner for several objectives may refuse PDDL that has only one.
     """
     planner, best = bench.planner, dict[Model, Probe]()
-    tiny = replace(suite, cases=(Case("probe", unlike(_PROBE, suite.cases)),))
+    tiny = replace(suite, cases=(Case("probe", unlike(_PROBE, suite.all_cases)),))
     numbers = (False, True) if "integers" in planner.left_out else (planner.encoding.integers,)
     pending = list(models)
     for strategy, integers in product((SINGLE, FRONT), numbers):

@@ -18,7 +18,7 @@ from harness.execution.runner import kept_runners
 from harness.problem.models import MODELS
 from harness.problem.strategies import SINGLE, STRATEGIES
 from harness.reports.words import why_zero
-from harness.scoring.comparison.machines import busy_warning
+from harness.scoring.comparison.machines import busy_warning, was_starved
 from harness.store.directory import Store
 from harness.suites.suite import Suite
 from harness.support.errors import InputError
@@ -97,7 +97,9 @@ def tune_planner(
             f"{path}: the planner solves a tiny instance, but scores 0 on {suite.name} with every "
             f"setting ({why_zero(rows)}); give it more --time, or an easier --suite"
         )
-    if starved := [(planner.name, row.record) for row in rows if row.was_starved]:
+    if starved := [
+        (planner.name, row.record) for row in rows if was_starved(row.record, row.limits.time)
+    ]:
         log.warning("%s", busy_warning(starved, len(rows)))
     record = {"model": chosen.model.name, "strategy": chosen.strategy.name, "suite": suite.name}
     counts = {"time": f"{suite.limits.time:g}s", "settings": len(runs), "runs": len(rows)}

@@ -94,6 +94,7 @@ def report(arguments: options.Arguments) -> None:
     """Load and filter the results, write the report, and print the ranking."""
     from harness.experiments.rescoring import open_checked
     from harness.reports.report import PAGE, REPORT, write_report
+    from harness.scoring.comparison.equal_work import at_equal_work
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
     from harness.store.directory import parts_with
@@ -103,7 +104,7 @@ def report(arguments: options.Arguments) -> None:
     load = with_reference if arguments.reference else load_results
     results = load(stores, arguments.mixed, time=arguments.time)
     results = results.renamed(dict(arguments.display_name))
-    results = results.only(arguments.planner, arguments.family, arguments.instance)
+    results = at_equal_work(results.only(arguments.planner, arguments.family, arguments.instance))
     if results.track and arguments.indicator != INDICATORS[0]:
         log.warning("--indicator is not used: these are tasks, whose score is their quality")
     first = arguments.directories[0]

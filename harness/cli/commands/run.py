@@ -172,7 +172,8 @@ def run(arguments: options.Arguments) -> int:
     else:
         print_ranking(results, run_options.store(suite).folder)
         _print_places(results, run_options.store(suite))
-    return bool(results.broken)
+    asked = {path.stem for path in suite.planners}
+    return any(planner.name in asked for planner in results.broken)
 
 
 def _print_places(results: Results, store: Store) -> None:

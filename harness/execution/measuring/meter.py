@@ -11,8 +11,8 @@ from pathlib import Path
 from harness.adapters.call import CallEnding
 from harness.execution.measuring.fair_clock import FairClock, ThreadTimes, system_reports_waits
 from harness.execution.measuring.process_tree import Usage
-from harness.execution.measuring.speed import STANDARD_SPEED, Speedometer
-from harness.suites.limits import STANDARD, WALL, WALL_CAP, Limits
+from harness.execution.measuring.speed import Speedometer
+from harness.suites.limits import STANDARD, STANDARD_SPEED, WALL, WALL_CAP, Limits
 from harness.support.numbers import format_bytes
 
 # A gap between two readings of the clock is a suspension if SIGCONT ends it, or if it is so long

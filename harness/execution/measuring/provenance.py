@@ -8,7 +8,6 @@ from pathlib import Path
 import psutil
 
 from harness.adapters.installation import package_version
-from harness.execution.measuring.speed import mean_speed
 from harness.store.experiment import Machine
 from harness.support.parallel import available_cores
 
@@ -26,12 +25,11 @@ def processor() -> str:
 
 
 def describe_machine() -> Machine:
-    """Return this machine's name, system, hardware and measured speed."""
+    """Return this machine's name, system and hardware."""
     return {
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()} {platform.machine()}",
         "processor": processor(),
-        "speed": mean_speed(),
         "cores": available_cores(),
         "memory": psutil.virtual_memory().total,
     }

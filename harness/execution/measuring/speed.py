@@ -11,7 +11,8 @@ import random
 import time
 from functools import cache
 
-STANDARD_SPEED = 110.0  # fixed for good, since it defines the standard second
+from harness.suites.limits import STANDARD_SPEED
+
 _PAUSE_FACTOR = 40  # the pause after a reading, as a multiple of its CPU time
 _WEIGHT_OF_A_READING = 0.3  # one reading is noisy, and the speed drifts over many seconds
 _FIRST_READINGS, _STALE_SECONDS = 3, 2.0

@@ -309,7 +309,8 @@ class _Problem:
                     raise self.error(metric.line, f"{quote(word)} in the metric is not MultiZeno's")
         if self.facts["= risk"] or self.says_risk:
             return chosen or "risk"
-        if not chosen and not (metric and "total-cost" in metric.words()):
+        has_budget = "spent" in self.sections[":init"].words()
+        if not (chosen or has_budget or (metric and "total-cost" in metric.words())):
             raise NoObjectiveError(
                 f"{self.source}: has no metric that says whether it means cost or risk; give "
                 "--objective cost or --objective risk"

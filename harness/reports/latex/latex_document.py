@@ -158,7 +158,7 @@ def method(results: Results) -> str:
         sentences.append("Every Pareto front is proved exact.")
     sentences += _what_was_run(results)
     sentences.append(latex_paragraph(setting(results, with_instances=False)))
-    clocks = {results.limits_of(planner).clock for planner in results.planners}
+    clocks = {row.limits.clock for row in results.rows}
     sentences += (CLOCK_SENTENCES[clock] for clock in sorted(clocks))
     ran = {planner: results.processors_of(planner) for planner in results.planners}
     if processors := {planner: " or ".join(names) for planner, names in ran.items() if names}:

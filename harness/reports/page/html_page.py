@@ -3,10 +3,10 @@
 import shlex
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from harness.problem.front import describe
 from harness.reports.figures.style import look_of
@@ -35,8 +35,8 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
     return {
         "entry": planner,
         "source": results.sources[planner.name],
-        "limits": describe_limits(results.limits_of(planner)),
-        "clock": CLOCK_SENTENCES[results.limits_of(planner).clock],
+        "limits": " or ".join(map(describe_limits, results.limits_of(planner))),
+        "clock": CLOCK_SENTENCES[results.limits_of(planner)[0].clock],
         "seeds": describe_seeds(results.seeds_of(planner)),
         "processors": results.processors_of(planner),
         "speed": machine_speed(records),
@@ -53,21 +53,21 @@ def _planner_row(results: Results, planner: PlannerEntry) -> Document:
     }
 
 
-def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
-    """Return the HTML page with the tables, the plots and the details of planners and runs."""
+@cache
+def _template() -> Template:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    template, script = (
-        Path(__file__).with_name(name).read_text(encoding="utf-8")
-        for name in ("page.html", "page.js")
-    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    clocks = sorted({results.limits_of(planner).clock for planner in results.planners})
-    skipped = [part.provenance["skipped"].items() for part in results.experiments]
-    return environment.from_string(template).render(
+    environment.loader = FileSystemLoader(Path(__file__).parent)
+    return environment.get_template("page.html")
+
+
+def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
+    """Return the HTML page with the tables, the plots and the details of planners and runs."""
+    clocks = sorted({row.limits.clock for row in results.rows})
+    return _template().render(
         results=results,
-        script=script,
         data=run_data(results),
         tables=tables,
         caveats=caveats(results),
@@ -79,7 +79,7 @@ def to_page(results: Results, tables: Sequence[Table], anytime: Anytime) -> str:
         anytime=anytime_plot(results, anytime),
         box=BOX,
         planners=[_planner_row(results, planner) for planner in results.planners],
-        skipped=dict(item for items in skipped for item in items),
+        skipped=results.skipped,
         failures=failure_groups(results),
         improvers=[row for row in results.rows if row.improvements],
         shown=partial(results.shown, "planner"),

@@ -28,7 +28,7 @@ def log_tail(row: ScoredRun, most: int = 15) -> str:
             lines = log.read().decode(errors="replace").splitlines()[-most:]
     except OSError as error:
         return f"The log cannot be read: {error.strerror}"
-    return "\n".join(printable(line) for line in lines)
+    return "\n".join(map(printable, row.privacy.cleaned(lines) if row.privacy else lines))
 
 
 def failure_groups(results: Results) -> list[list[ScoredRun]]:
@@ -54,8 +54,7 @@ def run_data(results: Results) -> Document:
             for row in results.rows_of(planner, entry):
                 calls: object = _command(row)
                 if room > 0:
-                    call_log = row.store.calls(row.run)
-                    calls = _call_rows(call_log.calls, results.read_at) if call_log else None
+                    calls = None if (made := row.calls) is None else _call_rows(made)
                     room -= max(1, row.record.calls)
                 has_score = not row.task or row.task.quality is not None
                 score = round(row.score, 6) if has_score else None
@@ -75,11 +74,9 @@ def _command(row: ScoredRun) -> str:
     return shlex.join(["multizeno", "calls", "DIR", *words])
 
 
-def _call_rows(calls: Sequence[CallRecord], read_at: float | None) -> list[list[object]]:
+def _call_rows(calls: Sequence[CallRecord]) -> list[list[object]]:
     rows: list[list[object]] = []
     for call in calls:
-        if read_at and call.started >= read_at:
-            break
         points = [*map(describe, call.points[:_MOST_POINTS])]
         if call.points[_MOST_POINTS:]:
             points.append(f"and {len(call.points) - _MOST_POINTS} more")

@@ -6,7 +6,7 @@ from statistics import fmean, median
 
 from harness.problem.strategies import no_time_note
 from harness.reports.columns import MORE, column
-from harness.reports.tables.significance import certainty_notes, with_margins
+from harness.reports.tables.significance import margin_notes, verdicts, with_margins
 from harness.reports.tables.table_model import Cell, Table, cells_of, mark_best
 from harness.reports.tables.text_tables import to_text
 from harness.reports.words import why_zero
@@ -45,6 +45,7 @@ def explained(cell: Cell, rows: Sequence[ScoredRun]) -> Cell:
 
 
 def mark_general(
+    results: Results,
     planners: Sequence[PlannerEntry],
     cells: list[Cell],
     samples: Sequence[Sequence[ScoredRun]],
@@ -52,8 +53,11 @@ def mark_general(
 ) -> list[Cell]:
     """Mark the best cells among the general planners, in the column of this name.
 
-    Domain-specific planners compete for bold type only if there is no general planner.
+    Domain-specific planners compete for bold type only if there is no general planner. Nothing is
+    bold where the runs do not compare.
     """
+    if not results.is_like_for_like:
+        return cells
     all_specific = all(planner.domain_specific for planner in planners)
     pairs = zip(planners, samples, strict=True)
     coverages = [
@@ -136,8 +140,9 @@ def _score_explanations(
     return columns, notes
 
 
-def summary(results: Results) -> Table:
+def summary(shown: Results) -> Table:
     """Return the ranking of the planners, with their scores and all the indicators."""
+    results = shown.common
     ranking = standings(results)
     planners, samples = [item.planner for item in ranking], [item.rows for item in ranking]
     totals = cells_of("Score", (item.score if item.rows else None for item in ranking))
@@ -145,19 +150,19 @@ def summary(results: Results) -> Table:
     columns = [
         [label(results, "planner", planner.name, results.instances) for planner in planners],
         [Cell(solved_runs(rows), coverage(rows)) for rows in samples],
-        mark_general(planners, with_margins(results, planners, scores), samples, "Score"),
+        mark_general(results, planners, with_margins(results, planners, scores), samples, "Score"),
     ]
     extra_columns, explanations = _score_explanations(results, planners)
     columns += extra_columns.values()
     for indicator in INDICATORS:
         found = (values_of(rows, indicator) for rows in samples)
         means = cells_of(indicator, (fmean(values) if values else None for values in found))
-        columns.append(mark_general(planners, means, samples, indicator))
+        columns.append(mark_general(results, planners, means, samples, indicator))
     first_plan_times = [
         [row.first_plan_time or 0 for row in rows if row.points] for rows in samples
     ]
     times = cells_of("First plan (s)", (median(one) if one else None for one in first_plan_times))
-    columns.append(mark_general(planners, times, samples, "First plan (s)"))
+    columns.append(mark_general(results, planners, times, samples, "First plan (s)"))
     note = (
         f"Score: the sum over {plural(len(results.instances), 'instance')} of the mean "
         "hypervolume ratio. "
@@ -171,14 +176,14 @@ def summary(results: Results) -> Table:
         note += " Mean rank: over instances, by that ratio; where it is 0, by runs solved and IGD+."
     rows = [list(row) for row in zip(*columns, strict=True)]
     table = Table("summary", "Ranking", header, rows, 1, [note, *explanations], set_apart(planners))
-    return finish_ranking(table, results, planners)
+    return finish_ranking(table, shown, planners)
 
 
 def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry]) -> Table:
     """Add the columns and the notes that every ranking has."""
     score = "Quality" if results.track else "Score"
     if results.floor and ranked[1:]:
-        wins = [wins_over_floor(results, planner) for planner in ranked]
+        wins = [wins_over_floor(results.common, planner) for planner in ranked]
         table.insert_column(score, BEATS_FLOOR, cells_of(BEATS_FLOOR, wins))
         table.notes.append(
             f"{BEATS_FLOOR}: instances with a higher score than this floor, which does no search."
@@ -198,7 +203,8 @@ def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry
 
 
 def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bool) -> list[str]:
-    return [*certainty_notes(results, ranked, is_short), *failure_notes(results), *caveats(results)]
+    notes = [*margin_notes(results.common, ranked, is_short), *verdicts(results, ranked)]
+    return [*notes, *failure_notes(results), *caveats(results)]
 
 
 def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str]) -> Table:
@@ -213,11 +219,11 @@ def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str
 
 def short_summary(results: Results) -> Table:
     """Return the ranking with only the columns and the notes that suit a terminal."""
-    planners = [item.planner for item in standings(results)]
+    planners = [item.planner for item in standings(results.common)]
     table = for_a_terminal(summary(results), _SHORT_COLUMNS, _SHORT_COLUMNS[:2:-1])
     note = (
-        f"Score: up to 1 on each of {plural(len(results.instances), 'instance')}, for the share of "
-        "the true front's hypervolume that the plans cover (hv_ratio). The page explains more."
+        f"Score: up to 1 on each of {plural(len(results.common.instances), 'instance')}, for the "
+        "share of the true front's hypervolume that the plans cover (hv_ratio)."
     )
     notes = [note, *_model_notes(results, planners), *closing_notes(results, planners, True)]
     return replace(table, notes=notes)

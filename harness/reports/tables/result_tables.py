@@ -14,12 +14,19 @@ from harness.reports.tables.ranking import (
     solved_runs,
     summary,
 )
-from harness.reports.tables.table_model import Cell, Table, number
+from harness.reports.tables.table_model import MISSING, Cell, Table, number
 from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats
-from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, compare_planners
+from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.comparison.standings import coverage, values_of
+from harness.scoring.comparison.verdicts import (
+    AHEAD,
+    BEHIND,
+    MACHINE_SHARE,
+    Comparison,
+    compare_planners,
+)
 from harness.store.experiment import InstanceEntry
 from harness.support.numbers import format_number
 
@@ -31,7 +38,7 @@ def all_tables(results: Results, indicator: str) -> list[Table]:
     return [
         summary(results),
         _planner_table(
-            results, "family", results.families, indicator, f"the family's mean {words}"
+            results, "family", results.common.families, indicator, f"the family's mean {words}"
         ),
         _planner_table(results, "instance", singles, indicator, f"the {words}"),
         instances(results),
@@ -94,7 +101,7 @@ def _planner_table(
         rows.append(
             [
                 label(results, kind, name, entries),
-                *mark_general(planners, cells, samples, indicator),
+                *mark_general(results, planners, cells, samples, indicator),
             ]
         )
     cells = [cell for row in rows for cell in row[1:]]
@@ -169,35 +176,38 @@ def instances(results: Results) -> Table:
     )
 
 
-def rank_tests(results: Results, indicator: str) -> Table:
-    """Return a table of Wilcoxon signed-rank tests between pairs of planners."""
-
+def _comparison_row(results: Results, item: Comparison) -> list[Cell]:
     def p_value(value: float | None) -> Cell:
         if value is None:
-            return Cell("too few")
+            return Cell("too few" if item.lead else MISSING)
         return Cell(f"{value:.4f}" if value >= 0.0001 else "<0.0001", value)
 
-    rows = [
-        [
-            *(label(results, "planner", planner.name, ()) for planner in (item.first, item.second)),
-            *(number(count, 0) for count in (item.wins, item.ties, item.losses)),
-            number(item.effect, 2),
-            p_value(item.p_value),
-            p_value(item.corrected)._replace(best=bool(item.sign)),
-        ]
-        for item in compare_planners(results, indicator)
-    ]
-    average = "mean " if results.track else "median " if results.has_seeds else ""
-    note = (
-        "Two-sided Wilcoxon signed-rank tests on "
-        f"each instance's {average}{column(indicator).words}. "
-        "The effect is the rank-biserial correlation, positive where A is better. "
-        "Bold: below 0.05 after Holm's correction over the pairs in this table. "
-        f"With fewer than {FEWEST_DIFFERENCES} instances that differ, "
-        "there are too few samples to test."
+    counts = (
+        sum(gap > 0 for gap in item.gaps),
+        item.gaps.count(0),
+        sum(gap < 0 for gap in item.gaps),
     )
-    if indicator != "hv_ratio" and not results.track:
-        note += " The ranking's tests compare the hypervolume ratio, so their result may differ."
+    low, high = (item.lead and item.lead.interval) or (None, None)
+    return [
+        *(label(results, "planner", planner.name, ()) for planner in (item.first, item.second)),
+        Cell(item.verdict, best=item.verdict in (AHEAD, BEHIND)),
+        *(number(value, 2) for value in (item.lead.value if item.lead else None, low, high)),
+        *(number(count if item.lead else None, 0) for count in counts),
+        number(item.effect, 2),
+        *map(p_value, (item.p_value, item.corrected)),
+    ]
+
+
+def rank_tests(results: Results, indicator: str) -> Table:
+    """Return a table with the verdict on each pair of planners, and Wilcoxon's test beside it."""
+    rows = [_comparison_row(results, item) for item in compare_planners(results, indicator)]
+    note = (
+        f"Lead: how much more {'Quality' if results.track else 'Score'} A has than B at equal "
+        "work, with its paired 95% interval over instances. A is ahead only if the whole interval "
+        f"lies above {MACHINE_SHARE:.0%} of the highest possible; {FEWEST_DIFFERENCES} instances "
+        "are needed. The wins, the rank-biserial effect and Wilcoxon's two-sided p are of each "
+        f"instance's mean {column(indicator).words}; Holm's correction is over this table."
+    )
     notes = [note if rows else "One planner is too few for a test.", *caveats(results)]
-    header = ["Planner A", "Planner B", "A wins", "Ties", "B wins", "Effect", "p", "p (Holm)"]
-    return Table("rank-tests", "Paired tests", header, rows, 2, notes)
+    header = ["Planner A", "Planner B", "Verdict", "Lead", "From", "To", "A wins", "Ties", "B wins"]
+    return Table("rank-tests", "Paired tests", [*header, "Effect", "p", "p (Holm)"], rows, 2, notes)

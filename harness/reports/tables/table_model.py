@@ -73,7 +73,11 @@ class Table:
 
 
 def number(value: float | None, decimals: int = 3) -> Cell:
-    return Cell(MISSING) if value is None else Cell(f"{value + 0:.{decimals}f}", value)
+    return (
+        Cell(MISSING)
+        if value is None
+        else Cell(f"{round(value, decimals) + 0:.{decimals}f}", value)
+    )
 
 
 def cells_of(name: str, values: Iterable[float | None]) -> list[Cell]:

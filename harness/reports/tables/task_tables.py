@@ -41,7 +41,7 @@ def task_tables(results: Results) -> list[Table]:
     singles = {entry.name: [entry] for entry in results.instances}
     return [
         task_summary(results),
-        _by_group(results, "family", results.families),
+        _by_group(results, "family", results.common.families),
         _by_group(results, "instance", singles),
         instances(results),
         rank_tests(results, "Quality"),
@@ -74,7 +74,7 @@ def _measure_columns(
         cells = [number(_total(rows, measure), 0 if is_count else 2) for rows in samples]
         if name == "Quality":
             cells = [*map(explained, cells, samples)]
-        columns.append(mark_general(planners, cells, samples, name))
+        columns.append(mark_general(results, planners, cells, samples, name))
     return columns
 
 
@@ -85,8 +85,9 @@ def _shown_unsolvable(rows: Sequence[ScoredRun]) -> Cell:
     return Cell(f"{shown}/{len(claims)}", shown)
 
 
-def task_summary(results: Results) -> Table:
+def task_summary(shown: Results) -> Table:
     """Return the ranking of the planners on the tasks, with every measure."""
+    results = shown.common
     planners = _ranked(results)
     samples = [results.rows_of(planner, *results.instances) for planner in planners]
     columns = [
@@ -105,7 +106,7 @@ def task_summary(results: Results) -> Table:
     ]
     rows = [list(row) for row in zip(*columns, strict=True)]
     table = Table("summary", "Ranking", header, rows, 1, notes, set_apart(planners))
-    return finish_ranking(table, results, planners)
+    return finish_ranking(table, shown, planners)
 
 
 def short_task_summary(results: Results) -> Table:
@@ -115,7 +116,7 @@ def short_task_summary(results: Results) -> Table:
     claims = "False claims: runs whose claim a proved front refutes."
     notes = [
         f"{tasks:.0f} of the tasks have a solution. {_measures_note(results)} {claims}",
-        *closing_notes(results, _ranked(results), is_short=True),
+        *closing_notes(results, _ranked(results.common), is_short=True),
     ]
     short = for_a_terminal(table, ["Planner", *_MEASURES, "False claims"], ["Optimal", "Agile"])
     return replace(short, notes=notes)
@@ -123,8 +124,9 @@ def short_task_summary(results: Results) -> Table:
 
 def _by_group(results: Results, kind: str, groups: dict[str, list[InstanceEntry]]) -> Table:
     """Build a table with a row for each pair of a group of instances and a planner."""
-    planners, rows = _ranked(results), []
+    rows = []
     for name, entries in groups.items():
+        planners = [one for one in _ranked(results.common) if results.rows_of(one, *entries)]
         columns = _measure_columns(results, planners, entries)
         for planner, *cells in zip(planners, *columns, strict=True):
             labels = (

@@ -29,7 +29,7 @@ class Anytime:
     """
 
     def __init__(self, results: Results) -> None:
-        limit = max(results.limits_of(planner).time for planner in results.planners)
+        limit = max(one.time for planner in results.planners for one in results.limits_of(planner))
         self.times = np.geomspace(min(0.01, limit / 100), limit, _MOMENTS)
         scorers = {
             entry.name: Scorer(results.fronts[entry.name].points) for entry in results.instances
@@ -42,7 +42,7 @@ class Anytime:
 
     def _curve(self, row: ScoredRun, scorer: Scorer) -> Floats:
         # A plan that was read just after the limit counts in the score, so the last moment has it.
-        times = np.append(self.times[:-1], np.inf)
+        times = np.append(self.times[:-1] / row.stretch, np.inf)
         if row.task:
             first = row.task.first_plan_time
             return np.zeros(len(times)) if first is None else (times >= first).astype(float)

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from functools import cache
 
-from harness.problem.front import describe, non_dominated
+from harness.problem.front import describe
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.indicators import Scorer
-from harness.store.calls import CallRecord
-from harness.store.record import RunRecord
 from harness.support.errors import InputError
 
 CALL_COLUMNS = (
@@ -32,29 +30,17 @@ def call_rows(results: Results) -> tuple[list[tuple[object, ...]], list[ScoredRu
     rows: list[tuple[object, ...]] = []
     unrecorded = []
     for row in results.rows:
-        if (call_log := row.store.calls(row.run)) is None:
+        if (calls := row.calls) is None:
             unrecorded.append(row)
             continue
-        for number, call in enumerate(call_log.calls, start=1):
+        for number, call in enumerate(calls, start=1):
             for point in filter(results.fronts[row.run.instance.name].rules_out, call.points):
                 place = f"{row.store.folder}: {row.run.folder}: call {number}"
                 raise InputError(f"{place}: {describe(point)} beats the true front")
-            if results.read_at and call.started >= results.read_at:
-                break
-            if results.read_at and call.started + call.used > results.read_at:
-                call = _cut_off(call, results.read_at, row.record)
             asked = number, str(call.request), call.seed, call.started, call.given
             outcome = call.used, call.ending, call.detail, call.exit_code, list(call.points)
             rows.append((*_run_values(row), *asked, *outcome))
     return rows, unrecorded
-
-
-def _cut_off(call: CallRecord, seconds: float, record: RunRecord) -> CallRecord:
-    """Return the call as a limit of `seconds` would have ended it."""
-    plans = (plan for plan in record.incumbents if plan.seconds >= call.started)
-    points = non_dominated(plan.point for plan in plans)
-    used = round(seconds - call.started, 3)
-    return call._replace(used=used, ending="time-limit", detail="", exit_code=None, points=points)
 
 
 def point_rows(results: Results) -> Iterator[tuple[object, ...]]:

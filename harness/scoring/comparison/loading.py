@@ -1,144 +1,135 @@
-"""The reading of results directories: merging them, and scoring their runs."""
+"""The reading of results directories and packs: setting them side by side, and scoring them."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, field, replace
 
-from harness.problem.front import Front, is_covered, non_dominated
+from harness.problem.front import Front, non_dominated
 from harness.problem.task import Task
-from harness.scoring.comparison.machines import was_starved
+from harness.scoring.comparison.equal_work import at_equal_work
+from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.comparison.task_scores import score_task
-from harness.scoring.indicators import Scorer
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
-from harness.store.record import RunRecord
-from harness.suites.limits import STANDARD, Limits
+from harness.suites.limits import STANDARD
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import Document
-from harness.support.text import plural
 
-_Key = tuple[str, str, int, Task | None]  # a run's planner, instance, seed and task
+_Key = tuple[InstanceEntry, int, Task | None]  # tells one planner's runs apart
 Parts = Sequence[tuple[Store, Experiment]]
 
 
+@dataclass
+class _Contestant:
+    """One row of the ranking: a planner's runs from one directory, or from several that agree."""
+
+    entry: PlannerEntry
+    experiment: Experiment
+    home: str
+    is_reference: bool
+    expected: dict[_Key, Run] = field(default_factory=dict)
+    rows: dict[_Key, ScoredRun] = field(default_factory=dict)
+
+    def goes_with(self, other: _Contestant) -> bool:
+        """Return whether the other's runs are the very same, other shards or other instances."""
+        shared = self.rows.keys() & other.rows.keys()
+        pairs = [(self.rows[key].record, other.rows[key].record) for key in shared]
+        are_same = all((a.wall_time, a.incumbents) == (b.wall_time, b.incumbents) for a, b in pairs)
+        are_apart = {key[0] for key in self.expected}.isdisjoint(key[0] for key in other.expected)
+        is_one_experiment = bool(shared) or self.experiment == other.experiment
+        return self.entry == other.entry and are_same and (is_one_experiment or are_apart)
+
+
 def load_results(
-    stores: Sequence[Store],
-    mixed: bool = False,
-    time: float | None = None,
+    stores: Sequence[Store], mixed: bool = False, time: float | None = None
 ) -> Results:
-    """Read and merge the results directories, and score every run.
+    """Read the results directories, set them side by side at equal work, and score every run.
 
     `mixed` allows directories with different limits or instances. With `time`, each run counts
     only what it had at that time.
     """
     parts = [(store, store.experiment()) for store in stores]
-    for store, experiment in parts:
-        if time and time > experiment.limits.time:
-            had = f"{experiment.limits.time:g} s"
-            raise InputError(
-                f"{store.folder}: its runs had {had}, so they cannot be read at {time:g} s"
-            )
-    remarks = merging_remarks(parts, mixed, bool(time))
-    labels = planner_labels(parts)
-    planners = tuple(sorted(labels.values(), key=lambda planner: planner.domain_specific))
-    instances: dict[str, InstanceEntry] = {}
+    _refuse_other_tracks_and_times(parts, time)
+    entries = _instance_labels(parts)
     fronts: dict[str, Front] = {}
-    expected: dict[_Key, Run] = {}
-    records: dict[_Key, tuple[Run, RunRecord, Store]] = {}
-    repeated = 0
-    for store, experiment in parts:
-        for entry in experiment.instances:
-            instances.setdefault(entry.name, entry)
-            if entry.name not in fronts or not fronts[entry.name].proved:
-                fronts[entry.name] = _merge_fronts(store.front(entry), fronts.get(entry.name))
-        for stored in experiment.runs:
-            run = stored._replace(
-                planner=labels[stored.planner, experiment.limits],
-                instance=instances[stored.instance.name],
-            )
-            key = run.planner.name, run.instance.name, run.seed, run.task
-            expected.setdefault(key, run)
-            record = store.record(stored) if store.has(stored) else None
-            if record and key in records:
-                repeated += record != records[key][1]
-            elif record:
-                record.refuse_impossible(fronts[run.instance.name], store.folder / run.folder)
-                if time and time < experiment.limits.time:
-                    record = record.until(time)
-                records[key] = run, record, store
-    if repeated:
-        remarks.append(
-            f"{plural(repeated, 'run is', 'runs are')} in several directories; the first counts."
-        )
-    sources = {
-        labels[planner, experiment.limits]: (experiment, planner)
-        for _, experiment in parts
-        for planner in experiment.planners
+    contestants: list[_Contestant] = []
+    homes = _homes(stores)
+    for (store, experiment), labels, home in zip(parts, entries, homes, strict=True):
+        for entry, label in labels.items():
+            if label.name not in fronts or not fronts[label.name].proved:
+                fronts[label.name] = _merge_fronts(store.front(entry), fronts.get(label.name))
+        for new in _contestants_of(store, experiment, labels, home):
+            known = next((old for old in contestants if old.goes_with(new)), None)
+            if known:
+                known.expected, known.rows = known.expected | new.expected, new.rows | known.rows
+            else:
+                contestants.append(new)
+    remarks = _remarks_on_merging(contestants, mixed, time)
+    names = Counter(one.entry.name for one in contestants)
+    labelled = {
+        one.entry._replace(
+            name=one.entry.name + f" ({one.home})" * (names[one.entry.name] > 1)
+        ): one
+        for one in sorted(contestants, key=lambda one: one.entry.domain_specific)
     }
-    time_limits = {label: time or source[0].limits.time for label, source in sources.items()}
-    stored_runs = [records[key] for key in expected if key in records]
-    rows, best = _score_runs(stored_runs, fronts, time_limits)
-    experiments = tuple(experiment for _, experiment in parts)
-    return Results(
-        experiments=experiments,
-        planners=planners,
-        instances=tuple(instances.values()),
+    instances = tuple(dict.fromkeys(label for labels in entries for label in labels.values()))
+    places = {entry: at for at, entry in enumerate(instances)}
+    found = [
+        one.rows[key]._replace(run=run._replace(planner=label))
+        for label, one in labelled.items()
+        for key, run in one.expected.items()
+        if key in one.rows
+    ]
+    rows, best = _scored(sorted(found, key=lambda row: places[row.run.instance]), fronts)
+    missing = (
+        run._replace(planner=label)
+        for label, one in labelled.items()
+        for key, run in one.expected.items()
+        if key not in one.rows
+    )
+    results = Results(
+        experiments=tuple(experiment for _, experiment in parts),
+        planners=tuple(labelled),
+        instances=instances,
         fronts=best,
         rows=rows,
-        missing=tuple(run for key, run in expected.items() if key not in records),
+        whole_rows=rows,
+        missing=tuple(missing),
         remarks=tuple(remarks),
-        definitions={label.name: _definition(*source) for label, source in sources.items()},
-        all_planners=tuple(planner.name for planner in planners),
-        display_names=_display_names(experiments, labels),
-        sources={label.name: experiment for label, (experiment, _) in sources.items()},
-        read_at=time,
-        references=frozenset(
-            labels[planner, experiment.limits]
-            for store, experiment in parts
-            for planner in experiment.planners
-            if store.is_reference
-        ),
+        definitions={label.name: _definition(one) for label, one in labelled.items()},
+        all_planners=tuple(label.name for label in labelled),
+        display_names=_display_names(labelled),
+        sources={label.name: one.experiment for label, one in labelled.items()},
+        skipped={name: why for _, one in parts for name, why in one.provenance["skipped"].items()},
+        references=frozenset(label for label, one in labelled.items() if one.is_reference),
+        time=time,
     )
+    return at_equal_work(results)
 
 
 def scored_runs(store: Store, experiment: Experiment, runs: Sequence[Run]) -> tuple[ScoredRun, ...]:
     """Score some stored runs of an experiment, which the directory's index need not list."""
-    records = [(run, store.record(run), store) for run in runs]
-    fronts = {entry.name: store.front(entry) for entry in experiment.instances}
-    time_limits = dict.fromkeys(experiment.planners, experiment.limits.time)
-    return _score_runs(records, fronts, time_limits)[0]
+    rows = [ScoredRun(run, store.record(run), store, experiment.limits, None) for run in runs]
+    return _scored(rows, {entry.name: store.front(entry) for entry in experiment.instances})[0]
 
 
-def _display_names(
-    experiments: Sequence[Experiment], labels: Mapping[tuple[PlannerEntry, Limits], PlannerEntry]
-) -> dict[tuple[str, str], str]:
-    """Collect the display names of the planners and families.
+def _scored(
+    rows: Sequence[ScoredRun], fronts: dict[str, Front]
+) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
+    """Score the runs, and return them with the best front known for each instance.
 
-    Two versions of a planner keep the suffixes that distinguish them.
+    A front that is not proved is first extended with the points that the runs found.
     """
-    names = {}
-    for experiment in experiments:
-        for family, shown in experiment.display_names.get("family", {}).items():
-            names["family", family] = shown
-        for planner in experiment.planners:
-            label = labels[planner, experiment.limits].name
-            if name := experiment.display_names.get("planner", {}).get(planner.name):
-                names["planner", label] = name + label.removeprefix(planner.name)
-    return names
-
-
-def _definition(experiment: Experiment, planner: PlannerEntry) -> Document:
-    """Return a planner's recorded definition, with its tuning and its method's versions."""
-    provenance = experiment.provenance
-    definition: Document = {**provenance.get("planners", {}).get(planner.name, {})}
-    if tuned := provenance.get("tuned", {}).get(planner.name):
-        definition["tuned"] = tuned
-    definition["method"] = provenance.get("methods", {}).get(planner.name, {})
-    return definition
+    best = dict(fronts)
+    for row in rows:
+        name = row.run.instance.name
+        row.record.refuse_impossible(fronts[name], row.store.folder / row.run.folder)
+        if not best[name].proved:
+            best[name] = _merge_fronts(best[name], Front(row.record.points, False))
+    names = (row.run.instance.name for row in rows)
+    return tuple(map(lambda row, name: row.scored(fronts[name], best[name]), rows, names)), best
 
 
 def _merge_fronts(front: Front, other: Front | None) -> Front:
@@ -148,104 +139,121 @@ def _merge_fronts(front: Front, other: Front | None) -> Front:
     return replace(front, points=non_dominated([*front.points, *other.points]))
 
 
-def _score_runs(
-    records: list[tuple[Run, RunRecord, Store]],
-    fronts: dict[str, Front],
-    time_limits: dict[PlannerEntry, float],
-) -> tuple[tuple[ScoredRun, ...], dict[str, Front]]:
-    """Score the runs, and return them with the best front known for each instance.
+def _contestants_of(
+    store: Store, experiment: Experiment, labels: Mapping[InstanceEntry, InstanceEntry], home: str
+) -> list[_Contestant]:
+    records = {run: store.record(run) for run in experiment.runs if store.has(run)}
+    speed = machine_speed(records.values())
+    found = {
+        one: _Contestant(one, experiment, home, store.is_reference) for one in experiment.planners
+    }
+    for stored in experiment.runs:
+        run = stored._replace(instance=labels[stored.instance])
+        key = run.instance, run.seed, run.task
+        found[run.planner].expected[key] = run
+        if stored in records:
+            row = ScoredRun(run, records[stored], store, experiment.limits, speed)
+            found[run.planner].rows[key] = row
+    return [*found.values()]
 
-    A front that is not proved is first extended with the points that the runs found.
+
+def _homes(stores: Sequence[Store]) -> list[str]:
+    """Return a different short name for each directory."""
+    names = [store.folder.resolve().name for store in stores]
+    return [name + f" {at}" * (names.count(name) > 1) for at, name in enumerate(names, start=1)]
+
+
+def _instance_labels(parts: Parts) -> list[dict[InstanceEntry, InstanceEntry]]:
+    """Return the entry under which each instance of each directory is shown.
+
+    Where two suites mean different runs by one name, the suites' names go before the names.
     """
-    best = dict(fronts)
-    for run, record, _ in records:
-        if not (front := best[run.instance.name]).proved:
-            best[run.instance.name] = replace(
-                front, points=non_dominated([*front.points, *record.points])
-            )
-    scorers = cache(lambda name: cache(Scorer(best[name].points)))
-    rows = []
-    for run, record, store in records:
-        front, points = fronts[run.instance.name], record.points
-        new = (
-            []
-            if front.proved
-            else [point for point in points if not is_covered(point, front.points)]
-        )
-        improvements = [plan for plan in record.incumbents if plan.point in new]
-        scorer, written = scorers(run.instance.name), record.points_as_written
-        known, seconds = best[run.instance.name], time_limits[run.planner]
-        task = score_task(run.task, record, known, seconds) if run.task else None
-        as_written = scorer(written).hv_ratio if written else None
-        scores = scorer(points), improvements, as_written, task
-        rows.append(ScoredRun(run, record, store, points, *scores, was_starved(record, seconds)))
-    return tuple(rows), best
-
-
-def merging_remarks(parts: Parts, mixed: bool, is_read_at_one_time: bool) -> list[str]:
-    """Check that the directories are comparable, and return the remarks that every table needs.
-
-    Different limits or different sets of instances are an error, unless `mixed` is true.
-    """
-    first, base = parts[0]
-    remarks = []
-    seen: dict[str, tuple[str, Store]] = {}
+    meanings, first = defaultdict(set), dict[tuple[str, str], tuple[InstanceEntry, Store]]()
     for store, experiment in parts:
         for entry in experiment.instances:
-            fingerprint, other = seen.setdefault(entry.name, (entry.fingerprint, store))
-            if fingerprint != entry.fingerprint:
+            meanings[entry.name].add((experiment.suite, entry.fingerprint, experiment.limits))
+            known, other = first.setdefault((experiment.suite, entry.name), (entry, store))
+            if known.fingerprint != entry.fingerprint:
                 both = f"{other.folder} and {store.folder}"
-                raise InputError(
-                    f"{both} have different instances under the name {quote(entry.name)}"
-                )
+                raise InputError(f"{both} have different instances named {quote(entry.name)}")
+    suites = [{meaning[0] for meaning in found} for found in meanings.values()]
+    kinds = [{meaning[1:] for meaning in found} for found in meanings.values()]
+    is_clash = any(
+        len(one) > 1 and len(other) > 1 for one, other in zip(suites, kinds, strict=True)
+    )
+    shown: dict[str, InstanceEntry] = {}
+
+    def label(suite: str, entry: InstanceEntry) -> InstanceEntry:
+        if is_clash:
+            entry = entry._replace(name=f"{suite}/{entry.name}", family=f"{suite}/{entry.family}")
+        return shown.setdefault(entry.name, entry)
+
+    return [{entry: label(one.suite, entry) for entry in one.instances} for _, one in parts]
+
+
+def _display_names(labelled: Mapping[PlannerEntry, _Contestant]) -> dict[tuple[str, str], str]:
+    """Collect the display names. Two versions of a planner keep the suffixes that part them."""
+    names: dict[tuple[str, str], str] = {}
+    for label, one in labelled.items():
+        shown = one.experiment.display_names
+        names |= {("family", family): text for family, text in shown.get("family", {}).items()}
+        if name := shown.get("planner", {}).get(one.entry.name):
+            names["planner", label.name] = name + label.name.removeprefix(one.entry.name)
+    return names
+
+
+def _definition(contestant: _Contestant) -> Document:
+    """Return a planner's recorded definition, with its tuning and its method's versions."""
+    provenance, name = contestant.experiment.provenance, contestant.entry.name
+    definition: Document = {**provenance.get("planners", {}).get(name, {})}
+    if tuned := provenance.get("tuned", {}).get(name):
+        definition["tuned"] = tuned
+    definition["method"] = provenance.get("methods", {}).get(name, {})
+    return definition
+
+
+def _refuse_other_tracks_and_times(parts: Parts, time: float | None) -> None:
+    first, base = parts[0]
+    for store, experiment in parts:
+        if time and time > experiment.limits.time:
+            had = f"its runs had {experiment.limits.time:g} s"
+            raise InputError(f"{store.folder}: {had}, so they cannot be read at {time:g} s")
         if experiment.track != base.track:
-            asked = " and ".join(
-                f"tasks {side.track}" if side.track else "fronts" for side in (base, experiment)
-            )
-            raise InputError(f"{first.folder} and {store.folder} are of different tracks: {asked}")
-        differences = []
-        limits = experiment.limits
-        if is_read_at_one_time:
-            limits = replace(limits, time=base.limits.time)
-        if limits.differ_beyond_clock(base.limits):
-            differences.append(f"different limits ({base.limits}; {experiment.limits})")
-        elif experiment.limits.clock != base.limits.clock:
-            one, other_clock = sorted([limits.clock, base.limits.clock])
-            speed = " of the standard speed" if STANDARD in (one, other_clock) else ""
-            remarks.append(
-                f"Merged from results under the {one} clock and the {other_clock} clock, which "
-                f"agree only on an idle machine{speed}."
-            )
-        if unshared := {entry.name for entry in experiment.instances} ^ {
-            entry.name for entry in base.instances
-        }:
-            differences.append(f"different instances ({quote(min(unshared))} is in only one)")
-        for difference in differences:
-            if not mixed:
-                both = f"{first.folder} and {store.folder}"
-                raise InputError(
-                    f"{both} have {difference}; --mixed merges them, with a note in every table"
-                )
-            remarks.append(f"Merged from results with {difference}.")
-    return list(dict.fromkeys(remarks))
+            tracks = (f"tasks {one.track}" if one.track else "fronts" for one in (base, experiment))
+            both = f"{first.folder} and {store.folder}"
+            raise InputError(f"{both} are of different tracks: {' and '.join(tracks)}")
 
 
-def planner_labels(parts: Parts) -> dict[tuple[PlannerEntry, Limits], PlannerEntry]:
-    """Return the entry under which each planner is shown, by planner and limits.
+def _remarks_on_merging(
+    contestants: Sequence[_Contestant], mixed: bool, time: float | None
+) -> list[str]:
+    """Check that the directories are comparable, and return the remarks that every table needs.
 
-    A planner that has two versions, or runs under two sets of limits, counts as two planners. Each
-    name then ends with the name of a directory.
+    Different limits on one instance, or different instances, are an error unless `mixed` is true.
     """
-    homes: dict[tuple[PlannerEntry, Limits], str] = {}
-    names = [store.folder.resolve().name for store, _ in parts]
-    for number, (name, (_, experiment)) in enumerate(zip(names, parts, strict=True), start=1):
-        for planner in experiment.planners:
-            home = name if names.count(name) == 1 else f"{name} {number}"
-            homes.setdefault((planner, experiment.limits), home)
-    forms = Counter(planner.name for planner, _ in homes)
-    return {
-        (planner, limits): planner._replace(
-            name=f"{planner.name} ({home})" if forms[planner.name] > 1 else planner.name
-        )
-        for (planner, limits), home in homes.items()
-    }
+    is_read_at_one_time = time or any(one.is_reference for one in contestants)
+    differences, remarks, first = {}, {}, dict[InstanceEntry, ScoredRun]()
+    for row in (row for one in contestants for row in one.rows.values()):
+        other = first.setdefault(row.run.instance, row)
+        limits = replace(row.limits, time=other.limits.time) if is_read_at_one_time else row.limits
+        if limits.differ_beyond_clock(other.limits):
+            both = f"{other.store.folder} and {row.store.folder}"
+            differences[f"different limits ({other.limits}; {row.limits})"] = both
+        elif len(clocks := sorted({limits.clock, other.limits.clock})) > 1:
+            speed = " of the standard speed" if STANDARD in clocks else ""
+            both = f"the {clocks[0]} clock and the {clocks[1]} clock"
+            remarks[
+                f"Merged from results under {both}, which agree only on an idle machine{speed}."
+            ] = 1
+    everything = {key[0].name for one in contestants for key in one.expected}
+    for home in dict.fromkeys(one.home for one in contestants):
+        own = {key[0].name for one in contestants if one.home == home for key in one.expected}
+        for name in sorted(everything - own)[:1]:
+            differences[f"different instances ({quote(name)} is not in all)"] = f"{home} and others"
+    for difference, both in differences.items():
+        if not mixed:
+            raise InputError(
+                f"{both} have {difference}; --mixed merges them, with a note in every table"
+            )
+        remarks[f"Merged from results with {difference}."] = 1
+    return [*remarks]

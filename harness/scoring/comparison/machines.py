@@ -4,25 +4,22 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from harness.store.record import RunRecord
-from harness.suites.limits import FAIR, WALL
+from harness.suites.limits import FAIR, STANDARD, STANDARD_SPEED, WALL
 from harness.support.text import plural
 
-_SPEED_RATIO = 1.25  # machines whose speeds differ by more than this do not compare well
 _LOST_SHARE, _LOST_SECONDS = 0.2, 0.5  # a smaller loss of time is normal on an idle machine
 
 
 def machine_speed(records: Iterable[RunRecord]) -> float | None:
-    """Return the mean speed of the machine during these runs, or None if it was not recorded."""
-    speeds = [float(speed) for record in records if (speed := record.origin.get("speed"))]
+    """Return the mean speed of the machine during these runs, or None if it was not recorded.
+
+    The standard clock has allowed for the speed already.
+    """
+    found = (
+        STANDARD_SPEED if one.clock == STANDARD else one.origin.get("speed") for one in records
+    )
+    speeds = [*map(float, filter(None, found))]
     return round(fmean(speeds), 1) if speeds else None
-
-
-def speed_difference(first: float | None, second: float | None) -> str:
-    """Say how the first machine compares with the second, if they differ by more than a quarter."""
-    if not first or not second or max(first, second) <= _SPEED_RATIO * min(first, second):
-        return ""
-    ratio = max(first, second) / min(first, second)
-    return f"{ratio:.1f} times {'faster' if first > second else 'slower'}"
 
 
 def was_starved(record: RunRecord, time_limit: float) -> bool:

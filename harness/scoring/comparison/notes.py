@@ -1,19 +1,14 @@
 """What a reader must know besides the scores. Each note comes from the runs that are shown."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from itertools import product
 
-from harness.scoring.comparison.machines import busy_warning, machine_speed, speed_difference
+from harness.scoring.comparison.machines import busy_warning, was_starved
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
-from harness.suites.limits import STANDARD, WALL
+from harness.suites.limits import WALL
 from harness.support.text import listed, plural
-
-_NOTABLE_SPEED = 0.05  # a smaller difference is within the noise of the measurement
-_FIRST_SWEEPS_WITHOUT_A_LIMIT = 3  # a version of the strategies
 
 
 @lru_cache(maxsize=1)  # every table and figure asks
@@ -31,17 +26,11 @@ def caveats(results: Results) -> list[str]:
             f"The points of {names_of(results, trusted)} are taken on trust, since a pack "
             "holds no plans for them."
         )
-    by_count = defaultdict(list)
-    for planner in results.planners:
-        awaited = {run.instance for run in results.missing if run.planner == planner}
-        asked = [entry in awaited or results.rows_of(planner, entry) for entry in results.instances]
-        by_count[sum(map(bool, asked))].append(planner)
-    notes += [
-        f"The totals of {names_of(results, planners)} are over only {count} of these "
-        f"{len(results.instances)} instances."
-        for count, planners in by_count.items()
-        if count < len(results.instances)
-    ]
+    if (count := len(results.common.instances)) < len(results.instances):
+        notes.append(
+            f"Planners are ranked on only the {count} of {len(results.instances)} instances "
+            "that all of them have."
+        )
     if uneven := [planner for planner in results.planners if _has_uneven_seeds(results, planner)]:
         notes.append(f"Not every instance had every seed for {names_of(results, uneven)}.")
     if open_fronts := sum(not results.fronts[entry.name].proved for entry in results.instances):
@@ -65,12 +54,10 @@ def taken_on_trust(results: Results) -> list[PlannerEntry]:
 
     A pack holds at most a run's final plans, so a run that is read early has such points too.
     """
-    cut = cut_planners(results)
     trusted = (
         row.run.planner
         for row in results.rows
-        if not row.store.has_plans
-        or (row.run.planner in cut and _has_earlier_points_of_a_pack(row))
+        if not row.store.has_plans or (row.read_at and _has_earlier_points_of_a_pack(row))
     )
     return [*dict.fromkeys(trusted)]
 
@@ -117,61 +104,22 @@ def _reference_notes(results: Results) -> list[str]:
     return [f"{note} {whose(results, machines)}."] if machines else []
 
 
-def cut_planners(results: Results) -> list[PlannerEntry]:
-    """Return the planners whose runs were longer than the time at which they are read."""
-    return [
-        planner
-        for planner in results.planners
-        if results.limits_of(planner) != results.sources[planner.name].limits
-    ]
-
-
-def why_cutting_misleads(results: Results, planner: PlannerEntry) -> str:
-    """Return why the planner's runs, read early, may differ from shorter runs, or ""."""
-    definition = results.definitions[planner.name]
-    if planner.domain_specific:
-        return ""
-    if results.track:
-        return "a task is one call, which may plan for its whole limit"
-    is_sweep = results.strategy(planner).is_sweep
-    if is_sweep:
-        version = str(definition["method"].get("strategies", ""))
-        if not version.isdigit() or int(version) < _FIRST_SWEEPS_WITHOUT_A_LIMIT:
-            return "the sweeps of multizeno 1.0 planned for the whole limit"
-    elif "engine" in definition or re.search(r"\{(soft_)?time\}", str(definition), re.IGNORECASE):
-        return "a planner that is told its whole limit may plan for it"
-    limit = results.sources[planner.name].limits.time
-    rows = results.rows_of(planner, *results.instances)
-    if is_sweep:  # it stops its calls all along, once it has a first plan
-        whole_runs = (row.store.record(row.run).incumbents[:1] for row in rows if not row.points)
-    else:
-        whole_runs = (row.store.record(row.run).incumbents for row in rows)
-    if any(plan.seconds >= limit for plans in whole_runs for plan in plans):
-        return "a planner may give its plans only when it is stopped"
-    return ""
-
-
 def _reading_notes(results: Results) -> list[str]:
-    """Say which runs are read before their end, and where that is not like a shorter run."""
-    by_limit, by_cause = defaultdict(list), defaultdict(list)
-    for planner in cut_planners(results):
-        by_limit[results.sources[planner.name].limits.time].append(planner)
-        by_cause[why_cutting_misleads(results, planner)].append(planner)
-    notes = [
-        f"The runs of {names_of(results, planners)} had {limit:g} s, "
-        f"and are read at {results.read_at:g} s."
-        for limit, planners in by_limit.items()
-    ]
-    records = (
-        record for planner in cut_planners(results) for record in results.records_of(planner)
-    )
-    if any(record.invalid or record.failed_calls for record in records):
-        notes.append("Failed calls and invalid plans are those of the whole runs.")
+    """Say which runs are read before their end, and which cannot be."""
+    by_times, notes = defaultdict(list), []
+    for planner in results.planners:
+        for row in results.rows_of(planner, *results.instances)[:1]:
+            if round(row.time_limit, 6) < row.limits.time:
+                by_times[row.limits.time, round(row.time_limit, 6)].append(planner)
+    for (had, time), planners in by_times.items():
+        names = names_of(results, planners)
+        notes.append(f"The runs of {names} had {had:g} s, and are read at {time:g} s.")
+    if any(row.stretch > 1 for row in results.rows):
+        notes.append("Runs from faster machines are read earlier, at equal work.")
     return notes + [
-        f"Real runs of {results.read_at:g} s may score otherwise for "
-        f"{names_of(results, planners)}, since {cause}."
-        for cause, planners in by_cause.items()
-        if cause
+        f"{results.shown('planner', planner.name)} cannot be read early, since {cause}; it is "
+        "left whole, and gets no verdict."
+        for planner, cause in results.left_whole.items()
     ]
 
 
@@ -180,16 +128,12 @@ def machine_notes(results: Results) -> list[str]:
     notes, records = [], [row.record for row in results.rows]
     if len(processors := {record.origin["processor"] for record in records}) > 1:
         notes.append(f"The runs come from {len(processors)} kinds of processor.")
-    fallbacks = sum(
-        row.record.clock == WALL != results.limits_of(row.run.planner).clock for row in results.rows
-    )
+    fallbacks = sum(row.record.clock == WALL != row.limits.clock for row in results.rows)
     if fallbacks:
         notes.append(
             f"{fallbacks} of {plural(len(records), 'run')} had the wall clock, because the "
             "machine does not report how long a process waits for a core."
         )
-    if any(record.clock != STANDARD for record in records):
-        notes += _speed_notes(results)
     parallel = [
         planner
         for planner in results.planners
@@ -204,45 +148,9 @@ def machine_notes(results: Results) -> list[str]:
     if starved := [
         (results.shown("planner", row.run.planner.name), row.record)
         for row in results.rows
-        if row.was_starved
+        if was_starved(row.record, row.limits.time)
     ]:
         notes.append(busy_warning(starved, len(records)))
-    return notes
-
-
-def _speed_notes(results: Results) -> list[str]:
-    """Compare the speeds of the directories' machines, and with those of the reference results."""
-    by_store = defaultdict(list)
-    for row in results.rows:
-        by_store[row.store.is_reference, row.store.folder].append(row.record)
-    yours, theirs = [], defaultdict(list)
-    for (is_shipped, folder), records in by_store.items():
-        speed = machine_speed(records)
-        if speed and is_shipped:
-            theirs[records[0].origin["processor"]].append(speed)
-        elif speed:
-            yours.append((speed, folder.resolve().name))
-    yours.sort()
-    notes = []
-    if yours and (difference := speed_difference(yours[-1][0], yours[0][0])):
-        notes.append(
-            f"The machines differ in speed: the machine of {yours[-1][1]} is {difference} than "
-            f"the machine of {yours[0][1]}."
-        )
-    if theirs and not yours and not results.references.issuperset(results.planners):
-        notes.append("The speed of the other planners' machine was not recorded.")
-    # One range over two kinds of processor would hide a difference from either.
-    for (speed, name), (processor, speeds) in product(yours, theirs.items()):
-        least, most = min(speeds), max(speeds)
-        nearest = min(max(speed, least), most)
-        if abs(speed / nearest - 1) > _NOTABLE_SPEED:
-            which = f" on {processor}" if len(theirs) > 1 else ""
-            span = " to ".join(dict.fromkeys([f"{least:.0f}", f"{most:.0f}"]))
-            notes.append(
-                f"The machines differ in speed: the machine of {name}, at {speed:.0f}, is "
-                f"{'faster' if speed > nearest else 'slower'} than those of the reference "
-                f"results{which}, at {span}."
-            )
     return notes
 
 

@@ -1,5 +1,6 @@
 """A user's results beside the reference results that are shipped for the same suite."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -7,8 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
-from harness.scoring.comparison.notes import cut_planners, why_cutting_misleads
 from harness.scoring.comparison.results import Results, total
+from harness.scoring.comparison.verdicts import compare_pair
 from harness.store.calls import CallLog
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
@@ -16,10 +17,11 @@ from harness.store.pack import Pack
 from harness.store.record import RunRecord
 from harness.suites.shipped import ROOT
 from harness.support.errors import InputError, quote
-from harness.support.text import plural
+from harness.support.text import listed
 
 Value = TypeVar("Value")
 MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
+_PLACES = {"behind": "behind", "level": "level with", "ahead": "ahead of"}
 _FOLDER = ROOT / "references"
 
 
@@ -82,33 +84,44 @@ def with_reference(stores: Sequence[Store], mixed: bool, time: float | None = No
 
     Unless `time` is given, all runs are read at the shortest of their limits.
     """
-    shortest = min(store.experiment().limits.time for store in stores)
-    users = load_results(stores, mixed, time=time or shortest)
-    experiment, place = users.experiments[0], stores[0].folder
-    if not (files := reference_files(experiment.suite)):
+    by_suite = defaultdict(list)
+    for store in stores:
+        by_suite[store.experiment().suite].append(store)
+    packs = [pack for own in by_suite.values() for pack in _packs_beside(own, mixed)]
+    return load_results([*stores, *packs], mixed, time)
+
+
+def _packs_beside(stores: Sequence[Store], mixed: bool) -> list[_ReferencePack]:
+    """Return the reference results for directories of one suite, on their instances."""
+    experiments = [store.experiment() for store in stores]
+    if not (files := reference_files(experiments[0].suite)):
         suites = ", ".join(sorted({path.parent.name for path in _FOLDER.glob("*/*.zip")}))
         raise InputError(
-            f"{place}: no reference results are shipped for the suite {quote(experiment.suite)}; "
-            f"they are shipped for {suites}"
+            f"{stores[0].folder}: no reference results are shipped for the suite "
+            f"{quote(experiments[0].suite)}; they are shipped for {suites}"
         )
-    packs = [_ReferencePack(path, set(users.instances)) for path in files]
+    instances = {entry for experiment in experiments for entry in experiment.instances}
+    packs = [_ReferencePack(path, instances) for path in files]
     reference = packs[0].experiment()
-    for entry in users.instances:
-        tasks = experiment.tasks.get(entry.name), reference.tasks.get(entry.name)
-        if entry not in reference.instances or (tasks[0] and tasks[0] != tasks[1]):
-            raise InputError(f"{place}: {quote(entry.name)} is not as in the shipped suite")
-    at_equal_time = replace(experiment.limits, time=reference.limits.time)
-    if at_equal_time.differ_beyond_clock(reference.limits) and not mixed:
-        raise InputError(
-            f"{place}: its limits ({experiment.limits}) differ from the reference results' in more "
-            f"than the time. The limits that match are: {reference.limits}. Run the suite with "
-            "those limits, or give --mixed, which goes on with a note in every table"
-        )
-    return load_results([*stores, *packs], mixed, time=time or min(shortest, reference.limits.time))
+    for store, experiment in zip(stores, experiments, strict=True):
+        for entry in experiment.instances:
+            tasks = experiment.tasks.get(entry.name), reference.tasks.get(entry.name)
+            if entry not in reference.instances or (tasks[0] and tasks[0] != tasks[1]):
+                raise InputError(
+                    f"{store.folder}: {quote(entry.name)} is not as in the shipped suite"
+                )
+        at_equal_time = replace(experiment.limits, time=reference.limits.time)
+        if at_equal_time.differ_beyond_clock(reference.limits) and not mixed:
+            raise InputError(
+                f"{store.folder}: its limits ({experiment.limits}) differ from the reference "
+                f"results' in more than the time. The limits that match are: {reference.limits}. "
+                "Run the suite with those, or give --mixed, which goes on with a note"
+            )
+    return packs
 
 
 def places_among_reference(store: Store, users: Results) -> list[str]:
-    """Return a line for each of the user's planners, on where it stands among the reference.
+    """Return a line for each of the user's general planners, on its place among the reference.
 
     There are no lines if the suite has no reference results, or if the runs do not compare.
     """
@@ -118,22 +131,16 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
         results = with_reference([store], mixed=False)
     except InputError:
         return []
-    if any(why_cutting_misleads(results, planner) for planner in cut_planners(results)):
-        return []
-    scores = {
-        planner: total(results.rows_of(planner, *results.instances)) for planner in results.planners
-    }
-    rivals = [planner for planner in results.planners if planner in results.references]
-    best = max(rivals, key=scores.__getitem__)
+    general = [planner for planner in results.ranked if not planner.domain_specific]
+    rivals = [planner for planner in general if planner in results.references]
+    best = max(rivals, key=lambda planner: total(results.rows_of(planner, *results.instances)))
     lines = []
-    for planner in filter(results.ranked.__contains__, results.own_planners):
-        ahead = sum(scores[rival] > scores[planner] + 1e-9 for rival in rivals)
-        own = f"read at {results.read_at:g} s, its Score is {scores[planner]:.2f}, and "
-        own = own if planner in cut_planners(results) else ""
-        lines.append(
-            f"{planner.name}: {own}{ahead} of {plural(len(rivals), 'reference result')} "
-            f"{'is' if ahead == 1 else 'are'} better "
-            + (f"at {results.read_at:g} s " if best in cut_planners(results) else "")
-            + f"(best: {best.name.removesuffix(MARK)}, {scores[best]:.2f})"
-        )
+    for planner in (planner for planner in general if planner not in results.references):
+        pairs = {rival: compare_pair(results, planner, rival) for rival in rivals}
+        verdicts = Counter(pair.verdict for pair in pairs.values())
+        parts = [f"{words} {verdicts[key]}" for key, words in _PLACES.items() if verdicts[key]]
+        if parts:
+            place = f"{listed(parts)} of the {len(rivals)} general reference planners"
+            against_best = pairs[best].sentence(lambda one: one.name)
+            lines.append(f"{planner.name}: at equal work, it is {place}. {against_best}")
     return lines

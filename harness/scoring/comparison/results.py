@@ -6,19 +6,23 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import product
+from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from harness.problem.front import Front
+from harness.problem.front import Front, is_covered
 from harness.problem.models import MODELS, Model
 from harness.problem.plan import Point
 from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
 from harness.problem.task import TaskTrack
-from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim
+from harness.scoring.comparison.task_scores import TaskScore, describe_false_claim, score_task
 from harness.scoring.indicator_values import INDICATORS, IndicatorValues
 from harness.scoring.indicators import Scorer
+from harness.store.calls import CallRecord
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
+from harness.store.privacy import Privacy
 from harness.store.record import FoundPlan, RunRecord, no_call_worked
 from harness.suites.limits import Limits
 from harness.support.errors import InputError, quote, suggest
@@ -46,12 +50,42 @@ class ScoredRun(NamedTuple):
     run: Run
     record: RunRecord
     store: Store
-    points: tuple[Point, ...]
-    scores: IndicatorValues
-    improvements: list[FoundPlan]  # plans that beat the solver's front, if it is not proved
+    limits: Limits  # of its experiment
+    speed: float | None  # the mean speed of the machines that made its directory or pack
+    points: tuple[Point, ...] = ()
+    scores: IndicatorValues = IndicatorValues()
+    improvements: Sequence[FoundPlan] = ()  # plans that beat the solver's front, if not proved
     hv_ratio_as_written: float | None = None  # of timed plans, with their waits left in
     task: TaskScore | None = None
-    was_starved: bool = False  # waiting for a core cost it time
+    read_at: float | None = None  # set if only the plans until this time count
+    stretch: float = 1.0  # the seconds that the slowest machine needs for one of its seconds
+    privacy: Privacy | None = None  # set if it is to be published
+
+    @property
+    def time_limit(self) -> float:
+        """Return the time for which it is scored, in seconds of the slowest machine."""
+        return (self.read_at or self.limits.time) * self.stretch
+
+    @property
+    def calls(self) -> list[CallRecord] | None:
+        """Return the calls of the part that is read, or None if they were not recorded."""
+        if (call_log := self.store.calls(self.run)) is None:
+            return None
+        calls = call_log.until(self.read_at, self.record) if self.read_at else call_log.calls
+        return [*map(self.privacy.of_call, calls)] if self.privacy else calls
+
+    def scored(self, solved: Front, best: Front) -> ScoredRun:
+        """Return the run with its scores, given the solver's front and the best front known."""
+        record, task, scorer = self.record, self.run.task, _scorer_of(best.points)
+        points, written = record.points, record.points_as_written
+        new = () if solved.proved else [one for one in points if not is_covered(one, solved.points)]
+        return self._replace(
+            points=points,
+            scores=scorer(points),
+            improvements=[plan for plan in record.incumbents if plan.point in new],
+            hv_ratio_as_written=scorer(written).hv_ratio if written else None,
+            task=score_task(task, record, best, self.time_limit, self.stretch) if task else None,
+        )
 
     @property
     def is_solved(self) -> bool:
@@ -73,7 +107,10 @@ class ScoredRun(NamedTuple):
         claim, task = self.record.claim, self.task
         if not (claim and task and task.false_claim):
             return ""
-        return describe_false_claim(self.run, claim, task, self.store.folder)
+        is_public = self.privacy and not self.store.folder.is_file()
+        return describe_false_claim(
+            self.run, claim, task, Path() if is_public else self.store.folder
+        )
 
     @property
     def reason(self) -> str:
@@ -111,13 +148,54 @@ class Results:
     all_planners: tuple[str, ...]  # including the planners that are not shown
     display_names: Mapping[tuple[str, str], str]  # by kind and name
     sources: Mapping[str, Experiment] = field(default_factory=dict)  # by planner, as stored
-    read_at: float | None = None  # longer runs count only what they had at this time
+    skipped: Mapping[str, str] = field(default_factory=dict)  # why each planner was not run
     references: frozenset[PlannerEntry] = frozenset()  # their results are shipped with multizeno
+    whole_rows: tuple[ScoredRun, ...] = ()  # the runs before any was read early
+    time: float | None = None  # at which the user wants all runs read
+    left_whole: Mapping[PlannerEntry, str] = field(default_factory=dict)  # with the reason
 
-    def limits_of(self, planner: PlannerEntry) -> Limits:
-        """Return the limits at which the planner's runs are scored."""
-        limits = self.sources[planner.name].limits
-        return replace(limits, time=self.read_at) if self.read_at else limits
+    def limits_of(self, planner: PlannerEntry) -> list[Limits]:
+        """Return the limits at which the planner's runs are scored; each suite has its own."""
+        rows = self.rows_of(planner, *self.instances)
+        found = [replace(row.limits, time=round(row.time_limit, 6)) for row in rows]
+        return [*dict.fromkeys(found)] or [self.sources[planner.name].limits]
+
+    @cached_property
+    def is_like_for_like(self) -> bool:
+        """Return whether all the planners had the same limits and the same work."""
+        limits = defaultdict(set)
+        for row in self.rows:
+            time = round(row.time_limit, 6)
+            limits[row.run.instance].add(replace(row.limits, time=time, clock=""))
+        return not self.left_whole and all(len(found) == 1 for found in limits.values())
+
+    @cached_property
+    def common(self) -> Results:
+        """Return the results on the instances that every ranked planner has run."""
+        asked = defaultdict(set)
+        for run in (*(row.run for row in self.rows), *self.missing):
+            asked[run.instance].add(run.task)
+
+        def has(planner: PlannerEntry, entry: InstanceEntry) -> bool:
+            return {row.run.task for row in self.rows_of(planner, entry)} == asked[entry]
+
+        kept = [entry for entry in self.instances if all(has(one, entry) for one in self.ranked)]
+        return self if len(kept) == len(self.instances) else self.narrowed(self.planners, kept)
+
+    def published(self) -> Results:
+        """Return the results with nothing private in any of their texts."""
+        privacy = Privacy(self.definitions.values(), (row.record.origin for row in self.rows))
+        return replace(
+            self,
+            rows=tuple(
+                row._replace(record=privacy.of_record(row.record), privacy=privacy)
+                for row in self.rows
+            ),
+            definitions={
+                name: privacy.of_definition(one) for name, one in self.definitions.items()
+            },
+            skipped=privacy.cleaned(dict(self.skipped)),
+        )
 
     @property
     def own_planners(self) -> tuple[PlannerEntry, ...]:
@@ -134,8 +212,11 @@ class Results:
     @property
     def suite_size(self) -> int:
         """Return how many instances the suite has, whether or not they were run or are shown."""
-        names = {entry.name for experiment in self.experiments for entry in experiment.instances}
-        return max(len(names), *(part.provenance.get("suite_size", 0) for part in self.experiments))
+        sizes: dict[str, int] = defaultdict(int)
+        for part in self.experiments:
+            size = part.provenance.get("suite_size", len(part.instances))
+            sizes[part.suite] = max(sizes[part.suite], size)
+        return max(len(self.instances), sum(sizes.values()))
 
     def seeds_of(self, planner: PlannerEntry) -> tuple[int, ...]:
         """Return the seeds of the planner's runs that are shown, or else the planned ones."""
@@ -281,16 +362,25 @@ class Results:
         ]
         if not entries:
             raise InputError("no instance is both among those named and in those families")
-        kept = {entry.name for entry in entries}
+        return self.narrowed(chosen, entries)
 
-        def is_kept(run: Run) -> bool:
-            return run.planner in chosen and run.instance.name in kept
-
-        rows = tuple(row for row in self.rows if is_kept(row.run))
-        missing = tuple(filter(is_kept, self.missing))
+    def narrowed(
+        self, planners: Sequence[PlannerEntry], entries: Sequence[InstanceEntry]
+    ) -> Results:
+        kept = set(product(planners, entries))
         return replace(
-            self, planners=tuple(chosen), instances=tuple(entries), rows=rows, missing=missing
+            self,
+            planners=tuple(planners),
+            instances=tuple(entries),
+            rows=tuple(row for row in self.rows if row.run[:2] in kept),
+            whole_rows=tuple(row for row in self.whole_rows if row.run[:2] in kept),
+            missing=tuple(run for run in self.missing if run[:2] in kept),
         )
+
+
+@lru_cache(maxsize=256)
+def _scorer_of(front: tuple[Point, ...]) -> Callable[[tuple[Point, ...]], IndicatorValues]:
+    return lru_cache(maxsize=256)(Scorer(front))
 
 
 @lru_cache(maxsize=4096)

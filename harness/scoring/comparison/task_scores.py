@@ -26,7 +26,9 @@ class TaskScore(NamedTuple):
     better: Point | None  # the true point that refutes the claim
 
 
-def score_task(task: Task, record: RunRecord, front: Front, time_limit: float) -> TaskScore:
+def score_task(
+    task: Task, record: RunRecord, front: Front, time_limit: float, stretch: float = 1.0
+) -> TaskScore:
     """Score a run on a task, and check the run's claim if the front is proved."""
     true, found = task.best(front.points), task.best(record.points)
     claim = record.claim if front.proved else None
@@ -41,7 +43,7 @@ def score_task(task: Task, record: RunRecord, front: Front, time_limit: float) -
     first = next(plan.seconds for plan in record.incumbents if task.allows(plan.point))
     quality = float(optimum / value) if value else 1.0
     return TaskScore(
-        optimum, value, quality, agile_score(first, time_limit), first, is_false, better
+        optimum, value, quality, agile_score(first * stretch, time_limit), first, is_false, better
     )
 
 

@@ -8,7 +8,7 @@ from statistics import fmean, median, median_low
 
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
-from harness.scoring.comparison.machines import machine_speed, speed_difference
+from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.notes import failure_notes, machine_notes
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.scoring.gate.baseline import DECIMALS, Baseline, InstanceBaseline, measure
@@ -302,11 +302,6 @@ def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
             "may fail or pass by luck. Write it with three seeds or more."
         )
     clocks = {baseline.limits.clock, experiment.limits.clock}
-    if clocks != {STANDARD} and (difference := speed_difference(_speed(results), baseline.speed)):
-        notes.append(
-            f"The machines differ in speed: this machine is {difference} than the baseline's, "
-            "which can change the scores."
-        )
     if baseline.limits.differ_beyond_clock(experiment.limits):
         notes.append(f"The baseline had other limits: {baseline.limits}.")
     elif len(clocks) > 1:
