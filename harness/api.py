@@ -299,6 +299,7 @@ def check(
     planner: File,
     baseline: File | None = None,
     *,
+    against: File | None = None,
     update: bool = False,
     tolerance: float | None = None,
     min_hv_ratio: float | None = None,
@@ -317,6 +318,7 @@ def check(
     Args:
         suite, planner: Shipped names, or files.
         baseline: A file of earlier results, which the planner must not fall below.
+        against: An older build's planner file, which runs in turn with the planner.
         update: Write the baseline from this check.
         tolerance: A fall in the mean hv_ratio that is always allowed. By default, 0.05.
         min_hv_ratio: The least median hv_ratio on every instance.
@@ -335,13 +337,14 @@ def check(
 
     expect("suite", suite, str | os.PathLike, "a name or a file")
     allowed = given_option("tolerance", TOLERANCE if tolerance is None else tolerance, share)
-    criteria = Criteria(None, allowed, option("min_hv_ratio", min_hv_ratio, share), whole_front)
+    least = option("min_hv_ratio", min_hv_ratio, share)
+    criteria = Criteria(None, allowed, least, whole_front, update)
     verdict = run_check(
         load_suite(suite, [planner], seeds, time=time, clock=clock),
         RunOptions(_checked_path("out", out), option("jobs", jobs, job_count)),
         criteria,
         Path(baseline) if _checked_path("baseline", baseline) and baseline else None,
-        update,
+        _checked_path("against", against),
         allow_unproved,
     )
     if not verdict.passed:

@@ -3,157 +3,244 @@
 import logging
 import os
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from harness.adapters.planner import Planner
+from harness.execution.measuring.speed import speed_under_load
 from harness.execution.runner import kept_runners
-from harness.experiments.preparation import (
-    PreparedExperiment,
-)
+from harness.experiments.preparation import PreparedExperiment, planners_of
 from harness.experiments.shards import Shard
-from harness.scoring.comparison.loading import scored_runs
+from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.results import Results
 from harness.scoring.gate.baseline import (
+    Baseline,
     baseline_to_replace,
     read_baseline,
-    refuse_other_experiment,
+    refuse_other_suite,
+    refuse_unlike_part,
     write_baseline,
 )
 from harness.scoring.gate.gate_result import GateResult
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
+from harness.scoring.gate.verdict import Criteria, as_baseline, judge, new_crashes, runs_to_repeat
 from harness.store.directory import Store
 from harness.store.experiment import Run
-from harness.suites.shipped import shipped
+from harness.suites.limits import STANDARD, STANDARD_SPEED, Limits, limits_from_text
+from harness.suites.shipped import locate, shipped
 from harness.suites.suite import Suite
 from harness.support.errors import InputError, quote
 from harness.support.parallel import available_cores
 from harness.support.text import plural
-from harness.workflow import (
-    RunOptions,
-    perform_runs,
-    report_findings,
-    run_missing,
-    score_and_report,
-    set_up,
-    solve,
-)
+from harness.tuning.choosing import with_chosen_setting
+from harness.workflow import RunOptions, perform_runs, run_missing, score_and_report, set_up, solve
 
+_SEEDS = (1, 2, 3)
+_CRASH_REPEATS = 2
+_SAME_SPEED = 0.05  # a smaller difference is within the noise of the measurement
 log = logging.getLogger(__name__)
 
 
 @kept_runners()
 def run_check(
     suite: Suite,
-    run_options: RunOptions,
+    options: RunOptions,
     criteria: Criteria,
     baseline: Path | None = None,
-    update: bool = False,
+    against: str | os.PathLike[str] | None = None,
     allow_unproved: bool = False,
-    narrowed: bool = False,
 ) -> GateResult:
-    """Run one planner afresh on the suite, and judge its results by the criteria and the baseline.
+    """Run one planner afresh, and judge it by the criteria and by a baseline or an older build.
 
-    With `update`, write the baseline if the planner passes. `narrowed` says that the caller has
-    left out some of the suite's instances.
+    If the criteria say so, write the baseline when the planner passes.
     """
-    partial = narrowed or run_options.shard.of > 1
-    if len(suite.planners) != 1:
-        raise InputError("a check is of one planner; name it with --planner")
-    # On tasks there is always something to check: the planner's claims.
-    has_criteria = criteria.min_hv_ratio is not None or criteria.whole_front or suite.track
-    if suite.track and baseline and allow_unproved:
-        raise InputError("a baseline of tasks needs proved fronts; leave out --allow-unproved")
-    if not baseline and (update or not has_criteria):
-        raise InputError(
-            "give --baseline FILE" + ("" if update else ", --min-hv-ratio or --whole-front")
-        )
-    if update and run_options.shard.of > 1:
-        raise InputError("--update cannot go with --shard, since the shards would write one file")
+    _refuse_bad_usage(suite, options, criteria, baseline, bool(against), allow_unproved)
+    is_whole = suite.is_whole and options.shard.of == 1
     # All the seeds of an instance are judged together, so a check is sharded by instance.
-    if not (cases := suite.cases[run_options.shard.number - 1 :: run_options.shard.of]):
-        raise InputError(
-            f"{suite.path}: has too few instances for shard {run_options.shard.number}"
-        )
-    suite = replace(suite, cases=cases, planners_were_chosen=True)
-    store = run_options.store(suite, "-check")
-    setup = set_up(suite, store, run_options, afresh=True)
-    if baseline and update:
-        old = baseline_to_replace(baseline, setup.experiment, whole=not partial)
-        criteria = replace(criteria, baseline=old, is_update=True)
-        if len(suite.seeds) < 3:
-            log.warning("a baseline with fewer than 3 seeds does not show a planner's noise well")
-    elif baseline:
-        criteria = replace(criteria, baseline=(stored := read_baseline(baseline)))
-        refuse_other_experiment(baseline, stored, setup.experiment, whole=not partial)
-    # Half the cores are left to whatever else a CI machine is doing.
-    run_options = replace(
-        run_options, shard=Shard(), jobs=run_options.jobs or max(1, available_cores() // 2)
-    )
+    if not (cases := suite.cases[options.shard.number - 1 :: options.shard.of]):
+        raise InputError(f"{suite.path}: has too few instances for shard {options.shard.number}")
+    seeds = suite.seeds if suite.states_seeds else _SEEDS
+    suite = replace(suite, cases=cases, seeds=seeds, planners_were_chosen=True)
+    options = replace(options, shard=Shard())
+    store = options.store(suite, "-check")
+    stored = None
+    if baseline:
+        suite, stored = _with_baseline(suite, baseline, criteria.is_update, is_whole)
+    if stored and not (criteria.is_update and is_whole):
+        suite = replace(suite, limits=_for_the_same_work(suite.limits, stored, options))
+    planners = _planners(suite, stored, against, store, options)
+    setup = set_up(suite, store, options, planners)
     with store.locked():
-        setup = solve(setup, suite, store, run_options)
+        setup = solve(setup, suite, store, options)
         for entry in setup.experiment.instances:
             # Scores against a proved front and an unproved one cannot be compared.
-            before = criteria.baseline.of(entry.name) if criteria.baseline and not update else None
+            before = stored.of(entry.name) if stored and not criteria.is_update else None
             if not store.front(entry).proved and (not allow_unproved or (before and before.proved)):
                 raise InputError(
                     f"{suite.path}: the front of {quote(entry.name)} is not proved within "
                     f"{suite.front_time:g} s; raise --front-time, or give --allow-unproved "
                     "with a baseline that was written so"
                 )
-        run_missing(setup, store, setup.experiment.runs, run_options)
-        results = score_and_report(store)
-    while seeds := runs_to_repeat(results, criteria):
-        results = _run_again(setup, results, seeds, store, run_options)
-    verdict = judge(results, criteria, lambda run: _repeat_command(suite, run))
-    if baseline and update and verdict.passed:
+        check = _Check(setup, store, options, replace(criteria, baseline=stored, seeds=suite.seeds))
+        results = check.run_until_decided()
+        score_and_report(store)
+    verdict = judge(results.published(), check.criteria, lambda run: _commands(suite, store, run))
+    if baseline and criteria.is_update and verdict.passed:
         new = as_baseline(results)
-        if partial and criteria.baseline:
-            new = criteria.baseline.updated_by(new)
-        write_baseline(baseline, new)
+        write_baseline(baseline, stored.updated_by(new) if stored and not is_whole else new)
         log.info("wrote %s", baseline)
-    elif update:
+    elif criteria.is_update:
         log.warning("%s was not written, since the planner failed", baseline)
     return verdict
 
 
-def _run_again(
-    setup: PreparedExperiment,
-    results: Results,
-    seeds: Mapping[str, Sequence[int]],
+def _refuse_bad_usage(
+    suite: Suite,
+    options: RunOptions,
+    criteria: Criteria,
+    baseline: Path | None,
+    has_old_build: bool,
+    allow_unproved: bool,
+) -> None:
+    if len(suite.planners) != 1:
+        raise InputError("a check is of one planner; name it with --planner")
+    if has_old_build and (baseline or criteria.is_update):
+        raise InputError("--against needs no baseline; leave out --baseline and --update")
+    if criteria.is_update and not baseline:
+        raise InputError("--update needs --baseline FILE")
+    # On tasks there is always something to check: the planner's claims.
+    has_criteria = criteria.min_hv_ratio is not None or criteria.whole_front or suite.track
+    if not (baseline or has_old_build or has_criteria):
+        raise InputError(
+            "give --against OLD.yaml, --baseline FILE, --min-hv-ratio or --whole-front"
+        )
+    if suite.track and (baseline or has_old_build) and allow_unproved:
+        raise InputError("a baseline of tasks needs proved fronts; leave out --allow-unproved")
+    if criteria.is_update and options.shard.of > 1:
+        raise InputError("--update cannot go with --shard, since the shards would write one file")
+
+
+def _with_baseline(
+    suite: Suite, path: Path, is_update: bool, is_whole: bool
+) -> tuple[Suite, Baseline | None]:
+    """Read the baseline, and give the suite its limits. Refuse a baseline that does not fit."""
+    if not (stored := baseline_to_replace(path, is_whole) if is_update else read_baseline(path)):
+        return suite, None
+    # A baseline with no speed had no choice of a clock.
+    limits = stored.limits if stored.speed else replace(stored.limits, clock=suite.limits.clock)
+    if (limits := limits_from_text(suite.given_limits, limits)) != suite.limits:
+        log.info("%s gives the limits: %s", path, limits)
+    suite = replace(suite, limits=limits)
+    if not is_update:
+        refuse_other_suite(path, stored, suite, is_whole)
+    elif not is_whole:
+        suite = suite if suite.states_seeds else replace(suite, seeds=stored.seeds)
+        refuse_unlike_part(path, stored, suite)
+    return suite, stored
+
+
+def _for_the_same_work(limits: Limits, baseline: Baseline, options: RunOptions) -> Limits:
+    """Return the limits within which this machine does the work that the baseline's did."""
+    if not baseline.speed:
+        return limits
+    if options.site:  # only a node can measure its speed
+        limits = replace(limits, clock=STANDARD)
+    jobs = min(options.jobs or available_cores(), available_cores())
+    speed = STANDARD_SPEED if limits.clock == STANDARD else speed_under_load(jobs)
+    if abs((factor := baseline.speed / speed) - 1) < _SAME_SPEED:
+        return limits
+    time, cpu = round(limits.time * factor, 3), limits.cpu and round(limits.cpu * factor, 3)
+    log.info(
+        "this machine's speed is %g and the baseline's was %g, so the same work takes %g s",
+        *(speed, baseline.speed, time),
+    )
+    return replace(limits, time=time, cpu=cpu)
+
+
+def _planners(
+    suite: Suite,
+    stored: Baseline | None,
+    against: str | os.PathLike[str] | None,
     store: Store,
-    run_options: RunOptions,
-) -> Results:
-    """Run some instances or tasks of a check with more seeds, and add the runs to the results."""
-    all_seeds = tuple(sorted({seed for fresh in seeds.values() for seed in fresh}))
-    experiment = replace(results.experiments[0], seeds=all_seeds)
-    runs = [run for run in experiment.runs if run.seed in seeds.get(run.name, ())]
-    subjects = plural(len(seeds), "task" if experiment.track else "instance")
-    log.info("in doubt: running %s again with fresh seeds (%d runs)", subjects, len(runs))
-    with store.locked():
-        perform_runs(replace(setup, experiment=experiment), store, runs, run_options)
-        runs = [*(row.run for row in results.rows), *runs]
-        results = replace(results, rows=scored_runs(store, experiment, runs))
-        report_findings(results, store)
-    return results
+    options: RunOptions,
+) -> list[Planner]:
+    """Return the planner and any older build. What a file leaves out is the same for both."""
+    (new,), _ = planners_of(suite)
+    if stored:  # one with no setting was written when nothing was chosen
+        return [new.completed_by(stored.setting or new.setting)]
+    if not against:
+        return [new]
+    (old,), _ = planners_of(replace(suite, planners=(locate("planner", against),)))
+    old = old.completed_by(new.setting, without=new.left_out)
+    old = with_chosen_setting(old, suite, store, options.jobs)
+    return [new.completed_by(old.setting), replace(old, name=f"{new.name} (before)")]
 
 
-def _repeat_command(suite: Suite, run: Run) -> str:
-    """Build the shell command that repeats one run of a check."""
+@dataclass
+class _Check:
+    """A check in progress. With an older build, its runs so far are the baseline."""
+
+    setup: PreparedExperiment
+    store: Store
+    options: RunOptions
+    criteria: Criteria
+
+    def run_until_decided(self) -> Results:
+        """Do the runs, and more while something is in doubt. Return the planner's results."""
+        runs = self.setup.experiment.runs
+        run_missing(self.setup, self.store, runs, self.options)
+        while seeds := runs_to_repeat(results := self._with_crashes_settled(runs), self.criteria):
+            experiment = self.setup.experiment.with_more_seeds(seeds)
+            self.setup = replace(self.setup, experiment=experiment)
+            self.store.begin(experiment)
+            runs = tuple(run for run in experiment.runs if not self.store.has(run))
+            subjects = plural(len(seeds), "task" if experiment.track else "instance")
+            log.info("in doubt: running %s again with fresh seeds (%d runs)", subjects, len(runs))
+            perform_runs(self.setup, self.store, runs, self.options)
+        return results
+
+    def _with_crashes_settled(self, runs: Sequence[Run]) -> Results:
+        """Do again those of the runs that have a new crash, until one comes back or none does."""
+        results = self._results()
+        crashed = [row.run for row in new_crashes(results.rows, self.criteria) if row.run in runs]
+        for _ in range(_CRASH_REPEATS if crashed else 0):
+            log.info("%s had a new crash; running the same again", plural(len(crashed), "run"))
+            for run in crashed:
+                self.store.set_aside(run)
+            perform_runs(self.setup, self.store, crashed, self.options)
+            results = self._results()
+            if any(self.store.record(run).crashes for run in crashed):
+                break
+        return results
+
+    def _results(self) -> Results:
+        results = load_results([self.store])
+        new, *older = self.setup.experiment.planners
+        if older:
+            before = results.narrowed(older, results.instances)
+            if before.broken:
+                path = self.setup.planners[older[0].name].path
+                raise InputError(
+                    f"{path}: no call of the older build worked: {before.rows[0].reason}"
+                )
+            self.criteria = replace(self.criteria, baseline=as_baseline(before))
+        return results.narrowed([new], results.instances)
+
+
+def _commands(suite: Suite, store: Store, run: Run) -> dict[str, str]:
+    """Build the shell commands that repeat one run of a check, and that show its calls."""
 
     def argument(kind: str, path: Path) -> str:
-        return path.stem if path in shipped(kind).values() else os.path.join(".", path)
+        is_shipped = path in shipped(kind).values()
+        return path.stem if is_shipped else os.path.join(".", os.path.relpath(path))
 
     name = run.instance.name
-    words = [
-        "multizeno",
-        "run",
-        argument("suite", suite.path),
-        "--planner",
-        argument("planner", suite.planners[0]),
-    ]
-    words += [f"--instance={name}"] if name.startswith("-") else ["--instance", name]
-    words += ["--seed", str(run.seed)]
+    which = [f"--instance={name}"] if name.startswith("-") else ["--instance", name]
+    which += ["--seed", str(run.seed)]
+    planner = argument("planner", suite.planners[0])
+    repeat = ["multizeno", "run", argument("suite", suite.path), "--planner", planner, *which]
     for key, value in suite.limits.as_text().items():
-        words += [f"--{key}", value]
-    return shlex.join([*words, "--out", f"results/repeat-{run.folder[-8:]}"])
+        repeat += [f"--{key}", value]
+    repeat += ["--out", f"results/repeat-{run.folder[-8:]}"]
+    show = ["multizeno", "calls", os.path.relpath(store.folder), "--planner", run.planner.name]
+    return {"repeat": shlex.join(repeat), "show its calls": shlex.join([*show, *which])}

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.adapters.planner import Planner
 from harness.execution.runner import kept_runners
 from harness.experiments.local import run_here
 from harness.experiments.preparation import (
@@ -85,15 +86,18 @@ def run_experiment(suite: Suite, options: RunOptions) -> Results:
 
 
 def set_up(
-    suite: Suite, store: Store, options: RunOptions, afresh: bool = False
+    suite: Suite, store: Store, options: RunOptions, checked: Sequence[Planner] = ()
 ) -> PreparedExperiment:
-    """Check all that can be checked at once, and choose what the planners' files leave out."""
-    planners, skipped = planners_of(suite)
+    """Check all that can be checked at once, and choose what the planners' files leave out.
+
+    `checked` are the gate's planners, which replace the suite's and reuse no stored run.
+    """
+    planners, skipped = (checked, {}) if checked else planners_of(suite)
     if options.site:
         check_cluster(options.site)
     refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
     planners = [with_chosen_setting(planner, suite, store, options.jobs) for planner in planners]
-    return prepare(suite, planners, skipped, bool(options.site), afresh)
+    return prepare(suite, planners, skipped, bool(options.site), bool(checked))
 
 
 def solve(
@@ -142,12 +146,6 @@ def score_and_report(store: Store) -> Results:
     remove_scores(store.folder)
     results = load_results([store])
     write_scores(results, store.folder)
-    report_findings(results, store)
-    return results
-
-
-def report_findings(results: Results, store: Store) -> None:
-    """Write the refutations of false claims, and warn of plans that improve on a front."""
     refuted = {
         refutation_folder(row.run): (row.run, row.task.better)
         for row in results.rows
@@ -160,3 +158,4 @@ def report_findings(results: Results, store: Store) -> None:
             log.warning(
                 "%s: %s improves on the front, which is not proved", path, describe(plan.point)
             )
+    return results

@@ -3,14 +3,14 @@
 import difflib
 import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from harness.pddl.request import DIALECTS, Encoding
-from harness.problem.models import MODELS, Model
-from harness.problem.strategies import SINGLE, STRATEGIES, Strategy
+from harness.problem.models import MODELS
+from harness.problem.strategies import SINGLE, STRATEGIES, Setting, Strategy
 from harness.store.experiment import Definition, Tuned
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import (
@@ -40,25 +40,6 @@ BUILTINS = {
     "nsga2": {"population": (4, 10_000)},
     "shuttle": {},
 }
-
-
-class Setting(NamedTuple):
-    """A model, a strategy, and whether the planner is given whole numbers."""
-
-    model: Model
-    strategy: Strategy
-    integers: bool
-
-    @staticmethod
-    def stored_in(definition: Mapping[str, Any]) -> "Setting":
-        model, strategy = MODELS[definition["model"]], STRATEGIES[definition["strategy"]]
-        return Setting(model, strategy, bool(definition.get("integers")))
-
-    def as_document(self) -> Document:
-        return {"model": self.model.name, "strategy": self.strategy.name, "integers": self.integers}
-
-    def __str__(self) -> str:
-        return f"{self.model}-{self.strategy}" + ("-integers" if self.integers else "")
 
 
 @dataclass(frozen=True)
@@ -102,6 +83,13 @@ class Planner:
     def with_setting(self, setting: Setting) -> "Planner":
         encoding = replace(self.encoding, model=setting.model, integers=setting.integers)
         return replace(self, strategy=setting.strategy, encoding=encoding, left_out=frozenset())
+
+    def completed_by(self, other: Setting, without: frozenset[str] = frozenset()) -> "Planner":
+        """Return the planner with another's values for the keys that it leaves out, if they fit."""
+        values = {key: getattr(other, key) for key in self.left_out - without}
+        completed = self.with_setting(self.setting._replace(**values))
+        completed = replace(completed, left_out=self.left_out & without)
+        return self if completed.conflict() and not completed.left_out else completed
 
     def conflict(self) -> tuple[str, str] | None:
         """Return a key whose value conflicts with the other settings and the reason, or None."""

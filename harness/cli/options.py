@@ -19,8 +19,8 @@ Keywords = dict[str, Any]  # for `add_argument`
 Value = TypeVar("Value")
 INSTANCE_HELP = "YAML, JSON, a MultiZeno PDDL problem, or a ZenoSolver data file with -t and -p"
 SUITE_HELP = (
-    "a YAML file, or one of smoke, ipc-style, ipc-tasks, multizeno-1, classic, shapes, traps, "
-    "openflights"
+    "a YAML file, or one of smoke, gate, ipc-style, ipc-tasks, multizeno-1, handovers, classic, "
+    "shapes, traps, openflights"
 )
 
 

@@ -8,9 +8,10 @@ import time
 from pathlib import Path
 
 from harness.adapters.installation import inspect_planner
-from harness.adapters.planner import Setting, read_planner
+from harness.adapters.planner import read_planner
 from harness.experiments.local import execute
 from harness.experiments.preparation import PreparedExperiment
+from harness.problem.strategies import Setting
 from harness.store.directory import Store
 from harness.store.experiment import Experiment
 from harness.support.errors import HarnessError, InputError

@@ -1,9 +1,10 @@
 """The table of strategies, which are the ways of getting a front from a planner's calls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from harness.problem.models import Model
+from harness.problem.models import MODELS, Model
 from harness.problem.plan import Point
 from harness.problem.shape import convex_hull
 
@@ -81,3 +82,22 @@ def no_time_note(model: Model) -> str:
     if not model.has_costs:
         return f"The {model} model's PDDL has no time in it, and no cost."
     return f"With one call on the {model} model, the PDDL has no time in it, only the cost."
+
+
+class Setting(NamedTuple):
+    """A model, a strategy, and whether the planner is given whole numbers."""
+
+    model: Model
+    strategy: Strategy
+    integers: bool
+
+    @staticmethod
+    def stored_in(definition: Mapping[str, Any]) -> "Setting":
+        model, strategy = MODELS[definition["model"]], STRATEGIES[definition["strategy"]]
+        return Setting(model, strategy, bool(definition.get("integers")))
+
+    def as_document(self) -> dict[str, Any]:
+        return {"model": self.model.name, "strategy": self.strategy.name, "integers": self.integers}
+
+    def __str__(self) -> str:
+        return f"{self.model}-{self.strategy}" + ("-integers" if self.integers else "")

@@ -32,7 +32,7 @@ def to_junit(verdict: GateResult) -> str:
                 finding.lines
             )
         score = verdict.describe(finding, 6) + ("" if finding.proved else ", front not proved")
-        ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.remarks])
+        ElementTree.SubElement(case, "system-out").text = "\n".join([score, *finding.notes])
     ElementTree.indent(root)
     text = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'
@@ -52,9 +52,9 @@ def to_summary(verdict: GateResult) -> str:
     table = Table("", "", ["Instance", "Result", verdict.measure, "Baseline"], rows, labels=2)
     parts = [f"## {markdown_text(verdict.headline)}\n", to_markdown(table)]
     for finding in verdict.findings:
-        if messages := [*finding.failures, *finding.remarks]:
+        if messages := [*finding.failures, *finding.notes]:
             parts.append(f"### {markdown_text(finding.name)}\n")
             parts.append("".join(f"- {markdown_text(line)}\n" for line in messages))
-        if finding.failures and finding.repeat:
-            parts.append(f"Repeat with:\n\n    {finding.repeat}\n")
+        for aim, command in finding.commands.items() if finding.failures else ():
+            parts.append(f"{aim.capitalize()} with:\n\n    {command}\n")
     return "\n".join(parts)

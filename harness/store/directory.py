@@ -19,7 +19,15 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
-from harness.store.record import LOG, RECORD, USED_FILES, RunRecord, UsedFiles
+from harness.store.record import (
+    LOG,
+    PLAN_INDEX,
+    RECORD,
+    USED_FILES,
+    FoundPlan,
+    RunRecord,
+    UsedFiles,
+)
 from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
@@ -154,6 +162,12 @@ class Store:
         """Read the record of a run's calls, if it has one."""
         path = self.folder / run.folder / CALLS
         return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
+
+    def valid_plans(self, run: Run) -> list[FoundPlan]:
+        """Return all of a run's valid plans, or those that improved its front if it is packed."""
+        if not self.has_logs or not (index := self.folder / run.folder / PLAN_INDEX).exists():
+            return self.record(run).incumbents
+        return read_stored(index, lambda found: read_record(list[FoundPlan], found["plans"]))
 
     def used_files(self, run: Run) -> UsedFiles | None:
         """Read which files a run's planner used, if the run has that record."""

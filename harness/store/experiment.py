@@ -3,7 +3,7 @@
 An experiment is a suite in which every name has been resolved to the content that it refers to.
 """
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -116,7 +116,7 @@ class Part(NamedTuple):
     """The runs that one command asked for: each of its planners on each instance and seed."""
 
     planners: tuple[str, ...]
-    instances: tuple[str, ...]
+    instances: tuple[str, ...]  # or the names of single tasks
     seeds: tuple[int, ...]
 
     def only(self, planners: Container[str], instances: Container[str]) -> "Part":
@@ -167,15 +167,16 @@ class Experiment:
     def _runs(self) -> Iterator[Run]:
         limits, asked = self.limits.identity, {key for part in self.parts for key in product(*part)}
         for instance, planner, seed in product(self.instances, self.planners, self.seeds):
-            if self.parts and (planner.name, instance.name, seed) not in asked:
-                continue
             identity = f"{planner.key} {instance.fingerprint} {seed} {limits} {self.attempt}"
             stem = f"runs/{file_name(planner.name)}/{file_name(instance.name)}/seed{seed}"
-            if not self.track:
-                yield Run(planner, instance, seed, f"{stem}-{digest(identity)}")
-            for task in self.tasks.get(instance.name, ()):
-                folder = f"{stem}-{task.label}-{digest(f'{identity} {task}')}"
-                yield Run(planner, instance, seed, folder, task)
+            for task in self.tasks.get(instance.name, ()) if self.track else [None]:
+                ending = (
+                    f"{task.label}-{digest(f'{identity} {task}')}" if task else digest(identity)
+                )
+                run = Run(planner, instance, seed, f"{stem}-{ending}", task)
+                keys = ((planner.name, name, seed) for name in (instance.name, run.name))
+                if not self.parts or not asked.isdisjoint(keys):
+                    yield run
 
     def extended_by(self, older: "Experiment", suite: Container[InstanceEntry]) -> "Experiment":
         """Return this experiment with the runs of an older one that still hold.
@@ -205,6 +206,13 @@ class Experiment:
         )
         whole = replace(merged, parts=())
         return whole if len(whole.runs) == len(merged.runs) else merged
+
+    def with_more_seeds(self, seeds: Mapping[str, Sequence[int]]) -> "Experiment":
+        """Return this experiment with more runs of each planner on some instances or tasks."""
+        planners = tuple(planner.name for planner in self.planners)
+        parts = [Part(planners, (name,), tuple(fresh)) for name, fresh in seeds.items()]
+        all_seeds = dict.fromkeys([*self.seeds, *sorted(set().union(*seeds.values()))])
+        return replace(self, seeds=tuple(all_seeds), parts=(*self._all_parts, *parts))
 
     @property
     def _all_parts(self) -> tuple[Part, ...]:

@@ -188,6 +188,11 @@ class RunRecord:
         return "; ".join(filter(None, [cause, self.unused_steps]))
 
     @property
+    def crashes(self) -> int:
+        """Return how many calls failed."""
+        return self.failed_calls or int(self.ending == "crashed")
+
+    @property
     def never_worked(self) -> bool:
         """Return whether the planner was started, and failed or refused before any plan."""
         has_failed = self.ending == "crashed" or (self.ending == "unsupported" and self.wall_time)

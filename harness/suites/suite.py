@@ -64,6 +64,8 @@ class Suite:
     display_names: dict[str, str] = field(default_factory=dict)  # of families
     checksum: str = ""
     all_cases: tuple[Case, ...] = ()  # before any were left out
+    states_seeds: bool = False  # its file or the caller does
+    given_limits: dict[str, str] = field(default_factory=dict)  # by the caller
 
     @property
     def is_whole(self) -> bool:
@@ -117,6 +119,7 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         },
         checksum=checksum,
         all_cases=cases,
+        states_seeds="seeds" in fields,
     )
 
 
@@ -177,18 +180,18 @@ def load_suite(
     """Read a suite, and replace its settings with the settings that the caller gives."""
     suite = read_suite(source, with_planners=not planners)
     given = {key: str(value) for key, value in limits.items() if value is not None}
-    suite = replace(suite, limits=limits_from_text(given, suite.limits))
+    suite = replace(suite, limits=limits_from_text(given, suite.limits), given_limits=given)
     if planners:
         paths = tuple(locate("planner", word) for word in planners)
         suite = replace(suite, planners=paths, planners_were_chosen=True)
     if seeds is not None and (isinstance(seeds, str) or not isinstance(seeds, Iterable)):
-        suite = replace(suite, seeds=given_option("seeds", seeds, first_seeds))
+        suite = replace(suite, seeds=given_option("seeds", seeds, first_seeds), states_seeds=True)
     elif seeds is not None and (seeds := list(seeds)):
         numbers = (
             given_option("seed", seed, lambda text: parse_whole(text, 0, LARGEST_SEED))
             for seed in seeds
         )
-        suite = replace(suite, seeds=tuple(dict.fromkeys(numbers)))
+        suite = replace(suite, seeds=tuple(dict.fromkeys(numbers)), states_seeds=True)
     if front_time is not None:
         suite = replace(suite, front_time=given_option("front time", front_time, parse_seconds))
     chosen = set(matching("instance", instances, (case.instance.name for case in suite.cases)))

@@ -15,10 +15,10 @@ from pathlib import Path
 from statistics import fmean
 
 from harness.adapters.installation import inspect_planner
-from harness.adapters.planner import Planner, Setting
+from harness.adapters.planner import Planner
 from harness.adapters.used_files import changed_files
 from harness.problem.models import MODELS, Model
-from harness.problem.strategies import FRONT, SINGLE, STRATEGIES
+from harness.problem.strategies import FRONT, SINGLE, STRATEGIES, Setting
 from harness.store.directory import Store
 from harness.store.record import UsedFiles
 from harness.suites.limits import Limits

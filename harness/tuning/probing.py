@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from harness.adapters.planner import Planner, Setting
+from harness.adapters.planner import Planner
 from harness.problem.instance import Instance, clique
 from harness.problem.models import MODELS, Model
-from harness.problem.strategies import FRONT, SINGLE
+from harness.problem.strategies import FRONT, SINGLE, Setting
 from harness.reports.page.page_runs import log_tail
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store

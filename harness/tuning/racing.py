@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 
-from harness.adapters.planner import Setting
+from harness.problem.strategies import Setting
 from harness.scoring.comparison.results import ScoredRun
 from harness.support.text import plural
 from harness.tuning.workbench import InstanceAndSeed

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.installation import inspect_planner, package_version
-from harness.adapters.planner import KEYS, Planner, Setting, read_planner
+from harness.adapters.planner import KEYS, Planner, read_planner
 from harness.execution.runner import kept_runners
 from harness.problem.models import MODELS
-from harness.problem.strategies import SINGLE, STRATEGIES
+from harness.problem.strategies import SINGLE, STRATEGIES, Setting
 from harness.reports.words import why_zero
 from harness.scoring.comparison.machines import busy_warning, was_starved
 from harness.store.directory import Store

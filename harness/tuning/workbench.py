@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from harness.adapters.planner import Planner, Setting
+from harness.adapters.planner import Planner
 from harness.experiments.local import run_here
 from harness.experiments.preparation import prepare
 from harness.experiments.resuming import runs_to_do, store_fronts
+from harness.problem.strategies import Setting
 from harness.scoring.comparison.loading import scored_runs
 from harness.scoring.comparison.results import ScoredRun
 from harness.store.directory import Store

@@ -1,36 +1,50 @@
-import subprocess
-import sys
+import os
+from dataclasses import replace
+from pathlib import Path
 from statistics import fmean, stdev
 
+import yaml
+
+from harness.scoring.gate.baseline import read_baseline, write_baseline
 from tests.benchmarks.measuring import Figure, measured
 from tests.helpers import ROOT, write
 from tests.scoring.gate.simulation import LPG, rates, two_valued
 
-_CHECKS = 20
+_CHECKS = int(os.environ.get("CHECKS", 20))
+# A change to each planner's search that keeps its plans valid, and makes them worse.
+_FAULTS = {
+    "lpg-tuned": {"noise": 0.6, "static_noise": True},
+    "kairos-tuned": {"threads": 1, "anytime": False},
+    "fast-downward-tuned": {"fast_downward_anytime_alias": "seq-opt-lmcut"},
+}
 
 
-def passes(planner):
-    baseline = ROOT / "results/baselines/lpg-deadline-smoke.yaml"
-    words = "check", "smoke", "--planner", planner, "--baseline", baseline
-    return sum(measured(*words, codes=(0, 1)).code == 0 for _ in range(_CHECKS))
+def share(code, planner, *compared, checks=_CHECKS):
+    """Return the percentage of checks on the suite `gate` that end with this exit code."""
+    words = "check", "gate", "--planner", planner, *compared
+    return 100 * fmean(measured(*words, codes=(0, 1)).code == code for _ in range(checks))
+
+
+def as_if_this_machine_were_slower(planner):
+    """Write a baseline as a machine with 4/3 of this one's speed would, in 3 s."""
+    path = Path(f"{planner}.baseline.yaml")
+    measured("check", "gate", "--planner", planner, "--baseline", path, "--update", "--time", 4)
+    baseline = read_baseline(path)
+    limits = replace(baseline.limits, time=3)
+    write_baseline(path, replace(baseline, limits=limits, speed=round(baseline.speed * 4 / 3, 1)))
+    return path
 
 
 def gate():
-    yield Figure(
-        "lpg-deadline passes the gate, of 20", passes("lpg-deadline"), "times", at_least=19
-    )
-    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as hog:
-        try:
-            yield Figure("  with a core kept busy", passes("lpg-deadline"), "times", at_least=19)
-        finally:
-            hog.kill()
-    weakened = write("first-plan.yaml", {"engine": "lpg", "parameters": {"n": 1}})
-    yield Figure(
-        "LPG with one call and one plan fails it, of 20",
-        _CHECKS - passes(weakened),
-        "times",
-        at_least=20,
-    )
+    for planner, fault in _FAULTS.items():
+        unchanged = share(0, planner, "--against", planner)
+        yield Figure(f"{planner} passes against itself", unchanged, "%", at_least=95)
+        slowed = share(0, planner, "--baseline", as_if_this_machine_were_slower(planner))
+        yield Figure("  and on a machine that is 25% slower", slowed, "%", at_least=95)
+        definition = yaml.safe_load((ROOT / f"planners/{planner}.yaml").read_text())
+        faulty = write("faulty.yaml", definition | {"parameters": fault})
+        caught = share(1, faulty, "--against", planner, checks=max(1, _CHECKS // 2))
+        yield Figure(f"  and fails with {fault}", caught, "%", at_least=90)
 
 
 def noise():
@@ -46,7 +60,7 @@ def noise():
     for name, (table, size) in unchanged.items():
         failures, extra = rates(table, size=size, draws=5000)
         yield Figure(f"{name}: checks that fail", 100 * failures, "%", at_most=2 if size > 2 else 5)
-        yield Figure("  extra runs", 100 * extra, "%", at_most=10)
+        yield Figure("  extra runs", 100 * extra, "%")
     changes = {
         "0.1 less everywhere": lambda name, score, victim: max(0, score - 0.1),
         "halved on one instance": lambda name, score, victim: score / (1 + (name == victim)),

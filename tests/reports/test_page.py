@@ -23,7 +23,7 @@ def report(cli, monkeypatch):
     monkeypatch.setattr("harness.reports.figures.catalogue.MOST_INSTANCES", 0)
 
     def write_report(*words):
-        result = cli("report", *words, "--out", "report")
+        cli("report", *words, "--out", "report")
         return Path("report")
 
     return write_report

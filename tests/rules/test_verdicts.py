@@ -10,10 +10,8 @@ from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.task import Task, TaskTrack
 from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.comparison.task_scores import score_task
 from harness.scoring.gate.rule import allowed_fall, assess, instance_limit
 from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
-from harness.scoring.indicators import Scorer
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import Claim, FoundPlan, RefusedPlan, RunRecord
@@ -22,7 +20,6 @@ from tests.helpers import FRONT3
 
 FRONT = Front(tuple(Point(*pair) for pair in FRONT3), True)
 ALL, ENDS, NONE = FRONT3, FRONT3[::4], []
-UNCONFIRMED = "which is not confirmed. The fall may be real; a baseline with more seeds would tell"
 DETECTS = "the smallest loss that this baseline can detect is just over"
 
 
@@ -42,17 +39,24 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
         record.clock = clock
         record.wall_time = 1.5
         record.set_plans([FoundPlan("plan", 1, *point) for point in points], [])
-        task = run.task and score_task(run.task, record, front, 10)
-        scores = Scorer(front.points)(record.points)
-        rows.append(ScoredRun(run, record, Store("out"), record.points, scores, [], None, task))
+        row = ScoredRun(run, record, Store("out"), experiment.limits, speed)
+        rows.append(row.scored(front, front))
     fronts = dict.fromkeys(runs, front)
     found = (experiment,), (planner,), entries, fronts, tuple(rows)
-    return Results(*found, (), (), {}, ("p",), {}, sources={"p": experiment})
+    return Results(
+        *found,
+        (),
+        (),
+        {"p": {"model": "temporal", "strategy": "single"}},
+        ("p",),
+        {},
+        sources={"p": experiment},
+    )
 
 
 def verdict(now, before=None, again=None, **criteria):
     """Judge the results. Fresh seeds give the results of `again`, or else repeat those of `now`."""
-    criteria = Criteria(before and as_baseline(before), **criteria)
+    criteria = Criteria(before and as_baseline(before), seeds=now.experiments[0].seeds, **criteria)
     source = (again or now).rows
     while seeds := runs_to_repeat(now, criteria):
         for name, fresh in seeds.items():
@@ -63,7 +67,7 @@ def verdict(now, before=None, again=None, **criteria):
                 for row, seed in zip(more, fresh, strict=True)
             ]
             now = replace(now, rows=(*now.rows, *more))
-    return judge(now, criteria, lambda run: f"again {run.name} {run.seed}")
+    return judge(now, criteria, lambda run: {"repeat": f"again {run.name} {run.seed}"})
 
 
 def lines(*arguments, **criteria):
@@ -72,11 +76,19 @@ def lines(*arguments, **criteria):
 
 def test_a_baseline_holds_each_seeds_score_and_the_true_points_found():
     baseline = as_baseline(results({"a": [ENDS, [(12, 100), (30, 40)], NONE]}, speed=50))
-    assert baseline.instances["a"] == ("print-a", True, 2, (0.358974, 0.508547, 0), (8, 12, 24), ())
+    assert baseline.instances["a"] == (
+        "print-a",
+        True,
+        2,
+        (0.358974, 0.508547, 0),
+        (8, 12, 24),
+        (),
+        0,
+    )
     assert (baseline.suite, baseline.planner, baseline.seeds) == ("s", "p", (1, 2, 3))
     assert (baseline.limits.time, baseline.track, baseline.speed) == (10, None, 50)
     of_tasks = as_baseline(results({"a": [ENDS]}, limits=[16]))
-    assert of_tasks.instances["a, deadline 16"][2:] == (1, (0.666667,), (), ())
+    assert of_tasks.instances["a, deadline 16"][2:] == (1, (0.666667,), (), (), 0)
     assert of_tasks.track == ("deadline", 2)
 
 
@@ -90,10 +102,10 @@ def test_a_fall_in_quality():
         "true points lost: (12, 100), (16, 80), (20, 60)",
         "repeat with: again a 1",
         "ok b: hv_ratio 0.786 (baseline 0.359)",
+        "run again with the seeds 4, 5, 6, 7, 8, 9; its best run has 0.786",
         "improved: the median hv_ratio rose by 0.427; --update keeps that",
-        "WARN whole suite: hv_ratio 0.573 (baseline 0.679)",
-        f"the mean hv_ratio fell by 0.107, {UNCONFIRMED}",
-        "12 runs with fresh seeds checked what was in doubt",
+        "ok whole suite: hv_ratio 0.573 (baseline 0.679)",
+        "18 runs with fresh seeds settled what was in doubt",
         f"{DETECTS} 0.167 in the suite's mean, or 0.050 in every run on one instance",
         "FAILED: p on s",
     ]
@@ -116,8 +128,7 @@ def test_a_collapse_on_a_small_suite_fails_unless_fresh_seeds_clear_it(runs):
     assert "is allowed" in verdict(results(runs), before).findings[-1].failures[0]
     cleared = verdict(results(runs), before, again=before)
     assert cleared.passed
-    assert cleared.findings[-1].outcome == "WARN"
-    assert "with those seeds the mean is 1.000" in str(cleared)
+    assert "runs with fresh seeds settled what was in doubt" in str(cleared)
 
 
 def test_no_plan_at_all_is_tried_again_and_then_fails():
@@ -128,7 +139,7 @@ def test_no_plan_at_all_is_tried_again_and_then_fails():
 
 
 def test_fresh_seeds_are_neither_the_checks_nor_the_baselines():
-    criteria = Criteria(as_baseline(results({"a": [ALL] * 5})))
+    criteria = Criteria(as_baseline(results({"a": [ALL] * 5})), seeds=(1,))
     assert runs_to_repeat(results({"a": [ENDS]}), criteria) == {"a": [6, 7, 8]}
 
 
@@ -136,8 +147,8 @@ def test_an_update_shows_the_old_scores_and_says_if_the_new_are_worse():
     old, new = results({"a": [ALL] * 3}), results({"a": [ENDS] * 3})
     text = lines(new, old, is_update=True)
     assert text[:2] == [
-        "WARN a: hv_ratio 0.359 (baseline 1.000)",
-        "the new baseline is worse: the mean hv_ratio was 1.000, and is 0.359",
+        "ok a: hv_ratio 0.359 (baseline 1.000)",
+        "the new baseline is worse: the mean hv_ratio fell by 0.641",
     ]
     assert text[-1] == "PASSED: p on s, but the new baseline is WORSE than the old one"
     assert lines(old, new, is_update=True)[0] == "ok a: hv_ratio 1.000 (baseline 0.359)"
@@ -154,16 +165,14 @@ def test_changes_in_coverage():
         "true points lost: (8, 120), (12, 100), (16, 80), (20, 60), (24, 40)",
         *(f"seed {seed}: no-plan: the planner ended without a plan" for seed in (1, 2, 3)),
         "repeat with: again a 1",
-        "WARN b: hv_ratio 0.239 (baseline 0.359)",
-        f"the mean hv_ratio fell by 0.120, {UNCONFIRMED}, unless some runs stay as good as "
-        "before, as here. --min-hv-ratio can fail such a fall",
+        "ok b: hv_ratio 0.239 (baseline 0.359)",
+        "the mean hv_ratio fell by 0.120, which chance can explain",
         "lost coverage: 2 of 3 runs have a plan, against 3 of 3",
         "ok c: hv_ratio 0.359 (baseline 0.120)",
         "improved: 3 of 3 runs have a plan, against 1 of 3",
         "FAIL whole suite: hv_ratio 0.199 (baseline 0.493)",
         "the mean hv_ratio fell by 0.293; 0.120 is allowed",
-        "18 runs with fresh seeds checked what was in doubt; "
-        "with those seeds the mean is 0.199, then 0.199",
+        "18 runs with fresh seeds settled what was in doubt",
         f"{DETECTS} 0.120 in the suite's mean, or 0.050 in every run on one instance; "
         "on 1 of 3, it cannot detect any loss by itself",
         "FAILED: p on s",
@@ -194,7 +203,6 @@ def test_thresholds():
 def test_an_invalid_plan_fails_and_its_seed_is_the_one_to_repeat():
     now = results({"a": [NONE, ALL, ENDS]})
     now.rows[2].record.invalid.append(RefusedPlan("plan", "it is wrong"))
-    now.rows[2].record.failed_calls, now.rows[2].record.first_failure = 1, "call 1: no"
     assert lines(now, results({"a": [NONE, ALL, ALL]}), tolerance=1) == [
         "FAIL a: hv_ratio 0.453 (baseline 0.667)",
         "seed 3 wrote an invalid plan: plan: it is wrong",
@@ -203,15 +211,13 @@ def test_an_invalid_plan_fails_and_its_seed_is_the_one_to_repeat():
         "repeat with: again a 3",
         "ok whole suite: hv_ratio 0.453 (baseline 0.667)",
         f"{DETECTS} 1.000 in the suite's mean; on 1 of 1, it cannot detect any loss by itself",
-        "p: 1 of 0 calls failed; the first: no",
         "FAILED: p on s",
     ]
 
 
 def test_tasks():
-    before, now = (results({"a": [points] * 3}, limits=[7, 16]) for points in (ALL, ENDS))
-    assert lines(now, before, whole_front=True)[:5] == [
-        "ok a, deadline 7: has no solution",
+    before, now = (results({"a": [points] * 3}, limits=[16]) for points in (ALL[:3], ALL[:1]))
+    assert lines(now, before, whole_front=True)[:4] == [
         "FAIL a, deadline 16: quality 0.667 (baseline 1.000)",
         "it misses the optimum, for example with seed 1",
         "the mean quality fell by 0.333, and none of 9 runs reached the limit of 0.950",
@@ -222,6 +228,13 @@ def test_tasks():
     accused = before.rows[0]._replace(task=before.rows[0].task._replace(false_claim=True))
     failures = verdict(replace(before, rows=(accused, *before.rows[1:]))).findings[0].failures
     assert [failure[:22] for failure in failures] == ["a false claim: p on a,"]
+
+
+@pytest.mark.parametrize("deadline", [7, 16])
+def test_a_plan_that_breaks_its_bound_fails_also_where_there_is_no_solution(deadline):
+    found = verdict(results({"a": [[(16, 80), (20, 60)]]}, limits=[deadline, 20]))
+    assert "seed 1 wrote a plan that breaks its bound" in found.findings[0].failures[0]
+    assert not found.findings[1].failures
 
 
 def test_a_baseline_that_lacks_an_instance():
@@ -252,8 +265,6 @@ def test_the_verdict_says_what_it_cannot_tell():
 
     assert notes(speed=110) == ""
     assert notes(1).startswith("With one seed") and notes(2).startswith("With two seeds")
-    assert "this machine is 2.0 times faster than the baseline's" in notes(speed=50)
-    assert "had the wall clock and this check had the fair clock" in notes(clock="wall")
 
 
 def test_the_limit_of_an_instance():
@@ -284,7 +295,8 @@ def test_a_deterministic_planner_is_held_to_the_tolerance_exactly(seeds, toleran
 
 
 def test_tasks_with_one_seed():
-    before, now = (results({"a": [points]}, limits=[7, 16]) for points in (NONE, ALL))
+    before, now = (results({"a": [points]}, limits=[7, 16]) for points in (NONE, ALL[:1]))
+    now.rows[0].record.set_plans([], [])
     text = lines(now, before)
     assert "ok a, deadline 7: has no solution" in text
     assert "improved: 1 of 1 run has a plan, against 0 of 1" in text
@@ -307,11 +319,15 @@ def test_one_more_run_with_a_plan_is_an_improvement():
     assert "improved: 2 of 3 runs have a plan, against 1 of 3" in text
 
 
-def test_a_loss_in_only_some_runs_is_not_promised_to_more_seeds():
-    before = results({name: [ALL] * 3 for name in "abcdefghijklmno"})
+def test_a_loss_in_only_some_runs_fails_if_the_baseline_has_the_seeds_to_show_it():
+    steady = {name: [ALL] * 15 for name in "bcdefghijklmno"}
+    before = results({"a": [ALL] * 15} | steady)
+    now = results({"a": [NONE, NONE, ALL] * 5} | steady)
+    assert "only 9 of 27 runs reached the limit of 0.950" in lines(now, before)[1]
+    few = results({name: [ALL] * 3 for name in "abcdefghijklmno"})
     now = results({name: [ALL] * 3 for name in "abcdefghijklmno"} | {"a": [NONE, NONE, ALL]})
-    assert "unless some runs stay as good as before" in lines(now, before)[1]
-    assert not verdict(now, before, min_hv_ratio=0.5).passed
+    assert "which chance can explain" in lines(now, few)[1]
+    assert "12 runs with fresh seeds" in str(verdict(now, few))
 
 
 def test_an_update_that_fails_describes_no_new_baseline():

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 import pytest
 
 import harness
-from harness.adapters.planner import Setting, read_planner
-from harness.problem.strategies import SINGLE
+from harness.adapters.planner import read_planner
+from harness.problem.strategies import SINGLE, Setting
 from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
 from harness.tuning.racing import corrected_p_value, race

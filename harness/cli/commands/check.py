@@ -20,15 +20,19 @@ def add_commands(commands: options.Commands) -> None:
         "check",
         check,
         "fail if a planner has got worse",
-        "It runs the planner afresh. The exit code is 1 on any invalid plan, and on a loss of "
-        "hv_ratio that repeats when the runs in doubt get fresh seeds. The verdict also "
-        "goes to check.md in the results directory, and to GitHub's job summary.",
-        "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --update",
-        "smoke --planner ./my-planner.yaml --seeds 3 --baseline baseline.yaml --junit gate.xml",
+        "It runs the planner afresh. The exit code is 1 on an invalid plan, on a new crash, and "
+        "on a loss of hv_ratio that repeats when the runs in doubt get fresh seeds. The verdict "
+        "also goes to check.md in the results directory, and to GitHub's job summary.",
+        "gate --planner ./new.yaml --against ./old.yaml",
+        "gate --planner ./my-planner.yaml --baseline baseline.yaml --update",
+        "gate --planner ./my-planner.yaml --baseline baseline.yaml --junit gate.xml",
         "smoke --planner lpg-deadline --min-hv-ratio 0.95",
     )
     add = parser.add_argument_group("what the planner is held to").add_argument
     ratio: options.Keywords = {"type": options.parsed(share), "metavar": "X"}
+    add(
+        "--against", metavar="OLD", help="an older build's planner file, which runs in turn with it"
+    )
     add("--baseline", type=Path, metavar="FILE", help="earlier results, written by --update")
     add(
         "--update",
@@ -59,16 +63,10 @@ def check(arguments: options.Arguments) -> int:
     from harness.reports.gate_output import to_junit, to_summary
     from harness.scoring.gate.verdict import Criteria
 
-    criteria = Criteria(None, arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front)
-    verdict = run_check(
-        suite,
-        run_options,
-        criteria,
-        arguments.baseline,
-        arguments.update,
-        arguments.allow_unproved,
-        not suite.is_whole,
-    )
+    thresholds = arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front
+    criteria = Criteria(None, *thresholds, arguments.update)
+    compared = arguments.baseline, arguments.against
+    verdict = run_check(suite, run_options, criteria, *compared, arguments.allow_unproved)
     print(printable(str(verdict)))
     summary = to_summary(verdict)
     for path in filter(None, (summary_path, arguments.markdown)):

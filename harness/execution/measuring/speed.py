@@ -9,12 +9,15 @@ on the version of Python. A speed is how often the machine does this work in a s
 import bz2
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from statistics import fmean
 
 from harness.suites.limits import STANDARD_SPEED
 
 _PAUSE_FACTOR = 40  # the pause after a reading, as a multiple of its CPU time
 _WEIGHT_OF_A_READING = 0.3  # one reading is noisy, and the speed drifts over many seconds
+_READINGS_UNDER_LOAD = 150
 _FIRST_READINGS, _STALE_SECONDS = 3, 2.0
 
 
@@ -33,6 +36,12 @@ def _reading() -> float:
 
 def mean_speed(readings: int = 12) -> float:
     return round(sum(_reading() for _ in range(readings)) / readings, 1)
+
+
+def speed_under_load(jobs: int) -> float:
+    """Return the speed while this many jobs run, which often share a core's caches."""
+    with ThreadPoolExecutor(jobs) as threads:
+        return round(fmean(threads.map(mean_speed, [_READINGS_UNDER_LOAD] * jobs)), 1)
 
 
 class Speedometer:

@@ -12,8 +12,8 @@ from dataclasses import replace
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.plan_index import listed_files
-from harness.store.record import PLAN_INDEX, FoundPlan, RunRecord
-from harness.support.files.records import read_record, read_stored
+from harness.store.record import PLAN_INDEX, RunRecord
+from harness.support.files.records import read_stored
 
 _SAME_SPEED = 1.03  # a smaller ratio is within the noise of the measurement
 _FIRST_SWEEPS_WITHOUT_A_LIMIT = 3  # a version of the strategies
@@ -94,13 +94,11 @@ def _with_counts(row: ScoredRun, record: RunRecord) -> RunRecord:
         row.store.packed_plans(row.run) is None
         and (index := row.store.folder / row.run.folder / PLAN_INDEX).exists()
     ):
-        plans = read_stored(index, lambda found: read_record(list[FoundPlan], found["plans"]))
         files = read_stored(index, listed_files)
         known = {file.name for file in files if file.arrivals[0].seconds <= seconds}
     else:
-        plans = record.incumbents
-        last = max((plan.file for plan in plans), default="")
+        last = max((plan.file for plan in record.incumbents), default="")
         known = {plan.file for plan in record.invalid if plan.file <= last}
-    valid = sum(plan.seconds <= seconds for plan in plans)
+    valid = sum(plan.seconds <= seconds for plan in row.store.valid_plans(row.run))
     invalid = [plan for plan in record.invalid if plan.file in known]
     return replace(record, valid_plans=valid, invalid=invalid)

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.problem.models import MODELS
 from harness.problem.plan import Point
+from harness.problem.strategies import STRATEGIES, Setting
 from harness.problem.task import TaskTrack
-from harness.store.experiment import Experiment
 from harness.suites.limits import LARGEST_SEED, STORED_DEFAULTS, Limits, read_limits
-from harness.suites.suite import read_track
+from harness.suites.suite import Suite, read_track
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import FORMAT_VERSION, Node, read_document
@@ -21,7 +22,7 @@ from harness.support.files.own_files import has_mark, in_the_way
 from harness.support.numbers import Number, format_number, parse_number, to_json
 from harness.support.text import write_text
 
-KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks", "speed")
+KEYS = ("format", "suite", "planner", "limits", "seeds", "instances", "tasks", "speed", "setting")
 DECIMALS = 6
 log = logging.getLogger(__name__)
 
@@ -36,6 +37,7 @@ class InstanceBaseline(NamedTuple):
     hits: tuple[Number, ...]  # the makespans of the true points that some run found
     # Each seed's points if the front is not proved, because a later check may have a better front.
     points: tuple[tuple[Point, ...], ...] = ()
+    failed_calls: int = 0  # in all the runs
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Baseline:
     instances: dict[str, InstanceBaseline]
     track: TaskTrack | None = None
     speed: float | None = None  # of the machine that wrote the baseline
+    setting: Setting | None = None  # None for a built-in planner, and if it was not recorded
 
     def of(self, name: str) -> InstanceBaseline | None:
         """Return the entry for an instance or task, ignoring case if no name matches exactly."""
@@ -91,6 +94,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         f"seeds: {list(baseline.seeds)}",
         *([f"tasks: {baseline.track}"] if baseline.track else []),
         *([f"speed: {baseline.speed}"] if baseline.speed else []),
+        *([f"setting: {json.dumps(baseline.setting.as_document())}"] if baseline.setting else []),
         "instances:",
     ]
     for name, entry in sorted(baseline.instances.items()):
@@ -100,6 +104,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
             f"    fingerprint: {text(entry.fingerprint)}",
             f"    proved: {json.dumps(entry.proved)}",
             f"    solved: {entry.solved}",
+            f"    failed_calls: {entry.failed_calls}",
             f"    {measure(baseline.track)}: [{scores}]",
             f"    hits: [{', '.join(map(format_number, entry.hits))}]",
         ]
@@ -114,7 +119,7 @@ def read_baseline(path: Path) -> Baseline:
     """Read a baseline file, and check its fields."""
     if not path.exists():
         raise InputError(f"{path}: there is no such baseline; --update writes one")
-    fields = read_document(path).fields(KEYS, KEYS[:-2])
+    fields = read_document(path).fields(KEYS, KEYS[:-3])
     track = read_track(fields["tasks"]) if "tasks" in fields else None
     seeds = tuple(item.whole(0, LARGEST_SEED) for item in fields["seeds"].one_or_more())
     instances = {
@@ -129,12 +134,19 @@ def read_baseline(path: Path) -> Baseline:
         instances,
         track,
         float(fields["speed"].number()) if "speed" in fields else None,
+        _setting(fields["setting"]) if "setting" in fields else None,
     )
 
 
+def _setting(node: Node) -> Setting:
+    fields = node.fields(Setting._fields, Setting._fields)
+    model, strategy = fields["model"].choice(MODELS), fields["strategy"].choice(STRATEGIES)
+    return Setting(MODELS[model], STRATEGIES[strategy], fields["integers"].boolean())
+
+
 def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
-    keys = "fingerprint", "proved", "solved", score, "hits", "points"
-    fields = node.fields(keys, keys[:-1])
+    keys = "fingerprint", "proved", "solved", score, "hits", "points", "failed_calls"
+    fields = node.fields(keys, keys[:-2])
     ratios = tuple(float(item.number()) for item in fields[score].items())
     if len(ratios) != runs or max(ratios) > 1:
         raise fields[score].error(f"expected a value from 0 to 1 for each seed ({runs} in all)")
@@ -146,9 +158,9 @@ def _instance_baseline(node: Node, runs: int, score: str) -> InstanceBaseline:
             raise node.error("is not proved, so it needs `points` for each seed")
         points = tuple(tuple(map(_point, run.items())) for run in fields["points"].items())
     fingerprint = fields["fingerprint"].name().lower()
-    return InstanceBaseline(
-        fingerprint, proved, fields["solved"].whole(0, runs), ratios, hits, points
-    )
+    solved = fields["solved"].whole(0, runs)
+    failed_calls = fields["failed_calls"].whole(0, 10**9) if "failed_calls" in fields else 0
+    return InstanceBaseline(fingerprint, proved, solved, ratios, hits, points, failed_calls)
 
 
 def _point(node: Node) -> Point:
@@ -162,29 +174,27 @@ def _parse_objective_value(text: str) -> Number:
     return parse_number(text, input_limits.MAGNITUDE**2)
 
 
-def refuse_other_experiment(
-    path: Path, baseline: Baseline, experiment: Experiment, whole: bool
-) -> None:
-    """Raise an error if the baseline has other limits, tasks or instances than the experiment.
+def refuse_other_suite(path: Path, baseline: Baseline, suite: Suite, whole: bool) -> None:
+    """Raise an error if the baseline has other limits, tasks or instances than the suite.
 
-    `whole` says that the experiment is meant to cover every instance of the baseline.
+    `whole` says that the check is meant to cover every instance of the baseline.
     """
     causes = []
-    if baseline.limits.differ_beyond_clock(experiment.limits):
-        causes.append(f"it has other limits ({baseline.limits}, not {experiment.limits})")
-    if baseline.track != experiment.track:
+    if baseline.limits.differ_beyond_clock(suite.limits):
+        causes.append(f"it has other limits ({baseline.limits}, not {suite.limits})")
+    if baseline.track != suite.track:
         causes.append(f"it has other tasks ({baseline.track or 'none'})")
     stored = {
         baseline.instance_name(name): entry.fingerprint
         for name, entry in baseline.instances.items()
     }
     folded = {name.casefold(): fingerprint for name, fingerprint in stored.items()}
-    for entry in experiment.instances:
+    for _, entry in suite.cases:
         if not (fingerprint := stored.get(entry.name) or folded.get(entry.name.casefold())):
             causes.append(f"it has no instance {quote(entry.name)}")
         elif fingerprint != entry.fingerprint:
             causes.append(f"the instance {quote(entry.name)} has changed since it was written")
-    names = {entry.name.casefold() for entry in experiment.instances}
+    names = {entry.name.casefold() for _, entry in suite.cases}
     causes += [
         f"the suite has no instance {quote(name)}"
         for name in stored
@@ -196,16 +206,12 @@ def refuse_other_experiment(
         )
 
 
-def baseline_to_replace(path: Path, experiment: Experiment, whole: bool) -> Baseline | None:
-    """Return the baseline that `--update` will replace, if there is one that can be read.
-
-    Unless the update is of the `whole` suite, the other instances keep their entries. So the
-    baseline must then have the experiment's limits, seeds and tasks.
-    """
+def baseline_to_replace(path: Path, whole: bool) -> Baseline | None:
+    """Return the baseline that `--update` will replace, if there is one that can be read."""
     if not path.is_file():
         return None
     try:
-        old = read_baseline(path)
+        return read_baseline(path)
     except InputError as error:
         if not has_mark(path, "# Written by `multizeno check"):
             raise in_the_way(path) from None
@@ -213,15 +219,17 @@ def baseline_to_replace(path: Path, experiment: Experiment, whole: bool) -> Base
             raise
         log.warning("%s; it is replaced without a comparison", error)
         return None
+
+
+def refuse_unlike_part(path: Path, old: Baseline, suite: Suite) -> None:
+    """Raise an error if an update of some instances would not fit the entries that stay."""
     differences = {
-        f"limits ({old.limits})": old.limits.differ_beyond_clock(experiment.limits),
-        f"seeds {list(old.seeds)}": old.seeds != experiment.seeds,
-        f"tasks ({old.track or 'none'})": old.track != experiment.track,
+        f"limits ({old.limits})": old.limits.differ_beyond_clock(suite.limits),
+        f"seeds {list(old.seeds)}": old.seeds != suite.seeds,
+        f"tasks ({old.track or 'none'})": old.track != suite.track,
     }
-    for setting, differs in differences.items():
-        if differs and not whole:
-            raise InputError(
-                f"{path}: has other {setting}, which the instances that are not run would keep; "
-                "use the same, or update the whole suite"
-            )
-    return old
+    for setting in filter(differences.get, differences):
+        raise InputError(
+            f"{path}: has other {setting}, which the instances that are not run would keep; "
+            "use the same, or update the whole suite"
+        )

@@ -14,27 +14,17 @@ class Finding:
     seconds: float = 0.0
     failures: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    repeat: str = ""  # the command that repeats the worst run
-    warning: str = ""  # about a fall that does not fail the check
+    commands: dict[str, str] = field(default_factory=dict)  # about the worst run, by purpose
 
     @property
     def outcome(self) -> str:
-        if self.failures:
-            return "FAIL"
-        return "WARN" if self.warning else "ok"
-
-    @property
-    def remarks(self) -> list[str]:
-        return [self.warning, *self.notes] if self.warning else self.notes
+        return "FAIL" if self.failures else "ok"
 
     @property
     def lines(self) -> list[str]:
-        """Return the failures and the notes, and after a failure the command that repeats it."""
-        return [
-            *self.failures,
-            *self.remarks,
-            *([f"repeat with: {self.repeat}"] if self.failures and self.repeat else []),
-        ]
+        """Return the failures and the notes, and after a failure the commands that show it."""
+        commands = self.commands.items() if self.failures else ()
+        return [*self.failures, *self.notes, *(f"{aim} with: {text}" for aim, text in commands)]
 
 
 @dataclass(frozen=True)

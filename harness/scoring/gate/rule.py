@@ -1,17 +1,18 @@
 """The rule that tells a planner's regression from its noise.
 
-The idea: every limit follows from the baseline alone, and a score below a limit is only a
-suspicion. What is suspected runs again, in rounds of fresh seeds. It fails if it is below its limit
-in every round. So bad luck is cleared by a later round, and a lower score can never help.
+The idea: a mean that fell by more than the tolerance is only in doubt. What is in doubt runs again,
+in rounds of fresh seeds, until its mean recovers or the rounds are used up. Only then can it fail,
+by limits that follow from the baseline alone. So a lower score can never help.
 
-- An instance is below its limit if even its best run is. This assumes no distribution of scores.
-- The suite is below its limit if its mean is. This finds a small loss that is spread widely.
+- An instance fails if all its runs are below its limit, or more of them than chance explains.
+- The suite fails if its mean is below its limit in every round. This finds a small, wide loss.
 
 A run with no plan scores 0.
 """
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from statistics import fmean
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from harness.scoring.gate.baseline import DECIMALS
 SEEDS_IN_A_REPEAT = 3
 INSTANCE_REPEATS = 4
 SUITE_REPEATS = 2
+_CHANCE = 0.01  # that a count of low runs fails an unchanged planner, shared by all instances
 _STANDARD_ERRORS = 3
 _MOST_FOR_NOISE = 0.24  # so that no noise excuses the loss of a quarter of the scale
 Scores = Sequence[float]
@@ -39,7 +41,7 @@ def is_below(score: float, limit: float) -> bool:
 
 
 def instance_limit(baseline: Scores, tolerance: float) -> float:
-    """Return the score that at least one run on an instance must reach.
+    """Return the score below which a run on an instance counts as low.
 
     The limit starts from the lower quartile, which is the worst run if there are up to four seeds.
     It never starts above the mean, so that a better mean cannot fail.
@@ -63,24 +65,49 @@ def _variance_of_mean(scores: Scores) -> float:
     return squares / max(1, count - 1) / count
 
 
+def _is_in_doubt(before: float, rounds: Sequence[Scores], tolerance: float) -> bool:
+    """Return whether the mean of all runs so far was too low after every round."""
+    sums, counts = accumulate(map(sum, rounds)), accumulate(map(len, rounds))
+    means = (total / count for total, count in zip(sums, counts, strict=True))
+    return all(is_below(mean, before - tolerance) for mean in means)
+
+
+def _has_fallen(baseline: Scores, scores: Scores, tolerance: float, chance: float) -> bool:
+    """Compare the shares of low runs, by Fisher's exact test."""
+    limit = instance_limit(baseline, tolerance)
+    low = sum(is_below(score, limit) for score in scores)
+    all_low = low + sum(is_below(score, limit) for score in baseline)
+    as_extreme = sum(
+        math.comb(len(scores), count) * math.comb(len(baseline), all_low - count)
+        for count in range(low, all_low + 1)
+    )
+    all_ways = math.comb(len(scores) + len(baseline), all_low)
+    return low == len(scores) or as_extreme / all_ways <= chance
+
+
 def assess(
     baseline: Mapping[str, Scores], rounds: Mapping[str, Sequence[Scores]], tolerance: float
 ) -> Assessment:
     """Judge the rounds that each instance has had. The first round has the check's own seeds."""
     if not baseline:
         return Assessment([], False, [])
-    fallen = []
-    for name, scores in baseline.items():
-        best = max(map(max, rounds[name]))
-        if is_below(best, instance_limit(scores, tolerance)):
-            fallen.append(name)
+    doubtful = [
+        name for name in baseline if _is_in_doubt(fmean(baseline[name]), rounds[name], tolerance)
+    ]
+    runs = {name: [score for scores in rounds[name] for score in scores] for name in doubtful}
+    chance = _CHANCE / len(baseline)
+    fallen = [name for name in runs if _has_fallen(baseline[name], runs[name], tolerance, chance)]
 
-    baseline_mean = fmean(map(fmean, baseline.values()))
-    suite_limit = baseline_mean - allowed_fall(list(baseline.values()), tolerance)
+    before = fmean(map(fmean, baseline.values()))
+    suite_limit = before - allowed_fall(list(baseline.values()), tolerance)
     whole_rounds = zip(*rounds.values(), strict=False)
-    means = [fmean(map(fmean, whole_round)) for whole_round in whole_rounds]
-    if all(is_below(mean, suite_limit) for mean in means[: 1 + SUITE_REPEATS]):
-        to_repeat = [name for name in baseline if len(rounds[name]) <= SUITE_REPEATS]
-        return Assessment(fallen, True, to_repeat)
-    to_repeat = [name for name in fallen if len(rounds[name]) <= INSTANCE_REPEATS]
-    return Assessment(fallen, False, to_repeat)
+    means = [fmean(map(fmean, whole_round)) for whole_round in whole_rounds][: 1 + SUITE_REPEATS]
+    has_suite_fallen = all(is_below(mean, suite_limit) for mean in means)
+    is_suite_in_doubt = _is_in_doubt(before, [[mean] for mean in means], tolerance)
+    to_repeat = [
+        name
+        for name in baseline
+        if (is_suite_in_doubt and len(rounds[name]) <= SUITE_REPEATS)
+        or (name in doubtful and len(rounds[name]) <= INSTANCE_REPEATS and not has_suite_fallen)
+    ]
+    return Assessment(fallen, has_suite_fallen, to_repeat)

@@ -8,6 +8,7 @@ from statistics import fmean, median, median_low
 
 from harness.problem.front import Front, describe, non_dominated
 from harness.problem.plan import Point
+from harness.problem.strategies import Setting
 from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.notes import failure_notes, machine_notes
 from harness.scoring.comparison.results import Results, ScoredRun
@@ -25,13 +26,10 @@ from harness.scoring.gate.rule import (
 from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import Run
-from harness.suites.limits import STANDARD
+from harness.store.record import FoundPlan
 from harness.support.text import plural
 
-_POINTS_SHOWN = 12
-_UNLESS_SOME_RUNS_HOLD = (
-    ", unless some runs stay as good as before, as here. --min-hv-ratio can fail such a fall"
-)
+_POINTS_SHOWN, _RUNS_SHOWN = 12, 3
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ class Criteria:
     min_hv_ratio: float | None = None
     whole_front: bool = False
     is_update: bool = False  # the baseline is only shown, since it will be replaced
+    seeds: tuple[int, ...] = ()  # the check's own; others were added to settle a doubt
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,10 @@ class _Subject:
     @property
     def worst(self) -> ScoredRun:
         rows = [*self.rows, *self.repeats]
-        return min(rows, key=lambda row: (not _faults([row]), row.is_solved, row.score))
+        return min(
+            rows,
+            key=lambda row: (not _faults([row]), -row.record.crashes, row.is_solved, row.score),
+        )
 
 
 def _group_runs(results: Results) -> dict[str, list[ScoredRun]]:
@@ -81,6 +83,7 @@ def _baseline_of(rows: list[ScoredRun], front: Front) -> InstanceBaseline:
         tuple(round(row.score, DECIMALS) for row in rows),
         () if rows[0].task else tuple(sorted(point.makespan for point in hits)),
         () if front.proved else tuple(row.points for row in rows),
+        sum(row.record.crashes for row in rows),
     )
 
 
@@ -91,6 +94,7 @@ def as_baseline(results: Results) -> Baseline:
         name: _baseline_of(rows, results.fronts[rows[0].run.instance.name])
         for name, rows in _group_runs(results).items()
     }
+    definition = results.definitions[planner.name]
     return Baseline(
         experiment.suite,
         planner.name,
@@ -98,29 +102,26 @@ def as_baseline(results: Results) -> Baseline:
         experiment.seeds,
         instances,
         results.track,
-        _speed(results),
+        machine_speed(row.record for row in results.rows),
+        None if planner.domain_specific else Setting.stored_in(definition),
     )
 
 
-def _speed(results: Results) -> float | None:
-    return machine_speed(row.record for row in results.rows)
-
-
-def _subjects(results: Results, baseline: Baseline | None) -> list[_Subject]:
+def _subjects(results: Results, criteria: Criteria) -> list[_Subject]:
     """Pair the runs on each instance or task with the baseline's entry."""
     subjects = []
     for name, rows in _group_runs(results).items():
         instance = rows[0].run.instance
         front = results.fronts[instance.name]
         scores = [row.score for row in rows]
-        before = baseline.of(name) if baseline else None
+        before = criteria.baseline.of(name) if criteria.baseline else None
         has_solution = not rows[0].task or rows[0].task.optimum is not None
         if before and (before.fingerprint != instance.fingerprint or not has_solution):
             before = None
         if before and not before.proved:
             before, scores = _scored_again(before, rows, front)
         scores = [round(score, DECIMALS) for score in scores]
-        first = sum(row.run.seed in results.experiments[0].seeds for row in rows)
+        first = sum(row.run.seed in criteria.seeds for row in rows)
         starts = range(first, len(rows), SEEDS_IN_A_REPEAT)
         rounds = [scores[:first], *(scores[at : at + SEEDS_IN_A_REPEAT] for at in starts)]
         own, repeats = rows[:first], rows[first:]
@@ -147,11 +148,21 @@ def _assess(subjects: list[_Subject], criteria: Criteria) -> Assessment:
     return assess(baseline, rounds, criteria.tolerance)
 
 
+def new_crashes(rows: Sequence[ScoredRun], criteria: Criteria) -> list[ScoredRun]:
+    """Return the runs with a failed call, on the instances or tasks where the baseline has none."""
+
+    def is_known(name: str) -> bool:
+        entry = criteria.baseline.of(name) if criteria.baseline else None
+        return criteria.is_update or bool(entry and entry.failed_calls)
+
+    return [row for row in rows if row.record.crashes and not is_known(row.run.name)]
+
+
 def runs_to_repeat(results: Results, criteria: Criteria) -> dict[str, list[int]]:
     """Return fresh seeds for each instance or task that must run again before the verdict."""
     if not criteria.baseline or criteria.is_update:
         return {}
-    subjects = _subjects(results, criteria.baseline)
+    subjects = _subjects(results, criteria)
     suspects = set(_assess(subjects, criteria).to_repeat)
     if not any(row.is_solved for row in results.rows):  # that fails too, and may be bad luck too
         suspects |= {
@@ -169,43 +180,44 @@ def runs_to_repeat(results: Results, criteria: Criteria) -> dict[str, list[int]]
     return seeds
 
 
-def judge(results: Results, criteria: Criteria, command: Callable[[Run], str]) -> GateResult:
+def judge(
+    results: Results, criteria: Criteria, commands: Callable[[Run], dict[str, str]]
+) -> GateResult:
     """Return a finding for each instance or task, and a finding for the whole suite.
 
-    `results` must hold all that `runs_to_repeat` asks for. `command` gives the command line that
-    repeats a run.
+    `results` must hold all that `runs_to_repeat` asks for, and only crashes that came back.
+    `commands` gives the command lines that repeat and show a run.
     """
-    subjects, score = _subjects(results, criteria.baseline), measure(results.track)
+    subjects, score = _subjects(results, criteria), measure(results.track)
     assessment = _assess(subjects, criteria)
     findings = []
     for subject in subjects:
         has_fallen = subject.name in assessment.fallen_instances
         finding = _judge_subject(subject, has_fallen, criteria, score)
-        finding.repeat = command(subject.worst.run)
+        finding.commands = commands(subject.worst.run)
         findings.append(finding)
 
     mean = fmean(finding.score for finding in findings if finding.score is not None)
     whole = Finding("whole suite", mean, proved=all(finding.proved for finding in findings))
     if not any(row.is_solved for row in results.rows):
         whole.failures.append(f"no run found a valid plan: {results.rows[-1].reason}")
-        whole.repeat = command(results.rows[-1].run)
-    if compared := [subject for subject in subjects if subject.before]:
-        earlier = [finding.before for finding in findings if finding.before is not None]
-        if len(earlier) == sum(subject.has_solution for subject in subjects):
-            whole.before = fmean(earlier)
-        _compare_suite(whole, compared, assessment.has_suite_fallen, criteria, score)
-    if criteria.is_update:
-        baseline = [subject.rounds[0] for subject in subjects if subject.has_solution]
-    else:
-        baseline = [list(subject.before.scores) for subject in subjects if subject.before]
-    is_refused = criteria.is_update and any(finding.failures for finding in (*findings, whole))
-    if baseline and not is_refused:
-        whole.notes.append(_detectable_loss(baseline, criteria.tolerance))
-    if criteria.baseline:
-        whole.notes += _limits_of_comparison(results, criteria.baseline)
-    whole.notes += [*failure_notes(results), *results.remarks, *machine_notes(results)]
+        whole.commands = commands(results.rows[-1].run)
+    baseline = [subject.before.scores for subject in subjects if subject.before]
+    if len(baseline) == sum(subject.has_solution for subject in subjects):
+        whole.before = fmean(map(fmean, baseline))
+    if assessment.has_suite_fallen:
+        allowed = allowed_fall(baseline, criteria.tolerance)
+        fall = fmean(one.before - (one.score or 0) for one in findings if one.before is not None)
+        whole.failures.append(f"the mean {score} fell by {fall:.3f}; {allowed:.3f} is allowed")
+    if repeats := sum(len(subject.repeats) for subject in subjects):
+        whole.notes.append(f"{repeats} runs with fresh seeds settled what was in doubt")
     verdict = GateResult(results.planners[0].name, results.title, (*findings, whole), score)
-    if criteria.is_update and verdict.passed and whole.warning:
+    if criteria.is_update:
+        baseline = [tuple(one.rounds[0]) for one in subjects if one.has_solution and verdict.passed]
+    if baseline:
+        whole.notes += _limits_of_baseline(baseline, criteria.tolerance)
+    whole.notes += [*failure_notes(results), *results.remarks, *machine_notes(results)]
+    if criteria.is_update and verdict.passed and round(mean, 3) < round(whole.before or 0, 3):
         return replace(verdict, caveat=", but the new baseline is WORSE than the old one")
     return verdict
 
@@ -215,70 +227,44 @@ def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, scor
     rows = [*subject.rows, *subject.repeats]
     seconds = sum(row.record.wall_time for row in rows)
     finding = Finding(subject.name, None, None, subject.front.proved, seconds, _faults(rows))
+    for row in new_crashes(rows, criteria)[:_RUNS_SHOWN]:
+        cause = row.record.first_failure or row.record.detail
+        finding.failures.append(f"seed {row.run.seed} crashed, and did so again: {cause}")
+    if criteria.is_update and all(row.record.ending == "crashed" for row in rows):
+        finding.failures.append(f"every run crashed: {rows[0].record.detail}")
     if not subject.has_solution:
         return finding
-    finding.score = fmean(subject.rounds[0])
+    scores = [value for scores in subject.rounds for value in scores]
+    finding.score = fmean(scores)
     _check_thresholds(finding, subject, criteria, score)
     if before := subject.before:
         finding.before = fmean(before.scores)
-        best = max(map(max, subject.rounds))
+        fall = f"the mean {score} fell by {finding.before - finding.score:.3f}"
         if has_fallen:
             limit = instance_limit(before.scores, criteria.tolerance)
+            good = sum(not is_below(value, limit) for value in scores)
             finding.failures.append(
-                f"the mean {score} fell by {finding.before - finding.score:.3f}, and none of "
-                f"{len(rows)} runs reached the limit of {limit:.3f}"
+                f"{fall}, and {f'only {good}' if good else 'none'} of {len(rows)} runs reached "
+                f"the limit of {limit:.3f}"
             )
-        else:
-            finding.warning = _warning(finding.before, finding.score, criteria, score)
-            if finding.warning and not criteria.is_update and best >= max(before.scores):
-                finding.warning += _UNLESS_SOME_RUNS_HOLD
+        elif criteria.is_update and round(finding.score, 3) < round(finding.before, 3):
+            finding.notes.append(f"the new baseline is worse: {fall}")
+        elif is_below(finding.score, finding.before - criteria.tolerance):
+            finding.notes.append(f"{fall}, which chance can explain")
         if subject.repeats:
             seeds = ", ".join(str(row.run.seed) for row in subject.repeats)
-            finding.notes.append(f"run again with the seeds {seeds}; its best run has {best:.3f}")
+            best = f"its best run has {max(scores):.3f}"
+            finding.notes.append(f"run again with the seeds {seeds}; {best}")
         _note_changes(finding, subject, before, criteria, score)
     elif criteria.baseline and not criteria.is_update:
         finding.failures.append("the baseline lacks it; --update writes a new one")
     if finding.failures:
         unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
-        finding.notes += map(_describe_unsolved, unsolved[:3])
+        finding.notes += map(_describe_unsolved, unsolved[:_RUNS_SHOWN])
     return finding
 
 
-def _warning(before: float, now: float, criteria: Criteria, score: str) -> str:
-    """Return the warning about a mean that fell without failing the check, or ""."""
-    if criteria.is_update:
-        if round(now, 3) < round(before, 3):
-            return f"the new baseline is worse: the mean {score} was {before:.3f}, and is {now:.3f}"
-    elif is_below(now, before - criteria.tolerance):
-        return (
-            f"the mean {score} fell by {before - now:.3f}, which is not confirmed. "
-            "The fall may be real; a baseline with more seeds would tell"
-        )
-    return ""
-
-
-def _compare_suite(
-    whole: Finding, compared: list[_Subject], has_fallen: bool, criteria: Criteria, score: str
-) -> None:
-    """Add the comparison of the suite's mean with the baseline's to the suite's finding."""
-    baseline = [subject.before.scores for subject in compared if subject.before]
-    before = fmean(map(fmean, baseline))
-    whole_rounds = zip(*(subject.rounds for subject in compared), strict=False)
-    now, *again = [fmean(map(fmean, whole_round)) for whole_round in whole_rounds]
-    if has_fallen:
-        allowed = allowed_fall(baseline, criteria.tolerance)
-        whole.failures.append(
-            f"the mean {score} fell by {before - now:.3f}; {allowed:.3f} is allowed"
-        )
-    else:
-        whole.warning = _warning(before, now, criteria, score)
-    if repeats := sum(len(subject.repeats) for subject in compared):
-        means = ", then ".join(f"{mean:.3f}" for mean in again)
-        outcome = f"; with those seeds the mean is {means}" if again else ""
-        whole.notes.append(f"{repeats} runs with fresh seeds checked what was in doubt{outcome}")
-
-
-def _detectable_loss(baseline: Sequence[Sequence[float]], tolerance: float) -> str:
+def _limits_of_baseline(baseline: Sequence[Sequence[float]], tolerance: float) -> list[str]:
     """Say how large a loss must be before a check against this baseline can fail."""
     in_the_mean = f"{allowed_fall(baseline, tolerance):.3f} in the suite's mean"
     limits = [(max(scores), instance_limit(scores, tolerance)) for scores in baseline]
@@ -289,28 +275,13 @@ def _detectable_loss(baseline: Sequence[Sequence[float]], tolerance: float) -> s
         text += f", or {' to '.join(ends)} in every run on one instance"
     if blind := len(limits) - len(losses):
         text += f"; on {blind} of {len(limits)}, it cannot detect any loss by itself"
-    return text
-
-
-def _limits_of_comparison(results: Results, baseline: Baseline) -> list[str]:
-    """Say what the comparison with this baseline cannot tell."""
-    notes, experiment = [], results.experiments[0]
-    if len(baseline.seeds) < 3:
-        seeds = "one seed" if len(baseline.seeds) == 1 else "two seeds"
-        notes.append(
-            f"With {seeds}, the baseline does not show a planner's noise well: a random planner "
-            "may fail or pass by luck. Write it with three seeds or more."
-        )
-    clocks = {baseline.limits.clock, experiment.limits.clock}
-    if baseline.limits.differ_beyond_clock(experiment.limits):
-        notes.append(f"The baseline had other limits: {baseline.limits}.")
-    elif len(clocks) > 1:
-        notes.append(
-            f"The baseline had the {baseline.limits.clock} clock and this check had the "
-            f"{experiment.limits.clock} clock. They agree on an idle machine"
-            + (" of the standard speed." if STANDARD in clocks else ".")
-        )
-    return notes
+    if (seeds := min(map(len, baseline))) >= 3:
+        return [text]
+    return [
+        text,
+        f"With {'one seed' if seeds == 1 else 'two seeds'}, the baseline does not show a planner's "
+        "noise well: a random planner may fail or pass by luck. Use three seeds or more.",
+    ]
 
 
 def _check_thresholds(finding: Finding, subject: _Subject, criteria: Criteria, score: str) -> None:
@@ -325,13 +296,25 @@ def _check_thresholds(finding: Finding, subject: _Subject, criteria: Criteria, s
 
 
 def _faults(rows: list[ScoredRun]) -> list[str]:
-    """List the invalid plans and false claims, which fail the gate under any criteria."""
-    faults = [
-        f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}"
-        for row in rows
-        if row.record.invalid
-    ]
-    return faults + [f"a false claim: {row.false_claim}" for row in rows if row.false_claim]
+    """List the invalid plans, broken bounds and false claims, which fail under any criteria."""
+    faults = []
+    for row in rows:
+        if row.record.invalid:
+            faults.append(f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}")
+        if plan := _plan_beyond_bound(row):
+            which = f"{plan.file} reaches {describe(plan.point)}"
+            faults.append(f"seed {row.run.seed} wrote a plan that breaks its bound: {which}")
+        if row.false_claim:
+            faults.append(f"a false claim: {row.false_claim}")
+    return faults
+
+
+def _plan_beyond_bound(row: ScoredRun) -> FoundPlan | None:
+    """Return a plan that breaks the task's bound. A built-in planner is not told the bound."""
+    if not (task := row.run.task) or row.run.planner.domain_specific:
+        return None
+    plans = row.store.valid_plans(row.run)
+    return next((plan for plan in plans if not task.allows(plan.point)), None)
 
 
 def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> list[str]:

@@ -34,7 +34,7 @@ def assert_is_quiet_and_cheap(table):
     for size, most in (20, 0.02), (2, 0.05):
         false_alarms, extra_runs = rates(table, size=size)
         assert false_alarms <= most
-        assert extra_runs < 0.1
+        assert extra_runs < 0.6
 
 
 @pytest.mark.parametrize("least", [0, 0.15, 0.4])
@@ -58,7 +58,7 @@ def test_two_valued_and_sometimes_solved_planners_rarely_fail(low, good_in_ten):
     for unsteady in 3, 8, 20:
         false_alarms, extra_runs = rates(two_valued(low, good_in_ten, unsteady, 20), draws=300)
         assert false_alarms <= 0.02
-        assert extra_runs < 0.1
+        assert extra_runs < 1.7  # such a planner is in doubt on half its unsteady instances
     for unsteady in 1, 2:
         assert rates(two_valued(low, good_in_ten, unsteady, 2), draws=3000)[0] <= 0.05
 

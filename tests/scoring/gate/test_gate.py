@@ -1,4 +1,5 @@
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,7 +9,8 @@ import harness
 from harness.formats.plans.plan_writer import format_plan
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.scoring.gate.baseline import read_baseline
+from harness.scoring.gate.baseline import read_baseline, write_baseline
+from harness.store.directory import Store
 from tests.helpers import MULTIZENO3, scripted, tiny_suite, write
 
 BASELINE = "--baseline", "baseline.yaml"
@@ -126,14 +128,14 @@ def test_drops_that_each_instance_allows_can_fail_the_whole_suite(cli):
     cli(*words, "--update")
     will_write([0, 4])
     result = cli(*words, code=1)
-    assert result.out.count("WARN  copy") == 4
+    assert result.out.count("ok    copy") == 4
     assert "FAIL  whole suite" in result.out
     assert "the mean hv_ratio fell by 0.427; 0.240 is allowed" in result.out
     cli(*words, "--shard", "2/2", code=1)
     cli(*words, "--tolerance", 0.43)
 
 
-def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check):
+def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check, cli):
     will_write(range(5))
     check(*BASELINE, "--update")
     for seed in 1, 2, 3:
@@ -142,9 +144,14 @@ def test_bad_luck_is_cleared_by_fresh_seeds_and_still_shown(check):
     assert "running 1 instance again with fresh seeds (3 runs)" in result.err
     for text in result.out, Path("gate.xml").read_text(), Path("gate.md").read_text():
         assert "run again with the seeds 4, 5, 6" in text
-        assert "The fall may be real" in text
+        assert "WARN" not in text
     write("plans5", "(fly plane1 city0 city4 person1)\n")
-    assert "seed 5 wrote an invalid plan" in check(*BASELINE, code=1).out
+    result = check(*BASELINE, code=1)
+    assert "seed 5 wrote an invalid plan" in result.out
+    command = shlex.split(result.out.partition("show its calls with: ")[2].splitlines()[0])
+    assert "mine on tiny-n3-t3-p2, seed 5" in cli(*command[1:]).out
+    cli(*command[1:], "--export", 1, "--out", "call")
+    assert Path("call/run.sh").exists()
 
 
 def test_an_update_of_a_part_keeps_the_other_instances(cli):
@@ -153,7 +160,7 @@ def test_an_update_of_a_part_keeps_the_other_instances(cli):
     cli(*words, "--update")
     will_write([0, 4])
     result = cli(*words, "--update", "--family", "copy[12]", "--instance", "*2-n3*")
-    assert "WARN  copy2-n3-t3-p2: hv_ratio 0.359 (baseline 1.000)" in result.out
+    assert "ok    copy2-n3-t3-p2: hv_ratio 0.359 (baseline 1.000)" in result.out
     assert "the new baseline is WORSE than the old one" in result.out
     entries = read_baseline(Path("baseline.yaml")).instances.values()
     assert [entry.scores[0] for entry in entries] == [1, 1, 0.358974, 1]
@@ -177,8 +184,60 @@ def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):
     planner = scripted(
         "mine", "'person3' in Path('problem.pddl').read_text() and " + "plan.write_text(GOOD)"
     )
-    suite = tiny_suite(planners=[planner], passengers=[2, 3])
+    suite = tiny_suite(planners=[planner], passengers=[2, 3], seeds=1)
     cli("check", suite, "--planner", "paper-greedy", *BASELINE, "--update")
     result = cli("check", suite, *BASELINE, "--tolerance", 0.9, code=1)
     assert (result.code, result.out.count("lost coverage: 0 of 1")) == (1, 1)
     assert "With one seed, the baseline does not show" in result.out
+
+
+CRASHING = """
+    plan.write_text(GOOD)
+    rule = Path(__file__).with_name("rule")
+    if rule.exists() and str(seed) in rule.read_text():
+        if "once" in rule.read_text():
+            rule.unlink()
+        import os; os.abort()
+"""
+
+
+def test_a_new_crash_fails_if_it_comes_back(cli):
+    words = "check", tiny_suite(seeds=3), "--planner", scripted("mine", CRASHING), *BASELINE
+    cli(*words, "--update")
+    write("rule", "2 once")
+    assert "1 run had a new crash" in cli(*words).err
+    write("rule", "2")
+    assert "seed 2 crashed, and did so again" in cli(*words, code=1).out
+    cli(*words, "--update")
+    assert read_baseline(Path("baseline.yaml")).of("tiny-n3-t3-p2").failed_calls == 1
+    cli(*words)
+    write("rule", "1 2 3")
+    assert "every run crashed" in cli(*words, "--update", code=1).out
+
+
+def test_two_builds_need_no_baseline(cli):
+    will_write(range(5))
+    suite, good, poor = (
+        tiny_suite(),
+        scripted("good", BODY),
+        scripted("poor", "plan.write_text(GOOD)"),
+    )
+    assert "PASSED: good" in harness.check(suite, good, against=good)
+    cli("check", suite, "--planner", good, "--against", poor)
+    result = cli("check", suite, "--planner", poor, "--against", good, code=1)
+    assert "(baseline 1.000)" in result.out
+    broken = scripted("broken", "raise ValueError")
+    assert "older build" in cli("check", suite, "--planner", good, "--against", broken, code=2).err
+
+
+@pytest.mark.parametrize(("speed", "seconds"), [(50, 4), (101, 2), (400, 0.5)])
+def test_the_baseline_gives_the_limits_and_the_work(cli, monkeypatch, speed, seconds):
+    suite = write("plain.yaml", {"families": [{"name": "a", "passengers": 3, "planes": 2, "costs": [3, 1], "from_start": [2, 4]}]})
+    words = "check", suite, "--planner", "paper-greedy", *BASELINE, "--out", "out"
+    cli(*words, "--update", "--time", 2)
+    baseline = read_baseline(Path("baseline.yaml"))
+    assert baseline.seeds == (1, 2, 3)
+    write_baseline(Path("baseline.yaml"), replace(baseline, speed=100))
+    monkeypatch.setattr("harness.checking.speed_under_load", lambda jobs: speed)
+    cli(*words)
+    assert Store("out").experiment().limits.time == seconds
