@@ -96,13 +96,13 @@ def score(
     >>> harness.score(document, harness.solve(document).points).hv_ratio
     1.0
     """
-    source, note = exported_source(instance) or (instance, "")
+    source, note, task = exported_source(instance) or (instance, "", None)
     instance = _instance(source)
     named = ",".join(map(str, columns)) if isinstance(columns, list | tuple) else columns
     expect("key", key, str | list | tuple, "a name or a list of names")
     keys = [key] if isinstance(key, str) else [*map(str, key)]
     choices = option("columns", named, column_pair), option("runs", runs, str), note, keys
-    submission = Submission(instance, plans, *choices)
+    submission = Submission(instance, plans, *choices, task)
     return submission.score(_true_front(instance, option("time", time, parse_seconds)))
 
 
@@ -182,13 +182,14 @@ def run_suite(
     >>> list(harness.run_suite("smoke", planners=["paper-greedy"], seeds=1).status)
     ['solved', 'solved']
     """
+    from harness.store.pack import suite_in
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions, run_experiment
 
     chosen = [planners] if isinstance(planners, str | os.PathLike) else planners or ()
     expect("planners", chosen, Iterable, "a list")
     run_options = RunOptions(_checked_path("out", out), option("jobs", jobs, job_count))
-    loaded = load_suite(suite, chosen, seeds, time=time, clock=clock)
+    loaded = load_suite(suite_in(suite), chosen, seeds, time=time, clock=clock)
     results = run_experiment(loaded, run_options)
     return _frame(results, results.table(), results.columns)
 

@@ -16,7 +16,9 @@ from harness.cli.commands import (
     audit,
     calls,
     check,
+    explain,
     generate,
+    importing,
     planners,
     report,
     run,
@@ -86,7 +88,19 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in solve, generate, run, calls, score, check, report, audit, planners:
+    for module in (
+        solve,
+        generate,
+        run,
+        importing,
+        explain,
+        calls,
+        score,
+        check,
+        report,
+        audit,
+        planners,
+    ):
         module.add_commands(commands)
     return parser
 

@@ -1,6 +1,7 @@
 """A suite as files that can be used without multizeno."""
 
 import logging
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,13 +13,16 @@ from harness.problem.models import Model
 from harness.problem.strategies import Strategy, no_time_note
 from harness.problem.task import WHOLE_FRONT, Request
 from harness.solver.solve import solve_exactly
+from harness.store.experiment import InstanceEntry
+from harness.suites.shipped import shipped
 from harness.suites.suite import Suite
 from harness.support.errors import InputError
 from harness.support.files.csv_text import csv_text
-from harness.support.files.own_files import LIST, refuse_foreign, remove_marked
-from harness.support.text import file_name, write_text
+from harness.support.files.own_files import LIST, has_mark, refuse_foreign, remove_marked
+from harness.support.text import file_name, markdown_text, plural, read_text, write_text
 
 _OPTIMA_MARK = "family,problem,instance,bound,"
+_TEXTS = Path(__file__).parent
 log = logging.getLogger(__name__)
 
 
@@ -40,16 +44,18 @@ def generate_suite(
         refuse_foreign(out / "optima.csv", _OPTIMA_MARK)
     remove_marked(out / "optima.csv", _OPTIMA_MARK)  # it would name problems that are replaced
     optima: list[dict[str, object]] = []
+    index: list[dict[str, object]] = []
     for family, instance in suite.cases:
         # The cache holds no plans, so each instance is solved here.
         front = solve_exactly(
             instance, jobs, seconds or suite.front_time, survives_interrupt=False, resumes=True
         )
         folder = out / file_name(instance.name)
+        problems: list[dict[str, object]] = [{"problem": f"{folder.name}/problem.pddl"}]
         if suite.track:
             tasks = tasks_of(suite.track, instance, front)
-            rows = export_tasks(instance, front, tasks, folder, model)
-            optima += ({"family": family} | row for row in rows)
+            problems = export_tasks(instance, front, tasks, folder, model)
+            optima += ({"family": family} | row for row in problems)
         else:
             export(
                 instance,
@@ -59,15 +65,60 @@ def generate_suite(
                 dialect,
                 WHOLE_FRONT if strategy.reach else Request(),
             )
+        for row in (row for row in problems if (out / str(row["problem"])).exists()):
+            index.append(_index_row(out, row, InstanceEntry.of(family, instance), front))
         yield folder, front
+    rows: list[list[object]] = [[*index[0]], *([*row.values()] for row in index)] if index else []
+    write_beside(out / "index.csv", csv_text(rows), "problem,domain,instance,")
+    write_beside(out / "README.md", _readme(suite, model, strategy), "<!-- Written by multizeno")
     if optima:
         write_text(
             out / "optima.csv", csv_text([[*optima[0]], *([*row.values()] for row in optima)])
         )
-    written = {file_name(instance.name) for _, instance in suite.cases}
+    written = {file_name(instance.name) for _, instance in suite.all_cases}
     found = {path.parent.name for path in out.glob(f"*/{LIST}")}
     if others := sorted(name for name in found - written if (out / name / "front.json").exists()):
         log.warning("%s also holds instances of another suite, such as %s", out, others[0])
+
+
+def write_beside(path: Path, text: str, mark: str) -> None:
+    """Write one of the files that describe a bundle, unless the user has a file of that name."""
+    if path.exists() and not has_mark(path, mark):
+        log.warning("%s is not ours, so it is left as it is", path)
+    else:
+        write_text(path, text)
+
+
+def _index_row(
+    out: Path, row: dict[str, object], entry: InstanceEntry, front: Front
+) -> dict[str, object]:
+    problem = Path(str(row["problem"]))
+    own_domain = problem.with_stem(f"{problem.stem}-domain")
+    domain = own_domain if (out / own_domain).exists() else problem.with_name("domain.pddl")
+    facts = {"problem": problem, "domain": domain, "instance": entry.name, "family": entry.family}
+    sizes = {key: getattr(entry, key) for key in ("cities", "passengers", "planes", "objective")}
+    return facts | sizes | {"front_points": len(front.points), "proved": front.proved} | row
+
+
+def _readme(suite: Suite, model: Model, strategy: Strategy) -> str:
+    is_shipped = suite.path in shipped("suite").values()
+    word = suite.path.stem if is_shipped else shlex.quote(suite.path.name)
+    aim = "They state both objectives." if strategy.reach else "They ask only for the least cost."
+    task = read_text(_TEXTS / "bundle-fronts.md").format(model=model, aim=aim, suite=word).strip()
+    if suite.track:
+        task = (
+            f"Each problem has the {model} model, and sets a {suite.track.bound}. A plan must keep "
+            "to it, and\nminimise the other objective. `p01` has no solution. `optima.csv` has "
+            "each optimum."
+        )
+    return read_text(_TEXTS / "bundle.md").format(
+        title=markdown_text(suite.name),
+        count=plural(len(suite.cases), "instance"),
+        task=task,
+        place="p01/" if suite.track else "",
+        suite=word,
+        time=f"{suite.limits.time:g}",
+    )
 
 
 def _refuse_unsupported_encoding(

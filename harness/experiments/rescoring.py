@@ -18,7 +18,7 @@ from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.store.pack import Pack, is_pack
 from harness.store.plan_index import PlanIndex, listed_files
-from harness.store.record import PLAN_INDEX, RunRecord
+from harness.store.record import PLAN_INDEX, POINTS, RunRecord
 from harness.suites.suite import of_fronts, of_instances, shipped_checksums
 from harness.support.errors import InputError, InvalidPlanError, quote
 from harness.support.files.records import read_stored, write_stored
@@ -141,5 +141,9 @@ def _replay_packed_plans(store: Store, runs: Iterable[Run]) -> None:
             reached = {read(text).point for text in store.packed_plans(run) or ()}
         except InvalidPlanError as error:
             raise InputError(f"{place}: invalid plan: {error}") from None
-        for point in sorted(reached ^ {*store.record(run).points}):
+        record = store.record(run)
+        unmatched = (
+            reached - {*record.points} if record.imported == POINTS else reached ^ {*record.points}
+        )
+        for point in sorted(unmatched):
             raise InputError(f"{place}: its plans and its points differ, at {describe(point)}")

@@ -29,6 +29,8 @@ BATCH = "batch.json"
 _PREFIX = "multizeno-"
 _START_UP_SECONDS, _SECONDS_BESIDE_A_RUN, _OUR_MEGABYTES = 300, 20, 1024
 _RETRY_SECONDS = 600  # how long the Slurm controller may be unreachable
+_PAUSE_SECONDS, _SUBMISSIONS = 5, 5
+_TIMED_OUT = re.compile("timed? ?out|unable to contact|temporarily|zero bytes", re.IGNORECASE)
 _NOTABLE = re.compile("error|warning|not found|no such|denied|killed|cannot", re.IGNORECASE)
 log = logging.getLogger(__name__)
 
@@ -50,21 +52,23 @@ def _run_slurm_command(*command: str) -> str:
     return done.stdout
 
 
-def _queued_jobs(site: Site, retry_seconds: float = 0) -> dict[str, set[str]]:
-    """Return the names of the user's pending and running jobs, with Slurm's reasons for waiting.
-
-    If squeue fails, try again for up to `retry_seconds`.
-    """
+def _ask_slurm(retry_seconds: float, *command: str) -> str:
+    """Run a command that changes nothing, and try again for a while if it fails."""
     give_up = time.monotonic() + retry_seconds
     while True:
         try:
-            query = "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r"
-            listing = _run_slurm_command("squeue", *site.cluster_options, *query)
-            break
-        except InputError:
-            if time.monotonic() >= give_up:
+            return _run_slurm_command(*command)
+        except InputError as error:
+            is_passing = command[0] == "squeue" or _TIMED_OUT.search(str(error))
+            if time.monotonic() >= give_up or not is_passing:
                 raise
-            time.sleep(10)
+            time.sleep(_PAUSE_SECONDS)
+
+
+def _queued_jobs(site: Site, retry_seconds: float = 0) -> dict[str, set[str]]:
+    """Return the names of the user's pending and running jobs, with Slurm's reasons to wait."""
+    query = "--noheader", "--all", f"--user={os.getuid()}", "--format=%j|%r"
+    listing = _ask_slurm(retry_seconds, "squeue", *site.cluster_options, *query)
     jobs: dict[str, set[str]] = {}
     for line in listing.splitlines():
         name, _, reason = line.strip().partition("|")
@@ -175,7 +179,7 @@ def _submit(
 
     Return a map from each new batch's folder to the folders of its runs.
     """
-    configuration = _run_slurm_command("scontrol", *site.cluster_options, "show", "config")
+    configuration = _ask_slurm(_RETRY_SECONDS, "scontrol", *site.cluster_options, "show", "config")
     settings = dict(re.findall(r"^(\w+)\s*=\s*(.*)$", configuration, re.MULTILINE))
     of_cluster = re.findall(r"max_array_tasks=(\d+)", settings.get("SchedulerParameters", ""))
     size = min(
@@ -201,9 +205,17 @@ def _submit(
 
 
 def _submit_array(
-    setup: PreparedExperiment, store: Store, tasks: list[list[str]], site: Site, options: list[str]
+    setup: PreparedExperiment,
+    store: Store,
+    tasks: list[list[str]],
+    site: Site,
+    options: list[str],
+    tries: int = _SUBMISSIONS,
 ) -> tuple[Path, set[str]]:
-    """Write and submit one job array, and return its folder and the folders of its runs."""
+    """Write and submit one job array, and return its folder and the folders of its runs.
+
+    A submission that timed out may have arrived. It is repeated only if the queue lacks it.
+    """
     folder = store.folder.absolute() / "slurm" / f"{_PREFIX}{os.urandom(6).hex()}"
     planners = {name: str(planner.path.absolute()) for name, planner in setup.planners.items()}
     write_stored(
@@ -230,14 +242,22 @@ def _submit_array(
         f"--output={str(folder).replace('%', '%%')}/task-%a.log",
         "--parsable",
     ]
-    job = (
-        _run_slurm_command(
-            "sbatch", *options, *site.options, *fixed_options, str(folder / "job.sh")
-        )
-        .strip()
-        .partition(";")[0]
-    )
     folders = {run for task in tasks for run in task}
+    try:
+        arguments = *options, *site.options, *fixed_options, str(folder / "job.sh")
+        job = _run_slurm_command("sbatch", *arguments).strip().partition(";")[0]
+    except InputError as error:
+        if not _TIMED_OUT.search(str(error)) or tries == 1:
+            raise
+        log.warning("%s; looking whether the job arrived", error)
+        time.sleep(_PAUSE_SECONDS)
+        job = f"--name={folder.name}"
+        if folder.name not in _queued_jobs(site, _RETRY_SECONDS):
+            (folder / BATCH).unlink()  # if it still arrives, it finds nothing to do
+            left = ([run for run in task if not (store.folder / run).is_dir()] for task in tasks)
+            if not (tasks := [*filter(None, left)]):
+                return folder, folders
+            return _submit_array(setup, store, tasks, site, options, tries - 1)
     log.info(
         "submitted %s as job %s; it goes on without this command, until `scancel %s`",
         plural(len(folders), "run"),

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from harness.formats.instances.problem_mark import ProblemMark
 from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
 from harness.formats.plans.plan_writer import SEPARATION, format_plan
 from harness.pddl.clocked_plans import format_unbounded_plan
@@ -20,7 +21,7 @@ from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION
 from harness.support.files.own_files import OwnFolder, in_the_way, refuse_foreign
 from harness.support.numbers import to_json
-from harness.support.text import digest, write_text
+from harness.support.text import digest, file_name, write_text
 
 _SEAL = "; multizeno "
 log = logging.getLogger(__name__)
@@ -81,7 +82,7 @@ def export(
 ) -> None:
     """Write the instance, its PDDL for the request, its front and a plan for each point."""
     is_published = dialect == "zenosolver"
-    encoding = Encoding(model) if request.wants_front else _encoding(model)
+    encoding = bundle_encoding(model, request)
     texts = instance_texts(instance, front)
     if not model.has_clocks:
         empty = "flyVide" if is_published else "fly-empty"
@@ -97,7 +98,9 @@ def export(
             pddl = DOMAIN, published_problem(with_slow_central_flights(instance), front)
         else:
             pddl = _pddl(instance, encoding, request)
-        texts["domain.pddl"], texts["problem.pddl"] = pddl
+        texts["domain.pddl"] = pddl[0]
+        mark = problem_mark(instance, encoding, Request() if is_published else request)
+        texts["problem.pddl"] = mark.put_on(pddl[1])
     except UnsupportedError as error:
         log.warning("%s: no PDDL was written: %s", instance.name, error)
     write_export(folder, texts)
@@ -107,7 +110,7 @@ def export_tasks(
     instance: Instance, front: Front, tasks: list[Task], folder: Path, model: Model
 ) -> list[dict[str, object]]:
     """Write a domain and a problem for each task, and return each task's row of optima.csv."""
-    encoding, rows, texts = _encoding(model), [], instance_texts(instance, front)
+    encoding, rows, texts = bundle_encoding(model), [], instance_texts(instance, front)
     try:
         pddl = [_pddl(instance, encoding, Request.of(task, instance)) for task in tasks]
     except UnsupportedError as error:
@@ -118,8 +121,9 @@ def export_tasks(
     is_shared = len({domain for domain, _ in pddl}) == 1
     for number, (task, (domain, problem)) in enumerate(zip(tasks, pddl, strict=True), start=1):
         name = f"p{number:0{max(2, len(str(len(tasks))))}d}"
+        mark = problem_mark(instance, encoding, Request.of(task, instance))._replace(task=task)
         texts["domain.pddl" if is_shared else f"{name}-domain.pddl"] = domain
-        texts[f"{name}.pddl"] = problem
+        texts[f"{name}.pddl"] = mark.put_on(problem)
         time_scale = encoding.time_scale(instance, Request.of(task, instance))
         best = task.best(front.points)
         if best and model.is_timed:
@@ -135,7 +139,7 @@ def export_tasks(
 
 def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     """Write the plan to `path`, with its task in the temporal model beside it."""
-    instance, encoding = plan.instance, _encoding(TEMPORAL)
+    instance, encoding = plan.instance, bundle_encoding(TEMPORAL)
     request, texts = Request.of(task, instance), instance_texts(instance)
     with suppress(UnsupportedError):  # `multizeno score` can still validate the plan
         texts["domain.pddl"], texts["problem.pddl"] = _pddl(instance, encoding, request)
@@ -143,8 +147,15 @@ def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     write_export(path.parent, texts)
 
 
-def _encoding(model: Model) -> Encoding:
+def bundle_encoding(model: Model, request: Request | None = None) -> Encoding:
+    if request and request.wants_front:
+        return Encoding(model)
     return Encoding(model, integers=model.has_clocks, separation=SEPARATION)
+
+
+def problem_mark(instance: Instance, encoding: Encoding, request: Request) -> ProblemMark:
+    scale = encoding.time_scale(instance, request) if encoding.model.is_timed else 0
+    return ProblemMark(file_name(instance.name), instance.fingerprint, scale)
 
 
 def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:

@@ -49,6 +49,13 @@ class Task(NamedTuple):
         """Return the best point within the limit, or None if no point is within the limit."""
         return min(filter(self.allows, points), key=self.value, default=None)
 
+    def quality(self, front: Iterable[Point], found: Iterable[Point]) -> float | None:
+        """Return the optimum over the best value found, or None if the task has no solution."""
+        true, best = self.best(front), self.best(found)
+        if true is None or best is None:
+            return None if true is None else 0.0
+        return float(self.value(true) / self.value(best)) if self.value(best) else 1.0
+
 
 class TaskTrack(NamedTuple):
     """A suite's `tasks` key: the kind of bound and the tasks per instance."""
@@ -128,15 +135,17 @@ class Request:
         """
         return self.deadline is None and self.budget is None
 
+    def allows(self, point: Point) -> bool:
+        cost_limit = self.risk_limit if self.budget is None else self.budget
+        is_late = self.deadline is not None and point.makespan > self.deadline
+        return not is_late and (cost_limit is None or point.cost <= cost_limit)
+
     def best(self, points: Iterable[Point]) -> Point | None:
         """Return the point that answers the request best, preferring points within the bounds."""
-        cost_limit = self.risk_limit if self.budget is None else self.budget
 
         def rank(point: Point) -> tuple[bool, Number, Point]:
-            is_late = self.deadline is not None and point.makespan > self.deadline
-            is_expensive = cost_limit is not None and point.cost > cost_limit
             value = self.time_weight * point.makespan + self.cost_weight * point.cost
-            return is_late or is_expensive, value, point
+            return not self.allows(point), value, point
 
         return min(points, key=rank, default=None)
 

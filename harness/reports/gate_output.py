@@ -4,8 +4,9 @@ import re
 from xml.etree import ElementTree
 
 from harness.reports.tables.table_model import Cell, Table, number
-from harness.reports.tables.text_tables import markdown_text, to_markdown
+from harness.reports.tables.text_tables import to_markdown
 from harness.scoring.gate.gate_result import GateResult
+from harness.support.text import markdown_text
 
 _NOT_IN_XML = re.compile("[^\t\n\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

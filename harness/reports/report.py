@@ -1,20 +1,24 @@
 """The choice of a report's files, and their writing."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from harness.reports.latex.latex_document import bibliography, document, method
 from harness.reports.latex.latex_tables import to_latex
+from harness.reports.latex.paper_summary import paper_summary
 from harness.reports.page.html_page import to_page
-from harness.reports.tables.ranking import short_summary
+from harness.reports.tables.ranking import short_summary, summary
 from harness.reports.tables.result_tables import all_tables
 from harness.reports.tables.table_model import Table
-from harness.reports.tables.task_tables import short_task_summary, task_tables
+from harness.reports.tables.task_tables import short_task_summary, task_summary, task_tables
 from harness.reports.tables.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.notes import caveats, failure_notes
 from harness.scoring.comparison.results import Results
+from harness.support.errors import InputError, quote, suggest
 from harness.support.files.csv_text import csv_text
 from harness.support.files.own_files import (
     OwnFolder,
@@ -27,6 +31,7 @@ from harness.support.progress import Progress
 from harness.support.text import write_text
 
 REPORT, PAGE, SCORES, TASKS = "report", "index.html", "scores.csv", "tasks.csv"
+TABLES = ("summary", "by-family", "by-instance", "instances", "rank-tests")
 _SCORES_MARK, _PAGE_MARK = "planner,family,instance,seed,", r"<!DOCTYPE html>.*<title>multizeno: "
 
 
@@ -85,30 +90,54 @@ def write_scores(results: Results, folder: Path) -> None:
     write_marked(folder / REPORT / PAGE, page, _PAGE_MARK)
 
 
-def write_report(results: Results, folder: Path, indicator: str, progress: Progress) -> None:
-    """Write the full report: the LaTeX files, the tables, the HTML page and the figures."""
+def write_report(
+    results: Results, folder: Path, indicator: str, progress: Progress, only: Sequence[str] = ()
+) -> None:
+    """Write the LaTeX files, the tables, the HTML page and the figures, or `only` some of them."""
     from harness.reports.figures.catalogue import ENDINGS, choose_figures, write_figures
 
     results = results.published()
-    tables, anytime = tables_of(results, indicator), Anytime(results.common)
-    paper_tables, drawings = _for_a_paper(results, tables), choose_figures(results, anytime)
-    captions = {name: drawing.caption for name, drawing in drawings.items()}
-    texts = {
-        "method.tex": method(results),
-        "references.bib": bibliography(results),
-        "report.tex": document(results, tables, captions),
-    }
+    anytime = Anytime(results.common)
+    drawings = choose_figures(results, anytime)
+    wanted = _chosen(only, [*TABLES, "method", "page", *drawings])
+    tables = tables_of(results, indicator) if wanted.intersection([*TABLES[1:], "page"]) else []
+    if not tables and "summary" in wanted:
+        tables = [task_summary(results) if results.track else summary(results)]
+    paper_tables, texts = _for_a_paper(results, tables), {}
+    if "method" in wanted:
+        texts = {"method.tex": method(results), "references.bib": bibliography(results)}
+    if not only:
+        notes = " ".join([setting(results), *caveats(results)])
+        captions = {name: f"{drawing.caption} {notes}" for name, drawing in drawings.items()}
+        texts["report.tex"] = document(TABLES, captions)
     for table, shown in zip(tables, paper_tables, strict=True):
-        texts[f"tables/{table.name}.tex"] = to_latex(shown)
-        texts[f"tables/{table.name}.md"] = to_markdown(shown)
-        texts[f"tables/{table.name}.csv"] = to_csv(table, failure_notes(results) + caveats(results))
+        if table.name in wanted:
+            stem = f"tables/{table.name}"
+            printed = paper_summary(results, table) if table.name == "summary" else shown
+            texts[f"{stem}.tex"], texts[f"{stem}.md"] = to_latex(printed), to_markdown(shown)
+            texts[f"{stem}.csv"] = to_csv(table, failure_notes(results) + caveats(results))
+    drawings = {name: drawing for name, drawing in drawings.items() if name in wanted}
     report_folder = OwnFolder(folder)
-    refuse_foreign(folder / PAGE, _PAGE_MARK)
+    if "page" in wanted:
+        refuse_foreign(folder / PAGE, _PAGE_MARK)
     # Claiming removes old figures of omitted instances, which could be mistaken for current ones.
     figures = [f"figures/{name}.{ending}" for name in drawings for ending in ENDINGS]
-    report_folder.claim([*texts, *figures])
+    report_folder.claim([*texts, *figures], keep_others=bool(only))
     for name, text in texts.items():
         write_text(folder / name, text)
-    write_text(folder / PAGE, to_page(results, paper_tables, anytime))
+    if "page" in wanted:
+        write_text(folder / PAGE, to_page(results, paper_tables, anytime))
     write_figures(drawings, folder / "figures", progress)
     report_folder.seal()
+
+
+def _chosen(words: Sequence[str], names: Sequence[str]) -> set[str]:
+    """Return the names that the words choose. A word may also be a kind, such as `front`."""
+    chosen = set() if words else set(names)
+    for word in words:
+        if not (found := [one for one in names if f"{one}-".startswith(f"{word}-")]):
+            kinds = (re.sub("^(versus|front|attainment|hits)-.*", r"\1", name) for name in names)
+            known = suggest(word, dict.fromkeys(kinds))
+            raise InputError(f"--only: {quote(word)} is no part of this report; {known}")
+        chosen.update(found)
+    return chosen

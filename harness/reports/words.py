@@ -38,6 +38,12 @@ def describe_limits(limits: Limits) -> str:
     return listed([*parts, f"{digits}{TIE}{size.removeprefix(digits)} of memory"])
 
 
+def limits_in_words(results: Results, planner: PlannerEntry) -> str:
+    if results.is_imported(planner):
+        return f"a stated limit of {results.sources[planner.name].limits.time:g}{TIE}s"
+    return " or ".join(map(describe_limits, results.limits_of(planner)))
+
+
 def describe_seeds(seeds: Sequence[int]) -> str:
     if len(seeds) == 1:
         return f"seed{TIE}{seeds[0]}"
@@ -48,10 +54,7 @@ def describe_seeds(seeds: Sequence[int]) -> str:
 def setting(results: Results, with_instances: bool = True) -> str:
     """Return the sentences about limits, seeds and instances that every caption includes."""
     planners = results.planners
-    limits = {
-        planner: " or ".join(map(describe_limits, results.limits_of(planner)))
-        for planner in planners
-    }
+    limits = {planner: limits_in_words(results, planner) for planner in planners}
     seeds = {planner: describe_seeds(results.seeds_of(planner)) for planner in planners}
     if len({*limits.values()}) == len({*seeds.values()}) == 1:
         text = f"Each run had {whose(results, limits)} ({whose(results, seeds)})."
@@ -88,9 +91,11 @@ def _groups_of(causes: Iterable[tuple[ScoredRun, str]]) -> list[list[tuple[Score
 
 
 def why_zero(rows: Sequence[ScoredRun]) -> str:
-    """Return the commonest cause of a score of zero among these runs."""
-    groups = _groups_of((row, _cause_of_zero(row)) for row in rows)
-    return groups[0][0][1] if groups else "the score rounds to 0"
+    """Return the commonest cause of a score of zero, and of how many of the runs it is true."""
+    if not (groups := _groups_of((row, _cause_of_zero(row)) for row in rows)):
+        return "the score rounds to 0"
+    share = f"in {len(groups[0])} of {len(rows)} runs: " if len(groups[0]) < len(rows) else ""
+    return share + groups[0][0][1]
 
 
 def what_went_wrong(results: Results, planner: PlannerEntry) -> list[str]:

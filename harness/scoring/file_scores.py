@@ -55,6 +55,8 @@ class Score:
             scores are then means, and `points` are the median run's.
         algorithms: If the runs are of several algorithms, such a `Score` for each, with its
             `name`. Compare these, and not the means over all runs.
+        task, quality: For a task from `multizeno generate`, its bound, and the optimum over the
+            best value within it. A plan that breaks the bound is invalid.
         read: How many `plans`, `runs` and `rows` were counted, and what was `left_out`.
 
     >>> document = {"passengers": 3, "planes": 2, "costs": [30, 10], "from_start": [2, 6]}
@@ -76,6 +78,8 @@ class Score:
     name: str = ""  # of a run
     read: InputCounts = field(default=InputCounts(), compare=False)
     algorithms: tuple["Score", ...] = ()
+    task: str = ""
+    quality: float | None = None
 
     def as_document(self) -> Document:
         """Return the score for JSON output, with each run and a summary if there are several."""
@@ -88,6 +92,8 @@ class Score:
             "hv_ratio_as_written": self.hv_ratio_as_written,
             "read": self.read.as_document(),
         }
+        if self.task:
+            document |= {"task": self.task, "quality": self.quality}
         if self.runs:
             document["runs"] = [{"run": run.name} | run.as_document() for run in self.runs]
             document["summary"] = self.summary()
@@ -110,6 +116,8 @@ class Score:
         size = f"mean of {len(self.runs)} runs" if self.runs else plural(len(self.points), "point")
         faults = f", {plural(len(self.invalid), 'invalid plan')}" if self.invalid else ""
         proof = "" if self.proved else ", front NOT PROVED"
+        if self.task:
+            return f"<Score quality={self.quality} on the {self.task}{faults}{proof}>"
         if self.algorithms:
             means = ", ".join(f"{one.name}: {one.hv_ratio:.6f}" for one in self.algorithms)
             return f"<Score, mean hv_ratio of {means}{faults}{proof}>"

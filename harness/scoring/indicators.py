@@ -77,6 +77,16 @@ class Scorer:
         areas = np.maximum.accumulate(heights, axis=1) @ np.diff(times, append=REFERENCE[0])
         return np.asarray(areas[positions] / self._front_volume)
 
+    def thirds(self, points: Sequence[Point]) -> list[float]:
+        """Return the parts of the points' hypervolume ratio in each third of the makespans.
+
+        The last third reaches to the reference point.
+        """
+        values = self._normalised(points)
+        cuts = ((makespan, REFERENCE[1]) for makespan in (1 / 3, 2 / 3, REFERENCE[0]))
+        areas = [moocore.hypervolume(values, ref=cut) / self._front_volume for cut in cuts]
+        return [*map(float, np.diff(areas, prepend=0))]
+
     def __call__(self, points: Iterable[Point]) -> IndicatorValues:
         """Return all five indicators of the non-dominated points among `points`."""
         if not (found := non_dominated(points)):

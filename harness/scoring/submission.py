@@ -7,9 +7,10 @@ import logging
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from harness.formats.plans.plan_file import read_plans
@@ -22,6 +23,7 @@ from harness.formats.points.result_rows import AS_THEY_STAND
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan, Point, point_as_written
+from harness.problem.task import Task
 from harness.scoring.file_scores import InputCounts, Score
 from harness.scoring.indicator_values import median_position
 from harness.scoring.misreading import ends_with_its_mean, misreading
@@ -61,8 +63,9 @@ class Submission:
         runs: str | None = None,
         plan_note: str = "",
         keys: Sequence[str] = (),
+        task: Task | None = None,
     ) -> None:
-        self.instance, self.columns, self.keys = instance, columns, keys
+        self.instance, self.columns, self.keys, self.task = instance, columns, keys, task
         self.plan_note = plan_note  # how to read the times of plans that have no such note
         self.division = runs.lower() if runs and runs.lower() in ("none", "files") else None
         self.run_columns = None if self.division == "files" else self.division or runs
@@ -121,20 +124,10 @@ class Submission:
         return {"F": values, "CV": violations} if has_violations else values
 
     def _read_folder(self, folder: Path) -> None:
-        """Read the plans in a folder and its subfolders, or else its tables.
-
-        A table beside plans may hold figures that the planner reported, so it is left out.
-        """
-        paths, causes = sorted(folder.rglob("*")), {}
+        """Read the files in a folder and its subfolders."""
+        paths = sorted(folder.rglob("*"))
         files = [path for path in paths if path.is_file()]
-        others = [path for path in files if not self._read_plans(str(path))]
-        for path in others:
-            if len(others) < len(files) and self.division != "files":
-                causes[path] = "it holds no plan"
-            elif _VARIABLES.match(path.name):
-                causes[path] = "it is named like a file of decision variables"
-            elif cause := self._read_points(str(path)):
-                causes[path] = cause
+        causes = self.read_files(files)
         if len(causes) == len(files):
             self.unread.append(RefusedPlan(str(folder), "this folder holds no plan and no point"))
         self.left_out += (LeftOut(str(path), "file", 1, "", causes[path]) for path in causes)
@@ -147,6 +140,22 @@ class Submission:
                 if path.is_file():
                     raise InputError(f"{path}: is named like a run, but {causes[path]}")
                 self._run(str(path))
+
+    def read_files(self, files: Sequence[Path], logs: Container[Path] = ()) -> dict[Path, str]:
+        """Read the plans in the files, or else their tables, and say why each other is left out.
+
+        A table beside plans may hold figures that the planner reported, and so may `logs`.
+        """
+        causes = {}
+        others = [path for path in files if not self._read_plans(str(path))]
+        for path in others:
+            if path in logs or (len(others) < len(files) and self.division != "files"):
+                causes[path] = "it holds no plan"
+            elif _VARIABLES.match(path.name):
+                causes[path] = "it is named like a file of decision variables"
+            elif cause := self._read_points(str(path)):
+                causes[path] = cause
+        return causes
 
     def _read_file(self, path: Path) -> None:
         read_bytes(path)  # so that a missing file is an error
@@ -225,7 +234,9 @@ class Submission:
         """
         from harness.scoring.indicators import Scorer
 
-        claimed = [self._claimed_points(run, front) for run in self.runs.values()]
+        claimed = [self.claimed_points(run, front) for run in self.runs.values()]
+        if self.task:
+            self._hold_to(self.task, claimed)
         plans = [plan for run in self.runs.values() for _, plan in run.plans]
         known = [*front.points, *(plan.point for plan in plans)]
         known += (point for points in claimed for point in points)
@@ -234,7 +245,8 @@ class Submission:
         scores = []
         for (key, run), points in zip(self.runs.items(), claimed, strict=True):
             name = key[1] if has_one_place else ": ".join(filter(None, key))
-            scores.append(_score_run(name, run, points, front, scorer))
+            score = _score_run(name, run, points, front, scorer)
+            scores.append(_on_task(score, self.task, front) if self.task else score)
         rows = sum(score.read.rows for score in scores)
         read = InputCounts(len(plans), len(scores), rows, tuple(self.left_out))
         groups = defaultdict(list)
@@ -244,7 +256,22 @@ class Submission:
         whole = _mean_of("", scores) if scores[1:] else scores[0]
         return replace(whole, read=read, invalid=tuple(self.invalid), algorithms=tuple(algorithms))
 
-    def _claimed_points(self, run: _Run, front: Front) -> list[Point]:
+    def _hold_to(self, task: Task, claimed: list[list[Point]]) -> None:
+        """Refuse the plans and the points that break the task's bound."""
+        for (place, _), run, points in zip(self.runs, self.runs.values(), claimed, strict=True):
+            named = [
+                *((name, plan.point) for name, plan in run.plans),
+                *((place, p) for p in points),
+            ]
+            self.invalid += (
+                RefusedPlan(name, f"it reaches {describe(point)}, which breaks the {task}")
+                for name, point in named
+                if not task.allows(point)
+            )
+            run.plans = [(name, plan) for name, plan in run.plans if task.allows(plan.point)]
+            points[:] = filter(task.allows, points)
+
+    def claimed_points(self, run: _Run, front: Front) -> list[Point]:
         """Return the points in a run's tables, with their rounding undone.
 
         Raise an error if a point beats the true front, or if a table seems to be misread.
@@ -270,12 +297,19 @@ class Submission:
         return found
 
 
+def _on_task(score: Score, task: Task, front: Front) -> Score:
+    quality = task.quality([*front.points, *score.points], score.points)
+    return replace(score, task=str(task), quality=quality)
+
+
 def _mean_of(name: str, runs: Sequence[Score]) -> Score:
     """Return the mean scores of several runs, with the points of the median run."""
     typical = runs[median_position([(run.hv_ratio, run.igd_plus) for run in runs])]
     better = non_dominated(point for run in runs for point in run.improvements)
     read = InputCounts(sum(r.read.plans for r in runs), len(runs), sum(r.read.rows for r in runs))
     whole = replace(typical, name=name, runs=tuple(runs), improvements=better, read=read)
+    if whole.quality is not None:
+        whole = replace(whole, quality=fmean(run.quality or 0 for run in runs))
     return replace(whole, **whole.summary()["mean"])  # type: ignore[arg-type]
 
 

@@ -19,6 +19,7 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
+from harness.store.plan_index import PlanFile, listed_files
 from harness.store.record import (
     LOG,
     PLAN_INDEX,
@@ -33,7 +34,7 @@ from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
 from harness.support.files.records import DamagedError, read_record, read_stored, write_stored
 from harness.support.numbers import to_json
-from harness.support.text import digest
+from harness.support.text import digest, without_escapes, write_text
 
 INDEX, BETTER_PLAN, PACKED_PLANS = "experiment.json", "better.plan", "packed-plans.json"
 log = logging.getLogger(__name__)
@@ -163,6 +164,21 @@ class Store:
         path = self.folder / run.folder / CALLS
         return read_stored(path, partial(read_record, CallLog)) if path.exists() else None
 
+    def last_lines(self, run: Run) -> dict[int, str]:
+        """Return the last line that each call printed, by the call's number."""
+        if not self.has_logs or not (path := self.folder / run.folder / LOG).exists():
+            return {}
+        _, *parts = re.split(r"(?m)^--- call (\d+): .*$", path.read_text(errors="replace"))
+        ends = (text.strip().rpartition("\n")[2].strip() for text in parts[1::2])
+        pairs = zip(parts[::2], ends, strict=True)
+        return {int(number): without_escapes(line)[:200] for number, line in pairs if line}
+
+    def plan_files(self, run: Run) -> list[PlanFile]:
+        """Return a run's plan files, of which a packed run has none."""
+        if not self.has_logs or not (index := self.folder / run.folder / PLAN_INDEX).exists():
+            return []
+        return read_stored(index, listed_files)
+
     def valid_plans(self, run: Run) -> list[FoundPlan]:
         """Return all of a run's valid plans, or those that improved its front if it is packed."""
         if not self.has_logs or not (index := self.folder / run.folder / PLAN_INDEX).exists():
@@ -213,16 +229,24 @@ class Store:
 
     def copy_run(self, source: "Store", run: Run) -> None:
         """Store a run of another directory, or of a pack that holds its plans."""
-        staged = self.new_staging_folder()
+        if not source.has_logs:
+            return self.add_packed(
+                run, source.record(run), source.packed_plans(run), source.calls(run)
+            )
         with self._writing():
-            if source.has_logs:
-                shutil.copytree(source.folder / run.folder, staged)
-            else:
-                write_stored(staged / RECORD, source.record(run).as_document())
-                write_stored(staged / PACKED_PLANS, {"plans": source.packed_plans(run)})
-                (staged / LOG).write_text("This run comes from a pack, which holds no log.\n")
-                if call_log := source.calls(run):
-                    write_stored(staged / CALLS, call_log.as_document())
+            shutil.copytree(source.folder / run.folder, staged := self.new_staging_folder())
+        return self.commit(staged, run)
+
+    def add_packed(
+        self, run: Run, record: RunRecord, plans: list[str] | None, calls: CallLog | None = None
+    ) -> None:
+        """Store a run of which only the final plans are known."""
+        staged = self.new_staging_folder()
+        write_stored(staged / RECORD, record.as_document())
+        write_stored(staged / PACKED_PLANS, {"plans": plans})
+        write_text(staged / LOG, "This run was made elsewhere, and came without its log.\n")
+        if calls:
+            write_stored(staged / CALLS, calls.as_document())
         self.commit(staged, run)
 
     def count_runs(self) -> int:

@@ -88,6 +88,7 @@ class Definition(TypedDict, total=False):
     strategy: Annotated[str, one_of(STRATEGIES)]
     model: Annotated[str, one_of(MODELS)]
     parameters: dict[str, Any]
+    imported: bool  # it was run elsewhere, so nothing else is known
 
 
 class Machine(Origin):

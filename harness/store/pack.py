@@ -4,6 +4,7 @@ A pack may come from a stranger. So it is only read into memory, within a limit 
 every value in it is checked before anything else sees it. docs/results.md describes the format.
 """
 
+import os
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Experiment, InstanceEntry, Run
 from harness.store.record import RunRecord
+from harness.suites.suite import FRONT_TIME, Case, Source, Suite, of_instances
 from harness.support.errors import InputError, quote
 from harness.support.files.documents import Document
 from harness.support.files.records import DamagedError, parse_json, read_record, reading
@@ -154,3 +156,26 @@ class Pack(Store):
 
     def packed_plans(self, run: Run) -> list[str]:
         return self._plans.get(run.folder, [])
+
+
+def suite_in(source: Source) -> Source | Suite:
+    """Return a pack's instances, limits and seeds as a suite, and any other source as it is.
+
+    The suite has no planners, since a command from a pack must never be started.
+    """
+    if not isinstance(source, str | os.PathLike):
+        return source
+    path = Path(source)
+    if not is_pack(path) or not (path.is_dir() or path.suffix.lower() == ".zip"):
+        return source
+    pack = Pack(path)
+    stored = pack.experiment()
+    cases = tuple(Case(entry.family, pack.instance(entry)) for entry in stored.instances)
+    return Suite(
+        *(stored.suite, path, cases, (), stored.seeds, stored.limits, FRONT_TIME),
+        track=stored.track,
+        display_names=stored.display_names.get("family", {}),
+        checksum=stored.checksum if stored.checksum.startswith(of_instances(cases)) else "",
+        all_cases=cases,
+        states_seeds=True,
+    )

@@ -13,14 +13,25 @@ from harness.store.calls import CALLS
 from harness.store.directory import INDEX, Store
 from harness.store.experiment import Run
 from harness.store.pack import INSTANCES, MANIFEST, PACK_BYTES, PACK_FORMAT, PLANS, RUNS
-from harness.store.plan_index import listed_files
 from harness.store.privacy import Privacy
-from harness.store.record import PLAN_INDEX, RunRecord
+from harness.store.record import RunRecord
 from harness.support.errors import InputError
 from harness.support.files.own_files import in_the_way
-from harness.support.files.records import read_stored, reading
+from harness.support.files.records import reading
 from harness.support.numbers import to_json
 from harness.support.text import read_text, write_bytes
+
+_README = "README.txt"
+_ABOUT = """\
+This is a pack of multizeno: planners' results on MultiZenoTravel instances, with the instances'
+Pareto fronts. Its files are JSON. With multizeno installed, and this file named PACK.zip:
+
+  multizeno rescore PACK.zip                    checks the fronts, and replays any plans
+  multizeno report PACK.zip                     writes its tables and figures
+  multizeno run PACK.zip --planner mine.yaml    runs your planner with its instances and limits
+
+None of these starts a command from the pack.
+"""
 
 
 def write_pack(store: Store, path: Path, with_plans: bool) -> int:
@@ -73,7 +84,7 @@ def _refuse_other_file(path: Path) -> None:
     if not path.is_file() or not path.stat().st_size:
         return
     with suppress(InputError), reading(path), zipfile.ZipFile(path) as archive:
-        ours = {MANIFEST, INDEX, INSTANCES, RUNS, CALLS, PLANS}
+        ours = {MANIFEST, INDEX, INSTANCES, RUNS, CALLS, PLANS, _README}
         if {MANIFEST, RUNS} <= set(archive.namelist()) <= ours:
             return
     raise in_the_way(path)
@@ -84,6 +95,7 @@ def _zipped(files: dict[str, object], path: Path) -> bytes:
     texts = {
         name: (to_json(value) + "\n").encode(errors="replace") for name, value in files.items()
     }
+    texts[_README] = _ABOUT.encode()
     if sum(map(len, texts.values())) > PACK_BYTES:
         raise InputError(
             f"{path}: would unpack to more than the limit of {PACK_BYTES // 10**6} MB; "
@@ -108,7 +120,7 @@ def _final_plans(store: Store, run: Run, record: RunRecord, instance: Instance) 
     folder, points = store.folder / run.folder, record.points
     needed = {plan.file for plan in record.incumbents if plan.point in points}
     plans: dict[Point, Plan] = {}
-    for file in read_stored(folder / PLAN_INDEX, listed_files) if needed else ():
+    for file in store.plan_files(run) if needed else ():
         if file.name in needed:
             judged = judge_plans(instance, read_text(folder / file.name), file.interrupted)
             plans |= {plan.point: plan for plan, _ in judged if isinstance(plan, Plan)}

@@ -97,16 +97,7 @@ class PlanIndex:
         if self._sources.setdefault(key, origin) == origin:
             times = (seconds for lines, seconds in file.arrivals if lines >= last_line)
             arrival = next(times, file.arrivals[-1][1])
-            self.valid.append(
-                FoundPlan(
-                    file.name,
-                    arrival,
-                    *plan.point,
-                    plan.written_makespan,
-                    plan.makespan_with_waits,
-                    plan.separation,
-                )
-            )
+            self.valid.append(FoundPlan.of(plan, file.name, arrival))
 
     def _refuse(self, file: PlanFile, reason: str) -> None:
         """Record an invalid plan, unless it is in an engine's file or a scratch file.

@@ -12,7 +12,7 @@ from pydantic import Field, with_config
 from typing_extensions import TypedDict
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
-from harness.problem.plan import Point, point_as_written
+from harness.problem.plan import Plan, Point, point_as_written
 from harness.suites.limits import CLOCKS, WALL
 from harness.support.errors import HarnessError
 from harness.support.files.documents import Document
@@ -23,6 +23,7 @@ from harness.support.text import plural
 # The names of the files and folders in a run's directory.
 RECORD, LOG, PLANS, PLAN_INDEX = "run.json", "log.txt", "plans", "plans.json"
 USED_FILES = "files.json"
+POINTS = "points"  # what an imported run has if some of its points came without plans
 UsedFiles = dict[str, str | None]  # the digest of each file that was read; None if it was written
 # Each way in which a run can end, and the status of such a run if it has no plan at all.
 ENDINGS = {
@@ -46,6 +47,11 @@ class FoundPlan(NamedTuple):
     written_makespan: Number | None = None
     makespan_with_waits: Number | None = None
     separation: Number = 0
+
+    @staticmethod
+    def of(plan: Plan, file: str, seconds: float) -> "FoundPlan":
+        times = plan.written_makespan, plan.makespan_with_waits, plan.separation
+        return FoundPlan(file, seconds, plan.point.makespan, plan.point.cost, *times)
 
     @property
     def point(self) -> Point:
@@ -123,6 +129,7 @@ class RunRecord:
     clock_time: Amount | None = None  # the run's length on its clock
     is_parallel: bool = False  # several of its threads had work at once
     used_files: str = ""  # a digest of files.json, which only a user's own planner has
+    imported: str = ""  # PLANS or POINTS if it was made elsewhere, so that its times are unknown
 
     @staticmethod
     def without_plans(ending: str, detail: str, origin: Origin) -> "RunRecord":

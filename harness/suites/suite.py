@@ -169,7 +169,7 @@ def first_seeds(count: str) -> tuple[int, ...]:
 
 
 def load_suite(
-    source: Source,
+    source: Source | Suite,
     planners: Sequence[str | os.PathLike[str]] = (),
     seeds: int | str | Sequence[int | str] | None = None,
     instances: Sequence[str] = (),
@@ -178,7 +178,7 @@ def load_suite(
     **limits: float | str | None,
 ) -> Suite:
     """Read a suite, and replace its settings with the settings that the caller gives."""
-    suite = read_suite(source, with_planners=not planners)
+    suite = source if isinstance(source, Suite) else read_suite(source, with_planners=not planners)
     given = {key: str(value) for key, value in limits.items() if value is not None}
     suite = replace(suite, limits=limits_from_text(given, suite.limits), given_limits=given)
     if planners:
@@ -194,6 +194,11 @@ def load_suite(
         suite = replace(suite, seeds=tuple(dict.fromkeys(numbers)), states_seeds=True)
     if front_time is not None:
         suite = replace(suite, front_time=given_option("front time", front_time, parse_seconds))
+    return narrowed(suite, instances, families)
+
+
+def narrowed(suite: Suite, instances: Sequence[str], families: Sequence[str]) -> Suite:
+    """Return the suite with only the instances and families that match, if any are named."""
     chosen = set(matching("instance", instances, (case.instance.name for case in suite.cases)))
     groups = matching("family", families, (case.family for case in suite.cases))
     cases = tuple(

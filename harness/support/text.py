@@ -145,3 +145,13 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[obje
 def listed(items: Sequence[str]) -> str:
     """Join the items as an English list, such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def markdown_text(text: str) -> str:
+    """Escape text for Markdown, and put it on one line.
+
+    An underscore inside a word is not markup. It is left unescaped, so that hv_ratio stays
+    readable.
+    """
+    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", text)
+    return html.escape(" ".join(marked.split()), quote=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import textwrap
+from collections import defaultdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from harness.support.errors import InputError, quote, suggest
 from harness.support.text import plural, printable
 
 if TYPE_CHECKING:
+    from harness.adapters.planner import Planner
     from harness.scoring.comparison.results import Results, ScoredRun
     from harness.store.calls import CallRecord
 
@@ -88,17 +90,32 @@ def _as_text(results: Results, seed: int) -> str:
     """Format a seed's calls as a table, with each call's points and cause below its row."""
     lines = [f"{results.planners[0].name} on {results.instances[0].name}, seed {seed}"]
     if (found := _calls_of(results, seed)) is None:
-        return f"{lines[0]}: there is no record of its calls, which multizeno 1.0 did not keep\n"
+        return (
+            f"{lines[0]}: there is no record of its calls; it is imported, or from multizeno 1.0\n"
+        )
     row_format = "{:>4} {:>10} {:>6} {:>6}  {:<12} {:>4}  {}".format
     lines.append(row_format("Call", "Seed", "Given", "Used", "Ended", "Exit", "Request"))
+    invalid = _invalid_plans(results, seed)
     for number, (_, call) in enumerate(found, start=1):
         times = f"{call.given:.2f}", f"{call.used:.2f}"
         code = "-" if call.exit_code is None else call.exit_code
         lines.append(row_format(number, call.seed, *times, call.ending, code, call.request))
         points = ", ".join(map(describe, call.points)) or "no valid plan"
-        for text in filter(None, (points, call.detail)):
+        for text in filter(None, (points, call.detail, *invalid.pop(number, ()))):
             lines.append(textwrap.indent(textwrap.fill(text, 74), " " * 6))
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *invalid[0]]) + "\n"
+
+
+def _invalid_plans(results: Results, seed: int) -> dict[int, list[str]]:
+    """Describe a seed's invalid plans, by the number of their call, or by 0 if unknown."""
+    found, earlier = defaultdict(list), 0
+    for row in (row for row in results.rows if row.run.seed == seed):
+        calls = {file.name: file.call for file in row.store.plan_files(row.run)}
+        for plan in row.record.invalid:
+            number = calls.get(plan.file, 0)
+            found[number and earlier + number].append(f"invalid plan {plan.file}: {plan.reason}")
+        earlier += row.record.calls
+    return found
 
 
 def _export(results: Results, seed: int, number: int, out: Path) -> None:
@@ -117,5 +134,20 @@ def _export(results: Results, seed: int, number: int, out: Path) -> None:
     if not call_log.folder:
         log.warning("a pack has only the last name of each path, and may come from a stranger")
     stored = StoredCall(name, definition, call_log.folder, call)
-    export_call(stored, row.store.instance(row.run.instance), out)
+    export_call(stored, instance := row.store.instance(row.run.instance), out)
+    if row.store.has_logs and (cause := _change_since(row, stored.rebuilt(instance).planner)):
+        log.warning(
+            "the planner has changed since this run, and run.sh starts it as it is: %s", cause
+        )
     print(f"wrote call {number} of {run_name} to {out}; {out / 'run.sh'} starts it")
+
+
+def _change_since(row: ScoredRun, planner: Planner) -> str:
+    """Say how the planner on this machine differs from the one that made a run, or return ""."""
+    from harness.adapters.installation import inspect_planner
+    from harness.experiments.resuming import stale_runs
+
+    if row.record.used_files:
+        return stale_runs(planner, row.store, [row.run]).get(row.run, "")
+    then, now = row.run.planner.version, inspect_planner(planner).version
+    return "" if then == now else f"it was {then}, and is {now}"

@@ -25,7 +25,8 @@ def add_commands(commands: options.Commands) -> None:
         "write a suite's PDDL, fronts and plans",
         "Each instance gets a directory with domain.pddl, problem.pddl, instance.json, "
         "front.json and a plan for each point. "
-        "A suite of tasks gets p01.pddl and so on, and optima.csv.",
+        "A suite of tasks gets p01.pddl and so on, and optima.csv. README.md and index.csv "
+        "describe it all.",
         "classic --out pddl",
         "shapes --out pddl --dialect zenosolver",
         "smoke --out pddl --model classical --strategy front",
@@ -51,6 +52,7 @@ def add_commands(commands: options.Commands) -> None:
         default=DIALECTS[0],
         help="zenosolver: the published vocabulary, as DAE-YAHSP reads it",
     )
+    options.add_filters(parser, "instance", "family")
     options.add_solver_options(parser)
 
     parser = options.command(
@@ -72,9 +74,10 @@ def generate(arguments: options.Arguments) -> None:
     If all the fronts are proved, also log the suite's checksum.
     """
     from harness.experiments.generation import generate_suite
-    from harness.suites.suite import read_suite
+    from harness.suites.suite import narrowed, read_suite
 
     suite = read_suite(arguments.suite, with_planners=False)
+    suite = narrowed(suite, arguments.instance, arguments.family)
     written = generate_suite(
         suite,
         arguments.out,
@@ -93,7 +96,7 @@ def generate(arguments: options.Arguments) -> None:
             progress(len(lines), len(suite.cases))
     print("\n".join(lines))
     suite.check_fronts(fronts)
-    if all(front.proved for front in fronts):
+    if suite.is_whole and all(front.proved for front in fronts):
         log.info("checksum: %s-%s", of_instances(suite.cases), of_fronts(fronts))
 
 

@@ -41,6 +41,14 @@ def add_commands(commands: options.Commands) -> None:
         default=INDICATORS[0],
         help="for the tables by family and by instance, and the tests (default: hv_ratio)",
     )
+    add(
+        "--only",
+        action="extend",
+        default=[],
+        type=lambda text: text.replace(",", " ").lower().split() or [text],
+        metavar="A,B",
+        help="write only these tables and figures, such as summary,anytime; also method and page",
+    )
     options.add_filters(parser, "planner", "family", "instance")
     add(
         "--display-name",
@@ -111,9 +119,12 @@ def report(arguments: options.Arguments) -> None:
     beside_a_pack = Path(f"{first.with_suffix('')}-{REPORT}") if first.is_file() else None
     folder = arguments.out or beside_a_pack or first / REPORT
     with display("Figures") as progress:
-        write_report(results, folder, arguments.indicator, progress)
+        write_report(results, folder, arguments.indicator, progress, arguments.only)
     print_tables(results)
-    log.info("wrote %s, with tables/ and figures/ beside it", folder / PAGE)
+    if arguments.only:
+        log.info("wrote %s in %s", ", ".join(arguments.only), folder)
+    else:
+        log.info("wrote %s, with tables/ and figures/ beside it", folder / PAGE)
 
 
 def pack(arguments: options.Arguments) -> None:

@@ -37,6 +37,7 @@ def add_commands(commands: options.Commands) -> None:
         "It writes scores.csv and report/index.html.",
         "smoke",
         "ipc-style --planner ./my-planner.yaml --planner lpg-deadline --time 30m --seeds 5",
+        "their-results.zip --planner ./my-planner.yaml",
         "ipc-style --backend slurm --site cluster.yaml --detach",
     )
     add_run_options(
@@ -85,7 +86,7 @@ def add_commands(commands: options.Commands) -> None:
 def add_run_options(parser: options.Parser, planner_help: str, default_out: str) -> None:
     """Add the options that `run` and `check` share."""
     add = parser.add_argument
-    add("suite", metavar="SUITE", help=options.SUITE_HELP)
+    add("suite", metavar="SUITE", help=f"a pack, {options.SUITE_HELP}")
     add("--planner", action="append", default=[], metavar="P", help=planner_help)
     add("--out", metavar="DIR", help=f"the results directory (default: {default_out})")
     seeds = parser.add_mutually_exclusive_group()
@@ -95,7 +96,7 @@ def add_run_options(parser: options.Parser, planner_help: str, default_out: str)
     )
     options.add_filters(parser, "instance", "family")
     add("--front-time", metavar="S", help="the solver's time for each front (default: 10m)")
-    options.add_jobs(parser, "runs at once (default: the cores available; half of them for check)")
+    options.add_jobs(parser, "runs at once (default: the cores available)")
     add("--shard", default="1/1", metavar="K/N", help="do only the K-th of N parts")
     add(
         "--backend",
@@ -126,12 +127,13 @@ def suite_and_options(
     arguments: options.Arguments, detach: bool = False
 ) -> tuple[Suite, RunOptions]:
     """Load the suite with the command line's overrides, and build the options for running it."""
+    from harness.store.pack import suite_in
     from harness.suites.suite import load_suite
 
     limits = {key: getattr(arguments, key) for key in PARSERS}
     seeds = arguments.seed or arguments.seeds
     suite = load_suite(
-        arguments.suite,
+        suite_in(arguments.suite),
         arguments.planner,
         seeds,
         arguments.instance,

@@ -22,8 +22,9 @@ def add_commands(commands: options.Commands) -> None:
         "score",
         score,
         "score plans or points against an instance's front",
-        "Every plan is replayed. The exit code is 1 if any is invalid. A file of points has "
-        "the columns makespan and cost, in that order unless a header names them.",
+        "Every plan is replayed. The exit code is 1 if any is invalid, or breaks the bound of a "
+        "task from `generate`. A file of points "
+        "has the columns makespan and cost, in that order unless a header names them.",
         "instance.yaml plan.1 plan.2",
         "problem.pddl population.csv --json",
     )
@@ -49,10 +50,11 @@ def score(arguments: options.Arguments) -> int:
     from harness.experiments.fronts import true_fronts
     from harness.scoring.submission import Submission
 
-    arguments.instance, note = exported_source(arguments.instance) or (arguments.instance, "")
+    source = arguments.instance
+    arguments.instance, note, task = exported_source(source) or (source, "", None)
     instance = options.instance_of(arguments)
     choices = arguments.columns, arguments.runs, note, arguments.key
-    submission = Submission(instance, arguments.files, *choices)
+    submission = Submission(instance, arguments.files, *choices, task)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
     result = submission.score(front)
     for file, reason in result.invalid:
@@ -64,6 +66,14 @@ def score(arguments: options.Arguments) -> int:
         if omission.kind != "row":  # the reader has warned of those
             print(printable(str(omission)))
     against = "the exact front" if front.proved else "the best front known, which is NOT PROVED"
+    if task:
+        print(f"{instance.name}, {task}: against {against}")
+        for run in (*result.runs, result):
+            quality = (
+                "n/a, since it has no solution" if run.quality is None else f"{run.quality:.6f}"
+            )
+            print(f"quality    {quality}  {run.name}".rstrip())
+        return bool(result.invalid)
     if result.runs:
         print(f"{instance.name}: {len(result.runs)} runs against {against}")
         print(_runs_as_text(result), end="")

@@ -8,10 +8,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from harness.formats.instances.instance_file import instance_from
+from harness.formats.instances.problem_mark import read_mark
 from harness.formats.instances.published_pddl import is_pddl, parse_problem
 from harness.formats.instances.zenosolver import is_data_file, parse_data
 from harness.formats.plans.plan_validation import NO_TIME_NOTE, TIME_SCALE_NOTE
 from harness.problem.instance import OBJECTIVES, Instance, clique
+from harness.problem.task import Task
 from harness.support import input_limits
 from harness.support.errors import InputError, expect, suggest
 from harness.support.files.documents import document_of, parse_document
@@ -75,24 +77,34 @@ def _read(path: Path, has_fleet: bool, objective: str | None) -> Instance:
     return clique(1, 1, *columns, between, name=path.stem)
 
 
-def exported_source(source: object) -> tuple[Path, str] | None:
-    """Find the instance from which multizeno wrote a PDDL problem, if the problem is unchanged.
+def exported_source(source: object) -> tuple[Path, str, Task | None] | None:
+    """Find the instance from which multizeno wrote a PDDL problem, and the problem's task.
 
     Such a problem may lack durations, or have them scaled. So the result is the instance.json
     beside it, and the note that says how to read the times in the problem's plans.
     """
     if not isinstance(source, str | os.PathLike) or not (path := Path(source)).is_file():
         return None
+    mark, instance_file = read_mark(path), path.with_name("instance.json")
+    if mark and mark.task:
+        if (
+            not instance_file.exists()
+            or load_instance(instance_file).fingerprint != mark.fingerprint
+        ):
+            raise InputError(f"{path}: is a task, which needs its bundle's instance.json beside it")
+        return instance_file, mark.plan_note, mark.task
     folder = OwnFolder(path.parent) if path.suffix == ".pddl" else None
     if not (folder and folder.is_ours(path.name) and folder.is_ours("instance.json")):
         return None
-    text, instance_file = read_text(path), path.with_name("instance.json")
+    if re.fullmatch(r"p\d+", path.stem):
+        raise InputError(f"{path}: does not say which task it is; run `multizeno generate` again")
+    text = read_text(path)
     if "(define (domain" in text or "timeTerre" in text:  # the published form says everything
         return None
     flight = re.search(r"\(= \(flight-time (\S+) (\S+)\) ([\d.]+)\)", text)
     if not flight or "(time-to-goal" in text:
-        return instance_file, f"{NO_TIME_NOTE}\n"
+        return instance_file, f"{NO_TIME_NOTE}\n", None
     instance = load_instance(instance_file)
     origin, destination = map(instance.pddl_names.index, flight.group(1, 2))
     scale = Fraction(flight[3]) / (instance.durations[origin].get(destination) or 1)
-    return instance_file, f"{TIME_SCALE_NOTE}{scale}\n" if scale > 1 else ""
+    return instance_file, f"{TIME_SCALE_NOTE}{scale}\n" if scale > 1 else "", None

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -31,6 +32,8 @@ Style = dict[str, Any]  # Matplotlib's keyword arguments
 COLUMN = 3.3  # inches
 BAND: Style = {"alpha": 0.15, "linewidth": 0}
 _LINE, _TOP, _AXIS = 0.145, 0.06, 0.41
+_LETTERS_IN_AN_INCH, _LETTERS_IN_A_HANDLE = 18.5, 7
+_LEGEND_SHARE, _TALLEST = 0.3, 8
 _STYLE = {
     # This font matches a paper's Times, and embeds several times faster than the default.
     "font.family": "STIXGeneral",
@@ -94,10 +97,10 @@ def _new_axes(sheet: Figure) -> Axes:
     return axes
 
 
-def _add_legend(sheet: Figure, width: float, above: float) -> float:
-    """Add the legend, set the figure's size, and return its height in inches.
+def _add_legend(sheet: Figure, width: float, above: float) -> tuple[float, float]:
+    """Add the legend and set the figure's size. Return its height, and by how much it has grown.
 
-    `above` is the height in inches of the part above the legend.
+    `above` is the height in inches of the part above the legend, which grows if that is long.
     """
     # Collect the entries here, because Matplotlib omits a label that starts with an underscore.
     entries = {}
@@ -105,14 +108,21 @@ def _add_legend(sheet: Figure, width: float, above: float) -> float:
         entries[str(item.get_label())] = item
         item.set_gid(None)
     labels = [*map(shorten, entries)]
-    longest = max(map(len, labels), default=0)
-    columns = max(1, min(len(labels), int(width * 18.5) // (longest + 7)))
+
+    def fits(columns: int) -> bool:
+        parts = np.array_split([*map(len, labels)], columns)  # as Matplotlib fills its columns
+        return (
+            sum(max(part) + _LETTERS_IN_A_HANDLE for part in parts) <= width * _LETTERS_IN_AN_INCH
+        )
+
+    columns = max(filter(fits, range(1, len(labels) + 1)), default=1)
     below = _LINE * math.ceil(len(labels) / columns) + 0.04
-    sheet.set_size_inches(width, total_height := below + above)
+    growth = max(0, min(below / _LEGEND_SHARE, _TALLEST) - below - above)
+    sheet.set_size_inches(width, total_height := below + above + growth)
     if entries:
         place: Style = {"loc": "upper center", "bbox_to_anchor": (0.5, below / total_height)}
         sheet.legend([*entries.values()], labels, ncols=columns, **place)
-    return total_height
+    return total_height, growth
 
 
 @contextmanager
@@ -129,7 +139,8 @@ def figure(
     """
     with _sheet(paths) as sheet:
         yield (axes := _new_axes(sheet))
-        total_height = _add_legend(sheet, width, _TOP + height + _AXIS)
+        total_height, growth = _add_legend(sheet, width, _TOP + height + _AXIS)
+        height += growth
         inner = width - left - right
         axes.set_position(
             (left / width, 1 - (_TOP + height) / total_height, inner / width, height / total_height)
@@ -152,7 +163,8 @@ def panels(
     width = (COLUMN - left) / across
     with _sheet(paths) as sheet:
         yield (all_axes := [_new_axes(sheet) for _ in names])
-        total_height = _add_legend(sheet, COLUMN, rows * step + 0.2)
+        total_height, growth = _add_legend(sheet, COLUMN, rows * step + 0.2)
+        height, step = height + growth / rows, step + growth / rows
         for at, (axes, name) in enumerate(zip(all_axes, names, strict=True)):
             x, y = left + at % across * width, total_height - at // across * step - 0.19 - height
             axes.set_position(
@@ -173,6 +185,7 @@ def line_style(look: Look) -> Style:
     return {
         "color": look.colour,
         "marker": look.marker,
+        "linewidth": look.width,
         "markerfacecolor": "none",
         "linestyle": (0, look.dashes) if look.dashes else "-",
     }

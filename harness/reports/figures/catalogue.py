@@ -4,19 +4,20 @@ import gc
 import logging
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from harness.reports.figures import instance_figures, suite_figures
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.standings import standings
 from harness.support.parallel import Clock, available_cores, map_tasks
 from harness.support.progress import Progress
 from harness.support.text import file_name
 
 ENDINGS = ("pdf", "svg")
-MOST_INSTANCES, _MOST_FAMILIES, _MOST_PLANNERS = 50, 15, 8
+MOST_INSTANCES, _MOST_FAMILIES, _MOST_PLANNERS, _MOST_LINES = 50, 15, 8, 8
 _TARGETS = {"50": 0.5, "90": 0.9, "100": 1.0}
 Item = TypeVar("Item")
 log = logging.getLogger(__name__)
@@ -38,6 +39,7 @@ def _truncate(items: Sequence[Item], most: int, what: str) -> Sequence[Item]:
 
 def choose_figures(results: Results, anytime: Anytime) -> dict[str, Drawing]:
     """Return the figures of a report, keyed by file name without the extension."""
+    everyone, results = results, _with_few_references(results)
     bands = " Bands run from the worst seed to the best." if results.has_seeds else ""
     measure = "quality" if results.track else "hypervolume ratio"
     drawings = {
@@ -59,16 +61,32 @@ def choose_figures(results: Results, anytime: Anytime) -> dict[str, Drawing]:
         f"Mean {measure} by the size of the instance, in each family.{bands}",
     )
     planners = _truncate(
-        results.planners, _MOST_PLANNERS, "planners are plotted in pairs; choose with --planner"
+        results.own_planners, _MOST_PLANNERS, "planners are plotted in pairs; choose with --planner"
     )
-    for one, other in combinations(planners, 2):
+    rivals = [planner for planner in everyone.planners if planner not in results.own_planners]
+    general = [planner for planner in planners if planner not in results.references]
+    for one, other in (*combinations(general, 2), *product(general, rivals)):
         first, second = (results.shown("planner", planner.name) for planner in (one, other))
         drawings[f"versus-{file_name(f'{one.name}--{other.name}')}"] = Drawing(
-            partial(suite_figures.versus, results, one, other),
+            partial(suite_figures.versus, everyone, one, other),
             f"Mean {measure} on each instance. Above the line, {second} is better than {first}."
-            + suite_figures.piles(results, one, other),
+            + suite_figures.piles(everyone, one, other),
         )
-    return drawings if results.track else drawings | _instance_drawings(results, bands)
+    drawings |= {} if results.track else _instance_drawings(results, bands)
+    for name in drawings if results.planners != everyone.planners else ():
+        if not name.startswith("versus"):
+            caption = f"{drawings[name].caption} Only the best reference results are shown."
+            drawings[name] = drawings[name]._replace(caption=caption)
+    return drawings
+
+
+def _with_few_references(results: Results) -> Results:
+    """Leave out the weakest reference results, so that a figure stays readable."""
+    ranked = [item.planner for item in standings(results) if item.planner in results.references]
+    own = sum(planner not in results.references for planner in results.planners)
+    left_out = ranked[max(1, _MOST_LINES - own) :]
+    kept = [planner for planner in results.planners if planner not in left_out]
+    return results.narrowed(kept, results.instances) if left_out else results
 
 
 def _instance_drawings(results: Results, bands: str) -> dict[str, Drawing]:

@@ -66,7 +66,7 @@ def front(results: Results, entry: InstanceEntry, paths: list[Path]) -> None:
             style = line_style(look) | in_legend(name if points else f"{name} (no plan)")
             if len(chosen) == len(corners):
                 style["linestyle"] = ""
-            axes.step(*columns_of(points), where="post", markevery=chosen, linewidth=1.2, **style)
+            axes.step(*columns_of(points), where="post", markevery=chosen, **style)
 
 
 def attainment(rows: list[ScoredRun], runs: int) -> Floats:
@@ -104,7 +104,6 @@ def attainment_bands(results: Results, entry: InstanceEntry, paths: list[Path]) 
                 *_staircase(middle, right, top).T,
                 markevery=[2 * at + 1 for at in _marker_indices(axes, middle, look)],
                 markersize=3.5,
-                linewidth=1.2,
                 **line_style(look),
                 **in_legend(name + ending),
             )

@@ -1,5 +1,6 @@
 """Each planner's colour and marker, shared by the figures and the page."""
 
+import colorsys
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -13,7 +14,7 @@ from harness.store.experiment import PlannerEntry
 # front's colour, and its pale yellow.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#882255", "#999933")
 GREY = "#777777"
-_MARKERS = ("o", "s", "^", "D", "v", "P")
+MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ((), (4, 1.5), (5, 1.2, 1, 1.2), (1, 1.2), (8, 2))
 _CLOSEST, _THINNED = 0.05, 0.2  # distances between markers, as a share of the plot's side
 
@@ -28,6 +29,7 @@ class Look(NamedTuple):
     colour: str
     marker: str
     dashes: tuple[float, ...]
+    width: float  # of its lines; the user's planners stand out among reference results
 
     @property
     def phase(self) -> float:
@@ -39,19 +41,22 @@ class Look(NamedTuple):
 
 
 def look_of(results: Results, planner: PlannerEntry) -> Look:
-    """Return the look of a planner.
+    """Return the look of a planner. No two planners that are shown share a colour.
 
-    The look depends on the planner's position among all the stored planners, so leaving some
-    planners out of a report does not change the look of the others. But a planner takes a free
-    colour if an earlier planner that is shown has its own.
+    The look depends on the planner's position among all the stored planners, with the reference
+    results last. So leaving some planners out does not change the look of the others, except that
+    planners beyond the palette take the colours that are free.
     """
-    count, at = len(COLOURS), results.all_planners.index(planner.name)
-    shown = sorted(results.all_planners.index(other.name) for other in results.planners)
-    owners = {position % count: position for position in reversed(shown)}
-    free = [colour for colour in range(count) if colour not in owners]
-    displaced = [position for position in shown if position not in owners.values()]
-    colour = dict(zip(displaced, free, strict=False)).get(at, at % count)
-    return Look(at, COLOURS[colour], _MARKERS[at % 6], _DASHES[at % 5])
+    references = {one.name for one in results.references}
+    order = sorted(results.all_planners, key=references.__contains__)
+    at, shown = order.index(planner.name), sorted(order.index(one.name) for one in results.planners)
+    free = [colour for position, colour in enumerate(COLOURS) if position not in shown]
+    late = [position for position in shown if position >= len(COLOURS)]
+    colours = dict(enumerate(COLOURS)) | dict(zip(late, free, strict=False))
+    shade = colorsys.hls_to_rgb(at * 0.618 % 1, 0.28 + 0.12 * (at % 3), 0.7)
+    colour = colours.get(at) or "#" + bytes(int(255 * part) for part in shade).hex()
+    width = 1.8 if references and planner.name not in references else 1.0
+    return Look(at, colour, MARKERS[at % 6], _DASHES[at % 5], width)
 
 
 def marked(points: Sequence[tuple[float, float]], phase: float) -> list[int]:

@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
 from harness.reports.figures.canvas import BAND, figure, in_legend, line_style, panels, shorten
-from harness.reports.figures.style import COLOURS, GREY, look_of, marked_moments
+from harness.reports.figures.style import COLOURS, GREY, MARKERS, look_of, marked_moments
 from harness.scoring.comparison.anytime import Anytime
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
 
 _SHARE_LIMITS = (-0.04, 1.06)
+_MOST_IN_A_LEGEND = 24  # after that, the pairs of a marker and a colour repeat
 
 
 def _measure(results: Results) -> str:
@@ -125,15 +126,18 @@ def piles(results: Results, one: PlannerEntry, other: PlannerEntry) -> str:
 
 def versus(results: Results, one: PlannerEntry, other: PlannerEntry, paths: list[Path]) -> None:
     """Draw a scatter plot of two planners' mean scores, with one point for each instance."""
-    pairs = _pairs(results, one, other)
     with figure(paths, height=2.2, left=0.75, right=0.35) as axes:
         axes.plot(_SHARE_LIMITS, _SHARE_LIMITS, color=GREY, linewidth=0.6)
-        axes.plot(
-            *(zip(*pairs, strict=True) if pairs else ([], [])),
-            "o",
-            color=COLOURS[0],
-            markerfacecolor="none",
-        )
+        for at, (family, entries) in enumerate(results.families.items()):
+            pairs = _pairs(results.narrowed([one, other], entries), one, other)
+            axes.plot(
+                *(zip(*pairs, strict=True) if pairs else ([], [])),
+                linestyle="none",
+                marker=MARKERS[at % len(MARKERS)],
+                color=COLOURS[at % len(COLOURS)],
+                markerfacecolor="none",
+                **(in_legend(results.shown("family", family)) if at < _MOST_IN_A_LEGEND else {}),
+            )
         across, up = (
             f"{shorten(results.shown('planner', planner.name), 26)}: {_measure(results)}"
             for planner in (one, other)

@@ -2,18 +2,19 @@
 
 import os
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
 from harness.reports.latex.latex_text import latex_paragraph
-from harness.reports.tables.table_model import Table
+from harness.reports.tables.significance import margin_notes, verdicts
 from harness.reports.words import CLOCK_SENTENCES, setting
 from harness.scoring.comparison.notes import caveats, taken_on_trust, whose
 from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.standings import standings
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
+from harness.store.record import POINTS
 from harness.support.numbers import to_json
 from harness.support.text import listed, plural
 
@@ -48,6 +49,7 @@ _TASK_SCORES = (
     "gives. A plan's quality is that optimum over its own value, and is 0 for a run with no plan."
 )
 _OWN = "With {}, we ran {}."
+_IMPORTED = "With {}, we scored the runs of {}, which were made without it."
 _PACKED = "We took stored results, made with {}, for {}."
 _SHIPPED = "We took the results that multizeno ships, which its authors made with {}, for {}."
 _RISK_SWEEP = (
@@ -76,12 +78,7 @@ def bibliography(results: Results) -> str:
 def _describe_planner(results: Results, planner: PlannerEntry) -> str:
     """Return the LaTeX for a planner's name, its paper, and all that sets it apart."""
     definition = results.definitions[planner.name]
-    facts = [planner.version]
-    if "engine" in definition:
-        facts.append(f"engine {definition['engine']}")
-    elif command := definition.get("command"):
-        words = (os.path.basename(word) if os.path.isabs(word) else word for word in command)
-        facts.append(f"command {' '.join(shlex.quote(w) if ' ' in w else w for w in words)}")
+    facts = [] if planner.version.startswith("sha256:") else [planner.version]
     for key, value in definition.get("parameters", {}).items():
         facts.append(f"{key} = {value if isinstance(value, str) else to_json(value)}")
     if planner.domain_specific:
@@ -97,7 +94,7 @@ def _describe_planner(results: Results, planner: PlannerEntry) -> str:
     paper = _paper_of(results, planner)
     name = latex_paragraph(results.shown("planner", planner.name))
     citation = rf"~\cite{{{paper}}}" if paper else ""
-    return f"{name}{citation} ({latex_paragraph('; '.join(facts))})"
+    return f"{name}{citation}" + f" ({latex_paragraph('; '.join(facts))})" * bool(facts)
 
 
 def _versions(results: Results, planners: Sequence[PlannerEntry], package: str) -> str:
@@ -111,6 +108,8 @@ def _source_of(results: Results, planner: PlannerEntry) -> str:
     """Return the sentence on where a planner's results come from. A pack may be anyone's."""
     if planner in results.references:
         return _SHIPPED
+    if results.is_imported(planner):
+        return _IMPORTED
     for row in results.rows_of(planner, *results.instances)[:1]:
         if not row.store.has_plans or row.store.packed_plans(row.run) is not None:
             return _PACKED
@@ -120,7 +119,7 @@ def _source_of(results: Results, planner: PlannerEntry) -> str:
 def _what_was_run(results: Results) -> list[str]:
     """Return the sentences on the planners, which say who ran them and what they were given."""
     sentences = []
-    by_source: dict[str, list[PlannerEntry]] = {_OWN: [], _PACKED: [], _SHIPPED: []}
+    by_source: dict[str, list[PlannerEntry]] = {_OWN: [], _IMPORTED: [], _PACKED: [], _SHIPPED: []}
     for planner in results.planners:
         by_source[_source_of(results, planner)].append(planner)
     for sentence, planners in by_source.items():
@@ -145,8 +144,7 @@ def _what_was_run(results: Results) -> list[str]:
 
 def method(results: Results) -> str:
     """Return a LaTeX paragraph that says what was run and how it was scored."""
-    checksums = [experiment.checksum for experiment in results.experiments if experiment.checksum]
-    suite = f"the suite {results.title}" + (f" (checksum {checksums[0]})" if checksums else "")
+    suite = f"the suite {results.title}"
     instances = plural(results.suite_size, "instance")
     if len(results.instances) < results.suite_size:
         instances = f"{len(results.instances)} of the {instances}"
@@ -158,14 +156,17 @@ def method(results: Results) -> str:
         sentences.append("Every Pareto front is proved exact.")
     sentences += _what_was_run(results)
     sentences.append(latex_paragraph(setting(results, with_instances=False)))
-    clocks = {row.limits.clock for row in results.rows}
+    clocks = {row.limits.clock for row in results.rows if not row.record.imported}
     sentences += (CLOCK_SENTENCES[clock] for clock in sorted(clocks))
     ran = {planner: results.processors_of(planner) for planner in results.planners}
     if processors := {planner: " or ".join(names) for planner, names in ran.items() if names}:
         sentences.append(latex_paragraph(f"The processor was {whose(results, processors)}."))
     trusted = taken_on_trust(results)
+    has_bare_points = any(row.record.imported == POINTS for row in results.rows)
     if any(row.store.has_plans for row in results.rows):
-        which = "The plans that were available were" if trusted else "Every plan was"
+        which = (
+            "The plans that were available were" if trusted or has_bare_points else "Every plan was"
+        )
         sentences.append(
             f"{which} replayed against the rules, with each flight leaving as early as it can."
         )
@@ -173,13 +174,20 @@ def method(results: Results) -> str:
     if not results.track:  # the scores are computed now, whoever made the runs
         libraries = [f"{name} {version(name)}" for name in ("pymoo", "moocore")]
         sentences.append(f"Indicators are from {listed(libraries)}.")
-    sentences += map(latex_paragraph, caveats(results))
+    ranked = [standing.planner for standing in standings(results.common)]
+    notes = [*margin_notes(results.common, ranked, False), *verdicts(results, ranked)]
+    for planner in results.ranked:
+        if failed := sum(record.crashes for record in results.records_of(planner)):
+            notes.append(
+                f"{plural(failed, 'call')} of {results.shown('planner', planner.name)} failed."
+            )
+    sentences += map(latex_paragraph, [*notes, *caveats(results)])
     return (
         "\n".join([f"{MARK} The entries that it cites are in references.bib.", *sentences]) + "\n"
     )
 
 
-def document(results: Results, tables: Sequence[Table], captions: Mapping[str, str]) -> str:
+def document(tables: Sequence[str], captions: Mapping[str, str]) -> str:
     """Return a LaTeX document that shows the method, every table and every figure.
 
     The document has two columns of the size that AAAI uses. An author copies from it the parts that
@@ -193,16 +201,15 @@ def document(results: Results, tables: Sequence[Table], captions: Mapping[str, s
         r"\begin{document}\sloppy",
         r"\input{method}",
         r"\bibliographystyle{plain}\bibliography{references}",
-        *(rf"\input{{tables/{table.name}}}" for table in tables),
+        *(rf"\input{{tables/{name}}}" for name in tables),
     ]
     for number, (name, caption) in enumerate(captions.items()):
-        text = " ".join([caption, setting(results), *caveats(results)])
         if number % _FLOATS_ON_A_PAGE == 0:
             lines.append(r"\clearpage")
         lines += [
             r"\begin{figure}[!htbp]",
             rf"  \includegraphics{{figures/{name}.pdf}}",
-            rf"  \caption{{{latex_paragraph(text)}}}",
+            rf"  \caption{{{latex_paragraph(caption)}}}",
             r"\end{figure}",
         ]
     return "\n".join([*lines, r"\end{document}"]) + "\n"

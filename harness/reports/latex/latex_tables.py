@@ -139,6 +139,11 @@ def _widths(table: Table) -> list[float]:
     return [_column_width(table, at) for at in range(len(table.header))]
 
 
+def fits_a_page(table: Table) -> bool:
+    """Return whether no page is so narrow that the table's columns must be split."""
+    return sum(_widths(table)) - _GAP <= _PAGE_WIDTH
+
+
 def _with_narrow_labels(table: Table) -> Table:
     """Return the table with its row labels wrapped into shorter lines."""
 

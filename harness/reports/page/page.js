@@ -8,6 +8,8 @@ function element(tag, text, attributes = {}) {
   return made;
 }
 
+const rounded = (value, decimals = 3) => (Number(value.toFixed(decimals)) + 0).toFixed(decimals);
+
 // Sorting. A cell without a value, such as a failure, stays last.
 function sortBy(heading, sign) {
   const table = heading.closest("table"), column = heading.cellIndex;
@@ -27,12 +29,14 @@ for (const heading of all("thead th")) heading.addEventListener("click", () =>
 
 // Choosing planners. Whatever belongs to planners lists their numbers in data-p.
 function applyChoice() {
-  const boxes = all("#chooser input"), lit = all("#chooser [aria-pressed=true]");
+  const boxes = all("#chooser input"), isShown = planner => boxes[planner].checked;
+  const lit = all("#chooser [aria-pressed=true]").filter(button => isShown(button.value));
+  for (const svg of all("svg[data-plot]")) drawPlot(svg, data.plots[svg.dataset.plot], isShown);
   const rules = boxes.filter(box => !box.checked)
     .map(box => `[data-p~="${box.value}"] { display: none !important; }`);
   if (lit.length) rules.push("svg g[data-p] { opacity: .12; }");
   for (const {value} of lit) rules.push(
-    `svg g[data-p="${value}"] { opacity: 1; stroke-width: 2; }`,
+    `svg g[data-p="${value}"] { opacity: 1; }`,
     `td[data-p="${value}"], th[data-p="${value}"], tr[data-p~="${value}"] > * { background: #fff3b0 !important; }`);
   document.getElementById("choice").textContent = rules.join("\n");
   document.getElementById("hidden-note").hidden = boxes.every(box => box.checked);
@@ -46,8 +50,13 @@ for (const button of all("#chooser [data-show]")) button.addEventListener("click
   for (const box of all("#chooser input")) box.checked = button.dataset.show === "all";
   applyChoice();
 });
-if (innerWidth < 700) document.getElementById("chooser").open = false;
-applyChoice();
+const chooser = document.getElementById("chooser");
+if (innerWidth < 700) chooser.open = false;
+// Scrolling to a link's target or to the focus must leave room for the chooser, which stays on top.
+function leaveRoom() {
+  document.documentElement.style.scrollPaddingTop = `${chooser.offsetHeight + 12}px`;
+}
+new ResizeObserver(leaveRoom).observe(chooser);
 
 const family = document.getElementById("family");
 function applyFamily() {
@@ -75,7 +84,7 @@ function listRuns(details) {
     run.append(element("summary", `${name}: ${outcome}, ${status}${why ? "; " + why : ""}`));
     if (Array.isArray(calls)) run.append(calls.length ? callTable(calls) : element("p", "It made no call."));
     else if (calls) run.append(element("p", `This page has no room for more calls. Run: ${calls}`));
-    else run.append(element("p", "There is no record of its calls, since multizeno 1.0 made the run."));
+    else run.append(element("p", "There is no record of its calls."));
     details.append(run);
   }
 }
@@ -105,12 +114,40 @@ function compare() {
     name.append(element("a", data.instances[at], {href: `#instance-${at}`}));
     name.firstChild.addEventListener("click", () => { family.value = ""; applyFamily(); });
     row.append(name, ...[...means, means[0] - means[1]].map(value =>
-      isNaN(value) ? element("td", "not run") : element("td", value.toFixed(3), {"data-value": value})));
+      isNaN(value) ? element("td", "not run") : element("td", rounded(value), {"data-value": value})));
   });
   sortBy(headings[3], -1);
+  const [own, other] = sides.map(side => data.lost[side.value]), lead = document.getElementById("lead");
+  const parts = own && other ? Object.keys(own).map(part => `${part} ${rounded(other[part] - own[part], 2)}`) : [];
+  lead.textContent = parts.length ? `The lead comes from: ${parts.join(", ")}.` : "";
+  skipLinksIn(table);
 }
 for (const side of sides) side.addEventListener("change", compare);
-if (sides.length) compare();
+
+// A table is one stop for the Tab key. The arrow keys move between its links and headings.
+function skipLinksIn(table) {
+  all("a, button", table).forEach((item, at) => item.tabIndex = at ? -1 : 0);
+}
+for (const table of all("table")) {
+  skipLinksIn(table);
+  table.addEventListener("keydown", event => {
+    const items = all("a, button", table).filter(item => item.offsetParent);
+    const step = {ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1}[event.key];
+    const next = step && !event.altKey && items[items.indexOf(event.target) + step];
+    if (next) event.preventDefault(), next.focus();
+  });
+}
+
+// After Back, the browser restores the controls only once this script has run.
+function applyControls() {
+  applyChoice();
+  applyFamily();
+  if (sides.length) compare();
+  leaveRoom();
+}
+applyControls();
+addEventListener("pageshow", () => setTimeout(applyControls));
+addEventListener("popstate", () => setTimeout(applyControls));
 
 // Paper cannot scroll, so a wide table is printed smaller.
 const PRINTED_WIDTH = 900;

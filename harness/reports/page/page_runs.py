@@ -14,7 +14,7 @@ from harness.store.record import LOG
 from harness.support.files.documents import Document
 from harness.support.text import printable
 
-_MOST_CALLS = 20_000  # more would make the page too large, and too slow to write after each run
+MOST_CALLS = 20_000  # more would make the page too large, and too slow to write after each run
 _MOST_POINTS = 6
 
 
@@ -47,7 +47,7 @@ def failure_groups(results: Results) -> list[list[ScoredRun]]:
 def run_data(results: Results) -> Document:
     """Return what the page's script needs to list runs and to compare two planners."""
     runs: list[list[object]] = [[] for _ in results.instances]
-    room = _MOST_CALLS
+    room = MOST_CALLS
     for planner in dict.fromkeys([*results.own_planners, *results.planners]):
         number = results.planners.index(planner)
         for listed, entry in zip(runs, results.instances, strict=True):

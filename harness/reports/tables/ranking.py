@@ -1,6 +1,6 @@
 """The ranking of the planners on Pareto fronts, and the cells that other tables share with it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import fmean, median
 
@@ -24,7 +24,8 @@ from harness.support.text import plural
 
 _SHORT_COLUMNS = ("Planner", "Solved", "Score", "hv_ratio", "igd_plus", "hit_ratio")
 MODEL, STRATEGY, BEATS_FLOOR = "Model", "Strategy", "Beats shuttle"
-DOMAIN_SPECIFIC = "Domain-specific"
+DOMAIN_SPECIFIC, ATTEMPTED = "Domain-specific", "Attempted"
+ATTEMPTED_NOTE = f"{ATTEMPTED}: the instances that a planner supports; the others score 0."
 
 
 def solved_runs(rows: Sequence[ScoredRun]) -> str:
@@ -159,7 +160,7 @@ def summary(shown: Results) -> Table:
         means = cells_of(indicator, (fmean(values) if values else None for values in found))
         columns.append(mark_general(results, planners, means, samples, indicator))
     first_plan_times = [
-        [row.first_plan_time or 0 for row in rows if row.points] for rows in samples
+        [time for row in rows if (time := row.first_plan_time) is not None] for rows in samples
     ]
     times = cells_of("First plan (s)", (median(one) if one else None for one in first_plan_times))
     columns.append(mark_general(results, planners, times, samples, "First plan (s)"))
@@ -190,16 +191,37 @@ def finish_ranking(table: Table, results: Results, ranked: Sequence[PlannerEntry
         )
     models = [results.model(planner) for planner in ranked]
     if any(models):
-        table.insert_column(score, MODEL, [Cell(str(model or "none")) for model in models])
+        table.insert_column(score, MODEL, _settings(results, ranked, models))
     if any(models) and not results.track:
         strategies = (results.model(planner) and results.strategy(planner) for planner in ranked)
-        table.insert_column(MODEL, STRATEGY, [Cell(str(one or "none")) for one in strategies])
+        table.insert_column(MODEL, STRATEGY, _settings(results, ranked, strategies))
     if len(set(models) - {None}) > 1:
         table.notes.append(
             f"{MODEL}: the PDDL that a planner got; some models help more than others."
         )
+    if any(count < len(results.common.instances) for count in _attempted(results, ranked)):
+        counts, size = _attempted(results, ranked), len(results.common.instances)
+        table.insert_column(score, ATTEMPTED, [Cell(f"{one}/{size}", one) for one in counts])
+        table.notes.append(ATTEMPTED_NOTE)
     table.notes += closing_notes(results, ranked, is_short=False)
     return table
+
+
+def _settings(
+    results: Results, planners: Sequence[PlannerEntry], values: Iterable[object]
+) -> list[Cell]:
+    return [
+        Cell(str(value or ("unknown" if results.is_imported(planner) else "none")))
+        for planner, value in zip(planners, values, strict=True)
+    ]
+
+
+def _attempted(results: Results, planners: Sequence[PlannerEntry]) -> list[int]:
+    """Count the instances that each planner does not refuse in every run."""
+    return [
+        len({row.run.instance for row in rows if row.status != "unsupported"})
+        for rows in (results.rows_of(one, *results.common.instances) for one in planners)
+    ]
 
 
 def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bool) -> list[str]:
@@ -209,7 +231,8 @@ def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bo
 
 def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str]) -> Table:
     """Return the ranking with these columns, less `droppable` ones until it fits 80 characters."""
-    names = [*columns, *(name for name in (BEATS_FLOOR, MODEL, STRATEGY) if name in table.header)]
+    extras = (ATTEMPTED, BEATS_FLOOR, MODEL, STRATEGY)
+    names = [*columns, *filter(table.header.__contains__, extras)]
     short = replace(table, notes=[]).with_columns(names)
     for name in droppable:
         if max(map(len, to_text(short, 10**6).splitlines())) > 80:
@@ -220,7 +243,7 @@ def for_a_terminal(table: Table, columns: Sequence[str], droppable: Sequence[str
 def short_summary(results: Results) -> Table:
     """Return the ranking with only the columns and the notes that suit a terminal."""
     planners = [item.planner for item in standings(results.common)]
-    table = for_a_terminal(summary(results), _SHORT_COLUMNS, _SHORT_COLUMNS[:2:-1])
+    table = for_a_terminal(summary(results), _SHORT_COLUMNS, [*_SHORT_COLUMNS[:2:-1], BEATS_FLOOR])
     note = (
         f"Score: up to 1 on each of {plural(len(results.common.instances), 'instance')}, for the "
         "share of the true front's hypervolume that the plans cover (hv_ratio)."

@@ -72,6 +72,9 @@ def _measure_columns(
     for name, measure in _MEASURES.items():
         is_count = name in ("Coverage", "Optimal") and not results.has_seeds
         cells = [number(_total(rows, measure), 0 if is_count else 2) for rows in samples]
+        if name == "Agile":  # an imported run has no times
+            pairs = zip(cells, map(results.is_imported, planners), strict=True)
+            cells = [number(None) if is_imported else cell for cell, is_imported in pairs]
         if name == "Quality":
             cells = [*map(explained, cells, samples)]
         columns.append(mark_general(results, planners, cells, samples, name))

@@ -1,7 +1,5 @@
 """Tables as terminal text, Markdown or CSV."""
 
-import html
-import re
 import textwrap
 from collections.abc import Sequence
 
@@ -9,6 +7,7 @@ from wcwidth import wcswidth
 
 from harness.reports.tables.table_model import Cell, Table, column_parts
 from harness.support.files.csv_text import csv_text
+from harness.support.text import markdown_text
 
 
 def to_text(table: Table, width: int = 80) -> str:
@@ -33,16 +32,6 @@ def to_text(table: Table, width: int = 80) -> str:
         blocks.append("\n".join(lines))
     notes = [textwrap.fill(note, min(width, 80), break_on_hyphens=False) for note in table.notes]
     return "\n\n".join([*blocks, *(["\n".join(notes)] if notes else [])]) + "\n"
-
-
-def markdown_text(text: str) -> str:
-    """Escape text for Markdown, and put it on one line.
-
-    An underscore inside a word is not markup. It is left unescaped, so that hv_ratio stays
-    readable.
-    """
-    marked = re.sub(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])|^[#+-]", r"\\\g<0>", text)
-    return html.escape(" ".join(marked.split()), quote=False)
 
 
 def to_markdown(table: Table) -> str:
@@ -96,4 +85,6 @@ def _csv_value(cell: Cell) -> object:
         return cell.text
     if "/" in cell.text:
         return cell.text.replace("/", " of ")  # a spreadsheet would read 3/4 as a date
-    return cell.value if cell.text[0] in "-<" else cell.text
+    if cell.text[0] == "-":
+        return float(cell.text)  # as text, it would be taken for a formula
+    return cell.value if cell.text[0] == "<" else cell.text

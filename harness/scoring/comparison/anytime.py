@@ -36,7 +36,7 @@ class Anytime:
         }
         self._curves: dict[str, dict[int, list[Floats]]] = defaultdict(lambda: defaultdict(list))
         for row in results.rows:
-            if not row.task or row.task.optimum is not None:
+            if not row.record.imported and (not row.task or row.task.optimum is not None):
                 curve = self._curve(row, scorers[row.run.instance.name])
                 self._curves[row.run.planner.name][row.run.seed].append(curve)
 

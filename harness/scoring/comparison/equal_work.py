@@ -11,9 +11,7 @@ from dataclasses import replace
 
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
-from harness.store.plan_index import listed_files
-from harness.store.record import PLAN_INDEX, RunRecord
-from harness.support.files.records import read_stored
+from harness.store.record import RunRecord
 
 _SAME_SPEED = 1.03  # a smaller ratio is within the noise of the measurement
 _FIRST_SWEEPS_WITHOUT_A_LIMIT = 3  # a version of the strategies
@@ -57,6 +55,8 @@ def at_equal_work(results: Results, with_counts: bool = True) -> Results:
 def _why_it_cannot_be_cut(results: Results, row: ScoredRun) -> str:
     """Return why a run would lose plans at its `read_at` that a shorter run may have, or ""."""
     planner, plans = row.run.planner, row.record.incumbents
+    if row.record.imported:
+        return "it is imported, without the times of its plans"
     if planner.domain_specific or all(plan.seconds <= (row.read_at or 0) for plan in plans):
         return ""
     if cause := _why_it_plans_ahead(results, planner):
@@ -90,11 +90,7 @@ def _with_counts(row: ScoredRun, record: RunRecord) -> RunRecord:
         failed = sum(call.ending == "crashed" for call in calls)
         first = record.first_failure if failed else ""
         record = replace(record, calls=len(calls), failed_calls=failed, first_failure=first)
-    if (
-        row.store.packed_plans(row.run) is None
-        and (index := row.store.folder / row.run.folder / PLAN_INDEX).exists()
-    ):
-        files = read_stored(index, listed_files)
+    if files := row.store.plan_files(row.run):
         known = {file.name for file in files if file.arrivals[0].seconds <= seconds}
     else:
         last = max((plan.file for plan in record.incumbents), default="")

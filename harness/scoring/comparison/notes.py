@@ -7,6 +7,7 @@ from functools import lru_cache
 from harness.scoring.comparison.machines import busy_warning, was_starved
 from harness.scoring.comparison.results import Results, ScoredRun
 from harness.store.experiment import PlannerEntry
+from harness.store.record import POINTS
 from harness.suites.limits import WALL
 from harness.support.text import listed, plural
 
@@ -14,18 +15,33 @@ from harness.support.text import listed, plural
 @lru_cache(maxsize=1)  # every table and figure asks
 def caveats(results: Results) -> list[str]:
     """Return the warnings that must be shown with every table and figure."""
-    notes = [*_reference_notes(results), *results.remarks, *_reading_notes(results)]
+    notes = [*_reference_notes(results), *warnings_on_scores(results), *_reading_notes(results)]
+    if trusted := taken_on_trust(results):
+        notes.append(
+            f"The points of {names_of(results, trusted)} are taken on trust, since a pack "
+            "holds no plans for them."
+        )
+    return notes + machine_notes(results)
+
+
+def warnings_on_scores(results: Results) -> list[str]:
+    """Return the caveats without which a score may be misread, even in a short caption."""
+    notes = [*results.remarks]
+    if imported := [*filter(results.is_imported, results.planners)]:
+        limits = {one: f"{results.sources[one.name].limits.time:g} s" for one in imported}
+        notes.append(
+            f"Imported: {names_of(results, imported)}, with the limit as its user stated it "
+            f"({whose(results, limits)})."
+        )
+    if bare := [row.run.planner for row in results.rows if row.record.imported == POINTS]:
+        runs, names = plural(len(bare), "run"), names_of(results, dict.fromkeys(bare))
+        notes.append(f"Not replayed: the points of {runs} of {names}, which came without plans.")
     if results.broken:
         notes.append(f"Not ranked, since no call worked: {names_of(results, results.broken)}.")
     if results.missing:
         runs = plural(len(results.rows) + len(results.missing), "run")
         verb = "is" if len(results.missing) == 1 else "are"
         notes.append(f"Incomplete: {len(results.missing)} of {runs} {verb} missing.")
-    if trusted := taken_on_trust(results):
-        notes.append(
-            f"The points of {names_of(results, trusted)} are taken on trust, since a pack "
-            "holds no plans for them."
-        )
     if (count := len(results.common.instances)) < len(results.instances):
         notes.append(
             f"Planners are ranked on only the {count} of {len(results.instances)} instances "
@@ -39,7 +55,7 @@ def caveats(results: Results) -> list[str]:
             f"{'is' if open_fronts == 1 else 'are'} not proved (*); "
             "scores there are against the best points known."
         )
-    return notes + machine_notes(results)
+    return notes
 
 
 def _has_uneven_seeds(results: Results, planner: PlannerEntry) -> bool:
@@ -125,7 +141,7 @@ def _reading_notes(results: Results) -> list[str]:
 
 def machine_notes(results: Results) -> list[str]:
     """Say where the machine, and not the planner, may explain a score."""
-    notes, records = [], [row.record for row in results.rows]
+    notes, records = [], [row.record for row in results.rows if not row.record.imported]
     if len(processors := {record.origin["processor"] for record in records}) > 1:
         notes.append(f"The runs come from {len(processors)} kinds of processor.")
     fallbacks = sum(row.record.clock == WALL != row.limits.clock for row in results.rows)

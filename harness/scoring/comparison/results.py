@@ -130,7 +130,8 @@ class ScoredRun(NamedTuple):
 
     @property
     def first_plan_time(self) -> float | None:
-        return self.record.incumbents[0].seconds if self.record.incumbents else None
+        plans = self.record.incumbents
+        return plans[0].seconds if plans and not self.record.imported else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,6 +242,9 @@ class Results:
     def ranked(self) -> tuple[PlannerEntry, ...]:
         return tuple(planner for planner in self.planners if planner not in self.broken)
 
+    def is_imported(self, planner: PlannerEntry) -> bool:
+        return bool(self.definitions[planner.name].get("imported"))
+
     def records_of(self, planner: PlannerEntry) -> list[RunRecord]:
         return [row.record for row in self.rows_of(planner, *self.instances)]
 
@@ -344,6 +348,8 @@ class Results:
             "ceiling": self.ceiling(run.planner, run.instance),
             "claim": record.claim.kind if record.claim else "",
         }
+        if record.imported:
+            facts |= dict.fromkeys(("wall_time", "cpu_time", "peak_memory", "calls"))
         return facts | (run.task._asdict() | row.task._asdict() if run.task and row.task else {})
 
     def only(

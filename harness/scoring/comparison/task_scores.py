@@ -34,17 +34,13 @@ def score_task(
     claim = record.claim if front.proved else None
     better = _refuting_point(task, claim, front) if claim else None
     is_false = bool(better) or bool(claim and claim.point and not true)
-    if true is None or found is None:
-        nothing = None if true is None else 0.0
-        return TaskScore(
-            task.value(true) if true else None, None, nothing, nothing, None, is_false, better
-        )
-    optimum, value = task.value(true), task.value(found)
-    first = next(plan.seconds for plan in record.incumbents if task.allows(plan.point))
-    quality = float(optimum / value) if value else 1.0
-    return TaskScore(
-        optimum, value, quality, agile_score(first * stretch, time_limit), first, is_false, better
-    )
+    first = agile = None
+    if true and not record.imported:
+        first = next((plan.seconds for plan in record.incumbents if task.allows(plan.point)), None)
+        agile = 0.0 if first is None else agile_score(first * stretch, time_limit)
+    optimum, value = (task.value(point) if true and point else None for point in (true, found))
+    quality = task.quality(front.points, record.points)
+    return TaskScore(optimum, value, quality, agile, first, is_false, better)
 
 
 def agile_score(seconds: float, time_limit: float) -> float:

@@ -96,7 +96,7 @@ class OwnFolder:
         is_listed = name in self.digests and (self.folder / name).is_file()
         return is_listed and self.digests[name] in ("-", _digest(self.folder / name))
 
-    def claim(self, names: Iterable[str]) -> None:
+    def claim(self, names: Iterable[str], keep_others: bool = False) -> None:
         """Reserve these file names for writing, and remove our other unchanged files.
 
         A user's file with one of these names raises `InputError`.
@@ -105,13 +105,14 @@ class OwnFolder:
         for name in names:
             if (self.folder / name).is_file() and not self.is_ours(name):
                 raise in_the_way(self.folder / name)
-        for name in self.digests.keys() - names:
+        kept = {name: self.digests[name] for name in self.digests if keep_others}
+        for name in self.digests.keys() - names - kept.keys():
             path = self.folder / name
             if path.is_file() and not path.is_symlink() and self.is_ours(name):
                 path.unlink()
             elif path.is_file():
                 log.warning("%s is out of date, but it was changed, so it is left", path)
-        self._write_list(dict.fromkeys(names, "-"))
+        self._write_list(kept | dict.fromkeys(names, "-"))
 
     def replace_files(self, texts: Mapping[str, str]) -> None:
         """Write these texts, and make them our only files in the folder.
@@ -143,7 +144,9 @@ class OwnFolder:
 
     def seal(self) -> None:
         """Record the digests of the claimed files. Call this method after writing the files."""
-        self._write_list({name: _digest(self.folder / name) for name in self.digests})
+        claimed = (name for name, digest in self.digests.items() if digest == "-")
+        written = {name: _digest(path) for name in claimed if (path := self.folder / name).exists()}
+        self._write_list(self.digests | written)
 
     def _write_list(self, digests: dict[str, str]) -> None:
         self.digests = digests

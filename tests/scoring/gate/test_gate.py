@@ -232,7 +232,14 @@ def test_two_builds_need_no_baseline(cli):
 
 @pytest.mark.parametrize(("speed", "seconds"), [(50, 4), (101, 2), (400, 0.5)])
 def test_the_baseline_gives_the_limits_and_the_work(cli, monkeypatch, speed, seconds):
-    suite = write("plain.yaml", {"families": [{"name": "a", "passengers": 3, "planes": 2, "costs": [3, 1], "from_start": [2, 4]}]})
+    suite = write(
+        "plain.yaml",
+        {
+            "families": [
+                {"name": "a", "passengers": 3, "planes": 2, "costs": [3, 1], "from_start": [2, 4]}
+            ]
+        },
+    )
     words = "check", suite, "--planner", "paper-greedy", *BASELINE, "--out", "out"
     cli(*words, "--update", "--time", 2)
     baseline = read_baseline(Path("baseline.yaml"))

@@ -1,0 +1,183 @@
+"""The runs in a folder of plans that were made elsewhere.
+
+A folder's name, or a copy of a problem in it, says which instance, task or seed its files are of.
+What a folder says holds for its subfolders too.
+"""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.formats.instances.problem_mark import ProblemMark, read_mark
+from harness.formats.plans.plan_lines import has_steps
+from harness.problem.instance import Instance
+from harness.problem.task import Task
+from harness.support.errors import InputError, quote, suggest
+from harness.support.files.own_files import LIST, OwnFolder
+from harness.support.text import file_name
+
+_SEED = re.compile(r"seed[-_ ]?(\d{1,9})", re.IGNORECASE)
+_TASK = re.compile(r"p(\d{1,4})(\..*)?", re.IGNORECASE)
+_LAB_RUNS = re.compile(r"runs-\d+-\d+")
+_NOT_OUTPUT = re.compile(r"\..*|__MACOSX|__pycache__|(static-)?properties|run|.*\.(sas|py|sh)")
+
+
+class Place(NamedTuple):
+    """What is known of the files in a folder."""
+
+    instance: str | None = None
+    task: Task | None = None
+    seed: int | None = None
+    mark: ProblemMark | None = None
+    home: Path | None = None  # the folder that says the most about them
+
+
+class FoundRun(NamedTuple):
+    place: Place
+    files: list[Path]
+
+
+Key = tuple[str, Task | None, int]
+
+
+class RunFinder:
+    """A search for the runs of one planner, on these instances and their tasks."""
+
+    def __init__(
+        self, instances: Sequence[Instance], tasks: Mapping[str, Sequence[Task]], planner: str
+    ) -> None:
+        self.tasks, self.planner = tasks, planner
+        self.instances = {name.casefold(): one for one in instances for name in _names(one)}
+        self.instances |= {name: one for one in instances for name in _names(one)}
+
+    def runs_in(self, folder: Path) -> dict[Key, FoundRun]:
+        """Return the runs by instance, task and seed. Folders of one problem are its repeats."""
+        files: dict[Place, list[Path]] = defaultdict(list)
+        for place, found in self._walk(folder, Place(home=folder)):
+            files[place] += found
+        parted = {place[:2] for place in files if place.seed is not None}
+        for place in [one for one in files if one.seed is None and one[:2] in parted]:
+            self._refuse_plans(files.pop(place), "is beside the folders of seeds, but in none")
+        repeats = defaultdict(list)
+        for place in self._of_this_planner([*files]):
+            repeats[place.instance or "", place.task, place.seed].append(place)
+        first = min((place.seed for place in files if place.seed is not None), default=1)
+        usual = Counter(map(len, repeats.values())).most_common(1)
+        runs = {}
+        for (instance, task, seed), places in repeats.items():
+            if places[1:] and (parted or len(places) > usual[0][0]):
+                both = f"{places[0].home} and {places[1].home}"
+                raise InputError(f"{both} are runs of one problem; part them by seed1/, seed2/")
+            for at, place in enumerate(places):
+                key = instance, task, first + at if seed is None else seed
+                runs[key] = FoundRun(place, files[place])
+        return runs
+
+    def _walk(self, folder: Path, place: Place) -> Iterator[tuple[Place, list[Path]]]:
+        """Yield the files of the runs in a folder, and raise an error if a folder has no run."""
+        paths = [path for path in sorted(folder.iterdir()) if not _NOT_OUTPUT.fullmatch(path.name)]
+        folders, files = [*filter(Path.is_dir, paths)], [*filter(Path.is_file, paths)]
+        marks = {path: mark for path in files if (mark := read_mark(path))}
+        if len(set(marks.values())) == 1:
+            place = self._marked(place, *next(iter(marks.items())))._replace(home=folder)
+        if (folder / LIST).exists():  # a bundle's own plans are optimal, and not the planner's
+            ours = OwnFolder(folder)
+            theirs = [path for path in files if not ours.is_ours(path.name) and path.name != LIST]
+            plans = sorted(folder.glob("plans/*"))
+            files = theirs + [path for path in plans if not ours.is_ours(f"plans/{path.name}")]
+            folders = [path for path in folders if path.name != "plans"]
+        files = [path for path in files if path not in marks and not _is_a_domain(path)]
+        if self._is_whole(place):
+            yield place, files
+        else:
+            yield from self._files_by_name(files, place, marks)
+        # An experiment of Downward Lab keeps its code beside its runs.
+        for child in [path for path in folders if _LAB_RUNS.fullmatch(path.name)] or folders:
+            if child.resolve() in (folder.resolve(), *folder.resolve().parents):
+                continue
+            inner = self._named(child, place)
+            found = [*self._walk(child, inner)]
+            if not found and inner == place:
+                raise InputError(f"{child}: {self._why_it_matches_nothing(child, place)}")
+            yield from found
+
+    def _is_whole(self, place: Place) -> bool:
+        return bool(place.instance and (place.task or not self.tasks))
+
+    def _files_by_name(
+        self, files: Sequence[Path], place: Place, marks: Mapping[Path, ProblemMark]
+    ) -> Iterator[tuple[Place, list[Path]]]:
+        """Yield the files that are named after a task, such as p01.plan."""
+        for path in files:
+            inner = self._named(path, place) if _TASK.fullmatch(path.name) else place
+            problem = path.with_name(f"{path.name.partition('.')[0]}.pddl")
+            if problem in marks:
+                inner = self._marked(place, problem, marks[problem])
+            if self._is_whole(inner):
+                yield inner._replace(home=path.parent), [path]
+            else:
+                self._refuse_plans([path], "holds a plan, but its place names no problem")
+
+    def _refuse_plans(self, files: Sequence[Path], cause: str) -> None:
+        for path in files:
+            if has_steps(path.read_text(errors="replace")):
+                raise InputError(f"{path}: {cause}")
+
+    def _named(self, path: Path, place: Place) -> Place:
+        """Add to a place what the name of a folder or a file says."""
+        instance = self.instances.get(path.name) or self.instances.get(path.name.casefold())
+        if instance and not place.instance:
+            return place._replace(instance=instance.name, home=path)
+        if seed := _SEED.fullmatch(path.name):
+            return place._replace(seed=int(seed[1]), home=path)
+        if (task := _TASK.fullmatch(path.name)) and place.instance and self.tasks:
+            if not 0 < int(task[1]) <= len(tasks := self.tasks[place.instance]):
+                raise InputError(f"{path}: the instance has only the tasks p01 to p{len(tasks):02}")
+            return place._replace(task=tasks[int(task[1]) - 1], home=path)
+        return place
+
+    def _marked(self, place: Place, path: Path, mark: ProblemMark) -> Place:
+        """Add to a place the problem that a file states."""
+        instance = self.instances.get(mark.folder)
+        is_known = instance and instance.fingerprint == mark.fingerprint
+        if not instance or not is_known or mark.task not in self.tasks.get(instance.name, [None]):
+            raise InputError(f"{path}: is a problem of another suite")
+        if place.instance not in (None, instance.name) or place.task not in (None, mark.task):
+            raise InputError(f"{path}: is not the problem that its folder is named after")
+        return place._replace(instance=instance.name, task=mark.task, mark=mark)
+
+    def _why_it_matches_nothing(self, folder: Path, place: Place) -> str:
+        if place.instance:
+            return "is named after no task or seed, such as p01 or seed1"
+        known = suggest(folder.name, dict.fromkeys(one.name for one in self.instances.values()))
+        return (
+            f"holds no problem from `multizeno generate`, and is named after no instance; {known}"
+        )
+
+    def _of_this_planner(self, places: Sequence[Place]) -> list[Place]:
+        """Keep the runs of one algorithm, if Downward Lab has run several."""
+        algorithms = {place: _algorithm_in(place.home) for place in places}
+        if len(names := sorted(set(algorithms.values()))) <= 1:
+            return [*places]
+        if self.planner not in names:
+            listed = ", ".join(map(quote, names))
+            raise InputError(f"--name: the runs are of several algorithms; name one of {listed}")
+        return [place for place in places if algorithms[place] == self.planner]
+
+
+def _names(instance: Instance) -> tuple[str, str]:
+    return instance.name, file_name(instance.name)
+
+
+def _is_a_domain(path: Path) -> bool:
+    return path.suffix.lower() == ".pddl" and b"(define" in path.read_bytes().lower()
+
+
+def _algorithm_in(folder: Path | None) -> str:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return str(json.loads(Path(folder or "", "static-properties").read_bytes())["algorithm"])
+    return ""

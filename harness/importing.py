@@ -1,0 +1,172 @@
+"""The replay of plans that were made elsewhere, into an ordinary results directory."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+from harness.experiments.fronts import true_fronts
+from harness.experiments.preparation import prepare, tasks_of
+from harness.experiments.run_folders import FoundRun, Key, Place, RunFinder
+from harness.formats.plans.plan_writer import format_plane_by_plane
+from harness.pddl.export import bundle_encoding, problem_mark
+from harness.problem.front import Front
+from harness.problem.instance import Instance
+from harness.problem.models import TEMPORAL
+from harness.problem.task import WHOLE_FRONT, Request
+from harness.reports.report import refuse_foreign_scores
+from harness.scoring.comparison.results import Results
+from harness.scoring.submission import Submission
+from harness.store.directory import Store
+from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
+from harness.store.record import PLANS, POINTS, FoundPlan, RefusedPlan, RunRecord
+from harness.suites.suite import Suite
+from harness.support import input_limits
+from harness.support.errors import InputError
+from harness.support.parallel import Clock, available_cores, map_tasks
+from harness.support.progress import Display
+from harness.support.text import digest, plural
+from harness.workflow import score_and_report
+
+_LOGS = (".log", ".err")
+_RUNS_AT_ONCE = 100
+log = logging.getLogger(__name__)
+
+
+class _Replayed(NamedTuple):
+    record: RunRecord
+    plans: list[str]  # for the points of its front
+
+
+def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Display) -> Results:
+    """Replay the runs in a folder, store them as the planner `name`, and score them.
+
+    Nothing is written until every run has been read.
+    """
+    if not folder.is_dir():
+        raise InputError(f"{folder}: is not a folder")
+    if store.folder.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"--out: {store.folder} is within {folder}; name another place")
+    refuse_foreign_scores(store.folder, bool(suite.track), store.is_ours())
+    instances = {instance.name: instance for _, instance in suite.cases}
+    with display("Fronts") as progress:
+        fronts = true_fronts([*instances.values()], available_cores(), suite.front_time, progress)
+    suite.check_fronts([fronts[instance] for instance in instances.values()])
+    track = suite.track
+    tasks = {one.name: tasks_of(track, one, fronts[one]) for one in instances.values() if track}
+    found = RunFinder([*instances.values()], tasks, name).runs_in(folder)
+    replayed = _replay_all(found, instances, fronts, suite.limits.time, display)
+    if not any(run.record.incumbents or run.record.invalid for run in replayed.values()):
+        raise InputError(f"{folder}: holds no plan and no point of a planner for {suite.name}")
+    experiment = replace(_experiment(suite, name, replayed), tasks=tasks)
+    subjects = sum(map(len, tasks.values())) or len(instances)
+    if (count := subjects * len(experiment.seeds)) > input_limits.RUNS:
+        raise InputError(f"{folder}: makes more than the limit of {input_limits.RUNS} runs")
+    if missing := count - len(replayed):
+        log.warning("%d of %s missing, and score 0", missing, plural(count, "run is", "runs are"))
+    absent = _Replayed(_record("no run was found for it"), [])
+    with store.locked():
+        for entry in experiment.instances:
+            store.add_instance(entry, instances[entry.name], fronts[instances[entry.name]])
+        older = store.history()[:1] or [experiment]
+        everything = {InstanceEntry.of(*case) for case in suite.all_cases}
+        store.begin(experiment.extended_by(older[0], everything))
+        for run in (run for run in experiment.runs if not store.has(run)):
+            store.add_packed(run, *replayed.get((run.instance.name, run.task, run.seed), absent))
+        return score_and_report(store)
+
+
+def _experiment(suite: Suite, name: str, replayed: dict[Key, _Replayed]) -> Experiment:
+    """Return the experiment of one planner, whose key changes with any of its runs."""
+    key = digest(" ".join(digest(f"{key} {run}") for key, run in replayed.items()))
+    bare = prepare(suite, []).experiment
+    return replace(
+        bare,
+        seeds=tuple(sorted({seed for _, _, seed in replayed})),
+        planners=(PlannerEntry(name, key, "imported", False),),
+        provenance=bare.provenance | {"planners": {name: {"imported": True}}},
+        display_names=bare.display_names | {"planner": {name: f"{name} (imported)"}},
+    )
+
+
+def _replay_all(
+    found: dict[Key, FoundRun],
+    instances: dict[str, Instance],
+    fronts: dict[Instance, Front],
+    seconds: float,
+    display: Display,
+) -> dict[Key, _Replayed]:
+    keys, replayed = [*found], dict[Key, _Replayed]()
+
+    def replay(start: int, _: Clock) -> dict[Key, _Replayed]:
+        part = ((key, instances[key[0]]) for key in keys[start : start + _RUNS_AT_ONCE])
+        return {key: _replay(found[key], one, fronts[one], seconds) for key, one in part}
+
+    with display("Runs") as progress:
+
+        def finished(_: int, runs: dict[Key, _Replayed]) -> None:
+            replayed.update(runs)
+            progress(len(replayed), len(keys))
+
+        starts = [*range(0, len(keys), _RUNS_AT_ONCE)]
+        map_tasks(replay, starts, finished, available_cores(), Clock())
+    return {key: replayed[key] for key in keys}
+
+
+def _record(detail: str) -> RunRecord:
+    record = RunRecord.without_plans("finished", detail, {"processor": "unknown"})
+    return replace(record, imported=PLANS)
+
+
+def _plan_notes(place: Place, instance: Instance) -> Sequence[str]:
+    """Return how a plan's times may be scaled. With no problem beside it, there may be two ways."""
+    if place.mark:
+        return [place.mark.plan_note]
+    requests = [Request.of(place.task, instance)] if place.task else [Request(), WHOLE_FRONT]
+    encodings = (bundle_encoding(TEMPORAL, request) for request in requests)
+    marks = map(lambda *pair: problem_mark(instance, *pair), encodings, requests)
+    return [*dict.fromkeys(mark.plan_note for mark in marks)]
+
+
+def _read(run: FoundRun, instance: Instance) -> Submission:
+    readings = []
+    for note in _plan_notes(run.place, instance):
+        readings.append(submission := Submission(instance, [], plan_note=note))
+        submission.read_files(run.files, {path for path in run.files if path.suffix in _LOGS})
+        if not submission.invalid:
+            break
+    return min(readings, key=lambda reading: len(reading.invalid))
+
+
+def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> _Replayed:
+    """Read a run's files. Its plans count as found at the limit, since their times are unknown."""
+    submission, home = _read(run, instance), run.place.home or Path()
+    parts = {key: part for key, part in submission.runs.items() if part.plans or part.claims}
+    for one, other in combinations(parts, 2):
+        if one[0] == other[0] or not Path(max(one[0], other[0])).is_relative_to(
+            min(one[0], other[0])
+        ):
+            both = " and ".join(" ".join(key).strip() for key in (one, other))
+            raise InputError(f"{both} may be different runs; part them by seed1/ and seed2/")
+
+    def relative(file: str) -> str:
+        return Path(file).relative_to(home).as_posix()
+
+    plans = {plan.point: (file, plan) for part in parts.values() for file, plan in part.plans}
+    valid = [
+        FoundPlan.of(plan, relative(file), seconds)
+        for part in parts.values()
+        for file, plan in part.plans
+    ]
+    record = _record("" if parts else "its folder holds no plan")
+    for (file, _), part in parts.items():
+        for point in submission.claimed_points(part, front):
+            valid.append(FoundPlan(relative(file), seconds, *point))
+            record.imported = POINTS
+    invalid = [RefusedPlan(relative(file), reason) for file, reason in submission.invalid]
+    record.set_plans(valid, invalid)
+    record.valid_plans = sum(len(part.plans) for part in parts.values())
+    final = (plans[point][1] for point in record.points if point in plans)
+    return _Replayed(record, [*map(format_plane_by_plane, final)])
