@@ -44,13 +44,13 @@ seeds_multizeno-1 := 3
 seeds_handovers := 3
 
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
-  test-lowest test-mutations test-quick references references-of
+  test-lowest test-mutations test-quick certificates references references-of
 
 help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
 	@echo "make check [PLANNER=lpg-deadline SUITE=smoke BASELINE=FILE UPDATE=1]"
 	@echo "make tables [SUITE=ipc-style | OUT=DIR]"
-	@echo "make references SUITE=ipc-style [PLANNERS=kairos]"
+	@echo "make certificates | references SUITE=ipc-style [PLANNERS=kairos]"
 	@echo "make install | install-extras | test-quick | test | lint | bench [ZENOSOLVER=PATH ONLY=symmetric]"
 	@echo "make test-slurm | test-rendering | test-install | test-lowest | test-mutations"
 
@@ -126,6 +126,10 @@ test-mutations: .venv/testing
 	@$(PIP) mutmut
 	$(BIN)/mutmut run
 	$(BIN)/mutmut results
+
+# Run it when a shipped suite gets an instance. It keeps the certificates that still hold.
+certificates: .venv/testing
+	$(BIN)/python -m tests.make_certificates
 
 # Run it on an idle machine. Each planner is one part, with a pack of its own, and can be resumed.
 references: install-extras

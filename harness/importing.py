@@ -11,6 +11,7 @@ from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import prepare, tasks_of
 from harness.experiments.run_folders import FoundRun, Key, Place, RunFinder
 from harness.formats.plans.plan_writer import format_plane_by_plane
+from harness.formats.points.number_table import LeftOut
 from harness.pddl.export import bundle_encoding, problem_mark
 from harness.problem.front import Front
 from harness.problem.instance import Instance
@@ -30,7 +31,7 @@ from harness.support.progress import Display
 from harness.support.text import digest, plural
 from harness.workflow import score_and_report
 
-_LOGS = (".log", ".err")
+_LOGS, _TABLES = (".log", ".err"), (".csv", ".tsv")
 _RUNS_AT_ONCE = 100
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 class _Replayed(NamedTuple):
     record: RunRecord
     plans: list[str]  # for the points of its front
+    left_out: Sequence[LeftOut] = ()  # its tables that were not read
 
 
 def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Display) -> Results:
@@ -56,7 +58,7 @@ def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Di
     suite.check_fronts([fronts[instance] for instance in instances.values()])
     track = suite.track
     tasks = {one.name: tasks_of(track, one, fronts[one]) for one in instances.values() if track}
-    found = RunFinder([*instances.values()], tasks, name).runs_in(folder)
+    found = RunFinder(suite, tasks, name).runs_in(folder)
     replayed = _replay_all(found, instances, fronts, suite.limits.time, display)
     if not any(run.record.incumbents or run.record.invalid for run in replayed.values()):
         raise InputError(f"{folder}: holds no plan and no point of a planner for {suite.name}")
@@ -66,21 +68,26 @@ def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Di
         raise InputError(f"{folder}: makes more than the limit of {input_limits.RUNS} runs")
     if missing := count - len(replayed):
         log.warning("%d of %s missing, and score 0", missing, plural(count, "run is", "runs are"))
+    if left_out := [table for run in replayed.values() for table in run.left_out]:
+        log.warning("%s not read; %s", plural(len(left_out), "table is", "tables are"), left_out[0])
     absent = _Replayed(_record("no run was found for it"), [])
     with store.locked():
         for entry in experiment.instances:
             store.add_instance(entry, instances[entry.name], fronts[instances[entry.name]])
         older = store.history()[:1] or [experiment]
+        if any(one.name == name and one not in experiment.planners for one in older[0].planners):
+            log.warning("these runs replace all the earlier runs of %s in %s", name, store.folder)
         everything = {InstanceEntry.of(*case) for case in suite.all_cases}
         store.begin(experiment.extended_by(older[0], everything))
         for run in (run for run in experiment.runs if not store.has(run)):
-            store.add_packed(run, *replayed.get((run.instance.name, run.task, run.seed), absent))
+            record, plans, _ = replayed.get((run.instance.name, run.task, run.seed), absent)
+            store.add_packed(run, record, plans)
         return score_and_report(store)
 
 
 def _experiment(suite: Suite, name: str, replayed: dict[Key, _Replayed]) -> Experiment:
     """Return the experiment of one planner, whose key changes with any of its runs."""
-    key = digest(" ".join(digest(f"{key} {run}") for key, run in replayed.items()))
+    key = digest(" ".join(digest(f"{key} {run[:2]}") for key, run in replayed.items()))
     bare = prepare(suite, []).experiment
     return replace(
         bare,
@@ -134,7 +141,12 @@ def _read(run: FoundRun, instance: Instance) -> Submission:
     readings = []
     for note in _plan_notes(run.place, instance):
         readings.append(submission := Submission(instance, [], plan_note=note))
-        submission.read_files(run.files, {path for path in run.files if path.suffix in _LOGS})
+        causes = submission.read_files(run.files, {one for one in run.files if one.suffix in _LOGS})
+        submission.left_out = [
+            LeftOut(str(path), "file", 1, "", cause)
+            for path, cause in causes.items()
+            if path.suffix.lower() in _TABLES
+        ]
         if not submission.invalid:
             break
     return min(readings, key=lambda reading: len(reading.invalid))
@@ -144,10 +156,12 @@ def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> 
     """Read a run's files. Its plans count as found at the limit, since their times are unknown."""
     submission, home = _read(run, instance), run.place.home or Path()
     parts = {key: part for key, part in submission.runs.items() if part.plans or part.claims}
+    # A log may repeat the plans of a subfolder. Any other two parts may be two runs.
+    reached = {key: {plan.point for _, plan in part.plans} for key, part in parts.items()}
     for one, other in combinations(parts, 2):
-        if one[0] == other[0] or not Path(max(one[0], other[0])).is_relative_to(
-            min(one[0], other[0])
-        ):
+        smaller, larger = sorted([reached[one], reached[other]], key=len)
+        is_nested = Path(max(one, other)[0]).parent == Path(min(one, other)[0])
+        if not (is_nested and smaller and smaller <= larger):
             both = " and ".join(" ".join(key).strip() for key in (one, other))
             raise InputError(f"{both} may be different runs; part them by seed1/ and seed2/")
 
@@ -169,4 +183,4 @@ def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> 
     record.set_plans(valid, invalid)
     record.valid_plans = sum(len(part.plans) for part in parts.values())
     final = (plans[point][1] for point in record.points if point in plans)
-    return _Replayed(record, [*map(format_plane_by_plane, final)])
+    return _Replayed(record, [*map(format_plane_by_plane, final)], submission.left_out)

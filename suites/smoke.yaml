@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/suite.schema.json
-description: Two small instances, to see that everything works, and for a quick gate.
+description: Two small instances, to see that everything works.
 limits: {time: 4, memory: 2GB}
 seeds: [1, 2, 3]
 planners: [lpg-deadline, kairos, fast-downward-deadline, paper-greedy, nsga2]

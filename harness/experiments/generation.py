@@ -2,13 +2,14 @@
 
 import logging
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from harness.experiments.preparation import tasks_of
 from harness.pddl.export import export, export_tasks
 from harness.pddl.request import DIALECTS
 from harness.problem.front import Front
+from harness.problem.instance import Instance
 from harness.problem.models import Model
 from harness.problem.strategies import Strategy, no_time_note
 from harness.problem.task import WHOLE_FRONT, Request
@@ -19,9 +20,12 @@ from harness.suites.suite import Suite
 from harness.support.errors import InputError
 from harness.support.files.csv_text import csv_text
 from harness.support.files.own_files import LIST, has_mark, refuse_foreign, remove_marked
+from harness.support.parallel import Clock
 from harness.support.text import file_name, markdown_text, plural, read_text, write_text
+from harness.verification.certificates import CHECKER, find_prices, shipped_prices
 
 _OPTIMA_MARK = "family,problem,instance,bound,"
+_CERTIFICATE_SECONDS = 20
 _TEXTS = Path(__file__).parent
 log = logging.getLogger(__name__)
 
@@ -50,11 +54,11 @@ def generate_suite(
         front = solve_exactly(
             instance, jobs, seconds or suite.front_time, survives_interrupt=False, resumes=True
         )
-        folder = out / file_name(instance.name)
+        folder, prices = out / file_name(instance.name), _prices(instance, front, seconds)
         problems: list[dict[str, object]] = [{"problem": f"{folder.name}/problem.pddl"}]
         if suite.track:
             tasks = tasks_of(suite.track, instance, front)
-            problems = export_tasks(instance, front, tasks, folder, model)
+            problems = export_tasks(instance, front, tasks, folder, model, prices)
             optima += ({"family": family} | row for row in problems)
         else:
             export(
@@ -64,6 +68,7 @@ def generate_suite(
                 model,
                 dialect,
                 WHOLE_FRONT if strategy.reach else Request(),
+                prices,
             )
         for row in (row for row in problems if (out / str(row["problem"])).exists()):
             index.append(_index_row(out, row, InstanceEntry.of(family, instance), front))
@@ -75,10 +80,24 @@ def generate_suite(
         write_text(
             out / "optima.csv", csv_text([[*optima[0]], *([*row.values()] for row in optima)])
         )
+    write_beside(out / CHECKER.name, read_text(CHECKER), '"""A check that the Pareto fronts')
     written = {file_name(instance.name) for _, instance in suite.all_cases}
     found = {path.parent.name for path in out.glob(f"*/{LIST}")}
     if others := sorted(name for name in found - written if (out / name / "front.json").exists()):
         log.warning("%s also holds instances of another suite, such as %s", out, others[0])
+
+
+def _prices(instance: Instance, front: Front, seconds: float | None) -> Mapping[str, object]:
+    """Return the shipped prices for an instance's certificate, or those that are found in time."""
+    if (prices := shipped_prices(instance)) is not None or not front.proved:
+        return prices or {}
+    prices, closed = find_prices(instance, front.points, Clock(seconds or _CERTIFICATE_SECONDS))
+    if not all(closed):
+        log.warning(
+            "%s: its certificate leaves %s open; give a longer --time, or use `multizeno verify`",
+            *(instance.name, plural(closed.count(False), "gap")),
+        )
+    return prices
 
 
 def write_beside(path: Path, text: str, mark: str) -> None:

@@ -5,9 +5,11 @@ What a folder says holds for its subfolders too.
 """
 
 import json
+import logging
+import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -16,14 +18,17 @@ from harness.formats.instances.problem_mark import ProblemMark, read_mark
 from harness.formats.plans.plan_lines import has_steps
 from harness.problem.instance import Instance
 from harness.problem.task import Task
+from harness.suites.suite import Suite
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.own_files import LIST, OwnFolder
 from harness.support.text import file_name
 
-_SEED = re.compile(r"seed[-_ ]?(\d{1,9})", re.IGNORECASE)
+_SEED = re.compile(r"(?<![a-z])(?:seed|run)[-_ ]?(\d{1,9})", re.IGNORECASE)
 _TASK = re.compile(r"p(\d{1,4})(\..*)?", re.IGNORECASE)
 _LAB_RUNS = re.compile(r"runs-\d+-\d+")
-_NOT_OUTPUT = re.compile(r"\..*|__MACOSX|__pycache__|(static-)?properties|run|.*\.(sas|py|sh)")
+_HIDDEN = re.compile(r"\..*|__MACOSX|__pycache__")
+_NOT_OUTPUT = re.compile(r"(static-)?properties|run|.*\.(sas|py|sh)")
+log = logging.getLogger(__name__)
 
 
 class Place(NamedTuple):
@@ -47,41 +52,55 @@ Key = tuple[str, Task | None, int]
 class RunFinder:
     """A search for the runs of one planner, on these instances and their tasks."""
 
-    def __init__(
-        self, instances: Sequence[Instance], tasks: Mapping[str, Sequence[Task]], planner: str
-    ) -> None:
+    def __init__(self, suite: Suite, tasks: Mapping[str, Sequence[Task]], planner: str) -> None:
         self.tasks, self.planner = tasks, planner
+        instances = [case.instance for case in suite.cases]
         self.instances = {name.casefold(): one for one in instances for name in _names(one)}
         self.instances |= {name: one for one in instances for name in _names(one)}
+        everything = {name for case in suite.all_cases for name in _names(case.instance)}
+        self.left_out = everything - self.instances.keys()
 
     def runs_in(self, folder: Path) -> dict[Key, FoundRun]:
         """Return the runs by instance, task and seed. Folders of one problem are its repeats."""
         files: dict[Place, list[Path]] = defaultdict(list)
         for place, found in self._walk(folder, Place(home=folder)):
-            files[place] += found
+            if place.instance:
+                files[place] += found
+        files = dict(part for item in files.items() for part in _parted_by_seed(*item))
         parted = {place[:2] for place in files if place.seed is not None}
         for place in [one for one in files if one.seed is None and one[:2] in parted]:
             self._refuse_plans(files.pop(place), "is beside the folders of seeds, but in none")
         repeats = defaultdict(list)
-        for place in self._of_this_planner([*files]):
+        for place in files:
             repeats[place.instance or "", place.task, place.seed].append(place)
+        repeats.update({key: self._of_this_planner(places) for key, places in repeats.items()})
         first = min((place.seed for place in files if place.seed is not None), default=1)
-        usual = Counter(map(len, repeats.values())).most_common(1)
+        counts = Counter(map(len, repeats.values()))
+        usual = min(counts, key=lambda count: (-counts[count], count), default=1)
         runs = {}
         for (instance, task, seed), places in repeats.items():
-            if places[1:] and (parted or len(places) > usual[0][0]):
+            are_copies = all(place.mark for place in places) and not parted
+            if places[1:] and (len(places) > usual or not are_copies):
                 both = f"{places[0].home} and {places[1].home}"
                 raise InputError(f"{both} are runs of one problem; part them by seed1/, seed2/")
             for at, place in enumerate(places):
                 key = instance, task, first + at if seed is None else seed
                 runs[key] = FoundRun(place, files[place])
+        if usual > 1:
+            log.warning(
+                "each problem is in %d folders, which count as the seeds of one planner", usual
+            )
         return runs
 
     def _walk(self, folder: Path, place: Place) -> Iterator[tuple[Place, list[Path]]]:
         """Yield the files of the runs in a folder, and raise an error if a folder has no run."""
-        paths = [path for path in sorted(folder.iterdir()) if not _NOT_OUTPUT.fullmatch(path.name)]
-        folders, files = [*filter(Path.is_dir, paths)], [*filter(Path.is_file, paths)]
+        paths = [path for path in sorted(folder.iterdir()) if not _HIDDEN.fullmatch(path.name)]
+        folders = [path for path in paths if path.is_dir() and path.name not in self.left_out]
+        files = [path for path in paths if path.is_file() and not _NOT_OUTPUT.fullmatch(path.name)]
         marks = {path: mark for path in files if (mark := read_mark(path))}
+        if any(mark.folder in self.left_out for mark in marks.values()):
+            yield Place(), []
+            return
         if len(set(marks.values())) == 1:
             place = self._marked(place, *next(iter(marks.items())))._replace(home=folder)
         if (folder / LIST).exists():  # a bundle's own plans are optimal, and not the planner's
@@ -101,7 +120,7 @@ class RunFinder:
                 continue
             inner = self._named(child, place)
             found = [*self._walk(child, inner)]
-            if not found and inner == place:
+            if not found and inner == place and not self.left_out & {*os.listdir(child)}:
                 raise InputError(f"{child}: {self._why_it_matches_nothing(child, place)}")
             yield from found
 
@@ -111,16 +130,17 @@ class RunFinder:
     def _files_by_name(
         self, files: Sequence[Path], place: Place, marks: Mapping[Path, ProblemMark]
     ) -> Iterator[tuple[Place, list[Path]]]:
-        """Yield the files that are named after a task, such as p01.plan."""
+        """Yield the files that are named after a task or an instance, such as p01.plan."""
         for path in files:
-            inner = self._named(path, place) if _TASK.fullmatch(path.name) else place
+            inner = self._named(path if place.instance else path.with_suffix(""), place)
             problem = path.with_name(f"{path.name.partition('.')[0]}.pddl")
             if problem in marks:
                 inner = self._marked(place, problem, marks[problem])
             if self._is_whole(inner):
                 yield inner._replace(home=path.parent), [path]
-            else:
-                self._refuse_plans([path], "holds a plan, but its place names no problem")
+            elif path.stem not in self.left_out:
+                cause = self._why_it_matches_nothing(path.parent, place)
+                self._refuse_plans([path], f"is a plan of no problem: its folder {cause}")
 
     def _refuse_plans(self, files: Sequence[Path], cause: str) -> None:
         for path in files:
@@ -132,7 +152,7 @@ class RunFinder:
         instance = self.instances.get(path.name) or self.instances.get(path.name.casefold())
         if instance and not place.instance:
             return place._replace(instance=instance.name, home=path)
-        if seed := _SEED.fullmatch(path.name):
+        if (seed := _SEED.fullmatch(path.name)) and (place.instance or "seed" in path.name.lower()):
             return place._replace(seed=int(seed[1]), home=path)
         if (task := _TASK.fullmatch(path.name)) and place.instance and self.tasks:
             if not 0 < int(task[1]) <= len(tasks := self.tasks[place.instance]):
@@ -158,11 +178,11 @@ class RunFinder:
             f"holds no problem from `multizeno generate`, and is named after no instance; {known}"
         )
 
-    def _of_this_planner(self, places: Sequence[Place]) -> list[Place]:
-        """Keep the runs of one algorithm, if Downward Lab has run several."""
+    def _of_this_planner(self, places: list[Place]) -> list[Place]:
+        """Keep a problem's runs of one algorithm, if Downward Lab has run several on it."""
         algorithms = {place: _algorithm_in(place.home) for place in places}
         if len(names := sorted(set(algorithms.values()))) <= 1:
-            return [*places]
+            return places
         if self.planner not in names:
             listed = ", ".join(map(quote, names))
             raise InputError(f"--name: the runs are of several algorithms; name one of {listed}")
@@ -178,6 +198,17 @@ def _is_a_domain(path: Path) -> bool:
 
 
 def _algorithm_in(folder: Path | None) -> str:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        return str(json.loads(Path(folder or "", "static-properties").read_bytes())["algorithm"])
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        properties = json.loads(Path(folder or "", "static-properties").read_bytes())
+        return str(properties.get("algorithm") or properties["id"][0])
     return ""
+
+
+def _parted_by_seed(place: Place, files: list[Path]) -> Iterable[tuple[Place, list[Path]]]:
+    """Part a run's files if their names have different seeds, as seed1.plan and run2.log do."""
+    parts = defaultdict(list)
+    for path in files:
+        seed = _SEED.search(path.name)
+        parts[place._replace(seed=int(seed[1])) if seed else place].append(path)
+    has_several = place.seed is None and len(parts.keys() - {place}) > 1
+    return parts.items() if has_several else [(place, files)]

@@ -1,7 +1,8 @@
 """The folder of an exported instance: its PDDL, its front and a plan for each point."""
 
+import json
 import logging
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -78,7 +79,13 @@ def _is_sealed(path: Path) -> bool:
 
 
 def export(
-    instance: Instance, front: Front, folder: Path, model: Model, dialect: str, request: Request
+    instance: Instance,
+    front: Front,
+    folder: Path,
+    model: Model,
+    dialect: str,
+    request: Request,
+    prices: Mapping[str, object] | None = None,
 ) -> None:
     """Write the instance, its PDDL for the request, its front and a plan for each point."""
     is_published = dialect == "zenosolver"
@@ -93,6 +100,8 @@ def export(
         # The solver's plans may wait, which a plane with a clock cannot.
         plans = {} if request.involves_time else _plan_texts(front, format_unbounded_plan)
     texts |= {f"plans/{name}": text for name, text in plans.items()}
+    if prices is not None:
+        texts |= _certificate(front, prices, with_plans=not plans)
     try:
         if is_published:
             pddl = DOMAIN, published_problem(with_slow_central_flights(instance), front)
@@ -107,10 +116,16 @@ def export(
 
 
 def export_tasks(
-    instance: Instance, front: Front, tasks: list[Task], folder: Path, model: Model
+    instance: Instance,
+    front: Front,
+    tasks: list[Task],
+    folder: Path,
+    model: Model,
+    prices: Mapping[str, object],
 ) -> list[dict[str, object]]:
     """Write a domain and a problem for each task, and return each task's row of optima.csv."""
     encoding, rows, texts = bundle_encoding(model), [], instance_texts(instance, front)
+    texts |= _certificate(front, prices, with_plans=True)
     try:
         pddl = [_pddl(instance, encoding, Request.of(task, instance)) for task in tasks]
     except UnsupportedError as error:
@@ -135,6 +150,13 @@ def export_tasks(
         rows.append(row | optimum | {"metric_scale": scale})
     write_export(folder, texts)
     return rows
+
+
+def _certificate(front: Front, prices: Mapping[str, object], with_plans: bool) -> dict[str, str]:
+    """Return certificate.json. It holds a plan for each point if the folder has no such files."""
+    plans = [*_plan_texts(front, format_plan).values()] if with_plans else []
+    document = {"format": FORMAT_VERSION, "prices": prices, "plans": plans}
+    return {"certificate.json": json.dumps(document, separators=(",", ":")) + "\n"}
 
 
 def export_refutation(task: Task, plan: Plan, path: Path) -> None:

@@ -1,13 +1,18 @@
 """The search for suite files and planner files, by name or by path."""
 
+import json
+import lzma
 import os
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from harness.support.errors import InputError, expect, quote, suggest
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # The wheel carries the two folders inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+CERTIFICATES = ROOT / "suites" / "certificates.json.xz"
 _ENDINGS = (".yaml", ".yml", ".json")
 
 
@@ -36,3 +41,9 @@ def locate(kind: str, word: str | os.PathLike[str], folder: Path = Path()) -> Pa
     if os.sep in text or text.lower().endswith(_ENDINGS):
         raise InputError(f"{path}: there is no such {kind} file")
     raise InputError(f"{quote(text)} is not a shipped {kind} or a file; {suggest(text, known)}")
+
+
+@cache
+def certificates() -> dict[str, Any]:
+    """Return the `prices` and the `open_gaps` of the shipped instances, by their fingerprints."""
+    return dict(json.loads(lzma.decompress(CERTIFICATES.read_bytes())))

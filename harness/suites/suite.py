@@ -5,6 +5,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -121,6 +122,15 @@ def read_suite(source: Source, with_planners: bool = True) -> Suite:
         all_cases=cases,
         states_seeds="seeds" in fields,
     )
+
+
+def is_a_suite(path: Path) -> bool:
+    """Return whether the path names a shipped suite or a suite's file, and not an instance."""
+    if not path.is_file():
+        return str(path) in shipped("suite")
+    with suppress(InputError):
+        return "families" in map(str.lower, read_document(path).mapping())
+    return False
 
 
 def _cases(families: Node, folder: Path) -> tuple[Case, ...]:

@@ -18,6 +18,7 @@ from harness.support.files.own_files import write_marked
 from harness.support.numbers import format_number
 from harness.support.parallel import Clock, OutOfTimeError, map_tasks
 from harness.support.progress import Progress
+from harness.verification.certificates import find_prices
 from harness.verification.checks import Check, Outcome, bound_checks, run_check
 from harness.verification.model import TooLargeError
 
@@ -49,6 +50,8 @@ class Verification:
     refutations: list[Refutation] = field(default_factory=list)
     undecided: dict[Check, str] = field(default_factory=dict)
     caveat: str = ""  # why a difference may be only the rounding of the points
+    by_certificate: int = 0  # the checks that needed no integer program
+    by_integer_program: int = 0
     # For each check that HiGHS called infeasible: whether a run without presolve agreed.
     second_runs: dict[Check, bool] = field(default_factory=dict)
 
@@ -70,6 +73,8 @@ class Verification:
             "verdict": self.verdict,
             "points": len(self.points),
             "checks": self.checks,
+            "by_certificate": self.by_certificate,
+            "by_integer_program": self.by_integer_program,
             "caveat": self.caveat,
             "second_runs": [
                 {"check": str(check), "agreed": agreed or None}
@@ -93,15 +98,19 @@ def verify_front(
     """Check whether the claimed points are the instance's Pareto front.
 
     `plan_for`, if given, returns a plan for the point at an index, and that plan is replayed. For a
-    point without such a plan, the model must find a plan. Checks that the time limit or Ctrl-C
-    stops are reported as undecided.
+    point without such a plan, the model must find a plan. The model also gets the gaps that no
+    certificate closes. Checks that the time limit or Ctrl-C stops are reported as undecided.
     """
     front = non_dominated(claimed)
     offered = []
     if plan_for:
         offered = [replay(instance, plan_for(at).flights) for at in range(len(claimed))]
     plans = {plan.point: plan for plan in offered}
-    checks = bound_checks(instance, front)
+    checks, closed = bound_checks(instance, front), [False] * (len(front) + 1)
+    if front:
+        with clock.ended_by_interrupt():
+            _, closed = find_prices(instance, front, clock.for_at_most(clock.left / 2))
+    checks = [check for check, is_closed in zip(checks, closed, strict=True) if not is_closed]
     checks += [Check(*point, reaches=True) for point in front if point not in plans]
     outcomes: dict[Check, Outcome] = {}
 
@@ -124,7 +133,10 @@ def verify_front(
     reasons = {check: outcomes.get(check, stopped).undecided for check in checks}
     undecided = {check: why for check, why in reasons.items() if why}
     refutations = _refutations(claimed, plans, unreached)
-    return Verification(claimed, len(checks), refutations, undecided, second_runs=second_runs)
+    result = Verification(claimed, len(checks) + sum(closed), refutations, undecided)
+    result.by_certificate, result.by_integer_program = sum(closed), len(checks) - len(undecided)
+    result.second_runs = second_runs
+    return result
 
 
 def _repeat_without_presolve(

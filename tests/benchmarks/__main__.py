@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from harness.execution.measuring.provenance import describe_machine
-from tests.benchmarks import choosing, experiments, gate, limits, load, solver, tuning
+from tests.benchmarks import choosing, elsewhere, experiments, gate, limits, load, solver, tuning
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -18,6 +18,9 @@ GROUPS = {
     "memory": solver.memory,
     "parallel": solver.parallel,
     "verify": solver.verified,
+    "certificates": elsewhere.certificates,
+    "importing": elsewhere.importing,
+    "paper": elsewhere.paper,
     "planners": experiments.planners,
     "recording": experiments.recording,
     "large": experiments.large,

@@ -73,8 +73,8 @@ def test_the_crashes_of_real_wrappers():
 
 
 def test_silence_gets_a_hint(cli):
-    ranking = cli("run", tiny_suite(planners=[CASES / "driver.yaml"], time=1)).out
-    assert "it printed nothing, so a wrapper" in " ".join(ranking.split())
+    said = cli("run", tiny_suite(planners=[CASES / "driver.yaml"], time=1)).err
+    assert "it printed nothing; a wrapper" in said
     assert "wrapper" not in run(shell("echo thinking; sleep 100"), 1).reason
 
 
@@ -99,7 +99,7 @@ def test_tune_tries_crashed_runs_again():
     probe += "(fly-empty plane1 city4 city1)(fly-empty plane1 city1 city0)"
     probe += "(fly plane1 city0 city1 person2)(fly plane1 city1 city4 person2)"
     planner = scripted("p", body.replace("PLANS", f"[GOOD, {probe!r}]"))
-    with pytest.raises(harness.InputError, match="solves a tiny instance, but none"):
+    with pytest.raises(harness.InputError, match="but scores 0"):
         harness.tune(planner, "tuned.yaml", suite=tiny_suite())
     write("mended", "")
     assert harness.tune(planner, "tuned.yaml", suite=tiny_suite()).hv_ratio[0] > 0

@@ -81,9 +81,9 @@ def one_run(body, time=20, **keys):
     return row
 
 
-def test_a_log_in_the_plan_file_is_no_plan_and_a_printed_plan_is_pointed_out():
+def test_a_log_in_the_plan_file_is_no_plan_and_a_printed_plan_counts():
     assert one_run("plan.write_text('Reading\\n(G)\\nSearching')").status == "no-plan"
-    assert "leave {plan} out" in one_run("print(GOOD)").reason
+    assert one_run("print(GOOD)").status == "solved"
 
 
 BOUNDED = "'in-time' in Path('domain.pddl').read_text()"

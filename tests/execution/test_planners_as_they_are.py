@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -14,12 +15,16 @@ from tests.helpers import DATA, STATED, require, scores_in, scripted, tiny_suite
 @pytest.fixture(autouse=True)
 def planners():
     shutil.copytree(DATA / "cases/habits", "habits")
+    for path in Path("habits").glob("*.yaml"):  # a launcher of Python may be slow on a busy machine
+        path.write_text(
+            path.read_text().replace("timeout 1 python3", f"timeout 1 {sys.executable}")
+        )
 
 
 def run(cli, name, code=0):
     suite = tiny_suite(planners=[f"habits/{name}.yaml"], time=2)
     result = cli("run", suite, "--out", "out", code=code)
-    return scores_in("out")[0] if code < 2 else None, result
+    return scores_in("out")[-1] if code < 2 else None, result
 
 
 @pytest.mark.parametrize("name", ["prints", "links", "exit30", "timeout"])
@@ -46,6 +51,23 @@ def test_a_plan_that_is_both_written_and_printed_counts_once():
 )
 def test_a_zero_has_its_cause_in_the_terminal(cli, name, cause):
     assert cause in run(cli, name)[1].err
+
+
+def test_no_secret_or_folder_reaches_a_report_a_pack_or_a_verdict(cli, monkeypatch):
+    secret = "sk-Zq81LmPw04Rt"
+    monkeypatch.setenv("MY_TOKEN", secret)
+    body = "print(os.environ['MY_TOKEN'], __file__); seed == 2 or plan.write_text(GOOD)\n"
+    body += "seed == 2 and sys.exit(f'error: {os.environ[\"MY_TOKEN\"]} in {__file__}')"
+    suite = tiny_suite(planners=[scripted("leaks", body)], seeds=2).absolute()
+    cli("run", suite, "--out", "out")
+    cli("report", "out", "--only", "summary,method,page")
+    cli("pack", "out", "--out", "out.zip")
+    cli("check", suite, "--whole-front", "--markdown", "check.md", code=1)
+    with zipfile.ZipFile("out.zip") as pack:
+        texts = [pack.read(name).decode() for name in pack.namelist()]
+    texts += (path.read_text() for path in (*Path("out/report").rglob("*.*"), Path("check.md")))
+    assert any("error: [hidden] in leaks.py" in text for text in texts)
+    assert not any(secret in text or str(Path.cwd()) in text for text in texts)
 
 
 def test_only_fast_downwards_exit_codes_are_read_as_its(cli):

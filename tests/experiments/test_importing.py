@@ -14,6 +14,7 @@ import pytest
 import harness
 from tests.helpers import FRONT3, ROOT, scripted, tiny_suite, write
 
+pytestmark = pytest.mark.filterwarnings("ignore:Imported", "ignore:Not replayed")
 ONE = "tiny-n3-t3-p2"
 
 
@@ -69,7 +70,8 @@ def test_plans_and_points_become_ordinary_results(cli, imported):
         (["tiny-n3-t3-p3/a.plan"], "is named after no instance"),
         ([f"{ONE}/first/a.plan", f"{ONE}/second/a.plan"], "may be different runs"),
         ([f"{ONE}/a.plan", f"{ONE}/seed2/a.plan"], "beside the folders of seeds"),
-        (["a.plan"], "its place names no problem"),
+        (["a.plan"], "is a plan of no problem"),
+        ([f"good/{ONE}/a.plan", f"bad/{ONE}/a.plan"], "are runs of one problem"),
     ],
 )
 def test_a_doubtful_layout_is_refused_and_nothing_is_written(cli, imported, files, cause):
@@ -136,3 +138,25 @@ def test_the_manuals_lab_experiment_runs_fast_downward_and_imports(cli):
     assert (
         "fast-downward-deadline (ref)" in cli("report", "r", "--reference", "--only", "summary").out
     )
+
+
+@pytest.mark.parametrize("name", ["seed{}.plan", "run{}.log", "Seed_{}/run/a.plan", "run-{}/a"])
+def test_seeds_in_names_are_never_pooled(cli, imported, name):
+    bundle(cli)
+    for number in range(1, 6):
+        copy(f"plans/point-{number}.plan", f"runs/{ONE}/{name.format(number)}")
+    imported()
+    assert harness.read_results("r").points.tolist() == [1] * 5
+
+
+def test_the_name_chooses_among_the_algorithms_of_a_lab_experiment(cli, imported):
+    bundle(cli)
+    for number, algorithm in (1, "ends"), (3, "middle"):
+        folder = f"runs/runs-00001-00100/0000{number}"
+        copy("problem.pddl", f"{folder}/problem.pddl")
+        copy(f"plans/point-{number}.plan", f"{folder}/sas_plan")
+        write(f"{folder}/static-properties", json.dumps({"id": [algorithm, "problem"]}))
+    write("runs/code/solver.txt", "not a run")
+    assert "name one of" in imported(code=2).err
+    imported(name="middle")
+    assert harness.read_results("r").hv_ratio.round(3).tolist() == [0.615]

@@ -49,7 +49,7 @@ def test_only_what_is_new_or_changed_is_run(cli):
     assert new_runs() == (2, 2)
     assert new_runs() == (0, 2)
     assert new_runs("--seeds", 3) == (1, 3)
-    assert new_runs("--planner", "paper-greedy", "--planner", "paper-openflights") == (2, 4)
+    assert new_runs("--planner", "paper-greedy", "--planner", "paper-openflights") == (2, 5)
     assert new_runs("--memory", "1GB") == (2, 2)
     write(suite, suite.read_text().replace("30", "31"))
     assert new_runs() == (2, 2)

@@ -75,7 +75,7 @@ def test_an_earlier_experiment_is_never_overwritten(cli):
     kept = {
         path.stem: json.loads(path.read_text())["seeds"] for path in Path("out/earlier").iterdir()
     }
-    assert kept == {"experiment-2": [2], "experiment-3": [3]}
+    assert kept == {"experiment-2": [1, 2], "experiment-3": [1, 2, 3]}
 
 
 def test_the_cluster_is_named_in_every_slurm_command(cli, monkeypatch):

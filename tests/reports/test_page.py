@@ -123,3 +123,34 @@ def test_a_narrow_screen_and_paper_lose_no_column(report):
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
     rows = [line for line in lines if line.lstrip().startswith("f-1")]
     assert max(len(re.findall(r"\d\.\d{3}|timeout|time-limit", row)) for row in rows) >= 20
+
+
+def test_plots_follow_the_planners_that_are_shown_and_links_are_not_covered(report):
+    def points(run, front):
+        return [Point(900, 900)] if run.planner.name == "planner-a" else front
+
+    script = """
+    const ticks = () => Math.max(...texts("text", all("#instance-0")[0]).map(Number).filter(Boolean));
+    found.before = ticks();
+    all("#chooser [aria-pressed]")[0].click();
+    change(all("#chooser input")[0], {checked: false});
+    found.after = ticks();
+    found.opacity = getComputedStyle(all(`g[data-p="1"]`)[0]).opacity;
+    found.colours = new Set(all(".anytime g > path").map(path => path.getAttribute("stroke"))).size;
+    found.stops = all("a, button, input, select, summary").filter(one => one.tabIndex >= 0).length;
+    all("#fronts")[0].scrollIntoView();
+    found.gap = all("#fronts")[0].getBoundingClientRect().top - all("#chooser")[0].offsetHeight;
+    """
+    found = in_chromium(report(made_up("r", TWENTY, ["f"], size=8, points=points)), script)
+    assert found["before"] >= 800 and found["after"] < 200 and found["opacity"] == "1"
+    assert found["colours"] == 19 and found["stops"] < 150 and found["gap"] >= 0
+
+
+def test_a_zero_median_says_how_many_runs_scored_zero(report):
+    def points(run, front):
+        return front if run.seed == 1 else [Point(900, 900)]
+
+    found = in_chromium(
+        report(made_up("r", ["a"], ["f"], points=points)), 'found.why = texts(".why");'
+    )
+    assert found["why"] and all(why.startswith("in 2 of 3 runs") for why in found["why"])

@@ -75,6 +75,7 @@ def test_rank_tests_need_enough_instances(results):
         assert texts(rank_tests(larger, indicator).rows[0]) == [
             "none",
             "all",
+            *("behind!", "-8.00", "-8.00", "-8.00"),
             "0",
             "0",
             "8",

@@ -71,15 +71,15 @@ def test_the_ranking_has_the_model_and_the_floor(cli):
     good = scripted("good", "plan.write_text(GOOD)", model="numeric")
     out = cli("run", tiny_suite(planners=[good, "shuttle", "nsga2"]), "--out", "out").out
     assert max(map(len, out.splitlines())) <= 80
-    assert re.search(r"^good .* 0 +numeric$", out, re.M), out
-    assert re.search(r"^nsga2 .* 1 +none$", out, re.M), out
+    assert re.search(r"^good .* 0 +numeric +single$", out, re.M), out
+    assert re.search(r"^nsga2 .* 1 +none +none$", out, re.M), out
     cli("report", "out")
     assert "Beats shuttle,Model" in Path("out/report/tables/summary.csv").read_text()
 
 
 def test_a_directory_reports_a_planner_that_an_earlier_command_ran(cli):
-    for planner in "shuttle", "paper-greedy":
-        cli("run", tiny_suite(), "--planner", planner, "--out", "out")
+    for planner, seconds in ("shuttle", 5), ("paper-greedy", 6):
+        cli("run", tiny_suite(time=seconds), "--planner", planner, "--out", "out")
     assert re.search(r"^shuttle +1/1", cli("report", "out", "--planner", "shuttle").out, re.M)
     assert "earlier runs of shuttle" in cli("report", "out").err
     assert "tiny-n3-t3-p2" in cli("report", "out", "--instance", "tiny-n3-t3-p3", code=2).err
@@ -124,7 +124,8 @@ def test_optimal_answers_count_only_the_instances_that_a_planner_ran(cli):
     ]
 
 
-def test_tests_on_another_indicator_say_that_the_ranking_may_differ():
-    results = load_results([Store(made_up("out", ["a", "b"], ["f"]))])
-    assert "may differ" in rank_tests(results, "igd_plus").notes[0]
-    assert "may differ" not in rank_tests(results, "hv_ratio").notes[0]
+def test_the_verdict_is_of_the_score_whatever_the_indicator():
+    results = load_results([Store(made_up("out", ["a", "b"], ["f"], size=6))])
+    usual, other = (rank_tests(results, name) for name in ("hv_ratio", "igd_plus"))
+    assert usual.rows[0][:6] == other.rows[0][:6]
+    assert "of each instance's mean IGD+" in other.notes[0]

@@ -39,7 +39,9 @@ def results(runs, front=FRONT, limits=(), speed=None, clock="fair"):
         record.clock = clock
         record.wall_time = 1.5
         record.set_plans([FoundPlan("plan", 1, *point) for point in points], [])
-        row = ScoredRun(run, record, Store("out"), experiment.limits, speed)
+        store = Store("out")
+        store.record = lambda _, record=record: record
+        row = ScoredRun(run, record, store, experiment.limits, speed)
         rows.append(row.scored(front, front))
     fronts = dict.fromkeys(runs, front)
     found = (experiment,), (planner,), entries, fronts, tuple(rows)
@@ -135,7 +137,7 @@ def test_no_plan_at_all_is_tried_again_and_then_fails():
     before, now = results({"a": [ENDS, NONE, NONE]}), results({"a": [NONE] * 3})
     assert verdict(now, before, again=before).passed
     assert "no run found a valid plan" in verdict(now, before).findings[-1].failures[0]
-    assert "6 runs with fresh seeds" in str(verdict(now, before))
+    assert "12 runs with fresh seeds" in str(verdict(now, before))
 
 
 def test_fresh_seeds_are_neither_the_checks_nor_the_baselines():
@@ -166,7 +168,8 @@ def test_changes_in_coverage():
         *(f"seed {seed}: no-plan: the planner ended without a plan" for seed in (1, 2, 3)),
         "repeat with: again a 1",
         "ok b: hv_ratio 0.239 (baseline 0.359)",
-        "the mean hv_ratio fell by 0.120, which chance can explain",
+        "the mean hv_ratio fell by 0.120, which chance can explain; "
+        "the mean of all 9 runs is 0.239",
         "lost coverage: 2 of 3 runs have a plan, against 3 of 3",
         "ok c: hv_ratio 0.359 (baseline 0.120)",
         "improved: 3 of 3 runs have a plan, against 1 of 3",
@@ -290,7 +293,7 @@ def test_the_allowed_fall_of_the_suite():
 )
 def test_a_deterministic_planner_is_held_to_the_tolerance_exactly(seeds, tolerance, fall, fails):
     baseline = {"a": [0.7] * seeds, "b": [0.3] * seeds}
-    rounds = {"a": [[0.7 - fall] * seeds] * 5, "b": [[0.3] * seeds]}
+    rounds = {"a": [[0.7 - fall] * seeds] * 5, "b": [[0.3] * seeds] * 3}
     assert assess(baseline, rounds, tolerance) == (["a"] if fails else [], False, [])
 
 

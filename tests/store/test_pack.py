@@ -11,7 +11,7 @@ import pytest
 
 import harness
 from harness.store import pack
-from harness.store.packing import _Privacy
+from harness.store.privacy import Privacy
 from tests.helpers import DATA, ROOT, run_command, scripted, shuttle, tiny_suite, write
 
 TALKS = f"""
@@ -221,7 +221,7 @@ def test_a_damaged_zip_is_never_overwritten(cli, results):
     ],
 )
 def test_no_folder_gets_into_a_pack(text, cleaned):
-    assert _Privacy([]).cleaned(text) == cleaned
+    assert Privacy([], []).cleaned(text) == cleaned
 
 
 def test_an_impossible_point_of_a_call_is_refused(results):

@@ -65,8 +65,7 @@ def test_a_run_without_its_processor_is_set_aside_and_done_again(cli):
 
 
 def test_a_pack_with_a_null_is_damaged(cli):
-    result = cli("report", DATA / "cases/packs/null-tuned.zip", "--out", "out")
-    assert result.code == 2
+    result = cli("report", DATA / "cases/packs/null-tuned.zip", "--out", "out", code=2)
     assert "is damaged: provenance: tuned" in result.err
 
 

@@ -14,7 +14,7 @@ from harness.suites.shipped import shipped
 from harness.suites.suite import read_suite
 from harness.tuning.racing import corrected_p_value, race
 from harness.tuning.workbench import InstanceAndSeed
-from tests.helpers import ROOT, require, scripted, tiny_suite, write
+from tests.helpers import ROOT, STATED, require, scripted, tiny_suite, write
 
 FAMILY = {"name": "f", "passengers": 3, "planes": 2, "costs": [30, 20, 10], "from_start": [2, 4, 6]}
 
@@ -84,19 +84,18 @@ def test_the_tuned_file_works_from_elsewhere_and_the_method_says_that_it_was_tun
     cli("report", "out")
     assert "tuned on the suite suite for 1s" in Path("out/report/method.tex").read_text()
     for taken in planner, write("other.yaml", "mine"):
-        assert cli(*words, taken).code == 2
+        cli(*words, taken, code=2)
     assert (planner.read_text(), Path("other.yaml").read_text()) == (before, "mine")
 
 
 def test_when_nothing_works_each_model_has_its_cause(cli):
     body = "Path(__file__).with_name('licence').exists() or sys.exit('error: no licence')\n"
     words = "tune", scripted("p", body), "--out", "t.yaml"
-    result = cli(*words)
-    assert (result.code, result.err.count("error: no licence")) == (1, 5)
+    assert cli(*words, code=1).err.count("error: no licence") == 5
     assert not Path("t.yaml").exists()
     write("licence", "")
-    assert "no licence" not in cli(*words).err
-    assert "has no model or strategy" in cli("tune", "nsga2", "--out", "t.yaml").err
+    assert "no licence" not in cli(*words, code=1).err
+    assert "has no model or strategy" in cli("tune", "nsga2", "--out", "t.yaml", code=2).err
 
 
 @pytest.mark.parametrize(
@@ -105,16 +104,14 @@ def test_when_nothing_works_each_model_has_its_cause(cli):
 )
 def test_the_quick_check_suggests_only_what_it_has_seen_work(cli, engine, works, fails):
     require(engine)
-    result = cli("planners", write("p.yaml", {"engine": engine}), "--time", 2)
-    assert result.code == 1, result.out
+    result = cli("planners", write("p.yaml", {**STATED, "engine": engine}), "--time", 2, code=1)
     assert f"`model: {works}," in result.out, result.out
     assert f"`model: {fails}," not in result.out
     assert "multizeno tune p.yaml" in result.out
 
 
 def test_an_unknown_engine_may_be_a_class(cli):
-    result = cli("planners", write("p.yaml", {"engine": "tempest"}))
-    assert result.code == 2
+    result = cli("planners", write("p.yaml", {"engine": "tempest"}), code=2)
     assert "module:Class" in result.err
 
 

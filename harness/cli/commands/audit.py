@@ -11,12 +11,15 @@ from harness.cli import options
 from harness.cli.display import display
 from harness.pddl.export import write_plans
 from harness.problem.front import describe
+from harness.problem.instance import Instance
 from harness.scoring.audit import Audit, audit_front, published_points, with_other_objective
+from harness.support.errors import InputError
 from harness.support.numbers import to_json
 from harness.support.parallel import Clock, available_cores
-from harness.support.text import plural
+from harness.support.text import plural, printable
 
 _SECONDS_FOR_A_HINT = 2
+_FOR_ONE_INSTANCE = ("front", "export", "passengers", "planes", "objective")
 if TYPE_CHECKING:
     from harness.verification.verify import Verification
 log = logging.getLogger(__name__)
@@ -53,14 +56,16 @@ def add_commands(commands: options.Commands) -> None:
         commands,
         "verify",
         verify,
-        "check a front with a model that shares nothing with the solver",
-        "It shows that each point has a plan and that no plan is better, with an integer program "
-        "that follows from the rules alone. The exit code is 0 only if the front is confirmed.",
+        "check a front with a proof that shares nothing with the solver",
+        "It shows that each point has a plan and that no plan is better. It looks for a "
+        "certificate first, and gives what is left to an integer program. The exit code is 0 only "
+        "if every front is confirmed.",
+        "handovers",
         "instance.yaml",
         "problem.pddl front.txt --time 10m --export models",
     )
     add = parser.add_argument
-    add("instance", type=Path, metavar="INSTANCE", help=options.INSTANCE_HELP)
+    add("instance", type=Path, metavar="INSTANCE", help=f"a suite, or {options.INSTANCE_HELP}")
     add(
         "front",
         nargs="?",
@@ -138,12 +143,39 @@ def _audit_as_text(name: str, result: Audit) -> str:
 
 
 def verify(arguments: options.Arguments) -> int:
-    """Verify the given front, or else the solver's front. Return 0 only if it is confirmed."""
+    """Verify the given front, or else the solver's fronts. Return 0 only if all are confirmed."""
+    from harness.suites.suite import is_a_suite, read_suite
+
+    if not (has_many := is_a_suite(arguments.instance)):
+        instances = [options.instance_of(arguments)]
+    elif any(getattr(arguments, key) for key in _FOR_ONE_INSTANCE):
+        raise InputError(
+            f"{arguments.instance}: is a suite, which takes only --time, --jobs and --json"
+        )
+    else:
+        instances = [case.instance for case in read_suite(arguments.instance, False).cases]
+    documents = {}
+    for instance in instances:
+        result = _verification(instance, arguments)
+        documents[instance.name] = result.as_document()
+        if not arguments.json:
+            print(printable(_verification_as_text(instance.name, result)), flush=True)
+    verdicts = [document["verdict"] for document in documents.values()]
+    worst = next(word for word in ("refuted", "undecided", "confirmed") if word in verdicts)
+    if arguments.json:
+        whole = {"verdict": worst, "instances": documents}
+        print(to_json(whole if has_many else documents[instances[0].name]))
+    elif has_many:
+        print(f"{verdicts.count('confirmed')} of {plural(len(verdicts), 'front')} confirmed")
+    return int(worst != "confirmed")
+
+
+def _verification(instance: Instance, arguments: options.Arguments) -> Verification:
     from harness.scoring.rounding import onto_grid
     from harness.solver.solve import solve_exactly
     from harness.verification.verify import export_models, verify_front
 
-    instance, clock = options.instance_of(arguments), Clock(arguments.time)
+    clock = Clock(arguments.time)
     jobs, plan_for, caveat = arguments.jobs or available_cores(), None, ""
     if arguments.front:
         choices = instance.objective, arguments.columns, arguments.runs
@@ -157,12 +189,7 @@ def verify(arguments: options.Arguments) -> int:
     with display("Checks") as progress:
         result = verify_front(instance, points, plan_for, jobs, clock, progress)
     result.caveat = caveat
-    print(
-        to_json(result.as_document())
-        if arguments.json
-        else _verification_as_text(instance.name, result)
-    )
-    return int(result.verdict != "confirmed")
+    return result
 
 
 def _verification_as_text(name: str, result: Verification) -> str:
@@ -184,6 +211,11 @@ def _verification_as_text(name: str, result: Verification) -> str:
             f"of the {plural(len(result.second_runs), 'check')} that found no plan."
         )
     decided = f"{result.checks - len(result.undecided)} of {result.checks} checks were decided"
+    means = {
+        "a certificate": result.by_certificate,
+        "the integer program": result.by_integer_program,
+    }
+    decided += "".join(f", {count} by {name}" for name, count in means.items() if count)
     hint = (
         "; --json has the plans"
         if any(refutation.witness for refutation in result.refutations)

@@ -75,9 +75,10 @@ def _results_of(arguments: options.Arguments) -> Results:
     from harness.scoring.comparison.reference import MARK, with_reference
     from harness.store.directory import parts_with
 
+    given = arguments.planner, arguments.planner and arguments.against
     names = [arguments.planner or "*", *filter(None, [arguments.against])]
     stores = open_checked(arguments.directories, display)
-    stores = [part for store in stores for part in parts_with(store, names)]
+    stores = [part for store in stores for part in parts_with(store, [*filter(None, given)])]
     load = with_reference if any(name.endswith(MARK) for name in names) else load_results
     results = load(stores, False)
     chosen = [results.only([name], [], []).planners for name in names]

@@ -15,6 +15,7 @@ from harness.scoring.comparison.standings import standings
 from harness.scoring.indicators import REFERENCE
 from harness.store.experiment import PlannerEntry
 from harness.store.record import POINTS
+from harness.suites.shipped import certificates
 from harness.support.numbers import to_json
 from harness.support.text import listed, plural
 
@@ -56,6 +57,10 @@ _RISK_SWEEP = (
     "On risk instances, a sweep asks for the fastest plan under each bound on the risk, unless it "
     "is a sweep of deadlines on the classical or the numeric model."
 )
+_CERTIFIED = (
+    "Every Pareto front is proved exact, and has a certificate that an independent program checks "
+    "in whole numbers."
+)
 _TUNING = "Tuning chose a planner's model and strategy by successive halving."
 _FLOATS_ON_A_PAGE = 6
 
@@ -78,7 +83,7 @@ def bibliography(results: Results) -> str:
 def _describe_planner(results: Results, planner: PlannerEntry) -> str:
     """Return the LaTeX for a planner's name, its paper, and all that sets it apart."""
     definition = results.definitions[planner.name]
-    facts = [] if planner.version.startswith("sha256:") else [planner.version]
+    facts = [] if planner.version.startswith(("sha256:", "imported")) else [planner.version]
     for key, value in definition.get("parameters", {}).items():
         facts.append(f"{key} = {value if isinstance(value, str) else to_json(value)}")
     if planner.domain_specific:
@@ -153,7 +158,9 @@ def method(results: Results) -> str:
         f"{latex_paragraph(suite)}."
     ]
     if all(results.fronts[entry.name].proved for entry in results.instances):
-        sentences.append("Every Pareto front is proved exact.")
+        found = (certificates().get(entry.fingerprint, {}) for entry in results.instances)
+        is_certified = all(certificate.get("open_gaps") == 0 for certificate in found)
+        sentences.append(_CERTIFIED if is_certified else "Every Pareto front is proved exact.")
     sentences += _what_was_run(results)
     sentences.append(latex_paragraph(setting(results, with_instances=False)))
     clocks = {row.limits.clock for row in results.rows if not row.record.imported}

@@ -30,8 +30,8 @@ def warnings_on_scores(results: Results) -> list[str]:
     if imported := [*filter(results.is_imported, results.planners)]:
         limits = {one: f"{results.sources[one.name].limits.time:g} s" for one in imported}
         notes.append(
-            f"Imported: {names_of(results, imported)}, with the limit as its user stated it "
-            f"({whose(results, limits)})."
+            f"Imported: {listed([one.name for one in imported])}, with the limit as its user "
+            f"stated it ({whose(results, limits)})."
         )
     if bare := [row.run.planner for row in results.rows if row.record.imported == POINTS]:
         runs, names = plural(len(bare), "run"), names_of(results, dict.fromkeys(bare))
@@ -144,7 +144,8 @@ def machine_notes(results: Results) -> list[str]:
     notes, records = [], [row.record for row in results.rows if not row.record.imported]
     if len(processors := {record.origin["processor"] for record in records}) > 1:
         notes.append(f"The runs come from {len(processors)} kinds of processor.")
-    fallbacks = sum(row.record.clock == WALL != row.limits.clock for row in results.rows)
+    measured = (row for row in results.rows if not row.record.imported)
+    fallbacks = sum(row.record.clock == WALL != row.limits.clock for row in measured)
     if fallbacks:
         notes.append(
             f"{fallbacks} of {plural(len(records), 'run')} had the wall clock, because the "

@@ -180,7 +180,8 @@ class Results:
         def has(planner: PlannerEntry, entry: InstanceEntry) -> bool:
             return {row.run.task for row in self.rows_of(planner, entry)} == asked[entry]
 
-        kept = [entry for entry in self.instances if all(has(one, entry) for one in self.ranked)]
+        started = [one for one in self.ranked if self.rows_of(one, *self.instances)]
+        kept = [entry for entry in self.instances if all(has(one, entry) for one in started)]
         return self if len(kept) == len(self.instances) else self.narrowed(self.planners, kept)
 
     def published(self) -> Results:

@@ -235,7 +235,7 @@ def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, scor
     if not subject.has_solution:
         return finding
     scores = [value for scores in subject.rounds for value in scores]
-    finding.score = fmean(scores)
+    finding.score = fmean(subject.rounds[0])
     _check_thresholds(finding, subject, criteria, score)
     if before := subject.before:
         finding.before = fmean(before.scores)
@@ -250,7 +250,8 @@ def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, scor
         elif criteria.is_update and round(finding.score, 3) < round(finding.before, 3):
             finding.notes.append(f"the new baseline is worse: {fall}")
         elif is_below(finding.score, finding.before - criteria.tolerance):
-            finding.notes.append(f"{fall}, which chance can explain")
+            overall = f"the mean of all {len(rows)} runs is {fmean(scores):.3f}"
+            finding.notes.append(f"{fall}, which chance can explain; {overall}")
         if subject.repeats:
             seeds = ", ".join(str(row.run.seed) for row in subject.repeats)
             best = f"its best run has {max(scores):.3f}"

@@ -39,7 +39,7 @@ def test_fast_downwards_own_parameters_are_used(cli):
 
 def test_costs_beyond_fast_downwards_integers():
     require("fast-downward")
-    optimal = DOWNWARD | {**STATED, "engine": "fast-downward-opt"}
+    optimal = DOWNWARD | {"engine": "fast-downward-opt"}
     row, _ = run(optimal, [3e9, 2e9, 1e9])
     assert row.valid_plans == 1
     assert '"cost": 4000000000' in Path("o", row.run, "plans.json").read_text()
@@ -61,7 +61,7 @@ def test_lpgs_parameters(cli):
         assert row.status == "solved"
         assert "mutually exclusive" not in log
     clash = write("p.yaml", {**STATED, "engine": "lpg", "parameters": {"n": 2, "speed": True}})
-    assert "only one of n and speed" in cli("planners", clash).err
+    assert "only one of n and speed" in cli("planners", clash, code=2).err
 
 
 def test_a_plan_that_an_engine_has_not_handed_over_is_kept():

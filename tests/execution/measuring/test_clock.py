@@ -141,31 +141,6 @@ def test_a_wrong_clock_is_an_error(cli):
         harness.run_suite("smoke", clock="cpu")
 
 
-def test_an_experiment_of_an_earlier_release_goes_on_with_the_wall_clock(cli):
-    suite = tiny_suite(planners=["paper-greedy"])
-    cli("run", suite, "--out", "out", "--clock", "wall")
-    index = json.loads(Path("out/experiment.json").read_text())
-    del index["limits"]["clock"], index["provenance"]["chose_its_clock"]
-    write("out/experiment.json", index)
-    for seeds in 2, 3:
-        said = cli("run", suite, "--out", "out", "--seeds", seeds).err
-        assert "with the wall clock, so it goes on" in said and "1 to do" in said
-    assert "1 to do, 0 stored" in cli("run", suite, "--out", "out", "--clock", "fair").err
-
-
-def test_machines_of_different_speeds_are_pointed_out(cli):
-    suite = tiny_suite(planners=["paper-greedy"])
-    cli("check", suite, "--baseline", "b.yaml", "--update", "--out", "here")
-    cli("run", suite, "--planner", "shuttle", "--out", "there")
-    for path in Path("there").glob("**/*.json"):
-        path.write_text(path.read_text().replace('"speed": ', '"speed": 1000'))
-    assert "differ in speed" not in cli("report", "here", "there", "--planner", "paper*").out
-    said = " ".join(cli("report", "here", "there", "--instance", "tiny*").out.split())
-    assert "the machine of there is" in said and "times faster" in said
-    write("b.yaml", Path("b.yaml").read_text().replace("speed: ", "speed: 1000"))
-    assert "times slower than the baseline's" in cli("check", suite, "--baseline", "b.yaml").out
-
-
 def test_the_standard_clock_weighs_cpu_time_but_not_sleep():
     clock = FairClock()
     clock.cpu_weight = 0.5

@@ -1,13 +1,12 @@
 """Runs that are read at an earlier time than their limit."""
 
 import csv
-import shutil
 from pathlib import Path
 
 import pytest
 
 import harness
-from tests.helpers import DATA, FRONT3, ROOT, STATED, scripted, shuttle, tiny_suite, write
+from tests.helpers import DATA, FRONT3, GOOD, ROOT, STATED, scripted, shuttle, tiny_suite, write
 from tests.made_up import made_up
 
 
@@ -36,22 +35,21 @@ def test_directories_with_different_limits_are_read_at_one_time(cli):
 def doubts(source):
     with pytest.warns(UserWarning) as warned:
         harness.read_results(source, time=0.5)
-    return " ".join(str(note.message) for note in warned if "otherwise" in str(note.message))
+    return " ".join(str(note.message) for note in warned if "cannot be read" in str(note.message))
 
 
 def test_it_says_where_reading_early_misleads():
     planners = {
         "": scripted("sweep", "plan.write_text(GOOD)", strategy="deadline"),
-        "told its whole limit": write("told.yaml", {**STATED, "command": ["true", "{time}"]}),
+        "told its whole limit": write(
+            "told.yaml", {**STATED, "command": ["sh", "-c", f"sleep 0.7; echo '{GOOD}'", "{time}"]}
+        ),
         "only when it is stopped": DATA / "cases/planners/at-sigterm.yaml",
     }
     for at, (cause, planner) in enumerate(planners.items()):
         harness.run_suite(tiny_suite(planners=[planner], time=1), out=f"out{at}")
         assert cause in doubts(f"out{at}") and bool(cause) == bool(doubts(f"out{at}"))
-    assert "a task is one call" in doubts(ROOT / "references/ipc-tasks/symk.zip")
-    (index,) = Path(shutil.copytree("out0", "old")).glob("experiment.json")
-    write(index, index.read_text().replace('"strategies": "3"', '"strategies": "2"'))
-    assert "sweeps of multizeno 1.0" in doubts("old")
+    assert "sweeps of multizeno 1.0" in doubts(ROOT / "tests/data/release-4df870a/kairos-tuned.zip")
 
 
 def test_a_call_is_read_early_like_its_run():
@@ -82,8 +80,9 @@ def test_a_score_as_written_is_not_given_for_runs_that_were_cut(cli):
     assert "As written" not in summary(*family, "--time", 4.9)
 
 
-def test_a_failure_after_that_time_is_said_to_be_of_the_whole_run(cli):
+def test_a_failure_after_that_time_does_not_count(cli):
     planner = scripted("late", "plan.write_text(GOOD); time.sleep(0.5); os.abort()")
     harness.run_suite(tiny_suite(planners=[planner]), out="out")
     said = " ".join(cli("report", "out", "--time", 0.3).out.split())
-    assert "1 of 1 call failed" in said and "are those of the whole runs" in said
+    assert "are read at 0.3 s" in said and "failed" not in said
+    assert "1 of 1 call failed" in " ".join(cli("rescore", "out").out.split())

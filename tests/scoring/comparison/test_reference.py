@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-import harness
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.reference import with_reference
 from harness.store.directory import Store
@@ -34,13 +33,11 @@ def test_the_shipped_packs_are_small():
 
 
 def test_a_planner_beside_the_reference_results(cli):
-    assert re.search(
-        r"^example: \d+ of \d+ reference results are better", cli("run", *ONE).out, re.M
-    )
+    cli("run", *ONE)
     result = cli("report", "out", "--reference", "--planner", "example", "--planner", "nsga2*")
     assert re.search(r"^example +1/1 +0.23\b", result.out, re.M), result
     assert re.search(r"^nsga2 \(ref\) +5/5 +1.00", result.out, re.M)
-    for name in "tables/summary.tex", "report.tex":
+    for name in "method.tex", "report.tex":
         text = " ".join(Path("out/report", name).read_text().split())
         assert "are multizeno's reference results. They were run on" in text
     assert "NSGA-II (ref)" in Path("out/report/tables/summary.md").read_text()
@@ -67,22 +64,17 @@ def test_the_longer_side_is_read_at_the_shorter_limit(cli, limit, note):
     assert f"Each run had {min(limit, 5)}~s" in Path("out/report/tables/summary.tex").read_text()
 
 
-def test_the_note_on_speed_comes_from_the_runs_that_are_shown(cli):
+def test_a_slow_machine_reads_the_reference_results_earlier(cli):
     cli("run", *ONE, "--clock", "fair")
     (file,) = Path("out").rglob("run.json")
-    with pytest.warns(UserWarning):
-        theirs = harness.read_results("out", reference=True).groupby("planner").speed.mean()
-    theirs = theirs.drop("example").sort_values()
-
-    def notes(speed, planner="*"):
-        write(file, re.sub(r'"speed": [\d.]+', f'"speed": {speed}', file.read_text()))
-        results = with_reference([Store("out")], False).only(["example", planner], [], [])
-        return " ".join(caveats(results))
-
-    assert "differ in speed" not in notes(theirs.iloc[0]) + notes(theirs.iloc[-1])
-    fastest = theirs.iloc[-1]
-    said = notes(fastest / 2, theirs.index[-1])
-    assert f"is slower than those of the reference results, at {fastest:.0f}." in said
+    write(file, re.sub(r'"speed": [\d.]+', '"speed": 10', file.read_text()))
+    results = with_reference([Store("out")], False)
+    assert "at equal work" in " ".join(caveats(results))
+    for row in results.rows:
+        is_ours = row.run.planner.name == "example"
+        assert row.read_at == (None if is_ours else pytest.approx(5 * 10 / row.speed)) or (
+            row.run.planner in results.left_whole
+        )
 
 
 def test_the_method_and_the_notes_say_whose_processor_is_whose(cli):
@@ -94,6 +86,8 @@ def test_the_method_and_the_notes_say_whose_processor_is_whose(cli):
     assert "The processor was Abacus for Example; and AMD EPYC for NSGA-II (ref)." in text
 
 
-def test_the_place_among_the_reference_results_names_the_time_of_reading(cli):
-    said = " ".join(cli("run", *ONE, "--time", 9).out.split())
-    assert re.search(r"example: read at 5 s, its Score is 0.23, and \d+ of \d+ reference", said)
+def test_the_place_is_among_the_general_planners(cli):
+    words = "ipc-style", "--family", "linear", "--family", "convex", "--out", "out"
+    said = " ".join(cli("run", *words, "--planner", "example", "--planner", "shuttle").out.split())
+    assert re.search(r"example: at equal work, it is behind \d+.* general reference planners", said)
+    assert "shuttle: at equal work" not in said

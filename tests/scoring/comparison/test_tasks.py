@@ -58,14 +58,20 @@ def test_a_false_claim_is_shown_with_a_better_plan_and_fails_the_gate(cli, insta
 
 
 def test_the_gate_and_shards_on_tasks(cli):
-    planner = scripted("mine", "plan.write_text(Path(__file__).with_name('plan').read_text())")
+    body = """
+        budget = re.search(r"\\(<= \\(\\w+\\) (\\d+)", Path("problem.pddl").read_text())[1]
+        path = Path(__file__).with_name(f"plan{budget}")
+        path.exists() and plan.write_text(path.read_text())
+    """
+    planner = scripted("mine", "        import re" + body)
     suite = tiny_suite(planners=[planner], tasks=("budget", 2))
-    write("plan", shuttle(3) + "\n" + shuttle(1))
+    write("plan40", shuttle(3)), write("plan120", shuttle(1))
     cli("check", suite, "--baseline", "b.yaml", "--update")
     cli("check", suite, "--baseline", "b.yaml")
-    write("plan", shuttle(1))
+    write("plan30", shuttle(3)), write("plan40", "")
     result = cli("check", suite, "--baseline", "b.yaml", code=1)
     assert "FAIL  tiny-n3-t3-p2, budget 40" in result.out
+    assert "FAIL  tiny-n3-t3-p2, budget 30: has no solution" in result.out
     fronts = tiny_suite("fronts.yaml", [planner])
     assert "it has other tasks" in cli("check", fronts, "--baseline", "b.yaml", code=2).err
     for part in 1, 2:

@@ -192,26 +192,28 @@ def test_a_lost_instance_fails_and_one_seed_gets_a_note(cli):
 
 
 CRASHING = """
+    import os
     plan.write_text(GOOD)
-    rule = Path(__file__).with_name("rule")
-    if rule.exists() and str(seed) in rule.read_text():
-        if "once" in rule.read_text():
-            rule.unlink()
-        import os; os.abort()
+    once = Path(__file__).with_name("has-crashed")
+    if str(seed) in os.environ.get("CRASHES", "") and not once.exists():
+        if "once" in os.environ["CRASHES"]:
+            once.touch()
+        os.abort()
 """
 
 
-def test_a_new_crash_fails_if_it_comes_back(cli):
+def test_a_new_crash_fails_if_it_comes_back(cli, monkeypatch):
     words = "check", tiny_suite(seeds=3), "--planner", scripted("mine", CRASHING), *BASELINE
     cli(*words, "--update")
-    write("rule", "2 once")
+    monkeypatch.setenv("CRASHES", "2 once")
     assert "1 run had a new crash" in cli(*words).err
-    write("rule", "2")
+    Path("has-crashed").unlink()
+    monkeypatch.setenv("CRASHES", "2")
     assert "seed 2 crashed, and did so again" in cli(*words, code=1).out
     cli(*words, "--update")
     assert read_baseline(Path("baseline.yaml")).of("tiny-n3-t3-p2").failed_calls == 1
     cli(*words)
-    write("rule", "1 2 3")
+    monkeypatch.setenv("CRASHES", "1 2 3")
     assert "every run crashed" in cli(*words, "--update", code=1).out
 
 
