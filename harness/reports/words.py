@@ -95,7 +95,7 @@ def why_zero(rows: Sequence[ScoredRun]) -> str:
     if not (groups := _groups_of((row, _cause_of_zero(row)) for row in rows)):
         return "the score rounds to 0"
     share = f"in {len(groups[0])} of {len(rows)} runs: " if len(groups[0]) < len(rows) else ""
-    return share + groups[0][0][1]
+    return share + (groups[0][0][1].replace("all its", "the") if share else groups[0][0][1])
 
 
 def what_went_wrong(results: Results, planner: PlannerEntry) -> list[str]:

@@ -405,57 +405,60 @@ def is_empty_by_matching(bounds: Bounds) -> bool:
 
 
 Places = tuple[tuple[int, int], ...]  # a city and a time for each plane, or for each person
+State = tuple[int, Places, Places]  # the time of the latest departure, the planes and the people
 
 
 def has_a_schedule(bounds: Bounds) -> bool:
     """Argument 5: try every plan, flight by flight in order of departure, with waiting.
 
-    A state says where and when each plane and each person is free. No flight leaves before the one
-    before it. The equation of argument 3 also holds for the rest of a plan, from any state. We drop
-    a state if that bound breaks the budget, or if we have reached it before at no more cost.
+    A state says where and from when each plane and each person is free. The equation of argument 3
+    also holds for the rest of a plan, from any state. We drop a state if that bound breaks the
+    budget, or if we have reached it before at no more cost.
     """
     network, deadline = bounds.network, bounds.deadline
     to_goal = bounds.prices[-1] - bounds.prices
-    first: tuple[Places, Places] = ((0, 0),) * network.planes, ((0, 0),) * network.people
+    first: State = 0, ((0, 0),) * network.planes, ((0, 0),) * network.people
     cheapest, stack = {first: 0}, [(first, 0)]
     while stack:
         state, cost = stack.pop()
-        if all(city == network.goal for city, _ in state[1]):
+        if all(city == network.goal for city, _ in state[2]):
             return True
-        for planes, people, fare in next_states(network, deadline, *state):
+        for after, fare in next_states(network, deadline, state):
             bounds.spend(20 + network.planes + network.people)
-            if cost + fare < cheapest.get((planes, people), bounds.budget + 1):
-                cheapest[planes, people] = cost + fare
-                cities, times = np.array(planes).T
-                flying = bounds.rest[deadline - times, cities].sum(axis=0)
+            if cost + fare < cheapest.get(after, bounds.budget + 1):
+                cheapest[after] = cost + fare
+                now, planes, people = after
+                flying = sum(bounds.rest[deadline - max(now, time), city] for city, time in planes)
                 rising = to_goal[[city for city, _ in people]].sum(axis=0)
                 if (flying + rising <= SCALE * (bounds.budget - cost - fare)).all():
-                    stack.append(((planes, people), cost + fare))
+                    stack.append((after, cost + fare))
     return False
 
 
-def next_states(
-    network: Network, deadline: int, planes: Places, people: Places
-) -> Iterator[tuple[Places, Places, int]]:
-    """Yield the planes and the people after each flight that can leave next, and its cost."""
+def next_states(network: Network, deadline: int, state: State) -> Iterator[tuple[State, int]]:
+    """Yield the state after each flight that can leave next, and the flight's cost.
 
-    def after(places: Places, moved: Any, landing: tuple[int, int], now: int) -> Places:
-        at = places.index(moved) if moved else -1
-        changed = (landing if number == at else place for number, place in enumerate(places))
-        return tuple(sorted((city, max(time, now)) for city, time in changed))
+    By fact 1, a flight leaves when its plane and its person are both free. That must not be before
+    the latest departure. So all earlier times are alike, and we write -1 for them.
+    """
 
+    def moved(places: Places, old: Any, new: tuple[int, int], now: int) -> Places:
+        at = places.index(old) if old else -1
+        changed = (new if number == at else place for number, place in enumerate(places))
+        return tuple(sorted((city, time if time >= now else -1) for city, time in changed))
+
+    latest, planes, people = state
     for plane in set(planes):
         waiting = {person for person in people if person[0] == plane[0] != network.goal}
         for origin, destination, duration, cost in network.flights:
             for person in (None, *waiting) if origin == plane[0] else ():
-                now = max(plane[1], person[1] if person else 0)
-                landing = destination, now + duration
-                if landing[1] <= deadline and not (person and destination == 0):
-                    # When a person reached the goal no longer matters, so it is not kept.
-                    dropped = (destination, now) if destination == network.goal else landing
+                now = max(plane[1], person[1] if person else -1)
+                if latest <= now <= deadline - duration and not (person and destination == 0):
+                    landed = destination, now + duration
+                    # When a person reached the goal no longer matters.
+                    left = (destination, -1) if destination == network.goal else landed
                     yield (
-                        after(planes, plane, landing, now),
-                        after(people, person, dropped, now),
+                        (now, moved(planes, plane, landed, now), moved(people, person, left, now)),
                         cost,
                     )
 

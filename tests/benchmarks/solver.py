@@ -175,7 +175,7 @@ def verified():
         for instance in small:
             if instance.fingerprint not in verdicts:
                 path = write("instance.json", to_json(instance.as_document()))
-                result = run_command("verify", path, "--json", "--time", 120)
+                result = run_command("verify", path, "--json", "--time", 120, code=(0, 1))
                 verdicts[instance.fingerprint] = result.json["verdict"]
         own = Counter(verdicts[instance.fingerprint] for instance in small)
         yield Figure(f"verify on {name}: confirmed of {own.total()}", own["confirmed"], "")

@@ -64,7 +64,7 @@ def test_two_planners_are_sorted_by_their_difference_and_plots_are_filtered(repo
 
 def test_a_cell_leads_to_the_calls_and_a_zero_says_why(cli, report):
     planners = [scripted("good", "plan.write_text(GOOD)"), scripted("bad", "sys.exit(3)")]
-    cli("run", tiny_suite(planners=planners, seeds=3), "--out", "r")
+    cli("run", tiny_suite(planners=planners, seeds=3), "--out", "r", code=1)
     script = """
     all("td a[data-planner='0']").at(-1).click();
     found.calls = texts(".run[open] tbody tr");
@@ -73,7 +73,7 @@ def test_a_cell_leads_to_the_calls_and_a_zero_says_why(cli, report):
     """
     found = in_chromium(report("r"), script)
     assert len(found["calls"]) == 3 and all("(12, 120)" in call for call in found["calls"])
-    assert len(found["why"]) == 3 and all("3" in why for why in found["why"])
+    assert len(found["why"]) == 2 and all("3" in why for why in found["why"])
     assert len(found["failures"]) == 1 and "3 runs" in found["failures"][0]
 
 
@@ -130,7 +130,8 @@ def test_plots_follow_the_planners_that_are_shown_and_links_are_not_covered(repo
         return [Point(900, 900)] if run.planner.name == "planner-a" else front
 
     script = """
-    const ticks = () => Math.max(...texts("text", all("#instance-0")[0]).map(Number).filter(Boolean));
+    const labels = () => texts("text", all("#instance-0")[0]);
+    const ticks = () => Math.max(...labels().map(Number).filter(Boolean));
     found.before = ticks();
     all("#chooser [aria-pressed]")[0].click();
     change(all("#chooser input")[0], {checked: false});
@@ -153,4 +154,4 @@ def test_a_zero_median_says_how_many_runs_scored_zero(report):
     found = in_chromium(
         report(made_up("r", ["a"], ["f"], points=points)), 'found.why = texts(".why");'
     )
-    assert found["why"] and all(why.startswith("in 2 of 3 runs") for why in found["why"])
+    assert [why[:14] for why in found["why"]] == ["in 4 of 6 runs", *["in 2 of 3 runs"] * 2]

@@ -1,8 +1,10 @@
 """The checker of fronts, against the exhaustive oracle. No certificate may make it pass wrongly."""
 
+import json
 import random
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 
 import pytest
 
@@ -25,6 +27,12 @@ CASES = [
 
 def solved(document):
     """Return the checker's instance, the true front, the solver's plans and our prices."""
+    return solved_once(json.dumps(document))
+
+
+@cache
+def solved_once(text):
+    document = json.loads(text)
     instance = harness.load_instance(document)
     front = harness.solve(instance, jobs=1)
     points = [(Fraction(time), Fraction(cost)) for time, cost in front.points]

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import harness
-from tests.helpers import DATA, FRONT3, GOOD, ROOT, STATED, scripted, shuttle, tiny_suite, write
+from tests.helpers import DATA, FRONT3, ROOT, STATED, scripted, shuttle, tiny_suite, write
 from tests.made_up import made_up
 
 
@@ -42,7 +42,8 @@ def test_it_says_where_reading_early_misleads():
     planners = {
         "": scripted("sweep", "plan.write_text(GOOD)", strategy="deadline"),
         "told its whole limit": write(
-            "told.yaml", {**STATED, "command": ["sh", "-c", f"sleep 0.7; echo '{GOOD}'", "{time}"]}
+            "told.yaml",
+            {**STATED, "command": ["sh", "-c", f"sleep 0.7; echo '{shuttle(1)}'", "{time}"]},
         ),
         "only when it is stopped": DATA / "cases/planners/at-sigterm.yaml",
     }
