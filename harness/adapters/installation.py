@@ -29,7 +29,6 @@ PACKAGES = {
     "fast-downward": "up-fast-downward",
     "fast-downward-opt": "up-fast-downward",
     "aries": "up-aries",
-    "aries-opt": "up-aries",
     "enhsp": "up-enhsp",
     "enhsp-any": "up-enhsp",
     "enhsp-opt": "up-enhsp",

@@ -33,7 +33,7 @@ from harness.verification.check_fronts import (
 
 CHECKER = Path(check_fronts.__file__)
 _FEW_STEPS = 200_000  # a longer search is worth more lists of prices
-_MOST_ROUNDS, _STEPS_IN_A_SECOND = 500, 2_000_000
+_MOST_ROUNDS = 500
 Walk = tuple[tuple[int, ...], int, int]  # its effect, its cost and its duration
 
 
@@ -44,7 +44,7 @@ def shipped_prices(instance: Instance) -> dict[str, Prices] | None:
 
 
 def find_prices(
-    instance: Instance, points: Sequence[Point], clock: Clock, steps: int = MOST_STEPS
+    instance: Instance, points: Sequence[Point], clock: Clock
 ) -> tuple[dict[str, Prices], list[bool]]:
     """Return prices for the gaps of a front, and whether each gap is shown to be empty.
 
@@ -62,10 +62,8 @@ def find_prices(
             with suppress(TooHardError):
                 for prices, is_worth_it in tries:
                     clock.check()
-                    most = min(
-                        steps if is_worth_it else _FEW_STEPS, clock.left * _STEPS_IN_A_SECOND
-                    )
-                    verdict = judge_gap(gap, prices, int(most))
+                    steps = MOST_STEPS if is_worth_it else _FEW_STEPS
+                    verdict = judge_gap(gap, prices, steps, clock.check)
                     if verdict != UNDECIDED:
                         closed[at], latest = verdict == CONFIRMED, prices[:1] or latest
                         found |= {str(gap.deadline): prices} if prices else {}

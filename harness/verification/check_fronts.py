@@ -35,7 +35,7 @@ import multiprocessing
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -303,8 +303,10 @@ class Bounds:
         paid = network.people * (self.prices[-1] - self.prices[0])
         self.slack = SCALE * budget - paid - network.planes * self.least
         self.steps_left = MOST_STEPS
+        self.pulse: Callable[[], object] = tuple  # lets a caller stop a long search
 
     def spend(self, steps: int) -> None:
+        self.pulse()
         self.steps_left -= steps
         if self.steps_left < 0:
             raise TooHardError
@@ -470,7 +472,9 @@ def is_empty_without_prices(gap: Gap) -> bool:
     return deadline is not None and is_empty_by_counting(network, deadline, budget)
 
 
-def judge_gap(gap: Gap, prices: Prices, steps: int = MOST_STEPS) -> str:
+def judge_gap(
+    gap: Gap, prices: Prices, steps: int = MOST_STEPS, pulse: Callable[[], object] = tuple
+) -> str:
     """Return CONFIRMED if the gap is empty, REFUTED if it holds a plan, and else UNDECIDED."""
     network, deadline, budget = gap
     try:
@@ -479,7 +483,7 @@ def judge_gap(gap: Gap, prices: Prices, steps: int = MOST_STEPS) -> str:
         if deadline is None:
             return UNDECIDED
         bounds = Bounds(network, deadline, budget, prices or [[0] * network.cities])
-        bounds.steps_left = steps if prices else steps // 30
+        bounds.steps_left, bounds.pulse = steps if prices else min(steps, MOST_STEPS // 30), pulse
         if (bounds.slack < 0).any() or is_empty_by_matching(bounds):
             return CONFIRMED
         return REFUTED if has_a_schedule(bounds) else CONFIRMED

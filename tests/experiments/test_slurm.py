@@ -1,6 +1,8 @@
 """Against the real cluster of with-slurm.sh, whose arrays hold at most four tasks."""
 
 import json
+import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -123,3 +125,22 @@ def test_a_track_of_tasks(cli):
     suite = tiny_suite(planners=["paper-greedy"], tasks=("deadline", 2))
     cli("run", suite, *SLURM, "--out", "out")
     assert [row["value"] for row in scores_in("out", "tasks.csv")] == ["", "120", "40"]
+
+
+@pytest.mark.parametrize("arrives", [True, False])
+def test_a_submission_that_times_out_is_made_exactly_once(cli, monkeypatch, arrives):
+    real, marker = shutil.which("sbatch"), Path("timed-out").absolute()
+    first = f'{real} "$@"' if arrives else "true"
+    script = f"""#!/bin/sh
+        [ -e '{marker}' ] && exec {real} "$@"
+        touch '{marker}'; {first}
+        echo 'sbatch: error: Batch job submission failed: Socket timed out' >&2; exit 1
+    """
+    write("bin/sbatch", script).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{Path('bin').absolute()}:{os.environ['PATH']}")
+    body = "open(Path(__file__).with_name('starts'), 'a').write('x'); plan.write_text(GOOD)"
+    result = cli(
+        "run", tiny_suite(planners=[scripted("mine", body)], seeds=2), *SLURM, "--out", "o"
+    )
+    assert "looking whether the job arrived" in result.err
+    assert Path("starts").read_text() == "xx" and len(scores_in("o")) == 2

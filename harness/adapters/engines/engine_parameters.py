@@ -10,7 +10,7 @@ from harness.support.errors import InputError, quote, suggest
 _SET_BY_US = "multizeno gives the engine its time; use the suite's limits"
 _IGNORED = {
     "kairos": {"timeout": _SET_BY_US},
-    "aries": {"timeout": _SET_BY_US, "optimal": "use the engine aries-opt"},
+    "aries": {"timeout": _SET_BY_US, "optimal": "use the engine up_aries.solver:AriesOpt"},
 }
 _BUILD_A_COMMAND = ("fast-downward", "symk", "enhsp")
 _SAMPLE_VALUES: dict[str, object] = dict.fromkeys(("seed", "time", "soft_time", "is_risk"), 1)
