@@ -7,12 +7,12 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
+from harness.experiments.bundle_problems import ProblemFinder, plan_note
 from harness.experiments.fronts import true_fronts
 from harness.experiments.preparation import prepare, tasks_of
 from harness.experiments.run_folders import FoundRun, Key, Place, RunFinder
 from harness.formats.plans.plan_writer import format_plane_by_plane
 from harness.formats.points.number_table import LeftOut
-from harness.pddl.export import bundle_encoding, problem_mark
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.models import TEMPORAL
@@ -58,7 +58,8 @@ def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Di
     suite.check_fronts([fronts[instance] for instance in instances.values()])
     track = suite.track
     tasks = {one.name: tasks_of(track, one, fronts[one]) for one in instances.values() if track}
-    found = RunFinder(suite, tasks, name).runs_in(folder)
+    problems = ProblemFinder([(one, fronts[one]) for one in instances.values()], tasks)
+    found = RunFinder(suite, problems, name).runs_in(folder)
     replayed = _replay_all(found, instances, fronts, suite.limits.time, display)
     if not any(run.record.incumbents or run.record.invalid for run in replayed.values()):
         raise InputError(f"{folder}: holds no plan and no point of a planner for {suite.name}")
@@ -129,12 +130,10 @@ def _record(detail: str) -> RunRecord:
 
 def _plan_notes(place: Place, instance: Instance) -> Sequence[str]:
     """Return how a plan's times may be scaled. With no problem beside it, there may be two ways."""
-    if place.mark:
-        return [place.mark.plan_note]
+    if place.problem:
+        return [place.problem.plan_note]
     requests = [Request.of(place.task, instance)] if place.task else [Request(), WHOLE_FRONT]
-    encodings = (bundle_encoding(TEMPORAL, request) for request in requests)
-    marks = map(lambda *pair: problem_mark(instance, *pair), encodings, requests)
-    return [*dict.fromkeys(mark.plan_note for mark in marks)]
+    return [*dict.fromkeys(plan_note(instance, TEMPORAL, request) for request in requests)]
 
 
 def _read(run: FoundRun, instance: Instance) -> Submission:

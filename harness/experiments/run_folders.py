@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.formats.instances.problem_mark import ProblemMark, read_mark
+from harness.experiments.bundle_problems import Problem, ProblemFinder
 from harness.formats.plans.plan_lines import has_steps
 from harness.problem.instance import Instance
 from harness.problem.task import Task
@@ -37,7 +37,7 @@ class Place(NamedTuple):
     instance: str | None = None
     task: Task | None = None
     seed: int | None = None
-    mark: ProblemMark | None = None
+    problem: Problem | None = None  # of which it holds a copy
     home: Path | None = None  # the folder that says the most about them
 
 
@@ -52,8 +52,8 @@ Key = tuple[str, Task | None, int]
 class RunFinder:
     """A search for the runs of one planner, on these instances and their tasks."""
 
-    def __init__(self, suite: Suite, tasks: Mapping[str, Sequence[Task]], planner: str) -> None:
-        self.tasks, self.planner = tasks, planner
+    def __init__(self, suite: Suite, problems: ProblemFinder, planner: str) -> None:
+        self.problems, self.tasks, self.planner = problems, problems.tasks, planner
         instances = [case.instance for case in suite.cases]
         self.instances = {name.casefold(): one for one in instances for name in _names(one)}
         self.instances |= {name: one for one in instances for name in _names(one)}
@@ -79,7 +79,7 @@ class RunFinder:
         usual = min(counts, key=lambda count: (-counts[count], count), default=1)
         runs = {}
         for (instance, task, seed), places in repeats.items():
-            are_copies = all(place.mark for place in places) and not parted
+            are_copies = all(place.problem for place in places) and not parted
             if places[1:] and (len(places) > usual or not are_copies):
                 both = f"{places[0].home} and {places[1].home}"
                 raise InputError(f"{both} are runs of one problem; part them by seed1/, seed2/")
@@ -97,23 +97,29 @@ class RunFinder:
         paths = [path for path in sorted(folder.iterdir()) if not _HIDDEN.fullmatch(path.name)]
         folders = [path for path in paths if path.is_dir() and path.name not in self.left_out]
         files = [path for path in paths if path.is_file() and not _NOT_OUTPUT.fullmatch(path.name)]
-        marks = {path: mark for path in files if (mark := read_mark(path))}
-        if any(mark.folder in self.left_out for mark in marks.values()):
-            yield Place(), []
+        kinds = {path: _kind_of_pddl(path) for path in files}
+        stated = {
+            path: self.problems.problem_in(path) for path in files if kinds[path] == "problem"
+        }
+        copies = {path: problem for path, problem in stated.items() if problem}
+        if stated and not copies and not place.instance:
+            if not self.left_out:
+                raise InputError(f"{next(iter(stated))}: is no problem of this suite's bundle")
+            yield Place(), []  # it may be of an instance that is left out
             return
-        if len(set(marks.values())) == 1:
-            place = self._marked(place, *next(iter(marks.items())))._replace(home=folder)
+        if len(set(copies.values())) == 1:
+            place = _with_copy(place, *next(iter(copies.items())))._replace(home=folder)
         if (folder / LIST).exists():  # a bundle's own plans are optimal, and not the planner's
             ours = OwnFolder(folder)
             theirs = [path for path in files if not ours.is_ours(path.name) and path.name != LIST]
             plans = sorted(folder.glob("plans/*"))
             files = theirs + [path for path in plans if not ours.is_ours(f"plans/{path.name}")]
             folders = [path for path in folders if path.name != "plans"]
-        files = [path for path in files if path not in marks and not _is_a_domain(path)]
+        files = [path for path in files if not kinds.get(path)]
         if self._is_whole(place):
             yield place, files
         else:
-            yield from self._files_by_name(files, place, marks)
+            yield from self._files_by_name(files, place, copies)
         # An experiment of Downward Lab keeps its code beside its runs.
         for child in [path for path in folders if _LAB_RUNS.fullmatch(path.name)] or folders:
             if child.resolve() in (folder.resolve(), *folder.resolve().parents):
@@ -128,14 +134,14 @@ class RunFinder:
         return bool(place.instance and (place.task or not self.tasks))
 
     def _files_by_name(
-        self, files: Sequence[Path], place: Place, marks: Mapping[Path, ProblemMark]
+        self, files: Sequence[Path], place: Place, copies: Mapping[Path, Problem]
     ) -> Iterator[tuple[Place, list[Path]]]:
         """Yield the files that are named after a task or an instance, such as p01.plan."""
         for path in files:
             inner = self._named(path if place.instance else path.with_suffix(""), place)
             problem = path.with_name(f"{path.name.partition('.')[0]}.pddl")
-            if problem in marks:
-                inner = self._marked(place, problem, marks[problem])
+            if problem in copies:
+                inner = _with_copy(place, problem, copies[problem])
             if self._is_whole(inner):
                 yield inner._replace(home=path.parent), [path]
             elif path.stem not in self.left_out:
@@ -160,16 +166,6 @@ class RunFinder:
             return place._replace(task=tasks[int(task[1]) - 1], home=path)
         return place
 
-    def _marked(self, place: Place, path: Path, mark: ProblemMark) -> Place:
-        """Add to a place the problem that a file states."""
-        instance = self.instances.get(mark.folder)
-        is_known = instance and instance.fingerprint == mark.fingerprint
-        if not instance or not is_known or mark.task not in self.tasks.get(instance.name, [None]):
-            raise InputError(f"{path}: is a problem of another suite")
-        if place.instance not in (None, instance.name) or place.task not in (None, mark.task):
-            raise InputError(f"{path}: is not the problem that its folder is named after")
-        return place._replace(instance=instance.name, task=mark.task, mark=mark)
-
     def _why_it_matches_nothing(self, folder: Path, place: Place) -> str:
         if place.instance:
             return "is named after no task or seed, such as p01 or seed1"
@@ -193,8 +189,17 @@ def _names(instance: Instance) -> tuple[str, str]:
     return instance.name, file_name(instance.name)
 
 
-def _is_a_domain(path: Path) -> bool:
-    return path.suffix.lower() == ".pddl" and b"(define" in path.read_bytes().lower()
+def _with_copy(place: Place, path: Path, problem: Problem) -> Place:
+    if place.instance not in (None, problem.instance) or place.task not in (None, problem.task):
+        raise InputError(f"{path}: is not the problem that its folder is named after")
+    return place._replace(instance=problem.instance, task=problem.task, problem=problem)
+
+
+def _kind_of_pddl(path: Path) -> str:
+    """Return "domain" or "problem", or "" for any other file."""
+    text = path.read_text(errors="replace").lower() if path.suffix.lower() == ".pddl" else ""
+    found = re.search(r"\(\s*define\s*\(\s*(domain|problem)", text)
+    return found[1] if found else ""
 
 
 def _algorithm_in(folder: Path | None) -> str:

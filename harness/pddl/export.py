@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from harness.formats.instances.problem_mark import ProblemMark
 from harness.formats.plans.plan_validation import TIME_SCALE_NOTE
 from harness.formats.plans.plan_writer import SEPARATION, format_plan
 from harness.pddl.clocked_plans import format_unbounded_plan
@@ -22,7 +21,7 @@ from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION
 from harness.support.files.own_files import OwnFolder, in_the_way, refuse_foreign
 from harness.support.numbers import to_json
-from harness.support.text import digest, file_name, write_text
+from harness.support.text import digest, write_text
 
 _SEAL = "; multizeno "
 log = logging.getLogger(__name__)
@@ -104,12 +103,10 @@ def export(
         texts |= _certificate(front, prices, with_plans=not plans)
     try:
         if is_published:
-            pddl = DOMAIN, published_problem(with_slow_central_flights(instance), front)
+            pddl = published_pddl(instance, front)
         else:
-            pddl = _pddl(instance, encoding, request)
-        texts["domain.pddl"] = pddl[0]
-        mark = problem_mark(instance, encoding, Request() if is_published else request)
-        texts["problem.pddl"] = mark.put_on(pddl[1])
+            pddl = pddl_texts(instance, encoding, request)
+        texts = {"domain.pddl": pddl[0], "problem.pddl": pddl[1]} | texts
     except UnsupportedError as error:
         log.warning("%s: no PDDL was written: %s", instance.name, error)
     write_export(folder, texts)
@@ -127,18 +124,19 @@ def export_tasks(
     encoding, rows, texts = bundle_encoding(model), [], instance_texts(instance, front)
     texts |= _certificate(front, prices, with_plans=True)
     try:
-        pddl = [_pddl(instance, encoding, Request.of(task, instance)) for task in tasks]
+        pddl = [pddl_texts(instance, encoding, Request.of(task, instance)) for task in tasks]
     except UnsupportedError as error:
         log.warning("%s: no task was written: %s", instance.name, error)
         if folder.is_dir():
             write_export(folder, texts)  # this removes the tasks of an earlier instance
         return []
+    names = {}
     is_shared = len({domain for domain, _ in pddl}) == 1
     for number, (task, (domain, problem)) in enumerate(zip(tasks, pddl, strict=True), start=1):
         name = f"p{number:0{max(2, len(str(len(tasks))))}d}"
-        mark = problem_mark(instance, encoding, Request.of(task, instance))._replace(task=task)
+        names[f"{name}.pddl"] = task._asdict()
         texts["domain.pddl" if is_shared else f"{name}-domain.pddl"] = domain
-        texts[f"{name}.pddl"] = mark.put_on(problem)
+        texts[f"{name}.pddl"] = problem
         time_scale = encoding.time_scale(instance, Request.of(task, instance))
         best = task.best(front.points)
         if best and model.is_timed:
@@ -148,6 +146,7 @@ def export_tasks(
         row = {"problem": f"{folder.name}/{name}.pddl", "instance": instance.name, **task._asdict()}
         optimum = {"optimum": task.value(best) if best else None, "proved": front.proved}
         rows.append(row | optimum | {"metric_scale": scale})
+    texts["tasks.json"] = to_json({"format": FORMAT_VERSION, "tasks": names}) + "\n"
     write_export(folder, texts)
     return rows
 
@@ -164,7 +163,7 @@ def export_refutation(task: Task, plan: Plan, path: Path) -> None:
     instance, encoding = plan.instance, bundle_encoding(TEMPORAL)
     request, texts = Request.of(task, instance), instance_texts(instance)
     with suppress(UnsupportedError):  # `multizeno score` can still validate the plan
-        texts["domain.pddl"], texts["problem.pddl"] = _pddl(instance, encoding, request)
+        texts["domain.pddl"], texts["problem.pddl"] = pddl_texts(instance, encoding, request)
     texts[path.name] = format_plan(plan, scale=encoding.time_scale(instance, request))
     write_export(path.parent, texts)
 
@@ -175,12 +174,11 @@ def bundle_encoding(model: Model, request: Request | None = None) -> Encoding:
     return Encoding(model, integers=model.has_clocks, separation=SEPARATION)
 
 
-def problem_mark(instance: Instance, encoding: Encoding, request: Request) -> ProblemMark:
-    scale = encoding.time_scale(instance, request) if encoding.model.is_timed else 0
-    return ProblemMark(file_name(instance.name), instance.fingerprint, scale)
+def published_pddl(instance: Instance, front: Front) -> tuple[str, str]:
+    return DOMAIN, published_problem(with_slow_central_flights(instance), front)
 
 
-def _pddl(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
+def pddl_texts(instance: Instance, encoding: Encoding, request: Request) -> tuple[str, str]:
     """Return the texts of the domain and the problem for a request."""
     from harness.pddl.model import build_problem, write_pddl
 

@@ -110,9 +110,23 @@ def test_score_holds_a_plan_to_its_task(cli):
     assert "quality    0.500000" in cli("score", f"b/{ONE}/p04.pddl", fast).out
     assert "no solution" in cli("score", f"b/{ONE}/p01.pddl", fast, code=1).out
     assert harness.score(f"b/{ONE}/p03.pddl", fast).quality == 1
-    problem = Path(f"b/{ONE}/p03.pddl")
-    problem.write_text(problem.read_text().replace("deadline 16", "deadline 24"))
-    assert "was changed" in cli("score", problem, late, code=2).err
+    copy("p03.pddl", "alone/problem.pddl")
+    assert "breaks the deadline 16" in cli("score", "alone/problem.pddl", late, code=1).err
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--strategy", "front"], ["--model", "classical"], ["--dialect", "zenosolver"], []],
+)
+def test_a_copy_of_any_form_is_known_by_its_text(cli, imported, flags):
+    bundle(cli, *flags, passengers=[2, 3])
+    copy("plans/point-1.plan", "runs/1/plan")
+    text = Path("b", ONE, "problem.pddl").read_text()
+    Path("runs/1/task.pddl").write_bytes(text.replace("\n", "\r\n").encode())
+    imported()
+    assert harness.read_results("r").points.tolist() == [0, 1]
+    write("runs/1/task.pddl", text.replace("plane2", "plane9"))
+    assert "is no problem of this suite" in imported(code=2).err
 
 
 def test_a_pack_is_a_suite_whose_commands_never_start(cli):
@@ -131,7 +145,7 @@ def test_a_pack_is_a_suite_whose_commands_never_start(cli):
 def test_the_manuals_lab_experiment_runs_fast_downward_and_imports(cli):
     one = "--instance", "linear-n3-t3-p2"
     cli("generate", "ipc-tasks", *one, "--model", "classical", "--out", "bundle")
-    script = re.search(r"```python\n(.*?)```", (ROOT / "docs/elsewhere.md").read_text(), re.S)[1]
+    script = re.search(r"```py\n(.*?)```", (ROOT / "docs/elsewhere.md").read_text(), re.S)[1]
     subprocess.run([sys.executable, write("lama.py", script), "--all"], check=True, timeout=120)
     cli("import", "ipc-tasks", "data/lama", *one, "--name", "lama", "--time", 5, "--out", "r")
     assert harness.read_results("r").quality.dropna().tolist() == [1, 1, 1]

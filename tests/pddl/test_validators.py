@@ -170,6 +170,7 @@ def test_a_flight_of_no_duration_is_solved_but_not_exported(cli):
     result = cli("generate", "suite.yaml", "--out", "out")
     assert "duration 0" in result.err
     assert sorted(path.name for path in Path("out").glob("*/*")) == [
+        "certificate.json",
         "front.json",
         "instance.json",
         "multizeno-files",

@@ -30,7 +30,7 @@ def test_captions_headings_and_display_names(cli):
         caption = re.search(r"^\\caption.*", text, re.MULTILINE)[0]
         assert "9~s on the fair clock and 1~GB of memory (seed~1)" in caption
         assert not re.search("interquartile|over seeds|hv._ratio|paper-greedy", text)
-    assert r"ratio~$\uparrow$" in tables["summary"] and r"IGD~$\downarrow$" in tables["summary"]
+    assert r"ratio~$\uparrow$" in tables["summary"] and r"IGD+~$\downarrow$" in tables["summary"]
     assert r"$\alpha$-Search" in tables["summary"] and "Tiny ones" in tables["by-family"]
     assert "fits one column" in tables["by-family"] and r"\begin{table}" in tables["by-family"]
     assert "full width" in tables["instances"] and r"\begin{table*}" in tables["instances"]

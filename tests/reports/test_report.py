@@ -81,7 +81,7 @@ def test_rank_tests_need_enough_instances(results):
             "8",
             "-1.00",
             "0.0078",
-            "0.0234!",
+            "0.0234",
         ]
 
 

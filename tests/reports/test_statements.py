@@ -74,7 +74,7 @@ def test_the_ranking_has_the_model_and_the_floor(cli):
     assert re.search(r"^good .* 0 +numeric +single$", out, re.M), out
     assert re.search(r"^nsga2 .* 1 +none +none$", out, re.M), out
     cli("report", "out")
-    assert "Beats shuttle,Model" in Path("out/report/tables/summary.csv").read_text()
+    assert "Model,Strategy,Beats shuttle" in Path("out/report/tables/summary.csv").read_text()
 
 
 def test_a_directory_reports_a_planner_that_an_earlier_command_ran(cli):

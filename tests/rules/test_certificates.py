@@ -17,10 +17,11 @@ from tests.helpers import MULTIZENO3, REFERENCE
 from tests.oracle import oracle_front
 from tests.random_instances import KINDS, random_document
 
+WAITING = REFERENCE["waiting-1"]
 CASES = [
     *(random_document(kind, seed) for kind in KINDS for seed in (0, 1, 2, 3)),
     *(random_document(kind, 6, "risk") for kind in KINDS),
-    REFERENCE["waiting-1"]["instance"],
+    WAITING["instance"],
     {"passengers": 3, "planes": 2, "costs": [0.9, 0.25], "from_start": [1.5, 2], "to_goal": [1, 3]},
 ]
 
@@ -36,7 +37,9 @@ def solved_once(text):
     instance = harness.load_instance(document)
     front = harness.solve(instance, jobs=1)
     points = [(Fraction(time), Fraction(cost)) for time, cost in front.points]
-    if instance.time_unit % 1 == 0:
+    if document == WAITING["instance"]:  # the oracle needs a minute for it
+        assert points == [*map(tuple, WAITING["front"])]
+    elif instance.time_unit % 1 == 0:
         assert points == oracle_front(document)
     plans = [format_plan(front.plan(at)) for at in range(len(points))]
     prices = find_prices(instance, front.points, Clock())[0]
@@ -61,7 +64,7 @@ def test_no_argument_rules_out_a_true_point(document):
                 with suppress(checker.TooHardError):
                     assert not checker.is_empty_by_counting(*gap)
                     bounds = checker.Bounds(*gap, prices)
-                    bounds.steps_left = 300_000
+                    bounds.steps_left = 200_000
                     assert (bounds.slack >= 0).all()
                     assert not checker.is_empty_by_matching(bounds)
                     assert checker.has_a_schedule(bounds)

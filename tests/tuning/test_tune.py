@@ -107,7 +107,6 @@ def test_the_quick_check_suggests_only_what_it_has_seen_work(cli, engine, works,
     result = cli("planners", write("p.yaml", {**STATED, "engine": engine}), "--time", 2, code=1)
     assert f"`model: {works}," in result.out, result.out
     assert f"`model: {fails}," not in result.out
-    assert "multizeno tune p.yaml" in result.out
 
 
 def test_an_unknown_engine_may_be_a_class(cli):

@@ -153,7 +153,7 @@ def verify(arguments: options.Arguments) -> int:
             f"{arguments.instance}: is a suite, which takes only --time, --jobs and --json"
         )
     else:
-        instances = [case.instance for case in read_suite(arguments.instance, False).cases]
+        instances = [case.instance for case in read_suite(str(arguments.instance), False).cases]
     documents = {}
     for instance in instances:
         result = _verification(instance, arguments)

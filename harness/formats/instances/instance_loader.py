@@ -8,7 +8,6 @@ from fractions import Fraction
 from pathlib import Path
 
 from harness.formats.instances.instance_file import instance_from
-from harness.formats.instances.problem_mark import read_mark
 from harness.formats.instances.published_pddl import is_pddl, parse_problem
 from harness.formats.instances.zenosolver import is_data_file, parse_data
 from harness.formats.plans.plan_validation import NO_TIME_NOTE, TIME_SCALE_NOTE
@@ -18,7 +17,8 @@ from harness.support import input_limits
 from harness.support.errors import InputError, expect, suggest
 from harness.support.files.documents import document_of, parse_document
 from harness.support.files.own_files import OwnFolder
-from harness.support.numbers import parse_whole
+from harness.support.files.records import read_record, read_stored
+from harness.support.numbers import parse_number, parse_whole
 from harness.support.options import option
 from harness.support.text import read_text
 
@@ -77,6 +77,16 @@ def _read(path: Path, has_fleet: bool, objective: str | None) -> Instance:
     return clique(1, 1, *columns, between, name=path.stem)
 
 
+def _stated_task(path: Path) -> Task | None:
+    """Return the bound in a lone problem of our temporal model, without the slack that it has."""
+    pattern = r"\(at ([\d.]+) \(not \(in-time|\(<= \(spent\) ([\d.]+)"
+    if not (found := re.search(pattern, read_text(path))):
+        return None
+    instance = load_instance(path)
+    bound, unit = ("deadline", instance.time_unit) if found[1] else ("budget", instance.cost_unit)
+    return Task(bound, parse_number(found[1] or found[2]) // unit * unit)
+
+
 def exported_source(source: object) -> tuple[Path, str, Task | None] | None:
     """Find the instance from which multizeno wrote a PDDL problem, and the problem's task.
 
@@ -85,26 +95,23 @@ def exported_source(source: object) -> tuple[Path, str, Task | None] | None:
     """
     if not isinstance(source, str | os.PathLike) or not (path := Path(source)).is_file():
         return None
-    mark, instance_file = read_mark(path), path.with_name("instance.json")
-    if mark and mark.task:
-        if (
-            not instance_file.exists()
-            or load_instance(instance_file).fingerprint != mark.fingerprint
-        ):
-            raise InputError(f"{path}: is a task, which needs its bundle's instance.json beside it")
-        return instance_file, mark.plan_note, mark.task
+    path = path.resolve() if path.is_symlink() else path
+    instance_file, task = path.with_name("instance.json"), None
     folder = OwnFolder(path.parent) if path.suffix == ".pddl" else None
     if not (folder and folder.is_ours(path.name) and folder.is_ours("instance.json")):
-        return None
+        return (path, "", task) if folder and (task := _stated_task(path)) else None
     if re.fullmatch(r"p\d+", path.stem):
-        raise InputError(f"{path}: does not say which task it is; run `multizeno generate` again")
+        if not folder.is_ours("tasks.json"):
+            raise InputError(f"{path}: has no tasks.json beside it; run `multizeno generate` again")
+        tasks = path.with_name("tasks.json")
+        task = read_stored(tasks, lambda found: read_record(Task, found["tasks"][path.name]))
     text = read_text(path)
     if "(define (domain" in text or "timeTerre" in text:  # the published form says everything
         return None
     flight = re.search(r"\(= \(flight-time (\S+) (\S+)\) ([\d.]+)\)", text)
     if not flight or "(time-to-goal" in text:
-        return instance_file, f"{NO_TIME_NOTE}\n", None
+        return instance_file, f"{NO_TIME_NOTE}\n", task
     instance = load_instance(instance_file)
     origin, destination = map(instance.pddl_names.index, flight.group(1, 2))
     scale = Fraction(flight[3]) / (instance.durations[origin].get(destination) or 1)
-    return instance_file, f"{TIME_SCALE_NOTE}{scale}\n" if scale > 1 else "", None
+    return instance_file, f"{TIME_SCALE_NOTE}{scale}\n" if scale > 1 else "", task

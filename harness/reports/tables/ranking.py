@@ -218,10 +218,12 @@ def _settings(
 
 def _attempted(results: Results, planners: Sequence[PlannerEntry]) -> list[int]:
     """Count the instances that each planner does not refuse in every run."""
-    return [
-        len({row.run.instance for row in rows if row.status != "unsupported"})
-        for rows in (results.rows_of(one, *results.common.instances) for one in planners)
-    ]
+    entries = results.common.instances
+
+    def is_refused(planner: PlannerEntry, entry: InstanceEntry) -> bool:
+        return {row.status for row in results.rows_of(planner, entry)} == {"unsupported"}
+
+    return [sum(not is_refused(planner, entry) for entry in entries) for planner in planners]
 
 
 def closing_notes(results: Results, ranked: Sequence[PlannerEntry], is_short: bool) -> list[str]:

@@ -82,6 +82,7 @@ def compare_pair(
     if not pair.is_like_for_like:
         return Comparison(first, second, None, [])
     sides = [(pair.rows_of(first, entry), pair.rows_of(second, entry)) for entry in pair.instances]
+    sides = [side for side in sides if all(side)]
     gaps = [total(own) - total(other) for own, other in sides]
     rows = pair.rows_of(first, *pair.instances)
     highest = total(rows, lambda row: not row.task or row.task.optimum is not None)

@@ -89,5 +89,5 @@ def test_the_method_and_the_notes_say_whose_processor_is_whose(cli):
 def test_the_place_is_among_the_general_planners(cli):
     words = "ipc-style", "--family", "linear", "--family", "convex", "--out", "out"
     said = " ".join(cli("run", *words, "--planner", "example", "--planner", "shuttle").out.split())
-    assert re.search(r"example: at equal work, it is behind \d+.* general reference planners", said)
+    assert re.search(r"example: at equal work, it is .*ahead of \d+ of the \d+ general", said)
     assert "shuttle: at equal work" not in said

@@ -65,10 +65,10 @@ def test_the_gate_and_shards_on_tasks(cli):
     """
     planner = scripted("mine", "        import re" + body)
     suite = tiny_suite(planners=[planner], tasks=("budget", 2))
-    write("plan40", shuttle(3)), write("plan120", shuttle(1))
+    write("plan45", shuttle(3)), write("plan125", shuttle(1))
     cli("check", suite, "--baseline", "b.yaml", "--update")
     cli("check", suite, "--baseline", "b.yaml")
-    write("plan30", shuttle(3)), write("plan40", "")
+    write("plan35", shuttle(3)), write("plan45", "")
     result = cli("check", suite, "--baseline", "b.yaml", code=1)
     assert "FAIL  tiny-n3-t3-p2, budget 40" in result.out
     assert "FAIL  tiny-n3-t3-p2, budget 30: has no solution" in result.out
