@@ -19,13 +19,13 @@ families:
     cities: 4
     passengers: 6
     planes: 4
-  - name: irregular
-    display_name: Irregular
-    costs: {random: [1, 99], sort: descending, seed: 5}
-    from_start: {random: [20, 30], sort: ascending, seed: 5}
+  - name: steep
+    display_name: Steep
+    costs: 10 * (n + 1 - i)
+    from_start: 2 * i
     cities: 4
-    passengers: 6
-    planes: 4
+    passengers: 5
+    planes: 2
   - name: concave
     display_name: Concave
     costs: n^2 + 10 - i^2
