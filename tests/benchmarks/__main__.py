@@ -29,6 +29,7 @@ GROUPS = {
     "limits": limits.limits,
     "clock": limits.clock,
     "busy": load.busy,
+    "equal-work": load.equal_work,
     "choosing": choosing.one_line,
     "tuning": tuning.tuned,
     "gate": gate.gate,

@@ -1,11 +1,16 @@
 """Scores on a busy machine, beside the scores on an idle machine."""
 
 import harness
+from harness.scoring.comparison.equal_work import at_equal_work
+from harness.scoring.comparison.reference import with_reference
+from harness.scoring.comparison.results import total
+from harness.store.directory import Store
 from harness.support.parallel import available_cores
 from tests.benchmarks.measuring import Figure
 from tests.load import endless_loops
 
 _GENERAL = ["lpg-deadline", "lpg-weighted", "kairos", "fast-downward-deadline"]
+_TUNED = ["lpg-tuned", "kairos-tuned", "fast-downward-tuned"]
 _SEEDS = 3
 
 
@@ -21,3 +26,16 @@ def busy():
     for name in _GENERAL:
         title = f"{name} on a busy machine: {loaded[name]:.2f} of {idle[name]:.2f}"
         yield Figure(title, 100 * loaded[name] / idle[name], "%", at_least=92)
+
+
+def equal_work():
+    """Run each general planner afresh, and set it beside its own reference result."""
+    for machine, loops in ("idle", 0), ("slowed", available_cores()):
+        with endless_loops(loops):
+            harness.run_suite("ipc-style", planners=_TUNED, out=machine)
+        results = with_reference([Store(machine)], mixed=False)
+        for name in _TUNED:
+            pair = at_equal_work(results.only([name, f"{name} (ref)"], [], []))
+            new, shipped = (total(pair.rows_of(one, *pair.instances)) for one in pair.planners)
+            title = f"{name}, {machine}: {new:.2f} against {shipped:.2f}"
+            yield Figure(title, 100 * abs(new / shipped - 1), "%", at_most=3)

@@ -99,7 +99,12 @@ def test_arrays_are_split_when_runs_may_not_share_a_task(cli):
 )
 def test_a_wrong_site_file_is_a_clear_error(cli, site, message):
     result = cli(
-        "run", tiny_suite(planners=["paper-greedy"]), *SLURM, "--site", write("site.yaml", site)
+        "run",
+        tiny_suite(planners=["paper-greedy"]),
+        *SLURM,
+        "--site",
+        write("site.yaml", site),
+        code=2,
     )
     assert result.code == 2
     assert message in result.err
