@@ -1,6 +1,8 @@
 """The replay of plans that were made elsewhere, into an ordinary results directory."""
 
 import logging
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -16,6 +18,7 @@ from harness.formats.points.number_table import LeftOut
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.models import TEMPORAL
+from harness.problem.plan import Point
 from harness.problem.task import WHOLE_FRONT, Request
 from harness.reports.report import refuse_foreign_scores
 from harness.scoring.comparison.results import Results
@@ -40,6 +43,7 @@ class _Replayed(NamedTuple):
     record: RunRecord
     plans: list[str]  # for the points of its front
     left_out: Sequence[LeftOut] = ()  # its tables that were not read
+    bare_table: str = ""  # the file of its points, if that names no columns
 
 
 def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Display) -> Results:
@@ -63,6 +67,12 @@ def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Di
     replayed = _replay_all(found, instances, fronts, suite.limits.time, display)
     if not any(run.record.incumbents or run.record.invalid for run in replayed.values()):
         raise InputError(f"{folder}: holds no plan and no point of a planner for {suite.name}")
+    bare = next((run.bare_table for run in replayed.values() if run.bare_table), "")
+    if bare and any(run.plans for run in replayed.values()):
+        raise InputError(
+            f"{bare}: other runs have plans, so these numbers may be no points; "
+            "if they are, begin the file with the line makespan,cost"
+        )
     experiment = replace(_experiment(suite, name, replayed), tasks=tasks)
     subjects = sum(map(len, tasks.values())) or len(instances)
     if (count := subjects * len(experiment.seeds)) > input_limits.RUNS:
@@ -81,7 +91,7 @@ def import_runs(suite: Suite, folder: Path, name: str, store: Store, display: Di
         everything = {InstanceEntry.of(*case) for case in suite.all_cases}
         store.begin(experiment.extended_by(older[0], everything))
         for run in (run for run in experiment.runs if not store.has(run)):
-            record, plans, _ = replayed.get((run.instance.name, run.task, run.seed), absent)
+            record, plans, *_ = replayed.get((run.instance.name, run.task, run.seed), absent)
             store.add_packed(run, record, plans)
         return score_and_report(store)
 
@@ -151,18 +161,35 @@ def _read(run: FoundRun, instance: Instance) -> Submission:
     return min(readings, key=lambda reading: len(reading.invalid))
 
 
+def _refuse_several_runs(submission: Submission) -> None:
+    """Raise an InputError unless the files are one series, such as plan.1 and plan.2.
+
+    Another file may only repeat plans, as a log does those of its folder or of a subfolder.
+    """
+    reached: dict[tuple[str, str, str], set[Point]] = defaultdict(set)
+    examples = {}
+    for (place, name), part in submission.runs.items():
+        if part.claims:
+            reached[place, name, ""], examples[place, name, ""] = set(), f"{place} {name}"
+        for file, plan in part.plans:
+            series = place, name, re.sub(r"[\W\d_]", "", Path(file).name.lower())
+            reached[series].add(plan.point)
+            examples.setdefault(series, f"{file} {name}")
+    for one, other in combinations(sorted(reached), 2):
+        smaller, larger = sorted([reached[one], reached[other]], key=len)
+        is_near = one[:2] == other[:2] or Path(other[0]).parent == Path(one[0])
+        if not (is_near and smaller and smaller <= larger):
+            raise InputError(
+                f"{examples[one].strip()} and {examples[other].strip()} may be different runs; "
+                "part them by seed1/ and seed2/, or number one run's files, as plan.1 and plan.2"
+            )
+
+
 def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> _Replayed:
     """Read a run's files. Its plans count as found at the limit, since their times are unknown."""
     submission, home = _read(run, instance), run.place.home or Path()
     parts = {key: part for key, part in submission.runs.items() if part.plans or part.claims}
-    # A log may repeat the plans of a subfolder. Any other two parts may be two runs.
-    reached = {key: {plan.point for _, plan in part.plans} for key, part in parts.items()}
-    for one, other in combinations(parts, 2):
-        smaller, larger = sorted([reached[one], reached[other]], key=len)
-        is_nested = Path(max(one, other)[0]).parent == Path(min(one, other)[0])
-        if not (is_nested and smaller and smaller <= larger):
-            both = " and ".join(" ".join(key).strip() for key in (one, other))
-            raise InputError(f"{both} may be different runs; part them by seed1/ and seed2/")
+    _refuse_several_runs(submission)
 
     def relative(file: str) -> str:
         return Path(file).relative_to(home).as_posix()
@@ -182,4 +209,6 @@ def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> 
     record.set_plans(valid, invalid)
     record.valid_plans = sum(len(part.plans) for part in parts.values())
     final = (plans[point][1] for point in record.points if point in plans)
-    return _Replayed(record, [*map(format_plane_by_plane, final)], submission.left_out)
+    tables = ((file, table) for (file, _), part in parts.items() for table, _ in part.claims)
+    bare = next((file for file, table in tables if table.columns.is_by_position), "")
+    return _Replayed(record, [*map(format_plane_by_plane, final)], submission.left_out, bare)

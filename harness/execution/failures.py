@@ -112,6 +112,8 @@ def hint_for_no_plan(call: Call, result: CallResult, output: list[str]) -> str:
             "it ended with no plan that we could find. Plans are read from its output, from "
             "{plan}, and from its working directory, which is new for each call"
         )
+    if call.planner.optimal:
+        return ""  # it has no plan until it ends
     if result.was_killed:
         return (
             f"it was killed {GRACE_SECONDS} s after SIGTERM, so let it write each plan when it "

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from harness.store.directory import Store
-from harness.store.experiment import Run
+from harness.store.experiment import Experiment, Run
 from harness.support.errors import InputError, quote
 from harness.support.files.records import DamagedError
 
@@ -37,11 +37,27 @@ def shard_of(runs: Sequence[Run], shard: Shard) -> list[Run]:
     return [run for run in runs if run in chosen]
 
 
+def _with_other_settings(one: Experiment, other: Experiment) -> list[str]:
+    """Return the planners whose settings differ, as when each machine ran its own trials."""
+    ours, theirs = (part.provenance.get("planners", {}) for part in (one, other))
+    keys = "model", "strategy", "integers"
+    return [
+        name
+        for name in sorted(ours.keys() & theirs.keys())
+        if any(ours[name].get(key) != theirs[name].get(key) for key in keys)
+    ]
+
+
 def merge_shards(parts: Sequence[Store], target: Store) -> None:
     """Copy the runs of one experiment's shards into `target`, with each instance's best front."""
     experiment = parts[0].experiment()
     for part in parts[1:]:
         other = part.experiment()
+        for name in _with_other_settings(experiment, other)[:1]:
+            raise InputError(
+                f"{part.folder} and {parts[0].folder} asked {name} with different settings; state "
+                "model, strategy and integers in its file, and run the shards that differ again"
+            )
         for key in ("limits", "instances", "planners", "seeds", "parts", "tasks", "attempt"):
             if getattr(other, key) != getattr(experiment, key):
                 raise InputError(

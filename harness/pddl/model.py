@@ -1,7 +1,7 @@
 """The unified-planning problem for a request, and its PDDL writer, patched to lose nothing."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
 from typing import Any
@@ -30,6 +30,8 @@ def build_problem(
     problem = _BUILDERS[encoding.model.name](instance, encoding, request, abilities)
     if not abilities.has_variable_action_costs:
         _sum_costs_in_a_fluent(problem, encoding)
+    if encoding.model.is_timed:  # without it, unified-planning withholds an engine's proofs
+        problem.epsilon = encoding.separation
     return problem
 
 
@@ -68,21 +70,29 @@ class _OrderedSet(set[Any]):
 
 
 @contextmanager
-def stated_values_only() -> Iterator[None]:
-    """Patch `Problem` so that the writer lists only the initial values that were set explicitly.
+def kinds_found_once(is_final: Callable[[Problem], bool]) -> Iterator[None]:
+    """Patch `Problem` so that it remembers the kind of each problem that no longer changes.
 
-    Otherwise the writer lists a value for every pair of cities, even if no flight joins them. The
-    patch also caches the problem's kind, because the writer asks for the kind dozens of times, and
-    each answer scans the whole problem.
+    Engines and the writer ask for the kind many times, and each answer scans the whole problem.
     """
     stock_kind = Problem.kind.fget
     kinds: dict[int, tuple[Problem, ProblemKind]] = {}
 
     def kind(problem: Problem) -> ProblemKind:
-        if id(problem) not in kinds:
+        if id(problem) not in kinds or not is_final(problem):
             kinds[id(problem)] = problem, stock_kind(problem)
         return kinds[id(problem)][1]
 
+    with patch.object(Problem, "kind", property(kind)):
+        yield
+
+
+@contextmanager
+def stated_values_only() -> Iterator[None]:
+    """Patch `Problem` so that the writer lists only the initial values that were set explicitly.
+
+    Otherwise the writer lists a value for every pair of cities, even if no flight joins them.
+    """
     stock_constants = PDDLWriter._populate_domain_objects
 
     def sorted_constants(writer: PDDLWriter, extractor: object) -> None:
@@ -91,9 +101,9 @@ def stated_values_only() -> Iterator[None]:
         groups = sorted(writer.domain_objects.items(), key=lambda group: group[0].name)
         writer.domain_objects = {kind: _OrderedSet(objects) for kind, objects in groups}
 
-    stated = Problem.explicit_initial_values
     with (
-        patch.multiple(Problem, initial_values=stated, kind=property(kind)),
+        kinds_found_once(lambda _: True),
+        patch.object(Problem, "initial_values", Problem.explicit_initial_values),
         patch.object(PDDLWriter, "_populate_domain_objects", sorted_constants),
     ):
         yield

@@ -82,6 +82,26 @@ def test_a_doubtful_layout_is_refused_and_nothing_is_written(cli, imported, file
     assert not Path("r").exists()
 
 
+def test_two_planners_files_are_not_one_run_but_a_log_may_repeat_plans(cli, imported):
+    bundle(cli)
+    copy("plans/point-1.plan", f"runs/{ONE}/ff.1.plan")
+    copy("plans/point-2.plan", f"runs/{ONE}/ff.2.plan")
+    copy("plans/point-2.plan", f"runs/{ONE}/run.log")
+    copy("plans/point-3.plan", f"runs/{ONE}/lama.plan")
+    assert "lama.plan may be different runs" in imported(code=2).err
+    Path(f"runs/{ONE}/lama.plan").unlink()
+    imported()
+    assert harness.read_results("r").points.tolist() == [2]
+
+
+def test_bare_numbers_are_points_only_if_no_run_has_plans(cli, imported):
+    bundle(cli)
+    write(f"runs/{ONE}/seed2/times.txt", "12 100\n30 41\n")
+    assert "Not replayed" in imported().out
+    copy("plans/point-1.plan", f"runs/{ONE}/seed1/a.plan")
+    assert "times.txt: other runs have plans" in imported(code=2).err
+
+
 def test_the_bundles_own_plans_are_not_the_planners(cli, imported):
     bundle(cli)
     shutil.copytree("b", "runs")

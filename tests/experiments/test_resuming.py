@@ -125,6 +125,13 @@ def test_shards_merge(cli):
     assert "differ in their limits" in cli("merge", 1, 3, "--out", 4, code=2).err
 
 
+def test_shards_that_asked_a_planner_differently_do_not_merge(cli):
+    for part, model in (1, "temporal"), (2, "numeric"):
+        suite = tiny_suite(planners=[scripted("p", "print(GOOD)", model=model)], seeds=2)
+        cli("run", suite, "--shard", f"{part}/2", "--out", part)
+    assert "asked p with different settings" in cli("merge", 1, 2, "--out", OUT, code=2).err
+
+
 def test_two_harnesses_on_one_directory():
     suite = tiny_suite(planners=["paper-greedy"], seeds=20)
     processes = [start_command("run", suite) for _ in range(2)]

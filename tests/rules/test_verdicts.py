@@ -105,7 +105,7 @@ def test_a_fall_in_quality():
         "repeat with: again a 1",
         "ok b: hv_ratio 0.786 (baseline 0.359)",
         "run again with the seeds 4, 5, 6, 7, 8, 9; its best run has 0.786",
-        "improved: the median hv_ratio rose by 0.427; --update keeps that",
+        "improved: the median hv_ratio rose by 0.427",
         "ok whole suite: hv_ratio 0.573 (baseline 0.679)",
         "18 runs with fresh seeds settled what was in doubt",
         f"{DETECTS} 0.167 in the suite's mean, or 0.050 in every run on one instance",

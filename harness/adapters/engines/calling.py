@@ -20,7 +20,7 @@ from harness.adapters.engines.engine_traits import abilities_of, check_numbers, 
 from harness.adapters.engines.pddl_engines import keeping_plans
 from harness.adapters.planner import NotInstalledError, filled_parameters
 from harness.pddl import published_dialect
-from harness.pddl.model import build_problem, exact_decimals, write_pddl
+from harness.pddl.model import build_problem, exact_decimals, kinds_found_once, write_pddl
 from harness.pddl.request import Encoding, UnsupportedError
 from harness.problem.instance import clique
 from harness.problem.task import Request
@@ -113,7 +113,11 @@ def _solve(
     is_anytime = runs_anytime(call.planner)
     solve = engine.get_solutions if is_anytime else engine.solve
     try:
-        with exact_decimals(), keeping_plans(engine, listener) as exit_codes:
+        with (
+            exact_decimals(),
+            kinds_found_once(lambda asked: asked is problem),
+            keeping_plans(engine, listener) as exit_codes,
+        ):
             answer = solve(problem, timeout=timeout, output_stream=sys.stdout)
             return _keep_plans(answer if is_anytime else [answer]), exit_codes
     except (NotImplementedError, UPUnsupportedProblemTypeError) as error:

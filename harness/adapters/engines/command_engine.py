@@ -83,7 +83,8 @@ class LPG(CommandPlanner):
     name, package = "lpg", "up_lpg"
 
     def __init__(self, values: dict[str, object], **options: object) -> None:
-        super().__init__(lpg_command(options, int(str(values["time"]))), values)
+        seed = values["seed"] or -1  # the C library's generator treats 0 as 1
+        super().__init__(lpg_command(options, int(str(values["time"]))), values | {"seed": seed})
 
     def _get_cmd(
         self, domain_filename: str, problem_filename: str, plan_filename: str

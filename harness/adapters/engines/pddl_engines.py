@@ -16,6 +16,7 @@ from unittest.mock import patch
 
 from unified_planning.engines import Engine, PDDLPlanner, pddl_planner
 from unified_planning.io.pddl_writer import PDDLWriter
+from unified_planning.plans import TimeTriggeredPlan
 
 from harness.adapters.call import ENGINE_PLAN_FILE, Listener, PlannerInput
 from harness.adapters.engines.command_engine import CommandPlanner
@@ -33,7 +34,9 @@ def keeping_plans(engine: Engine, listener: Listener) -> Iterator[list[int]]:
         return
     exit_codes: list[int] = []
     if not isinstance(engine, PDDLPlanner):
-        with _watching_the_writer(listener):
+        # A plan with less separation than the problem's would be dropped. Our replay judges it.
+        any_separation = patch.object(TimeTriggeredPlan, "extract_epsilon", return_value=None)
+        with _watching_the_writer(listener), any_separation:
             yield exit_codes
         return
     stock_run = pddl_planner.run_command
@@ -70,7 +73,8 @@ def _watching_the_writer(listener: Listener) -> Iterator[None]:
         write = getattr(PDDLWriter, method)
 
         def write_and_tell(writer: PDDLWriter) -> str:
-            texts[method] = text = str(write(writer))
+            with stated_values_only():  # only here, since an engine may need every value itself
+                texts[method] = text = str(write(writer))
             if len(texts) == 2:
                 listener.given(PlannerInput(texts.pop("get_domain"), texts.pop("get_problem")))
             return text

@@ -344,9 +344,7 @@ def _note_changes(
         )
     if median(scores) > max(before.scores) and not criteria.is_update:
         rise = median(scores) - median(before.scores)
-        finding.notes.append(
-            f"improved: the median {score} rose by {rise:.3f}; --update keeps that"
-        )
+        finding.notes.append(f"improved: the median {score} rose by {rise:.3f}")
     known = [point for point in subject.front.points if point.makespan in before.hits]
     worst = subject.worst
     if lost := [point for point in known if point.makespan not in now.hits]:

@@ -7,11 +7,14 @@ from pathlib import Path
 import pytest
 
 import harness
+from harness.adapters.planner import read_planner
 from harness.pddl.magnitudes import magnitudes
 from harness.pddl.model import build_problem, write_pddl
 from harness.pddl.request import Abilities, Encoding
 from harness.problem.models import MODELS
 from harness.problem.task import Request
+from harness.suites.shipped import locate
+from harness.suites.suite import read_suite
 from tests.helpers import DATA, STATED, require, scores_in, scripted, shuttle, tiny_suite, write
 
 RUNS = DATA / "cases/runs"
@@ -36,6 +39,55 @@ def test_a_sweep_goes_on_when_kairos_gives_up_in_short_calls():
     frame = harness.run_suite(suite, planners=["kairos"], time=10, out="out")
     # The fastest plan alone scores 0.27. With the cheapest, which needs a longer call, it is 0.52.
     assert frame.hv_ratio[0] > 0.5
+
+
+def test_a_temporal_engines_proof_reaches_us():
+    require("kairos")
+    suite = tiny_suite(planners=["kairos"], passengers=1, tasks=("deadline", 2))
+    frame = harness.run_suite(suite, out="out")
+    assert frame.claim[0] == "unsolvable"
+    assert not frame.false_claim.any()
+
+
+def test_a_plan_with_less_separation_than_the_file_states_is_kept():
+    require("aries")
+    keys = STATED | {"engine": "aries", "integers": True, "separation": 0.5}
+    suite = tiny_suite(planners=[write("p.yaml", keys)], passengers=1, time=3)
+    assert harness.run_suite(suite, out="out").status[0] == "solved"
+
+
+def test_kairos_gets_only_the_values_that_the_problem_states(cli):
+    require("kairos")
+    cli("run", tiny_suite(planners=["kairos"], time=1), "--out", "out")
+    instance = read_suite("suite.yaml").cases[0].instance
+    encoding = read_planner(locate("planner", "kairos")).encoding
+    _, ours = write_pddl(build_problem(instance, encoding, Request()))
+    cli(
+        "calls",
+        "out",
+        "--planner",
+        "kairos",
+        "--instance",
+        instance.name,
+        "--export",
+        1,
+        "--out",
+        "c",
+    )
+    assert Path("c/problem.pddl").read_text().count("(= ") == ours.count("(= ")
+
+
+def test_the_seeds_0_and_1_give_lpg_different_plans():
+    require("lpg-tuned")
+    planner = write("p.yaml", STATED | {"engine": "lpg", "parameters": {"n": 1}})
+    harness.run_suite(tiny_suite(planners=[planner], passengers=9), seeds=[0, 1], out="out")
+    plans = [path.read_text() for path in Path("out").glob("runs/*/*/*/plans/0001-*")]
+    assert len({tuple(re.findall(r"\(FLY.*?\)", plan)) for plan in plans}) == 2
+
+
+def test_an_optimal_planner_that_is_stopped_gets_no_hint_on_its_output():
+    suite = tiny_suite(planners=[scripted("p", "time.sleep(9)", optimal=True)], time=0.5)
+    assert harness.run_suite(suite, out="out").reason[0] == "it was stopped at the limit of 0.5 s"
 
 
 def test_numbers_beyond_enhsps_floats_are_unsupported():
