@@ -31,20 +31,8 @@ QUICK_TESTS := tests/rules tests/formats/plans tests/formats/points tests/format
   tests/scoring/test_audit.py tests/scoring/comparison/test_rank_tests.py tests/suites/test_families.py \
   tests/adapters/strategies tests/paper tests/cli/test_commands.py tests/store
 
-# The planners of the reference results. Those that take a seed get five, unless a suite says less.
-SEEDED := lpg-tuned lpg-deadline lpg-weighted nsga2
-reference_ipc-style := $(SEEDED) kairos-tuned kairos fast-downward-tuned fast-downward-deadline fast-downward \
-  fast-downward-optimal aries enhsp-deadline enhsp enhsp-optimal symk tamer pyperplan kstar lapkt paper-greedy shuttle
-# A task is one call, so each program has one entry, on a model that can state a deadline.
-reference_ipc-tasks := lpg-deadline kairos fast-downward-deadline fast-downward-optimal aries \
-  enhsp-deadline enhsp-optimal symk tamer kstar
-reference_multizeno-1 := lpg-tuned kairos-tuned kairos fast-downward-tuned nsga2 paper-greedy shuttle
-reference_handovers := $(reference_multizeno-1)
-seeds_multizeno-1 := 3
-seeds_handovers := 3
-
 .PHONY: help install install-extras suite check tables test lint bench test-slurm test-rendering test-install \
-  test-lowest test-mutations test-quick certificates references references-of
+  test-lowest test-mutations test-quick certificates references
 
 help:
 	@echo "make suite [SUITE=ipc-style TIME=10 SEEDS=3 PLANNERS=kairos,nsga2 JOBS=2 OUT=DIR]"
@@ -131,16 +119,5 @@ test-mutations: .venv/testing
 certificates: .venv/testing
 	$(BIN)/python -m tests.make_certificates
 
-# Run it on an idle machine. Each planner is one part, with a pack of its own, and can be resumed.
 references: install-extras
-	@set -e; for suite in $(or $(SUITE),ipc-style ipc-tasks multizeno-1 handovers); do \
-	  $(MAKE) --no-print-directory references-of SUITE=$$suite; \
-	done
-
-references-of:
-	@set -e; for planner in $(or $(subst $(comma), ,$(PLANNERS)),$(reference_$(SUITE))); do \
-	  case " $(SEEDED) " in *" $$planner "*) seeds=$(or $(SEEDS),$(seeds_$(SUITE)),5);; *) seeds=1;; esac; \
-	  out=results/references/$(SUITE)/$$planner; \
-	  $(BIN)/multizeno run $(SUITE) --planner $$planner --seeds $$seeds --out $$out; \
-	  $(BIN)/multizeno pack $$out --out references/$(SUITE)/$$planner.zip; \
-	done
+	$(BIN)/python -m tests.make_references $(call flag,--suite,SUITE) $(planner_flags)

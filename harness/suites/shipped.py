@@ -13,6 +13,8 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # The wheel carries the two folders inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
 CERTIFICATES = ROOT / "suites" / "certificates.json.xz"
+# Two files hold each of these settings: one by its strategy, and one as the outcome of tuning.
+SECOND_NAMES = {"lpg-tuned": "lpg-deadline", "fast-downward-tuned": "fast-downward-deadline"}
 _ENDINGS = (".yaml", ".yml", ".json")
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from harness.execution.measuring.provenance import describe_machine
 from tests.benchmarks import choosing, elsewhere, experiments, gate, limits, load, solver, tuning
+from tests.benchmarks.replay import replaying
 
 GROUPS = {
     "symmetric": solver.symmetric,
@@ -26,6 +27,7 @@ GROUPS = {
     "large": experiments.large,
     "reading": experiments.reading,
     "reference": experiments.reference,
+    "replay": replaying.sweeps,
     "limits": limits.limits,
     "clock": limits.clock,
     "busy": load.busy,

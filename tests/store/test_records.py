@@ -72,7 +72,7 @@ def test_a_pack_with_a_null_is_damaged(cli):
 def test_a_model_without_a_makespan_has_no_ceiling():
     ceilings = {
         name: harness.read_results(ROOT / f"references/ipc-style/{name}.zip").ceiling
-        for name in ("fast-downward", "lpg-weighted", "lpg-deadline")
+        for name in ("fast-downward", "lpg-weighted", "lpg-tuned")
     }
     assert ceilings["fast-downward"].isna().all()
-    assert 0 < ceilings["lpg-weighted"].min() < ceilings["lpg-deadline"].min() == 1
+    assert 0 < ceilings["lpg-weighted"].min() < ceilings["lpg-tuned"].min() == 1

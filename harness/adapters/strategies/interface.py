@@ -50,9 +50,12 @@ class Pace:
         self.time_to_a_plan = 0.0  # the longest that any call has needed for its first plan
 
     @property
+    def shortest(self) -> float:
+        return max(_SHORTEST_CALL, self.planner.used() * _SHARE_OF_TIME_USED)
+
+    @property
     def seconds(self) -> float:
-        grown = self.planner.used() * _SHARE_OF_TIME_USED
-        return max(_SHORTEST_CALL, grown, 1.5 * self.time_to_a_plan)
+        return max(self.shortest, 1.5 * self.time_to_a_plan)
 
     def call(self, request: Request, seconds: float, patience: float = 0.0) -> Reply:
         """Call the planner, and learn how long it needs to start."""

@@ -18,7 +18,7 @@ from harness.problem.strategies import Strategy
 from harness.problem.task import WHOLE_FRONT, Request
 
 # Part of a run's key. Raise it when a strategy would make different calls.
-STRATEGY_VERSION = 3
+STRATEGY_VERSION = 4
 Item = TypeVar("Item")
 
 _WEIGHTS = 17
@@ -41,15 +41,14 @@ def sweep_deadlines(instance: Instance, planner: RunningPlanner, model: Model) -
     if instance.objective == "risk" and not model.has_clocks:
         _sweep_risks(instance, planner)
     else:
-        # With clocks, a request for speed is larger and harder than any deadline.
-        BoundSweep(instance, by_deadline=True, may_ask_for_speed=model.is_timed).run(planner)
+        BoundSweep(instance, planner, model, by_deadline=True).run()
 
 
 def sweep_budgets(instance: Instance, planner: RunningPlanner, model: Model) -> None:
     if instance.objective == "risk":
         _sweep_risks(instance, planner)
     else:
-        BoundSweep(instance, by_deadline=False, may_ask_for_speed=False).run(planner)
+        BoundSweep(instance, planner, model, by_deadline=False).run()
 
 
 def sweep_weights(instance: Instance, planner: RunningPlanner, model: Model) -> None:

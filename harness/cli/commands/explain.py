@@ -72,7 +72,8 @@ def _results_of(arguments: options.Arguments) -> Results:
     from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.equal_work import at_equal_work
     from harness.scoring.comparison.loading import load_results
-    from harness.scoring.comparison.reference import MARK, with_reference
+    from harness.scoring.comparison.reference import with_reference
+    from harness.scoring.comparison.results import MARK
     from harness.store.directory import parts_with
 
     given = arguments.planner, arguments.planner and arguments.against

@@ -11,7 +11,7 @@ from harness.cli import options
 from harness.cli.display import display
 from harness.problem.front import describe
 from harness.problem.strategies import LEAVE_IT_TO_US, no_time_note
-from harness.suites.shipped import locate, shipped
+from harness.suites.shipped import SECOND_NAMES, locate, shipped
 from harness.support.numbers import parse_seconds
 from harness.support.text import plural, printable
 
@@ -75,13 +75,16 @@ def planners(arguments: options.Arguments) -> int:
     if arguments.planner:
         return _print_trial(arguments.planner, arguments.time)
     width = max(map(len, shipped("planner")))
-    for planner in map(read_planner, shipped("planner").values()):
+    files = (path for name, path in shipped("planner").items() if name not in SECOND_NAMES.values())
+    for planner in map(read_planner, files):
         try:
             state = f"ready    {inspect_planner(planner).version}"
         except NotInstalledError as error:
             state = f"missing  {error.cause}"
         print(f"{planner.name:<{width}}  {state}")
         print(f"{'':<{width + 11}}{planner.description}")
+        if planner.name in SECOND_NAMES:
+            print(f"{'':<{width + 11}}It is also named {SECOND_NAMES[planner.name]}")
     return 0
 
 

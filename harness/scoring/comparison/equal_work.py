@@ -62,17 +62,15 @@ def _why_it_cannot_be_cut(results: Results, row: ScoredRun) -> str:
     if cause := _why_it_plans_ahead(results, planner):
         return cause
     # A sweep stops its calls all along, once it has a first plan.
-    is_sweep = results.strategy(planner).is_sweep and not results.track
-    if plans[0 if is_sweep else -1].seconds >= row.limits.time:
+    if plans[0 if results.sweep_version(planner) else -1].seconds >= row.limits.time:
         return "it may give its plans only when it is stopped"
     return ""
 
 
 def _why_it_plans_ahead(results: Results, planner: PlannerEntry) -> str:
     definition = results.definitions[planner.name]
-    if results.strategy(planner).is_sweep and not results.track:
-        version = str(definition["method"].get("strategies", ""))
-        is_old = not version.isdigit() or int(version) < _FIRST_SWEEPS_WITHOUT_A_LIMIT
+    if version := results.sweep_version(planner):
+        is_old = version < _FIRST_SWEEPS_WITHOUT_A_LIMIT
         return "the sweeps of multizeno 1.0 planned for the whole limit" if is_old else ""
     engine_is_told = not _NEVER_TOLD_ITS_TIME.fullmatch(definition.get("engine", "lpg"))
     if engine_is_told or re.search(r"\{(soft_)?time\}", str(definition), re.IGNORECASE):

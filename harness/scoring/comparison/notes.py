@@ -36,6 +36,11 @@ def warnings_on_scores(results: Results) -> list[str]:
     if bare := [row.run.planner for row in results.rows if row.record.imported == POINTS]:
         runs, names = plural(len(bare), "run"), names_of(results, dict.fromkeys(bare))
         notes.append(f"Not replayed: the points of {runs} of {names}, which came without plans.")
+    if older := results.with_older_sweeps:
+        notes.append(
+            f"An earlier version of multizeno's sweeps asked {names_of(results, older)}. That "
+            "changes scores, so there is no verdict between two versions."
+        )
     if results.broken:
         notes.append(f"Not ranked, since no call worked: {names_of(results, results.broken)}.")
     if results.missing:

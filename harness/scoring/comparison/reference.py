@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
-from harness.scoring.comparison.results import Results, total
+from harness.scoring.comparison.results import MARK, Results, total
 from harness.scoring.comparison.verdicts import compare_pair
 from harness.store.calls import CallLog
 from harness.store.directory import Store
@@ -20,7 +20,6 @@ from harness.support.errors import InputError, quote
 from harness.support.text import listed
 
 Value = TypeVar("Value")
-MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 _PLACES = {"behind": "behind", "level": "level with", "ahead": "ahead of"}
 _FOLDER = ROOT / "references"
 

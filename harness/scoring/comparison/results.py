@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from itertools import product
+from itertools import permutations, product
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -25,10 +25,12 @@ from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Ru
 from harness.store.privacy import Privacy
 from harness.store.record import FoundPlan, RunRecord, no_call_worked
 from harness.suites.limits import Limits
+from harness.suites.shipped import SECOND_NAMES
 from harness.support.errors import InputError, quote, suggest
 from harness.support.files.documents import FORMAT_VERSION, Document
 from harness.support.options import matching
 
+MARK = " (ref)"  # ends the name of a reference planner, in every table and figure
 COLUMNS = (
     *("planner", "family", "instance", "seed", "status", "ended", *INDICATORS, "proved"),
     *("points", "true_points", "improvements", "valid_plans", "invalid_plans"),
@@ -163,12 +165,26 @@ class Results:
 
     @cached_property
     def is_like_for_like(self) -> bool:
-        """Return whether all the planners had the same limits and the same work."""
+        """Return whether all the planners had the same limits, the same work and one sweep."""
         limits = defaultdict(set)
         for row in self.rows:
             time = round(row.time_limit, 6)
             limits[row.run.instance].add(replace(row.limits, time=time, clock=""))
-        return not self.left_whole and all(len(found) == 1 for found in limits.values())
+        has_equal_limits = all(len(found) == 1 for found in limits.values())
+        return has_equal_limits and not self.left_whole and not self.with_older_sweeps
+
+    def sweep_version(self, planner: PlannerEntry) -> int | None:
+        """Return the version of the sweep that asked the planner, or None if no sweep did."""
+        if self.track or not self.strategy(planner).is_sweep:
+            return None
+        version = str(self.definitions[planner.name]["method"].get("strategies", ""))
+        return int(version) if version.isdigit() else 1
+
+    @cached_property
+    def with_older_sweeps(self) -> list[PlannerEntry]:
+        """Return the planners that an older sweep asked than another planner here."""
+        versions = {one: version for one in self.planners if (version := self.sweep_version(one))}
+        return [one for one in versions if versions[one] < max(versions.values())]
 
     @cached_property
     def common(self) -> Results:
@@ -361,7 +377,12 @@ class Results:
         The planners come in the order in which they are requested.
         """
         by_name = {planner.name: planner for planner in self.planners}
-        chosen = [by_name[name] for name in matching("planner", planners, by_name)]
+        for pair in SECOND_NAMES.items():
+            for one, other in permutations(name + MARK for name in pair):
+                if one in by_name and other in planners:
+                    by_name.setdefault(other, by_name[one])
+        asked = matching("planner", planners, by_name)
+        chosen = [*dict.fromkeys(by_name[name] for name in asked)]
         groups = matching("family", families, (entry.family for entry in self.instances))
         names = set(matching("instance", instances, (entry.name for entry in self.instances)))
         entries = [

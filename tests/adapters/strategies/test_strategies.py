@@ -103,7 +103,11 @@ def test_a_change_in_what_planners_are_asked_raises_its_version():
     for strategy in STRATEGIES:
         sweep(strategy, instance, planner := OptimalPlanner(harness.solve(instance).points))
         asked += planner.asked
-    assert (STRATEGY_VERSION, digest(str(asked))) == (3, "ea3cdc1d9f27356d")
+    for model in "temporal", "classical":
+        planner = TimeByDeadline(harness.solve(instance).points, lambda at: at / 10)
+        sweep("deadline", instance, planner, model)
+        asked += planner.asked
+    assert (STRATEGY_VERSION, digest(str(asked))) == (4, "9e1a081d52116801")
     requests = Request(), Request(deadline=12), Request(1, 0, budget=80)
     texts = [
         write_pddl(build_problem(instance, Encoding(MODELS[model]), request))
@@ -209,3 +213,53 @@ def test_a_planner_that_hurries_gets_longer_calls(strategy):
     sweep(strategy, instance, planner)
     assert planner.front[-1] in planner.found
     assert planner.left() > 0
+
+
+class TimeByDeadline(AnytimePlanner):
+    """Needs a time for its plan that depends on the deadline."""
+
+    def __init__(self, front, time_for, seconds=10):
+        super().__init__(front, seconds=seconds)
+        self.time_for = time_for
+
+    def call(self, request, seconds, patience=0):
+        self.needs = 0.1 if request.deadline is None else self.time_for(request.deadline)
+        return super().call(request, min(seconds, self.left()), min(patience, self.left()))
+
+
+WIDE = {
+    "passengers": 6,
+    "planes": 2,
+    "costs": [*range(80, 0, -10)],
+    "from_start": [*range(2, 18, 2)],
+}
+
+
+@pytest.mark.parametrize("answers", [range(70), range(100, 200)], ids=["tight", "loose"])
+def test_a_sweep_finds_the_deadlines_that_the_planner_can_answer(answers):
+    instance = harness.load_instance(WIDE)
+    planner = TimeByDeadline(
+        harness.solve(instance).points, lambda at: 0.2 if at in answers else 99
+    )
+    sweep("deadline", instance, planner, "numeric")
+    assert len(planner.found) >= 5
+
+
+def test_no_call_is_stopped_while_the_planner_grounds_the_classical_model():
+    instance = harness.load_instance(WIDE)
+    planner = TimeByDeadline(harness.solve(instance).points, lambda at: (at / 35) ** 2, seconds=60)
+    sweep("deadline", instance, planner, "classical")
+    assert all(has_plan for _, _, has_plan in planner.asked[:-1])
+    assert len(planner.found) >= 5
+
+
+@pytest.mark.parametrize("strategy", ["deadline", "budget"])
+def test_a_bound_is_repeated_only_with_more_time(strategy):
+    instance = harness.load_instance(MULTIZENO3)
+    planner = AnytimePlanner(harness.solve(instance).points, seconds=60)
+    sweep(strategy, instance, planner)
+    latest = {}
+    for request, used, _ in planner.asked:
+        assert used >= 2 * latest.get(request, 0) - 1e-5
+        latest[request] = used
+    assert len(planner.asked) > len(latest)

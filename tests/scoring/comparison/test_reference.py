@@ -1,16 +1,20 @@
 """The shipped reference results, and a user's planner beside them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from harness.adapters.planner import read_planner
+from harness.scoring.comparison.loading import load_results
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.reference import with_reference
 from harness.store.directory import Store
 from harness.store.pack import Pack
+from harness.suites.shipped import SECOND_NAMES, locate
 from harness.suites.suite import read_suite
-from tests.helpers import ROOT, scores_in, tiny_suite, write
+from tests.helpers import DATA, ROOT, scores_in, tiny_suite, write
 
 PACKS = sorted((ROOT / "references").glob("*/*.zip"))
 ONE = "ipc-style", "--planner", "example", "--instance", "linear-n3-t3-p2", "--out", "out"
@@ -91,3 +95,25 @@ def test_the_place_is_among_the_general_planners(cli):
     said = " ".join(cli("run", *words, "--planner", "example", "--planner", "shuttle").out.split())
     assert re.search(r"example: at equal work, it is .*ahead of \d+ of the \d+ general", said)
     assert "shuttle: at equal work" not in said
+
+
+def test_a_reference_planner_is_listed_once_and_answers_to_both_its_names(cli):
+    for names in SECOND_NAMES.items():
+        first, second = (read_planner(locate("planner", name)).definition() for name in names)
+        assert first == second
+    for suite in {path.parent for path in PACKS}:
+        stems = {path.stem for path in suite.iterdir()}
+        assert not any(stems >= set(names) for names in SECOND_NAMES.items())
+    cli("run", *ONE)
+    assert (
+        "lpg-tuned (ref)"
+        in cli("report", "out", "--reference", "--planner", "lpg-deadline (ref)").out
+    )
+
+
+def test_planners_that_different_sweeps_asked_get_no_verdict():
+    old, new = DATA / "release-4df870a/kairos-tuned.zip", ROOT / "references/ipc-style/kairos.zip"
+    results = load_results([Pack(old), Pack(new)])
+    assert [planner.name for planner in results.with_older_sweeps] == ["kairos-tuned"]
+    assert "An earlier version of multizeno's sweeps asked" in " ".join(caveats(results))
+    assert not replace(results, left_whole={}).is_like_for_like

@@ -13,7 +13,7 @@ from tests.scoring.gate.simulation import LPG, check, rates, two_valued
 
 STEADY = [name for name, scores in LPG.items() if stdev(scores) < 0.06 and fmean(scores) > 0.55]
 SEEDED_PACKS = [
-    *(f"references/ipc-style/{name}" for name in ("lpg-tuned", "lpg-deadline", "lpg-weighted")),
+    *(f"references/ipc-style/{name}" for name in ("lpg-tuned", "lpg-weighted")),
     "references/ipc-style/nsga2",
     "tests/data/release-4df870a/kairos-tuned",  # five repeats of a planner that takes no seed
 ]
