@@ -1,5 +1,7 @@
 """Scores on a busy machine, beside the scores on an idle machine."""
 
+import os
+
 import harness
 from harness.scoring.comparison.equal_work import at_equal_work
 from harness.scoring.comparison.reference import with_reference
@@ -9,14 +11,14 @@ from harness.support.parallel import available_cores
 from tests.benchmarks.measuring import Figure
 from tests.load import endless_loops
 
-_GENERAL = ["lpg-deadline", "lpg-weighted", "kairos", "fast-downward-deadline"]
 _TUNED = ["lpg-tuned", "kairos-tuned", "fast-downward-tuned"]
-_SEEDS = 3
+_GENERAL = [*_TUNED, "kairos"]
 
 
 def scores(out):
-    runs = harness.run_suite("ipc-style", planners=_GENERAL, seeds=_SEEDS, out=out)
-    return runs.groupby("planner").hv_ratio.sum() / _SEEDS
+    seeds = int(os.environ.get("SEEDS", "3"))
+    runs = harness.run_suite("ipc-style", planners=_GENERAL, seeds=seeds, out=out)
+    return runs.groupby("planner").hv_ratio.sum() / seeds
 
 
 def busy():

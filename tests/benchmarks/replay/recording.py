@@ -1,6 +1,6 @@
 """Records of when each plan arrives, for a grid of requests on the training instances.
 
-`python -m tests.benchmarks.replay.recording` makes them again, in about 15 minutes on two cores.
+`python -m tests.benchmarks.replay.recording` makes them again, in about 22 minutes on two cores.
 """
 
 import json
