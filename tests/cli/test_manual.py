@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables say what the code does."""
 
+import csv
 import doctest
 import inspect
 import re
@@ -70,6 +71,17 @@ def test_examples_and_links(cli, path):
             assert anchor in [
                 re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings
             ]
+
+
+@pytest.mark.parametrize(("suite", "column"), [("ipc-style", 1), ("handovers", 2)])
+def test_the_readmes_ranking_is_that_of_the_shipped_packs(cli, suite, column):
+    rows = re.findall(r"\| `(\S+)` \| \w+ \| ([\d.]+) \| ([\d.]+) \|", PAGES[0].read_text())
+    packs = sorted((ROOT / "references" / suite).iterdir())
+    cli("report", *packs, "--only", "summary", "--out", "out")
+    table = csv.DictReader(Path("out/tables/summary.csv").read_text().splitlines())
+    scores = {row["Planner"]: row["Score"] for row in table}
+    assert len(rows) == 7
+    assert [row[column] for row in rows] == [scores[row[0]] for row in rows]
 
 
 def test_the_example_files_that_no_command_reads():

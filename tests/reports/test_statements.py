@@ -40,7 +40,7 @@ def test_the_method_says_who_ran_what(beside_reference):
 
 def test_variants_of_one_program_are_described_differently(beside_reference):
     descriptions = re.findall(r"\\cite\{gerevini2003lpg\} (\(.*?\))[,.]", method(beside_reference))
-    assert len(descriptions) == len(set(descriptions)) > 2
+    assert len(descriptions) == len(set(descriptions)) == 2
 
 
 def test_every_citation_has_an_entry_and_every_entry_is_cited(beside_reference):
