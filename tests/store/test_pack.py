@@ -171,7 +171,7 @@ def test_the_fronts_of_a_frozen_suite_need_no_solving(monkeypatch):
     solved = []
     monkeypatch.setattr("harness.experiments.rescoring._check_fronts", lambda *_: solved.append(1))
     path = ROOT / "references/multizeno-1/lpg-tuned.zip"
-    assert len(harness.read_results(path)) == 100 and not solved
+    assert len(harness.read_results(path)) == 300 and not solved
     zipfile.ZipFile(path).extractall("edited")
     documents = json.loads(Path("edited/instances.json").read_text())
     next(iter(documents.values()))["front"]["front"][0]["makespan"] /= 2
