@@ -15,8 +15,9 @@ from harness.problem.instance import Instance
 from harness.problem.plan import Plan, flight_of, replay
 from harness.problem.plan import Point as Point
 from harness.scoring.file_scores import Score
-from harness.scoring.indicator_values import INDICATORS, TOLERANCE
+from harness.scoring.indicator_values import TOLERANCE
 from harness.scoring.submission import Submission
+from harness.scoring.submission_scores import score_submission
 from harness.support.errors import HarnessError as HarnessError
 from harness.support.errors import InputError, expect, suggest
 from harness.support.numbers import parse_seconds
@@ -33,10 +34,6 @@ if TYPE_CHECKING:
 File = str | os.PathLike[str]
 Source = Instance | File | Mapping[str, object]
 Amount = float | str | None  # a number, or text with a unit
-_FLOAT_COLUMNS = (
-    *(*INDICATORS, "first_plan_time", "hv_ratio_as_written", "ceiling", "waited_time", "speed"),
-    *("limit", "optimum", "value", "quality", "agile", "makespan", "cost"),
-)
 
 
 def _instance(source: Source) -> Instance:
@@ -103,7 +100,7 @@ def score(
     keys = [key] if isinstance(key, str) else [*map(str, key)]
     choices = option("columns", named, column_pair), option("runs", runs, str), note, keys
     submission = Submission(instance, plans, *choices, task)
-    return submission.score(_true_front(instance, option("time", time, parse_seconds)))
+    return score_submission(submission, _true_front(instance, option("time", time, parse_seconds)))
 
 
 def _true_front(instance: Instance, seconds: float | None = None) -> Front:
@@ -182,6 +179,7 @@ def run_suite(
     >>> list(harness.run_suite("smoke", planners=["paper-greedy"], seeds=1).status)
     ['solved', 'solved']
     """
+    from harness.scoring.comparison.frames import data_frame, score_table
     from harness.store.pack import suite_in
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions, run_experiment
@@ -191,7 +189,7 @@ def run_suite(
     run_options = RunOptions(_checked_path("out", out), option("jobs", jobs, job_count))
     loaded = load_suite(suite_in(suite), chosen, seeds, time=time, clock=clock)
     results = run_experiment(loaded, run_options)
-    return _frame(results, results.table(), results.columns)
+    return data_frame(results, *score_table(results))
 
 
 def read_results(
@@ -215,8 +213,10 @@ def read_results(
     >>> list(harness.read_results("mine").instance)
     ['linear-n3-t3-p2', 'two-cities-n2-t4-p2']
     """
+    from harness.scoring.comparison.frames import data_frame, score_table
+
     results = _load([directory, *others], mixed, reference, time)
-    return _frame(results, results.table(), results.columns)
+    return data_frame(results, *score_table(results))
 
 
 def read_calls(
@@ -237,7 +237,7 @@ def read_calls(
     >>> list(harness.read_calls("mine").ended)
     ['finished', 'finished']
     """
-    from harness.scoring.comparison.frames import CALL_COLUMNS, call_rows, run_columns
+    from harness.scoring.comparison.frames import CALL_COLUMNS, call_rows, data_frame, run_columns
 
     results = _load([directory, *others], mixed, reference, time)
     rows, unrecorded = call_rows(results)
@@ -245,7 +245,7 @@ def read_calls(
         names = ", ".join(dict.fromkeys(row.run.planner.name for row in unrecorded))
         runs = plural(len(unrecorded), "run has", "runs have")
         warnings.warn(f"{runs} no record of calls: {names}", stacklevel=2)
-    frame = _frame(results, rows, run_columns(results) + CALL_COLUMNS)
+    frame = data_frame(results, run_columns(results) + CALL_COLUMNS, rows)
     return frame.astype({"exit_code": "Int64"})
 
 
@@ -265,10 +265,10 @@ def read_points(
     >>> list(harness.read_points("mine").groupby("instance").hv_ratio.last().round(6))
     [1.0, 1.0]
     """
-    from harness.scoring.comparison.frames import POINT_COLUMNS, point_rows, run_columns
+    from harness.scoring.comparison.frames import POINT_COLUMNS, data_frame, point_rows, run_columns
 
     results = _load([directory, *others], mixed, reference, time)
-    return _frame(results, list(point_rows(results)), run_columns(results) + POINT_COLUMNS)
+    return data_frame(results, run_columns(results) + POINT_COLUMNS, point_rows(results))
 
 
 def _load(folders: Sequence[File], mixed: bool, reference: bool, time: Amount) -> Results:
@@ -281,18 +281,6 @@ def _load(folders: Sequence[File], mixed: bool, reference: bool, time: Amount) -
     stores = open_checked(map(Path, folders))
     load = with_reference if reference else load_results
     return load(stores, mixed, time=option("time", time, parse_seconds))
-
-
-def _frame(results: Results, rows: Sequence[object], columns: Sequence[str]) -> DataFrame:
-    """Build a DataFrame from rows of the results, and issue a warning for each of their caveats."""
-    import pandas
-
-    from harness.scoring.comparison.notes import caveats
-
-    for caveat in caveats(results):
-        warnings.warn(caveat, stacklevel=3)
-    frame = pandas.DataFrame(rows, columns=columns)
-    return frame.astype({name: float for name in _FLOAT_COLUMNS if name in columns})
 
 
 def check(
@@ -332,7 +320,7 @@ def check(
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     from harness.checking import run_check
-    from harness.scoring.gate.verdict import Criteria
+    from harness.scoring.gate.subjects import Criteria
     from harness.suites.suite import load_suite
     from harness.workflow import RunOptions
 

@@ -23,7 +23,8 @@ from harness.scoring.gate.baseline import (
     write_baseline,
 )
 from harness.scoring.gate.gate_result import GateResult
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge, new_crashes, runs_to_repeat
+from harness.scoring.gate.subjects import Criteria, as_baseline
+from harness.scoring.gate.verdict import judge, new_crashes, runs_to_repeat
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.suites.limits import STANDARD, STANDARD_SPEED, Limits, limits_from_text

@@ -23,6 +23,7 @@ from harness.problem.task import WHOLE_FRONT, Request
 from harness.reports.report import refuse_foreign_scores
 from harness.scoring.comparison.results import Results
 from harness.scoring.submission import Submission
+from harness.scoring.submission_scores import claimed_points
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import PLANS, POINTS, FoundPlan, RefusedPlan, RunRecord
@@ -202,7 +203,7 @@ def _replay(run: FoundRun, instance: Instance, front: Front, seconds: float) -> 
     ]
     record = _record("" if parts else "its folder holds no plan")
     for (file, _), part in parts.items():
-        for point in submission.claimed_points(part, front):
+        for point in claimed_points(submission.instance, part, front):
             valid.append(FoundPlan(relative(file), seconds, *point))
             record.imported = POINTS
     invalid = [RefusedPlan(relative(file), reason) for file, reason in submission.invalid]

@@ -9,7 +9,7 @@ from pathlib import Path
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.solver.solve import SOLVER_VERSION, solve_exactly
-from harness.store.directory import read_front, write_front
+from harness.store.front_file import read_front, write_front
 from harness.support.errors import InputError
 from harness.support.files.own_files import cache_folder
 from harness.support.parallel import Clock, map_tasks

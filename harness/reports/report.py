@@ -16,6 +16,7 @@ from harness.reports.tables.task_tables import short_task_summary, task_summary,
 from harness.reports.tables.text_tables import to_csv, to_markdown
 from harness.reports.words import setting
 from harness.scoring.comparison.anytime import Anytime
+from harness.scoring.comparison.frames import score_table
 from harness.scoring.comparison.notes import caveats, failure_notes
 from harness.scoring.comparison.results import Results
 from harness.support.errors import InputError, quote, suggest
@@ -82,7 +83,8 @@ def _for_a_paper(results: Results, tables: list[Table]) -> list[Table]:
 
 def write_scores(results: Results, folder: Path) -> None:
     """Write the table of scores and the HTML page, which is the last step of every experiment."""
-    scores = csv_text([results.columns, *results.table()])
+    columns, rows = score_table(results)
+    scores = csv_text([columns, *rows])
     write_marked(folder / score_file(results), scores, _SCORES_MARK)
     results = results.published()
     tables = _for_a_paper(results, tables_of(results, "hv_ratio"))

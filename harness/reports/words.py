@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from harness.problem.strategies import LEAVE_IT_TO_US, SINGLE
 from harness.reports.columns import TIE
 from harness.scoring.comparison.notes import whose
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.suites.limits import FAIR, STANDARD, WALL, Limits
 from harness.support.numbers import format_bytes

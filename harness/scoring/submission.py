@@ -1,4 +1,4 @@
-"""Reading and scoring of the plans and points that a user submits.
+"""The plans and points that a user submits, divided into runs.
 
 Each table is a run or holds several, and the plans that lie directly in one folder are one run.
 """
@@ -6,12 +6,9 @@ Each table is a run or holds several, and the plans that lie directly in one fol
 import logging
 import os
 import re
-from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
-from typing import TYPE_CHECKING
 
 from harness.formats.plans.plan_file import read_plans
 from harness.formats.plans.plan_lines import NAMES_AN_ACTION, has_steps
@@ -19,21 +16,13 @@ from harness.formats.plans.plan_sources import parts_with_plans
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
-from harness.formats.points.result_rows import AS_THEY_STAND
-from harness.problem.front import Front, describe, is_covered, non_dominated
+from harness.problem.front import Front
 from harness.problem.instance import Instance
-from harness.problem.plan import Plan, Point, point_as_written
+from harness.problem.plan import Plan
 from harness.problem.task import Task
-from harness.scoring.file_scores import InputCounts, Score
-from harness.scoring.indicator_values import median_position
-from harness.scoring.misreading import ends_with_its_mean, misreading
-from harness.scoring.rounding import undo_rounding
-from harness.store.record import RefusedPlan, impossible_plan
-from harness.support.errors import HarnessError, InputError, quote
+from harness.store.record import RefusedPlan
+from harness.support.errors import InputError, quote
 from harness.support.text import read_bytes
-
-if TYPE_CHECKING:
-    from harness.scoring.indicators import Scorer
 
 log = logging.getLogger(__name__)
 _VARIABLES = re.compile(r"var(iables?)?(?![a-z])", re.IGNORECASE)  # jMetal writes VAR beside FUN
@@ -41,7 +30,7 @@ _GIVEN = "the plans and pairs"  # the run of those that are given as Python obje
 
 
 @dataclass
-class _Run:
+class SubmittedRun:
     """The validated plans and the claimed points that get one score together."""
 
     plans: list[tuple[str, Plan]] = field(default_factory=list)
@@ -69,7 +58,8 @@ class Submission:
         self.plan_note = plan_note  # how to read the times of plans that have no such note
         self.division = runs.lower() if runs and runs.lower() in ("none", "files") else None
         self.run_columns = None if self.division == "files" else self.division or runs
-        self.runs: dict[tuple[str, str], _Run] = {}  # by file or folder, and by name within it
+        # By file or folder, and by name within it.
+        self.runs: dict[tuple[str, str], SubmittedRun] = {}
         self.left_out: list[LeftOut] = []
         self.invalid: list[RefusedPlan] = []
         self.unread: list[RefusedPlan] = []  # the named files that hold no plan and no point
@@ -77,7 +67,7 @@ class Submission:
         has_tables = any(run.claims for run in self.runs.values())
         if self.unread and (has_tables or self.division == "files" or not self.runs):
             raise InputError("{}: {}".format(*self.unread[0]))
-        self.runs = self.runs or {("", ""): _Run()}  # no plan at all scores 0
+        self.runs = self.runs or {("", ""): SubmittedRun()}  # no plan at all scores 0
         if (columns or self.run_columns not in (None, "none")) and not has_tables:
             raise InputError("--columns and --runs COLUMN are for tables, but there are only plans")
         for file, _ in self.unread:  # a planner that left an empty file still had a run
@@ -87,10 +77,10 @@ class Submission:
             if omission.kind == "row":
                 log.warning("%s", omission)
 
-    def _run(self, place: str, name: str = "") -> _Run:
+    def _run(self, place: str, name: str = "") -> SubmittedRun:
         """Return the run of this name in a file or a folder, and begin the run if it is new."""
         key = ("", "") if self.division == "none" else (os.path.normpath(place), name)
-        return self.runs.setdefault(key, _Run())
+        return self.runs.setdefault(key, SubmittedRun())
 
     def _read_items(self, items: object) -> None:
         pairs = []
@@ -218,100 +208,6 @@ class Submission:
             run.algorithm = claims.algorithm
         self.left_out += points.omissions()
 
-    def _algorithms(self) -> list[str]:
-        """Return each run's algorithm: its table's word, or the nearest place with several runs."""
-        homes = {place: [Path(place), *Path(place).parents] for place, _ in self.runs}
-        counts = Counter(home for place, _ in self.runs for home in homes[place])
-        return [
-            run.algorithm or next((str(home) for home in homes[place] if counts[home] > 1), "")
-            for (place, _), run in self.runs.items()
-        ]
-
-    def score(self, front: Front) -> Score:
-        """Score the submission against a front.
-
-        With several runs, the result has the mean scores and the points of the median run.
-        """
-        from harness.scoring.indicators import Scorer
-
-        claimed = [self.claimed_points(run, front) for run in self.runs.values()]
-        if self.task:
-            self._hold_to(self.task, claimed)
-        plans = [plan for run in self.runs.values() for _, plan in run.plans]
-        known = [*front.points, *(plan.point for plan in plans)]
-        known += (point for points in claimed for point in points)
-        scorer = Scorer(non_dominated(known))
-        has_one_place = len({place for place, _ in self.runs}) == 1
-        scores = []
-        for (key, run), points in zip(self.runs.items(), claimed, strict=True):
-            name = key[1] if has_one_place else ": ".join(filter(None, key))
-            score = _score_run(name, run, points, front, scorer)
-            scores.append(_on_task(score, self.task, front) if self.task else score)
-        rows = sum(score.read.rows for score in scores)
-        read = InputCounts(len(plans), len(scores), rows, tuple(self.left_out))
-        groups = defaultdict(list)
-        for algorithm, score in zip(self._algorithms(), scores, strict=True):
-            groups[algorithm].append(score)
-        algorithms = [_mean_of(*group) for group in groups.items()] if len(groups) > 1 else []
-        whole = _mean_of("", scores) if scores[1:] else scores[0]
-        return replace(whole, read=read, invalid=tuple(self.invalid), algorithms=tuple(algorithms))
-
-    def _hold_to(self, task: Task, claimed: list[list[Point]]) -> None:
-        """Refuse the plans and the points that break the task's bound."""
-        for (place, _), run, points in zip(self.runs, self.runs.values(), claimed, strict=True):
-            named = [
-                *((name, plan.point) for name, plan in run.plans),
-                *((place, p) for p in points),
-            ]
-            self.invalid += (
-                RefusedPlan(name, f"it reaches {describe(point)}, which breaks the {task}")
-                for name, point in named
-                if not task.allows(point)
-            )
-            run.plans = [(name, plan) for name, plan in run.plans if task.allows(plan.point)]
-            points[:] = filter(task.allows, points)
-
-    def claimed_points(self, run: _Run, front: Front) -> list[Point]:
-        """Return the points in a run's tables, with their rounding undone.
-
-        Raise an error if a point beats the true front, or if a table seems to be misread.
-        """
-        found = []
-        for table, (claims, rows, _) in run.claims:
-            points = undo_rounding(claims, front.points)
-            found += points
-            doubt = misreading(self.instance, points, front, table.columns.is_by_position)
-            for point, claim in zip(points, claims, strict=True):
-                if front.rules_out(point):
-                    raise InputError(
-                        f"{table.table.source}: {table.table.place_word} {claim.line}: "
-                        f"{describe(claim.point)} beats the true front, so no plan reaches it. "
-                        + (doubt or "Is the file for another instance?")
-                    )
-            if doubt:
-                raise table.table.error(rows[0], doubt)
-            is_typed = table.table.delimiter and not table.columns.were_given
-            if is_typed and ends_with_its_mean(table, rows, front):
-                cause = "this row is the mean of the rows above it, so it may be no point"
-                raise table.table.error(rows[-1], f"{cause}; remove it, or {AS_THEY_STAND}")
-        return found
-
-
-def _on_task(score: Score, task: Task, front: Front) -> Score:
-    quality = task.quality([*front.points, *score.points], score.points)
-    return replace(score, task=str(task), quality=quality)
-
-
-def _mean_of(name: str, runs: Sequence[Score]) -> Score:
-    """Return the mean scores of several runs, with the points of the median run."""
-    typical = runs[median_position([(run.hv_ratio, run.igd_plus) for run in runs])]
-    better = non_dominated(point for run in runs for point in run.improvements)
-    read = InputCounts(sum(r.read.plans for r in runs), len(runs), sum(r.read.rows for r in runs))
-    whole = replace(typical, name=name, runs=tuple(runs), improvements=better, read=read)
-    if whole.quality is not None:
-        whole = replace(whole, quality=fmean(run.quality or 0 for run in runs))
-    return replace(whole, **whole.summary()["mean"])  # type: ignore[arg-type]
-
 
 def _as_items(items: object) -> Iterable[object]:
     if isinstance(items, str | os.PathLike | Plan) or _is_table(items):
@@ -341,31 +237,3 @@ def _is_old_population(text: str) -> bool:
     Early versions saved parts of plans beside each individual. Later versions save whole plans.
     """
     return "\\section{eoPop}" in text and "; END OF PLAN" not in text
-
-
-def _score_run(name: str, run: _Run, claimed: list[Point], front: Front, scorer: "Scorer") -> Score:
-    """Score one run's plans together with the points that its tables claim."""
-    for source, plan in run.plans:
-        if front.rules_out(plan.point):
-            raise HarnessError(impossible_plan(source, plan.point))
-    plans = [plan for _, plan in run.plans]
-    found = non_dominated([*claimed, *(plan.point for plan in plans)])
-    better: tuple[Point, ...] = ()
-    if not front.proved:
-        better = tuple(point for point in found if not is_covered(point, front.points))
-    rows = sum(len(points.rows) for _, points in run.claims)
-    read = InputCounts(plans=len(plans), runs=1, rows=rows)
-    as_written = None
-    if any(plan.makespan_with_waits for plan in plans):
-        written = (point_as_written(plan.point, plan.makespan_with_waits) for plan in plans)
-        as_written = scorer.hv_ratio([*claimed, *written])
-    return Score(
-        **scorer(found)._asdict(),
-        points=found,
-        invalid=(),
-        proved=front.proved,
-        improvements=better,
-        hv_ratio_as_written=as_written,
-        name=name,
-        read=read,
-    )

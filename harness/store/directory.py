@@ -7,10 +7,9 @@ import logging
 import os
 import re
 import shutil
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.store.calls import CALLS, CallLog
 from harness.store.experiment import Experiment, InstanceEntry, Run
+from harness.store.front_file import read_front, write_front
 from harness.store.plan_index import PlanFile, listed_files
 from harness.store.record import (
     LOG,
@@ -33,8 +33,7 @@ from harness.support.errors import InputError
 from harness.support.files.documents import Document
 from harness.support.files.own_files import refuse_foreign
 from harness.support.files.records import DamagedError, read_record, read_stored, write_stored
-from harness.support.numbers import to_json
-from harness.support.text import digest, without_escapes, write_text
+from harness.support.text import without_escapes, write_text
 
 INDEX, BETTER_PLAN, PACKED_PLANS = "experiment.json", "better.plan", "packed-plans.json"
 log = logging.getLogger(__name__)
@@ -256,65 +255,3 @@ class Store:
 
 def _used_files(document: Document) -> UsedFiles:
     return read_record(UsedFiles, document["files"])
-
-
-def _checksum(front: Front, fingerprint: str) -> str:
-    """Return the digest that is stored with a front, so that an edited front is never used."""
-    return digest(to_json([fingerprint, front.proved, front.points, front.lower_bound]))
-
-
-def write_front(path: Path, front: Front, fingerprint: str) -> None:
-    write_stored(path, front.as_document() | {"checksum": _checksum(front, fingerprint)})
-
-
-def read_front(path: Path, fingerprint: str) -> Front:
-    """Read a front, and refuse it if it was edited or belongs to another instance."""
-
-    def build(document: Document) -> Front:
-        front = Front.from_document(document)
-        if document["checksum"] != _checksum(front, fingerprint):
-            raise ValueError("it was edited, or it is another instance's front")
-        return front
-
-    return read_stored(path, build)
-
-
-class _Part(Store):
-    """Some planners of one experiment, which may be an earlier one, in a results directory."""
-
-    def __init__(self, folder: Path, experiment: Experiment, names: Container[str]) -> None:
-        super().__init__(folder)
-        planners = tuple(planner for planner in experiment.planners if planner.name in names)
-        self._experiment = replace(experiment, planners=planners)
-
-    def experiment(self) -> Experiment:
-        return self._experiment
-
-
-def earlier_planners(store: Store) -> dict[str, Experiment]:
-    """Return the latest experiment of each planner that only earlier commands ran here."""
-    found: dict[str, Experiment] = {}
-    for experiment in store.history():
-        for run in experiment.runs:
-            if run.planner.name not in found and store.has(run):
-                found[run.planner.name] = experiment
-    current = {planner.name for planner in store.experiment().planners}
-    return {name: experiment for name, experiment in found.items() if name not in current}
-
-
-def parts_with(store: Store, patterns: Sequence[str]) -> list[Store]:
-    """Return the experiments of a directory in which the planners that match were last run."""
-
-    def matches(name: str) -> bool:
-        return any(name == pattern or fnmatch(name, pattern) for pattern in patterns)
-
-    earlier = earlier_planners(store)
-    if not patterns and earlier:
-        names = ", ".join(earlier)
-        log.warning("%s also holds earlier runs of %s; --planner shows them", store.folder, names)
-    parts = [_Part(store.folder, earlier[name], [name]) for name in filter(matches, earlier)]
-    if not parts:
-        return [store]
-    latest = store.experiment()
-    chosen = [planner.name for planner in latest.planners if matches(planner.name)]
-    return [*parts, _Part(store.folder, latest, chosen)] if chosen else [*parts]

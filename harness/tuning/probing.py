@@ -12,7 +12,7 @@ from harness.problem.instance import Instance, clique
 from harness.problem.models import MODELS, Model
 from harness.problem.strategies import FRONT, SINGLE, Setting
 from harness.reports.page.page_runs import log_tail
-from harness.scoring.comparison.results import ScoredRun
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.directory import Store
 from harness.suites.limits import Limits
 from harness.suites.suite import FRONT_TIME, Case, Suite

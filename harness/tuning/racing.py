@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from statistics import fmean, stdev
 
 from harness.problem.strategies import Setting
-from harness.scoring.comparison.results import ScoredRun
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.support.text import plural
 from harness.tuning.workbench import InstanceAndSeed
 

@@ -10,7 +10,7 @@ from harness.experiments.preparation import prepare
 from harness.experiments.resuming import runs_to_do, store_fronts
 from harness.problem.strategies import Setting
 from harness.scoring.comparison.loading import scored_runs
-from harness.scoring.comparison.results import ScoredRun
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.directory import Store
 from harness.store.experiment import Run
 from harness.suites.suite import Suite

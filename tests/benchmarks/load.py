@@ -5,7 +5,7 @@ import os
 import harness
 from harness.scoring.comparison.equal_work import at_equal_work
 from harness.scoring.comparison.reference import with_reference
-from harness.scoring.comparison.results import total
+from harness.scoring.comparison.scored_run import total
 from harness.store.directory import Store
 from harness.support.parallel import available_cores
 from tests.benchmarks.measuring import Figure

@@ -16,7 +16,7 @@ from harness.adapters.planner import read_planner
 from harness.cli.main import build_parser
 from harness.experiments import site
 from harness.experiments.site import read_site
-from harness.scoring.comparison.results import COLUMNS, TASK_COLUMNS
+from harness.scoring.comparison.frames import COLUMNS, TASK_COLUMNS
 from harness.store.record import ENDINGS
 from harness.suites import families
 from harness.suites.shipped import shipped

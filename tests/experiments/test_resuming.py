@@ -14,7 +14,7 @@ import harness
 from harness.experiments import fronts
 from harness.problem.front import Front
 from harness.problem.plan import Point
-from harness.store.directory import read_front, write_front
+from harness.store.front_file import read_front, write_front
 from tests.helpers import (
     MULTIZENO3,
     eventually,

@@ -9,9 +9,11 @@ import pytest
 from harness.problem.front import Front
 from harness.problem.plan import Point
 from harness.problem.task import Task, TaskTrack
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.scoring.gate.rule import allowed_fall, assess, instance_limit
-from harness.scoring.gate.verdict import Criteria, as_baseline, judge, runs_to_repeat
+from harness.scoring.gate.subjects import Criteria, as_baseline
+from harness.scoring.gate.verdict import judge, runs_to_repeat
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry
 from harness.store.record import Claim, FoundPlan, RefusedPlan, RunRecord

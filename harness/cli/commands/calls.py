@@ -17,7 +17,8 @@ from harness.support.text import plural, printable
 
 if TYPE_CHECKING:
     from harness.adapters.planner import Planner
-    from harness.scoring.comparison.results import Results, ScoredRun
+    from harness.scoring.comparison.results import Results
+    from harness.scoring.comparison.scored_run import ScoredRun
     from harness.store.calls import CallRecord
 
 log = logging.getLogger(__name__)
@@ -52,7 +53,7 @@ def calls(arguments: options.Arguments) -> None:
     """Print a table of calls for each seed, or export one call."""
     from harness.experiments.rescoring import open_checked
     from harness.scoring.comparison.loading import load_results
-    from harness.store.directory import parts_with
+    from harness.store.earlier_planners import parts_with
 
     if (arguments.export is None) != (arguments.out is None):
         raise InputError("--export and --out go together")

@@ -61,7 +61,7 @@ def check(arguments: options.Arguments) -> int:
     refuse_foreign(summary_path, _VERDICT_MARK)
     from harness.checking import run_check
     from harness.reports.gate_output import to_junit, to_summary
-    from harness.scoring.gate.verdict import Criteria
+    from harness.scoring.gate.subjects import Criteria
 
     thresholds = arguments.tolerance, arguments.min_hv_ratio, arguments.whole_front
     criteria = Criteria(None, *thresholds, arguments.update)

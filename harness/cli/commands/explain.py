@@ -74,7 +74,7 @@ def _results_of(arguments: options.Arguments) -> Results:
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
     from harness.scoring.comparison.results import MARK
-    from harness.store.directory import parts_with
+    from harness.store.earlier_planners import parts_with
 
     given = arguments.planner, arguments.planner and arguments.against
     names = [arguments.planner or "*", *filter(None, [arguments.against])]

@@ -105,7 +105,7 @@ def report(arguments: options.Arguments) -> None:
     from harness.scoring.comparison.equal_work import at_equal_work
     from harness.scoring.comparison.loading import load_results
     from harness.scoring.comparison.reference import with_reference
-    from harness.store.directory import parts_with
+    from harness.store.earlier_planners import parts_with
 
     stores = open_checked(arguments.directories, display)
     stores = [part for store in stores for part in parts_with(store, arguments.planner)]

@@ -49,6 +49,7 @@ def score(arguments: options.Arguments) -> int:
     """Print the scores of the given plans or points, and return 1 if any plan is invalid."""
     from harness.experiments.fronts import true_fronts
     from harness.scoring.submission import Submission
+    from harness.scoring.submission_scores import score_submission
 
     source = arguments.instance
     arguments.instance, note, task = exported_source(source) or (source, "", None)
@@ -56,7 +57,7 @@ def score(arguments: options.Arguments) -> int:
     choices = arguments.columns, arguments.runs, note, arguments.key
     submission = Submission(instance, arguments.files, *choices, task)
     front = true_fronts([instance], arguments.jobs or available_cores(), arguments.time)[instance]
-    result = submission.score(front)
+    result = score_submission(submission, front)
     for file, reason in result.invalid:
         log.warning("%s: invalid: %s", file, reason)
     if arguments.json:

@@ -19,7 +19,8 @@ from harness.reports.figures.canvas import (
     shorten,
 )
 from harness.reports.figures.style import Look, front_label, look_of, marked, median_run
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.experiment import InstanceEntry
 
 Floats = NDArray[np.float64]

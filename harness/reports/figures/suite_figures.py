@@ -11,7 +11,8 @@ from matplotlib.ticker import LogLocator, NullLocator
 from harness.reports.figures.canvas import BAND, figure, in_legend, line_style, panels, shorten
 from harness.reports.figures.style import COLOURS, GREY, MARKERS, look_of, marked_moments
 from harness.scoring.comparison.anytime import Anytime
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.experiment import PlannerEntry
 
 _SHARE_LIMITS = (-0.04, 1.06)

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 from harness.problem.front import describe
 from harness.reports.words import why_zero
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.calls import CallRecord
 from harness.store.record import LOG
 from harness.support.files.documents import Document

@@ -11,7 +11,8 @@ from harness.reports.tables.table_model import Cell, Table, cells_of, mark_best
 from harness.reports.tables.text_tables import to_text
 from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats, failure_notes
-from harness.scoring.comparison.results import Results, ScoredRun, total
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun, total
 from harness.scoring.comparison.standings import (
     coverage,
     standings,

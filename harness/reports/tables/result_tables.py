@@ -18,7 +18,8 @@ from harness.reports.tables.table_model import MISSING, Cell, Table, number
 from harness.reports.words import why_zero
 from harness.scoring.comparison.notes import caveats
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.scoring.comparison.standings import coverage, values_of
 from harness.scoring.comparison.verdicts import (
     AHEAD,

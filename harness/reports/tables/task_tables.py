@@ -16,7 +16,8 @@ from harness.reports.tables.result_tables import instances, rank_tests
 from harness.reports.tables.significance import with_margins
 from harness.reports.tables.table_model import Cell, Table, number
 from harness.scoring.comparison.notes import caveats
-from harness.scoring.comparison.results import Results, ScoredRun, total
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun, total
 from harness.store.experiment import InstanceEntry, PlannerEntry
 
 _MEASURES: dict[str, Callable[[ScoredRun], float]] = {

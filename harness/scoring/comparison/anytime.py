@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.scoring.indicators import Scorer
 from harness.store.experiment import PlannerEntry
 

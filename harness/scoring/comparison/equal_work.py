@@ -9,7 +9,8 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import RunRecord
 

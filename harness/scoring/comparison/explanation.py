@@ -12,7 +12,8 @@ from statistics import fmean
 
 from harness.problem.front import Front, non_dominated
 from harness.problem.plan import Point
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.scoring.indicators import Scorer
 from harness.store.calls import CallRecord
 from harness.store.experiment import PlannerEntry

@@ -10,7 +10,8 @@ from harness.problem.front import Front, non_dominated
 from harness.problem.task import Task
 from harness.scoring.comparison.equal_work import at_equal_work
 from harness.scoring.comparison.machines import machine_speed
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.directory import Store
 from harness.store.experiment import Experiment, InstanceEntry, PlannerEntry, Run
 from harness.suites.limits import STANDARD

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from harness.scoring.comparison.machines import busy_warning, was_starved
-from harness.scoring.comparison.results import Results, ScoredRun
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
 from harness.store.experiment import PlannerEntry
 from harness.store.record import POINTS
 from harness.suites.limits import WALL

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from harness.scoring.comparison.loading import load_results
-from harness.scoring.comparison.results import MARK, Results, total
+from harness.scoring.comparison.results import MARK, Results
+from harness.scoring.comparison.scored_run import total
 from harness.scoring.comparison.verdicts import compare_pair
 from harness.store.calls import CallLog
 from harness.store.directory import Store

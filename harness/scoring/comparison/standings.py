@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from harness.scoring.comparison.results import Results, ScoredRun, total
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun, total
 from harness.store.experiment import PlannerEntry
 
 CONFIDENCE = 0.95

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from harness.scoring.comparison.equal_work import at_equal_work
 from harness.scoring.comparison.rank_tests import FEWEST_DIFFERENCES, holm, signed_rank_test
-from harness.scoring.comparison.results import Results, ScoredRun, total
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun, total
 from harness.scoring.comparison.standings import margin_of_error
 from harness.scoring.indicator_values import RATIOS
 from harness.store.experiment import PlannerEntry

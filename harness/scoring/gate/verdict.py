@@ -1,18 +1,16 @@
 """The judgement of one planner's new results, against a baseline or against thresholds."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, islice
 from statistics import fmean, median, median_low
 
-from harness.problem.front import Front, describe, non_dominated
+from harness.problem.front import Front, describe
 from harness.problem.plan import Point
-from harness.problem.strategies import Setting
-from harness.scoring.comparison.machines import machine_speed
 from harness.scoring.comparison.notes import failure_notes, machine_notes
-from harness.scoring.comparison.results import Results, ScoredRun
-from harness.scoring.gate.baseline import DECIMALS, Baseline, InstanceBaseline, measure
+from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import ScoredRun
+from harness.scoring.gate.baseline import DECIMALS, InstanceBaseline, measure
 from harness.scoring.gate.gate_result import Finding, GateResult
 from harness.scoring.gate.rule import (
     SEEDS_IN_A_REPEAT,
@@ -23,124 +21,14 @@ from harness.scoring.gate.rule import (
     instance_limit,
     is_below,
 )
-from harness.scoring.indicator_values import TOLERANCE
-from harness.scoring.indicators import Scorer
+from harness.scoring.gate.subjects import Criteria, Subject, baseline_entry, faults_of, subjects_of
 from harness.store.experiment import Run
-from harness.store.record import FoundPlan
 from harness.support.text import plural
 
 _POINTS_SHOWN, _RUNS_SHOWN = 12, 3
 
 
-@dataclass(frozen=True)
-class Criteria:
-    """What a planner must achieve to pass the gate."""
-
-    baseline: Baseline | None = None
-    tolerance: float = TOLERANCE
-    min_hv_ratio: float | None = None
-    whole_front: bool = False
-    is_update: bool = False  # the baseline is only shown, since it will be replaced
-    seeds: tuple[int, ...] = ()  # the check's own; others were added to settle a doubt
-
-
-@dataclass(frozen=True)
-class _Subject:
-    """The runs on one instance or task, beside its baseline. Both are scored against one front."""
-
-    name: str
-    front: Front
-    rows: list[ScoredRun]  # with the check's own seeds
-    repeats: list[ScoredRun]
-    rounds: list[list[float]]  # the scores of `rows`, and then those of each round of repeats
-    before: InstanceBaseline | None
-    has_solution: bool
-
-    @property
-    def worst(self) -> ScoredRun:
-        rows = [*self.rows, *self.repeats]
-        return min(
-            rows,
-            key=lambda row: (not _faults([row]), -row.record.crashes, row.is_solved, row.score),
-        )
-
-
-def _group_runs(results: Results) -> dict[str, list[ScoredRun]]:
-    """Group the runs by instance or task, because all seeds of each are judged together."""
-    subjects = defaultdict(list)
-    for row in results.rows:
-        subjects[row.run.name].append(row)
-    return subjects
-
-
-def _baseline_of(rows: list[ScoredRun], front: Front) -> InstanceBaseline:
-    """Summarise the runs on one instance or task as an entry of a baseline."""
-    hits = set(front.points).intersection(point for row in rows for point in row.points)
-    return InstanceBaseline(
-        rows[0].run.instance.fingerprint,
-        front.proved,
-        sum(row.is_solved for row in rows),
-        tuple(round(row.score, DECIMALS) for row in rows),
-        () if rows[0].task else tuple(sorted(point.makespan for point in hits)),
-        () if front.proved else tuple(row.points for row in rows),
-        sum(row.record.crashes for row in rows),
-    )
-
-
-def as_baseline(results: Results) -> Baseline:
-    """Build a baseline from the results of one planner in one experiment."""
-    experiment, planner = results.experiments[0], results.planners[0]
-    instances = {
-        name: _baseline_of(rows, results.fronts[rows[0].run.instance.name])
-        for name, rows in _group_runs(results).items()
-    }
-    definition = results.definitions[planner.name]
-    return Baseline(
-        experiment.suite,
-        planner.name,
-        experiment.limits,
-        experiment.seeds,
-        instances,
-        results.track,
-        machine_speed(row.record for row in results.rows),
-        None if planner.domain_specific else Setting.stored_in(definition),
-    )
-
-
-def _subjects(results: Results, criteria: Criteria) -> list[_Subject]:
-    """Pair the runs on each instance or task with the baseline's entry."""
-    subjects = []
-    for name, rows in _group_runs(results).items():
-        instance = rows[0].run.instance
-        front = results.fronts[instance.name]
-        scores = [row.score for row in rows]
-        before = criteria.baseline.of(name) if criteria.baseline else None
-        has_solution = not rows[0].task or rows[0].task.optimum is not None
-        if before and (before.fingerprint != instance.fingerprint or not has_solution):
-            before = None
-        if before and not before.proved:
-            before, scores = _scored_again(before, rows, front)
-        scores = [round(score, DECIMALS) for score in scores]
-        first = sum(row.run.seed in criteria.seeds for row in rows)
-        starts = range(first, len(rows), SEEDS_IN_A_REPEAT)
-        rounds = [scores[:first], *(scores[at : at + SEEDS_IN_A_REPEAT] for at in starts)]
-        own, repeats = rows[:first], rows[first:]
-        subjects.append(_Subject(name, front, own, repeats, rounds, before, has_solution))
-    return subjects
-
-
-def _scored_again(
-    before: InstanceBaseline, rows: list[ScoredRun], front: Front
-) -> tuple[InstanceBaseline, list[float]]:
-    """Score a baseline whose front was not proved, and the new runs, against all that is known."""
-    earlier = [point for points in before.points for point in points]
-    scorer = Scorer(non_dominated([*front.points, *earlier]))
-    scores = tuple(round(scorer.hv_ratio(points), DECIMALS) for points in before.points)
-    hits = tuple(point.makespan for point in front.points if point in earlier)
-    return before._replace(scores=scores, hits=hits), [scorer.hv_ratio(row.points) for row in rows]
-
-
-def _assess(subjects: list[_Subject], criteria: Criteria) -> Assessment:
+def _assess(subjects: list[Subject], criteria: Criteria) -> Assessment:
     if criteria.is_update:
         return Assessment([], False, [])
     baseline = {subject.name: subject.before.scores for subject in subjects if subject.before}
@@ -162,7 +50,7 @@ def runs_to_repeat(results: Results, criteria: Criteria) -> dict[str, list[int]]
     """Return fresh seeds for each instance or task that must run again before the verdict."""
     if not criteria.baseline or criteria.is_update:
         return {}
-    subjects = _subjects(results, criteria)
+    subjects = subjects_of(results, criteria)
     suspects = set(_assess(subjects, criteria).to_repeat)
     if not any(row.is_solved for row in results.rows):  # that fails too, and may be bad luck too
         suspects |= {
@@ -188,7 +76,7 @@ def judge(
     `results` must hold all that `runs_to_repeat` asks for, and only crashes that came back.
     `commands` gives the command lines that repeat and show a run.
     """
-    subjects, score = _subjects(results, criteria), measure(results.track)
+    subjects, score = subjects_of(results, criteria), measure(results.track)
     assessment = _assess(subjects, criteria)
     findings = []
     for subject in subjects:
@@ -222,11 +110,11 @@ def judge(
     return verdict
 
 
-def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, score: str) -> Finding:
+def _judge_subject(subject: Subject, has_fallen: bool, criteria: Criteria, score: str) -> Finding:
     """Return the finding for one instance or task."""
     rows = [*subject.rows, *subject.repeats]
     seconds = sum(row.record.wall_time for row in rows)
-    finding = Finding(subject.name, None, None, subject.front.proved, seconds, _faults(rows))
+    finding = Finding(subject.name, None, None, subject.front.proved, seconds, faults_of(rows))
     for row in new_crashes(rows, criteria)[:_RUNS_SHOWN]:
         cause = row.record.first_failure or row.record.detail
         finding.failures.append(f"seed {row.run.seed} crashed, and did so again: {cause}")
@@ -260,7 +148,7 @@ def _judge_subject(subject: _Subject, has_fallen: bool, criteria: Criteria, scor
     elif criteria.baseline and not criteria.is_update:
         finding.failures.append("the baseline lacks it; --update writes a new one")
     if finding.failures:
-        unsolved = [row for row in rows if not row.is_solved and not _faults([row])]
+        unsolved = [row for row in rows if not row.is_solved and not faults_of([row])]
         finding.notes += map(_describe_unsolved, unsolved[:_RUNS_SHOWN])
     return finding
 
@@ -285,7 +173,7 @@ def _limits_of_baseline(baseline: Sequence[Sequence[float]], tolerance: float) -
     ]
 
 
-def _check_thresholds(finding: Finding, subject: _Subject, criteria: Criteria, score: str) -> None:
+def _check_thresholds(finding: Finding, subject: Subject, criteria: Criteria, score: str) -> None:
     """Add a failure for each threshold that the runs with the check's own seeds miss."""
     typical = median(round(row.score, DECIMALS) for row in subject.rows)
     if criteria.min_hv_ratio is not None and typical < criteria.min_hv_ratio:
@@ -294,28 +182,6 @@ def _check_thresholds(finding: Finding, subject: _Subject, criteria: Criteria, s
         )
     if criteria.whole_front:
         finding.failures += _short_of_perfect(subject.rows, subject.worst, subject.front)
-
-
-def _faults(rows: list[ScoredRun]) -> list[str]:
-    """List the invalid plans, broken bounds and false claims, which fail under any criteria."""
-    faults = []
-    for row in rows:
-        if row.record.invalid:
-            faults.append(f"seed {row.run.seed} wrote an invalid plan: {row.record.reason}")
-        if plan := _plan_beyond_bound(row):
-            which = f"{plan.file} reaches {describe(plan.point)}"
-            faults.append(f"seed {row.run.seed} wrote a plan that breaks its bound: {which}")
-        if row.false_claim:
-            faults.append(f"a false claim: {row.false_claim}")
-    return faults
-
-
-def _plan_beyond_bound(row: ScoredRun) -> FoundPlan | None:
-    """Return a plan that breaks the task's bound. A built-in planner is not told the bound."""
-    if not (task := row.run.task) or row.run.planner.domain_specific:
-        return None
-    plans = row.store.valid_plans(row.run)
-    return next((plan for plan in plans if not task.allows(plan.point)), None)
 
 
 def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> list[str]:
@@ -332,10 +198,10 @@ def _short_of_perfect(rows: list[ScoredRun], worst: ScoredRun, front: Front) -> 
 
 
 def _note_changes(
-    finding: Finding, subject: _Subject, before: InstanceBaseline, criteria: Criteria, score: str
+    finding: Finding, subject: Subject, before: InstanceBaseline, criteria: Criteria, score: str
 ) -> None:
     """Add notes on the coverage, on an improvement, and on the true points that were lost."""
-    now, scores = _baseline_of(subject.rows, subject.front), subject.rounds[0]
+    now, scores = baseline_entry(subject.rows, subject.front), subject.rounds[0]
     if gain := now.solved * len(before.scores) - before.solved * len(scores):
         finding.notes.append(
             f"{'improved' if gain > 0 else 'lost coverage'}: {now.solved} of "
