@@ -4,7 +4,7 @@ from pathlib import Path
 
 import harness
 from harness.adapters.call import PlannerInput
-from harness.experiments.preparation import prepare
+from harness.experiments.preparation import planners_of, prepare
 from harness.pddl.model import build_problem, write_pddl
 from harness.pddl.request import Encoding
 from harness.problem.models import MODELS
@@ -67,7 +67,8 @@ def recording():
 
 def made_up_runs(name, suite, **overrides):
     """Stored as a run would store them, with up to 40 plans each."""
-    setup = prepare(load_suite(suite, **overrides))
+    loaded = load_suite(suite, **overrides)
+    setup = prepare(loaded, *planners_of(loaded))
     return store_runs(name, setup.experiment, setup.instances)
 
 
