@@ -13,7 +13,7 @@ from harness.store.calls import CALLS, CallLog, CallRecord
 from harness.suites.suite import load_suite
 from harness.support.files.records import write_stored
 from tests.benchmarks.measuring import Figure, measured, seconds
-from tests.helpers import MULTIZENO3, tiny_suite, write
+from tests.helpers import MULTIZENO3, STATED, tiny_suite, write
 from tests.made_up import store_runs
 
 
@@ -30,7 +30,7 @@ def planners():
         at_least=5,
     )
     # All of a run's wall time is ours when the planner returns at once.
-    instant = write("instant-sweep.yaml", {"command": ["true"], "strategy": "weighted"})
+    instant = write("instant-sweep.yaml", STATED | {"command": ["true"], "strategy": "weighted"})
     runs = harness.run_suite("ipc-style", planners=[instant], time=60, out="overhead")
     yield Figure(
         "added to a call, worst ipc-style instance",
@@ -38,7 +38,7 @@ def planners():
         "s",
         0.1,
     )
-    suite = tiny_suite(planners=[write("instant.yaml", {"command": ["true"]})], seeds=200)
+    suite = tiny_suite(planners=[write("instant.yaml", STATED | {"command": ["true"]})], seeds=200)
     yield Figure(
         "200 runs of a planner that returns at once",
         200 / measured("run", suite, "--jobs", 2).seconds,
@@ -73,7 +73,7 @@ def made_up_runs(name, suite, **overrides):
 
 
 def large():
-    names = [write(f"p{number}.yaml", {"command": ["true", number]}).name for number in range(4)]
+    names = [write(f"p{at}.yaml", STATED | {"command": ["true", at]}).name for at in range(4)]
     for runs in 5_000, 10_000:
         family = {
             "name": "f",
