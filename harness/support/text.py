@@ -16,9 +16,10 @@ from harness.support import input_limits
 from harness.support.errors import InputError
 
 # The escape sequences of ECMA-48: control strings such as hyperlinks, then colours, then the rest.
+# Each choice begins with one fixed character, which lets `re` skip other text quickly.
 _ESCAPE = re.compile(
-    r"\x1b[\]PX^_][^\x07\x1b\n]*(\x07|\x1b\\)?|(\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b[ -/]*[0-~]"
-    r"|[\x0e\x0f]"
+    r"\x1b[\]PX^_][^\x07\x1b\n]*(\x07|\x1b\\)?|\x1b\[[0-?]*[ -/]*[@-~]|\x9b[0-?]*[ -/]*[@-~]"
+    r"|\x1b[ -/]*[0-~]|\x0e|\x0f"
 )
 _ODD_SPACES = re.compile("[\u00a0\u2007\u2009\u202f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
@@ -59,7 +60,7 @@ def decode(data: bytes, source: str) -> str:
     match = from_bytes(data, cp_isolation=encodings, threshold=math.inf).best()
     if match is None or "\0" in (text := str(match)):
         raise InputError(f"{source}: is a binary file, not text")
-    text = without_escapes(re.sub(r"\r+\n|\r", "\n", text))
+    text = without_escapes(re.sub(r"\r(\r*\n)?", "\n", text))
     if text.count("\n") > input_limits.LINES:
         raise InputError(f"{source}: has more than the limit of {input_limits.LINES} lines")
     if text.isascii():

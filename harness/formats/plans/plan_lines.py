@@ -45,7 +45,7 @@ _MOVER = re.compile(r"(plane|person)\d+")
 
 # Patterns for the steps that are inside other text.
 _ACTION = r"(?:fly(?:[-_](?:empty|from-start|to-goal|direct)|vide)?|board|debark)_*"
-NAMES_AN_ACTION = re.compile(rf"(?<![\w-])(?!board|debark){_ACTION}(?![\w-])", re.IGNORECASE)
+NAMES_AN_ACTION = re.compile(rf"(?=fly)(?<![\w-]){_ACTION}(?![\w-])", re.IGNORECASE)
 _ACTION_HERE = rf"{_ACTION}(?![\w-])"
 _KEY = rf"""(?!(?:plane|person|city)\d|{_ACTION_HERE})\w{{1,20}}["']? ?[:=]"""
 # What may stand between two names: a key with a number or a type, any other key, a tag, a small
