@@ -10,9 +10,9 @@ from pydantic import PlainValidator
 from harness.problem.front import non_dominated
 from harness.problem.plan import Point
 from harness.problem.task import Request
+from harness.store.field_types import Amount, Name, one_of
 from harness.store.record import ENDINGS, RunRecord
 from harness.support.files.documents import Document
-from harness.support.files.records import Amount, Name, one_of
 
 CALLS = "calls.json"
 

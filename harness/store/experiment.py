@@ -17,11 +17,12 @@ from harness.problem.instance import Instance
 from harness.problem.models import MODELS
 from harness.problem.strategies import STRATEGIES
 from harness.problem.task import BOUNDS, Task, TaskTrack
+from harness.store.field_types import Name, one_of
 from harness.store.record import Origin
 from harness.suites.limits import STORED_DEFAULTS, Limits, limits_from_text
 from harness.support import input_limits
 from harness.support.files.documents import FORMAT_VERSION, Document
-from harness.support.files.records import Name, one_of, read_record
+from harness.support.files.records import read_record
 from harness.support.numbers import exact
 from harness.support.text import digest, file_name
 

@@ -13,10 +13,10 @@ from typing_extensions import TypedDict
 
 from harness.problem.front import Front, describe, is_covered, non_dominated
 from harness.problem.plan import Plan, Point, point_as_written
+from harness.store.field_types import Amount, Count, Name, one_of
 from harness.suites.limits import CLOCKS, WALL
 from harness.support.errors import HarnessError
 from harness.support.files.documents import Document
-from harness.support.files.records import Amount, Count, Name, one_of
 from harness.support.numbers import Number
 from harness.support.text import plural
 

@@ -34,7 +34,8 @@ def test_solving_imports_nothing_heavy(instance_file):
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "harness.solver.solve" in loaded
-    assert not {"unified_planning", "pandas", "matplotlib", "pymoo", "scipy"} & set(loaded)
+    heavy = {"unified_planning", "pandas", "matplotlib", "pymoo", "scipy", "pydantic"}
+    assert not heavy & set(loaded)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,21 @@
 """`multizeno score`, which scores plans or points against a front."""
 
+from __future__ import annotations
+
 import logging
+from typing import TYPE_CHECKING
 
 from harness.cli import options
 from harness.cli.display import print_points
 from harness.formats.instances.instance_loader import exported_source
 from harness.problem.front import describe
-from harness.scoring.file_scores import Score
 from harness.scoring.indicator_values import INDICATORS
 from harness.support.numbers import to_json
 from harness.support.parallel import available_cores
 from harness.support.text import plural, printable
+
+if TYPE_CHECKING:
+    from harness.scoring.file_scores import Score
 
 log = logging.getLogger(__name__)
 

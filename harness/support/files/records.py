@@ -7,18 +7,12 @@ must have the annotated type.
 import json
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import (
-    Annotated,
-    Any,
-    TypeVar,
-)
-
-from pydantic import Field, TypeAdapter, ValidationError
+from typing import Any, TypeVar
 
 from harness.support.errors import InputError
 from harness.support.files.documents import FORMAT_VERSION, Document
@@ -29,10 +23,6 @@ Record = TypeVar("Record")
 _FAULTS_OF_VALUES = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 _FAULTS_OF_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 _MOST_CHARACTERS = 99  # of a number, so that it fits a float
-# Text that is safe to print on a terminal.
-Name = Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f-\x9f]*$")]
-Count = Annotated[int, Field(ge=0, strict=True)]
-Amount = Annotated[float, Field(ge=0)]
 
 
 class DamagedError(InputError):
@@ -89,19 +79,20 @@ def _exact(text: str) -> Number:
     return int(text) if text.lstrip("-").isdigit() else Fraction(repr(float(text)))
 
 
-_adapter = cache(TypeAdapter)
+@cache
+def _validator(kind: type[Record]) -> Callable[[object], Record]:
+    from pydantic import TypeAdapter  # slow to load, and not needed by every command
+
+    return TypeAdapter(kind).validate_python
 
 
 def read_record(kind: type[Record], value: object) -> Record:
     """Build a `kind` from a JSON value, or raise a `ValueError` that names the faulty key."""
+    from pydantic import ValidationError
+
     try:
-        record: Record = _adapter(kind).validate_python(value)  # type: ignore[arg-type]
+        record: Record = _validator(kind)(value)  # type: ignore[arg-type]
     except ValidationError as error:
         fault = error.errors()[0]
         raise ValueError(": ".join([*map(str, fault["loc"]), fault["msg"]])[:300]) from None
     return record
-
-
-def one_of(words: Collection[str]) -> object:
-    """Return the constraint for `Annotated` that accepts only these words."""
-    return Field(pattern=f"^({'|'.join(words)})$")
