@@ -1,5 +1,6 @@
 """The gate's error rates and its cost, by seeded simulation."""
 
+import csv
 import random
 from collections import defaultdict
 from statistics import fmean, stdev
@@ -8,7 +9,8 @@ import pytest
 
 from harness.scoring.comparison.loading import load_results
 from harness.store.pack import Pack
-from tests.helpers import ROOT
+from harness.suites.suite import read_suite
+from tests.helpers import DATA, ROOT
 from tests.scoring.gate.simulation import LPG, check, rates, two_valued
 
 STEADY = [name for name, scores in LPG.items() if stdev(scores) < 0.06 and fmean(scores) > 0.55]
@@ -76,6 +78,21 @@ def test_a_loss_on_one_steady_instance_fails(kept, table):
         return kept * score if name == victim else score
 
     assert rates(table, change, victims=STEADY, draws=200)[0] >= 0.95
+
+
+def test_the_suite_gate_tells_a_weakened_lpg_from_an_unchanged_one():
+    """The scores are from real runs. The weakened build had the flags -noise 0.6 -static_noise."""
+    builds, generator = defaultdict(dict), random.Random(1)
+    with open(DATA / "lpg-on-gate.csv", newline="") as file:
+        for build, name, *scores in [*csv.reader(file)][1:]:
+            builds[build][name] = [*map(float, scores)]
+    assert {case.instance.name for case in read_suite("gate").cases} == set(builds["weakened"])
+
+    def weakened(name, score, victim):
+        return generator.choice(builds["weakened"][name])
+
+    assert rates(builds["unchanged"])[0] <= 0.05
+    assert rates(builds["unchanged"], weakened)[0] >= 0.9
 
 
 def random_scores(generator, names, count):
