@@ -10,6 +10,7 @@ from harness.pddl.request import Encoding
 from harness.problem.models import MODELS
 from harness.problem.task import Request
 from harness.store.calls import CALLS, CallLog, CallRecord
+from harness.store.record import USED_FILES
 from harness.suites.suite import load_suite
 from harness.support.files.records import write_stored
 from tests.benchmarks.measuring import Figure, measured, seconds
@@ -69,7 +70,10 @@ def made_up_runs(name, suite, **overrides):
     """Stored as a run would store them, with up to 40 plans each."""
     loaded = load_suite(suite, **overrides)
     setup = prepare(loaded, *planners_of(loaded))
-    return store_runs(name, setup.experiment, setup.instances)
+    store_runs(name, setup.experiment, setup.instances)
+    for run in setup.experiment.runs:  # a run without this record would be done again
+        write_stored(Path(name, run.folder, USED_FILES), {"files": {}})
+    return name
 
 
 def large():
