@@ -71,6 +71,7 @@ class Privacy:
         hosts = dict.fromkeys(filter(None, (machine.get("host") for machine in machines)))
         self.hosts = {host: f"machine-{number}" for number, host in enumerate(hosts, start=1)}
         self.secrets = sorted({one for each in definitions for one in _secrets_in(each)}, key=len)
+        self._cleaned_texts: dict[str, str] = {}  # many runs have the same message
         self.words = dict(self.hosts)
         with suppress(OSError, KeyError):  # a container's user may have no name
             self.words[getpass.getuser()] = "user"
@@ -83,6 +84,11 @@ class Privacy:
             return [*map(self.cleaned, value)]
         if not isinstance(value, str) or not value:
             return HIDDEN if str(value) in self.secrets else value
+        if value not in self._cleaned_texts:
+            self._cleaned_texts[value] = self._cleaned_text(value)
+        return self._cleaned_texts[value]
+
+    def _cleaned_text(self, value: str) -> str:
         value = without_environment(_WRITTEN_COLOUR.sub("", without_escapes(value)))
         for secret in reversed(self.secrets):
             value = value.replace(secret, HIDDEN)
