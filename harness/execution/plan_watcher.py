@@ -81,11 +81,11 @@ class PlanWatcher:
                 return
             self._stamps[name] = stamp
             is_expected = has_beginning(name, self.beginnings)
-            with open(path, "rb") as file:
-                content = file.read(_HEAD_BYTES)
-                if not is_expected and _NEVER_A_PLAN.match(content):
+            with open(path, "rb", buffering=0) as file:
+                if not is_expected and _NEVER_A_PLAN.match(file.read(_HEAD_BYTES)):
                     return
-                content += file.read(min(status.st_size, input_limits.FILE_BYTES + 1 - _HEAD_BYTES))
+                # One read from the start: the planner may rewrite the file between two reads.
+                content = os.pread(file.fileno(), input_limits.FILE_BYTES + 1, 0)
             if is_expected or _HOLDS_A_STEP.search(content.lower()):
                 self._record_content(name, content, seconds)
 
