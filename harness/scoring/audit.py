@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from operator import itemgetter
 from pathlib import Path
 
-from harness.formats.instances.published_pddl import commented_front, is_pddl
+from harness.formats.instances.published_pddl import is_pddl
+from harness.formats.points.commented_front import commented_front
 from harness.formats.points.points_file import PointTable, ReadPoint, table_in, table_in_text
 from harness.problem.front import Front, cheapest_within, is_covered, non_dominated, point_documents
 from harness.problem.instance import Instance

@@ -13,8 +13,8 @@ from harness.adapters.planner import read_planner
 from harness.experiments.site import read_site
 from harness.formats.instances.formulas import Formula
 from harness.formats.instances.openflights import read_airports, read_routes
-from harness.formats.instances.published_pddl import commented_front
 from harness.formats.plans.plan_file import judge_plans
+from harness.formats.points.commented_front import commented_front
 from harness.scoring.gate.baseline import read_baseline
 from harness.suites.suite import read_suite
 from harness.support.numbers import parse_bytes, parse_number, parse_seconds

@@ -10,9 +10,7 @@ import re
 from collections.abc import Iterator
 
 from harness.formats.instances.pddl_lists import PddlList, parse_lists
-from harness.formats.points.points_file import ReadPoint
 from harness.problem.instance import Edge, Instance, sorted_flights
-from harness.problem.plan import Point
 from harness.support import input_limits
 from harness.support.errors import InputError, quote
 from harness.support.numbers import Number, format_number, parse_number
@@ -55,30 +53,6 @@ def parse_problem(text: str, source: str, name: str, objective: str | None = Non
     `objective` is the caller's choice. If it is None, the objective is inferred from the text.
     """
     return _Problem(text, source).instance(name, objective)
-
-
-def commented_front(text: str, source: str) -> list[ReadPoint]:
-    """Return the points of the front that is listed in a problem's comments.
-
-    A point is a row of two numbers, or a `Makespan =` line followed by a `Cost =` line.
-    """
-    points = []
-    makespan, listing, dominated = None, False, False
-    for number, line in enumerate(text.lower().split("\n"), start=1):
-        comment = line.strip().lstrip("; \t") if line.lstrip().startswith(";") else ""
-        try:
-            if "pareto" in comment or re.search(r"(?<![-\w])dominated", comment):
-                listing, dominated = "pareto" in comment, "pareto" not in comment
-            elif named := re.fullmatch(r"(makespan|cost|risk)\s*=\s*(\S+)", comment):
-                value = parse_number(named[2])
-                if named[1] != "makespan" and makespan is not None and not dominated:
-                    points.append(ReadPoint(Point(makespan, value), number))
-                makespan = value if named[1] == "makespan" else None
-            elif listing and re.fullmatch(r"[-+\d.e]*\d\s+[-+\d.e]*\d", comment):
-                points.append(ReadPoint(Point(*map(parse_number, comment.split())), number))
-        except InputError as error:
-            raise InputError(f"{source}: line {number}: {error}") from None
-    return points
 
 
 class _Problem:
