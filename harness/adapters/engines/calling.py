@@ -16,7 +16,7 @@ from harness.adapters.endings import cause_in, downward_ending
 from harness.adapters.engines.command_engine import CommandPlanner
 from harness.adapters.engines.command_line import resolve_arguments, resolve_command
 from harness.adapters.engines.engine_lookup import engine_class, reads_pddl_files, runs_anytime
-from harness.adapters.engines.engine_traits import abilities_of, check_numbers, traits_of
+from harness.adapters.engines.engine_traits import Traits, abilities_of, check_numbers, traits_of
 from harness.adapters.engines.pddl_engines import keeping_plans
 from harness.adapters.planner import NotInstalledError, filled_parameters
 from harness.pddl import published_dialect
@@ -70,7 +70,7 @@ def call_engine(call: Call, listener: Listener, plan_output: int | None) -> Call
         engine = kind(**filled_parameters(call.planner, call.placeholders))
         if encoding.model.is_timed and not engine.supported_kind().has_continuous_time():
             raise UnsupportedError("the engine cannot take the temporal model")
-    timeout = _timeout(call)
+    timeout = _timeout(call, traits)
     started = time.monotonic()
     ending, exit_codes = _solve(call, engine, problem, timeout, listener)
     seconds = time.monotonic() - started
@@ -92,14 +92,12 @@ def call_engine(call: Call, listener: Listener, plan_output: int | None) -> Call
     return ending
 
 
-def _timeout(call: Call) -> float:
-    """Return the engine's timeout, which is in wall time."""
+def _timeout(call: Call, traits: Traits) -> float:
+    """Return the engine's timeout in wall time, early enough that its last answer reaches us."""
     if reads_pddl_files(call.planner):
         return WALL_CAP * call.seconds + 1  # we stop the planner first
     timeout = call.seconds * call.slowdown
-    if runs_anytime(call.planner):
-        return timeout
-    return timeout - min(timeout / 10, 0.5)  # it may deliver its plan only at the timeout
+    return timeout - min(timeout / 10, traits.time_to_answer)
 
 
 def _solve(

@@ -21,6 +21,8 @@ class Traits(NamedTuple):
     is_strict: bool = True
     has_variable_action_costs: bool = True
     has_downward_exit_codes: bool = False
+    # The seconds after its timeout within which it gives its last answer, which may hold a plan.
+    time_to_answer: float = 0.5
 
 
 _DOWNWARD = Traits("30-bit integers", LARGEST_COST, has_downward_exit_codes=True)
@@ -29,10 +31,15 @@ TRAITS = {
     "up_fast_downward": _DOWNWARD,
     "up_symk": _DOWNWARD,
     "up_aries": Traits(
-        "30-bit integers", LARGEST_COST, time_ticks=10, has_variable_action_costs=False
+        "30-bit integers",
+        LARGEST_COST,
+        time_ticks=10,
+        has_variable_action_costs=False,
+        time_to_answer=0.15,  # its stream drops the plans that a thread finds just before it ends
     ),
     "up_enhsp": Traits("32-bit floats", LARGEST_WHOLE_FLOAT, is_floating=True),
-    "up_kairos": Traits("64-bit floats", 2**53, is_floating=True),
+    # Kairos streams every plan, so we need not wait for its last answer.
+    "up_kairos": Traits("64-bit floats", 2**53, is_floating=True, time_to_answer=0),
     # LPG proves nothing, and its plans are replayed, so rounding only makes its search less exact.
     "up_lpg": Traits("32-bit floats", LARGEST_WHOLE_FLOAT, is_floating=True, is_strict=False),
 }
