@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import psutil
 import pytest
 
+import harness
 from harness.adapters.installation import inspect_planner
 from harness.adapters.planner import NotInstalledError, read_planner
 from harness.cli.main import main
@@ -130,6 +132,14 @@ def tiny_suite(path="suite.yaml", planners=(), seeds=1, passengers=3, tasks=None
     suite = {"limits": {"time": 20} | limits, "seeds": seeds, "planners": list(map(str, planners))}
     suite |= {"tasks": {"bound": tasks[0], "count": tasks[1]}} if tasks else {}
     return write(path, suite | {"families": [family | {"passengers": passengers}]})
+
+
+def points_of_engine(name, keys=None, **limits):
+    """Run a class of `awkward_engines.py`, and return the points that it found."""
+    shutil.copy(ROOT / "tests/awkward_engines.py", ".")
+    planner = write("p.yaml", STATED | {"engine": f"awkward_engines.py:{name}"} | (keys or {}))
+    harness.run_suite(tiny_suite(planners=[planner], passengers=1, **limits), out="out")
+    return pairs(harness.read_points("out").to_dict("records"))
 
 
 def is_alive(process):

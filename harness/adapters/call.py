@@ -20,6 +20,7 @@ PLAN_FILE = "found_plan"  # a prefix that no other file, such as planner.log, ha
 ENGINE_PLAN_FILE = "engine/plan.txt"  # where a PDDL engine has its planner write
 # Where Fast Downward and pyperplan write when they are given no name.
 DEFAULT_PLAN_FILES = ("sas_plan", "problem.pddl.soln")
+_SURE_SHARE = 0.9  # of the expected wall time; the load of a machine is never quite steady
 _plan_numbers = count(1)
 
 
@@ -33,6 +34,11 @@ class Call:
     seed: int
     seconds: float  # the time limit that the planner is told, as if it had a core to itself
     slowdown: float = 1.0  # the wall time that one of those seconds is expected to take
+
+    @property
+    def least_slowdown(self) -> float:
+        """Return the wall time that a second takes at least, unless the machine's load falls."""
+        return max(1.0, _SURE_SHARE * self.slowdown)
 
     @property
     def placeholders(self) -> dict[str, object]:

@@ -79,9 +79,10 @@ class RunInputs:
 
 def perform_run(
     inputs: RunInputs, folder: Path, harness: Connection, trace: FileTrace | None
-) -> RunRecord:
-    """Perform one run, write its log and plans to `folder`, and return its record.
+) -> tuple[RunRecord, bool]:
+    """Perform one run, and write its log and plans to `folder`.
 
+    Returns its record, and whether it is spoiled because the planner was told a wrong time.
     If `harness` sends a message or closes, the run is abandoned with an `AbandonedError`.
     """
     run = _RunInProgress(inputs, folder, harness, trace)
@@ -92,7 +93,7 @@ def perform_run(
         run.refuse(cause)
     else:
         follow(planner.strategy, instance, run, planner.encoding.model)
-    return run.conclude()
+    return run.conclude(), run.was_mistimed
 
 
 class _RunInProgress:
@@ -113,6 +114,7 @@ class _RunInProgress:
         self.hint = ""  # why the last call may have given no plan
         self.least_told = 0.0  # the planner failed when it was told less
         self.lost_to_own_clock = 0.0  # seconds
+        self.missed_an_answer = False  # we stopped an engine before its timeout
         self.clock_time = 0.0  # when the last call ended
         # When each version of a plan file first held a valid plan, by its name and its size.
         self.first_plans: dict[tuple[str, int, float], float] = {}
@@ -153,6 +155,9 @@ class _RunInProgress:
         self._record_call(call, share, result, ending, new)
         self.hint = hint_for_no_plan(call, result, output)
         self._note_early_stop(call, result)
+        if _was_stopped_before_its_timeout(call, result):
+            self.missed_an_answer = True
+            self.meter.forget_the_earlier_load()
         self.meter.note_harness_work()
         first = min(plan.seconds for plan in new) - began if new else None
         # Drop the claim if a plan was invalid: it may be about a plan that we could not read.
@@ -290,6 +295,15 @@ class _RunInProgress:
             told = call.told_seconds or call.seconds
             self.lost_to_own_clock += max(0.0, min(told, result.wall_time) - result.fair_time)
 
+    @property
+    def was_mistimed(self) -> bool:
+        """Return whether the planner's own clock and ours disagreed enough to spoil the run.
+
+        Ours stops during a suspension, and runs ahead of what we expected if the load falls.
+        """
+        was_suspended = self.meter.suspended > 0.5 and watches_the_clock(self.inputs.planner)
+        return was_suspended or (self.missed_an_answer and not self.plans.valid)
+
     def _lost_time(self) -> float:
         """Return how many seconds of its limit the planner lost by waiting for a core."""
         meter = self.meter
@@ -366,6 +380,17 @@ def _stopped_on_time(call: Call, result: CallResult) -> bool:
     told = call.told_seconds or call.seconds
     is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told * call.slowdown + 2
     return is_on_time and result.ended_unasked and heeds_its_time(call.planner)
+
+
+def _was_stopped_before_its_timeout(call: Call, result: CallResult) -> bool:
+    """Return whether we cut off an engine's only answer, because the machine's load had fallen."""
+    planner = call.planner
+    answers_once = (
+        planner.kind == "engine" and heeds_its_time(planner) and holds_plans_back(planner)
+    )
+    was_stopped = result.ending.kind == "time-limit" and not result.ended_unasked
+    is_early = call.least_slowdown > 1 and result.wall_time < call.least_slowdown * result.fair_time
+    return answers_once and was_stopped and is_early
 
 
 def _may_have_hurried(call: Call, result: CallResult) -> bool:

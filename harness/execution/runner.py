@@ -23,7 +23,7 @@ from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.adapters.dispatch import preload, watches_the_clock
+from harness.adapters.dispatch import preload
 from harness.adapters.engines.command_line import resolve_command
 from harness.adapters.installation import is_users_own, named_files
 from harness.adapters.planner import Planner
@@ -46,7 +46,7 @@ from harness.support.files.records import write_stored
 from harness.support.numbers import to_json
 from harness.support.text import digest
 
-_TRIES = 3  # the most attempts at a run that is suspended each time
+_TRIES = 3  # the most attempts at a run that is spoiled each time
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from harness.execution.runner import serve; serve(int(sys.argv[2]))"
@@ -142,20 +142,16 @@ def _exclusive_lock(planner: Planner, harness: Connection) -> Iterator[None]:
 
 
 def _perform_and_stage(assignment: RunAssignment, harness: Connection) -> None:
-    """Perform the run and stage it, and do it again if something of ours has spoiled it.
-
-    A suspension spoils the run of a planner that watches the time, because the harness's clock
-    stops during a suspension but the planner's clock does not.
-    """
+    """Perform the run and stage it, and do it again if something of ours has spoiled it."""
     planner = assignment.inputs.planner
     is_traced = is_users_own(planner)
     for tries_left in reversed(range(_TRIES)):
         with tempfile.TemporaryDirectory(prefix="multizeno-", ignore_cleanup_errors=True) as name:
             trace, folder, began = FileTrace(), Path(name), time.time()
-            record = perform_run(assignment.inputs, folder, harness, trace if is_traced else None)
-            was_suspended = record.suspended_time > 0.5 and watches_the_clock(planner)
+            used_trace = trace if is_traced else None
+            record, was_mistimed = perform_run(assignment.inputs, folder, harness, used_trace)
             is_traced &= not trace.needs_privileges
-            if tries_left and (was_suspended or trace.needs_privileges):
+            if tries_left and (was_mistimed or trace.needs_privileges):
                 continue
             if is_users_own(planner):
                 files = _used_files(planner, trace, folder, began)

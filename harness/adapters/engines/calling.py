@@ -96,8 +96,9 @@ def _timeout(call: Call, traits: Traits) -> float:
     """Return the engine's timeout in wall time, early enough that its last answer reaches us."""
     if reads_pddl_files(call.planner):
         return WALL_CAP * call.seconds + 1  # we stop the planner first
-    timeout = call.seconds * call.slowdown
-    return timeout - min(timeout / 10, traits.time_to_answer)
+    if not traits.time_to_answer:
+        return call.seconds * call.slowdown
+    return call.seconds * call.least_slowdown - min(call.seconds / 10, traits.time_to_answer)
 
 
 def _solve(

@@ -184,6 +184,11 @@ class RunMeter:
         self.wall_time = round(self.wall_elapsed, 3)
         self.waited_time = round(max(0.0, self.wall_time - self.fair_elapsed), 3)
 
+    def forget_the_earlier_load(self) -> None:
+        """Base the expected slowdown on the last call alone."""
+        while len(_latest_calls) > 1:
+            _latest_calls.popleft()
+
     def add_cpu_time(self, seconds: float) -> None:
         self.cpu_time = round(self.cpu_time + max(0, seconds), 3)
 

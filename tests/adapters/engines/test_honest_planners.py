@@ -18,7 +18,7 @@ from harness.suites.suite import read_suite
 from tests.helpers import (
     DATA,
     STATED,
-    pairs,
+    points_of_engine,
     require,
     scores_in,
     scripted,
@@ -59,57 +59,12 @@ def test_a_temporal_engines_proof_reaches_us():
     assert not frame.false_claim.any()
 
 
-ENGINE = """
-import time
-from fractions import Fraction
-from unified_planning.engines import Engine, PlanGenerationResult, mixins, results
-from unified_planning.engines import PlanGenerationResultStatus as Status
-from unified_planning.model import ProblemKind
-from unified_planning.plans import TimeTriggeredPlan
-
-def answer(problem, status, city):
-    "One passenger flies through the city, with a separation of 0.01."
-    def flight(*cities):
-        return problem.action("fly")(*map(problem.object, ["plane1", *cities, "person1"]))
-    steps = [
-        (0, flight("city0", f"city{city}"), 2 * city),
-        (2 * city + Fraction("0.01"), flight(f"city{city}", "city4"), 2 * city),
-    ]
-    return PlanGenerationResult(status, TimeTriggeredPlan(steps), "mine")
-
-class Temporal(Engine):
-    name = "mine"
-    supported_kind = staticmethod(lambda: ProblemKind({"CONTINUOUS_TIME"}))
-    supports = staticmethod(lambda kind: True)
-    optimality_metric_required = False
-
-class Tight(Temporal, mixins.OneshotPlannerMixin):
-    def _solve(self, problem, heuristic=None, timeout=None, output_stream=None):
-        found = answer(problem, Status.SOLVED_SATISFICING, 1)
-        return results.correct_plan_generation_result(found, problem, "0.01")
-
-class Withholding(Temporal, mixins.AnytimePlannerMixin):
-    def _get_solutions(self, problem, timeout=None, output_stream=None):
-        end = time.monotonic() + timeout + 0.1
-        yield answer(problem, Status.INTERMEDIATE, 1)
-        time.sleep(end - time.monotonic())
-        yield answer(problem, Status.TIMEOUT, 3)
-"""
-
-
-def points_of_engine(name, **keys):
-    write("mine.py", ENGINE)
-    planner = write("p.yaml", STATED | {"engine": f"mine.py:{name}"} | keys)
-    harness.run_suite(tiny_suite(planners=[planner], passengers=1, time=5, clock="wall"), out="out")
-    return pairs(harness.read_points("out").to_dict("records"))
-
-
 def test_a_plan_with_less_separation_than_the_file_states_is_kept():
-    assert points_of_engine("Tight", separation=0.5) == [(4, 30)]
+    assert points_of_engine("Tight", {"separation": 0.5}) == [(4, 30)]
 
 
 def test_a_plan_that_only_the_last_answer_of_a_stream_holds_is_kept():
-    assert points_of_engine("Withholding") == [(4, 30), (12, 10)]
+    assert points_of_engine("Withholding", time=5, clock="wall") == [(4, 30), (12, 10)]
 
 
 def test_kairos_gets_only_the_values_that_the_problem_states(cli):

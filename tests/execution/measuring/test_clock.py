@@ -15,7 +15,7 @@ from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.speed import STANDARD_SPEED
 from harness.suites.limits import Limits
 from harness.support.parallel import cpu_quotas
-from tests.helpers import STATED, scores_in, scripted, tiny_suite, write
+from tests.helpers import STATED, points_of_engine, scores_in, scripted, tiny_suite, write
 from tests.load import endless_loops
 
 needs_waits = pytest.mark.skipif(not system_reports_waits(), reason="the system reports no waits")
@@ -149,15 +149,18 @@ def test_the_standard_clock_weighs_cpu_time_but_not_sleep():
     assert clock.seconds == pytest.approx(2 * 0.5 + 2)
 
 
+def patch_the_runner(monkeypatch, code):
+    """The runner is a new process, so the code goes into a module that Python loads first."""
+    folder = write("site/sitecustomize.py", code).parent.absolute()
+    monkeypatch.setenv("PYTHONPATH", str(folder), ":")
+
+
 @needs_waits
 @pytest.mark.parametrize("factor", [0.5, 2])
 def test_a_standard_second_is_less_cpu_time_on_a_faster_machine(monkeypatch, factor):
-    """The runner is a new process, so a module that Python loads first changes its readings."""
     patch = "from harness.execution.measuring import speed\n"
     patch += f"speed._reading = lambda: {factor} * speed.STANDARD_SPEED"
-    monkeypatch.setenv(
-        "PYTHONPATH", str(write("site/sitecustomize.py", patch).parent.absolute()), ":"
-    )
+    patch_the_runner(monkeypatch, patch)
     sleeper = scripted("sleeps", "time.sleep(1); plan.write_text(GOOD); time.sleep(99)")
     suite = tiny_suite(planners=[scripted("works", WORKERS["plain"]), sleeper], time=2)
     works, sleeps = harness.run_suite(suite, clock="standard", jobs=1).itertuples()
@@ -195,6 +198,18 @@ def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
     told, calls = [*map(float, Path("told").read_text().split())], harness.read_calls("out")
     assert calls.time_given[0] == 0.3 < calls.time_given[1]
     assert told[1] == pytest.approx(calls.time_given[1], rel=0.5)
+
+
+@needs_waits
+@pytest.mark.parametrize(("slowdown", "tries"), [(1.1, 1), (3, 2)])
+def test_an_engine_that_answers_at_its_timeout_is_heard_after_the_load_falls(
+    monkeypatch, slowdown, tries
+):
+    patch = "from harness.execution.measuring import meter\n"
+    patch += f"meter._latest_calls.extend([({slowdown} * 99, 99)] * 3)"
+    patch_the_runner(monkeypatch, patch)
+    assert points_of_engine("Late", time=6) == [(4, 30)]
+    assert len(Path("told").read_text().split()) == tries
 
 
 def test_a_planner_that_stops_by_its_clock_without_a_plan_is_told_more_and_more():
