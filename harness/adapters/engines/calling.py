@@ -179,7 +179,7 @@ def _keep_plans(results: Iterable[Any]) -> CallEnding:
         outcome = CallEnding("finished", claim=_CLAIMS.get(result.status, ""))
         if result.status in _ENDINGS:
             said = [log.message for log in result.log_messages or () if log.message.strip()]
-            cause = cause_in(said[-1]) if said else result.status.name
+            cause = cause_in(said[-1]) if said else f"the engine answered {result.status.name}"
             outcome = CallEnding(_ENDINGS[result.status], cause)
     return outcome
 
