@@ -170,8 +170,16 @@ def test_a_standard_second_is_less_cpu_time_on_a_faster_machine(monkeypatch, fac
     assert sleeps.first_plan_time == pytest.approx(1, abs=0.3)
 
 
+def give_the_runner_a_history(monkeypatch, slowdown):
+    """Its earlier calls were so long that the real load does not change what it expects."""
+    patch = "from harness.execution.measuring import meter\n"
+    patch += f"meter._latest_calls.extend([({slowdown} * 99, 99)] * 3)"
+    patch_the_runner(monkeypatch, patch)
+
+
 @needs_waits
-def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
+def test_an_anytime_engine_is_told_its_share_and_not_the_limit(monkeypatch):
+    give_the_runner_a_history(monkeypatch, slowdown=1)
     engine = """
         import time
         from pathlib import Path
@@ -197,7 +205,7 @@ def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
     harness.run_suite(tiny_suite(planners=[planner], time=3), out="out")
     told, calls = [*map(float, Path("told").read_text().split())], harness.read_calls("out")
     assert calls.time_given[0] == 0.3 < calls.time_given[1]
-    assert told[1] == pytest.approx(calls.time_given[1], rel=0.5)
+    assert told[1] == pytest.approx(0.9 * calls.time_given[1], abs=0.01)
 
 
 @needs_waits
@@ -205,9 +213,7 @@ def test_an_anytime_engine_is_told_its_share_and_not_the_limit():
 def test_an_engine_that_answers_at_its_timeout_is_heard_after_the_load_falls(
     monkeypatch, slowdown, tries
 ):
-    patch = "from harness.execution.measuring import meter\n"
-    patch += f"meter._latest_calls.extend([({slowdown} * 99, 99)] * 3)"
-    patch_the_runner(monkeypatch, patch)
+    give_the_runner_a_history(monkeypatch, slowdown)
     assert points_of_engine("Late", time=6) == [(4, 30)]
     assert len(Path("told").read_text().split()) == tries
 
