@@ -32,6 +32,11 @@ from harness.execution.measuring.file_trace import FileTrace
 from harness.execution.measuring.meter import RunMeter
 from harness.execution.measuring.provenance import processor
 from harness.execution.output_watcher import OUTPUT
+from harness.execution.own_clock import (
+    may_have_hurried,
+    stopped_on_time,
+    was_stopped_before_its_timeout,
+)
 from harness.execution.plan_watcher import Snapshot, has_beginning
 from harness.execution.supervision import CallResult, StopRule, Supervisor
 from harness.problem.front import non_dominated
@@ -59,7 +64,6 @@ _CRASHES_IN_A_ROW = 3
 _TOO_SHORT_FOR_A_CALL = 0.03
 _TIME_TO_END = 0.15
 _GROWTH_WITHOUT_A_PLAN = 4
-_HURRIED_SHARE = 0.2  # of the time that a planner was told
 _AMPLE_SECONDS = 16  # a planner that fails when it is told this long has another fault
 _TRACED_CALLS = 2  # a trace takes some milliseconds, and later calls rarely use other files
 _SEED_STEP = 1_000_003
@@ -155,7 +159,7 @@ class _RunInProgress:
         self._record_call(call, share, result, ending, new)
         self.hint = hint_for_no_plan(call, result, output)
         self._note_early_stop(call, result)
-        if _was_stopped_before_its_timeout(call, result):
+        if was_stopped_before_its_timeout(call, result):
             self.missed_an_answer = True
             self.meter.forget_the_earlier_load()
         self.meter.note_harness_work()
@@ -163,10 +167,10 @@ class _RunInProgress:
         # Drop the claim if a plan was invalid: it may be about a plan that we could not read.
         self.claim = None if self.plans.invalid[refused:] else claim_of(call, ending.claim, new)
         by_itself = ending.kind in ("finished", "crashed") and result.ended_unasked
-        if ending.kind == "finished" and _stopped_on_time(call, result):
+        if ending.kind == "finished" and stopped_on_time(call, result):
             by_itself = False
         claim = self.claim.kind if self.claim else ""
-        hurried = ending.kind == "finished" and not claim and _may_have_hurried(call, result)
+        hurried = ending.kind == "finished" and not claim and may_have_hurried(call, result)
         return Reply([plan.point for plan in new], by_itself, first, claim, hurried)
 
     def _needs_to_be_told_more(self, call: Call, result: CallResult, ending: CallEnding) -> bool:
@@ -291,7 +295,7 @@ class _RunInProgress:
 
     def _note_early_stop(self, call: Call, result: CallResult) -> None:
         """Count the time that a planner lost if its own wall clock ended this call early."""
-        if _stopped_on_time(call, result):
+        if stopped_on_time(call, result):
             told = call.told_seconds or call.seconds
             self.lost_to_own_clock += max(0.0, min(told, result.wall_time) - result.fair_time)
 
@@ -373,33 +377,6 @@ class _RunInProgress:
         call_log = CallLog(self.calls, str(self.inputs.planner.folder))
         write_stored(self.folder / CALLS, call_log.as_document())
         return record
-
-
-def _stopped_on_time(call: Call, result: CallResult) -> bool:
-    """Return whether the planner seems to have ended the call because its told time was over."""
-    told = call.told_seconds or call.seconds
-    is_on_time = 0.8 * told <= result.wall_time <= 1.5 * told * call.slowdown + 2
-    return is_on_time and result.ended_unasked and heeds_its_time(call.planner)
-
-
-def _was_stopped_before_its_timeout(call: Call, result: CallResult) -> bool:
-    """Return whether we cut off an engine's only answer, because the machine's load had fallen."""
-    planner = call.planner
-    answers_once = (
-        planner.kind == "engine" and heeds_its_time(planner) and holds_plans_back(planner)
-    )
-    was_stopped = result.ending.kind == "time-limit" and not result.ended_unasked
-    is_early = call.least_slowdown > 1 and result.wall_time < call.least_slowdown * result.fair_time
-    return answers_once and was_stopped and is_early
-
-
-def _may_have_hurried(call: Call, result: CallResult) -> bool:
-    """Return whether a planner that is told its time used so much that more time may help it.
-
-    Kairos, for example, may give up after about a quarter of whatever time it is told.
-    """
-    told = call.told_seconds or call.seconds
-    return heeds_its_time(call.planner) and result.wall_time >= _HURRIED_SHARE * told
 
 
 def _plan_source(call: Call, name: str) -> str:
