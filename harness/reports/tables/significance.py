@@ -9,8 +9,9 @@ from itertools import pairwise
 from harness.reports.tables.table_model import Cell
 from harness.scoring.comparison.notes import names_of
 from harness.scoring.comparison.results import Results
+from harness.scoring.comparison.scored_run import total
 from harness.scoring.comparison.standings import CONFIDENCE, margin_of_error, totals_by_seed
-from harness.scoring.comparison.verdicts import TOO_FEW, compare_planners
+from harness.scoring.comparison.verdicts import TOO_FEW, Comparison, compare_planners
 from harness.store.experiment import PlannerEntry
 from harness.support.text import plural
 
@@ -50,4 +51,13 @@ def verdicts(results: Results, ranked: Sequence[PlannerEntry]) -> list[str]:
     if comparisons and all(item.verdict == TOO_FEW for item in comparisons):
         count = len(results.common.instances)
         return [f"{plural(count, 'instance is', 'instances are')} too few for a verdict."]
-    return [item.sentence(lambda one: results.shown("planner", one.name)) for item in comparisons]
+    notes = [item.sentence(lambda one: results.shown("planner", one.name)) for item in comparisons]
+    if any(_differs_from_the_table(results.common, item) for item in comparisons):
+        notes.append("A lead compares its two planners alone, so it can differ from the table.")
+    return notes
+
+
+def _differs_from_the_table(table: Results, pair: Comparison) -> bool:
+    """Return whether a third planner's slower machine or missing runs moved the Scores."""
+    first, second = (total(table.rows_of(planner, *table.instances)) for planner in pair[:2])
+    return pair.lead is not None and abs(pair.lead.value - (first - second)) >= 0.005

@@ -102,6 +102,20 @@ def test_shards_are_ranked_on_the_instances_that_all_have():
     assert text.count(" 2.00 ") == 2 and "only the 2 of 3 instances" in text
 
 
+@pytest.mark.parametrize("is_missing", [False, True])
+def test_a_lead_that_a_third_planner_parts_from_the_table_is_explained(is_missing):
+    def scores(run, front):
+        if is_missing and (run.planner.name, run.instance.name) == ("c", "f-0"):
+            return None
+        return {"a": front, "b": front[1:], "c": front[:1]}[run.planner.name]
+
+    text = " ".join(printed(made_up("out", ["a", "b", "c"], ["f"], size=8, points=scores)).split())
+    first, second = (float(re.search(rf" {name} \S+ (\S+)", text)[1]) for name in "ab")
+    lead = float(re.search(r"a leads b by (\S+)", text)[1])
+    assert (lead != pytest.approx(first - second, abs=0.015)) == is_missing
+    assert ("can differ from the table" in text) == is_missing
+
+
 def test_two_measurements_of_one_planner_are_two_rows():
     def first_only(run, front):
         return front[:1]
