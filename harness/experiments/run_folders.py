@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from harness.experiments.bundle_problems import Problem, ProblemFinder
 from harness.formats.plans.plan_lines import has_steps
+from harness.formats.seed_names import SEED_IN_A_NAME, seed_of
 from harness.problem.instance import Instance
 from harness.problem.task import Task
 from harness.suites.suite import Suite
@@ -23,7 +24,6 @@ from harness.support.errors import InputError, quote, suggest
 from harness.support.files.own_files import LIST, OwnFolder
 from harness.support.text import file_name
 
-_SEED = re.compile(r"(?<![a-z])(?:seed|run)[-_ ]?(\d{1,9})", re.IGNORECASE)
 _TASK = re.compile(r"p(\d{1,4})(\..*)?", re.IGNORECASE)
 _LAB_RUNS = re.compile(r"runs-\d+-\d+")
 _HIDDEN = re.compile(r"\..*|__MACOSX|__pycache__")
@@ -158,7 +158,8 @@ class RunFinder:
         instance = self.instances.get(path.name) or self.instances.get(path.name.casefold())
         if instance and not place.instance:
             return place._replace(instance=instance.name, home=path)
-        if (seed := _SEED.fullmatch(path.name)) and (place.instance or "seed" in path.name.lower()):
+        seed = SEED_IN_A_NAME.fullmatch(path.name)
+        if seed and (place.instance or "seed" in path.name.lower()):
             return place._replace(seed=int(seed[1]), home=path)
         if (task := _TASK.fullmatch(path.name)) and place.instance and self.tasks:
             if not 0 < int(task[1]) <= len(tasks := self.tasks[place.instance]):
@@ -213,7 +214,7 @@ def _parted_by_seed(place: Place, files: list[Path]) -> Iterable[tuple[Place, li
     """Part a run's files if their names have different seeds, as seed1.plan and run2.log do."""
     parts = defaultdict(list)
     for path in files:
-        seed = _SEED.search(path.name)
-        parts[place._replace(seed=int(seed[1])) if seed else place].append(path)
+        seed = seed_of(path)
+        parts[place if seed is None else place._replace(seed=seed)].append(path)
     has_several = place.seed is None and len(parts.keys() - {place}) > 1
     return parts.items() if has_several else [(place, files)]

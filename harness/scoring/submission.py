@@ -1,11 +1,13 @@
 """The plans and points that a user submits, divided into runs.
 
-Each table is a run or holds several, and the plans that lie directly in one folder are one run.
+Each table is a run or holds several, and the plans that lie directly in one folder are one run,
+unless their files are named after different seeds.
 """
 
 import logging
 import os
 import re
+from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +18,7 @@ from harness.formats.plans.plan_sources import parts_with_plans
 from harness.formats.points.array_table import table_of
 from harness.formats.points.number_table import LeftOut, NoPointsError, NumberTable
 from harness.formats.points.points_file import PointTable, RunPoints, table_in, table_in_text
+from harness.formats.seed_names import seed_of
 from harness.problem.front import Front
 from harness.problem.instance import Instance
 from harness.problem.plan import Plan
@@ -63,6 +66,7 @@ class Submission:
         self.left_out: list[LeftOut] = []
         self.invalid: list[RefusedPlan] = []
         self.unread: list[RefusedPlan] = []  # the named files that hold no plan and no point
+        self._seeds: dict[str, set[int | None]] = defaultdict(set)  # in each folder's file names
         self._read_items(items)
         has_tables = any(run.claims for run in self.runs.values())
         if self.unread and (has_tables or self.division == "files" or not self.runs):
@@ -72,6 +76,8 @@ class Submission:
             raise InputError("--columns and --runs COLUMN are for tables, but there are only plans")
         for file, _ in self.unread:  # a planner that left an empty file still had a run
             self._run(os.path.dirname(file))
+        if not self.division:
+            self._part_by_seed()
         self.invalid += self.unread
         for omission in self.left_out:
             if omission.kind == "row":
@@ -81,6 +87,22 @@ class Submission:
         """Return the run of this name in a file or a folder, and begin the run if it is new."""
         key = ("", "") if self.division == "none" else (os.path.normpath(place), name)
         return self.runs.setdefault(key, SubmittedRun())
+
+    def _part_by_seed(self) -> None:
+        """Make a run of each seed in a folder that has several, also of a seed with no plan."""
+        for (folder, name), run in [*self.runs.items()]:
+            seeds = sorted(seed for seed in self._seeds[folder] if seed is not None)
+            if len(seeds) < 2:
+                continue
+            del self.runs[folder, name]
+            parts = {seed: self._run(folder, f"{name} seed {seed}".strip()) for seed in seeds}
+            for file, plan in run.plans:
+                if (seed := seed_of(Path(file))) is None:
+                    raise InputError(
+                        f"{file}: lies among the files of several seeds, but names none; "
+                        "rename it, or give --runs files or --runs none"
+                    )
+                parts[seed].plans.append((file, plan))
 
     def _read_items(self, items: object) -> None:
         pairs = []
@@ -154,6 +176,7 @@ class Submission:
 
     def _read_plans(self, name: str) -> bool:
         """Read the plans in a file, and return whether it holds any plan, valid or not."""
+        self._seeds[os.path.normpath(os.path.dirname(name))].add(seed_of(Path(name)))
         try:
             text = table_in(read_bytes(Path(name)), name)
         except InputError:

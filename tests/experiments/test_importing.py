@@ -94,6 +94,15 @@ def test_two_planners_files_are_not_one_run_but_a_log_may_repeat_plans(cli, impo
     assert harness.read_results("r").points.tolist() == [2]
 
 
+@pytest.mark.parametrize("name", ["seed{}.plan", "rep{}.plan", "trial_{}.plan", "lpg_s{}.sol"])
+def test_files_that_are_named_after_repeats_are_not_pooled(cli, imported, name):
+    bundle(cli)
+    for seed in 0, 1:
+        copy(f"plans/point-{seed + 1}.plan", f"runs/{ONE}/{name.format(seed)}")
+    imported()
+    assert harness.read_results("r").points.tolist() == [1, 1]
+
+
 def test_bare_numbers_are_points_only_if_no_run_has_plans(cli, imported):
     bundle(cli)
     write(f"runs/{ONE}/seed2/times.txt", "12 100\n30 41\n")

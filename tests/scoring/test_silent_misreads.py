@@ -166,6 +166,24 @@ def test_each_folder_of_plans_is_a_run_even_if_it_found_nothing():
     assert harness.score(THREE, "out", runs="none").points == ((12, 120), (36, 40))
 
 
+@pytest.mark.parametrize("name", ["plan-seed-{}.txt", "Rep{}.plan", "trial_{}", "lpg_s{}.sol"])
+def test_each_seed_in_a_files_name_is_a_run_even_if_it_found_nothing(name):
+    files = [write(f"out/{name.format(at)}", text) for at, text in enumerate([shuttle(1), "None."])]
+    files.append(write(f"out/{name.format(2)}", shuttle(3)))
+    for given in "out", files:
+        assert [len(run.points) for run in harness.score(THREE, given).runs] == [1, 0, 1]
+    assert harness.score(THREE, "out", runs="none").points == ((12, 120), (36, 40))
+    write("out/other.plan", shuttle(2))
+    with pytest.raises(harness.InputError, match=r"other\.plan: lies among the files of several"):
+        harness.score(THREE, "out")
+
+
+@pytest.mark.parametrize("name", ["sas_plan.{}", "s{}.plan", "lpg-10s_{}.SOL", "seed1.plan.{}"])
+def test_numbered_plans_are_one_run(name):
+    write(f"out/{name.format(1)}", shuttle(1)), write(f"out/{name.format(2)}", shuttle(3))
+    assert harness.score(THREE, "out").points == ((12, 120), (36, 40))
+
+
 def test_each_array_is_a_run():
     assert len(harness.score(THREE, [np.array(GOOD), np.array(POOR)]).runs) == 2
 
