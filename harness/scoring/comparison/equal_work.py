@@ -8,6 +8,7 @@ that may have planned for its whole limit cannot be read early. It stays whole, 
 import re
 from collections import defaultdict
 from dataclasses import replace
+from statistics import fmean
 
 from harness.scoring.comparison.results import Results
 from harness.scoring.comparison.scored_run import ScoredRun
@@ -32,14 +33,14 @@ def at_equal_work(results: Results, with_counts: bool = True) -> Results:
         for entry, rows in by_instance.items()
     }
     limits = {entry: min(row.limits.time for row in rows) for entry, rows in by_instance.items()}
-    rows, left_whole = [], {}
+    rows, left_whole, late = [], {}, _late_planners(results)
     for row in results.whole_rows:
         entry, slowest = row.run.instance, speeds[row.run.instance]
         time = results.time or (limits[entry] if results.references else row.limits.time)
         stretch = row.speed / slowest if row.speed and row.speed > _SAME_SPEED * slowest else 1.0
         if time / stretch < row.limits.time:
             row = row._replace(read_at=time / stretch, stretch=stretch)
-            if cause := _why_it_cannot_be_cut(results, row):
+            if cause := _why_it_cannot_be_cut(results, row, row.run.planner in late):
                 left_whole[row.run.planner] = cause
         rows.append(row)
     for at, row in enumerate(rows):
@@ -53,7 +54,19 @@ def at_equal_work(results: Results, with_counts: bool = True) -> Results:
     return replace(results, rows=tuple(rows), left_whole=left_whole)
 
 
-def _why_it_cannot_be_cut(results: Results, row: ScoredRun) -> str:
+def _late_planners(results: Results) -> set[PlannerEntry]:
+    """Return the planners that mostly give their first plan in the second half of the limit.
+
+    Such a planner may wait for a timer of its own, which a slower machine would not delay.
+    """
+    are_late = defaultdict(list)
+    for row in results.whole_rows:
+        if row.first_plan_time is not None:
+            are_late[row.run.planner].append(row.first_plan_time > row.limits.time / 2)
+    return {planner for planner, runs in are_late.items() if fmean(runs) > 0.5}
+
+
+def _why_it_cannot_be_cut(results: Results, row: ScoredRun, is_late: bool) -> str:
     """Return why a run would lose plans at its `read_at` that a shorter run may have, or ""."""
     planner, plans = row.run.planner, row.record.incumbents
     if row.record.imported:
@@ -65,6 +78,8 @@ def _why_it_cannot_be_cut(results: Results, row: ScoredRun) -> str:
     # A sweep stops its calls all along, once it has a first plan.
     if plans[0 if results.sweep_version(planner) else -1].seconds >= row.limits.time:
         return "it may give its plans only when it is stopped"
+    if is_late and row.stretch > 1:
+        return "its first plans come late, so it may wait for a timer of its own"
     return ""
 
 

@@ -140,7 +140,7 @@ def _reading_notes(results: Results) -> list[str]:
         notes.append("Runs from faster machines are read earlier, at equal work.")
     return notes + [
         f"{results.shown('planner', planner.name)} cannot be read early, since {cause}; it is "
-        "left whole, and gets no verdict."
+        "left whole, and gets no verdict against runs that did less work."
         for planner, cause in results.left_whole.items()
     ]
 

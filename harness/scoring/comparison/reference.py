@@ -123,7 +123,7 @@ def _packs_beside(stores: Sequence[Store], mixed: bool) -> list[_ReferencePack]:
 def places_among_reference(store: Store, users: Results) -> list[str]:
     """Return a line for each of the user's general planners, on its place among the reference.
 
-    There are no lines if the suite has no reference results, or if the runs do not compare.
+    There are no lines if the suite has no reference results, or if its limits or instances differ.
     """
     if users.missing or not reference_files(users.experiments[0].suite):
         return []
@@ -143,4 +143,6 @@ def places_among_reference(store: Store, users: Results) -> list[str]:
             place = f"{listed(parts)} of the {len(rivals)} general reference planners"
             against_best = pairs[best].sentence(lambda one: one.name)
             lines.append(f"{planner.name}: at equal work, it is {place}. {against_best}")
+        elif cause := results.left_whole.get(planner):
+            lines.append(f"{planner.name} gets no place among the reference planners: {cause}.")
     return lines

@@ -1,5 +1,6 @@
 """The shipped reference results, and a user's planner beside them."""
 
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -95,6 +96,16 @@ def test_the_place_is_among_the_general_planners(cli):
     said = " ".join(cli("run", *words, "--planner", "example", "--planner", "shuttle").out.split())
     assert re.search(r"example: at equal work, it is .*ahead of \d+ of the \d+ general", said)
     assert "shuttle: at equal work" not in said
+
+
+def test_a_planner_with_no_place_is_told_why(cli):
+    cli("run", *ONE)
+    (file,) = Path("out").rglob("run.json")
+    record = json.loads(file.read_text())
+    record["origin"]["speed"], record["gains"][0]["seconds"] = 1000, 4
+    write(file, json.dumps(record))
+    said = " ".join(cli("run", *ONE).out.split())
+    assert "example gets no place among the reference planners: " in said
 
 
 def test_a_reference_planner_is_listed_once_and_answers_to_both_its_names(cli):
