@@ -26,7 +26,17 @@ def build(instance: Instance, encoding: Encoding, request: Request, abilities: A
             f"the {form} model cannot state this bound; only the temporal, classical "
             "and numeric models can"
         )
-    return _Builder(instance, encoding, request, abilities).build()
+    builder = _Builder(instance, encoding, request, abilities)
+    if builder.tracks_risk and not abilities.has_conditional_effects:
+        raise UnsupportedError(
+            f"the {form} model needs conditional effects to minimise risk, and the planner has none"
+        )
+    if (builder.tracks_risk or request.budget is not None) and not abilities.has_numeric_fluents:
+        raise UnsupportedError(
+            f"the {form} model needs numeric fluents here, and the planner has none; "
+            "use the classical model"
+        )
+    return builder.build()
 
 
 class _Builder:
@@ -141,7 +151,7 @@ class _Builder:
             + request.cost_weight * instance.costs[destination]
             for _, destination, time in flights
         ]
-        highest = max(prices) or 1
+        highest = max(prices, default=0) or 1  # a limit on risk can leave no flight
         return [round(price * _HIGHEST_PRICE / highest) for price in prices]
 
     def _action(self, name: str) -> Any:

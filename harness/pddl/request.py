@@ -27,6 +27,8 @@ class Abilities(NamedTuple):
     sums_total_time: bool = False  # the metric may add the makespan to the cost
     largest_number: int = LARGEST_COST  # larger numbers are rescaled where that is possible
     has_variable_action_costs: bool = True  # an action's cost may depend on its arguments
+    has_numeric_fluents: bool = True  # other than action costs
+    has_conditional_effects: bool = True
     keeps_values: bool = False  # the metric's value is needed, and not only the best plan
 
 

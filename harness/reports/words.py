@@ -109,12 +109,12 @@ def what_went_wrong(results: Results, planner: PlannerEntry) -> list[str]:
             "the same command again. `multizeno planners FILE` shows its log, and the models that "
             "it reads. A path in its command starts from the folder of its file."
         ]
+    scored = [row for row in rows if row.score]
     kinds = {
         "with a false claim": [(row, row.false_claim) for row in rows],
         "with an invalid plan": [(row, row.reason) for row in rows if row.record.invalid],
-        "crashed": [
-            (row, row.reason) for row in rows if row.record.ending == "crashed" and row.score
-        ],
+        "crashed": [(row, row.reason) for row in scored if row.record.ending == "crashed"],
+        "ended early": [(row, row.reason) for row in scored if row.record.ending == "unsupported"],
         "scored 0": [(row, _cause_of_zero(row)) for row in rows if row.status != "invalid"],
     }
     lines = [

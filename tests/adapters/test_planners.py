@@ -51,6 +51,34 @@ def test_a_shipped_planner_solves_every_kind(planner):
         assert (planner[:3], row.instance, row.reason[:8]) == ("lpg", "direct-flight", "signal 8")
 
 
+@pytest.mark.parametrize(
+    ("planner", "bound", "objective", "missing"),
+    [
+        ("lpg-deadline", "deadline", "risk", "conditional effects"),
+        ("fast-downward", "budget", "cost", "numeric fluents"),
+        ("fast-downward", "budget", "risk", None),  # its unsolvable task has no flight
+        ("kairos", "deadline", "risk", None),
+    ],
+)
+def test_a_task_is_solved_or_unsupported_but_never_crashes(planner, bound, objective, missing):
+    require(planner)
+    family = {"name": "f", "passengers": 2, "planes": 1, "costs": [7, 3], "from_start": [1, 3]}
+    suite = {"tasks": {"bound": bound, "count": 2}, "families": [family | {"objective": objective}]}
+    results = harness.run_suite(write("suite.yaml", suite), planners=[planner], time=4)
+    assert results.failed_calls.sum() == 0
+    if missing:
+        assert set(results.status) == {"unsupported"} and missing in results.reason[0]
+    else:
+        assert list(results.status).count("solved") == 2
+
+
+def test_a_sweep_that_the_planner_cannot_take_says_why_it_ended(cli):
+    require("fast-downward")
+    keys = {"engine": "fast-downward", "model": "sequential", "strategy": "budget"}
+    said = cli("run", tiny_suite(planners=[write("p.yaml", keys | {"integers": True})])).err
+    assert "1 run ended early" in said and "use the classical model" in said
+
+
 def test_the_budget_and_single_strategies_and_an_engine_class():
     require("lpg-deadline"), require("fast-downward")
     write(

@@ -20,12 +20,19 @@ class Traits(NamedTuple):
     # Whether a task beyond its range is refused. Otherwise only the engine's claims are dropped.
     is_strict: bool = True
     has_variable_action_costs: bool = True
+    has_numeric_fluents: bool = True
+    has_conditional_effects: bool = True
     has_downward_exit_codes: bool = False
     # The seconds after its timeout within which it gives its last answer, which may hold a plan.
     time_to_answer: float = 0.5
 
 
-_DOWNWARD = Traits("30-bit integers", LARGEST_COST, has_downward_exit_codes=True)
+# A planner that we do not know may have the narrowest numbers that are usual for its model.
+_UNKNOWN = Traits("32-bit floats", LARGEST_WHOLE_FLOAT, is_floating=True, is_strict=False)
+_UNKNOWN_CLASSICAL = Traits("30-bit integers", LARGEST_COST, is_strict=False)
+_DOWNWARD = Traits(
+    "30-bit integers", LARGEST_COST, has_numeric_fluents=False, has_downward_exit_codes=True
+)
 # The key is the Python package of the engine's class, or of one of its base classes.
 TRAITS = {
     "up_fast_downward": _DOWNWARD,
@@ -41,11 +48,8 @@ TRAITS = {
     # Kairos streams every plan, so we need not wait for its last answer.
     "up_kairos": Traits("64-bit floats", 2**53, is_floating=True, time_to_answer=0),
     # LPG proves nothing, and its plans are replayed, so rounding only makes its search less exact.
-    "up_lpg": Traits("32-bit floats", LARGEST_WHOLE_FLOAT, is_floating=True, is_strict=False),
+    "up_lpg": _UNKNOWN._replace(has_conditional_effects=False),
 }
-# A planner that we do not know may have the narrowest numbers that are usual for its model.
-_UNKNOWN = TRAITS["up_lpg"]
-_UNKNOWN_CLASSICAL = Traits("30-bit integers", LARGEST_COST, is_strict=False)
 
 
 def traits_of(engine_class: type, model: Model) -> Traits:
@@ -68,7 +72,13 @@ def abilities_of(traits: Traits, writes_the_pddl: bool) -> Abilities:
     `writes_the_pddl` is true if the harness, and not the engine, writes the PDDL text.
     """
     largest = min(traits.largest, LARGEST_COST) if traits.is_strict else LARGEST_COST
-    return Abilities(writes_the_pddl, largest, traits.has_variable_action_costs)
+    return Abilities(
+        writes_the_pddl,
+        largest,
+        traits.has_variable_action_costs,
+        traits.has_numeric_fluents,
+        traits.has_conditional_effects,
+    )
 
 
 def check_numbers(call: Call, traits: Traits) -> str:
