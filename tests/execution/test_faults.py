@@ -203,6 +203,11 @@ def test_a_crash_in_a_sweep_is_not_retried_for_ever():
     assert (row.status, row.calls) == ("crashed", 3)
 
 
+def test_the_tasks_are_counted_even_if_no_planner_is_ranked(cli):
+    suite = tiny_suite(planners=[scripted("crashes", "sys.exit(1)")], tasks=("deadline", 2))
+    assert "2 of the tasks have a solution" in cli("run", suite, code=1).out
+
+
 def test_signals_after_a_first_plan_are_not_hidden():
     body = "plan.write_text(GOOD); 'call1/' in str(plan) or os.kill(os.getpid(), signal.SIGSEGV)"
     planner = scripted("fragile", body, strategy="weighted")

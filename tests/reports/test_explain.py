@@ -91,3 +91,10 @@ def test_only_adds_to_a_report_and_refuses_an_unknown_part(cli):
     cli("report", store, "--only", "by-family", "--out", "paper")
     assert {path.stem for path in Path("paper").glob("*/*")} == {"anytime", "by-family"}
     assert "summary" in cli("report", store, "--only", "sumary", code=2).err
+
+
+def test_a_plan_beyond_its_tasks_bound_is_no_new_point(cli):
+    planner = scripted("slow", "plan.write_text(GOOD)")
+    cli("run", tiny_suite(planners=[planner], tasks=("deadline", 2)), "--out", "out")
+    calls = {kind: spent["calls"] for kind, spent in explained(cli, "out")["time"].items()}
+    assert (calls["new point"], calls["nothing new"], calls["impossible bound"]) == (1, 1, 1)

@@ -116,7 +116,7 @@ def task_summary(shown: Results) -> Table:
 def short_task_summary(results: Results) -> Table:
     """Return the ranking with only the columns that fit a terminal."""
     table = task_summary(results)
-    tasks = max((row[table.header.index("Tasks")].value or 0 for row in table.rows), default=0)
+    tasks = _total(results.common.rows, lambda _: 1)
     claims = "False claims: runs whose claim a proved front refutes."
     notes = [
         f"{tasks:.0f} of the tasks have a solution. {_measures_note(results)} {claims}",

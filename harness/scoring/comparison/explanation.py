@@ -125,7 +125,7 @@ def time_spent(results: Results, planner: PlannerEntry) -> Document | None:
     for row in results.rows_of(planner, *results.instances):
         if (calls := row.calls) is None:
             return None
-        found = [*_kinds_of(calls, results.fronts[row.run.instance.name])]
+        found = [*_kinds_of(calls, results.fronts[row.run.instance.name], bool(row.task))]
         ends = row.store.last_lines(row.run) if STOPPED in found else {}
         for number, (call, kind) in enumerate(zip(calls, found, strict=True), start=1):
             kinds[kind]["calls"] += 1
@@ -140,11 +140,12 @@ def time_spent(results: Results, planner: PlannerEntry) -> Document | None:
     return kinds
 
 
-def _kinds_of(calls: Sequence[CallRecord], front: Front) -> Iterator[str]:
+def _kinds_of(calls: Sequence[CallRecord], front: Front, is_task: bool) -> Iterator[str]:
     known: tuple[Point, ...] = ()
     bounding = front.points if front.proved else front.lower_bound
     for call in calls:
-        before, known = known, non_dominated([*known, *call.points])
+        counted = filter(call.request.allows, call.points) if is_task else call.points
+        before, known = known, non_dominated([*known, *counted])
         if known != before:
             yield NEW
         elif bounding and not any(map(call.request.allows, bounding)):
