@@ -15,7 +15,10 @@ from harness.adapters.planner import Planner
 from harness.store.record import UsedFiles
 from harness.support.errors import InputError
 
-_OF_THE_SYSTEM = re.compile(r"/(proc|sys|dev|run|etc|s?bin|lib\w*|usr(?!/local/)|var/(cache|run))/")
+_OF_THE_SYSTEM = re.compile(
+    r"/(proc|sys|dev|run|etc|s?bin|lib\w*|usr(?!/local/)|var/(cache|run))/"
+    r"|.*/hsperfdata_[^/]+/"  # a JVM opens the counters of every other JVM that is running
+)
 _DIGITS = 16
 
 

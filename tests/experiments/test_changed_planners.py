@@ -57,6 +57,14 @@ def test_a_file_that_it_writes_is_no_part_of_it(cli):
     assert "0 to do" in run(cli, command)[1]
 
 
+def test_the_counters_of_another_jvm_are_no_part_of_it(cli):
+    counters = write("hsperfdata_user/4242", "")
+    command = f"sh -c 'cat {counters.absolute()} {Path.cwd()}/plan.txt'"
+    assert run(cli, command)[0] == 0.145
+    counters.unlink()
+    assert "0 to do" in run(cli, command)[1]
+
+
 def test_the_planner_and_its_results_can_move_together(cli, monkeypatch, tmp_path_factory):
     run(cli, "./wrapper.sh")
     monkeypatch.chdir(shutil.copytree(".", tmp_path_factory.mktemp("moved") / "there"))
