@@ -68,6 +68,19 @@ def holds_plans_back(planner: Planner) -> bool:
     return planner.target[0].lower() != "lpg" and not runs_anytime(planner)
 
 
+def sees_both_objectives(planner: Planner) -> bool:
+    """Return whether a request for a whole front can reach the planner.
+
+    If unified-planning writes the planner's PDDL files, their metric has only the cost.
+    """
+    if planner.kind != "engine":
+        return True
+    from harness.adapters.engines.command_engine import CommandPlanner
+    from harness.adapters.engines.engine_lookup import engine_class, reads_pddl_files
+
+    return not reads_pddl_files(planner) or issubclass(engine_class(planner), CommandPlanner)
+
+
 def perform(call: Call, listener: Listener, plan_output: int | None) -> CallEnding:
     """Run the planner in the current directory, and return how the call ended."""
     try:

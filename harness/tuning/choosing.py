@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
+from harness.adapters.dispatch import sees_both_objectives
 from harness.adapters.installation import inspect_planner
 from harness.adapters.planner import Planner
 from harness.adapters.used_files import changed_files
@@ -149,7 +150,8 @@ def _candidates(planner: Planner, probes: Sequence[Probe], has_tasks: bool) -> l
     if has_tasks:
         return [one._replace(strategy=_DEADLINE) for one in plain]
     # One call for the least cost is nearly the same in all models.
-    found = [*plain[:1], *(one._replace(strategy=FRONT) for one in settings)]
+    fronts = [one for one in settings if one.strategy == FRONT or sees_both_objectives(planner)]
+    found = [*plain[:1], *(one._replace(strategy=FRONT) for one in fronts)]
     found += (one._replace(strategy=_DEADLINE) for one in plain)
     # Weights reach only the convex hull, but they need no deadline, which some planners refuse.
     has_clocks = any(one.model.has_clocks for one in plain)
@@ -162,11 +164,11 @@ def _candidates(planner: Planner, probes: Sequence[Probe], has_tasks: bool) -> l
 def _winner(settings: list[Setting], bench: Workbench, suite: Suite) -> Setting:
     """Race the settings. One long call wins unless a sweep is clearly better."""
     blocks = [InstanceAndSeed(case.instance.name, 1) for case in suite.cases]
-    # Most planners that need no sweep show it at once, which saves the race.
-    first = bench.run(suite, settings, blocks[:1])
-    leader = max(first, key=lambda setting: first[setting][0].score)
-    if setting := _one_call_as_good(first, leader):
-        return setting
+    # If one call gives nearly the whole first front, no sweep can gain, which saves the race.
+    first = bench.run(suite, [one for one in settings if not one.strategy.is_sweep], blocks[:1])
+    for setting, (row,) in first.items():
+        if row.score > 1 - _CLEAR_GAIN:
+            return setting
     runs = race(settings, blocks, _RUNS, partial(bench.run, suite))
     return _one_call_as_good(runs, next(iter(runs))) or next(iter(runs))
 

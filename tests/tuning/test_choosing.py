@@ -6,8 +6,12 @@ from pathlib import Path
 import pytest
 
 import harness
+from harness.adapters.planner import read_planner
+from harness.problem.models import MODELS
+from harness.problem.strategies import SINGLE, Setting
 from harness.suites.suite import read_suite
-from harness.tuning.probing import unlike
+from harness.tuning.choosing import _candidates
+from harness.tuning.probing import Probe, unlike
 from tests.helpers import DATA, ROOT, require, scores_in, tiny_suite, write
 
 SHUTTLE = ROOT / "planners/example/shuttle.py"
@@ -92,6 +96,24 @@ def test_no_trial_is_on_an_instance_that_is_scored():
     cases = read_suite("tuning").cases
     scored = {case.instance.fingerprint for case in cases}
     assert scored.isdisjoint(unlike(case.instance, cases).fingerprint for case in cases)
+
+
+@pytest.mark.parametrize(
+    ("shipped", "keys", "is_tried"),
+    [
+        ("enhsp", {"engine": "enhsp-any"}, False),
+        ("kairos", {"engine": "kairos"}, True),
+        ("example", {"command": "true"}, True),
+    ],
+)
+def test_a_whole_front_is_asked_only_of_a_planner_that_sees_both_objectives(
+    shipped, keys, is_tried
+):
+    require(shipped)
+    probes = [Probe(Setting(MODELS["numeric"], SINGLE, False), None)]
+    settings = _candidates(read_planner(write("p.yaml", keys)), probes, has_tasks=False)
+    assert ("numeric-front" in map(str, settings)) == is_tried
+    assert "numeric-deadline" in map(str, settings)
 
 
 def test_one_line_is_enough_for_fast_downward():
