@@ -41,8 +41,9 @@ _TRAINING = (
     *("steep-n4-t4-p2", "flat-n4-t3-p2", "even-n5-t7-p3", "drawn-n4-t6-p2"),
     *("flat-n6-t7-p3", "drawn-n7-t9-p3", "even-n3-t4-p2", "steep-n5-t6-p2"),
 )
-_CLEAR_GAIN = 0.03  # of hv_ratio; a sweep must gain this much to replace one long call
+_CLEAR_GAIN = 0.03  # of hv_ratio; a smaller gain in these short trials may be chance
 _DEADLINE, _WEIGHTED = STRATEGIES["deadline"], STRATEGIES["weighted"]
+_CLASSICAL, _NUMERIC = MODELS["classical"], MODELS["numeric"]
 log = logging.getLogger(__name__)
 
 
@@ -170,12 +171,19 @@ def _winner(settings: list[Setting], bench: Workbench, suite: Suite) -> Setting:
         if row.score > 1 - _CLEAR_GAIN:
             return setting
     runs = race(settings, blocks, _RUNS, partial(bench.run, suite))
-    return _one_call_as_good(runs, next(iter(runs))) or next(iter(runs))
+    return _preferred(runs)
 
 
-def _one_call_as_good(runs: Runs, leader: Setting) -> Setting | None:
-    for setting in (setting for setting in runs if not setting.strategy.is_sweep):
+def _preferred(runs: Runs) -> Setting:
+    """Return the race's leader, unless a setting that suits larger instances is about as good.
+
+    One call wastes no time on restarts, and the numeric model does not grow with the times.
+    """
+    leader = next(iter(runs))
+    single = [one for one in runs if not one.strategy.is_sweep]
+    numeric = [one for one in runs if leader.model == _CLASSICAL and one.model == _NUMERIC]
+    for setting in *single, *numeric:
         gain = fmean(differences(runs[leader], runs[setting]))
         if gain < _CLEAR_GAIN and any(row.score for row in runs[setting]):
             return setting
-    return None
+    return leader

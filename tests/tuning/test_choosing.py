@@ -2,15 +2,16 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import harness
 from harness.adapters.planner import read_planner
 from harness.problem.models import MODELS
-from harness.problem.strategies import SINGLE, Setting
+from harness.problem.strategies import SINGLE, STRATEGIES, Setting
 from harness.suites.suite import read_suite
-from harness.tuning.choosing import _candidates
+from harness.tuning.choosing import _candidates, _preferred
 from harness.tuning.probing import Probe, unlike
 from tests.helpers import DATA, ROOT, require, scores_in, tiny_suite, write
 
@@ -114,6 +115,16 @@ def test_a_whole_front_is_asked_only_of_a_planner_that_sees_both_objectives(
     settings = _candidates(read_planner(write("p.yaml", keys)), probes, has_tasks=False)
     assert ("numeric-front" in map(str, settings)) == is_tried
     assert "numeric-deadline" in map(str, settings)
+
+
+@pytest.mark.parametrize(("numeric", "chosen"), [(0.49, "numeric"), (0.4, "classical")])
+def test_the_classical_model_must_clearly_beat_the_numeric_one(numeric, chosen):
+    run, sweep = SimpleNamespace(name="instance", seed=1), STRATEGIES["deadline"]
+    runs = {
+        Setting(MODELS[model], sweep, False): [SimpleNamespace(run=run, score=mean)]
+        for model, mean in {"classical": 0.5, "numeric": numeric}.items()
+    }
+    assert _preferred(runs).model.name == chosen
 
 
 def test_one_line_is_enough_for_fast_downward():
