@@ -58,8 +58,13 @@ def test_lpgs_parameters(cli):
     assert "no option 'nosie'; did you mean 'noise'" in result.err
     for mode in "speed", "quality":
         row, log = run({**STATED, "engine": "lpg", "parameters": {mode: True}}, time=3)
-        assert row.status == "solved"
+        assert "Solution found" in log
         assert "mutually exclusive" not in log
+        written = "".join(path.read_text() for path in Path("o", row.run, "plans").iterdir())
+        assert f" -{mode} " in written  # LPG repeats its command line there
+        # With -quality, LPG itself sometimes writes a plan file with no steps.
+        is_empty = mode == "quality" and "(fly" not in written.lower()
+        assert row.status == ("no-plan" if is_empty else "solved")
     clash = write("p.yaml", {**STATED, "engine": "lpg", "parameters": {"n": 2, "speed": True}})
     assert "only one of n and speed" in cli("planners", clash, code=2).err
 
